@@ -1,0 +1,27 @@
+"""Arguments that several commands share. Numbers arrive as text, so that they stay exact."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from core.live import LiveMarket
+
+File = Annotated[Path, Argument(metavar="FILE", help="The market file.", show_default=False)]
+SecurityText = Annotated[
+    str,
+    Argument(metavar="SECURITY", help="Such as `74`, `68..69`, `'<68'` or `'callspread(70, 75)'`.", show_default=False),
+]
+Trader = Annotated[str, Option(metavar="NAME", help="Who trades.")]
+SpendCash = Annotated[str | None, Option("--spend", metavar="CASH", help="Buy as many shares as this pays for.")]
+TargetPrice = Annotated[str | None, Option("--to-price", metavar="P", help="Trade until the price reaches this.")]
+Seed = Annotated[int | None, Option(metavar="S", min=0, help="Makes the run repeatable.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[LiveMarket]:
+    with closing(LiveMarket.open(path)) as market:
+        yield market

@@ -1,0 +1,116 @@
+"""The commands that show the market maker at work: `search`, `count` and `simulate`."""
+
+import secrets
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from core.cli.arguments import AsJson, File, Seed, opened
+from core.cli.output import print_facts, print_json, print_notes, print_table, progress_bar
+from core.errors import located
+from core.formats.dimacs import read_formula
+from core.sandbox.simulation import Crowd
+from core.sandbox.state import State
+from core.sandbox.trading import MOST_EVENTS
+
+
+def search(
+    file: File,
+    epsilon: Annotated[str, Option(metavar="E", help="The estimate is within a factor 1 + 2E of C(q).")] = "0.01",
+    delta: Annotated[str, Option(metavar="D", help="The chance that it is not.")] = "0.05",
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Estimate C(q) as the paper does (Algorithms 2 and 3), round by round."""
+    with opened(file) as market:
+        state = market.state
+    result = state.search(epsilon=epsilon, delta=delta, seed=seed).run()
+    if as_json:
+        keys = ("lower", "upper", "guess", "samples", "u1", "u2")
+        rounds = [{key: getattr(step, key) for key in keys} for step in result.rounds]
+        print_json({"estimate": result.estimate, "rounds": rounds})
+        return
+    print_facts(
+        {
+            "Estimate of C(q)": f"{result.estimate:.10g}",
+            "Exact C(q)": f"{state.cost_function:.10g}",
+            "Rounds": len(result.rounds) or "0: the opening bounds are already close enough",
+        }
+    )
+    if result.rounds:
+        rows = (
+            (
+                str(n),
+                step.decision.value,
+                *(f"{x:.8g}" for x in (step.lower, step.upper, step.guess, step.u1, step.u2)),
+                f"{step.samples:,}",
+            )
+            for n, step in enumerate(result.rounds, 1)
+        )
+        print_table(
+            ("Round", "Decision", "Lower", "Upper", "Guess", "U1", "U2 (est.)", "Samples"), rows, text_columns=2
+        )
+
+
+def count(
+    path: Annotated[Path, Argument(metavar="FORMULA.cnf", help="A 2-SAT formula in DIMACS form.")],
+    as_json: AsJson = False,
+) -> None:
+    """Count a formula's models by pricing one outcome (Algorithm 1)."""
+    from core.boolean.reduction import Reduction, inverse_price_text  # It loads mpmath, which is slow.
+
+    formula = read_formula(path)
+    with located(str(path)):
+        reduction = Reduction(formula)
+    stage = None
+    with progress_bar("Buying clauses") as progress:
+        for stage in reduction.steps():
+            if progress is not None:
+                progress(stage.bought, len(reduction.clauses))
+    print_notes(formula.notes)
+    if as_json:
+        models, inverse_price = (str(stage.count), inverse_price_text(stage)) if stage else ("0", None)
+        print_json({"models": models, "witness": reduction.witness, "inverse_price": inverse_price})
+    elif stage is None or reduction.witness is None:
+        cycle = " -> ".join(map(formula.literal_text, reduction.graph.contradiction()))
+        print_facts({"Models": 0, "Witness": f"none: {cycle or 'the formula has an empty clause'}"})
+    else:
+        print_facts(
+            {
+                "Models": stage.count,
+                "Witness": " ".join(map(str, reduction.witness)),
+                "Bought": f"{reduction.shares:,} shares of each of {stage.bought:,} clauses",
+                "1/p": inverse_price_text(stage),
+            }
+        )
+
+
+def simulate(
+    file: File,
+    trades: Annotated[int, Option(metavar="N", min=1, max=MOST_EVENTS, help="How many trades to make.")] = 100,
+    result: Annotated[str | None, Option(metavar="R", help="The hidden result. Random without it.")] = None,
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Let simulated traders, informed and not, trade on a hidden result."""
+    with opened(file) as market, progress_bar("Simulating") as progress:
+        space, made = market.state.space, 0
+        outcome = None if result is None else space.outcome(result)
+        crowd = Crowd(market.state, secrets.randbits(32) if seed is None else seed, outcome)
+
+        def going(count: int) -> bool:
+            nonlocal made
+            made = count
+            if progress is not None:
+                progress(count, trades)
+            return count < trades
+
+        def simulated(state: State) -> State:
+            return crowd.run(state, going)
+
+        market.commit(simulated)
+    if as_json:
+        print_json({"simulated": made, "result": space.outcome_text(crowd.result)})
+    else:
+        print_facts({"Simulated trades": f"{made:,}", "Hidden result": space.outcome_text(crowd.result)})

@@ -1,0 +1,1 @@
+"""Range markets: the axis, its notation, and the interval tree of Algorithm 4."""

@@ -1,0 +1,80 @@
+"""The value axis: exact decimals on a grid, numbered from 0."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from core.errors import MarketError, blamed_on
+from core.units import Number, decimal_places, exact, scaled_text
+
+MOST_GRID_POINTS = 2**62
+MOST_PLACES = 18
+LARGEST_VALUE = 10**30
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Grid point i has the value `(origin + i * stride) / 10**places`."""
+
+    origin: int
+    stride: int
+    places: int
+    size: int
+
+    @staticmethod
+    def between(low: Number, high: Number, tick: Number) -> "Axis":
+        first = _checked(low, "the low end", "low")
+        last = _checked(high, "the high end", "high")
+        step = _checked(tick, "the tick", "tick")
+        if step <= 0:
+            raise MarketError(f"the tick must be above 0, not {tick}", field="tick")
+        if last <= first:
+            raise MarketError(f"the high end ({high}) must be above the low end ({low})", field="high")
+        places = max(decimal_places(first), decimal_places(step))
+        ticks, leftover = divmod(last - first, step)
+        axis = Axis(int(first * 10**places), int(step * 10**places), places, ticks + 1)
+        if axis.size > MOST_GRID_POINTS:
+            raise MarketError("the range has more than 2^62 grid points; use a larger tick", field="tick")
+        if leftover:
+            remedy = f"end it at {axis.text(max(ticks, 1))} or change the tick"
+            raise MarketError(f"the range is not a whole number of ticks of {tick}; {remedy}", field="high")
+        return axis
+
+    @property
+    def tick(self) -> Fraction:
+        return Fraction(self.stride, 10**self.places)
+
+    def value(self, index: int) -> Fraction:
+        return Fraction(self.origin + index * self.stride, 10**self.places)
+
+    def text(self, index: int) -> str:
+        return scaled_text(self.origin + index * self.stride, self.places)
+
+    def label(self, index: int) -> str:
+        """The value with its meaning: the two ends also stand for everything beyond them."""
+        return self.text(index) + (" or less" if index == 0 else " or more" if index == self.size - 1 else "")
+
+    def position(self, value: Fraction) -> Fraction:
+        """Where `value` lies, counted in ticks from the low end."""
+        return Fraction(value * 10**self.places - self.origin, self.stride)
+
+    def count_below(self, value: Fraction) -> int:
+        return min(max(math.ceil(self.position(value)), 0), self.size)
+
+    def count_at_most(self, value: Fraction) -> int:
+        return min(max(math.floor(self.position(value)) + 1, 0), self.size)
+
+    def nearest(self, value: Fraction) -> int:
+        """The grid point that a result counts as. A tie goes upward."""
+        return min(max(math.floor(self.position(value) + Fraction(1, 2)), 0), self.size - 1)
+
+    def describe(self) -> str:
+        return f"{self.text(0)} to {self.text(self.size - 1)} in steps of {scaled_text(self.stride, self.places)}"
+
+
+def _checked(value: Number, what: str, field: str) -> Fraction:
+    with blamed_on(field):
+        number = exact(value, what)
+        if abs(number) > LARGEST_VALUE or decimal_places(number) > MOST_PLACES:
+            raise MarketError(f"{what} must be within 1e30 of zero, with at most {MOST_PLACES} decimal places")
+        return number

@@ -1,0 +1,60 @@
+"""Securities on a range, as step functions over the grid points 0 to N - 1."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
+
+Span = tuple[int, int]
+"""The grid points from a start up to, but not including, a stop."""
+
+Step = tuple[int, int, int]
+"""A span, and the lots that a bundle pays on it."""
+
+
+class RangeSecurity(NamedTuple):
+    text: str
+    steps: tuple[Step, ...]
+    """In order and disjoint. The security pays nothing elsewhere."""
+    payoff_range: tuple[int, int]
+    bundle: int = 1
+
+    @property
+    def order(self) -> tuple[tuple[Step, ...], str]:
+        return self.steps, self.text
+
+    @property
+    def spans(self) -> list[Span]:
+        """Where it pays anything."""
+        return united((start, stop) for start, stop, _ in self.steps)
+
+    def payoff(self, outcome: int) -> int:
+        index = bisect_right(self.steps, outcome, key=lambda step: step[0]) - 1
+        return self.steps[index][2] if index >= 0 and outcome < self.steps[index][1] else 0
+
+    def tiling(self, size: int) -> list[Step]:
+        """The steps, with the stretches that pay nothing filled in."""
+        tiles, reached = [], 0
+        for step in self.steps:
+            if reached < step[0]:
+                tiles.append((reached, step[0], 0))
+            tiles.append(step)
+            reached = step[1]
+        if reached < size:
+            tiles.append((reached, size, 0))
+        return tiles
+
+
+def united(spans: Iterable[Span]) -> list[Span]:
+    """The same grid points as the fewest spans, in order."""
+    result: list[Span] = []
+    for start, stop in sorted(spans):
+        if result and start <= result[-1][1]:
+            result[-1] = (result[-1][0], max(stop, result[-1][1]))
+        elif start < stop:
+            result.append((start, stop))
+    return result
+
+
+def complement(spans: list[Span], size: int) -> list[Span]:
+    edges = [0, *(edge for span in spans for edge in span), size]
+    return [(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True) if start < stop]

@@ -1,0 +1,104 @@
+"""The one thing in the engine that changes: a market's current state, kept in step with its file."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from core.errors import MarketError
+from core.formats.market_file import MarketFile
+from core.sandbox.batch import Batch, Progress
+from core.sandbox.events import Resolution, Undo, now
+from core.sandbox.journal import replayed
+from core.sandbox.orders import Order
+from core.sandbox.quotes import Offer
+from core.sandbox.state import State
+from core.sandbox.trading import fill
+
+
+class LiveMarket:
+    def __init__(self, state: State, file: MarketFile | None = None) -> None:
+        self.state = state
+        """As last seen. `current` also looks for what other programs have written."""
+        self.file = file
+        self._closed = False
+
+    @staticmethod
+    def open(path: Path) -> "LiveMarket":
+        file = MarketFile(path)
+        try:
+            return LiveMarket(file.load(), file)
+        except BaseException:
+            file.close()
+            raise
+
+    @property
+    def path(self) -> Path | None:
+        return self.file.path if self.file else None
+
+    def current(self) -> State:
+        if self.file is not None:
+            self.state = self.file.caught_up(self.state)
+        return self.state
+
+    def commit(self, change: Callable[[State], State]) -> State:
+        """Lock the file, catch up with it, work out the change, write its events, and only then adopt it."""
+        if self._closed:
+            raise MarketError("this market has been closed; open its file again to change it")
+        if self.file is None:
+            self.state = change(self.state)
+            return self.state
+        with self.file.locked():
+            before = self.current()
+            after = change(before)
+            self.file.append(len(before.journal), after.journal.between(len(before.journal), len(after.journal)))
+        self.state = after
+        return after
+
+    def trade(self, order: Order) -> Offer:
+        offers = []
+
+        def filled(state: State) -> State:
+            offer, after = fill(state, order)
+            offers.append(offer)
+            return after
+
+        self.commit(filled)
+        return offers[0]
+
+    def import_batch(self, batch: Batch, progress: Progress | None = None) -> int:
+        """The number of trades made. Pricing is slow, so it holds the lock only if a rival has written meanwhile."""
+        base = self.current()
+        prepared = batch.filled(base, progress)
+
+        def adopted(state: State) -> State:
+            nonlocal base
+            if state is base:
+                return prepared
+            base = state
+            return batch.filled(state, progress)
+
+        return len(self.commit(adopted).trades) - len(base.trades)
+
+    def resolve(self, result: str | None) -> State:
+        """With no result, the market is voided."""
+        return self.commit(lambda state: replayed(state, [Resolution(now(), result)]))
+
+    def undo(self) -> State:
+        return self.commit(lambda state: replayed(state, [Undo(now())]))
+
+    def save_as(self, path: Path, *, overwrite: bool = False) -> None:
+        """Write the whole market to a new file, which then receives every later event."""
+        try:
+            self.current()
+        except MarketError:  # Saving a copy is the way out when the old file has been damaged.
+            if path == self.path:
+                raise
+        if overwrite and self.path is not None and path.exists() and self.path.exists() and path.samefile(self.path):
+            return
+        file = MarketFile.create(path, self.state, overwrite=overwrite)
+        self.close()
+        self.file, self._closed = file, False
+
+    def close(self) -> None:
+        if self.file is not None:
+            self.file.close()
+            self.file, self._closed = None, True

@@ -1,0 +1,1 @@
+"""The market maker: written once, against the seam in `book.py`."""

@@ -1,0 +1,95 @@
+"""Prices and costs. A security splits the outcomes into parts once; every quantity is then priced from those."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from core.pricing.book import MOST_LOTS, Book, Security
+from core.pricing.solver import Liquidity, Root, solve, solve_sharply
+from core.pricing.summary import Summary, union
+
+
+class Price(NamedTuple):
+    value: float
+    log: float
+    """The logarithm of the price's size, which stays meaningful when `value` underflows to 0."""
+
+
+def solve_book(book: Book, liquidity: Liquidity, near: Root | None = None) -> Root:
+    """The root of a whole book, good enough for prices."""
+    root = solve(book.summary(), liquidity, near)
+    return root if root.sharp else solve_sharply(book.summary(explicit=True), liquidity)
+
+
+class Curve:
+    """What happens to one solved market as any number of bundles of one security is bought (or, if negative, sold)."""
+
+    def __init__(self, book: Book, liquidity: Liquidity, root: Root, security: Security) -> None:
+        self.book = book
+        self.liquidity = liquidity
+        self.root = root
+        self.security = security
+        self._parts = book.split(security)
+        self._explicit = False
+        self._roots = {0: root}
+
+    def root_after(self, bundles: int) -> Root:
+        """Good enough for costs; `sharp_root_after` is good enough for prices too."""
+        if bundles not in self._roots:
+            self._roots[bundles] = solve(self._summary_after(bundles), self.liquidity, self.root)
+        return self._roots[bundles]
+
+    def sharp_root_after(self, bundles: int) -> Root:
+        if not self.root_after(bundles).sharp:
+            if not self._explicit:
+                self._parts, self._explicit = self.book.split(self.security, explicit=True), True
+            self._roots[bundles] = solve_sharply(self._summary_after(bundles), self.liquidity)
+        return self._roots[bundles]
+
+    def price_after(self, bundles: int) -> Price:
+        """The price of a share: its payoff, with each outcome weighted by `mass * gap / (gap + depth)`."""
+        root = self.sharp_root_after(bundles)
+        # Weights are split into those at the peak and a multiple of the gap, so that a vanished gap loses nothing.
+        peak = paid_peak = below = paid_below = 0.0
+        for payoff, summary in self._parts:
+            drop = root.top - summary.top - payoff * bundles
+            weight = summary.inverse_distance(root.gap + drop)
+            if drop:
+                weight += summary.peak / (root.gap + drop)
+            else:
+                peak += summary.peak
+                paid_peak += payoff * summary.peak
+            below += weight
+            paid_below += payoff * weight
+        total = (peak + root.gap * below) * self.security.bundle
+        value = (paid_peak + root.gap * paid_below) / total
+        if paid_peak or not paid_below:
+            return Price(value, math.log(abs(value)) if value else -math.inf)
+        return Price(value, root.log_gap + math.log(abs(paid_below)) - math.log(total))
+
+    def within_limit(self, bundles: int) -> bool:
+        """Whether every outcome would stay within `MOST_LOTS`."""
+        least, most = sorted(payoff * bundles for payoff in self.security.payoff_range)
+        if self.book.top + most <= MOST_LOTS and self.book.bottom + least >= -MOST_LOTS:
+            return True
+        if max(most, -least) > 2 * MOST_LOTS:
+            return False
+        after = self.book.add([(self.security, bundles * self.security.bundle)])
+        return after.top <= MOST_LOTS and after.bottom >= -MOST_LOTS
+
+    def _summary_after(self, bundles: int) -> Summary:
+        parts = self._parts
+        return union([part.summary for part in parts], [part.summary.top + part.payoff * bundles for part in parts])
+
+
+def largest(passes: Callable[[int], bool], *, below: int | None = None) -> int:
+    """The largest count that passes, where 0 does and none does after the first failure. `below` is known to fail."""
+    good, bad = 0, below
+    if bad is None:
+        bad = 1
+        while passes(bad):
+            good, bad = bad, bad * 16
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        good, bad = (middle, bad) if passes(middle) else (good, middle)
+    return good

@@ -1,0 +1,81 @@
+"""All that the solver needs to know about a set of outcomes."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.pricing.quadrature import RECIPROCAL_WEIGHTS, decay
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+class Summary(NamedTuple):
+    """A non-empty set of outcomes, seen from its highest level.
+
+    Masses are prior weights on any common scale. Under a uniform prior they are exact counts of outcomes.
+    """
+
+    top: int
+    """The most lots sold on an outcome of the set."""
+    peak: float
+    """The mass at `top`."""
+    mass: float
+    """The mass of the whole set."""
+    depths: Floats
+    """How far below `top` each other level lies: whole numbers, at least 1, in any order."""
+    masses: NDArray[Any]
+    """The mass at each of `depths`."""
+    tail: Floats | None = None
+    """Further levels below the peak, too many to list: the sum of `mass * exp(-RATES * depth)` over them."""
+
+    @staticmethod
+    def of_levels(levels: Integers, masses: NDArray[Any]) -> "Summary":
+        top = int(levels.max())
+        below = levels != top
+        lower_masses = masses[below]
+        depths = (top - levels[below]).astype(np.float64)
+        return Summary(top, masses[~below].sum().item(), masses.sum().item(), depths, lower_masses)
+
+    def merged(self) -> "Summary":
+        """The same set with each depth listed once, in order."""
+        if not len(self.depths):
+            return self
+        order = np.argsort(self.depths)
+        depths = self.depths[order]
+        firsts = np.flatnonzero(np.diff(depths, prepend=0.0))
+        return self._replace(depths=depths[firsts], masses=np.add.reduceat(self.masses[order], firsts))
+
+    def inverse_distance(self, height: float) -> float:
+        """The sum of `mass / (height + depth)` below the peak: those outcomes' prices, up to a common factor."""
+        listed = float((self.masses / (self.depths + height)).sum())
+        return listed if self.tail is None else listed + float((decay(height) * self.tail) @ RECIPROCAL_WEIGHTS)
+
+
+def union(summaries: Sequence[Summary], tops: Sequence[int]) -> Summary:
+    """Disjoint sets taken together, after purchases have moved each one's highest level to `tops`."""
+    top = max(tops)
+    peak: float = 0
+    mass: float = 0
+    tail = None
+    depths, masses, lower_depths, lower_peaks = [], [], [], []
+    for summary, own_top in zip(summaries, tops, strict=True):
+        drop = top - own_top
+        mass += summary.mass
+        masses.append(summary.masses)
+        if summary.tail is not None:
+            lowered = summary.tail * decay(drop) if drop else summary.tail
+            tail = lowered if tail is None else tail + lowered
+        if drop:
+            depths.append(summary.depths + drop)
+            lower_depths.append(drop)
+            lower_peaks.append(summary.peak)
+        else:
+            depths.append(summary.depths)
+            peak += summary.peak
+    if lower_peaks:
+        depths.append(np.array(lower_depths, dtype=np.float64))
+        masses.append(np.array(lower_peaks))
+    return Summary(top, peak, mass, np.concatenate(depths), np.concatenate(masses), tail)

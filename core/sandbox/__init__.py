@@ -1,0 +1,1 @@
+"""Orders, accounts and events: what happens to a market of any kind."""

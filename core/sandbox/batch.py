@@ -1,0 +1,32 @@
+"""Many orders as one change: all of them, or none."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from core.errors import located
+from core.sandbox.orders import Order
+from core.sandbox.quotes import NothingToTradeError
+from core.sandbox.state import State
+from core.sandbox.trading import fill
+
+Progress = Callable[[int, int], None]
+"""Told how much of the work is done, out of how much. It stops the work by raising."""
+
+
+class Batch(NamedTuple):
+    source: str
+    orders: Sequence[tuple[str, Order]]
+    """Each with its place in the source, such as "line 7"."""
+    notes: tuple[str, ...] = ()
+
+    def filled(self, state: State, progress: Progress | None = None) -> State:
+        state.require_open()
+        for done, (place, order) in enumerate(self.orders):
+            if progress is not None:
+                progress(done, len(self.orders))
+            with located(f"{self.source}, {place}"):
+                try:
+                    state = fill(state, order).state
+                except NothingToTradeError:  # A recorded price that the market already shows.
+                    continue
+        return state

@@ -1,0 +1,92 @@
+"""The one way in. Ticket, command, import and simulated trader all get their trades from `fill`."""
+
+from typing import NamedTuple
+
+from core.errors import MarketError, blamed_on
+from core.pricing.curve import largest
+from core.sandbox.accounts import Account
+from core.sandbox.events import Trade, now
+from core.sandbox.orders import Order
+from core.sandbox.quotes import Offer, Pricer
+from core.sandbox.state import State
+from core.sandbox.terms import one_line
+from core.units import millionths, money_text
+
+MOST_EVENTS = 5_000_000
+
+
+class Fill(NamedTuple):
+    offer: Offer
+    state: State
+    """The market with the trade in it. Nothing has happened until `Market` has written and adopted this."""
+
+
+def fill(state: State, order: Order) -> Fill:
+    """Check and price an order, and give the state that follows from it."""
+    state.require_open()
+    if len(state.journal) >= MOST_EVENTS:
+        raise MarketError(f"a market can hold at most {MOST_EVENTS:,} trades")
+    trader = trader_name(order.trader)
+    account = state.account(trader)
+    pricer = Pricer(state, state.security(order.security))
+    offer = pricer.offer(order.size, account.held(pricer.security))
+    _check_limits(order, offer)
+    check_funds(account, trader, offer)
+    trade = Trade(order.time or now(), trader, offer.security, offer.lots, offer.cost, offer.fee)
+    return Fill(offer, state.with_trades([trade], pricer.curve.sharp_root_after(offer.bundles)))
+
+
+def trader_name(text: str) -> str:
+    name = one_line(text, "the trader's name", "trader")
+    if not name:
+        raise MarketError("the trader needs a name", field="trader")
+    return name
+
+
+def check_funds(account: Account, trader: str, offer: Offer) -> None:
+    """Refuse a trade that would overdraw the trader, now or in any outcome."""
+    if is_affordable(account, offer):
+        return
+    terms, side = offer.pricer.state.terms, "buy" if offer.bundles > 0 else "sell"
+    cash = money_text(account.cash)
+    cause = (
+        f"this costs {money_text(offer.total)} and {trader!r} has {cash}"
+        if offer.total > account.cash
+        else f"the cash of {trader!r} ({cash}) would not cover their worst outcome"
+    )
+    most = terms.shares_text(abs(most_affordable(account, offer)) * offer.security.bundle)
+    raise MarketError(f"{cause}; the most they can {side} is {most}", field="quantity")
+
+
+def is_affordable(account: Account, offer: Offer) -> bool:
+    state = offer.pricer.state
+    if state.terms.cash is None:
+        return True
+    cash = account.cash - offer.total
+    if cash < 0:
+        return False
+    exposure, lot = account.exposure(state.space), state.terms.lot
+    # Usually the trade is covered even if its worst outcome is also the worst for everything else that is held.
+    if account.cash + offer.profit_range[0] + exposure.bottom * lot >= 0:
+        return True
+    return cash + exposure.add([(offer.security, offer.lots)]).bottom * lot >= 0
+
+
+def most_affordable(account: Account, refused: Offer) -> int:
+    """The largest part of a refused trade that passes. Cost is convex, so every smaller part passes too."""
+    side = 1 if refused.bundles > 0 else -1
+    offer_for = refused.pricer.offer_for
+    return side * largest(lambda count: is_affordable(account, offer_for(side * count)), below=abs(refused.bundles))
+
+
+def _check_limits(order: Order, offer: Offer) -> None:
+    if order.max_cost is not None:
+        with blamed_on("limit"):
+            most = millionths(order.max_cost, "the most to pay")
+            if offer.total > most:
+                raise MarketError(f"this costs {money_text(offer.total)}, above the limit of {money_text(most)}")
+    if order.min_proceeds is not None:
+        with blamed_on("limit"):
+            least = millionths(order.min_proceeds, "the least to receive")
+            if -offer.total < least:
+                raise MarketError(f"this brings {money_text(-offer.total)}, below the limit of {money_text(least)}")

@@ -1,0 +1,81 @@
+"""What traders and their positions are worth. Money is in millionths."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from core.pricing.book import Security
+from core.pricing.curve import Curve, Price, solve_book
+from core.pricing.rounding import capped_at_payout, cost_rounded_up, fee_rounded_up
+from core.sandbox.accounts import Account, Position
+from core.sandbox.quotes import Pricer
+from core.sandbox.state import State
+
+
+class Holding(NamedTuple):
+    position: Position
+    price: Price
+    value: int
+    """At the current price, which selling would move."""
+    if_sold: int
+    """What closing this position alone would bring, after its fee."""
+
+
+class Standing(NamedTuple):
+    trader: str
+    account: Account
+    value: int
+    """Cash, and the positions at current prices."""
+    if_sold: int
+    """Cash after closing every position in one trade, with its fee."""
+    profit: int
+    """`value` less the starting cash."""
+
+
+def holdings(state: State, trader: str) -> Iterator[Holding]:
+    for position in state.account(trader).holdings():
+        pricer = Pricer(state, position.security)
+        sale = pricer.offer_for(-position.lots // position.security.bundle)
+        yield Holding(position, pricer.price, _value(state, position, pricer.price), -sale.total)
+
+
+def standing(state: State, trader: str) -> Standing:
+    account = state.account(trader)
+    positions = account.open_positions()
+    value = account.cash + sum(_value(state, held, Pricer(state, held.security).price) for held in positions)
+    return Standing(trader, account, value, account.cash - _closing_cost(state, positions), value - state.starting_cash)
+
+
+def ranked(standings: list[Standing]) -> list[Standing]:
+    return sorted(standings, key=lambda row: (-row.value, row.trader))
+
+
+def leaderboard(state: State) -> list[Standing]:
+    return ranked([standing(state, trader) for trader in state.accounts])
+
+
+def price_history(state: State, security: Security, points: int) -> Iterator[tuple[int, float]]:
+    """The price after each trade, or after evenly spaced ones if there are more than `points`."""
+    book, root, liquidity = state.opening, None, state.terms.liquidity_in_lots
+    reached, total = 0, len(state.trades)
+    for count in [*range(0, total, max(1, math.ceil(total / points))), total]:
+        book = book.add((trade.security, trade.lots) for trade in state.trades.between(reached, count))
+        root, reached = solve_book(book, liquidity, root), count
+        yield count, Curve(book, liquidity, root, security).price_after(0).value
+
+
+def _value(state: State, position: Position, price: Price) -> int:
+    return math.floor(price.value * (position.lots * state.terms.lot))
+
+
+def _closing_cost(state: State, positions: list[Position]) -> int:
+    terms = state.terms
+    book = state.book.add((held.security, -held.lots) for held in positions)
+    root = solve_book(book, terms.liquidity_in_lots, state.root)
+    most_paid = sum(
+        max(-payoff * held.lots // held.security.bundle for payoff in held.security.payoff_range) for held in positions
+    )
+    cost = capped_at_payout(
+        cost_rounded_up(state.root, root, terms.liquidity_in_lots, terms.lot), most_paid * terms.lot
+    )
+    return cost + fee_rounded_up(cost, terms.fee)

@@ -1,0 +1,130 @@
+"""Random runs of a whole market, against a plain model of who holds what."""
+
+import shutil
+import tempfile
+from collections import defaultdict
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from core import Market, MarketError
+from tests.conftest import shrink_leaves
+from tests.reference import state_of
+
+OUTCOMES = range(8)
+CASH = 150
+TRADERS = ("a", "b", "c")
+
+traders = st.sampled_from(TRADERS)
+ranges = st.tuples(st.sampled_from(OUTCOMES), st.sampled_from(OUTCOMES)).map(sorted)
+
+
+def call(strike):
+    return [max(outcome - strike, 0) for outcome in OUTCOMES]
+
+
+class Sandbox(RuleBasedStateMachine):
+    @initialize(liquidity=st.sampled_from([5, 100]), fee=st.sampled_from([0, "0.03"]), on_tree=st.booleans())
+    def open(self, liquidity, fee, on_tree):
+        if on_tree:
+            shrink_leaves(self.monkeypatch)
+        self.liquidity = liquidity
+        self.market = Market.over_range(0, 7, liquidity=liquidity, fee=fee, cash=CASH)
+        self.market.save_as(self.folder / "run.clum")
+
+    def __init__(self):
+        super().__init__()
+        self.folder, self.monkeypatch = Path(tempfile.mkdtemp()), pytest.MonkeyPatch()
+        self.market, self.trades, self.result = None, [], None
+
+    def teardown(self):
+        self.monkeypatch.undo()
+        if self.market:
+            self.market.close()
+        shutil.rmtree(self.folder)
+
+    def wealth(self, trader, trades):
+        """The trader's cash, and what they would end with in each outcome."""
+        own = [(quote, payoffs) for name, quote, payoffs in trades if name == trader]
+        cash = CASH - sum(quote.cost for quote, _ in own)
+        return cash, [cash + sum(quote.shares * payoffs[outcome] for quote, payoffs in own) for outcome in OUTCOMES]
+
+    def attempt(self, trader, security, shares, payoffs):
+        trade = (trader, self.market.quote(security, shares), payoffs)
+        cash, endings = self.wealth(trader, [*self.trades, trade])
+        if self.result is None and min(cash, *endings) >= 0:
+            assert self.market.trade(security, shares, trader=trader) == trade[1]
+            self.trades.append(trade)
+        else:
+            with pytest.raises(MarketError):
+                self.market.trade(security, shares, trader=trader)
+
+    @rule(trader=traders, ends=ranges, shares=st.integers(1, 200), side=st.sampled_from([1, -1]))
+    def buy_or_short(self, trader, ends, shares, side):
+        self.attempt(trader, f"{ends[0]}..{ends[1]}", side * shares, [ends[0] <= x <= ends[1] for x in OUTCOMES])
+
+    @rule(
+        trader=traders,
+        strikes=st.sets(st.sampled_from(OUTCOMES), min_size=3, max_size=3),
+        shares=st.integers(-30, 30).filter(bool),
+    )
+    def spread(self, trader, strikes, shares):
+        low, middle, high = sorted(strikes)
+        payoffs = [a - 2 * b + c for a, b, c in zip(call(low), call(middle), call(high), strict=True)]
+        self.attempt(trader, f"butterfly({low}, {middle}, {high})", shares, payoffs)
+
+    @precondition(lambda self: self.trades and self.result is None)
+    @rule(data=st.data())
+    def close_a_position(self, data):
+        trader, quote, payoffs = data.draw(st.sampled_from(self.trades))
+        if held := self.market.positions(trader).get(quote.security):
+            self.attempt(trader, quote.security, -held, payoffs)
+
+    @precondition(lambda self: self.trades or self.result is not None)
+    @rule()
+    def undo(self):
+        self.market.undo()
+        if self.result is None:
+            self.trades.pop()
+        self.result = None
+
+    @rule()
+    def reopen(self):
+        self.market.close()
+        self.market = Market.open(self.folder / "run.clum")
+
+    @precondition(lambda self: len(self.trades) > 2 and self.result is None)
+    @rule(result=st.sampled_from([*OUTCOMES, "void"]))
+    def settle(self, result):
+        self.market.void() if result == "void" else self.market.resolve(result)
+        self.result = result
+
+    @invariant()
+    def cash_is_conserved_and_everyone_is_solvent(self):
+        state = state_of(self.market)
+        maker = state.settlement.maker_profit if state.settlement else state.collected + state.fees
+        assert sum(self.market.cash(trader) for trader in TRADERS) + Decimal(maker) / 10**6 == CASH * len(TRADERS)
+        for trader in TRADERS:
+            cash, endings = self.wealth(trader, self.trades)
+            expected = cash if self.result is None else CASH if self.result == "void" else endings[self.result]
+            assert self.market.cash(trader) == expected
+            assert min(cash, *endings) >= 0
+            account = state.account(trader)
+            assert account.cash == CASH * 10**6 + account.realised - sum(held.basis for held in account.holdings())
+
+    @invariant()
+    def the_makers_loss_is_below_the_liquidity(self):
+        sold = defaultdict(int)
+        for _, quote, payoffs in self.trades:
+            for outcome in OUTCOMES:
+                sold[outcome] += quote.shares * payoffs[outcome]
+        loss = max(sold.values(), default=0) - sum(quote.cost - quote.fee for _, quote, _ in self.trades)
+        assert self.market.worst_case_loss == loss < self.liquidity
+
+
+TestSandbox = Sandbox.TestCase
+TestSandbox.settings = settings(max_examples=35, stateful_step_count=40)
