@@ -5,7 +5,7 @@ from pathlib import Path
 
 from core.errors import MarketError
 from core.formats.market_file import MarketFile
-from core.sandbox.batch import Batch, Progress
+from core.sandbox.batch import Batch, Prepared, Progress
 from core.sandbox.events import Resolution, Undo, now
 from core.sandbox.journal import replayed
 from core.sandbox.orders import Order
@@ -65,18 +65,20 @@ class LiveMarket:
         return offers[0]
 
     def import_batch(self, batch: Batch, progress: Progress | None = None) -> int:
-        """The number of trades made. Pricing is slow, so it holds the lock only if a rival has written meanwhile."""
-        base = self.current()
-        prepared = batch.filled(base, progress)
+        """The number of trades made. Pricing is slow, so it is done before the file is locked."""
+        return self.adopt(batch.prepared(self.current(), progress), progress)
+
+    def adopt(self, prepared: Prepared, progress: Progress | None = None) -> int:
+        """Write a priced batch. If the market has moved meanwhile, it is priced again under the lock."""
 
         def adopted(state: State) -> State:
-            nonlocal base
-            if state is base:
-                return prepared
-            base = state
-            return batch.filled(state, progress)
+            nonlocal prepared
+            if state is not prepared.before:
+                prepared = prepared.batch.prepared(state, progress)
+            return prepared.after
 
-        return len(self.commit(adopted).trades) - len(base.trades)
+        self.commit(adopted)
+        return prepared.trades
 
     def resolve(self, result: str | None) -> State:
         """With no result, the market is voided."""

@@ -16,7 +16,10 @@ _LOOKS_LIKE_DIMACS = re.compile(r"^\s*(p\s+w?cnf\b|[-−]?[0-9])", re.IGNORECASE
 def read_formula_text(path: Path) -> str:
     data = read_bytes(path)
     with located(str(path)):
-        return decode(data)
+        try:
+            return decode(data)
+        except MarketError:  # Only comments hold anything but ASCII, so their encoding does not matter.
+            return decode(data, "latin-1")
 
 
 def read_formula(path: Path) -> Formula:

@@ -3,6 +3,7 @@
 import codecs
 import errno
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +13,9 @@ from core.errors import MarketError, excerpt
 
 LARGEST_FILE = 256 * 2**20
 
+# Four accented letters in a row, or a UTF-8 accent or punctuation mark.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_NAME_THE_ENCODING = "save it as UTF-8, or name its encoding (--encoding)"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it begins with.
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -57,14 +61,24 @@ def decode(data: bytes, encoding: str | None = None) -> str:
             text = data.decode(encoding or "utf-8")
         except UnicodeDecodeError:
             text = data.decode(encoding or "cp1252")
+            _refuse_other_code_pages(data)
     except LookupError:
         raise MarketError(f"there is no encoding called {excerpt(encoding)}", field="encoding") from None
     except UnicodeError:
-        raise MarketError(f"this is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}") from None
+        tried = encoding or "UTF-8, UTF-16 or Windows-1252"
+        raise MarketError(f"this is not text in {tried}; {_NAME_THE_ENCODING}", field="encoding") from None
     if "\0" in text:
         raise MarketError("this is not a text file")
     # Control-Z is how some old Windows programs end a file.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _refuse_other_code_pages(data: bytes) -> None:
+    """Almost any bytes decode as Windows-1252, so look for what Western text never holds."""
+    if b"\0" not in data and (match := _NOT_WESTERN.search(data)):
+        line = data.count(b"\n", 0, match.start()) + 1
+        cause = f"the file is not all UTF-8, and line {line} is not Windows-1252"
+        raise MarketError(f"{cause}; {_NAME_THE_ENCODING}", field="encoding")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

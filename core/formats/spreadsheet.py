@@ -9,6 +9,7 @@ from typing import Any, TextIO
 
 from core.errors import MarketError
 from core.formats.files import replacing
+from core.sandbox.batch import Progress
 
 Cell = str | int | float | Decimal | None
 Sheet = Iterable[Sequence[Cell]]
@@ -37,14 +38,22 @@ def write_csv(sheet: Sheet, stream: TextIO, separator: str = ",") -> None:
         (quoted if any(";" in cell for cell in cells) else plain).writerow(cells)
 
 
-def save(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> None:
+def save(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool, progress: Progress | None = None) -> None:
     """An `.xlsx` file takes every sheet. Any other takes the first, as CSV with the mark that Excel needs for UTF-8."""
+    if progress is not None:
+        sheets = {name: _reported(rows, progress) for name, rows in sheets.items()}
     with replacing(path, overwrite=overwrite) as draft:
         if path.suffix.lower() == ".xlsx":
             _save_workbook(sheets, draft)
         else:
             with draft.open("w", encoding="utf-8-sig", newline="") as stream:
                 write_csv(next(iter(sheets.values())), stream)
+
+
+def _reported(rows: Sheet, progress: Progress) -> Sheet:
+    for done, row in enumerate(rows):
+        progress(done, 0)
+        yield row
 
 
 def _number_text(number: int | float | Decimal | None) -> str:

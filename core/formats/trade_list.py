@@ -1,7 +1,6 @@
 """A trade list: one order in each row of a table."""
 
 import re
-import unicodedata
 
 from core.errors import MarketError, excerpt, located
 from core.formats.dates import TimeReader
@@ -33,7 +32,7 @@ def trade_list_orders(table: Table, trader: str, decimal: str | None, dates: str
     orders = []
     for place, record in table.records:
         with located(place):
-            name = unicodedata.normalize("NFC", unguarded(record.get("trader", ""))) or trader
+            name = unguarded(record.get("trader", "")) or trader
             time = times.text(_time_cell(record))
             orders.append((place, Order(_security(record, numbers), _shares(record, numbers), name, time=time)))
     return orders
@@ -59,11 +58,13 @@ def _security(record: Record, numbers: NumberReader) -> str:
     low, high = (numbers.plain(record.get(name, "")) for name in ("low", "high"))
     if not low and not high:
         raise MarketError("the security is missing")
-    return f"{low}..{high}" if low and high else f">={low}" if low else f"<={high}"
+    if not low or not high:
+        raise MarketError(f"{'high' if low else 'low'} is missing; for an open end write {'inf' if low else '-inf'}")
+    return f"{low}..{high}"
 
 
 def _shares(record: Record, numbers: NumberReader) -> Shares:
-    amount, side = numbers.plain(record["shares"]), record.get("side", "").casefold()
+    amount, side = numbers.plain(record["shares"]), plain_text(record.get("side", "")).casefold()
     if not amount:
         raise MarketError("the number of shares is missing")
     if side and side not in _SELLS:

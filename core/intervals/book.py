@@ -13,6 +13,7 @@ from core.intervals.axis import Axis
 from core.intervals.pieces import Pieces
 from core.intervals.security import RangeSecurity
 from core.intervals.summaries import summarise
+from core.intervals.trace import Purchase
 from core.pricing.book import TOO_MANY_LOTS, Part
 from core.pricing.summary import Summary
 
@@ -38,9 +39,11 @@ class IntervalBook:
     up to date only when they are asked for.
     """
 
-    def __init__(self, axis: Axis, root: tree.Node, flat: Pieces | _Pending) -> None:
+    def __init__(self, axis: Axis, root: tree.Node, flat: Pieces | _Pending, latest: Purchase | None = None) -> None:
         self.axis = axis
         self.root = root
+        self.latest = latest
+        """The last purchase on the tree, unless it was built in bulk since."""
         self._flat = flat
 
     @staticmethod
@@ -89,14 +92,15 @@ class IntervalBook:
         _refuse_overflow(starts, stops, amounts)
         if len(starts) > 2 + self.root.size // NODES_PER_PURCHASE:
             return IntervalBook.of_pieces(self.axis, self.pieces.add_many(starts, stops, amounts))
-        root, flat = self.root, self._flat
+        root, flat, latest = self.root, self._flat, self.latest
         for start, stop, amount in zip(starts, stops, amounts, strict=True):
-            root = tree.purchase(root, start, stop, amount)
+            latest = Purchase(root, start, stop, amount)
+            root = tree.purchase(*latest)
             if isinstance(flat, Pieces) and root.size <= FEW_PIECES:
                 flat = flat.add(start, stop, amount)
             else:
                 flat = _Pending(start, stop, amount, flat)
-        return IntervalBook(self.axis, root, flat)
+        return IntervalBook(self.axis, root, flat, latest)
 
     def contents(self) -> Iterator[tuple[str, int]]:
         for key, width, value in tree.pieces(self.root):

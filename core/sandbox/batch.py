@@ -10,7 +10,7 @@ from core.sandbox.state import State
 from core.sandbox.trading import fill
 
 Progress = Callable[[int, int], None]
-"""Told how much of the work is done, out of how much. It stops the work by raising."""
+"""Told how much of the work is done, out of how much (0 if that is unknown). It stops the work by raising."""
 
 
 class Batch(NamedTuple):
@@ -19,14 +19,27 @@ class Batch(NamedTuple):
     """Each with its place in the source, such as "line 7"."""
     notes: tuple[str, ...] = ()
 
-    def filled(self, state: State, progress: Progress | None = None) -> State:
-        state.require_open()
+    def prepared(self, before: State, progress: Progress | None = None) -> "Prepared":
+        before.require_open()
+        state = before
         for done, (place, order) in enumerate(self.orders):
             if progress is not None:
                 progress(done, len(self.orders))
-            with located(f"{self.source}, {place}"):
+            with located(f"{self.source}: {place}"):
                 try:
                     state = fill(state, order).state
                 except NothingToTradeError:  # A recorded price that the market already shows.
                     continue
-        return state
+        return Prepared(self, before, state)
+
+
+class Prepared(NamedTuple):
+    """A batch that has been priced, and not yet written."""
+
+    batch: Batch
+    before: State
+    after: State
+
+    @property
+    def trades(self) -> int:
+        return len(self.after.trades) - len(self.before.trades)

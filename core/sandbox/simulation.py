@@ -7,14 +7,14 @@ from random import Random
 from core.errors import MarketError
 from core.pricing.book import Opinion, Outcome, Security
 from core.sandbox.orders import Order, Shares, Size, Spend, ToPrice, WholePosition
-from core.sandbox.quotes import Pricer
+from core.sandbox.quotes import Offer, Pricer
 from core.sandbox.state import State
 from core.sandbox.trading import fill
 from core.units import as_decimal
 
 INFORMED_TRADERS = 6
 NOISE_TRADERS = 2
-MOST_POSITIONS = 12
+MOST_POSITIONS = 20
 ATTEMPTS = 30
 SMALLEST_EDGE = 0.02
 """How far a price must be from an informed trader's value to be worth a trade."""
@@ -73,28 +73,39 @@ class Crowd:
         cash = account.cash + (state.terms.liquidity if state.terms.cash is None else 0)
         if trader.opinion is not None:
             trader.opinion.sharpen()
-        if self._random.random() < len(trader.bought) / MOST_POSITIONS:
-            return self._sale(state, trader)
-        stake = self._random.uniform(0.05, 0.3) if trader.opinion else self._random.uniform(0.003, 0.02)
-        budget = int(min(cash, state.terms.liquidity) * stake)
-        if trader.opinion is None:
-            return Order(self._world.whim(), Spend(as_decimal(budget)), trader.name)
-        pricer = Pricer(state, state.security(trader.opinion.idea()))
-        price, value = pricer.price.value, trader.opinion.value(pricer.security)
-        if value < price * (1 + state.terms.fee) + SMALLEST_EDGE:
-            return None
-        offer = pricer.offer(Spend(as_decimal(budget)))
-        size: Size = Shares(as_decimal(offer.lots * state.terms.lot))
-        if offer.price_after.value > (target := (price + 2 * value) / 3):
-            size = ToPrice(target, side=1)
-        return Order(pricer.security.text, size, trader.name)
+        short_of_cash = cash < (state.terms.cash or state.terms.liquidity) / 4
+        if trader.bought and self._random.random() < (0.6 if short_of_cash else 0.3):
+            return self._sale(state, trader, short_of_cash)
+        stake = self._random.uniform(0.05, 0.3) if trader.opinion else self._random.uniform(0.005, 0.03)
+        return self._purchase(state, trader, int(min(cash, state.terms.liquidity) * stake))
 
-    def _sale(self, state: State, trader: _Trader) -> Order | None:
-        """A noise trader lets any holding go. An informed one sells the most overpriced, or makes room."""
-        if (opinion := trader.opinion) is None:
-            return Order(self._random.choice(trader.bought).text, WholePosition(), trader.name)
-        reviewed = self._random.sample(trader.bought, min(3, len(trader.bought)))
-        edge, text = min((opinion.value(held) - Pricer(state, held).price.value, held.text) for held in reviewed)
-        if edge < -SMALLEST_EDGE or len(trader.bought) >= MOST_POSITIONS:
-            return Order(text, WholePosition(), trader.name)
-        return None
+    def _purchase(self, state: State, trader: _Trader, budget: int) -> Order | None:
+        if len(trader.bought) >= MOST_POSITIONS:
+            security = self._random.choice(trader.bought)
+        else:
+            security = state.security(trader.opinion.idea() if trader.opinion else self._world.whim())
+        pricer = Pricer(state, security)
+        edge = trader.opinion.value(security) - pricer.price.value * (1 + state.terms.fee) if trader.opinion else 0
+        if trader.opinion and edge < SMALLEST_EDGE:
+            return None
+        return _restrained(pricer.offer(Spend(as_decimal(budget))), edge, trader)
+
+    def _sale(self, state: State, trader: _Trader, short_of_cash: bool) -> Order | None:
+        """A noise trader lets any holding go. An informed one keeps a bargain, and a fair bet while cash lasts."""
+        pricer = Pricer(state, self._random.choice(trader.bought))
+        edge = pricer.price.value - trader.opinion.value(pricer.security) if trader.opinion else 0
+        if edge < (-4 * SMALLEST_EDGE if short_of_cash else 0):
+            return None
+        return _restrained(
+            pricer.offer(WholePosition(), state.account(trader.name).held(pricer.security)), edge, trader
+        )
+
+
+def _restrained(most: Offer, edge: float, trader: _Trader) -> Order:
+    """As much of a trade as its edge justifies. A narrow security saturates quickly, so cash alone is no restraint."""
+    side, price = 1 if most.lots > 0 else -1, most.pricer.price.value
+    furthest = max(edge / 2, SMALLEST_EDGE)
+    size: Size = Shares(as_decimal(most.lots * most.pricer.state.terms.lot))
+    if abs(most.price_after.value - price) > furthest:
+        size = ToPrice(price + side * furthest, side)
+    return Order(most.security.text, size, trader.name)

@@ -1,5 +1,6 @@
 """The one way in. Ticket, command, import and simulated trader all get their trades from `fill`."""
 
+import unicodedata
 from typing import NamedTuple
 
 from core.errors import MarketError, blamed_on
@@ -27,25 +28,31 @@ def fill(state: State, order: Order) -> Fill:
     if len(state.journal) >= MOST_EVENTS:
         raise MarketError(f"a market can hold at most {MOST_EVENTS:,} trades")
     trader = trader_name(order.trader)
-    account = state.account(trader)
     pricer = Pricer(state, state.security(order.security))
-    offer = pricer.offer(order.size, account.held(pricer.security))
-    _check_limits(order, offer)
-    check_funds(account, trader, offer)
+    offer = pricer.offer(order.size, state.account(trader).held(pricer.security))
+    check_order(order, offer)
     trade = Trade(order.time or now(), trader, offer.security, offer.lots, offer.cost, offer.fee)
     return Fill(offer, state.with_trades([trade], pricer.curve.sharp_root_after(offer.bundles)))
 
 
+def check_order(order: Order, offer: Offer) -> None:
+    """Refuse an offer that breaks the order's own limit, or that its trader cannot afford."""
+    trader = trader_name(order.trader)
+    _check_limits(order, offer)
+    _check_funds(offer.pricer.state.account(trader), trader, offer)
+
+
 def trader_name(text: str) -> str:
-    name = one_line(text, "the trader's name", "trader")
+    """Names that look the same are the same: one form for accents, and one kind of space."""
+    name = unicodedata.normalize("NFC", " ".join(one_line(text, "the trader's name", "trader").split()))
     if not name:
         raise MarketError("the trader needs a name", field="trader")
     return name
 
 
-def check_funds(account: Account, trader: str, offer: Offer) -> None:
+def _check_funds(account: Account, trader: str, offer: Offer) -> None:
     """Refuse a trade that would overdraw the trader, now or in any outcome."""
-    if is_affordable(account, offer):
+    if _is_affordable(account, offer):
         return
     terms, side = offer.pricer.state.terms, "buy" if offer.bundles > 0 else "sell"
     cash = money_text(account.cash)
@@ -54,11 +61,11 @@ def check_funds(account: Account, trader: str, offer: Offer) -> None:
         if offer.total > account.cash
         else f"the cash of {trader!r} ({cash}) would not cover their worst outcome"
     )
-    most = terms.shares_text(abs(most_affordable(account, offer)) * offer.security.bundle)
+    most = terms.shares_text(abs(_most_affordable(account, offer)) * offer.security.bundle)
     raise MarketError(f"{cause}; the most they can {side} is {most}", field="quantity")
 
 
-def is_affordable(account: Account, offer: Offer) -> bool:
+def _is_affordable(account: Account, offer: Offer) -> bool:
     state = offer.pricer.state
     if state.terms.cash is None:
         return True
@@ -72,11 +79,11 @@ def is_affordable(account: Account, offer: Offer) -> bool:
     return cash + exposure.add([(offer.security, offer.lots)]).bottom * lot >= 0
 
 
-def most_affordable(account: Account, refused: Offer) -> int:
+def _most_affordable(account: Account, refused: Offer) -> int:
     """The largest part of a refused trade that passes. Cost is convex, so every smaller part passes too."""
     side = 1 if refused.bundles > 0 else -1
     offer_for = refused.pricer.offer_for
-    return side * largest(lambda count: is_affordable(account, offer_for(side * count)), below=abs(refused.bundles))
+    return side * largest(lambda count: _is_affordable(account, offer_for(side * count)), below=abs(refused.bundles))
 
 
 def _check_limits(order: Order, offer: Offer) -> None:

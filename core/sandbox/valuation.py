@@ -8,6 +8,7 @@ from core.pricing.book import Security
 from core.pricing.curve import Curve, Price, solve_book
 from core.pricing.rounding import capped_at_payout, cost_rounded_up, fee_rounded_up
 from core.sandbox.accounts import Account, Position
+from core.sandbox.batch import Progress
 from core.sandbox.quotes import Pricer
 from core.sandbox.state import State
 
@@ -32,26 +33,33 @@ class Standing(NamedTuple):
     """`value` less the starting cash."""
 
 
+def holding(state: State, position: Position) -> Holding:
+    pricer = Pricer(state, position.security)
+    sale = pricer.offer_for(-position.lots // position.security.bundle)
+    return Holding(position, pricer.price, _value(state, position, pricer.price), -sale.total)
+
+
 def holdings(state: State, trader: str) -> Iterator[Holding]:
-    for position in state.account(trader).holdings():
-        pricer = Pricer(state, position.security)
-        sale = pricer.offer_for(-position.lots // position.security.bundle)
-        yield Holding(position, pricer.price, _value(state, position, pricer.price), -sale.total)
+    return (holding(state, position) for position in state.account(trader).holdings())
 
 
-def standing(state: State, trader: str) -> Standing:
-    account = state.account(trader)
-    positions = account.open_positions()
-    value = account.cash + sum(_value(state, held, Pricer(state, held.security).price) for held in positions)
-    return Standing(trader, account, value, account.cash - _closing_cost(state, positions), value - state.starting_cash)
-
-
-def ranked(standings: list[Standing]) -> list[Standing]:
+def leaderboard(state: State, progress: Progress | None = None) -> list[Standing]:
+    """Every trader, the richest first."""
+    positions = {trader: account.open_positions() for trader, account in state.accounts.items()}
+    securities = {held.security.text: held.security for own in positions.values() for held in own}
+    report, work = progress or (lambda done, total: None), len(securities) + len(positions)
+    prices: dict[str, Price] = {}
+    standings: list[Standing] = []
+    for text, security in securities.items():
+        report(len(prices), work)
+        prices[text] = state.curve(security).price_after(0)
+    for trader, own in positions.items():
+        report(len(prices) + len(standings), work)
+        account = state.accounts[trader]
+        value = account.cash + sum(_value(state, held, prices[held.security.text]) for held in own)
+        if_sold = account.cash - _closing_cost(state, own)
+        standings.append(Standing(trader, account, value, if_sold, value - state.starting_cash))
     return sorted(standings, key=lambda row: (-row.value, row.trader))
-
-
-def leaderboard(state: State) -> list[Standing]:
-    return ranked([standing(state, trader) for trader in state.accounts])
 
 
 def price_history(state: State, security: Security, points: int) -> Iterator[tuple[int, float]]:

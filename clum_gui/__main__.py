@@ -1,0 +1,3 @@
+from clum_gui.app import main
+
+main()

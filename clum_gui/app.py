@@ -1,0 +1,106 @@
+"""The `clum-gui` command."""
+
+import argparse
+import os
+import re
+import signal
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+
+from clum_gui import theme
+from clum_gui.models import sources
+from clum_gui.models.market import Opened
+from clum_gui.window import PAGES, MainWindow
+from core.errors import MarketError
+
+REFUSED = 2
+# A worker holds the interpreter for this long at a time, and a redraw may have to wait for it many times over.
+SWITCH_SECONDS = 0.0005
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise MarketError(message)
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"([0-9]{3,4})x([0-9]{3,4})", text)):
+        raise argparse.ArgumentTypeError("write it as 1280x720")
+    return int(match[1]), int(match[2])
+
+
+def _options(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="clum-gui", description="The CLUM dashboard. With no FILE it opens on a demo.")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a market file")
+    source.add_argument("--demo", metavar="NAME", help=", ".join(sources.demos()))
+    parser.add_argument("--screenshot", type=Path, metavar="OUT.png", help="draw the filled window, and exit")
+    parser.add_argument("--page", type=str.lower, choices=[page.lower() for page in PAGES], default="market")
+    parser.add_argument("--theme", choices=theme.CHOICES)
+    parser.add_argument("--size", type=_size, metavar="WxH", help="the window's size")
+    return parser.parse_args(arguments)
+
+
+def has_display() -> bool:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in names)
+
+
+def wait_until_settled(window: MainWindow) -> None:
+    loop, timer = QEventLoop(), QTimer(interval=10)
+    timer.timeout.connect(lambda: window.is_settled and loop.quit())
+    timer.start()
+    loop.exec()
+
+
+def _shown(opened: Opened, settings: QSettings, options: argparse.Namespace) -> MainWindow:
+    window = MainWindow(opened, settings, options.theme)
+    window.show_page(next(page for page in PAGES if page.lower() == options.page))
+    if options.size:
+        window.resize(*options.size)
+    window.show()
+    return window
+
+
+def _save_screenshot(opened: Opened, options: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as folder:  # The user's own layout neither shapes it nor is changed by it.
+        settings = QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat)
+        window = _shown(opened, settings, options)
+        wait_until_settled(window)
+        is_saved = window.grab().save(str(options.screenshot), "PNG")
+        window.close()
+        settings.sync()
+    if not is_saved:
+        raise MarketError(f"{options.screenshot} could not be written; check that its folder exists")
+
+
+def run(arguments: Sequence[str]) -> int:
+    try:
+        options = _options(arguments)
+        opened = (
+            sources.from_file(options.file) if options.file else sources.from_demo(options.demo or sources.FIRST_DEMO)
+        )
+        if not options.screenshot and not has_display():
+            raise MarketError("there is no display to open a window on; --screenshot OUT.png draws it without one")
+        platform = ["-platform", "offscreen"] if options.screenshot and sys.platform not in ("win32", "darwin") else []
+        application = QApplication.instance() or QApplication(["clum-gui", *platform])
+        sys.setswitchinterval(SWITCH_SECONDS)
+        if options.screenshot:
+            _save_screenshot(opened, options)
+            return 0
+    except MarketError as error:
+        print(f"clum-gui: {error}", file=sys.stderr)
+        return REFUSED
+    window = _shown(opened, QSettings("CLUM", "CLUM"), options)
+    signal.signal(signal.SIGINT, lambda *_: window.close_without_asking())
+    return application.exec()
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""Plots and drawings, and the parts that they share."""

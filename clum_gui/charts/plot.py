@@ -1,0 +1,233 @@
+"""The look that every plot shares, and the parts that they are drawn with."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF, QWheelEvent
+
+from clum_gui import theme
+
+Ticks = Sequence[tuple[float, str]]
+Paint = Callable[["Canvas"], None]
+
+AXIS_HEIGHT = 20
+TICK_SPACING = 34
+
+
+def pen(colour: str | QColor, width: float = 1, *, dashed: bool = False) -> QPen:
+    made: QPen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+    return made
+
+
+def round_values(low: float, high: float, most: int) -> list[float]:
+    """At most about `most` round numbers between two others."""
+    wanted = (high - low) / max(most, 1)
+    power = 10.0 ** math.floor(math.log10(wanted))
+    step = next(digit * power for digit in (1, 2, 2.5, 5, 10) if digit * power >= wanted)
+    return [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+class Canvas:
+    """Draws in a plot's own units, mapped to pixels first: Qt's painter loses its way at scales such as 1e-15."""
+
+    def __init__(
+        self, painter: QPainter, box: QRectF, x_range: tuple[float, float], y_range: tuple[float, float]
+    ) -> None:
+        self.painter, self.box = painter, box
+        self._x_range, self._y_range = x_range, y_range
+        self._tags: list[QRectF] = []
+
+    def x(self, values: ArrayLike) -> Any:
+        low, high = self._x_range
+        return self.box.left() + (np.asarray(values, np.float64) - low) / (high - low) * self.box.width()
+
+    def y(self, values: ArrayLike) -> Any:
+        low, high = self._y_range
+        heights = np.clip((np.asarray(values, np.float64) - low) / (high - low), -0.1, 1.1)
+        return self.box.bottom() - heights * self.box.height()
+
+    def bars(
+        self,
+        lefts: ArrayLike,
+        rights: ArrayLike,
+        bases: ArrayLike,
+        tops: ArrayLike,
+        colour: str | QColor,
+        gap: float = 0,
+    ) -> None:
+        """No bar is less than a pixel wide, or a narrow spike would vanish."""
+        left, right, base, top = np.broadcast_arrays(
+            *np.atleast_1d(self.x(lefts), self.x(rights), self.y(bases), self.y(tops))
+        )
+        if not len(left):
+            return
+        left, right = np.round(left), np.round(right)
+        rectangles = pg.Qt.internals.PrimitiveArray(QRectF, 4)
+        rectangles.resize(len(left))
+        rectangles.ndarray()[:] = np.column_stack(
+            (left, np.minimum(base, top), np.maximum(right - left - gap, 1), abs(top - base))
+        )
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(QColor(colour))
+        self.painter.drawRects(*rectangles.drawargs())
+
+    def curve(self, xs: ArrayLike, ys: ArrayLike, outline: QPen, *, smooth: bool = False) -> None:
+        x, y = self.x(xs), self.y(ys)
+        points: QPolygonF = pg.functions.create_qpolygonf(len(x))
+        pg.functions.ndarray_from_qpolygonf(points)[:] = np.column_stack((x, y))
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
+        self.painter.setPen(outline)
+        self.painter.drawPolyline(points)
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+    def steps(self, edges: ArrayLike, values: ArrayLike, outline: QPen) -> None:
+        """A line that holds each value from one edge to the next."""
+        levels = np.asarray(values)
+        changes = np.flatnonzero(np.concatenate(([True], levels[1:] != levels[:-1], [True])))
+        self.curve(np.repeat(np.asarray(edges)[changes], 2)[1:-1], np.repeat(levels[changes[:-1]], 2), outline)
+
+    def level(self, y: float, outline: QPen) -> None:
+        self.curve(self._x_range, (y, y), outline)
+
+    def upright(self, x: float, outline: QPen) -> None:
+        self.curve((x, x), self._y_range, outline)
+
+    def dot(self, x: float, y: float, colour: str, radius: float = 3.5) -> None:
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, True)
+        self.painter.setPen(pen(theme.colours().surface))
+        self.painter.setBrush(QColor(colour))
+        self.painter.drawEllipse(QPointF(self.x(x), self.y(y)), radius, radius)
+        self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+    def tag(
+        self, x: float, y: float, text: str, colour: str, anchor: tuple[float, float], *, boxed: bool = False
+    ) -> None:
+        """Text whose `anchor` (0 to 1 across and down) is at the point. It stays inside, and clear of earlier tags."""
+        font = theme.font(theme.SMALL_SIZE)
+        size = QFontMetricsF(font).size(0, text)
+        padding = 6 if boxed else 3
+        width, height = size.width() + 2 * padding, size.height() + (padding if boxed else 0)
+        left = min(max(self.x(x) - anchor[0] * width, self.box.left()), self.box.right() - width - 1)
+        top = min(max(self.y(y) - anchor[1] * height, self.box.top()), self.box.bottom() - height - 1)
+        place = QRectF(left, top, width, height)
+        for other in self._tags:
+            if place.intersects(other) and not boxed:
+                fits_left = other.left() - width >= self.box.left()
+                place.moveLeft(other.left() - width if fits_left and left <= other.left() else other.right())
+                if place.right() > self.box.right():
+                    place.moveRight(other.left())
+        self._tags.append(place)
+        colours = theme.colours()
+        self.painter.setPen(pen(colours.line) if boxed else Qt.PenStyle.NoPen)
+        self.painter.setBrush(theme.tint(colours.raised, 0.96) if boxed else theme.tint(colours.surface, 0.75))
+        self.painter.drawRect(place)
+        self.painter.setFont(font)
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(place.adjusted(padding, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class _Drawing(pg.GraphicsObject):
+    """The one item in a plot. A handful of pyqtgraph's own, each updated and painted apart, cost five times as much."""
+
+    def __init__(self, draw: Callable[[QPainter, QRectF], None]) -> None:
+        super().__init__()
+        self._draw = draw
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, 1, 1)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        box = painter.transform().mapRect(self.boundingRect())
+        painter.resetTransform()
+        self._draw(painter, box)
+
+
+class Plot(pg.PlotWidget):
+    """Axes with exact labels around a `Canvas`. The view box always runs from 0 to 1, whatever the data's scale."""
+
+    def __init__(self, name: str, *, right_axis: bool = False) -> None:
+        super().__init__(enableMenu=False)
+        self.setAccessibleName(name)
+        self.setFrameShape(pg.PlotWidget.Shape.NoFrame)
+        self.setMinimumHeight(7 * theme.SPACE)
+        self.x_range = self.y_range = (0.0, 1.0)
+        self.ticks: dict[str, Ticks] = {"left": [], "bottom": [], "right": []}
+        self._paint: Paint | None = None
+        self._drawing = _Drawing(self._draw)
+        plot = self.getPlotItem()
+        plot.hideButtons()
+        plot.setMouseEnabled(x=False, y=False)
+        plot.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
+        plot.addItem(self._drawing, ignoreBounds=True)
+        plot.layout.setContentsMargins(0, 6, 0 if right_axis else theme.SPACE, 0)
+        for side, shown in (("left", True), ("right", right_axis), ("bottom", True)):
+            plot.showAxis(side, shown)
+            axis = plot.getAxis(side)
+            axis.setStyle(tickFont=theme.font(theme.SMALL_SIZE), tickLength=3, hideOverlappingLabels=False)
+            axis.setTicks([[]])
+            if shown:
+                axis.setHeight(AXIS_HEIGHT) if side == "bottom" else axis.setWidth(theme.AXIS_WIDTH)
+        self.resized = plot.vb.sigResized
+        self._restyle()
+
+    @property
+    def area(self) -> QRectF:
+        """Where the data is drawn, in the widget's pixels."""
+        area: QRectF = self.getPlotItem().vb.sceneBoundingRect()
+        return area
+
+    def value_ticks(self, low: float, high: float, text: Callable[[float], str]) -> Ticks:
+        return [
+            (value, text(value)) for value in round_values(low, high, max(2, int(self.area.height() / TICK_SPACING)))
+        ]
+
+    def display(
+        self, x_range: tuple[float, float], y_range: tuple[float, float], paint: Paint | None, **ticks: Ticks
+    ) -> None:
+        self.x_range, self.y_range, self._paint = x_range, y_range, paint
+        for side in self.ticks:
+            low, high = x_range if side == "bottom" else y_range
+            placed = [
+                ((value - low) / (high - low), text) for value, text in ticks.get(side, ()) if low <= value <= high
+            ]
+            if placed != self.ticks[side]:
+                self.ticks[side] = placed
+                self.getPlotItem().getAxis(side).setTicks([placed])
+        self.repaint_data()
+
+    def repaint_data(self) -> None:
+        self._drawing.update()
+
+    def paint_overlay(self, canvas: Canvas) -> None:
+        """Whatever follows the mouse, drawn over the data."""
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange and "_drawing" in vars(self):
+            self._restyle()
+        super().changeEvent(event)
+
+    def _restyle(self) -> None:
+        colours = theme.colours()
+        self.setBackground(colours.surface)
+        for side in self.ticks:
+            axis = self.getPlotItem().getAxis(side)
+            axis.setPen(colours.line if side == "bottom" else colours.surface)
+            axis.setTextPen(colours.payoff if side == "right" else colours.muted)
+
+    def _draw(self, painter: QPainter, box: QRectF) -> None:
+        canvas = Canvas(painter, box, self.x_range, self.y_range)
+        painter.setPen(pen(theme.colours().grid))
+        for height, _ in self.ticks["left"]:
+            y = round(box.bottom() - height * box.height())
+            painter.drawLine(round(box.left()), y, round(box.right()), y)
+        if self._paint is not None:
+            self._paint(canvas)
+            self.paint_overlay(canvas)

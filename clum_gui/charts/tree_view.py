@@ -1,0 +1,253 @@
+"""Draws the interval tree itself. A large tree shows its top, and opens where it is clicked."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QFontMetrics,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea
+
+from clum_gui import formatting, theme
+from clum_gui.charts.plot import pen
+from core.intervals.tree import Node, Tree
+
+FIELDS = ("value", "max_val", "max_count", "lazy_add")
+LINE = 14
+CARD_HEIGHT = LINE * (len(FIELDS) + 1) + 8
+LEVEL_GAP = 20
+STUB_SIZE = (54, 18)
+GAP = 6
+TREE_GAP = 28
+HEADING = 24
+
+
+@dataclass
+class Placed:
+    """A node on screen: a card, or a stub that stands for its whole subtree."""
+
+    node: Node
+    start: int
+    stop: int
+    owed: int
+    """What its ancestors' lazy adds have yet to pass down to it."""
+    is_open: bool
+    box: QRectF = field(default_factory=QRectF)
+    children: "list[Placed]" = field(default_factory=list)
+
+
+class TreeView(QAbstractScrollArea):
+    pointed = Signal(object)
+    """The `Placed` under the mouse or the keyboard's cursor, or None."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("The interval tree")
+        self.setAccessibleDescription("Arrow keys move between nodes, and Space opens or closes one.")
+        self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.viewport().setMouseTracking(True)
+        self.placed: list[Placed] = []
+        self.touched: frozenset[int] = frozenset()
+        self.opens_touched = False
+        self._forest: Sequence[tuple[str, Tree]] = ()
+        self._headings: list[tuple[QRectF, str]] = []
+        self._texts: Callable[[Node], Sequence[str]] = lambda node: ()
+        self._toggled: dict[int, bool] = {}
+        self._current: Placed | None = None
+        self._extent = QRectF()
+        self._small = theme.font(theme.SMALL_SIZE - 1)
+
+    def display(
+        self, forest: Sequence[tuple[str, Tree]], touched: frozenset[int], texts: Callable[[Node], Sequence[str]]
+    ) -> None:
+        """`texts` gives a node's key and then its `FIELDS`."""
+        self._forest, self.touched, self._texts = forest, touched, texts
+        self._lay_out()
+        self.horizontalScrollBar().setValue(self.horizontalScrollBar().maximum() // 2)
+
+    def close_all(self) -> None:
+        self._toggled.clear()
+
+    def on_screen(self, placed: Placed) -> QRectF:
+        return placed.box.translated(self._offset())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_out()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._point_at(self._under(event.position()))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._point_at(None)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if placed := self._under(event.position()):
+            self._toggle(placed)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        side = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()))
+        if side and self.placed:
+            ordered = sorted(self.placed, key=lambda placed: placed.node.key)
+            index = next((at + side for at, placed in enumerate(ordered) if placed is self._current), 0)
+            self._reveal(ordered[index % len(ordered)])
+        elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return) and self._current is not None:
+            self._toggle(self._current)
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter, colours = QPainter(self.viewport()), theme.colours()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(self._offset())
+        seen = QRectF(self.viewport().rect()).translated(-self._offset())
+        painter.setPen(QColor(colours.muted))
+        for box, heading in self._headings:
+            painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextDontClip, heading)
+        for placed in self.placed:
+            for child in placed.children:
+                start, end = (
+                    QPointF(placed.box.center().x(), placed.box.bottom()),
+                    QPointF(child.box.center().x(), child.box.top()),
+                )
+                link = QPainterPath(start)
+                link.cubicTo(QPointF(start.x(), end.y()), QPointF(end.x(), start.y()), end)
+                painter.strokePath(link, pen(colours.accent if child.node.key in self.touched else colours.bars))
+        for placed in self.placed:
+            if placed.box.intersects(seen):
+                self._paint_node(painter, placed)
+
+    def _paint_node(self, painter: QPainter, placed: Placed) -> None:
+        colours, box, node = theme.colours(), placed.box, placed.node
+        is_touched = node.key in self.touched
+        border = colours.text if placed is self._current else colours.accent if is_touched else colours.line
+        painter.setPen(pen(border))
+        painter.setBrush(QColor(colours.selected if is_touched else colours.raised))
+        painter.drawRoundedRect(box, 5, 5)
+        painter.setFont(self._small)
+        if not placed.is_open:
+            painter.setPen(QColor(colours.peak if node.lazy_add else colours.muted))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "+" + formatting.compact(node.size))
+            return
+        key, *values = self._texts(node)
+        line = QRectF(box.left() + GAP, box.top() + 4 + LINE, box.width() - 2 * GAP, LINE)
+        for name, value in zip(FIELDS, values, strict=True):
+            is_pending = name == "lazy_add" and node.lazy_add != 0
+            painter.setPen(QColor(colours.peak if is_pending else colours.muted))
+            painter.drawText(line, Qt.AlignmentFlag.AlignLeft, name)
+            painter.setPen(QColor(colours.peak if is_pending else colours.text))
+            painter.drawText(line, Qt.AlignmentFlag.AlignRight, value)
+            line.translate(0, LINE)
+        painter.setFont(theme.font(theme.SMALL_SIZE - 1, bold=True))
+        painter.setPen(QColor(colours.text))
+        painter.drawText(QRectF(box.left(), box.top() + 3, box.width(), LINE), Qt.AlignmentFlag.AlignHCenter, key)
+
+    def _lay_out(self) -> None:
+        """As many levels as fit across the view."""
+        room, most = self.viewport().width(), max(1, (self.viewport().height() - HEADING) // (CARD_HEIGHT + LEVEL_GAP))
+        for levels in range(most, 0, -1):
+            self._place_forest(levels)
+            if self._extent.width() <= room:
+                break
+        for bar, needed, shown in (
+            (self.horizontalScrollBar(), self._extent.width(), room),
+            (self.verticalScrollBar(), self._extent.height(), self.viewport().height()),
+        ):
+            bar.setRange(0, max(0, int(needed - shown)))
+            bar.setPageStep(shown)
+            bar.setSingleStep(3 * theme.SPACE)
+        self._point_at(None)
+        self.viewport().update()
+
+    def _place_forest(self, levels: int) -> None:
+        self.placed, self._headings, left = [], [], float(GAP)
+        width_of = QFontMetrics(self.font()).horizontalAdvance
+        for heading, tree in self._forest:
+            title, width = heading + ("" if tree else ": empty"), 0.0
+            if tree is not None:
+                first = len(self.placed)
+                width = self._place(tree, *_extent_of(tree), 0, 0, left, levels) - left
+                for placed in self.placed[first:]:
+                    placed.box.translate(max(0.0, width_of(title) - width) / 2, 0)
+            width = max(width, width_of(title))
+            self._headings.append((QRectF(left, 2, width, HEADING), title))
+            left += width + TREE_GAP
+        bottom = max((placed.box.bottom() for placed in self.placed), default=0)
+        self._extent = QRectF(0, 0, left - TREE_GAP + GAP, bottom + GAP)
+
+    def _place(self, node: Node, start: int, stop: int, owed: int, depth: int, left: float, levels: int) -> float:
+        """Lay a subtree out from `left` on, and return where it ends."""
+        by_default = depth < levels or (self.opens_touched and node.key in self.touched)
+        placed = Placed(node, start, stop, owed, depth == 0 or self._toggled.get(node.key, by_default))
+        first = len(self.placed)
+        self.placed.append(placed)
+        width, height = (self._card_width(node), CARD_HEIGHT) if placed.is_open else STUB_SIZE
+        right = left
+        if placed.is_open and node.size > 1:
+            for child, span in ((node.left, (start, node.key)), (node.right, (node.key + node.width, stop))):
+                if child is None:
+                    right += width / 3  # So that an only child still hangs to its own side.
+                else:
+                    at = len(self.placed)
+                    right = self._place(child, *span, owed + node.lazy_add, depth + 1, right, levels) + GAP
+                    placed.children.append(self.placed[at])
+            right -= GAP
+        for below in self.placed[first + 1 :]:
+            below.box.translate(max(0.0, width - (right - left)) / 2, 0)
+        right = max(right, left + width)
+        placed.box = QRectF((left + right - width) / 2, HEADING + depth * (CARD_HEIGHT + LEVEL_GAP), width, height)
+        return right
+
+    def _card_width(self, node: Node) -> float:
+        key, *values = self._texts(node)
+        width_of = QFontMetrics(self._small).horizontalAdvance
+        rows = (width_of(f"{name}  {value}") for name, value in zip(FIELDS, values, strict=True))
+        return (
+            max(QFontMetrics(theme.font(theme.SMALL_SIZE - 1, bold=True)).horizontalAdvance(key), *rows) + 2 * GAP + 2
+        )
+
+    def _offset(self) -> QPointF:
+        spare = max(0.0, self.viewport().width() - self._extent.width())
+        return QPointF(spare / 2 - self.horizontalScrollBar().value(), -self.verticalScrollBar().value())
+
+    def _under(self, point: QPointF) -> Placed | None:
+        return next((placed for placed in self.placed if self.on_screen(placed).contains(point)), None)
+
+    def _point_at(self, placed: Placed | None) -> None:
+        if placed is not self._current:
+            self._current = placed
+            self.viewport().setCursor(Qt.CursorShape.PointingHandCursor if placed else Qt.CursorShape.ArrowCursor)
+            self.viewport().update()
+            self.pointed.emit(placed)
+
+    def _toggle(self, placed: Placed) -> None:
+        self._toggled[placed.node.key] = not placed.is_open
+        self._lay_out()
+        if again := next((other for other in self.placed if other.node is placed.node), None):
+            self._reveal(again)
+
+    def _reveal(self, placed: Placed) -> None:
+        box = placed.box.adjusted(-GAP, -GAP, GAP, LEVEL_GAP + STUB_SIZE[1] + GAP)
+        for bar, low, high in (
+            (self.horizontalScrollBar(), box.left(), box.right()),
+            (self.verticalScrollBar(), box.top(), box.bottom()),
+        ):
+            bar.setValue(int(min(max(bar.value(), high - bar.pageStep()), low)))
+        self._point_at(placed)
+
+
+def _extent_of(tree: Node) -> tuple[int, int]:
+    first = last = tree
+    while first.left is not None:
+        first = first.left
+    while last.right is not None:
+        last = last.right
+    return first.key, last.key + last.width

@@ -1,0 +1,94 @@
+"""Numbers as the window shows them."""
+
+import math
+import re
+from datetime import UTC, datetime
+
+from core.pricing.book import Security
+from core.pricing.curve import Price
+from core.units import MILLION, money_text, small_number_text
+
+MINUS = "−"
+
+
+def grouped(number: str) -> str:
+    """An exact decimal with thousands separators."""
+    return re.sub(r"^(-?)([0-9]+)", lambda match: f"{MINUS * bool(match[1])}{int(match[2]):,}", number)
+
+
+def exact_amount(millionths: int) -> str:
+    return grouped(money_text(millionths))
+
+
+def money(millionths: int, *, up: bool = False, signed: bool = False) -> str:
+    """To the cent, rounded down unless it is something to pay. Less than a cent keeps its digits."""
+    cent = MILLION // 100
+    if 0 < abs(millionths) < cent:
+        text = money_text(abs(millionths))
+    else:
+        whole, cents = divmod(abs(-(-millionths // cent) if up else millionths // cent), 100)
+        text = f"{whole:,}.{cents:02d}"
+    return (MINUS if millionths < 0 else "+" if signed and millionths else "") + text
+
+
+def real(value: float, digits: int = 7) -> str:
+    """About `digits` significant digits, and never fewer than all of the whole part."""
+    if value and not 1e-4 <= abs(value) < 1e18:
+        return scientific(value)
+    places = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+    text = f"{value:,.{places}f}"
+    return (text.rstrip("0").rstrip(".") if places else text).replace("-", MINUS)
+
+
+def scientific(value: float) -> str:
+    return MINUS * (value < 0) + small_number_text(math.log(abs(value)))
+
+
+def compact(value: float) -> str:
+    """For axes and tight spaces: 7.3M."""
+    if abs(value) >= 1e15:
+        return scientific(value)
+    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M")):
+        if abs(value) >= size:
+            return real(value / size, 3) + suffix
+    return real(value, 4)
+
+
+def count(number: int, noun: str = "") -> str:
+    """In full while that is short, and as a power of two when it is one."""
+    is_power = number >= 2**20 and number.bit_count() == 1
+    text = f"2^{number.bit_length() - 1}" if is_power else f"{number:,}" if number < 10**9 else compact(number)
+    return f"{text} {noun}{'s' * (number != 1)}" if noun else text
+
+
+def percent(probability: float) -> str:
+    if probability < 1e-5:
+        return scientific(probability) if probability > 0 else "0"
+    return f"{probability:.1%}" if probability >= 0.01 else real(probability * 100, 2) + "%"
+
+
+def price(quoted: Price, security: Security) -> str:
+    """A probability for a plain security, and cash for each share of a spread. Never 0 or 100% unless it is."""
+    if quoted.value == 0 and math.isfinite(quoted.log):
+        return small_number_text(quoted.log)
+    if security.payoff_range == (0, 1) and quoted.value >= 0.9995 and security.bundle == 1:
+        return ">99.9%"
+    return share_price(quoted.value, security)
+
+
+def share_price(value: float, security: Security) -> str:
+    return percent(value) if is_probability(security) else real(value, 4)
+
+
+def is_probability(security: Security) -> bool:
+    return security.payoff_range in ((0, 1), (1, 1)) and security.bundle == 1
+
+
+def moment(time: str) -> str:
+    return datetime.fromisoformat(time).astimezone(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
+
+
+def sentence(message: str) -> str:
+    """An engine's refusal, which is written to follow a colon, as a sentence of its own."""
+    first_word = message.partition(" ")[0]
+    return (message[0].upper() + message[1:] if first_word.isalpha() else message) + "."

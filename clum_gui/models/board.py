@@ -1,0 +1,78 @@
+"""The quote board: the securities being watched, and their bid, price and ask."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from clum_gui.models.jobs import Job
+from clum_gui.models.market import MarketModel
+from clum_gui.models.ticket import usual_lots
+from core.pricing.book import Security
+from core.pricing.curve import Price
+from core.sandbox.quotes import Pricer
+from core.sandbox.state import State
+
+
+class BoardRow(NamedTuple):
+    """Bid and ask are the average price of selling or buying `lots`, fee included. None past the limit on lots."""
+
+    security: Security
+    label: str
+    lots: int
+    bid: float | None
+    price: Price
+    ask: float | None
+
+
+class BoardModel(QObject):
+    quoted = Signal(object)
+
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(market)
+        self.market = market
+        self.watched: list[Security] = []
+        self._is_edited = False
+        self._job = Job(self)
+        self._job.finished.connect(self.quoted)
+        market.opened.connect(self._start_afresh)
+
+    def suggest(self, securities: list[Security]) -> None:
+        """Watch these, unless the user has made a list of their own."""
+        if not self._is_edited:
+            self.watched = securities
+            self.refresh()
+
+    def watch(self, text: str) -> Security:
+        security = self.market.state.security(text)
+        if security not in self.watched:
+            self._edit([*self.watched, security])
+        return security
+
+    def unwatch(self, securities: list[Security]) -> None:
+        self._edit([security for security in self.watched if security not in securities])
+
+    @Slot()
+    def refresh(self) -> None:
+        state, watched = self.market.state, self.watched
+        self._job.refresh(lambda _: [_row(state, security) for security in watched])
+
+    @Slot()
+    def _start_afresh(self) -> None:
+        self._job.cancel()
+        self.watched, self._is_edited = [], False
+
+    def _edit(self, watched: list[Security]) -> None:
+        self.watched, self._is_edited = watched, True
+        self.refresh()
+
+
+def _row(state: State, security: Security) -> BoardRow:
+    pricer, bundles = Pricer(state, security), max(1, usual_lots(state) // security.bundle)
+    lots = bundles * security.bundle
+
+    def average(side: int) -> float | None:
+        if not pricer.curve.within_limit(side * bundles):
+            return None
+        return side * pricer.offer_for(side * bundles).total / (lots * state.terms.lot)
+
+    return BoardRow(security, state.space.label(security), lots, average(-1), pricer.price, average(1))

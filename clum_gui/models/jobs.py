@@ -1,0 +1,122 @@
+"""Keeps slow work off the GUI thread."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from core.errors import MarketError
+from core.sandbox.batch import Progress
+
+Work = Callable[[Progress], Any]
+"""It reads only frozen states, and calls the progress function often, which is where it is cancelled."""
+
+INSTANT_SECONDS = 0.006
+REPORT_SECONDS = 0.05
+JOIN_SECONDS = 0.5
+
+
+class _CancelledError(Exception):
+    pass
+
+
+class Job(QObject):
+    """Runs one piece of work at a time. A newer request replaces one that is waiting, so a stream skips to its end."""
+
+    finished = Signal(object)
+    refused = Signal(object)
+    progressed = Signal(float)
+    busy_changed = Signal(bool)
+    _ended = Signal(object)
+    _reported = Signal(float)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._thread: threading.Thread | None = None
+        self._stop = threading.Event()
+        self._waiting: Work | None = None
+        self._last_seconds = float("inf")
+        self._ended.connect(self._collect)
+        self._reported.connect(self.progressed)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._thread is not None
+
+    def start(self, work: Work) -> None:
+        """On a thread, abandoning any earlier work."""
+        self.cancel()
+        self.refresh(work, instant=False)
+
+    def refresh(self, work: Work, *, instant: bool | None = None) -> None:
+        """After any work in hand. Work that is `instant`, or was last time, runs at once so that nothing flickers."""
+        if self.is_busy:
+            self._waiting = work
+        elif self._last_seconds < INSTANT_SECONDS if instant is None else instant:
+            self._deliver(self._attempt(work, lambda done, total: None))
+        else:
+            self._launch(work)
+            self.busy_changed.emit(True)
+
+    def cancel(self) -> None:
+        """No result of earlier work is delivered after this."""
+        self._stop.set()
+        self._waiting, self._last_seconds = None, float("inf")
+
+    def shut_down(self) -> None:
+        """A step that cannot be interrupted is left to its daemon thread, which ends with the program."""
+        self.cancel()
+        if self._thread is not None:
+            self._thread.join(JOIN_SECONDS)
+
+    def _launch(self, work: Work) -> None:
+        stop = self._stop = threading.Event()
+        reported = time.monotonic()
+
+        def progress(done: int, total: int) -> None:
+            nonlocal reported
+            if stop.is_set():
+                raise _CancelledError
+            if total and time.monotonic() - reported > REPORT_SECONDS:
+                reported = time.monotonic()
+                self._reported.emit(done / total)
+
+        def run() -> None:
+            outcome = self._attempt(work, progress)
+            with suppress(RuntimeError):  # The window has gone.
+                self._ended.emit(outcome)
+
+        self._thread = threading.Thread(target=run, daemon=True, name="clum-job")
+        self._thread.start()
+
+    def _attempt(self, work: Work, progress: Progress) -> tuple[Any, Exception | None, float]:
+        began = time.thread_time()
+        try:
+            return work(progress), None, time.thread_time() - began
+        except Exception as error:  # Raised again on the GUI thread, unless it is a refusal.
+            return None, error, time.thread_time() - began
+
+    @Slot(object)
+    def _collect(self, outcome: tuple[Any, Exception | None, float]) -> None:
+        assert self._thread is not None
+        self._thread.join()
+        cancelled, waiting = self._stop.is_set(), self._waiting
+        self._thread = self._waiting = None
+        if waiting is None:
+            self.busy_changed.emit(False)
+        else:
+            self._launch(waiting)
+        if not cancelled:
+            self._deliver(outcome)
+
+    def _deliver(self, outcome: tuple[Any, Exception | None, float]) -> None:
+        result, error, self._last_seconds = outcome
+        if isinstance(error, MarketError):
+            self.refused.emit(error)
+        elif error is not None:
+            raise error
+        else:
+            self.finished.emit(result)

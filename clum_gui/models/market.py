@@ -1,0 +1,219 @@
+"""The open market: its present state, the moment being shown, and every change to it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal, Slot
+
+from clum_gui.formatting import count, sentence
+from clum_gui.models.jobs import Job
+from core.errors import MarketError
+from core.formats.market_file import MarketFile
+from core.live import LiveMarket
+from core.sandbox.orders import Order
+from core.sandbox.quotes import Offer
+from core.sandbox.simulation import Crowd
+from core.sandbox.state import State
+
+WATCH_MILLISECONDS = 400
+LOCK_WAIT_SECONDS = 0.5
+INSTANT_TRADES = 20
+"""So few trades can be added to a state, or taken from it, without leaving the GUI thread."""
+
+
+@dataclass
+class Opened:
+    live: LiveMarket
+    crowd: Crowd | None = None
+    """A demo's simulated traders, ready to carry on."""
+
+
+class MarketModel(QObject):
+    opened = Signal()
+    """A different market. `changed` follows."""
+    changed = Signal(object)
+    """The state to show: the present, or a moment of the past."""
+    imported = Signal()
+    noticed = Signal(str)
+    alarmed = Signal(str)
+
+    def __init__(self, opened: Opened, parent: QObject) -> None:
+        super().__init__(parent)
+        self.source = opened
+        self.present = opened.live.state
+        self.worth_saving = False
+        """Whether a market that has no file holds something that its user would miss."""
+        self._past: State | None = None
+        self._lent = 0
+        self._file_trouble = ""
+        self._travel = Job(self)
+        self._travel.finished.connect(self._arrive)
+        self._reading = Job(self)
+        self._reading.finished.connect(self._adopt_read)
+        self._reading.refused.connect(self._report_file_trouble)
+        self._watcher = QTimer(self, interval=WATCH_MILLISECONDS)
+        self._watcher.timeout.connect(self.catch_up)
+        self._watcher.start()
+
+    @property
+    def live(self) -> LiveMarket:
+        return self.source.live
+
+    @property
+    def state(self) -> State:
+        return self._past or self.present
+
+    @property
+    def is_past(self) -> bool:
+        return self._past is not None
+
+    @property
+    def is_demo(self) -> bool:
+        return self.source.crowd is not None
+
+    @property
+    def is_lent(self) -> bool:
+        return self._lent > 0
+
+    @property
+    def path(self) -> Path | None:
+        return self.live.path
+
+    @property
+    def title(self) -> str:
+        return self.present.terms.title or (self.path.stem if self.path else "Untitled market")
+
+    def announce(self) -> None:
+        """Tell every panel about the market as if it had just been opened."""
+        self.opened.emit()
+        self.publish()
+
+    def open(self, opened: Opened) -> None:
+        self._reading.cancel()
+        self._travel.cancel()
+        self.live.close()
+        self.source, self.present, self._past = opened, opened.live.state, None
+        self.worth_saving, self._file_trouble = False, ""
+        self.announce()
+
+    def close(self) -> None:
+        self._watcher.stop()
+        if not self.is_lent:
+            self.live.close()
+
+    def trade(self, order: Order) -> Offer:
+        with self._changing():
+            return self.live.trade(order)
+
+    def commit(self, change: Callable[[State], State]) -> None:
+        with self._changing():
+            self.live.commit(change)
+
+    def resolve(self, result: str | None) -> None:
+        with self._changing():
+            self.live.resolve(result)
+
+    def undo(self) -> None:
+        with self._changing():
+            self.live.undo()
+
+    def lend(self) -> LiveMarket:
+        """The market, for a worker thread to write. Nothing here touches it until `take_back`."""
+        self._lent += 1
+        return self.live
+
+    @Slot()
+    def take_back(self) -> None:
+        self._lent -= 1
+        self.publish()
+
+    def publish(self) -> None:
+        self.present = self.live.state
+        past = self._past
+        if past is not None and past.trades:  # An undo may have removed the moment being shown.
+            position = len(past.trades)
+            if position > len(self.present.trades) or self.present.trades[position - 1] != past.trades[-1]:
+                self._past = None
+        self.changed.emit(self.state)
+
+    def seek(self, position: int) -> None:
+        """Show the market after so many trades. At or past the last, that is the present."""
+        present, shown = self.present, self.state
+        if position >= len(present.trades):
+            self.return_to_present()
+            return
+        nearest = min((shown, present), key=lambda state: abs(len(state.trades) - position))
+
+        def travelled(_: object) -> State:
+            if position <= len(nearest.trades):
+                return nearest.rewound(position)
+            return nearest.with_trades(present.trades.between(len(nearest.trades), position))
+
+        self._travel.refresh(travelled, instant=abs(len(nearest.trades) - position) <= INSTANT_TRADES)
+
+    @Slot()
+    def return_to_present(self) -> None:
+        self._travel.cancel()
+        if self._past is not None:
+            self._past = None
+            self.publish()
+
+    @Slot()
+    def catch_up(self) -> bool:
+        """Take in what other programs have written, and say whether there was anything."""
+        file = self.live.file
+        if file is None or self.is_lent or self._reading.is_busy:
+            return self._reading.is_busy
+        try:
+            waiting = file.events_waiting(self.live.state)
+            if waiting > INSTANT_TRADES:
+                path, known = file.path, self.live.state
+                self._reading.start(lambda _: _read_again(path, known))
+            elif waiting:
+                self._adopt_read(self.live.current())
+        except MarketError as error:
+            self._report_file_trouble(error)
+            return False
+        return waiting != 0
+
+    @Slot(object)
+    def _adopt_read(self, state: State) -> None:
+        news = len(state.journal) - len(self.present.journal)
+        if news > 0 and not self.is_lent:
+            self.live.state = state
+            self.publish()
+            self.noticed.emit(f"Another program added {count(news, 'event')} to this market.")
+
+    @Slot(object)
+    def _report_file_trouble(self, error: MarketError) -> None:
+        if str(error) != self._file_trouble:
+            self._file_trouble = str(error)
+            self.alarmed.emit(sentence(str(error)))
+
+    @Slot(object)
+    def _arrive(self, past: State) -> None:
+        self._past = past
+        self.publish()
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        if self.is_past:
+            raise MarketError("the past is read-only; go back to the present first")
+        if self.is_lent:
+            raise MarketError("the market is being saved; try again in a moment")
+        if self.live.file is not None:
+            self.live.file.wait_for_locks(LOCK_WAIT_SECONDS)
+        try:
+            yield
+            self.worth_saving = self.worth_saving or not self.is_demo
+        finally:
+            if self.live.state is not self.present:  # Even a refusal may have caught up with a rival.
+                self.publish()
+
+
+def _read_again(path: Path, known: State) -> State:
+    """Through a connection of its own, since the window's stays in use."""
+    with closing(MarketFile(path)) as file:
+        return file.caught_up(known)

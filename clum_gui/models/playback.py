@@ -1,0 +1,58 @@
+"""Steps through a list at a pace that a person can follow."""
+
+from PySide6.QtCore import QObject, QTimer, Signal, Slot
+
+
+class Playback(QObject):
+    """A position from 0 to `last`. Playing waits at the end, and carries on when there is a new list."""
+
+    moved = Signal()
+
+    def __init__(self, parent: QObject, milliseconds: int) -> None:
+        super().__init__(parent)
+        self.position = 0
+        self.last = 0
+        self.is_paused = False
+        self.timer = QTimer(self, interval=milliseconds)
+        self.timer.timeout.connect(self._advance)
+
+    @property
+    def is_playing(self) -> bool:
+        return self.timer.isActive()
+
+    def load(self, last: int, *, at_end: bool = False) -> None:
+        self.last = last
+        self._move(last if at_end else 0)
+
+    @Slot()
+    def restart(self) -> None:
+        self._move(0)
+
+    @Slot()
+    def toggle(self) -> None:
+        self.is_paused = self.is_playing
+        self._move(0 if self.position == self.last else self.position)
+
+    @Slot()
+    def step(self) -> None:
+        self.show(self.position + 1 if self.position < self.last else 0)
+
+    @Slot()
+    def step_back(self) -> None:
+        self.show(max(self.position - 1, 0))
+
+    def show(self, position: int) -> None:
+        self.is_paused = True
+        self._move(position)
+
+    @Slot()
+    def _advance(self) -> None:
+        self._move(self.position + 1)
+
+    def _move(self, position: int) -> None:
+        self.position = min(position, self.last)
+        if self.is_paused or self.position == self.last:
+            self.timer.stop()
+        else:
+            self.timer.start()
+        self.moved.emit()

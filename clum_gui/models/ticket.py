@@ -1,0 +1,198 @@
+"""The order being written, and what it would do."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from clum_gui.formatting import exact_amount, money
+from clum_gui.models.jobs import Job
+from clum_gui.models.market import MarketModel
+from core.errors import MarketError, blamed_on
+from core.pricing.book import Security
+from core.pricing.curve import Price
+from core.sandbox.orders import DEFAULT_TRADER, Order, Shares, Size, Spend, ToPrice
+from core.sandbox.quotes import Offer, Pricer
+from core.sandbox.state import State
+from core.sandbox.trading import check_order, trader_name
+from core.units import decimal_text, exact, money_text
+
+
+class Mode(Enum):
+    SHARES = "Shares"
+    SPEND = "Spend"
+    TO_PRICE = "To price"
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The ticket's fields, as typed."""
+
+    security: str = ""
+    selling: bool = False
+    mode: Mode = Mode.SHARES
+    amount: str = ""
+    limit: str = ""
+    trader: str = DEFAULT_TRADER
+
+    def order(self) -> Order:
+        limit = self.limit.strip() or None
+        with blamed_on("quantity"):
+            size = self._size()
+        if self.selling:
+            return Order(self.security, size, self.trader, min_proceeds=limit)
+        return Order(self.security, size, self.trader, max_cost=limit)
+
+    def _size(self) -> Size:
+        side, amount = -1 if self.selling else 1, self.amount.strip()
+        if self.mode is Mode.SPEND:
+            return Spend(amount)
+        if self.mode is Mode.TO_PRICE:
+            scale = 100 if amount.endswith("%") else 1
+            return ToPrice(decimal_text(exact(amount.removesuffix("%"), "the price") / scale), side)
+        shares = exact(amount, "the quantity")
+        if shares < 0:
+            raise MarketError("the quantity must be above 0; Buy and Sell give the direction")
+        return Shares(decimal_text(side * shares))
+
+
+@dataclass(frozen=True)
+class Preview:
+    """As much as could be worked out: a security may have a price although its quantity is refused."""
+
+    state: State
+    entries: Entries
+    security: Security | None = None
+    price: Price | None = None
+    offer: Offer | None = None
+    price_after: Price | None = None
+    error: MarketError | None = None
+
+    @property
+    def held(self) -> int:
+        return self.state.account(self.entries.trader.strip()).held(self.security) if self.security else 0
+
+
+class TicketModel(QObject):
+    edited = Signal(object)
+    previewed = Signal(object)
+    trader_changed = Signal()
+
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(market)
+        self.market = market
+        self.entries = Entries()
+        self.trader = DEFAULT_TRADER
+        self.preview = Preview(market.state, self.entries)
+        self._job = Job(self)
+        self._job.finished.connect(self._show)
+        market.opened.connect(self._start_afresh)
+        market.changed.connect(self._refresh)
+
+    def edit(self, **changes: object) -> None:
+        """Change fields of `Entries`. Each way of sizing an order starts from the order as it stands."""
+        entries = replace(self.entries, **changes)  # type: ignore[arg-type]
+        if entries.selling and entries.mode is Mode.SPEND:
+            entries = replace(entries, mode=Mode.SHARES)
+        if entries.mode is not self.entries.mode and "amount" not in changes:
+            entries = replace(entries, amount=self._equivalent_amount(entries.mode))
+        if entries.selling != self.entries.selling:
+            entries = replace(entries, limit="")
+        if entries == self.entries:
+            return
+        self.entries = entries
+        self.edited.emit(entries)
+        self._follow_trader()
+        self._refresh()
+
+    def choose(self, security: Security) -> None:
+        self.edit(security=self.market.state.space.label(security))
+
+    def close_position(self, security: Security, lots: int) -> None:
+        """Fill the ticket with the trade that leaves none of a position."""
+        state = self.market.state
+        amount = state.terms.shares_text(abs(lots))
+        self.edit(security=state.space.label(security), selling=lots > 0, mode=Mode.SHARES, amount=amount)
+
+    @Slot()
+    def submit(self) -> None:
+        try:
+            if self.market.catch_up():
+                raise MarketError("another program has just traded; check the new price and try again")
+            offer = self.market.trade(self.entries.order())
+        except MarketError as error:
+            self._show(replace(self.preview, error=error))
+            return
+        state, verb = self.market.state, "Bought" if offer.lots > 0 else "Sold"
+        shares, security = exact_amount(abs(offer.lots) * state.terms.lot), state.space.label(offer.security)
+        self.market.noticed.emit(f"{verb} {shares} of {security} for {cash_text(offer)}.")
+
+    @Slot()
+    def _start_afresh(self) -> None:
+        state = self.market.state
+        self._job.cancel()
+        self.entries = Entries(amount=state.terms.shares_text(usual_lots(state)))
+        self.preview = Preview(state, self.entries)
+        self.edited.emit(self.entries)
+        self._follow_trader()
+
+    @Slot()
+    def _refresh(self) -> None:
+        state, entries, is_past = self.market.state, self.entries, self.market.is_past
+        # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
+        is_plain = entries.mode is Mode.SHARES and "(" not in entries.security
+        self._job.refresh(lambda _: _previewed(state, entries, is_past), instant=None if is_plain else False)
+
+    @Slot(object)
+    def _show(self, preview: Preview) -> None:
+        self.preview = preview
+        self.previewed.emit(preview)
+
+    def _follow_trader(self) -> None:
+        try:
+            trader = trader_name(self.entries.trader)
+        except MarketError:
+            return
+        if trader != self.trader:
+            self.trader = trader
+            self.trader_changed.emit()
+
+    def _equivalent_amount(self, mode: Mode) -> str:
+        offer, after = self.preview.offer, self.preview.price_after
+        if offer is None or after is None:
+            return ""
+        if mode is Mode.TO_PRICE:
+            return f"{after.value:.4g}"
+        return (
+            money_text(abs(offer.total))
+            if mode is Mode.SPEND
+            else self.preview.state.terms.shares_text(abs(offer.lots))
+        )
+
+
+def cash_text(offer: Offer) -> str:
+    return money(offer.total, up=True) if offer.lots > 0 else money(-offer.total)
+
+
+def usual_lots(state: State) -> int:
+    """A round quantity, large enough to move a price visibly: about a twentieth of C0, or of the starting cash."""
+    terms = state.terms
+    return int(10 ** max(0, math.floor(math.log10(min(terms.liquidity, terms.cash or math.inf) / terms.lot / 20))))
+
+
+def _previewed(state: State, entries: Entries, is_past: bool) -> Preview:
+    preview = Preview(state, entries)
+    try:
+        pricer = Pricer(state, state.security(entries.security))
+        preview = replace(preview, security=pricer.security, price=pricer.price)
+        state.require_open()
+        order = entries.order()
+        offer = pricer.offer(order.size)
+        preview = replace(preview, offer=offer, price_after=offer.price_after)
+        if is_past:
+            raise MarketError("the past is read-only; go back to the present to trade")
+        check_order(order, offer)
+    except MarketError as error:
+        return replace(preview, error=error)
+    return preview

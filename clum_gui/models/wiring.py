@@ -1,0 +1,30 @@
+"""All the models of one window, wired together."""
+
+from PySide6.QtCore import QObject
+
+from clum_gui.models.accounts import AccountsModel
+from clum_gui.models.board import BoardModel
+from clum_gui.models.market import MarketModel, Opened
+from clum_gui.models.oracle import OracleModel
+from clum_gui.models.ranges import RangeModel
+from clum_gui.models.reduction import ReductionModel
+from clum_gui.models.search import SearchModel
+from clum_gui.models.simulation import SimulationModel
+from clum_gui.models.ticket import TicketModel
+from clum_gui.models.timeline import TimelineModel
+
+
+class Models:
+    """A model hears of a change before any that is made after it, so each comes after those that it reads."""
+
+    def __init__(self, opened: Opened, parent: QObject) -> None:
+        self.market = MarketModel(opened, parent)
+        self.ticket = TicketModel(self.market)
+        self.board = BoardModel(self.market)
+        self.accounts = AccountsModel(self.ticket)
+        self.search = SearchModel(self.market)
+        self.simulation = SimulationModel(self.market)
+        self.timeline = TimelineModel(self.ticket)
+        self.range = RangeModel(self.ticket, self.board)
+        self.oracle = OracleModel(self.market)
+        self.reduction = ReductionModel(parent)

@@ -1,0 +1,1 @@
+"""One file for each panel. A panel knows its models and no other panel."""

@@ -1,0 +1,157 @@
+"""Algorithm 4 on the open market's own tree."""
+
+import math
+
+from PySide6.QtCore import Slot
+from PySide6.QtWidgets import QCheckBox
+
+from clum_gui import formatting, theme
+from clum_gui.charts.legend import Legend
+from clum_gui.charts.plot import Canvas, Plot, pen
+from clum_gui.charts.tree_view import Placed, TreeView
+from clum_gui.models.oracle import OracleModel
+from clum_gui.models.ranges import round_ticks
+from clum_gui.widgets.controls import Card, Figure, Label, Line, Segments, column, named, row
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.transport import Transport
+from core.intervals.notation import covering
+from core.intervals.survey import Survey, column_edges
+from core.intervals.trace import Move
+from core.intervals.tree import Node
+
+STEPS = {
+    Move.BEFORE: ("Before", ("The tree",), "The tree before {lots} shares are added to {span}."),
+    Move.SPLIT_AT_START: (
+        "Split",
+        ("Before the range", "The rest"),
+        "Split where {span} starts, cutting a piece in two if need be.",
+    ),
+    Move.SPLIT_AT_STOP: (
+        "Split again",
+        ("Before", "The range", "After"),
+        "Split where it ends. The middle tree is exactly {span}.",
+    ),
+    Move.UPDATE: (
+        "Update",
+        ("Before", "The range", "After"),
+        "Add {lots} at the middle tree's root alone. Its lazy_add owes that to every node below.",
+    ),
+    Move.MERGE_LEFT: (
+        "Merge",
+        ("Before, and the range", "After"),
+        "Merge the first two trees. A lazy add moves down only where the merge passes.",
+    ),
+    Move.MERGE_RIGHT: (
+        "Merge again",
+        ("The tree",),
+        "After adding {lots} to {span}, the root's max_val and max_count are q_max and s_qmax.",
+    ),
+}
+STRIP_HEIGHT = 96
+HINT = "Point at a node to light its range. Click a node to open or close it."
+
+
+class OraclePanel(Card):
+    def __init__(self, model: OracleModel) -> None:
+        super().__init__()
+        self._model = model
+        self.lit: Placed | None = None
+        self.pieces = Figure("Pieces k", "One node for each stretch of outcomes between two end points.")
+        self.tree_height = Figure("Height", "The longest path from the root.")
+        self.touched = Figure("Nodes touched", "The nodes that the last purchase has written, up to this step.")
+        self.logarithm = Figure("log2 k", "A purchase touches a number of nodes proportional to this.")
+        self.transport = Transport(model.playback, "step")
+        self.steps = Segments("Step", [name for name, _, _ in STEPS.values()])
+        self.follows = named(QCheckBox("Open every touched node"), "Open every touched node")
+        self.caption, self.readout, self.legend = Line(), Line(HINT, "caption"), Legend()
+        self.tree, self.strip = TreeView(), Plot("Shares sold, with the node's range lit")
+        self.strip.setFixedHeight(STRIP_HEIGHT)
+        title = column(
+            Label("The interval oracle", "figure"),
+            Line("Algorithm 4: this market's own tree, and its last purchase", "caption"),
+            spacing=0,
+        )
+        heading = row(title, self.pieces, self.tree_height, self.touched, self.logarithm, spacing=4 * theme.SPACE)
+        heading.setStretch(0, 1)
+        controls = row(self.transport, self.steps, self.legend, self.follows)
+        self.fill(column(heading, controls, self.caption, self.tree, self.readout, self.strip))
+        redraw = Redraw(self, self._draw)
+        for signal in (model.changed, self.follows.toggled, self.strip.resized):
+            signal.connect(redraw.request)
+        model.market.changed.connect(Redraw(self, model.refresh, most_per_second=4).request)
+        model.market.opened.connect(self.tree.close_all)
+        self.steps.chosen.connect(model.playback.show)
+        self.tree.pointed.connect(self._light)
+
+    def _draw(self) -> None:
+        model, colours = self._model, theme.colours()
+        if not model.frames:
+            return
+        root, frame, purchase = model.book.root, model.frame, model.purchase
+        self.pieces.display(f"{root.size:,}")
+        self.tree_height.display(str(root.height))
+        self.touched.display(f"{len(frame.touched):,}")
+        self.logarithm.display(f"{math.log2(root.size):.1f}")
+        self.steps.setEnabled(purchase is not None)
+        self.steps.choose(model.playback.position)
+        self.legend.display((colours.accent, "Touched"), (colours.peak, "Holds a lazy add"))
+        _, headings, caption = STEPS[frame.move]
+        if purchase is None:
+            self.caption.setText("No trade has been made. Buy a range on the Market page, or press Simulate.")
+        else:
+            self.caption.setText(
+                caption.format(lots=self._shares(purchase.lots), span=self._span(purchase.start, purchase.stop))
+            )
+        self.tree.opens_touched = self.follows.isChecked()
+        self.tree.display(list(zip(headings, frame.trees, strict=True)), frame.touched, self._texts)
+        self._draw_strip()
+
+    def _draw_strip(self) -> None:
+        book, purchase, colours = self._model.book, self._model.purchase, theme.colours()
+        axis, per_lot = book.axis, self._model.terms.shares_per_lot
+        survey = Survey(book, column_edges(0, axis.size, max(1, int(self.strip.area.width()))), levels_only=True)
+        highs, lows, edges = survey.highs().clip(min=0) * per_lot, survey.lows().clip(max=0) * per_lot, survey.edges
+        low = float(lows.min())
+        high = low + (float(highs.max()) - low or 1) * 1.1
+
+        def paint(canvas: Canvas) -> None:
+            canvas.bars(edges[:-1], edges[1:], lows, highs, colours.bars)
+            if purchase is not None:
+                canvas.curve((purchase.start, purchase.stop), (low, low), pen(colours.accent, 6))
+            if (lit := self.lit) is not None:
+                canvas.bars(lit.start, lit.stop, low, high, theme.tint(colours.peak, 0.25))
+                if lit.is_open:
+                    canvas.bars(lit.node.key, lit.node.key + lit.node.width, low, high, theme.tint(colours.peak, 0.7))
+
+        ticks = [(index + 0.5, formatting.grouped(axis.text(index))) for index in round_ticks(axis, 0, axis.size, 6)]
+        self.strip.display(
+            (0, axis.size),
+            (low, high),
+            paint,
+            left=self.strip.value_ticks(low, high, formatting.compact),
+            bottom=[tick for tick in ticks if tick[0] < 0.94 * axis.size],
+        )
+
+    @Slot(object)
+    def _light(self, placed: Placed | None) -> None:
+        self.lit = placed
+        self.strip.repaint_data()
+        if placed is None:
+            self.readout.setText(HINT)
+            return
+        node = placed.node
+        subtree = f"subtree covers {self._span(placed.start, placed.stop)} in {formatting.count(node.size, 'piece')}."
+        owed = f", of which {self._shares(placed.owed)} still wait in lazy adds above" if placed.owed else ""
+        piece = f"{self._span(node.key, node.key + node.width)} has {self._shares(node.value + placed.owed)} shares sold{owed}."
+        self.readout.setText(f"{piece} Its {subtree}" if placed.is_open else f"This closed {subtree}")
+
+    def _texts(self, node: Node) -> list[str]:
+        amounts = self._shares(node.value), self._shares(node.max_val)
+        lazy_add = "+" * (node.lazy_add > 0) + self._shares(node.lazy_add)
+        return [f"key {self._model.book.axis.text(node.key)}", *amounts, formatting.count(node.max_count), lazy_add]
+
+    def _shares(self, lots: int) -> str:
+        return formatting.exact_amount(lots * self._model.terms.lot)
+
+    def _span(self, start: int, stop: int) -> str:
+        return covering([(start, stop)], self._model.book.axis).text

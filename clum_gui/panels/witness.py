@@ -1,0 +1,37 @@
+"""Step 1 of the reduction: the implication graph, and what it shows."""
+
+from clum_gui import theme
+from clum_gui.charts.implications import ImplicationDrawing
+from clum_gui.models.reduction import Counted, ReductionModel
+from clum_gui.widgets.controls import Card, Label, column
+from clum_gui.widgets.redraws import Redraw
+
+
+class WitnessPanel(Card):
+    def __init__(self, model: ReductionModel) -> None:
+        super().__init__()
+        self._model = model
+        self.drawing, self.caption = ImplicationDrawing(), Label(role="caption", wraps=True)
+        tip = "Each clause a | b gives the arrows !a → b and !b → a."
+        self.fill(
+            column(
+                Label("1  Find one model in the implication graph", "title", tip),
+                self.caption,
+                self.drawing,
+                spacing=theme.SPACE // 2,
+            )
+        )
+        model.changed.connect(Redraw(self, self._draw).request)
+
+    def _draw(self) -> None:
+        counted = self._model.counted
+        self.drawing.draw(counted, self._model.playback.position)
+        self.caption.setText(_finding(counted) if counted else "The graph appears when there is a formula to count.")
+
+
+def _finding(counted: Counted) -> str:
+    reduction = counted.reduction
+    if reduction.witness is not None:
+        return "The filled literals on the right are the witness: no arrow leads from one of them to a false one."
+    cycle = " → ".join(map(reduction.formula.literal_text, reduction.graph.contradiction()))
+    return f"There is no model: {cycle}." if cycle else "There is no model: the formula has an empty clause."

@@ -1,0 +1,225 @@
+"""Every colour, size and font. Dark and light follow the system unless the user picks one."""
+
+from dataclasses import asdict, dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtWidgets import QApplication
+
+from clum_gui.resources import ASSETS
+
+SPACE = 8
+TEXT_SIZE = 12
+SMALL_SIZE = 11
+LARGE_SIZE = 16
+ROW_HEIGHT = 22
+ICON_SIZE = 14
+AXIS_WIDTH = 60
+SIDE_WIDTH = 320
+LOWER_HEIGHT = 224
+WINDOW_SIZE = (1280, 720)
+SMALLEST_WINDOW = (960, 540)
+
+CHOICES = ("system", "dark", "light")
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    surface: str
+    raised: str
+    line: str
+    grid: str
+    text: str
+    muted: str
+    bars: str
+    accent: str
+    selected: str
+    peak: str
+    payoff: str
+    buy_text: str
+    sell_text: str
+    buy: str = "#26a69a"
+    sell: str = "#ef5350"
+    on_colour: str = "#ffffff"
+
+
+DARK = Colours(
+    window="#0d1117",
+    surface="#151a23",
+    raised="#1f2631",
+    line="#2d3644",
+    grid="#202733",
+    text="#e6eaf0",
+    muted="#8f9bad",
+    bars="#51617c",
+    accent="#5b9bff",
+    selected="#22385c",
+    peak="#f2b13c",
+    payoff="#c095ff",
+    buy_text="#3cc4b7",
+    sell_text="#ff7370",
+)
+LIGHT = Colours(
+    window="#e9ecf1",
+    surface="#ffffff",
+    raised="#f2f4f8",
+    line="#d0d6e0",
+    grid="#eceff4",
+    text="#18202c",
+    muted="#5c6778",
+    bars="#a3b1c7",
+    accent="#2468e5",
+    selected="#dce8fd",
+    peak="#d98a00",
+    payoff="#8040dd",
+    buy_text="#0e7d73",
+    sell_text="#cf302d",
+)
+
+_STYLE = """
+QMainWindow, QDialog, #bar {{ background: {window}; }}
+QMainWindow::separator, QSplitter::handle {{ background: {window}; width: 4px; height: 4px; }}
+QMainWindow::separator:hover {{ background: {accent}; }}
+QDialog, #card, QTableView, QScrollArea, QGraphicsView {{ background: {surface}; border: none; }}
+QToolTip {{ background: {raised}; color: {text}; border: 1px solid {line}; padding: 4px; }}
+QLabel[role="title"] {{ font-weight: 600; }}
+QLabel[role="figure"] {{ font-size: {large}px; font-weight: 600; }}
+QLabel[role="muted"] {{ color: {muted}; }}
+QLabel[role="caption"] {{ color: {muted}; font-size: {small}px; }}
+QLabel[role="error"] {{ color: {sell_text}; font-size: {small}px; }}
+QLabel[role="toast"], QLabel[role="alarm"] {{
+    background: {raised}; border: 1px solid {accent}; border-radius: 6px; padding: 8px 16px;
+}}
+QLabel[role="alarm"] {{ border-color: {sell}; }}
+QMenuBar {{ background: {window}; }}
+QMenuBar::item {{ padding: 6px 8px; border-radius: 4px; }}
+QMenuBar::item:selected, QMenu::item:selected {{ background: {selected}; }}
+QMenu {{ background: {raised}; border: 1px solid {line}; padding: 4px; }}
+QMenu::item {{ padding: 5px 24px 5px 12px; border-radius: 4px; }}
+QMenu::item:disabled {{ color: {muted}; }}
+QMenu::separator {{ height: 1px; background: {line}; margin: 4px; }}
+QLineEdit, QPlainTextEdit, QComboBox, QSpinBox {{
+    background: {raised}; border: 1px solid {line}; border-radius: 4px; padding: 3px 6px; min-height: 16px;
+}}
+QLineEdit:focus, QPlainTextEdit:focus, QComboBox:focus, QSpinBox:focus {{ border-color: {accent}; }}
+QLineEdit[wrong="true"], QPlainTextEdit[wrong="true"], QComboBox[wrong="true"] {{ border-color: {sell}; }}
+QComboBox::drop-down {{ border: none; width: 18px; }}
+QComboBox::down-arrow {{ image: url("{assets}/chevron.svg"); width: 10px; height: 10px; }}
+QComboBox QAbstractItemView {{ background: {raised}; selection-background-color: {selected}; }}
+QPushButton, QToolButton {{
+    background: {raised}; border: 1px solid {line}; border-radius: 4px; padding: 3px 10px; min-height: 16px;
+    outline: none;
+}}
+QToolButton {{ padding: 3px 4px; }}
+QPushButton:hover, QToolButton:hover {{ border-color: {muted}; }}
+QPushButton:focus, QToolButton:focus {{ border-color: {accent}; }}
+QPushButton:checked, QPushButton:pressed, QToolButton:pressed {{ background: {selected}; }}
+QPushButton::menu-indicator {{ image: none; width: 0; }}
+QPushButton[role="segment"] {{ color: {muted}; background: transparent; border-color: transparent; padding: 3px 7px; }}
+QPushButton[role="segment"]:hover, QPushButton[role="segment"]:checked {{ color: {text}; }}
+QPushButton[role="segment"]:checked {{ background: {selected}; }}
+QPushButton[role="segment"]:focus {{ border-color: {accent}; }}
+QPushButton[role="segment"][side="buy"]:checked {{ background: {buy}; color: {on_colour}; }}
+QPushButton[role="segment"][side="sell"]:checked {{ background: {sell}; color: {on_colour}; }}
+QPushButton[role="primary"], QPushButton[role="buy"], QPushButton[role="sell"] {{
+    background: {accent}; color: {on_colour}; border-color: transparent; font-weight: 600;
+}}
+QPushButton[role="buy"] {{ background: {buy}; padding: 7px; }}
+QPushButton[role="sell"] {{ background: {sell}; padding: 7px; }}
+QPushButton[role="primary"]:focus, QPushButton[role="buy"]:focus, QPushButton[role="sell"]:focus {{
+    border-color: {text};
+}}
+QPushButton:disabled, QPushButton[role]:disabled {{ background: {raised}; color: {muted}; }}
+QCheckBox::indicator {{ width: 12px; height: 12px; border: 1px solid {muted}; border-radius: 3px; }}
+QCheckBox::indicator:checked {{ background: {accent}; border-color: {accent}; image: url("{assets}/tick.svg"); }}
+QCheckBox::indicator:focus {{ border-color: {text}; }}
+QTabBar {{ qproperty-drawBase: 0; outline: none; }}
+QTabBar::tab {{ color: {muted}; padding: 5px 10px; border-bottom: 2px solid transparent; font-weight: 600; }}
+QTabBar::tab:hover, QTabBar::tab:selected {{ color: {text}; }}
+QTabBar::tab:selected {{ border-bottom-color: {accent}; }}
+QTabBar::tab:focus {{ background: {selected}; }}
+QMainWindow > QTabBar {{ background: {surface}; }}
+QMainWindow > QTabBar::tab {{ background: {surface}; }}
+QTabBar#pages::tab {{ padding: 8px 20px; }}
+QHeaderView {{ background: {surface}; }}
+QHeaderView::section {{
+    background: {surface}; color: {muted}; border: none; border-bottom: 1px solid {line}; padding: 3px 4px;
+    font-size: {small}px;
+}}
+QHeaderView::up-arrow, QHeaderView::down-arrow {{ image: none; width: 0; }}
+QTableView {{ selection-background-color: {selected}; selection-color: {text}; outline: none; }}
+QScrollBar {{ background: transparent; width: 8px; height: 8px; }}
+QScrollBar::handle {{ background: {line}; border-radius: 4px; }}
+QScrollBar::handle:vertical {{ min-height: 24px; }}
+QScrollBar::handle:horizontal {{ min-width: 24px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
+QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
+QSlider::groove:horizontal {{ background: {line}; height: 4px; border-radius: 2px; }}
+QSlider::sub-page:horizontal {{ background: {accent}; border-radius: 2px; }}
+QSlider::handle:horizontal {{ background: {text}; width: 12px; margin: -4px 0; border-radius: 6px; }}
+QSlider::handle:horizontal:focus {{ background: {accent}; }}
+"""
+
+_current = DARK
+
+
+def colours() -> Colours:
+    return _current
+
+
+def tint(colour: str, opacity: float) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlphaF(opacity)
+    return tinted
+
+
+def font(size: int = TEXT_SIZE, *, bold: bool = False) -> QFont:
+    """The system's font with tabular figures, so that columns of numbers line up."""
+    chosen = QFont(QApplication.font())
+    chosen.setPixelSize(size)
+    chosen.setFeature(QFont.Tag("tnum"), 1)
+    chosen.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return chosen
+
+
+def code_font() -> QFont:
+    chosen = font()
+    chosen.setFamilies(["Cascadia Mono", "Menlo", "Consolas", "DejaVu Sans Mono", "monospace"])
+    return chosen
+
+
+def apply(choice: str) -> None:
+    """Restyle the whole application. Widgets that draw themselves see it as a change of style."""
+    global _current
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    system_is_light = application.styleHints().colorScheme() == Qt.ColorScheme.Light
+    _current = LIGHT if choice == "light" or (choice == "system" and system_is_light) else DARK
+    sheet = _STYLE.format(**asdict(_current), small=SMALL_SIZE, large=LARGE_SIZE, assets=ASSETS.as_posix())
+    if application.styleSheet() == sheet:
+        return
+    if not application.styleSheet():
+        application.setStyle("Fusion")
+        application.setFont(font())
+    application.setPalette(_palette(_current))
+    application.setStyleSheet(sheet)
+
+
+def _palette(chosen: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(chosen.raised), QColor(chosen.surface))
+    for colour, roles in (
+        (chosen.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (chosen.surface, (role.Base, role.AlternateBase)),
+        (chosen.muted, (role.PlaceholderText,)),
+        (chosen.accent, (role.Highlight, role.Link)),
+        (chosen.on_colour, (role.HighlightedText,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.muted))
+    return palette

@@ -1,0 +1,34 @@
+"""Asks for a file."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from clum_gui.widgets.waiting import message_box
+
+MARKETS = "CLUM markets (*.clum)"
+SPREADSHEETS = "Excel workbook (*.xlsx);;CSV (*.csv)"
+TRADES = "Trades (*.csv *.tsv *.txt *.xlsx *.json);;All files (*)"
+EVENTS = "Kalshi events (*.json);;All files (*)"
+FORMULAS = "DIMACS formulas (*.cnf *.dimacs *.txt);;All files (*)"
+
+
+def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
+    return Path(name) if name else None
+
+
+def ask_to_save(parent: QWidget, title: str, suggestion: str, kinds: str) -> Path | None:
+    """A path with one of the endings in `kinds`. If it exists, the user has agreed to replace it."""
+    name, kind = QFileDialog.getSaveFileName(parent, title, re.sub(r"[^\w -]+", "", suggestion).strip(), kinds)
+    if not name:
+        return None
+    if Path(name).suffix.lower() in re.findall(r"\*(\.\w+)", kinds):
+        return Path(name)
+    path = Path(name + re.findall(r"\*(\.\w+)", kind or kinds)[0])
+    if path.exists():  # The file dialog asked about the name without its ending.
+        answers = QMessageBox.StandardButton
+        question = message_box(parent, title, f"{path.name} already exists. Replace it?", answers.Yes | answers.No)
+        return path if question.exec() == answers.Yes else None
+    return path

@@ -1,0 +1,153 @@
+"""A table that sorts, copies and exports."""
+
+import io
+from collections.abc import Sequence
+
+from PySide6.QtCore import QModelIndex, Qt, Signal, Slot
+from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+
+from clum_gui import theme
+from clum_gui.models.table import Column, Index, Rows, TableModel
+from clum_gui.widgets import paths
+from clum_gui.widgets.waiting import wait_for
+from core.formats import spreadsheet
+
+PADDING = 4
+NARROWEST_TEXT = 72
+
+
+class _CellPainter(QStyledItemDelegate):
+    """The stock painter asks Python for seven things about each cell, which is most of the cost of a busy table."""
+
+    def __init__(self, table: "Table") -> None:
+        super().__init__(table)
+        self._cells = table.cells
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        row, column, box = index.row(), index.column(), option.rect
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(box, QColor(theme.colours().selected))
+        box = box.adjusted(PADDING, 0, -PADDING, 0)
+        text = option.fontMetrics.elidedText(self._cells.text(row, column), Qt.TextElideMode.ElideRight, box.width())
+        painter.setPen(self._cells.colour(row, column))
+        painter.drawText(box, self._cells.alignment(column), text)
+
+
+class Table(QTableView):
+    chosen = Signal(object)
+    """A row was clicked, or Enter was pressed on it."""
+
+    def __init__(self, name: str, columns: Sequence[Column], empty: str = "") -> None:
+        super().__init__()
+        self.cells = TableModel(columns, self)
+        self.empty = empty
+        self._needs = [0] * len(columns)
+        self.setAccessibleName(name)
+        self.setModel(self.cells)
+        self.setItemDelegate(_CellPainter(self))
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(theme.ROW_HEIGHT)
+        self.verticalHeader().setDefaultSectionSize(theme.ROW_HEIGHT)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setMinimumSectionSize(2 * PADDING)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.offer("Copy", QKeySequence(QKeySequence.StandardKey.Copy)).triggered.connect(self.copy)
+        self.offer("Export this table…").triggered.connect(self.export)
+        self.clicked.connect(self._choose)
+        self.cells.dataChanged.connect(self._measure)
+
+    def offer(self, text: str, shortcut: QKeySequence | None = None) -> QAction:
+        """An entry in the table's menu."""
+        action = QAction(text, self)
+        action.setShortcut(shortcut or QKeySequence())
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.addAction(action)
+        return action
+
+    @Slot(object)
+    def set_rows(self, rows: Rows) -> None:
+        self.cells.set_rows(rows)
+
+    @Slot()
+    def forget(self) -> None:
+        """Drop the rows, and the widths that they needed."""
+        self._needs = [0] * len(self._needs)
+        self.cells.clear()
+        self._measure()
+
+    def selected(self) -> list[int]:
+        return sorted(row for part in self.selectionModel().selection() for row in range(part.top(), part.bottom() + 1))
+
+    @Slot()
+    def copy(self) -> None:
+        """The selected rows, or all of them, in the form that spreadsheets paste."""
+        text = io.StringIO()
+        spreadsheet.write_csv(self.cells.sheet(self.selected()), text, "\t")
+        QGuiApplication.clipboard().setText(text.getvalue())
+
+    @Slot()
+    def export(self) -> None:
+        name = self.accessibleName()
+        if path := paths.ask_to_save(self, f"Export {name.lower()}", name.lower(), paths.SPREADSHEETS):
+            sheets = {name: self.cells.sheet()}
+            wait_for(
+                self,
+                f"Exporting {path.name}",
+                lambda progress: spreadsheet.save(sheets, path, overwrite=True, progress=progress),
+            )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
+            self._choose(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._measure()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.cells.rowCount():
+            painter = QPainter(self.viewport())
+            painter.setPen(QColor(theme.colours().muted))
+            room = self.viewport().rect().adjusted(theme.SPACE, 0, -theme.SPACE, 0)
+            painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.empty)
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        super().scrollContentsBy(dx, dy)
+        if dy:
+            self._measure()
+
+    @Slot(QModelIndex)
+    def _choose(self, index: QModelIndex) -> None:
+        self.chosen.emit(self.cells.row(index.row()))
+
+    @Slot()
+    def _measure(self) -> None:
+        """Numbers get all the width that they need, and text shares the rest. Needs only grow, so nothing jitters."""
+        cells, width_of = self.cells, self.fontMetrics().horizontalAdvance
+        first = max(self.rowAt(0), 0)
+        rows = range(first, min(first + self.viewport().height() // theme.ROW_HEIGHT + 1, cells.rowCount()))
+        for at, column in enumerate(cells.columns):
+            longest = max((cells.text(row, at) for row in rows), key=len, default="")
+            self._needs[at] = max(
+                self._needs[at], max(width_of(longest), width_of(column.heading + "▾")) + 2 * PADDING + 3
+            )
+        spare = self.viewport().width() - sum(self._needs)
+        gives = [
+            need if spare >= 0 else max(need - NARROWEST_TEXT, 0) * column.is_text
+            for need, column in zip(self._needs, cells.columns, strict=True)
+        ]
+        share = max(spare / (sum(gives) or 1), -1)
+        for at, (need, give) in enumerate(zip(self._needs, gives, strict=True)):
+            self.setColumnWidth(at, int(need + share * give))

@@ -1,0 +1,143 @@
+"""The main window: a bar of menus and pages, and the page that is showing."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer, Slot
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import QMainWindow, QSizePolicy, QStackedWidget, QTabBar, QWidget
+
+from clum_gui import theme
+from clum_gui.files import Files
+from clum_gui.menus import Menus
+from clum_gui.models.jobs import Job
+from clum_gui.models.market import Opened
+from clum_gui.models.wiring import Models
+from clum_gui.pages.market import MarketPage
+from clum_gui.pages.two_sat import TwoSatPage
+from clum_gui.panels.oracle import OraclePanel
+from clum_gui.panels.simulation import SimulationPanel
+from clum_gui.resources import ASSETS
+from clum_gui.widgets.controls import STRETCH, column, named, row
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.waiting import Toast
+
+PAGES = ("Market", "Oracle", "2-SAT")
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, opened: Opened, settings: QSettings, look: str | None = None) -> None:
+        """`look` overrides the saved choice of theme."""
+        super().__init__()
+        self._settings = settings
+        self._look = look or str(settings.value("theme", theme.CHOICES[0]))
+        self._may_close = False
+        theme.apply(self._look)
+        self.models = models = Models(opened, self)
+        self.market_page = MarketPage(models)
+        self.oracle_page = OraclePanel(models.oracle)
+        self.two_sat_page = TwoSatPage(models.reduction)
+        self.files = Files(self, models, settings)
+        self.menus = Menus(self, models, self.files, self.market_page, self._choose_theme)
+        self.simulation = SimulationPanel(models.simulation)
+        self.tabs = named(QTabBar(), "Pages")
+        self._lay_out()
+        self.toast = Toast(self)
+        models.market.noticed.connect(self.toast.notice)
+        models.market.alarmed.connect(self.toast.alarm)
+        models.market.changed.connect(self._retitle)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+        self._restore()
+        models.market.announce()
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every panel in view shows the present state: no job is running, and no redraw is due."""
+        return not any(job.is_busy for job in self.findChildren(Job)) and not any(
+            redraw.is_pending for redraw in self.findChildren(Redraw)
+        )
+
+    def show_page(self, name: str) -> None:
+        self.tabs.setCurrentIndex(PAGES.index(name))
+
+    def open_path(self, path: Path) -> None:
+        """A market, a formula or a file of trades, going by its name."""
+        if path.suffix.lower() == ".clum":
+            self.files.open(path)
+        elif path.suffix.lower() in (".cnf", ".dimacs"):
+            self.show_page("2-SAT")
+            self.two_sat_page.formula.load(path)
+        else:
+            self.files.import_trades(path)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        if len(urls) == 1 and urls[0].isLocalFile():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open_path(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.files.would_lose_work and not self._may_close:
+            event.ignore()
+            self.files.after_saving(self.close_without_asking)
+            return
+        self._settings.setValue("geometry", self.saveGeometry())
+        self._settings.setValue("docks", self.market_page.saved_layout())
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        jobs = self.findChildren(Job)
+        for job in jobs:
+            job.cancel()
+        for job in jobs:
+            job.shut_down()
+        self.models.market.close()
+
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
+
+    def _lay_out(self) -> None:
+        pages = QStackedWidget()
+        self.tabs.setObjectName("pages")
+        for number, (name, page) in enumerate(
+            zip(PAGES, (self.market_page, self.oracle_page, self.two_sat_page), strict=True), 1
+        ):
+            self.tabs.addTab(name)
+            pages.addWidget(page)
+            self.menus.view.addAction(f"{name} page", f"Ctrl+{number}", partial(self.show_page, name))
+        self.tabs.currentChanged.connect(pages.setCurrentIndex)
+        self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        bar = row(self.menus, STRETCH, self.tabs, STRETCH, self.simulation)
+        bar.setAlignment(self.menus, Qt.AlignmentFlag.AlignVCenter)
+        layout = column(bar, pages, spacing=0)
+        layout.setContentsMargins(4, 0, 4, 4)
+        self.setCentralWidget(frame := QWidget())
+        frame.setLayout(layout)
+        self.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
+        self.setAcceptDrops(True)
+        self.setMinimumSize(*theme.SMALLEST_WINDOW)
+        self.resize(*theme.WINDOW_SIZE)
+        self.market_page.ticket.amount.setFocus()
+
+    def _restore(self) -> None:
+        self.menus.commands.get(self._look.title(), self.menus.commands["System"]).setChecked(True)
+        geometry, docks = self._settings.value("geometry"), self._settings.value("docks")
+        if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
+            self.restoreGeometry(geometry)
+            self.market_page.restore_layout(docks)
+
+    def _choose_theme(self, look: str) -> None:
+        self._look = look
+        self._settings.setValue("theme", look)
+        theme.apply(look)
+
+    @Slot()
+    def _follow_system_theme(self) -> None:
+        theme.apply(self._look)
+
+    @Slot()
+    def _retitle(self) -> None:
+        market = self.models.market
+        self.setWindowTitle(f"{market.path.name if market.path else market.title} – CLUM")
