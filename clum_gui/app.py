@@ -54,9 +54,12 @@ def has_display() -> bool:
 
 def wait_until_settled(window: MainWindow) -> None:
     loop, timer = QEventLoop(), QTimer(interval=10)
-    timer.timeout.connect(lambda: window.is_settled and loop.quit())
+    timer.timeout.connect(loop.quit)
     timer.start()
-    loop.exec()
+    quiet_turns = 0
+    while quiet_turns < 2:  # New text takes one more turn to be laid out.
+        loop.exec()
+        quiet_turns = quiet_turns + 1 if window.is_settled else 0
 
 
 def _shown(opened: Opened, settings: QSettings, options: argparse.Namespace) -> MainWindow:

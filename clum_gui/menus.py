@@ -33,7 +33,8 @@ all always pays.
 callspread(70, 75), putspread(70, 75) and butterfly(68, 72, 76) pay what those option spreads pay."""
 ABOUT = """CLUM is a play-money sandbox for the Constant Log Utility Market Maker.
 
-It follows "Efficiency of Constant Log Utility Market Makers" by Papireddygari, Wang, Waggoner and Pennock (AAMAS 2026)."""
+It follows "Efficiency of Constant Log Utility Market Makers" by Papireddygari, Wang, Waggoner \
+and Pennock (AAMAS 2026)."""
 
 
 class Menus(QMenuBar):
@@ -71,7 +72,7 @@ class Menus(QMenuBar):
         for name, scenario in sources.demos().items():
             self._add(demos, scenario["description"], partial(files.open_demo, name))
         menu.addSeparator()
-        self._add(menu, "&Save as…", files.save_as).setShortcuts(["Ctrl+S", "Ctrl+Shift+S"])
+        self._add(menu, "&Save as…", files.save_as).setShortcuts([QKeySequence("Ctrl+S"), QKeySequence("Ctrl+Shift+S")])
         self._add(menu, "&Import trades…", files.ask_to_import, "Ctrl+I")
         self._add(menu, "&Export…", files.export, "Ctrl+E")
         menu.addSeparator()

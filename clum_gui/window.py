@@ -119,7 +119,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setMinimumSize(*theme.SMALLEST_WINDOW)
         self.resize(*theme.WINDOW_SIZE)
-        self.market_page.ticket.amount.setFocus()
+        self.market_page.ticket.amount.setFocus(Qt.FocusReason.TabFocusReason)
 
     def _restore(self) -> None:
         self.menus.commands.get(self._look.title(), self.menus.commands["System"]).setChecked(True)

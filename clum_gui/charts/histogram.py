@@ -43,7 +43,7 @@ class Histogram(RangePlot):
     def redraw(self) -> None:
         state, picture, colours = self.model.market.state, self.picture(), theme.colours()
         per_lot, cost_function = state.terms.shares_per_lot, state.cost_function
-        self.heights = heights = picture.highs * per_lot
+        self.heights = heights = picture.highs.astype(np.float64) * per_lot
         depths = np.minimum(picture.lows * per_lot, 0)
         low, high = min(float(depths.min()), cost_function), max(float(heights.max()), 0)
         is_to_scale = high == low or high - low >= LEAST_BAR_HEIGHT * (cost_function - low)
@@ -59,12 +59,12 @@ class Histogram(RangePlot):
             canvas.bars(lefts[at_peak], rights[at_peak], 0, heights[at_peak], colours.peak, gap)
             self.paint_selection(canvas, grips=True)
             paint_profits(canvas)
+            if is_to_scale:
+                canvas.level(cost_function, pen(colours.text, dashed=True))
             if at_peak.any():
                 middle = np.flatnonzero(at_peak)[at_peak.sum() // 2]
                 text = f"q_max {formatting.exact_amount(state.book.top * state.terms.lot)}"
                 canvas.tag((lefts[middle] + rights[middle]) / 2, heights[middle], text, colours.peak, (0.5, 1.1))
-            if is_to_scale:
-                canvas.level(cost_function, pen(colours.text, dashed=True))
             text = f"C(q) {formatting.real(cost_function)}" + ("" if is_to_scale else ", above the chart ↑")
             canvas.tag(0, min(cost_function, top), text, colours.text, (0, 1.1))
             if high == low == 0 and not state.trades:

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from clum_gui import theme
@@ -55,12 +55,12 @@ class ImplicationDrawing(QWidget):
             painter.setBrush(colour)
             for (premise, conclusion), own in self.edges.items():
                 if own == status:
-                    _arrow(painter, boxes[premise], boxes[conclusion])
+                    _arrow(painter, boxes[premise], boxes[conclusion], self.width() / 2)
         cycle = reduction.graph.contradiction()
         for literal, box in boxes.items():
             is_true = literal in (reduction.witness or ())
-            colour = colours.sell if literal in cycle else colours.buy if is_true else colours.line
-            painter.setPen(pen(colour))
+            border = colours.sell if literal in cycle else colours.buy if is_true else colours.line
+            painter.setPen(pen(border))
             painter.setBrush(QColor(colours.buy if is_true else colours.raised))
             painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)
             painter.setPen(QColor(colours.on_colour if is_true else colours.text))
@@ -94,11 +94,18 @@ class ImplicationDrawing(QWidget):
         return boxes
 
 
-def _arrow(painter: QPainter, start: QRectF, end: QRectF) -> None:
-    line = QLineF(start.center(), end.center())
-    angle = math.radians(line.angle())
-    to_edge = 1 / max(abs(math.cos(angle)) / (end.width() / 2), abs(math.sin(angle)) / (end.height() / 2))
-    line.setLength(max(line.length() - to_edge - 1, 1))
-    painter.drawLine(line)
-    barbs = [QLineF.fromPolar(ARROW, line.angle() + 180 + turn).p2() + line.p2() for turn in (-20, 20)]
-    painter.drawPolygon([line.p2(), *barbs])
+def _arrow(painter: QPainter, start: QRectF, end: QRectF, middle: float) -> None:
+    """One within an arc bows towards the `middle`, to pass the literals in between."""
+    bend = (start.center() + end.center()) / 2
+    if (start.center().x() < middle) == (end.center().x() < middle):
+        rise = end.center().y() - start.center().y()
+        bend += QPointF(math.copysign(abs(rise) * (0.7 if rise > 0 else 0.5) + ARROW, middle - bend.x()), 0)
+    last = QLineF(bend, end.center())
+    angle = math.radians(last.angle())
+    to_edge = 1 / math.hypot(math.cos(angle) / (end.width() / 2), math.sin(angle) / (end.height() / 2))
+    last.setLength(max(last.length() - to_edge - 2, 1))
+    path = QPainterPath(start.center())
+    path.quadTo(bend, last.p2())
+    painter.strokePath(path, painter.pen())
+    barbs = [QLineF.fromPolar(ARROW, last.angle() + 180 + turn).p2() + last.p2() for turn in (-20, 20)]
+    painter.drawPolygon([last.p2(), *barbs])

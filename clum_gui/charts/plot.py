@@ -124,7 +124,7 @@ class Canvas:
         self._tags.append(place)
         colours = theme.colours()
         self.painter.setPen(pen(colours.line) if boxed else Qt.PenStyle.NoPen)
-        self.painter.setBrush(theme.tint(colours.raised, 0.96) if boxed else theme.tint(colours.surface, 0.75))
+        self.painter.setBrush(theme.tint(colours.raised, 0.96) if boxed else theme.tint(colours.surface, 0.9))
         self.painter.drawRect(place)
         self.painter.setFont(font)
         self.painter.setPen(QColor(colour))

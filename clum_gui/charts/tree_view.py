@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.plot import pen
 from core.intervals.tree import Node, Tree
 
@@ -24,7 +24,7 @@ FIELDS = ("value", "max_val", "max_count", "lazy_add")
 LINE = 14
 CARD_HEIGHT = LINE * (len(FIELDS) + 1) + 8
 LEVEL_GAP = 20
-STUB_SIZE = (54, 18)
+STUB_HEIGHT = 18
 GAP = 6
 TREE_GAP = 28
 HEADING = 24
@@ -135,7 +135,7 @@ class TreeView(QAbstractScrollArea):
         painter.setFont(self._small)
         if not placed.is_open:
             painter.setPen(QColor(colours.peak if node.lazy_add else colours.muted))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "+" + formatting.compact(node.size))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, _stub_text(node))
             return
         key, *values = self._texts(node)
         line = QRectF(box.left() + GAP, box.top() + 4 + LINE, box.width() - 2 * GAP, LINE)
@@ -189,7 +189,7 @@ class TreeView(QAbstractScrollArea):
         placed = Placed(node, start, stop, owed, depth == 0 or self._toggled.get(node.key, by_default))
         first = len(self.placed)
         self.placed.append(placed)
-        width, height = (self._card_width(node), CARD_HEIGHT) if placed.is_open else STUB_SIZE
+        width, height = (self._card_width(node), CARD_HEIGHT) if placed.is_open else self._stub_size(node)
         right = left
         if placed.is_open and node.size > 1:
             for child, span in ((node.left, (start, node.key)), (node.right, (node.key + node.width, stop))):
@@ -205,6 +205,9 @@ class TreeView(QAbstractScrollArea):
         right = max(right, left + width)
         placed.box = QRectF((left + right - width) / 2, HEADING + depth * (CARD_HEIGHT + LEVEL_GAP), width, height)
         return right
+
+    def _stub_size(self, node: Node) -> tuple[float, int]:
+        return QFontMetrics(self._small).horizontalAdvance(_stub_text(node)) + 2 * GAP, STUB_HEIGHT
 
     def _card_width(self, node: Node) -> float:
         key, *values = self._texts(node)
@@ -235,13 +238,17 @@ class TreeView(QAbstractScrollArea):
             self._reveal(again)
 
     def _reveal(self, placed: Placed) -> None:
-        box = placed.box.adjusted(-GAP, -GAP, GAP, LEVEL_GAP + STUB_SIZE[1] + GAP)
+        box = placed.box.adjusted(-GAP, -GAP, GAP, LEVEL_GAP + STUB_HEIGHT + GAP)
         for bar, low, high in (
             (self.horizontalScrollBar(), box.left(), box.right()),
             (self.verticalScrollBar(), box.top(), box.bottom()),
         ):
             bar.setValue(int(min(max(bar.value(), high - bar.pageStep()), low)))
         self._point_at(placed)
+
+
+def _stub_text(node: Node) -> str:
+    return f"{node.size:,} more"
 
 
 def _extent_of(tree: Node) -> tuple[int, int]:

@@ -68,6 +68,8 @@ class Preview:
     offer: Offer | None = None
     price_after: Price | None = None
     error: MarketError | None = None
+    may_retry: bool = False
+    """Whether the error came from an attempt to trade, such as a busy file, rather than from the order itself."""
 
     @property
     def held(self) -> int:
@@ -85,6 +87,7 @@ class TicketModel(QObject):
         self.entries = Entries()
         self.trader = DEFAULT_TRADER
         self.preview = Preview(market.state, self.entries)
+        self._refusal: MarketError | None = None
         self._job = Job(self)
         self._job.finished.connect(self._show)
         market.opened.connect(self._start_afresh)
@@ -101,7 +104,7 @@ class TicketModel(QObject):
             entries = replace(entries, limit="")
         if entries == self.entries:
             return
-        self.entries = entries
+        self.entries, self._refusal = entries, None
         self.edited.emit(entries)
         self._follow_trader()
         self._refresh()
@@ -117,12 +120,15 @@ class TicketModel(QObject):
 
     @Slot()
     def submit(self) -> None:
+        self._refusal = None
         try:
             if self.market.catch_up():
                 raise MarketError("another program has just traded; check the new price and try again")
             offer = self.market.trade(self.entries.order())
         except MarketError as error:
-            self._show(replace(self.preview, error=error))
+            # What the preview already explains goes when its cause does. Anything else stays until the next edit.
+            self._refusal = None if self.preview.error and not self.preview.may_retry else error
+            self._refresh()
             return
         state, verb = self.market.state, "Bought" if offer.lots > 0 else "Sold"
         shares, security = exact_amount(abs(offer.lots) * state.terms.lot), state.space.label(offer.security)
@@ -132,6 +138,7 @@ class TicketModel(QObject):
     def _start_afresh(self) -> None:
         state = self.market.state
         self._job.cancel()
+        self._refusal = None
         self.entries = Entries(amount=state.terms.shares_text(usual_lots(state)))
         self.preview = Preview(state, self.entries)
         self.edited.emit(self.entries)
@@ -146,6 +153,8 @@ class TicketModel(QObject):
 
     @Slot(object)
     def _show(self, preview: Preview) -> None:
+        if self._refusal is not None and preview.error is None:
+            preview = replace(preview, error=self._refusal, may_retry=True)
         self.preview = preview
         self.previewed.emit(preview)
 

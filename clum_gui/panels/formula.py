@@ -19,7 +19,7 @@ from core.errors import MarketError
 from core.formats.dimacs import read_formula_text
 
 EXAMPLE = "a | b\n!a | c\nb -> d\n!c | !e\nd | e\ne -> f\n!f | !g\ng | h\n"
-SYNTAX = "One clause on each line, such as a | !b or a -> b, or clauses in brackets joined by &. DIMACS works too."
+SYNTAX = "One clause on each line: a | !b, or a -> b.\nOr (a | b) & (c | d) on one line. Or DIMACS."
 TYPING_MILLISECONDS = 500
 LONGEST_SHOWN = 200_000
 

@@ -31,12 +31,13 @@ class HeaderPanel(Card):
         self.gauge = named(QProgressBar(), "The maker's worst case as a part of C0")
         self.gauge.setTextVisible(False)
         self.gauge.setRange(0, GAUGE_STEPS)
-        self.gauge.setFixedHeight(4)
+        self.gauge.setFixedWidth(8 * theme.SPACE)
+        self.risk.beside.addWidget(self.gauge)
         figures = (self.cost_function, self.peak, self.trades, self.takings)
         layout = row(
             column(self.title, self.subtitle, spacing=0),
             *figures,
-            column(self.risk, self.gauge, spacing=0),
+            self.risk,
             spacing=3 * theme.SPACE,
         )
         layout.setStretch(0, 1)

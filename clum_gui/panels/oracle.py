@@ -142,7 +142,8 @@ class OraclePanel(Card):
         node = placed.node
         subtree = f"subtree covers {self._span(placed.start, placed.stop)} in {formatting.count(node.size, 'piece')}."
         owed = f", of which {self._shares(placed.owed)} still wait in lazy adds above" if placed.owed else ""
-        piece = f"{self._span(node.key, node.key + node.width)} has {self._shares(node.value + placed.owed)} shares sold{owed}."
+        span, sold = self._span(node.key, node.key + node.width), self._shares(node.value + placed.owed)
+        piece = f"{span} has {sold} shares sold{owed}."
         self.readout.setText(f"{piece} Its {subtree}" if placed.is_open else f"This closed {subtree}")
 
     def _texts(self, node: Node) -> list[str]:

@@ -98,4 +98,5 @@ class SearchPanel(Card):
         if len(self._model.rounds) < len(result.rounds):
             return f"Looking for U1 + U2 = log C0 = {real(math.log(state.terms.liquidity / MILLION), 5)}"
         error = abs(result.estimate - state.cost_function) / (state.cost_function - result.origin)
-        return f"Estimate {real(result.estimate)}, off by {formatting.percent(error)}; {real(200 * result.epsilon)}% is allowed."
+        allowed = formatting.percent(2 * result.epsilon)
+        return f"Estimate {real(result.estimate)}, off by {formatting.percent(error)}; {allowed} is allowed."

@@ -95,7 +95,8 @@ class TicketPanel(Card):
                 spacing=6,
             )
         )
-        scroller = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(form)
         self.fill(column(scroller, self.submit, spacing=4))
@@ -148,7 +149,7 @@ class TicketPanel(Card):
         self.close_position.setEnabled(preview.held != 0)
         self.submit.setText(_restated(preview))
         named(self.submit, self.submit.text(), _exactly(preview.offer) if preview.offer else "")
-        self.submit.setEnabled(preview.offer is not None and preview.error is None)
+        self.submit.setEnabled(preview.offer is not None and (preview.error is None or preview.may_retry))
 
     def _show_error(self, preview: Preview) -> None:
         field = preview.error.field if preview.error else None

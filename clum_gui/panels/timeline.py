@@ -1,15 +1,16 @@
 """The slider through the market's past, and where the market is kept."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QSlider
 
 from clum_gui import formatting, theme
 from clum_gui.models.timeline import REPLAY_SPEEDS, USUAL_REPLAY_SPEED, TimelineModel
-from clum_gui.widgets.controls import Card, Label, Line, button, choice, named, row, set_tip
+from clum_gui.widgets.controls import Card, Label, button, choice, named, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import SymbolButton
 
-CAPTION_WIDTH = 300
+WIDEST_CAPTION = "Trade 00,000 of 00,000 · 0000-00-00 00:00:00 UTC"
 
 
 class TimelinePanel(Card):
@@ -19,12 +20,11 @@ class TimelinePanel(Card):
         self.replay = SymbolButton("play", "Replay", timeline.toggle, labelled=True)
         self.speed = choice("Trades replayed each second", list(REPLAY_SPEEDS), USUAL_REPLAY_SPEED)
         self.slider = named(QSlider(Qt.Orientation.Horizontal), "Timeline", "Drag to see the market after any trade.")
-        self.caption, self.saved = Line(role="caption"), Label(role="caption")
-        self.caption.setFixedWidth(CAPTION_WIDTH)
+        self.caption, self.saved = Label(role="caption"), Label(role="caption")
+        self.caption.setMinimumWidth(QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance(WIDEST_CAPTION))
         self.present = button("Now", timeline.go_to_present, role="primary", tip="Go back to the present.")
         layout = row(self.replay, self.speed, self.slider, self.present, self.caption, self.saved)
         layout.setStretch(2, 1)
-        layout.setStretch(4, 0)
         self.fill(layout, theme.SPACE // 2)
         self.speed.currentTextChanged.connect(timeline.set_speed)
         self.slider.valueChanged.connect(timeline.go_to)

@@ -100,7 +100,8 @@ class Figure(QWidget):
     def __init__(self, caption: str, tip: str) -> None:
         super().__init__()
         self.caption, self.value = Label(caption, "caption"), Label(role="figure")
-        self.setLayout(column(self.caption, self.value, spacing=0))
+        self.beside = row(self.value)
+        self.setLayout(column(self.caption, self.beside, spacing=0))
         self._tip = tip
         named(self, caption, tip)
 

@@ -85,7 +85,9 @@ class Table(QTableView):
         self._measure()
 
     def selected(self) -> list[int]:
-        return sorted(row for part in self.selectionModel().selection() for row in range(part.top(), part.bottom() + 1))
+        selection = self.selectionModel().selection()
+        parts = map(selection.at, range(selection.count()))
+        return sorted({row for part in parts for row in range(part.top(), part.bottom() + 1)})
 
     @Slot()
     def copy(self) -> None:

@@ -1,0 +1,145 @@
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent, QPoint, QPointF, QSettings, Qt, QTimer
+from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from clum_gui.models import sources
+from clum_gui.window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    """Works a window with the mouse and keyboard, and waits for it after each thing that they do."""
+
+    def __init__(self, qtbot, window, monkeypatch):
+        self.qtbot, self.window, self._monkeypatch = qtbot, window, monkeypatch
+        self.page, self.models = window.market_page, window.models
+        self.ticket, self.histogram, self.forecast = (
+            self.page.ticket,
+            self.page.charts.histogram,
+            self.page.charts.forecast,
+        )
+
+    def wait(self, until=lambda: True):
+        self.qtbot.waitUntil(lambda: bool(until()) and self.window.is_settled, timeout=20_000)
+
+    def click(self, widget, at=None):
+        self.qtbot.mouseClick(widget, LEFT, pos=at or widget.rect().center())
+        self.wait()
+
+    def type(self, field, text, *, enter=False):
+        field.selectAll()
+        self.qtbot.keyClick(field, Qt.Key.Key_Backspace)
+        self.qtbot.keyClicks(field, text)
+        if enter:
+            self.qtbot.keyClick(field, Qt.Key.Key_Return)
+        self.wait()
+
+    def press(self, widget, key, modifier=PLAIN):
+        self.qtbot.keyClick(widget, key, modifier)
+        self.wait()
+
+    def order(self, security, amount, *, sell=False):
+        self.click(self.ticket.side.buttons[sell])
+        self.type(self.ticket.security, security)
+        self.type(self.ticket.amount, str(amount))
+
+    def trade(self, security, amount, *, sell=False):
+        self.order(security, amount, sell=sell)
+        self.click(self.ticket.submit)
+
+    def command(self, name, file=None):
+        """Choose a menu entry, and answer the file dialog that it opens."""
+        self.will_choose(file)
+        assert self.window.menus.commands[name].isEnabled()
+        self.window.menus.commands[name].trigger()
+        self.wait()
+
+    def will_choose(self, file):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            self._monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(file or ""), ""))
+
+    def dialog(self, kind):
+        [shown] = [dialog for dialog in self.window.findChildren(kind) if dialog.isVisible()]
+        return shown
+
+    def reveal(self, dock):
+        self.page.reveal(dock)
+        self.wait()
+
+    def point(self, position, plot=None):
+        """Where a position on the axis is on screen. Outcome i runs from i to i + 1."""
+        area = (plot or self.histogram).area
+        return QPoint(
+            round(area.left() + area.width() * self.models.range.viewport.screen(position)), int(area.center().y())
+        )
+
+    def move(self, widget, point, buttons=Qt.MouseButton.NoButton, modifier=PLAIN):
+        place = QPointF(point)
+        event = QMouseEvent(
+            QEvent.Type.MouseMove, place, widget.mapToGlobal(place), Qt.MouseButton.NoButton, buttons, modifier
+        )
+        QApplication.sendEvent(widget, event)
+
+    def drag(self, start, end, modifier=PLAIN):
+        surface = self.histogram.viewport()
+        self.qtbot.mousePress(surface, LEFT, modifier, start)
+        for point in ((start + end) / 2, end):
+            self.move(surface, point, LEFT, modifier)
+        self.qtbot.mouseRelease(surface, LEFT, modifier, end)
+        self.wait()
+
+    def scroll(self, point, notches):
+        surface, place = self.histogram.viewport(), QPointF(point)
+        turn = QPoint(0, 120 * notches)
+        event = QWheelEvent(
+            place, place, QPoint(), turn, Qt.MouseButton.NoButton, PLAIN, Qt.ScrollPhase.NoScrollPhase, False
+        )
+        QApplication.sendEvent(surface, event)
+        self.wait()
+
+    def click_row(self, table, row):
+        self.click(table.viewport(), table.visualRect(table.model().index(row, 0)).center())
+
+
+def rows(table):
+    model = table.model()
+    return [[model.index(row, at).data() for at in range(model.columnCount())] for row in range(model.rowCount())]
+
+
+@pytest.fixture
+def launch(qtbot, tmp_path, monkeypatch):
+    """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
+    windows = []
+
+    def launch(opened=None, **terms):
+        terms = {"low": 60, "high": 85, "liquidity": 1000, **terms}
+        settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+        windows.append(window := MainWindow(opened or sources.fresh(sources.range_terms(**terms)), settings))
+        with qtbot.waitExposed(window):
+            window.show()
+        user = User(qtbot, window, monkeypatch)
+        user.wait()
+        return user
+
+    yield launch
+    for window in windows:
+        window.close_without_asking()
+        assert not [timer for timer in window.findChildren(QTimer) if timer.isActive()]
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not [thread for thread in threading.enumerate() if thread.name == "clum-job"]
+
+
+@pytest.fixture
+def user(launch):
+    return launch()
+
+
+@pytest.fixture
+def demo(launch):
+    return launch(sources.from_demo("weather"))
