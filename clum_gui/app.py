@@ -14,14 +14,13 @@ from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from clum_gui import theme
+from clum_gui.interpreter import tune_interpreter
 from clum_gui.models import sources
 from clum_gui.models.market import Opened
 from clum_gui.window import PAGES, MainWindow
 from core.errors import MarketError
 
 REFUSED = 2
-# A worker holds the interpreter for this long at a time, and a redraw may have to wait for it many times over.
-SWITCH_SECONDS = 0.0005
 
 
 class _Parser(argparse.ArgumentParser):
@@ -93,7 +92,7 @@ def run(arguments: Sequence[str]) -> int:
             raise MarketError("there is no display to open a window on; --screenshot OUT.png draws it without one")
         platform = ["-platform", "offscreen"] if options.screenshot and sys.platform not in ("win32", "darwin") else []
         application = QApplication.instance() or QApplication(["clum-gui", *platform])
-        sys.setswitchinterval(SWITCH_SECONDS)
+        tune_interpreter()
         if options.screenshot:
             _save_screenshot(opened, options)
             return 0

@@ -32,7 +32,7 @@ def shrink_leaves(monkeypatch):
     """Make even a tiny book price from vectors on the tree."""
     monkeypatch.setattr(book, "FEW_PIECES", 0)
     monkeypatch.setattr(summaries, "PIECES_PER_VECTOR", 2)
-    monkeypatch.setattr(summaries, "VECTORS_PER_VECTOR", 2)
+    monkeypatch.setattr(summaries, "VECTOR_COST", 3)
 
 
 @pytest.fixture(params=["flat", "tree"], scope="module")

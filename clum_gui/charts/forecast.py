@@ -30,7 +30,7 @@ class ForecastPlot(RangePlot):
         state, lines = self.model.market.state, []
         for name, start in (("Price", outcome), ("This or less", 0)):
             security = covering([(start, outcome + 1)], self.model.axis)
-            lines.append(f"{name}: {formatting.price(state.curve(security).price_after(0), security)}")
+            lines.append(f"{name}: {formatting.price(state.curve(security).price, security)}")
         return "\n".join(lines)
 
     def redraw(self) -> None:

@@ -60,6 +60,10 @@ class RangePlot(Plot):
 
         widest = max(width_of(label(index)) for index in (start, min(start + 1, stop - 1), stop - 1))
         ticks = round_ticks(axis, start, stop, max(2, int(self.area.width() / (widest + 3 * theme.SPACE))))
+        room = self.view.span * Fraction(widest + theme.SPACE) / Fraction(max(self.area.width(), 1))
+        for end in (0, axis.size - 1):  # The ends mean more than their values, so they are always labelled.
+            if start <= end < stop and widest < 2 * theme.AXIS_WIDTH:
+                ticks = [*(tick for tick in ticks if abs(tick - end) >= room), end]
         overhang = max(0.0, widest / 2 - theme.AXIS_WIDTH) / max(self.area.width(), 1)
         placed = ((self.view.screen(index + Fraction(1, 2)), label(index)) for index in ticks)
         return [(place, text) for place, text in placed if overhang <= place <= 1 - overhang]
@@ -71,6 +75,8 @@ class RangePlot(Plot):
             return
         (low, high), most = self.y_range, max(map(abs, security.payoff_range))
         is_plain = all(payoff == security.bundle for _, _, payoff in security.steps)
+        if not is_plain and not grips:  # Beside the forecast, its shape would read as another density.
+            return
         tiles = security.tiling(self.view.size)
         edges = [self.view.screen(edge) for edge in (*(start for start, _, _ in tiles), self.view.size)]
         least = min(0, security.payoff_range[0])
@@ -97,8 +103,8 @@ class RangePlot(Plot):
         if self.underMouse() and self._drag is None:
             value, _, meaning = self.model.axis.label(outcome).partition(" ")
             heading = " ".join(filter(None, (grouped(value), self.model.market.state.terms.unit, meaning)))
-            anchor = (1.06, 0) if cursor > 0.5 else (-0.06, 0)
-            canvas.tag(cursor, self.y_range[1], f"{heading}\n{self.readout(outcome)}", colours.text, anchor, boxed=True)
+            anchor = (1.06, 1) if cursor > 0.5 else (-0.06, 1)
+            canvas.tag(cursor, self.y_range[0], f"{heading}\n{self.readout(outcome)}", colours.text, anchor, boxed=True)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn, haste = event.angleDelta(), 8 if event.modifiers() & Qt.KeyboardModifier.ControlModifier else 1

@@ -28,7 +28,7 @@ class SearchModel(QObject):
     def __init__(self, market: MarketModel) -> None:
         super().__init__(market)
         self.market = market
-        self.epsilon, self.delta = "0.001", "0.05"
+        self.epsilon, self.delta = "0.005", "0.05"
         self.error: MarketError | None = None
         self.finding: Finding | None = None
         self.playback = Playback(self, ROUND_MILLISECONDS)

@@ -42,8 +42,9 @@ class PriceHistoryPanel(Card):
             return
         (state, security, points), market, colours = self.history, self._timeline.market, theme.colours()
         counts, prices = zip(*points, strict=True)
+        latest = formatting.share_price(prices[-1], security)
         every = "each trade" if len(points) > len(state.trades) else f"every {counts[1]:,} trades"
-        self.caption.setText(f"The price of {state.space.label(security)}, the ticket's security, after {every}")
+        self.caption.setText(f"{state.space.label(security)}, now at {latest}: its price after {every}")
         low, last = min(0.0, *prices), max(counts[-1], 1)
         high = low + (max(prices) - low if max(prices) - low > 1e-290 else 1) * 1.15
         shown = len(market.state.trades) if market.is_past else None
@@ -52,7 +53,6 @@ class PriceHistoryPanel(Card):
             canvas.steps([*counts, last * 1.02], prices, pen(colours.accent, 2))
             if shown is not None:
                 canvas.upright(shown, pen(colours.text, dashed=True))
-            canvas.tag(last * 1.02, prices[-1], formatting.share_price(prices[-1], security), colours.text, (1, 1.2))
 
         numbers = round_values(0, last, min(last, int(self.plot.area.width() / TICK_PIXELS)))
         self.plot.display(

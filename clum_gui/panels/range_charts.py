@@ -41,17 +41,17 @@ class RangeChartsPanel(QSplitter):
             self.setStretchFactor(self.count() - 1, stretch)
         self.setChildrenCollapsible(False)
         self.setSizes([600, 500])
-        stream = Redraw(self, self._draw, most_per_second=STREAM_FRAMES_PER_SECOND)
+        stream = Redraw(self, self.redraw, most_per_second=STREAM_FRAMES_PER_SECOND)
         for signal in (model.market.changed, model.ticket.previewed, accounts.payoff_changed, simulation.changed):
             signal.connect(stream.request)
-        hand = Redraw(self, self._draw, most_per_second=HAND_FRAMES_PER_SECOND)
+        hand = Redraw(self, self.redraw, most_per_second=HAND_FRAMES_PER_SECOND)
         for handled in (model.viewport.moved, model.ticket.edited, self.histogram.resized, self.forecast.resized):
             handled.connect(hand.request)
         self.shows_payoff.toggled.connect(hand.request)
         self.form.chosen.connect(hand.request)
 
     @Slot()
-    def _draw(self) -> None:
+    def redraw(self) -> None:
         colours, selling = theme.colours(), self._model.ticket.entries.selling
         self.histogram.shows_payoff = self.shows_payoff.isChecked()
         self.forecast.is_cumulative = self.form.index == 1

@@ -15,6 +15,7 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from functools import cache
 from pathlib import Path
 
+from core.collector import collector_paused
 from core.errors import MarketError
 from core.formats.files import file_errors, replacing
 from core.formats.rows import event_from_row, event_row
@@ -77,6 +78,7 @@ class MarketFile:
     def close(self) -> None:
         self._connection.close()
 
+    @collector_paused()
     def load(self) -> State:
         """The whole market, rebuilt in bulk. No trade is priced again."""
         connection = self._connection

@@ -1,12 +1,11 @@
 """The book of a range market."""
 
-import gc
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
+from core.collector import collector_paused
 from core.errors import MarketError
 from core.intervals import notation, tree
 from core.intervals.axis import Axis
@@ -110,11 +109,13 @@ class IntervalBook:
     def summary(self, *, explicit: bool = False) -> Summary:
         if explicit or self.root.size <= FEW_PIECES:
             return self.pieces.summary()
-        return summarise(self.root, [(0, self.axis.size, 0)])[0].summary
+        return summarise(self.root, [(0, self.axis.size, 0)], eagerly=self.latest is None)[0].summary
 
     def split(self, security: RangeSecurity, *, explicit: bool = False) -> list[Part]:
         tiling = security.tiling(self.axis.size)
-        return self.pieces.split(tiling) if explicit or self.root.size <= FEW_PIECES else summarise(self.root, tiling)
+        if explicit or self.root.size <= FEW_PIECES:
+            return self.pieces.split(tiling)
+        return summarise(self.root, tiling, eagerly=False)
 
 
 def _refuse_overflow(starts: list[int], stops: list[int], amounts: list[int]) -> None:
@@ -124,15 +125,3 @@ def _refuse_overflow(starts: list[int], stops: list[int], amounts: list[int]) ->
     jumps = np.array(amounts + [-amount for amount in amounts], np.float64)
     if np.abs(np.cumsum(jumps[np.argsort(starts + stops, kind="stable")])).max() >= 2.0**62:
         raise MarketError(TOO_MANY_LOTS)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Nodes form no cycles, yet making a million of them would set off collections that double the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

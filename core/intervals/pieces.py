@@ -40,21 +40,26 @@ class Pieces(NamedTuple):
         changed = np.concatenate(([True], values[1:] != values[:-1]))
         return Pieces(np.append(keys[changed], self.edges[-1]), values[changed])
 
-    def within(self, start: int, stop: int) -> tuple[Integers, Integers]:
-        """The values and widths of the pieces between two points, with the outer two trimmed to fit."""
-        first, last = int(self.edges.searchsorted(start, "right")) - 1, int(self.edges.searchsorted(stop))
-        edges = self.edges[first : last + 1].copy()
-        edges[0], edges[-1] = start, stop
-        return self.values[first:last], edges[1:] - edges[:-1]
-
     def summary(self) -> Summary:
-        return Summary.of_levels(self.values, np.diff(self.edges))
+        return Summary.of_levels(self.values, self.edges[1:] - self.edges[:-1], self.edges.item(-1))
 
     def split(self, tiling: list[Step]) -> list[Part]:
-        stretches = defaultdict(list)
-        for start, stop, payoff in tiling:
-            stretches[payoff].append(self.within(start, stop))
-        return [
-            Part(payoff, Summary.of_levels(*map(np.concatenate, zip(*group, strict=True))))
-            for payoff, group in stretches.items()
-        ]
+        """One summary for each payoff. `tiling` covers the whole axis."""
+        edges, values = self
+        widths = edges[1:] - edges[:-1]
+        holders = edges.searchsorted([start for start, _, _ in tiling], "right").tolist()
+        groups: dict[int, list[tuple[Integers, Integers, int]]] = defaultdict(list)
+        for (start, stop, payoff), after_first, after_last in zip(tiling, holders, [*holders[1:], len(edges)], strict=True):
+            first, last = after_first - 1, after_last - (edges.item(after_last - 1) == stop)
+            trimmed = widths[first:last].copy()
+            trimmed[0] = min(stop, edges.item(first + 1)) - start
+            trimmed[-1] = stop - max(start, edges.item(last - 1))
+            groups[payoff].append((values[first:last], trimmed, stop - start))
+        return [Part(payoff, _summary(stretches)) for payoff, stretches in groups.items()]
+
+
+def _summary(stretches: list[tuple[Integers, Integers, int]]) -> Summary:
+    if len(stretches) == 1:
+        return Summary.of_levels(*stretches[0])
+    values, widths, masses = zip(*stretches, strict=True)
+    return Summary.of_levels(np.concatenate(values), np.concatenate(widths), sum(masses))

@@ -9,23 +9,24 @@ from collections import defaultdict
 import numpy as np
 
 from core.intervals.security import Step
-from core.intervals.tree import Node
+from core.intervals.tree import Node, Tree
 from core.pricing.book import Part
 from core.pricing.quadrature import decays
 from core.pricing.summary import Floats, Summary
 
-# A subtree gets a vector once that replaces this many pieces, or this many smaller vectors. Lower numbers make a quote
-# quicker, at the price of memory and of more vectors to remake after each purchase.
-PIECES_PER_VECTOR = 48
-VECTORS_PER_VECTOR = 4
+PIECES_PER_VECTOR = 24
+"""Smaller subtrees are listed piece by piece. A vector on every node would take gigabytes."""
+VECTOR_COST = 12
+"""Making a vector costs about as much as gathering this many."""
 
 
 class Gathered:
     """Part of the axis, as single pieces and as whole subtrees that have a vector."""
 
-    __slots__ = ("levels", "mass", "peaks", "tails", "tops", "widths")
+    __slots__ = ("levels", "mass", "patience", "peaks", "tails", "tops", "widths")
 
-    def __init__(self) -> None:
+    def __init__(self, patience: int) -> None:
+        self.patience = patience
         self.levels: list[int] = []
         self.widths: list[int] = []
         self.tops: list[int] = []
@@ -36,6 +37,9 @@ class Gathered:
     def take(self, node: Node, owed: int) -> None:
         """Add a whole subtree, whose ancestors owe it `owed` lots."""
         if node.tail is None:
+            if node.size < PIECES_PER_VECTOR:
+                _list_pieces(node, owed, self.levels, self.widths)
+                return
             pieces_before, vectors_before = len(self.levels), len(self.tails)
             self.levels.append(node.value + owed)
             self.widths.append(node.width)
@@ -43,46 +47,60 @@ class Gathered:
                 self.take(node.left, owed + node.lazy_add)
             if node.right is not None:
                 self.take(node.right, owed + node.lazy_add)
-            few_pieces = len(self.levels) - pieces_before < PIECES_PER_VECTOR
-            if few_pieces and len(self.tails) - vectors_before < VECTORS_PER_VECTOR:
+            # The next purchase may replace this node, so it gets a vector only once going without has cost as much.
+            node.rent += len(self.tails) - vectors_before
+            if node.rent < self.patience and len(self.levels) - pieces_before < PIECES_PER_VECTOR:
                 return
-            node.tail = self._fold(node.max_val + owed, pieces_before, vectors_before)
+            node.tail = self._fold(node.max_val + owed, node.max_val - node.min_val, pieces_before, vectors_before)
         self.tops.append(node.max_val + owed)
         self.peaks.append(node.max_count)
         self.tails.append(node.tail)
 
-    def _fold(self, top: int, first_piece: int, first_vector: int) -> Floats:
+    def _fold(self, top: int, deepest: int, first_piece: int, first_vector: int) -> Floats:
         """Remove everything gathered from those two places on, and return it as one vector."""
-        levels = self.tops[first_vector:] + self.levels[first_piece:]
-        masses = self.peaks[first_vector:] + self.widths[first_piece:]
+        depths = top - np.array(self.tops[first_vector:] + self.levels[first_piece:], np.int64)
+        masses = np.array(self.peaks[first_vector:] + self.widths[first_piece:], np.float64)
         tails = self.tails[first_vector:]
         del self.levels[first_piece:], self.widths[first_piece:]
         del self.tops[first_vector:], self.peaks[first_vector:], self.tails[first_vector:]
-        depths = top - np.array(levels, np.float64)
-        shifts = decays(depths)
-        tail: Floats = (np.array(masses, np.float64) * np.sign(depths)) @ shifts
+        masses *= np.sign(depths)  # The peak is no part of a tail.
+        shifts = decays(depths, deepest)
+        tail: Floats = masses.dot(shifts)
         if tails:
-            tail += np.einsum("ij,ij->j", shifts[: len(tails)], np.array(tails))
+            tail += _shifted_sum(shifts[: len(tails)], tails)
         return tail
 
     def summary(self) -> Summary:
         """Single pieces and the subtrees' peaks stay as explicit levels; only the vectors are added up."""
-        levels, masses = self.tops + self.levels, self.peaks + self.widths
-        top = max(levels)
-        depths = top - np.array(levels, np.float64)
-        tail = None
-        if self.tails:
-            tail = np.einsum("ij,ij->j", decays(depths[: len(self.tails)]), np.array(self.tails))
-        peak = 0
-        for _ in range(levels.count(top)):
-            peak += masses.pop(at := levels.index(top))
-            del levels[at]
-        return Summary(top, peak, self.mass, depths[depths > 0], np.array(masses, np.int64), tail)
+        levels, masses = np.array((self.tops + self.levels, self.peaks + self.widths), np.int64)
+        listed = Summary.of_levels(levels, masses, self.mass)
+        if not self.tails:
+            return listed
+        shifts = decays(listed.top - levels[: len(self.tops)], listed.top - min(self.tops))
+        return Summary(listed.top, listed.peak, self.mass, listed.depths, listed.masses, _shifted_sum(shifts, self.tails))
 
 
-def summarise(root: Node, tiling: list[Step]) -> list[Part]:
-    """One summary for each payoff, in a single descent. `tiling` covers the whole axis."""
-    groups: dict[int, Gathered] = defaultdict(Gathered)
+def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:
+    total: Floats = np.einsum("ij,ij->j", shifts, np.array(tails))
+    return total
+
+
+def _list_pieces(node: Tree, owed: int, levels: list[int], widths: list[int]) -> None:
+    while node is not None:
+        levels.append(node.value + owed)
+        widths.append(node.width)
+        owed += node.lazy_add
+        if node.left is not None:
+            _list_pieces(node.left, owed, levels, widths)
+        node = node.right
+
+
+def summarise(root: Node, tiling: list[Step], *, eagerly: bool) -> list[Part]:
+    """One summary for each payoff, in a single descent. `tiling` covers the whole axis.
+
+    `eagerly` gives every large subtree its vector at once, which suits a tree that has just been built.
+    """
+    groups: dict[int, Gathered] = defaultdict(lambda: Gathered(0 if eagerly else VECTOR_COST))
     for start, stop, payoff in tiling:
         groups[payoff].mass += stop - start
     tiles = iter([(stop, groups[payoff]) for _, stop, payoff in tiling])
@@ -97,15 +115,14 @@ def summarise(root: Node, tiling: list[Step]) -> list[Part]:
         if node.left is not None:
             visit(node.left, node.key, owed + node.lazy_add)
         reached, piece_stop = node.key, node.key + node.width
-        while True:
-            if reached == edge < stop:
-                edge, group = next(tiles)
-            if reached == piece_stop:
-                break
-            cut = min(edge, piece_stop)
+        while edge <= piece_stop and edge < stop:
+            if reached < edge:
+                group.levels.append(node.value + owed)
+                group.widths.append(edge - reached)
+            reached, (edge, group) = edge, next(tiles)
+        if reached < piece_stop:
             group.levels.append(node.value + owed)
-            group.widths.append(cut - reached)
-            reached = cut
+            group.widths.append(piece_stop - reached)
         if node.right is not None:
             visit(node.right, stop, owed + node.lazy_add)
 

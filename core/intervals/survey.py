@@ -9,7 +9,7 @@ import numpy as np
 from core.intervals.book import IntervalBook
 from core.intervals.security import RangeSecurity
 from core.intervals.tree import Node
-from core.pricing.quadrature import RECIPROCAL_WEIGHTS, decays
+from core.pricing.quadrature import RECIPROCAL_WEIGHTS, decay, decays
 from core.pricing.solver import Root
 from core.pricing.summary import Floats, Integers
 
@@ -64,17 +64,18 @@ class Survey:
 
     def prices(self, root: Root, purchase: tuple[RangeSecurity, int] | None = None) -> Floats:
         """Of each stretch. A purchase's end points must have been among the cuts."""
-        drops = (root.top - self._highs).astype(np.float64)
+        drops = root.top - self._highs
         if purchase is not None:
             security, bundles = purchase
             for start, stop, payoff in security.steps:
                 drops[self.starts.searchsorted(start) : self.starts.searchsorted(stop)] -= payoff * bundles
-        heights = root.gap + drops
-        weights: Floats = np.divide(root.gap, heights, out=np.ones_like(drops), where=drops > 0)
+        weights: Floats = np.divide(root.gap, root.gap + drops, out=np.ones(len(drops)), where=drops > 0)
         weights *= self._peaks
         if len(self._tails):
             subtrees = self._is_subtree > 0
-            weights[subtrees] += root.gap * ((decays(heights[subtrees]) * self._tails) @ RECIPROCAL_WEIGHTS)
+            lowered = decays(drops[subtrees], int(drops.max()))
+            lowered *= self._tails
+            weights[subtrees] += root.gap * np.einsum("ij,j", lowered, decay(root.gap) * RECIPROCAL_WEIGHTS)
         weights /= weights.sum()
         return weights
 

@@ -17,7 +17,7 @@ class Price(NamedTuple):
 
 def solve_book(book: Book, liquidity: Liquidity, near: Root | None = None) -> Root:
     """The root of a whole book, good enough for prices."""
-    root = solve(book.summary(), liquidity, near)
+    root = solve(book.summary(), liquidity, near.log_gap if near else None)
     return root if root.sharp else solve_sharply(book.summary(explicit=True), liquidity)
 
 
@@ -32,11 +32,15 @@ class Curve:
         self._parts = book.split(security)
         self._explicit = False
         self._roots = {0: root}
+        self.price = self.price_after(0)
 
     def root_after(self, bundles: int) -> Root:
         """Good enough for costs; `sharp_root_after` is good enough for prices too."""
         if bundles not in self._roots:
-            self._roots[bundles] = solve(self._summary_after(bundles), self.liquidity, self.root)
+            summary = self._summary_after(bundles)
+            # A small trade costs about its price times its size, and what the peak does not take goes into the gap.
+            gap = self.root.gap + self.price.value * bundles * self.security.bundle - (summary.top - self.root.top)
+            self._roots[bundles] = solve(summary, self.liquidity, math.log(gap) if gap > 0 else self.root.log_gap)
         return self._roots[bundles]
 
     def sharp_root_after(self, bundles: int) -> Root:

@@ -13,6 +13,7 @@ geometric grid. Below it the integrands only fade, so the grid can race to zero,
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ LARGEST = 4e15
 """Above any gap plus any depth that the limit on lots allows."""
 STEP = 0.26
 FLOOR = -math.log(LARGEST) - 1
+DIGIT_BITS = 11
+BASE = 2**DIGIT_BITS
 
 _S = FLOOR + STEP * np.arange(math.floor(-3.6 / STEP), math.ceil((3.6 - FLOOR) / STEP))
 RATES: NDArray[np.float64] = np.exp(_S - np.exp(FLOOR - _S))
@@ -33,8 +36,16 @@ def decay(distance: float) -> NDArray[np.float64]:
     return np.exp(FALLING_RATES * distance)
 
 
-def decays(distances: NDArray[np.float64]) -> NDArray[np.float64]:
-    """One row for each distance."""
-    exponents: NDArray[np.float64] = distances[:, None] * FALLING_RATES
-    np.exp(exponents, out=exponents)
-    return exponents
+def decays(depths: NDArray[np.int64], deepest: int) -> NDArray[np.float64]:
+    """`decay` of each whole number up to `deepest`, as rows. Looking up its digits is ten times quicker than exp."""
+    if deepest < BASE:
+        return _digit_decays(0).take(depths, 0)
+    rows = _digit_decays(0).take(depths & (BASE - 1), 0)
+    for shift in range(DIGIT_BITS, deepest.bit_length(), DIGIT_BITS):
+        rows *= _digit_decays(shift).take((depths >> shift) & (BASE - 1), 0)
+    return rows
+
+
+@cache
+def _digit_decays(shift: int) -> NDArray[np.float64]:
+    return np.exp(np.outer(np.arange(BASE, dtype=np.int64) << shift, FALLING_RATES))

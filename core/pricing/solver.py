@@ -1,47 +1,51 @@
 """Solves the CLUM invariant for C(q).
 
 Ordinary trades push the gap g = C - q_max far below the smallest float, so the unknown is v = log(g / C0). With
-weight m at the peak and weights w at depths d below it, the invariant is
+weight m at the peak, and weights w at depths d below it, the invariant is
 
-    m v  +  sum of w log(d / C0)  +  sum of w log(1 + g / d)  =  0
+    m v  +  sum of w log((g + d) / C0)  =  0
 
-The middle term is a constant, and the only one in which digits can cancel. The left side is convex and increasing
-in v, so Newton's method converges from any start.
+The left side is convex and increasing in v, so Newton's method converges from any start. An error e in the sum moves
+g by at most e C0, which is nothing to a cost. It moves v by e / slope, and on a knife edge the slope is near m, which
+may be 2^-62. Prices there need `solve_sharply`.
 """
 
 import math
 import sys
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from core.pricing.quadrature import FALLING_RATES, WEIGHTS, decay
+from core.pricing.quadrature import RECIPROCAL_WEIGHTS, WEIGHTS, decay
 from core.pricing.summary import Floats, Summary
 
 ROUNDING_NOISE = 8 * sys.float_info.epsilon
+SUM_ERROR = 5e-14
+"""Bounds the error of the plain sum: a few roundings of logarithms as large as 36, and the quadrature's own."""
 # The second derivative is at most the first, so a step this small leaves an error below half its square.
-LAST_STEP = 1e-8
-TAIL_ERROR = 4e-14
+LAST_STEP = 2e-7
 TOLERATED_DOUBT = 1e-9
 MOST_SHARPENED_LEVELS = 50_000
 MOST_STEPS = 2000
 
+Below = Callable[[float], tuple[float, float, float]]
+"""For a gap: the sum over the outcomes below the peak, its derivative in v, and how far rounding may shake it."""
+
 
 class Liquidity(NamedTuple):
-    """C0 in lots. Its whole part is kept apart, so that a depth close to it subtracts exactly."""
+    """C0 in lots."""
 
     exact: Fraction
     value: float
-    whole: float
-    fraction: float
+    log: float
     decay: Floats
     """The tail of a unit mass at depth C0, or at depth 1 if that is more, since the quadrature stops there."""
 
     @staticmethod
     def of(lots: Fraction) -> "Liquidity":
-        whole = round(lots)
-        return Liquidity(lots, float(lots), float(whole), float(lots - whole), decay(max(float(lots), 1.0)))
+        return Liquidity(lots, float(lots), math.log(lots), decay(max(float(lots), 1.0)))
 
 
 class Root(NamedTuple):
@@ -55,63 +59,75 @@ class Root(NamedTuple):
     """Whether `log_gap` is good enough for prices. It is not on a knife edge, where `solve_sharply` is needed."""
 
 
-def solve(summary: Summary, liquidity: Liquidity, near: Root | None = None) -> Root:
-    """The root for a summary of all the outcomes. Starting `near` an earlier root saves steps."""
-    weights = summary.masses / summary.mass
-    excess = summary.depths - liquidity.whole - liquidity.fraction
-    # |log(d / C0)|, in a form that keeps its relative accuracy on both sides of C0.
-    distances = np.log1p(np.abs(excess) / np.minimum(summary.depths, liquidity.value))
-    constant = float(weights @ np.copysign(distances, excess))
-    error = ROUNDING_NOISE * float(weights @ distances)
-    if summary.tail is not None:
-        tail_mass = float(summary.tail[0])  # The lowest rate is so low that nothing has decayed.
-        logs = float(WEIGHTS @ (tail_mass * liquidity.decay - summary.tail))
-        constant += (logs - tail_mass * math.log(min(liquidity.value, 1.0))) / summary.mass
-        error += TAIL_ERROR * tail_mass / summary.mass
-    return _newton(summary, weights, liquidity, constant, error, near)
+def solve(summary: Summary, liquidity: Liquidity, start: float | None = None) -> Root:
+    """The root for a summary of all the outcomes. A good guess at its `log_gap` saves steps."""
+    depths, tail, mass = summary.depths, summary.tail, summary.mass
+    weights = summary.masses / mass
+    tail_mass = 0.0 if tail is None else tail.item(0)  # The lowest rate is so low that nothing has decayed.
+    offset = ((mass - summary.peak - tail_mass) * liquidity.log + tail_mass * min(liquidity.log, 0)) / mass
+
+    def below(gap: float) -> tuple[float, float, float]:
+        reserves = depths + gap
+        logs, inverses = float(weights.dot(np.log(reserves))), float(weights.dot(np.reciprocal(reserves)))
+        if tail is not None:
+            lowered = tail * decay(gap)
+            logs += float(WEIGHTS.dot(tail_mass * liquidity.decay - lowered)) / mass
+            inverses += float(RECIPROCAL_WEIGHTS.dot(lowered)) / mass
+        return logs - offset, gap * inverses, SUM_ERROR
+
+    return _newton(summary, liquidity, below, 0.0, start)
 
 
 def solve_sharply(summary: Summary, liquidity: Liquidity) -> Root:
-    """As `solve`, for an explicit summary whose levels above and below C0 may cancel almost exactly."""
-    root = solve(summary, liquidity)
-    if root.sharp:
-        return root
-    summary = summary.merged()
-    if len(summary.depths) > MOST_SHARPENED_LEVELS:
-        return root._replace(sharp=True)
+    """For an explicit summary. The sum is split into `w log(d / C0)` and `w log(1 + g / d)`.
+
+    The second part keeps its relative accuracy however small g is. The first is a constant, and if its terms above and
+    below C0 cancel, it is added up again in 60 digits.
+    """
+    depths, weights, whole = summary.depths, summary.masses / summary.mass, round(liquidity.exact)
+    excess = depths - whole - float(liquidity.exact - whole)
+    # |log(d / C0)|, in a form that keeps its relative accuracy on both sides of C0.
+    distances = np.log1p(np.abs(excess) / np.minimum(depths, liquidity.value))
+    constant = float(weights.dot(np.copysign(distances, excess)))
+
+    def below(gap: float) -> tuple[float, float, float]:
+        ratios = gap / depths
+        growth = float(weights.dot(np.log1p(ratios)))
+        return constant + growth, float(weights.dot(ratios / (ratios + 1))), ROUNDING_NOISE * (abs(constant) + growth)
+
+    root = _newton(summary, liquidity, below, ROUNDING_NOISE * float(weights.dot(distances)), None)
+    if not root.sharp and len((levels := summary.merged()).depths) <= MOST_SHARPENED_LEVELS:
+        constant = _exact_constant(levels, liquidity)
+        root = _newton(summary, liquidity, below, 0.0, root.log_gap)
+    return root._replace(sharp=True)
+
+
+def _exact_constant(levels: Summary, liquidity: Liquidity) -> float:
     import mpmath  # Loading it takes longer than most commands do.
 
     context = mpmath.MPContext()
     context.dps = 60
     terms = (
         mass * context.log(context.mpf(int(depth) * liquidity.exact.denominator) / liquidity.exact.numerator)
-        for depth, mass in zip(summary.depths.tolist(), summary.masses.tolist(), strict=True)
+        for depth, mass in zip(levels.depths.tolist(), levels.masses.tolist(), strict=True)
     )
-    constant = float(context.fsum(terms) / summary.mass)
-    return _newton(summary, summary.masses / summary.mass, liquidity, constant, 0.0, root)
+    return float(context.fsum(terms) / levels.mass)
 
 
-def _newton(
-    summary: Summary, weights: Floats, liquidity: Liquidity, constant: float, constant_error: float, near: Root | None
-) -> Root:
+def _newton(summary: Summary, liquidity: Liquidity, below: Below, bias: float, start: float | None) -> Root:
+    """`bias` is any further error in `below`, one that is the same at every step."""
     peak = summary.peak / summary.mass
-    tail_weights = None if summary.tail is None else summary.tail * WEIGHTS / summary.mass
-    log_liquidity = math.log(liquidity.value)
-    v = 0.0 if near is None else min(0.0, near.log_gap - log_liquidity)
+    v = 0.0 if start is None else min(0.0, start - liquidity.log)
     for _ in range(MOST_STEPS):
-        gap = liquidity.value * math.exp(v)
-        ratios = gap / summary.depths
-        growth = float(weights @ np.log1p(ratios))
-        slope = peak + float(weights @ (ratios / (ratios + 1.0)))
-        if tail_weights is not None:
-            exponents = FALLING_RATES * gap
-            growth -= float(tail_weights @ np.expm1(exponents))
-            slope -= float(tail_weights @ (exponents * np.exp(exponents)))
-        step = (peak * v + constant + growth) / slope
-        noise = ROUNDING_NOISE * (abs(constant) + growth - peak * v) / slope
-        # A step from below can overshoot, and the gap is never more than C0.
-        v = min(0.0, v - step)
-        if abs(step) <= LAST_STEP + noise:
-            sharp = constant_error / slope <= TOLERATED_DOUBT * max(1.0, -v)
-            return Root(summary.top, liquidity.value * math.exp(v), v + log_liquidity, sharp)
+        logs, slope, noise = below(liquidity.value * math.exp(v))
+        slope += peak
+        step = (peak * v + logs) / slope
+        doubt = (noise - ROUNDING_NOISE * peak * v) / slope
+        is_last = abs(step) <= LAST_STEP + doubt
+        # A step from below overshoots: by nothing if it is tiny, but a last one made of noise could go anywhere.
+        if not is_last or step >= -LAST_STEP:
+            v = min(0.0, v - step)
+        if is_last:
+            sharp = doubt + bias / slope <= TOLERATED_DOUBT * max(1.0, -v)
+            return Root(summary.top, liquidity.value * math.exp(v), v + liquidity.log, sharp)
     raise AssertionError("Newton's method cannot fail on a convex, increasing function")

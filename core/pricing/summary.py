@@ -32,12 +32,14 @@ class Summary(NamedTuple):
     """Further levels below the peak, too many to list: the sum of `mass * exp(-RATES * depth)` over them."""
 
     @staticmethod
-    def of_levels(levels: Integers, masses: NDArray[Any]) -> "Summary":
-        top = int(levels.max())
+    def of_levels(levels: Integers, masses: NDArray[Any], mass: float) -> "Summary":
+        """`mass` is the sum of `masses`, which the caller knows without adding them up."""
+        highest = levels.argmax()
+        top = levels.item(highest)
         below = levels != top
-        lower_masses = masses[below]
-        depths = (top - levels[below]).astype(np.float64)
-        return Summary(top, masses[~below].sum().item(), masses.sum().item(), depths, lower_masses)
+        depths = np.subtract(top, levels[below], dtype=np.float64)
+        peak = masses.item(highest) if len(depths) == len(levels) - 1 else masses[~below].sum().item()
+        return Summary(top, peak, mass, depths, masses[below])
 
     def merged(self) -> "Summary":
         """The same set with each depth listed once, in order."""
@@ -50,8 +52,8 @@ class Summary(NamedTuple):
 
     def inverse_distance(self, height: float) -> float:
         """The sum of `mass / (height + depth)` below the peak: those outcomes' prices, up to a common factor."""
-        listed = float((self.masses / (self.depths + height)).sum())
-        return listed if self.tail is None else listed + float((decay(height) * self.tail) @ RECIPROCAL_WEIGHTS)
+        listed = float(np.reciprocal(self.depths + height).dot(self.masses))
+        return listed if self.tail is None else listed + float((decay(height) * self.tail).dot(RECIPROCAL_WEIGHTS))
 
 
 def union(summaries: Sequence[Summary], tops: Sequence[int]) -> Summary:

@@ -84,10 +84,7 @@ class Pricer:
         self.state = state
         self.security = security
         self.curve = state.curve(security)
-
-    @property
-    def price(self) -> Price:
-        return self.curve.price_after(0)
+        self.price = self.curve.price
 
     def offer(self, size: Size, held: int = 0) -> Offer:
         """`held` is the trader's position in lots, which only a `WholePosition` needs."""

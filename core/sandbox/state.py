@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rpds import HashTrieMap
 
+from core.collector import collector_paused
 from core.errors import MarketError, excerpt
 from core.pricing.book import MOST_LOTS, TOO_MANY_LOTS, Book, Outcome, Security, Space
 from core.pricing.curve import Curve, solve_book
@@ -49,6 +50,7 @@ class State:
     """Every event, including those that were undone and the undoing of them."""
 
     @staticmethod
+    @collector_paused()
     def opened(terms: Terms, sold: Iterable[tuple[Security, int]] = ()) -> "State":
         """A new market. The maker is taken to have been paid the fair cost of whatever is already `sold`."""
         empty, liquidity = terms.space.empty_book(), terms.liquidity_in_lots

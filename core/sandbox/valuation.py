@@ -52,7 +52,7 @@ def leaderboard(state: State, progress: Progress | None = None) -> list[Standing
     standings: list[Standing] = []
     for text, security in securities.items():
         report(len(prices), work)
-        prices[text] = state.curve(security).price_after(0)
+        prices[text] = state.curve(security).price
     for trader, own in positions.items():
         report(len(prices) + len(standings), work)
         account = state.accounts[trader]
@@ -69,7 +69,7 @@ def price_history(state: State, security: Security, points: int) -> Iterator[tup
     for count in [*range(0, total, max(1, math.ceil(total / points))), total]:
         book = book.add((trade.security, trade.lots) for trade in state.trades.between(reached, count))
         root, reached = solve_book(book, liquidity, root), count
-        yield count, Curve(book, liquidity, root, security).price_after(0).value
+        yield count, Curve(book, liquidity, root, security).price.value
 
 
 def _value(state: State, position: Position, price: Price) -> int:

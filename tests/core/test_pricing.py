@@ -77,9 +77,10 @@ def test_a_price_below_the_smallest_float_keeps_its_logarithm():
 
 
 def test_the_quadrature_holds_over_its_whole_range():
-    x = np.geomspace(1, quadrature.LARGEST, 3000)
-    assert np.abs((quadrature.decay(1) - quadrature.decays(x)) @ quadrature.WEIGHTS - np.log(x)).max() < 3e-14
-    assert np.abs(quadrature.decays(x) @ quadrature.RECIPROCAL_WEIGHTS * x - 1).max() < 2e-14
+    x = np.geomspace(1, quadrature.LARGEST, 3000).astype(np.int64)
+    decays = quadrature.decays(x, int(x[-1]))
+    assert np.abs((quadrature.decay(1) - decays) @ quadrature.WEIGHTS - np.log(x)).max() < 3e-14
+    assert np.abs(decays @ quadrature.RECIPROCAL_WEIGHTS * x - 1).max() < 2e-14
 
 
 @given(liquidities, purchases)

@@ -1,0 +1,90 @@
+import argparse
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks import loading, plot, pricing
+
+SIZES = [10**power for power in range(2, 7)]
+LAUNCHES = 7
+
+
+def in_a_process(module, *arguments):
+    command = [sys.executable, "-m", f"tests.benchmarks.{module}", *map(str, arguments)]
+    return [float(word) for word in subprocess.check_output(command, text=True).split()]
+
+
+def table(headings, rows):
+    print()
+    for row in (headings, ["---"] * len(headings), *rows):
+        print("|", " | ".join(row), "|", flush=True)
+
+
+def milliseconds(seconds):
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def report_pricing(options):
+    medians, errors = pricing.measure(SIZES)
+    names = list(dict.fromkeys(name for name, _ in medians))
+    rows = [[f"{k:,}", *(milliseconds(medians[name, k]) for name in names), f"{errors[k]:.0%}"] for k in SIZES]
+    table(["Pieces", *names, "Algorithm 2's cost error"], rows)
+    quote = {k: medians["quote", k] for k in SIZES}
+    ratios = {
+        "numpy Newton against a quote, k = 1e6": medians["numpy Newton", 10**6] / quote[10**6],
+        "A quote at k = 1e6 against one at 1e4": quote[10**6] / quote[10**4],
+        "A quote against numpy Newton, k = 100": quote[100] / medians["numpy Newton", 100],
+        "A quote against numpy Newton, k = 1,000": quote[1000] / medians["numpy Newton", 1000],
+        "A trade against a quote, k = 1e6": medians["trade", 10**6] / quote[10**6],
+    }
+    table(["Ratio of times", "Measured"], [[name, f"{ratio:.2f}"] for name, ratio in ratios.items()])
+    if options.plot:
+        plot.save(medians, SIZES, options.plot)
+
+
+def report_loading(options):
+    figures = {"Building 1,000,000 pieces from `sold=`": in_a_process("loading", "build", 10**6)}
+    with tempfile.TemporaryDirectory() as folder:
+        for trades in (10**4, 10**5, 10**6):
+            loading.write_file(path := Path(folder, f"{trades}.clum"), trades)
+            runs = [in_a_process("loading", "open", path) for _ in range(1 if trades == 10**6 else 3)]
+            figures[f"Opening a file of {trades:,} trades"] = sorted(runs)[len(runs) // 2]
+    table(["Work", "Time", "Peak memory"], [[name, f"{s:.2f} s", f"{mb:.0f} MB"] for name, (s, mb) in figures.items()])
+
+
+def report_window(options):
+    launches = {"empty": [], "launch": []}
+    for _ in range(LAUNCHES):
+        for name, seconds in launches.items():
+            began = time.time()
+            seconds.append(in_a_process("window", name)[0] - began)
+    empty, filled = map(statistics.median, launches.values())
+    usual, slowest = in_a_process("window", "redraws", "million")
+    rows = [
+        ["Launch, against an empty pyqtgraph window", f"{filled:.2f} s / {empty:.2f} s = {filled / empty:.2f}"],
+        ["Redraw on pan or zoom, k = 1e6", f"{milliseconds(usual)}; {milliseconds(slowest)} at the slowest zoom"],
+    ]
+    for demo, dock in (("weather", "Trades"), ("weather", "Traders"), ("million", "Trades")):
+        longest, most, rate = in_a_process("window", "stalls", demo, dock)
+        figures = f"{milliseconds(longest)}; 99% under {milliseconds(most)}; {rate:.0f} trades a second"
+        rows.append([f"Longest stall flat out: `{demo}`, showing {dock}", figures])
+    table(["Window", "Measured"], rows)
+
+
+PARTS = {"pricing": report_pricing, "loading": report_loading, "window": report_window}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="bootstrap.py bench")
+    parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("--plot", type=Path, help="save the log-log plot here, as PNG")
+    chosen = parser.parse_args()
+    print(f"Python {platform.python_version()}, numpy {np.__version__}, {platform.machine()}, {os.cpu_count()} cores")
+    for part in chosen.only or PARTS:
+        PARTS[part](chosen)

@@ -1,0 +1,74 @@
+"""Quotes and trades beside the baselines, from a hundred pieces to a million."""
+
+import gc
+import random
+import statistics
+import time
+from collections import defaultdict
+
+from core import Market
+from core.live import LiveMarket
+from tests.benchmarks.baselines import LmsrTree, NumpyNewton, PaperSearch
+from tests.reference import state_of
+
+OUTCOMES = 2**50
+SHARES = 25
+PASSES = 15
+CALLS = 40
+SECONDS_PER_TURN = 0.15
+
+
+def random_security(generator):
+    first, last = sorted((generator.randrange(OUTCOMES), generator.randrange(OUTCOMES)))
+    return f"{first}..{last}"
+
+
+def market_of(pieces, generator):
+    """The liquidity grows with the book, so that every size is as far from saturation as any other."""
+    sold = ((random_security(generator), generator.randint(1, 100)) for _ in range(pieces // 2))
+    return Market.over_range(0, OUTCOMES - 1, liquidity=25 * pieces, sold=sold)
+
+
+def trading_on(state, pieces):
+    """A trade also leaves work for whatever comes next, so trades are timed in a run, each paying for the last."""
+    market = Market(LiveMarket(state))
+
+    def trade(text, shares):
+        nonlocal market
+        if state_of(market).book.root.size > 1.25 * pieces:
+            market = Market(LiveMarket(state))
+        return market.trade(text, shares)
+
+    return trade
+
+
+def measure(sizes):
+    """Median seconds by contender and size, and Algorithm 2's errors. Contenders take turns, to share any noise."""
+    generator, contenders, errors = random.Random(1), {}, {}
+    for pieces in sizes:
+        market = market_of(pieces, generator)
+        state = state_of(market)
+        search, lmsr = PaperSearch(state, 0.01), LmsrTree(state, 25 * pieces)
+        contenders |= {
+            ("quote", pieces): market.quote,
+            ("trade", pieces): trading_on(state, pieces),
+            ("numpy Newton", pieces): NumpyNewton(state).quote,
+            ("Algorithm 2", pieces): search.quote,
+            ("LMSR quote", pieces): lmsr.quote,
+            ("LMSR trade", pieces): lmsr.trade,
+        }
+        texts = [random_security(generator) for _ in range(21)]
+        costs = [(search.quote(text, SHARES), float(market.quote(text, SHARES).cost)) for text in texts]
+        errors[pieces] = statistics.median(abs(estimate / exact - 1) for estimate, exact in costs)
+    gc.freeze()
+    times = defaultdict(list)
+    for _ in range(PASSES):
+        for key, contender in contenders.items():
+            deadline = time.perf_counter() + SECONDS_PER_TURN
+            for text in (random_security(generator) for _ in range(CALLS)):
+                began = time.perf_counter()
+                contender(text, SHARES)
+                times[key].append((ended := time.perf_counter()) - began)
+                if ended > deadline:
+                    break
+    return {key: statistics.median(seconds) for key, seconds in times.items()}, errors

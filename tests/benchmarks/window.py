@@ -1,0 +1,92 @@
+"""The window's speed. Each measurement is a process of its own, which prints its figures in seconds."""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+from itertools import pairwise
+from pathlib import Path
+
+STALL_SECONDS = 10
+
+
+def empty_window():
+    import pyqtgraph
+
+    application, plot = pyqtgraph.mkQApp(), pyqtgraph.PlotWidget()
+    plot.resize(1280, 720)
+    plot.show()
+    application.processEvents()
+    plot.grab()
+
+
+def filled_window(demo, folder, *, in_file=False):
+    from PySide6.QtCore import QSettings
+    from PySide6.QtWidgets import QApplication
+
+    from clum_gui import app
+    from clum_gui.models import sources
+    from clum_gui.window import MainWindow
+
+    opened = sources.from_demo(demo)
+    if in_file:
+        opened.live.save_as(Path(folder, "market.clum"))
+    QApplication([])
+    app.tune_interpreter()
+    window = MainWindow(opened, QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat))
+    window.show()
+    app.wait_until_settled(window)
+    window.grab()
+    return window
+
+
+def redraws(window):
+    """Zooms from the whole axis down to single outcomes, panning at each depth, and paints both charts each time."""
+    from PySide6.QtWidgets import QApplication
+
+    charts, view, seconds = window.market_page.charts, window.models.range.viewport, []
+    while view.span > 10:
+        for move in (lambda: view.zoom(0.6, 0.55), lambda: view.pan(0.1), lambda: view.pan(-0.1)):
+            began = time.perf_counter()
+            move()
+            charts.redraw()
+            QApplication.processEvents()
+            seconds.append(time.perf_counter() - began)
+    depths = [statistics.median(seconds[at : at + 3]) for at in range(0, len(seconds), 3)]
+    return statistics.median(seconds), max(depths)
+
+
+def stalls(window, dock):
+    """The gaps between the ticks of a one-millisecond timer: the longest, and the trades made in each second."""
+    from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+    window.market_page.reveal(dock)
+    simulation, ticks, loop = window.models.simulation, [], QEventLoop()
+    heartbeat = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+    heartbeat.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    heartbeat.start()
+    simulation.set_speed("Flat out")
+    simulation.toggle()
+    QTimer.singleShot(STALL_SECONDS * 1000, loop.quit)
+    loop.exec()
+    assert simulation.is_running
+    gaps = sorted(later - earlier for earlier, later in pairwise(ticks))
+    return gaps[-1], gaps[len(gaps) * 99 // 100], len(window.models.market.state.trades) / STALL_SECONDS
+
+
+def main(measurement, demo="weather", dock="Trades"):
+    if not os.environ.get("DISPLAY") and sys.platform == "linux":
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    if measurement == "empty":
+        empty_window()
+        print(time.time())
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        window = filled_window(demo, folder, in_file=measurement == "stalls" and demo == "weather")
+        print(*{"launch": lambda: [time.time()], "redraws": lambda: redraws(window), "stalls": lambda: stalls(window, dock)}[measurement]())
+        window.close_without_asking()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
