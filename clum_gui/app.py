@@ -6,7 +6,8 @@ import re
 import signal
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -17,8 +18,10 @@ from clum_gui import theme
 from clum_gui.interpreter import tune_interpreter
 from clum_gui.models import sources
 from clum_gui.models.market import Opened
+from clum_gui.widgets.waiting import Wait
 from clum_gui.window import PAGES, MainWindow
 from core.errors import MarketError
+from core.sandbox.batch import Progress
 
 REFUSED = 2
 
@@ -82,17 +85,40 @@ def _save_screenshot(opened: Opened, options: argparse.Namespace) -> None:
         raise MarketError(f"{options.screenshot} could not be written; check that its folder exists")
 
 
+def _source(options: argparse.Namespace) -> Callable[[Progress | None], Opened]:
+    if options.file:
+        return lambda _: sources.from_file(options.file)
+    return partial(sources.from_demo, options.demo or sources.FIRST_DEMO)
+
+
+def _loaded_in_view(options: argparse.Namespace) -> Opened | None:
+    """A large market takes seconds to open, and meanwhile there is no window yet. None if the user cancels."""
+    theme.apply(options.theme or theme.CHOICES[0])
+    outcomes: list[Opened | MarketError] = []
+    wait, loop = Wait(None, "Opening the market", outcomes.append, cancellable=True), QEventLoop()
+    wait.job.refused.connect(outcomes.append)
+    wait.finished.connect(loop.quit)
+    wait.job.start(_source(options))
+    loop.exec()
+    wait.job.shut_down()
+    if outcomes and isinstance(outcomes[0], MarketError):
+        raise outcomes[0]
+    return next((outcome for outcome in outcomes if isinstance(outcome, Opened)), None)
+
+
 def run(arguments: Sequence[str]) -> int:
     try:
         options = _options(arguments)
-        opened = (
-            sources.from_file(options.file) if options.file else sources.from_demo(options.demo or sources.FIRST_DEMO)
-        )
+        is_unseen = options.screenshot or not has_display()
+        opened = _source(options)(None) if is_unseen or not (options.file or options.demo) else None
         if not options.screenshot and not has_display():
             raise MarketError("there is no display to open a window on; --screenshot OUT.png draws it without one")
         platform = ["-platform", "offscreen"] if options.screenshot and sys.platform not in ("win32", "darwin") else []
-        application = QApplication.instance() or QApplication(["clum-gui", *platform])
-        tune_interpreter()
+        application = QApplication(["clum-gui", *platform])
+        tune_interpreter(application)
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Every confirmed trade is already on disk.
+        if (opened := opened or _loaded_in_view(options)) is None:
+            return 0
         if options.screenshot:
             _save_screenshot(opened, options)
             return 0
@@ -100,8 +126,9 @@ def run(arguments: Sequence[str]) -> int:
         print(f"clum-gui: {error}", file=sys.stderr)
         return REFUSED
     window = _shown(opened, QSettings("CLUM", "CLUM"), options)
-    signal.signal(signal.SIGINT, lambda *_: window.close_without_asking())
-    return application.exec()
+    status = application.exec()
+    window.deleteLater()
+    return status
 
 
 def main() -> None:

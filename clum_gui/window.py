@@ -1,6 +1,6 @@
 """The main window: a bar of menus and pages, and the page that is showing."""
 
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer, Slot
@@ -12,6 +12,7 @@ from clum_gui.files import Files
 from clum_gui.menus import Menus
 from clum_gui.models.jobs import Job
 from clum_gui.models.market import Opened
+from clum_gui.models.turns import Turn
 from clum_gui.models.wiring import Models
 from clum_gui.pages.market import MarketPage
 from clum_gui.pages.two_sat import TwoSatPage
@@ -19,10 +20,9 @@ from clum_gui.panels.oracle import OraclePanel
 from clum_gui.panels.simulation import SimulationPanel
 from clum_gui.resources import ASSETS
 from clum_gui.widgets.controls import STRETCH, column, named, row
-from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Toast
 
-PAGES = ("Market", "Oracle", "2-SAT")
+PAGES = {"Market": "market_page", "Oracle": "oracle_page", "2-SAT": "two_sat_page"}
 
 
 class MainWindow(QMainWindow):
@@ -35,8 +35,7 @@ class MainWindow(QMainWindow):
         theme.apply(self._look)
         self.models = models = Models(opened, self)
         self.market_page = MarketPage(models)
-        self.oracle_page = OraclePanel(models.oracle)
-        self.two_sat_page = TwoSatPage(models.reduction)
+        self._pages = QStackedWidget()
         self.files = Files(self, models, settings)
         self.menus = Menus(self, models, self.files, self.market_page, self._choose_theme)
         self.simulation = SimulationPanel(models.simulation)
@@ -50,15 +49,23 @@ class MainWindow(QMainWindow):
         self._restore()
         models.market.announce()
 
+    @cached_property
+    def oracle_page(self) -> OraclePanel:
+        return OraclePanel(self.models.oracle)
+
+    @cached_property
+    def two_sat_page(self) -> TwoSatPage:
+        return TwoSatPage(self.models.reduction)
+
     @property
     def is_settled(self) -> bool:
         """Whether every panel in view shows the present state: no job is running, and no redraw is due."""
         return not any(job.is_busy for job in self.findChildren(Job)) and not any(
-            redraw.is_pending for redraw in self.findChildren(Redraw)
+            turn.is_pending for turn in self.findChildren(Turn)
         )
 
     def show_page(self, name: str) -> None:
-        self.tabs.setCurrentIndex(PAGES.index(name))
+        self.tabs.setCurrentIndex(list(PAGES).index(name))
 
     def open_path(self, path: Path) -> None:
         """A market, a formula or a file of trades, going by its name."""
@@ -99,19 +106,16 @@ class MainWindow(QMainWindow):
         self.close()
 
     def _lay_out(self) -> None:
-        pages = QStackedWidget()
         self.tabs.setObjectName("pages")
-        for number, (name, page) in enumerate(
-            zip(PAGES, (self.market_page, self.oracle_page, self.two_sat_page), strict=True), 1
-        ):
+        for number, name in enumerate(PAGES, 1):
             self.tabs.addTab(name)
-            pages.addWidget(page)
             self.menus.view.addAction(f"{name} page", f"Ctrl+{number}", partial(self.show_page, name))
-        self.tabs.currentChanged.connect(pages.setCurrentIndex)
+        self.tabs.currentChanged.connect(self._turn_to)
+        self._turn_to(0)
         self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         bar = row(self.menus, STRETCH, self.tabs, STRETCH, self.simulation)
         bar.setAlignment(self.menus, Qt.AlignmentFlag.AlignVCenter)
-        layout = column(bar, pages, spacing=0)
+        layout = column(bar, self._pages, spacing=0)
         layout.setContentsMargins(4, 0, 4, 4)
         self.setCentralWidget(frame := QWidget())
         frame.setLayout(layout)
@@ -120,6 +124,14 @@ class MainWindow(QMainWindow):
         self.setMinimumSize(*theme.SMALLEST_WINDOW)
         self.resize(*theme.WINDOW_SIZE)
         self.market_page.ticket.amount.setFocus(Qt.FocusReason.TabFocusReason)
+
+    @Slot(int)
+    def _turn_to(self, index: int) -> None:
+        """A page is built when it is first asked for, which keeps the launch short."""
+        page = getattr(self, list(PAGES.values())[index])
+        if self._pages.indexOf(page) < 0:
+            self._pages.addWidget(page)
+        self._pages.setCurrentWidget(page)
 
     def _restore(self) -> None:
         self.menus.commands.get(self._look.title(), self.menus.commands["System"]).setChecked(True)

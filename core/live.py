@@ -1,6 +1,8 @@
 """The one thing in the engine that changes: a market's current state, kept in step with its file."""
 
+import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 
 from core.errors import MarketError
@@ -19,6 +21,8 @@ class LiveMarket:
         self.state = state
         """As last seen. `current` also looks for what other programs have written."""
         self.file = file
+        self.guard = threading.RLock()
+        """Held while the file is in use, so that a worker thread may write to it."""
         self._closed = False
 
     @staticmethod
@@ -35,23 +39,24 @@ class LiveMarket:
         return self.file.path if self.file else None
 
     def current(self) -> State:
-        if self.file is not None:
+        if self.file is None:
+            return self.state
+        with self.guard:
             self.state = self.file.caught_up(self.state)
-        return self.state
+            return self.state
 
     def commit(self, change: Callable[[State], State]) -> State:
         """Lock the file, catch up with it, work out the change, write its events, and only then adopt it."""
-        if self._closed:
-            raise MarketError("this market has been closed; open its file again to change it")
-        if self.file is None:
-            self.state = change(self.state)
-            return self.state
-        with self.file.locked():
-            before = self.current()
-            after = change(before)
-            self.file.append(len(before.journal), after.journal.between(len(before.journal), len(after.journal)))
-        self.state = after
-        return after
+        with self.guard:
+            if self._closed:
+                raise MarketError("this market has been closed; open its file again to change it")
+            with self.file.locked() if self.file else nullcontext():
+                known = len((before := self.current()).journal)
+                after = change(before)
+                if self.file is not None:
+                    self.file.append(known, after.journal.between(known, len(after.journal)))
+            self.state = after
+            return after
 
     def trade(self, order: Order) -> Offer:
         offers = []
@@ -101,6 +106,7 @@ class LiveMarket:
         self.file, self._closed = file, False
 
     def close(self) -> None:
-        if self.file is not None:
-            self.file.close()
-            self.file, self._closed = None, True
+        with self.guard:
+            if self.file is not None:
+                self.file.close()
+                self.file, self._closed = None, True

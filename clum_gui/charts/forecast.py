@@ -34,7 +34,8 @@ class ForecastPlot(RangePlot):
         return "\n".join(lines)
 
     def redraw(self) -> None:
-        picture, bands, colours = self.picture(), self.model.bands, theme.colours()
+        picture, colours = self.picture(), theme.colours()
+        bands = picture.bands
 
         def heights(forecast: Forecast) -> Floats:
             return forecast.cumulative if self.is_cumulative else forecast.mass / np.diff(picture.edges)

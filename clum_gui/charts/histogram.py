@@ -8,7 +8,8 @@ from clum_gui import formatting, theme
 from clum_gui.charts.plot import Canvas, Ticks, pen
 from clum_gui.charts.range_plot import RangePlot
 from clum_gui.models.accounts import AccountsModel, Payoff
-from clum_gui.models.ranges import Picture, RangeModel, interval_book
+from clum_gui.models.picture import Picture, interval_book
+from clum_gui.models.ranges import RangeModel
 from core.intervals.survey import Survey
 from core.pricing.summary import Floats
 from core.units import MILLION
@@ -41,7 +42,8 @@ class Histogram(RangePlot):
         return "\n".join(lines)
 
     def redraw(self) -> None:
-        state, picture, colours = self.model.market.state, self.picture(), theme.colours()
+        picture, colours = self.picture(), theme.colours()
+        state = picture.request.state
         per_lot, cost_function = state.terms.shares_per_lot, state.cost_function
         self.heights = heights = picture.highs.astype(np.float64) * per_lot
         depths = np.minimum(picture.lows * per_lot, 0)

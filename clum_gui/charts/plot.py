@@ -158,6 +158,7 @@ class Plot(pg.PlotWidget):
         self.x_range = self.y_range = (0.0, 1.0)
         self.ticks: dict[str, Ticks] = {"left": [], "bottom": [], "right": []}
         self._paint: Paint | None = None
+        self._colours: theme.Colours | None = None
         self._drawing = _Drawing(self._draw)
         plot = self.getPlotItem()
         plot.hideButtons()
@@ -215,7 +216,9 @@ class Plot(pg.PlotWidget):
         super().changeEvent(event)
 
     def _restyle(self) -> None:
-        colours = theme.colours()
+        if (colours := theme.colours()) is self._colours:
+            return
+        self._colours = colours
         self.setBackground(colours.surface)
         for side in self.ticks:
             axis = self.getPlotItem().getAxis(side)

@@ -8,11 +8,13 @@ from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QWheelEvent
 
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
-from clum_gui.formatting import grouped
-from clum_gui.models.ranges import Picture, RangeModel, round_ticks
+from clum_gui.formatting import MINUS, grouped
+from clum_gui.models.picture import Picture
+from clum_gui.models.ranges import RangeModel, round_ticks
 from core.intervals.security import Span, united
 
 GRIP_PIXELS = 6
+TICK_PIXELS = 56
 CLICK_PIXELS = 3
 ZOOM_PER_NOTCH = 0.7
 NOTCH = 120
@@ -55,14 +57,17 @@ class RangePlot(Plot):
         unit = self.model.market.state.terms.unit
 
         def label(index: int) -> str:
-            end = "≤" if index == 0 else "≥" if index == axis.size - 1 else ""
-            return f"{end}{grouped(axis.text(index))} {unit}".strip()
+            end, brief = "≤" if index == 0 else "≥" if index == axis.size - 1 else "", axis.brief(index)
+            return f"{end}{brief.replace('-', MINUS) if 'e' in brief else grouped(brief)} {unit}".strip()
 
-        widest = max(width_of(label(index)) for index in (start, min(start + 1, stop - 1), stop - 1))
-        ticks = round_ticks(axis, start, stop, max(2, int(self.area.width() / (widest + 3 * theme.SPACE))))
+        for most in range(max(2, int(self.area.width() / TICK_PIXELS)), 1, -1):
+            ticks = round_ticks(axis, start, stop, most)
+            widest = max((width_of(label(index)) for index in ticks), default=0)
+            if most * (widest + 2 * theme.SPACE) <= self.area.width():
+                break
         room = self.view.span * Fraction(widest + theme.SPACE) / Fraction(max(self.area.width(), 1))
         for end in (0, axis.size - 1):  # The ends mean more than their values, so they are always labelled.
-            if start <= end < stop and widest < 2 * theme.AXIS_WIDTH:
+            if start <= end < stop and width_of(label(end)) < widest + 4 * theme.SPACE:
                 ticks = [*(tick for tick in ticks if abs(tick - end) >= room), end]
         overhang = max(0.0, widest / 2 - theme.AXIS_WIDTH) / max(self.area.width(), 1)
         placed = ((self.view.screen(index + Fraction(1, 2)), label(index)) for index in ticks)

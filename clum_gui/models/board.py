@@ -54,7 +54,9 @@ class BoardModel(QObject):
     @Slot()
     def refresh(self) -> None:
         state, watched = self.market.state, self.watched
-        self._job.refresh(lambda _: [_row(state, security) for security in watched])
+        self._job.refresh(
+            lambda _: [_row(state, security) for security in watched], instant=None if state.book.is_small else False
+        )
 
     @Slot()
     def _start_afresh(self) -> None:

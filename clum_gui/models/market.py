@@ -1,6 +1,6 @@
 """The open market: its present state, the moment being shown, and every change to it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -107,10 +107,6 @@ class MarketModel(QObject):
         with self._changing():
             return self.live.trade(order)
 
-    def commit(self, change: Callable[[State], State]) -> None:
-        with self._changing():
-            self.live.commit(change)
-
     def resolve(self, result: str | None) -> None:
         with self._changing():
             self.live.resolve(result)
@@ -129,6 +125,11 @@ class MarketModel(QObject):
         self._lent -= 1
         self.publish()
 
+    def note_change(self) -> None:
+        if self.live.state is not self.present:
+            self.worth_saving = self.worth_saving or not self.is_demo
+            self.publish()
+
     def publish(self) -> None:
         self.present = self.live.state
         past = self._past
@@ -145,13 +146,14 @@ class MarketModel(QObject):
             self.return_to_present()
             return
         nearest = min((shown, present), key=lambda state: abs(len(state.trades) - position))
+        is_near = abs(len(nearest.trades) - position) <= INSTANT_TRADES
 
         def travelled(_: object) -> State:
             if position <= len(nearest.trades):
                 return nearest.rewound(position)
             return nearest.with_trades(present.trades.between(len(nearest.trades), position))
 
-        self._travel.refresh(travelled, instant=abs(len(nearest.trades) - position) <= INSTANT_TRADES)
+        self._travel.refresh(travelled, instant=is_near and present.book.is_small)
 
     @Slot()
     def return_to_present(self) -> None:
@@ -166,6 +168,8 @@ class MarketModel(QObject):
         file = self.live.file
         if file is None or self.is_lent or self._reading.is_busy:
             return self._reading.is_busy
+        if not self.live.guard.acquire(blocking=False):  # The simulation is writing, and catches up as it does.
+            return False
         try:
             waiting = file.events_waiting(self.live.state)
             if waiting > INSTANT_TRADES:
@@ -176,13 +180,16 @@ class MarketModel(QObject):
         except MarketError as error:
             self._report_file_trouble(error)
             return False
+        finally:
+            self.live.guard.release()
         return waiting != 0
 
     @Slot(object)
     def _adopt_read(self, state: State) -> None:
         news = len(state.journal) - len(self.present.journal)
         if news > 0 and not self.is_lent:
-            self.live.state = state
+            with self.live.guard:
+                self.live.state = max(state, self.live.state, key=lambda known: len(known.journal))
             self.publish()
             self.noticed.emit(f"Another program added {count(news, 'event')} to this market.")
 
@@ -203,14 +210,13 @@ class MarketModel(QObject):
             raise MarketError("the past is read-only; go back to the present first")
         if self.is_lent:
             raise MarketError("the market is being saved; try again in a moment")
-        if self.live.file is not None:
-            self.live.file.wait_for_locks(LOCK_WAIT_SECONDS)
         try:
-            yield
-            self.worth_saving = self.worth_saving or not self.is_demo
+            with self.live.guard:
+                if self.live.file is not None:
+                    self.live.file.wait_for_locks(LOCK_WAIT_SECONDS)
+                yield
         finally:
-            if self.live.state is not self.present:  # Even a refusal may have caught up with a rival.
-                self.publish()
+            self.note_change()  # Even a refusal may have caught up with a rival.
 
 
 def _read_again(path: Path, known: State) -> State:

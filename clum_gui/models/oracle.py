@@ -3,8 +3,8 @@
 from PySide6.QtCore import QObject, Signal
 
 from clum_gui.models.market import MarketModel
+from clum_gui.models.picture import interval_book
 from clum_gui.models.playback import Playback
-from clum_gui.models.ranges import interval_book
 from core.intervals import tree
 from core.intervals.book import IntervalBook
 from core.intervals.security import RangeSecurity

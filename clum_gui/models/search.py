@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, Signal, Slot
+from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.models.jobs import Job
 from clum_gui.models.market import MarketModel
@@ -36,6 +36,8 @@ class SearchModel(QObject):
         self._asked: State | None = None
         self._asked_at = 0.0
         self._is_hurried = True
+        self._lull = QTimer(self, singleShot=True, interval=ROUND_MILLISECONDS)
+        self._lull.timeout.connect(self._search)
         self._job = Job(self)
         self._job.finished.connect(self._show)
         market.opened.connect(self._forget)
@@ -60,7 +62,7 @@ class SearchModel(QObject):
             self.error = None
             if (epsilon, delta) != (self.epsilon, self.delta):
                 self.epsilon, self.delta, self._is_hurried = epsilon, delta, False
-                self._search(self.market.state)
+                self._search()
         self.changed.emit()
 
     @Slot()
@@ -75,18 +77,25 @@ class SearchModel(QObject):
         # The first screen, and a stream of trades, show the whole search at once. A lone trade replays it.
         self._is_hurried = self._asked is None or time.monotonic() - self._asked_at < ROUND_MILLISECONDS / 1000
         self._asked_at = 0.0 if self._asked is None else time.monotonic()
-        self._search(state)
+        if state.book.is_small or not self._is_hurried or self.finding is None:
+            self._search()
+        else:  # Searching a large book is a pass over all of it, which would only slow the stream that outdates it.
+            self._asked = state
+            self._lull.start()
         self.changed.emit()
 
-    def _search(self, state: State) -> None:
-        epsilon, delta, self._asked = self.epsilon, self.delta, state
+    @Slot()
+    def _search(self) -> None:
+        self._lull.stop()
+        epsilon, delta, state = self.epsilon, self.delta, self.market.state
+        self._asked = state
 
         def searched(progress: Progress) -> Finding:
             for result in state.search(epsilon=epsilon, delta=delta, seed=len(state.trades)).steps():
                 progress(len(result.rounds), 0)
             return Finding(state, result)
 
-        self._job.refresh(searched)
+        self._job.refresh(searched, instant=None if state.book.is_small else False)
 
     @Slot(object)
     def _show(self, finding: Finding) -> None:

@@ -3,10 +3,12 @@
 import math
 import time
 
-from PySide6.QtCore import QObject, QTimer, Signal, Slot
+from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.formatting import sentence
+from clum_gui.models.jobs import Job
 from clum_gui.models.market import MarketModel
+from clum_gui.models.turns import Turn
 from core.errors import MarketError
 from core.pricing.book import Outcome
 from core.sandbox.simulation import Crowd
@@ -15,8 +17,8 @@ from core.sandbox.state import State
 SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
 USUAL_SPEED = "5 a second"
 # Flat out, trading takes turns with drawing, and each turn is one write to the file.
-TURN_SECONDS = 0.008
-REST_MILLISECONDS = 8
+TURN_SECONDS = 0.006
+WORKER_SECONDS = 0.1
 
 
 class SimulationModel(QObject):
@@ -29,8 +31,13 @@ class SimulationModel(QObject):
         self.crowd: Crowd | None = None
         self.has_started = False
         self._speed = SPEEDS[USUAL_SPEED]
-        self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._take_turn)
+        self._turn = Turn(self, self._trade)
+        self._thinking = Job(self)
+        self._thinking.finished.connect(self._commit)
+        self._writing = Job(self)
+        self._writing.finished.connect(self._show_written)
+        for job in (self._thinking, self._writing):
+            job.refused.connect(self._refuse)
         self.is_running = False
         market.opened.connect(self._start_afresh)
         market.changed.connect(self._follow)
@@ -48,7 +55,7 @@ class SimulationModel(QObject):
     def set_speed(self, name: str) -> None:
         self._speed = SPEEDS[name]
         if self.is_running:
-            self._timer.start(0)
+            self._turn.take_in(0)
 
     @Slot()
     def toggle(self) -> None:
@@ -58,40 +65,72 @@ class SimulationModel(QObject):
             self.market.return_to_present()
             self.is_running = True
             self.changed.emit()
-            self._timer.start(0)
+            self._turn.take_in(0)
 
     @Slot()
     def pause(self) -> None:
         self.is_running = False
-        self._timer.stop()
+        self._turn.give_up()
+        self._thinking.cancel()
+        if self._writing.is_busy:  # What is on its way to the disk must be seen before anything else is done.
+            self._writing.shut_down()
+            self.market.note_change()
         self.changed.emit()
 
     @Slot()
     def step(self) -> None:
         self.pause()
         self.market.return_to_present()
-        self._trade(seconds=0)
+        self._trade()
 
-    @Slot()
-    def _take_turn(self) -> None:
-        self._trade(TURN_SECONDS if math.isinf(self._speed) else 0)
-        if self.is_running:
-            self._timer.start(max(REST_MILLISECONDS, round(1000 / self._speed)))
-
-    def _trade(self, seconds: float) -> None:
-        """One trade, and more until the time is up."""
-        crowd = self.crowd = self.crowd or Crowd(self.market.present, self.seed)
-        before, deadline = self.market.present, time.perf_counter() + seconds
+    def _trade(self) -> None:
+        """Work out one turn: up to one trade, or flat out as many as there is time for."""
+        before = self.market.present
+        crowd = self.crowd = self.crowd or Crowd(before, self.seed)
+        is_flat_out = self.is_running and math.isinf(self._speed)
         if not self.has_started:
             self.has_started = True
             self.changed.emit()
-        try:
-            self.market.commit(lambda state: crowd.run(state, lambda made: not made or time.perf_counter() < deadline))
-            if self.market.present is before:
-                raise MarketError("no simulated trader can afford a trade that they want")
-        except MarketError as error:
-            self.pause()
-            self.market.alarmed.emit(sentence(str(error)))
+
+        def traded(_: object) -> tuple[State, State]:
+            state, deadline = before, time.perf_counter() + (TURN_SECONDS if before.book.is_small else WORKER_SECONDS)
+            if not is_flat_out:
+                return before, crowd.step(before)
+            while time.perf_counter() < deadline:
+                state = crowd.attempt(state)
+            return before, state
+
+        self._thinking.refresh(traded, instant=before.book.is_small)
+
+    @Slot(object)
+    def _commit(self, turn: tuple[State, State]) -> None:
+        """A turn is dropped if someone else has traded since it began. A worker waits for the disk."""
+        (before, after), live = turn, self.market.live
+
+        def adopted(state: State) -> State:
+            return after if state is before else state
+
+        if after is before:
+            if self.crowd is not None and self.crowd.is_stuck:
+                self._refuse(MarketError("no simulated trader can afford a trade that they want"))
+            self._rest()
+        else:
+            self._writing.refresh(lambda _: live.commit(adopted), instant=live.file is None)
+
+    @Slot()
+    def _show_written(self) -> None:
+        self.market.note_change()
+        self._rest()
+
+    def _rest(self) -> None:
+        if self.is_running:
+            self._turn.take_in(1 / self._speed)
+
+    @Slot(object)
+    def _refuse(self, error: MarketError) -> None:
+        self.pause()
+        self.market.note_change()
+        self.market.alarmed.emit(sentence(str(error)))
 
     @Slot()
     def _start_afresh(self) -> None:

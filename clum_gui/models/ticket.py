@@ -149,7 +149,7 @@ class TicketModel(QObject):
         state, entries, is_past = self.market.state, self.entries, self.market.is_past
         # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
         is_plain = entries.mode is Mode.SHARES and "(" not in entries.security
-        self._job.refresh(lambda _: _previewed(state, entries, is_past), instant=None if is_plain else False)
+        self._job.refresh(lambda _: _previewed(state, entries, is_past), instant=is_plain and state.book.is_small)
 
     @Slot(object)
     def _show(self, preview: Preview) -> None:

@@ -79,6 +79,7 @@ class OraclePanel(Card):
         for signal in (model.changed, self.follows.toggled, self.strip.resized):
             signal.connect(redraw.request)
         model.market.changed.connect(Redraw(self, model.refresh, most_per_second=4).request)
+        model.refresh()
         model.market.opened.connect(self.tree.close_all)
         self.steps.chosen.connect(model.playback.show)
         self.tree.pointed.connect(self._light)

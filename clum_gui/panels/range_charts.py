@@ -42,11 +42,12 @@ class RangeChartsPanel(QSplitter):
         self.setChildrenCollapsible(False)
         self.setSizes([600, 500])
         stream = Redraw(self, self.redraw, most_per_second=STREAM_FRAMES_PER_SECOND)
-        for signal in (model.market.changed, model.ticket.previewed, accounts.payoff_changed, simulation.changed):
+        for signal in (model.pictured, model.ticket.previewed, accounts.payoff_changed, simulation.changed):
             signal.connect(stream.request)
         hand = Redraw(self, self.redraw, most_per_second=HAND_FRAMES_PER_SECOND)
-        for handled in (model.viewport.moved, model.ticket.edited, self.histogram.resized, self.forecast.resized):
+        for handled in (model.viewport.moved, self.histogram.resized, self.forecast.resized):
             handled.connect(hand.request)
+        model.ticket.edited.connect(hand.request)
         self.shows_payoff.toggled.connect(hand.request)
         self.form.chosen.connect(hand.request)
 

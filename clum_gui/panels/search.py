@@ -94,7 +94,7 @@ class SearchPanel(Card):
     def _verdict(self, finding: Finding) -> str:
         state, result = finding.state, finding.result
         if not self._model.is_current:
-            return f"Out of date: this is after trade {len(state.trades):,}. Searching the newest state…"
+            return f"Out of date: this is after trade {len(state.trades):,}. The newest state is next."
         if len(self._model.rounds) < len(result.rounds):
             return f"Looking for U1 + U2 = log C0 = {real(math.log(state.terms.liquidity / MILLION), 5)}"
         error = abs(result.estimate - state.cost_function) / (state.cost_function - result.origin)

@@ -171,6 +171,8 @@ class Field(QLineEdit):
         if text != self.text():
             self.setText(text)
             self.setCursorPosition(0)
+            if self.hasFocus() or self is self.window().focusWidget():
+                self.selectAll()
 
 
 def button(text: str, action: Callable[[], object] | None = None, *, role: str = "", tip: str = "") -> QPushButton:

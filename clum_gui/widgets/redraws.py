@@ -3,17 +3,14 @@
 import time
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, QTimer, Slot
+from PySide6.QtCore import QEvent, QObject, Slot
 from PySide6.QtWidgets import QWidget
 
-SECONDS_BETWEEN_TURNS = 0.004
+from clum_gui.models.turns import Turn
 
 
 class Redraw(QObject):
     """Calls `draw` once for any number of requests, and not until its widget can be seen."""
-
-    _next_turn = 0.0
-    """Shared, so that panels which all hear of one trade are drawn one after another rather than all at once."""
 
     def __init__(self, widget: QWidget, draw: Callable[[], None], *, most_per_second: float = 30) -> None:
         super().__init__(widget)
@@ -23,19 +20,14 @@ class Redraw(QObject):
         self._is_wanted = False
         self._is_shown = False
         self._is_covered = False
-        self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._run)
+        self._turn = Turn(self, self._run)
         widget.installEventFilter(self)
-
-    @property
-    def is_pending(self) -> bool:
-        return self._timer.isActive()
 
     @Slot()
     def request(self) -> None:
         self._is_wanted = True
-        if self._is_shown and not self._is_covered and not self._timer.isActive():
-            self._timer.start(max(0, round(1000 * (self._drawn_at + self._rest - time.monotonic()))))
+        if self._is_shown and not self._is_covered and not self._turn.is_pending:
+            self._turn.take_in(self._drawn_at + self._rest - time.monotonic())
 
     def set_covered(self, covered: bool) -> None:
         self._is_covered = covered
@@ -50,12 +42,7 @@ class Redraw(QObject):
             self.request()
         return False
 
-    @Slot()
     def _run(self) -> None:
-        if (wait := Redraw._next_turn - time.monotonic()) > 0:
-            self._timer.start(1 + round(1000 * wait))
-            return
         self._is_wanted = False
         self._draw()
         self._drawn_at = time.monotonic()
-        Redraw._next_turn = self._drawn_at + SECONDS_BETWEEN_TURNS

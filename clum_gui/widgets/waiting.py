@@ -84,8 +84,10 @@ class Toast(Label):
 class Wait(QDialog):
     """Holds the window while one job runs, and tells of a refusal in the window's toast."""
 
-    def __init__(self, parent: QWidget, title: str, then: Callable[[Any], object] | None, *, cancellable: bool) -> None:
-        super().__init__(parent.window())
+    def __init__(
+        self, parent: QWidget | None, title: str, then: Callable[[Any], object] | None, *, cancellable: bool
+    ) -> None:
+        super().__init__(parent.window() if parent else None)
         self._then, self._cancellable = then, cancellable
         self.job = Job(self)
         self.job.finished.connect(self._finish)
@@ -124,10 +126,10 @@ class Wait(QDialog):
     @Slot(object)
     def _refuse(self, error: MarketError) -> None:
         parent = self.parentWidget()
-        while parent is not None and (toast := parent.findChild(Toast)) is None:
+        while parent is not None and parent.parentWidget() is not None:
             parent = parent.parentWidget()
-        assert toast is not None
-        toast.alarm(sentence(str(error)))
+        if parent is not None and (toast := parent.findChild(Toast)):
+            toast.alarm(sentence(str(error)))
 
 
 def wait_for(

@@ -10,6 +10,7 @@ from core.units import Number, decimal_places, exact, scaled_text
 MOST_GRID_POINTS = 2**62
 MOST_PLACES = 18
 LARGEST_VALUE = 10**30
+BRIEF_ZEROS = 7
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,14 @@ class Axis:
 
     def text(self, index: int) -> str:
         return scaled_text(self.origin + index * self.stride, self.places)
+
+    def brief(self, index: int) -> str:
+        """As `text`, and as exact, but a long round number takes an exponent: 2.5e14."""
+        text = self.text(index)
+        if "." in text or not text.endswith("0" * BRIEF_ZEROS):
+            return text
+        sign, digits = "-" * text.startswith("-"), text.lstrip("-")
+        return f"{sign}{(digits[0] + '.' + digits[1:]).rstrip('0').rstrip('.')}e{len(digits) - 1}"
 
     def label(self, index: int) -> str:
         """The value with its meaning: the two ends also stand for everything beyond them."""

@@ -67,6 +67,10 @@ class IntervalBook:
         return self.root.min_val
 
     @property
+    def is_small(self) -> bool:
+        return self.root.size <= FEW_PIECES
+
+    @property
     def pieces(self) -> Pieces:
         flat, purchases = self._flat, []
         while isinstance(flat, _Pending):
@@ -107,13 +111,13 @@ class IntervalBook:
                 yield notation.covering([(key, key + width)], self.axis).text, value
 
     def summary(self, *, explicit: bool = False) -> Summary:
-        if explicit or self.root.size <= FEW_PIECES:
+        if explicit or self.is_small:
             return self.pieces.summary()
         return summarise(self.root, [(0, self.axis.size, 0)], eagerly=self.latest is None)[0].summary
 
     def split(self, security: RangeSecurity, *, explicit: bool = False) -> list[Part]:
         tiling = security.tiling(self.axis.size)
-        if explicit or self.root.size <= FEW_PIECES:
+        if explicit or self.is_small:
             return self.pieces.split(tiling)
         return summarise(self.root, tiling, eagerly=False)
 

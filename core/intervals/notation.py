@@ -60,7 +60,7 @@ def label(security: RangeSecurity, axis: Axis) -> str:
         return security.text
     spans = security.spans
     if len(spans) == 2 and spans[0][0] == 0 and spans[1][1] == axis.size:
-        return "not " + _span_text(spans[0][1], spans[1][0], axis)
+        return "not " + _span_label(spans[0][1], spans[1][0], axis)
     return " | ".join(_span_label(start, stop, axis) for start, stop in spans)
 
 
@@ -69,9 +69,13 @@ def _span_text(start: int, stop: int, axis: Axis) -> str:
 
 
 def _span_label(start: int, stop: int, axis: Axis) -> str:
+    if stop == axis.size:
+        return "≥" + axis.brief(start)
+    if "e" in axis.brief(stop) and stop > start + 1:  # Or the last point would be a long row of nines.
+        return f"[{axis.brief(start)}, {axis.brief(stop)})" if start else "<" + axis.brief(stop)
     if start == 0:
-        return "≤" + axis.text(stop - 1)
-    return "≥" + axis.text(start) if stop == axis.size else _span_text(start, stop, axis)
+        return "≤" + axis.brief(stop - 1)
+    return axis.brief(start) if stop == start + 1 else f"{axis.brief(start)}..{axis.brief(stop - 1)}"
 
 
 class _Parser:

@@ -49,7 +49,9 @@ class Pieces(NamedTuple):
         widths = edges[1:] - edges[:-1]
         holders = edges.searchsorted([start for start, _, _ in tiling], "right").tolist()
         groups: dict[int, list[tuple[Integers, Integers, int]]] = defaultdict(list)
-        for (start, stop, payoff), after_first, after_last in zip(tiling, holders, [*holders[1:], len(edges)], strict=True):
+        for (start, stop, payoff), after_first, after_last in zip(
+            tiling, holders, [*holders[1:], len(edges)], strict=True
+        ):
             first, last = after_first - 1, after_last - (edges.item(after_last - 1) == stop)
             trimmed = widths[first:last].copy()
             trimmed[0] = min(stop, edges.item(first + 1)) - start

@@ -77,7 +77,9 @@ class Gathered:
         if not self.tails:
             return listed
         shifts = decays(listed.top - levels[: len(self.tops)], listed.top - min(self.tops))
-        return Summary(listed.top, listed.peak, self.mass, listed.depths, listed.masses, _shifted_sum(shifts, self.tails))
+        return Summary(
+            listed.top, listed.peak, self.mass, listed.depths, listed.masses, _shifted_sum(shifts, self.tails)
+        )
 
 
 def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:
@@ -127,4 +129,5 @@ def summarise(root: Node, tiling: list[Step], *, eagerly: bool) -> list[Part]:
             visit(node.right, stop, owed + node.lazy_add)
 
     visit(root, tiling[-1][1], 0)
+    del visit  # It refers to itself, which would leave all that it gathered to the cycle collector.
     return [Part(payoff, gathered.summary()) for payoff, gathered in groups.items()]

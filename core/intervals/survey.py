@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.intervals import summaries
 from core.intervals.book import IntervalBook
 from core.intervals.security import RangeSecurity
-from core.intervals.tree import Node
+from core.intervals.tree import Node, Tree
 from core.pricing.quadrature import RECIPROCAL_WEIGHTS, decay, decays
 from core.pricing.solver import Root
 from core.pricing.summary import Floats, Integers
@@ -34,10 +35,12 @@ class Survey:
     ) -> None:
         """`edges` bound the columns. No stretch straddles any of `cuts`. With `levels_only` there is no forecast."""
         self.edges = np.array(edges, np.int64)
-        rows, tails = _stretches(book, edges, sorted(cuts), levels_only)
-        table = np.array(rows, np.int64).reshape(-1, 5)
-        self.starts, self._highs, self._lows, self._peaks, self._is_subtree = table.T
+        starts, highs, subtrees, tails = _stretches(book, edges, sorted(cuts), levels_only)
+        self.starts, self._highs = np.array(starts, np.int64), np.array(highs, np.int64)
         self.widths = np.diff(self.starts, append=book.axis.size)
+        self._subtrees, lows, peaks = np.array(subtrees, np.int64).reshape(-1, 3).T
+        self._lows, self._peaks = self._highs.copy(), self.widths.copy()
+        self._lows[self._subtrees], self._peaks[self._subtrees] = lows, peaks
         self._tails = np.array(tails)
         # Slices are what is left when the visible stretches are cut at the columns' edges.
         inside = self.starts[(self.starts > edges[0]) & (self.starts < edges[-1])]
@@ -72,7 +75,7 @@ class Survey:
         weights: Floats = np.divide(root.gap, root.gap + drops, out=np.ones(len(drops)), where=drops > 0)
         weights *= self._peaks
         if len(self._tails):
-            subtrees = self._is_subtree > 0
+            subtrees = self._subtrees
             lowered = decays(drops[subtrees], int(drops.max()))
             lowered *= self._tails
             weights[subtrees] += root.gap * np.einsum("ij,j", lowered, decay(root.gap) * RECIPROCAL_WEIGHTS)
@@ -80,7 +83,7 @@ class Survey:
         return weights
 
     def is_piece(self, stretch: int) -> bool:
-        return not self._is_subtree[stretch]
+        return stretch not in self._subtrees
 
 
 def column_edges(start: int, stop: int, columns: int) -> list[int]:
@@ -97,13 +100,14 @@ def quantiles(book: IntervalBook, root: Root, fractions: Sequence[float]) -> lis
         return survey, survey.prices(root)
 
     def locate(fraction: float, survey: Survey, prices: Floats) -> int:
-        reached = np.cumsum(prices)
-        stretch = min(int(reached.searchsorted(fraction)), len(prices) - 1)
-        start, width = int(survey.starts[stretch]), int(survey.widths[stretch])
-        if not survey.is_piece(stretch):
-            return locate(fraction, *surveyed(start, start + width))
-        unneeded = int((reached[stretch] - fraction) / prices[stretch] * width)
-        return start + min(max(width - 1 - unneeded, 0), width - 1)
+        while True:
+            reached = np.cumsum(prices)
+            stretch = min(int(reached.searchsorted(fraction)), len(prices) - 1)
+            start, width = int(survey.starts[stretch]), int(survey.widths[stretch])
+            if survey.is_piece(stretch):
+                unneeded = int((reached[stretch] - fraction) / prices[stretch] * width)
+                return start + min(max(width - 1 - unneeded, 0), width - 1)
+            survey, prices = surveyed(start, start + width)
 
     whole = surveyed(0, book.axis.size)
     return [locate(fraction, *whole) for fraction in fractions]
@@ -111,37 +115,54 @@ def quantiles(book: IntervalBook, root: Root, fractions: Sequence[float]) -> lis
 
 def _stretches(
     book: IntervalBook, edges: Sequence[int], cuts: list[int], levels_only: bool
-) -> tuple[list[int], list[Floats]]:
-    """Five numbers for each stretch (start, high, low, peak, whether it is a subtree), and the subtrees' vectors."""
+) -> tuple[list[int], list[int], list[int], list[Floats]]:
+    """Each stretch's start and highest level; each subtree's place among them, lowest level and peak; their vectors."""
     first, last = edges[0], edges[-1]
     column = (last - first) // (len(edges) - 1)
     cuts = [*cuts, book.axis.size]
     next_cut = cuts[bisect_right(cuts, 0)]
-    rows: list[int] = []
+    starts: list[int] = []
+    highs: list[int] = []
+    subtrees: list[int] = []
     tails: list[Floats] = []
 
+    def list_pieces(node: Tree, owed: int) -> None:
+        while node is not None:
+            if node.left is not None:
+                list_pieces(node.left, owed + node.lazy_add)
+            starts.append(node.key)
+            highs.append(node.value + owed)
+            owed += node.lazy_add
+            node = node.right
+
     def visit(node: Node, start: int, stop: int, owed: int) -> None:
-        nonlocal next_cut, rows
+        nonlocal next_cut
         if start == next_cut:
             next_cut = cuts[bisect_right(cuts, start)]
-        whole = levels_only or node.tail is not None
-        if whole and stop <= next_cut and (stop - start <= column or stop <= first or start >= last):
-            rows += (start, node.max_val + owed, node.min_val + owed, node.max_count, 1)
-            if node.tail is not None and not levels_only:
-                tails.append(node.tail)
-            return
-        key, value = node.key, node.value + owed
-        piece_stop = key + node.width
+        if stop <= next_cut:
+            if (levels_only or node.tail is not None) and (stop - start <= column or stop <= first or start >= last):
+                subtrees.extend((len(starts), node.min_val + owed, node.max_count))
+                starts.append(start)
+                highs.append(node.max_val + owed)
+                if not levels_only:
+                    tails.append(node.tail)
+                return
+            if node.size < 2 * summaries.PIECES_PER_VECTOR:
+                list_pieces(node, owed)
+                return
+        key, piece_stop = node.key, node.key + node.width
         if node.left is not None:
             visit(node.left, start, key, owed + node.lazy_add)
+        starts.append(key)
+        highs.append(node.value + owed)
         while next_cut < piece_stop:
             if key < next_cut:
-                rows += (key, value, value, next_cut - key, 0)
-                key = next_cut
-            next_cut = cuts[bisect_right(cuts, key)]
-        rows += (key, value, value, piece_stop - key, 0)
+                starts.append(next_cut)
+                highs.append(node.value + owed)
+            next_cut = cuts[bisect_right(cuts, next_cut)]
         if node.right is not None:
             visit(node.right, piece_stop, stop, owed + node.lazy_add)
 
     visit(book.root, 0, book.axis.size, 0)
-    return rows, tails
+    del visit, list_pieces  # Each refers to itself, which would leave these lists to the cycle collector.
+    return starts, highs, subtrees, tails

@@ -157,16 +157,13 @@ def _over(left: Tree, piece: Node, right: Tree) -> Node:
     return Node(left, piece.key, piece.width, piece.value, right)
 
 
-def build(edges: Sequence[int], values: Sequence[int]) -> Node:
+def build(edges: Sequence[int], values: Sequence[int], first: int = 0, stop: int | None = None) -> Node:
     """A tree in O(k), where `values[i]` lots are sold from `edges[i]` up to `edges[i + 1]`."""
-
-    def subtree(first: int, stop: int) -> Node:
-        middle = (first + stop) // 2
-        left = subtree(first, middle) if first < middle else None
-        right = subtree(middle + 1, stop) if middle + 1 < stop else None
-        return Node(left, edges[middle], edges[middle + 1] - edges[middle], values[middle], right)
-
-    return subtree(0, len(values))
+    stop = len(values) if stop is None else stop
+    middle = (first + stop) // 2
+    left = build(edges, values, first, middle) if first < middle else None
+    right = build(edges, values, middle + 1, stop) if middle + 1 < stop else None
+    return Node(left, edges[middle], edges[middle + 1] - edges[middle], values[middle], right)
 
 
 def piece_at(tree: Node, outcome: int) -> tuple[int, int, int]:

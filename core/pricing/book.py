@@ -63,6 +63,10 @@ class Book(Protocol):
     @property
     def bottom(self) -> int: ...
 
+    @property
+    def is_small(self) -> bool:
+        """Whether even the worst case, a pass over everything, is over in an instant."""
+
     def at(self, outcome: Any) -> int: ...
 
     def add(self, purchases: Iterable[tuple[Any, int]]) -> Self:

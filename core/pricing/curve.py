@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from core.pricing.book import MOST_LOTS, Book, Security
+from core.pricing.book import MOST_LOTS, Book, Part, Security
 from core.pricing.solver import Liquidity, Root, solve, solve_sharply
 from core.pricing.summary import Summary, union
+
+SMALL_DOUBT = 0.01
 
 
 class Price(NamedTuple):
@@ -18,7 +20,7 @@ class Price(NamedTuple):
 def solve_book(book: Book, liquidity: Liquidity, near: Root | None = None) -> Root:
     """The root of a whole book, good enough for prices."""
     root = solve(book.summary(), liquidity, near.log_gap if near else None)
-    return root if root.sharp else solve_sharply(book.summary(explicit=True), liquidity)
+    return solve_sharply(book.summary(explicit=True), liquidity, root.log_gap) if root.doubt else root
 
 
 class Curve:
@@ -30,29 +32,38 @@ class Curve:
         self.root = root
         self.security = security
         self._parts = book.split(security)
-        self._explicit = False
+        self._explicit_parts: list[Part] = []
         self._roots = {0: root}
         self.price = self.price_after(0)
 
     def root_after(self, bundles: int) -> Root:
         """Good enough for costs; `sharp_root_after` is good enough for prices too."""
         if bundles not in self._roots:
-            summary = self._summary_after(bundles)
+            summary = _after(self._parts, bundles)
             # A small trade costs about its price times its size, and what the peak does not take goes into the gap.
             gap = self.root.gap + self.price.value * bundles * self.security.bundle - (summary.top - self.root.top)
             self._roots[bundles] = solve(summary, self.liquidity, math.log(gap) if gap > 0 else self.root.log_gap)
         return self._roots[bundles]
 
     def sharp_root_after(self, bundles: int) -> Root:
-        if not self.root_after(bundles).sharp:
-            if not self._explicit:
-                self._parts, self._explicit = self.book.split(self.security, explicit=True), True
-            self._roots[bundles] = solve_sharply(self._summary_after(bundles), self.liquidity)
-        return self._roots[bundles]
+        if (root := self.root_after(bundles)).doubt:
+            self._explicit_parts = self._explicit_parts or self.book.split(self.security, explicit=True)
+            summary = _after(self._explicit_parts, bundles)
+            root = self._roots[bundles] = solve_sharply(summary, self.liquidity, root.log_gap)
+        return root
 
     def price_after(self, bundles: int) -> Price:
+        return self._price(bundles, self.sharp_root_after(bundles))
+
+    def price_to_compare(self, bundles: int, target: float) -> float:
+        """The price, but only as sharply as it takes to say on which side of `target` it lies."""
+        root = self.root_after(bundles)
+        price, reach = self._price(bundles, root).value, max(map(abs, self.security.payoff_range))
+        is_clear = root.doubt < SMALL_DOUBT and abs(price - target) >= 4 * root.doubt * reach
+        return price if is_clear else self.price_after(bundles).value
+
+    def _price(self, bundles: int, root: Root) -> Price:
         """The price of a share: its payoff, with each outcome weighted by `mass * gap / (gap + depth)`."""
-        root = self.sharp_root_after(bundles)
         # Weights are split into those at the peak and a multiple of the gap, so that a vanished gap loses nothing.
         peak = paid_peak = below = paid_below = 0.0
         for payoff, summary in self._parts:
@@ -81,9 +92,9 @@ class Curve:
         after = self.book.add([(self.security, bundles * self.security.bundle)])
         return after.top <= MOST_LOTS and after.bottom >= -MOST_LOTS
 
-    def _summary_after(self, bundles: int) -> Summary:
-        parts = self._parts
-        return union([part.summary for part in parts], [part.summary.top + part.payoff * bundles for part in parts])
+
+def _after(parts: list[Part], bundles: int) -> Summary:
+    return union([part.summary for part in parts], [part.summary.top + part.payoff * bundles for part in parts])
 
 
 def largest(passes: Callable[[int], bool], *, below: int | None = None) -> int:

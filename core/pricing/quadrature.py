@@ -48,4 +48,5 @@ def decays(depths: NDArray[np.int64], deepest: int) -> NDArray[np.float64]:
 
 @cache
 def _digit_decays(shift: int) -> NDArray[np.float64]:
-    return np.exp(np.outer(np.arange(BASE, dtype=np.int64) << shift, FALLING_RATES))
+    table: NDArray[np.float64] = np.exp(np.outer(np.arange(BASE, dtype=np.int64) << shift, FALLING_RATES))
+    return table

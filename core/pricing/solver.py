@@ -55,8 +55,8 @@ class Root(NamedTuple):
     gap: float
     """May underflow to 0. Its error is always far below 1e-12 C0, so costs can rely on it."""
     log_gap: float
-    sharp: bool
-    """Whether `log_gap` is good enough for prices. It is not on a knife edge, where `solve_sharply` is needed."""
+    doubt: float
+    """A bound on the error of `log_gap`, and so on the relative error of a price. 0 when it is negligible."""
 
 
 def solve(summary: Summary, liquidity: Liquidity, start: float | None = None) -> Root:
@@ -78,7 +78,7 @@ def solve(summary: Summary, liquidity: Liquidity, start: float | None = None) ->
     return _newton(summary, liquidity, below, 0.0, start)
 
 
-def solve_sharply(summary: Summary, liquidity: Liquidity) -> Root:
+def solve_sharply(summary: Summary, liquidity: Liquidity, start: float) -> Root:
     """For an explicit summary. The sum is split into `w log(d / C0)` and `w log(1 + g / d)`.
 
     The second part keeps its relative accuracy however small g is. The first is a constant, and if its terms above and
@@ -95,11 +95,11 @@ def solve_sharply(summary: Summary, liquidity: Liquidity) -> Root:
         growth = float(weights.dot(np.log1p(ratios)))
         return constant + growth, float(weights.dot(ratios / (ratios + 1))), ROUNDING_NOISE * (abs(constant) + growth)
 
-    root = _newton(summary, liquidity, below, ROUNDING_NOISE * float(weights.dot(distances)), None)
-    if not root.sharp and len((levels := summary.merged()).depths) <= MOST_SHARPENED_LEVELS:
+    root = _newton(summary, liquidity, below, ROUNDING_NOISE * float(weights.dot(distances)), start)
+    if root.doubt and len((levels := summary.merged()).depths) <= MOST_SHARPENED_LEVELS:
         constant = _exact_constant(levels, liquidity)
         root = _newton(summary, liquidity, below, 0.0, root.log_gap)
-    return root._replace(sharp=True)
+    return root._replace(doubt=0.0)
 
 
 def _exact_constant(levels: Summary, liquidity: Liquidity) -> float:
@@ -128,6 +128,7 @@ def _newton(summary: Summary, liquidity: Liquidity, below: Below, bias: float, s
         if not is_last or step >= -LAST_STEP:
             v = min(0.0, v - step)
         if is_last:
-            sharp = doubt + bias / slope <= TOLERATED_DOUBT * max(1.0, -v)
-            return Root(summary.top, liquidity.value * math.exp(v), v + liquidity.log, sharp)
+            doubt += bias / slope
+            doubt *= doubt > TOLERATED_DOUBT * max(1.0, -v)
+            return Root(summary.top, liquidity.value * math.exp(v), v + liquidity.log, doubt)
     raise AssertionError("Newton's method cannot fail on a convex, increasing function")

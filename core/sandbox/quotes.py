@@ -111,7 +111,10 @@ class Pricer:
 
         def short_of_target(count: int) -> bool:
             bundles = side * count
-            return self.curve.within_limit(bundles) and side * (self.curve.price_after(bundles).value - target) <= slack
+            return (
+                self.curve.within_limit(bundles)
+                and side * (self.curve.price_to_compare(bundles, target) - target) <= slack
+            )
 
         return side * largest(short_of_target)
 

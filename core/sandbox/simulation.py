@@ -15,7 +15,7 @@ from core.units import as_decimal
 INFORMED_TRADERS = 6
 NOISE_TRADERS = 2
 MOST_POSITIONS = 20
-ATTEMPTS = 30
+MOST_IDLE_ATTEMPTS = 200
 SMALLEST_EDGE = 0.02
 """How far a price must be from an informed trader's value to be worth a trade."""
 
@@ -34,6 +34,7 @@ class Crowd:
     def __init__(self, state: State, seed: int, result: Outcome | None = None) -> None:
         self._random = Random(seed)
         self._world = state.space.world(self._random, result)
+        self._idle_attempts = 0
         self._traders = [
             *(_Trader(f"Simulated informed {n + 1}", self._world.opinion()) for n in range(INFORMED_TRADERS)),
             *(_Trader(f"Simulated noise {n + 1}", None) for n in range(NOISE_TRADERS)),
@@ -43,21 +44,33 @@ class Crowd:
     def result(self) -> Outcome:
         return self._world.result
 
-    def step(self, state: State) -> State:
-        """The state after one more trade, or the same state if nobody finds one that they want and can afford."""
+    @property
+    def is_stuck(self) -> bool:
+        """Whether nobody has found a trade that they want and can afford for a long while."""
+        return self._idle_attempts >= MOST_IDLE_ATTEMPTS
+
+    def attempt(self, state: State) -> State:
+        """One trader looks at the market. Gives the state after their trade, or the same one if they make none."""
         state.require_open()
-        for _ in range(ATTEMPTS):
-            trader = self._random.choice(self._traders)
-            try:
-                if (order := self._order(state, trader)) is None:
-                    continue
-                offer, after = fill(state, order)
-            except MarketError:  # Too little cash for one lot, or a price that one lot would overshoot.
-                continue
-            if offer.lots > 0 and offer.security not in trader.bought:
-                trader.bought.append(offer.security)
-            return after
-        return state
+        trader = self._random.choice(self._traders)
+        self._idle_attempts += 1
+        try:
+            if (order := self._order(state, trader)) is None:
+                return state
+            offer, after = fill(state, order)
+        except MarketError:  # Too little cash for one lot, or a price that one lot would overshoot.
+            return state
+        if offer.lots > 0 and offer.security not in trader.bought:
+            trader.bought.append(offer.security)
+        self._idle_attempts = 0
+        return after
+
+    def step(self, state: State) -> State:
+        """The state after one more trade, or the same one if the crowd is stuck."""
+        self._idle_attempts = 0
+        while (after := self.attempt(state)) is state and not self.is_stuck:
+            pass
+        return after
 
     def run(self, state: State, going: Callable[[int], bool]) -> State:
         """Trade for as long as `going` says so, given the number of trades made."""

@@ -89,7 +89,7 @@ class _LmsrNode:
 
 
 class LmsrTree:
-    """Log-time LMSR, after Dudík, Wang, Pennock and Rothschild. Its cost has a closed form, so there is no root to find."""
+    """Log-time LMSR, after Dudík, Wang, Pennock and Rothschild. A closed form leaves it no root to find."""
 
     def __init__(self, state, depth):
         self._space, self._depth = state.space, depth

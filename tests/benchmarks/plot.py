@@ -3,7 +3,13 @@
 import math
 import os
 
-SERIES = {"Algorithm 2": "#8040dd", "numpy Newton": "#cf302d", "trade": "#d98a00", "quote": "#2468e5", "LMSR quote": "#5c6778"}
+SERIES = {
+    "Algorithm 2": "#8040dd",
+    "numpy Newton": "#cf302d",
+    "trade": "#d98a00",
+    "quote": "#2468e5",
+    "LMSR quote": "#5c6778",
+}
 NAMES = {"quote": "CLUM quote", "trade": "CLUM trade"}
 TIMES = {-5: "10 µs", -4: "100 µs", -3: "1 ms", -2: "10 ms", -1: "100 ms", 0: "1 s"}
 
@@ -16,7 +22,16 @@ def save(medians, sizes, path):
     xs = [math.log10(size) for size in sizes]
     for name, colour in SERIES.items():
         ys = [math.log10(medians[name, size]) for size in sizes]
-        plot.plot(xs, ys, pen=pg.mkPen(colour, width=2), symbol="o", symbolSize=6, symbolBrush=colour, symbolPen=None, antialias=True)
+        plot.plot(
+            xs,
+            ys,
+            pen=pg.mkPen(colour, width=2),
+            symbol="o",
+            symbolSize=6,
+            symbolBrush=colour,
+            symbolPen=None,
+            antialias=True,
+        )
         label = pg.TextItem(NAMES.get(name, name), colour, anchor=(-0.08, 0.5))
         label.setPos(xs[-1], ys[-1])
         plot.addItem(label)

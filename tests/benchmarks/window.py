@@ -22,19 +22,13 @@ def empty_window():
 
 
 def filled_window(demo, folder, *, in_file=False):
-    from PySide6.QtCore import QSettings
-    from PySide6.QtWidgets import QApplication
-
     from clum_gui import app
-    from clum_gui.models import sources
-    from clum_gui.window import MainWindow
 
-    opened = sources.from_demo(demo)
+    opened = app.sources.from_demo(demo)
     if in_file:
         opened.live.save_as(Path(folder, "market.clum"))
-    QApplication([])
-    app.tune_interpreter()
-    window = MainWindow(opened, QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat))
+    app.tune_interpreter(app.QApplication([]))
+    window = app.MainWindow(opened, app.QSettings(str(Path(folder, "settings.ini")), app.QSettings.Format.IniFormat))
     window.show()
     app.wait_until_settled(window)
     window.grab()
@@ -84,7 +78,13 @@ def main(measurement, demo="weather", dock="Trades"):
         return
     with tempfile.TemporaryDirectory() as folder:
         window = filled_window(demo, folder, in_file=measurement == "stalls" and demo == "weather")
-        print(*{"launch": lambda: [time.time()], "redraws": lambda: redraws(window), "stalls": lambda: stalls(window, dock)}[measurement]())
+        print(
+            *{
+                "launch": lambda: [time.time()],
+                "redraws": lambda: redraws(window),
+                "stalls": lambda: stalls(window, dock),
+            }[measurement]()
+        )
         window.close_without_asking()
 
 

@@ -78,6 +78,12 @@ def test_a_bad_security_is_refused_with_its_cause(written, cause):
         DEGREES.security(written)
 
 
+@pytest.mark.parametrize("written", ["[2e14, 4.25e14)", "<-3e9", "≥1e15", "-1e8..7", "not 5e14", "≤12"])
+def test_long_round_numbers_are_labelled_briefly_and_exactly(written):
+    space = RangeSpace(Axis.between(-(2**50), 2**50, 1))
+    assert space.label(space.security(space.security(written).text)) == written
+
+
 @given(st.lists(st.sampled_from([*"0167.-|&!()[],<>=e ", "..", "not", "all", "inf", "70", "putspread("]), max_size=12))
 def test_any_text_gives_a_security_or_a_refusal(parts):
     try:

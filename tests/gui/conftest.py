@@ -1,3 +1,4 @@
+import gc
 import threading
 
 import pytest
@@ -115,6 +116,7 @@ def rows(table):
 def launch(qtbot, tmp_path, monkeypatch):
     """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
     windows = []
+    gc.disable()  # As in the program: see clum_gui/interpreter.py.
 
     def launch(opened=None, **terms):
         terms = {"low": 60, "high": 85, "liquidity": 1000, **terms}
@@ -132,6 +134,9 @@ def launch(qtbot, tmp_path, monkeypatch):
         assert not [timer for timer in window.findChildren(QTimer) if timer.isActive()]
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    windows.clear()
+    gc.collect()
+    gc.enable()
     assert not [thread for thread in threading.enumerate() if thread.name == "clum-job"]
 
 
