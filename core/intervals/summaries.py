@@ -105,29 +105,29 @@ def summarise(root: Node, tiling: list[Step], *, eagerly: bool) -> list[Part]:
     groups: dict[int, Gathered] = defaultdict(lambda: Gathered(0 if eagerly else VECTOR_COST))
     for start, stop, payoff in tiling:
         groups[payoff].mass += stop - start
-    tiles = iter([(stop, groups[payoff]) for _, stop, payoff in tiling])
-    edge, group = next(tiles)
-
-    def visit(node: Node, stop: int, owed: int) -> None:
-        """In order, so that `group` is always the tile in which this subtree begins. The subtree ends at `stop`."""
-        nonlocal edge, group
-        if stop <= edge:
-            group.take(node, owed)
-            return
-        if node.left is not None:
-            visit(node.left, node.key, owed + node.lazy_add)
-        reached, piece_stop = node.key, node.key + node.width
-        while edge <= piece_stop and edge < stop:
-            if reached < edge:
-                group.levels.append(node.value + owed)
-                group.widths.append(edge - reached)
-            reached, (edge, group) = edge, next(tiles)
-        if reached < piece_stop:
-            group.levels.append(node.value + owed)
-            group.widths.append(piece_stop - reached)
-        if node.right is not None:
-            visit(node.right, stop, owed + node.lazy_add)
-
-    visit(root, tiling[-1][1], 0)
-    del visit  # It refers to itself, which would leave all that it gathered to the cycle collector.
+    tiles = [(stop, groups[payoff]) for _, stop, payoff in reversed(tiling)]
+    _visit(root, tiling[-1][1], 0, tiles)
     return [Part(payoff, gathered.summary()) for payoff, gathered in groups.items()]
+
+
+def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, Gathered]]) -> None:
+    """Share out a subtree that ends at `stop`. Tiles are popped as they are passed, so it begins in the last one."""
+    edge, group = tiles[-1]
+    if stop <= edge:
+        group.take(node, owed)
+        return
+    if node.left is not None:
+        _visit(node.left, node.key, owed + node.lazy_add, tiles)
+        edge, group = tiles[-1]
+    reached, piece_stop = node.key, node.key + node.width
+    while edge <= piece_stop and edge < stop:
+        if reached < edge:
+            group.levels.append(node.value + owed)
+            group.widths.append(edge - reached)
+        reached = tiles.pop()[0]
+        edge, group = tiles[-1]
+    if reached < piece_stop:
+        group.levels.append(node.value + owed)
+        group.widths.append(piece_stop - reached)
+    if node.right is not None:
+        _visit(node.right, stop, owed + node.lazy_add, tiles)

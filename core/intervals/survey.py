@@ -1,6 +1,5 @@
 """What charts ask of the tree: one value for each column of pixels, at a cost that depends on the columns alone."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,13 +34,14 @@ class Survey:
     ) -> None:
         """`edges` bound the columns. No stretch straddles any of `cuts`. With `levels_only` there is no forecast."""
         self.edges = np.array(edges, np.int64)
-        starts, highs, subtrees, tails = _stretches(book, edges, sorted(cuts), levels_only)
-        self.starts, self._highs = np.array(starts, np.int64), np.array(highs, np.int64)
+        walk = _Walk(edges, [*cuts, book.axis.size], levels_only)
+        walk.visit(book.root, 0, book.axis.size, 0)
+        self.starts, self._highs = np.array(walk.starts, np.int64), np.array(walk.highs, np.int64)
         self.widths = np.diff(self.starts, append=book.axis.size)
-        self._subtrees, lows, peaks = np.array(subtrees, np.int64).reshape(-1, 3).T
+        self._subtrees, lows, peaks = np.array(walk.subtrees, np.int64).reshape(-1, 3).T
         self._lows, self._peaks = self._highs.copy(), self.widths.copy()
         self._lows[self._subtrees], self._peaks[self._subtrees] = lows, peaks
-        self._tails = np.array(tails)
+        self._tails = np.array(walk.tails)
         # Slices are what is left when the visible stretches are cut at the columns' edges.
         inside = self.starts[(self.starts > edges[0]) & (self.starts < edges[-1])]
         slices = np.sort(np.concatenate((self.edges, inside)), kind="stable")
@@ -113,56 +113,54 @@ def quantiles(book: IntervalBook, root: Root, fractions: Sequence[float]) -> lis
     return [locate(fraction, *whole) for fraction in fractions]
 
 
-def _stretches(
-    book: IntervalBook, edges: Sequence[int], cuts: list[int], levels_only: bool
-) -> tuple[list[int], list[int], list[int], list[Floats]]:
-    """Each stretch's start and highest level; each subtree's place among them, lowest level and peak; their vectors."""
-    first, last = edges[0], edges[-1]
-    column = (last - first) // (len(edges) - 1)
-    cuts = [*cuts, book.axis.size]
-    next_cut = cuts[bisect_right(cuts, 0)]
-    starts: list[int] = []
-    highs: list[int] = []
-    subtrees: list[int] = []
-    tails: list[Floats] = []
+class _Walk:
+    """Gathers a survey's stretches in order."""
 
-    def list_pieces(node: Tree, owed: int) -> None:
-        while node is not None:
-            if node.left is not None:
-                list_pieces(node.left, owed + node.lazy_add)
-            starts.append(node.key)
-            highs.append(node.value + owed)
-            owed += node.lazy_add
-            node = node.right
+    def __init__(self, edges: Sequence[int], cuts: list[int], levels_only: bool) -> None:
+        self.starts: list[int] = []
+        self.highs: list[int] = []
+        self.subtrees: list[int] = []
+        """Three numbers for each stretch that is a subtree: its place among the stretches, lowest level and peak."""
+        self.tails: list[Floats] = []
+        self._first, self._last = edges[0], edges[-1]
+        self._column = (edges[-1] - edges[0]) // (len(edges) - 1)
+        self._cuts = sorted(set(cuts), reverse=True)
+        self._levels_only = levels_only
 
-    def visit(node: Node, start: int, stop: int, owed: int) -> None:
-        nonlocal next_cut
-        if start == next_cut:
-            next_cut = cuts[bisect_right(cuts, start)]
-        if stop <= next_cut:
-            if (levels_only or node.tail is not None) and (stop - start <= column or stop <= first or start >= last):
-                subtrees.extend((len(starts), node.min_val + owed, node.max_count))
-                starts.append(start)
-                highs.append(node.max_val + owed)
-                if not levels_only:
-                    tails.append(node.tail)
+    def visit(self, node: Node, start: int, stop: int, owed: int) -> None:
+        cuts = self._cuts
+        if start == cuts[-1]:
+            cuts.pop()
+        if stop <= cuts[-1]:
+            is_unseen = stop - start <= self._column or stop <= self._first or start >= self._last
+            if is_unseen and (self._levels_only or node.tail is not None):
+                self.subtrees += (len(self.starts), node.min_val + owed, node.max_count)
+                self.starts.append(start)
+                self.highs.append(node.max_val + owed)
+                if not self._levels_only:
+                    self.tails.append(node.tail)
                 return
             if node.size < 2 * summaries.PIECES_PER_VECTOR:
-                list_pieces(node, owed)
+                _list_pieces(node, owed, self.starts, self.highs)
                 return
-        key, piece_stop = node.key, node.key + node.width
+        piece_stop = node.key + node.width
         if node.left is not None:
-            visit(node.left, start, key, owed + node.lazy_add)
-        starts.append(key)
-        highs.append(node.value + owed)
-        while next_cut < piece_stop:
-            if key < next_cut:
-                starts.append(next_cut)
-                highs.append(node.value + owed)
-            next_cut = cuts[bisect_right(cuts, next_cut)]
+            self.visit(node.left, start, node.key, owed + node.lazy_add)
+        self.starts.append(node.key)
+        self.highs.append(node.value + owed)
+        while cuts[-1] < piece_stop:
+            if (cut := cuts.pop()) > node.key:
+                self.starts.append(cut)
+                self.highs.append(node.value + owed)
         if node.right is not None:
-            visit(node.right, piece_stop, stop, owed + node.lazy_add)
+            self.visit(node.right, piece_stop, stop, owed + node.lazy_add)
 
-    visit(book.root, 0, book.axis.size, 0)
-    del visit, list_pieces  # Each refers to itself, which would leave these lists to the cycle collector.
-    return starts, highs, subtrees, tails
+
+def _list_pieces(node: Tree, owed: int, starts: list[int], levels: list[int]) -> None:
+    while node is not None:
+        if node.left is not None:
+            _list_pieces(node.left, owed + node.lazy_add, starts, levels)
+        starts.append(node.key)
+        levels.append(node.value + owed)
+        owed += node.lazy_add
+        node = node.right
