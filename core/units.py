@@ -93,3 +93,12 @@ def small_number_text(log_value: float, digits: int = 3) -> str:
     if mantissa >= 10:
         mantissa, exponent = 1.0, exponent + 1
     return f"{mantissa:g}e{exponent}"
+
+
+def integer_text(number: int, longest: int = 18) -> str:
+    """In full up to `longest` digits. Beyond that it is approximate, and says so.
+
+    >>> integer_text(2**1000)
+    '≈1.072e301'
+    """
+    return f"{number:,}" if number < 10**longest else "≈" + small_number_text(math.log(number), 4)

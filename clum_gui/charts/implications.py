@@ -3,8 +3,8 @@
 import math
 from itertools import pairwise
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from clum_gui import theme
@@ -13,6 +13,10 @@ from clum_gui.models.reduction import Counted
 from core.boolean.two_sat import implications
 
 ARROW = 8
+DOT = 7
+MOST_NAMED = 30
+MOST_DRAWN = 200
+MOST_ARROWS = 2000
 NODE_HEIGHT = 22
 LONGEST_NAME = 72
 BOW = 0.75
@@ -25,48 +29,80 @@ class ImplicationDrawing(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setFont(theme.font(theme.SMALL_SIZE))
         self.setMinimumSize(240, 160)
+        self.setMouseTracking(True)
         self._counted: Counted | None = None
+        self.pointed = 0
+        """The literal under the mouse, whose arrows stand out."""
         self.edges: dict[tuple[int, int], str] = {}
         """Each is "waiting", "bought", "latest" or "cycle"."""
 
     def draw(self, counted: Counted | None, bought: int) -> None:
         self._counted, self.edges = counted, {}
         if counted is not None:
-            for number, clause in enumerate(counted.reduction.clauses, 1):
-                status = "latest" if number == bought else "bought" if number < bought else "waiting"
-                self.edges.update(dict.fromkeys(implications(clause), status))
-            self.edges.update(dict.fromkeys(pairwise(counted.reduction.graph.contradiction()), "cycle"))
+            reduction = counted.reduction
+            # A clause that simplifying has removed is never bought, but it still shaped the witness.
+            arrows = ((start, end) for start, ends in reduction.graph.successors.items() for end in ends)
+            self.edges = dict.fromkeys(arrows, "waiting")
+            for number, clause in enumerate(reduction.clauses[:bought], 1):
+                if len(clause) <= 2:
+                    self.edges.update(dict.fromkeys(implications(clause), "latest" if number == bought else "bought"))
+            self.edges.update(dict.fromkeys(pairwise(reduction.graph.contradiction()), "cycle"))
         self.update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        boxes = self._boxes() if self._is_drawn else {}
+        distances = ((QLineF(box.center(), event.position()).length(), literal) for literal, box in boxes.items())
+        distance, literal = min(distances, default=(math.inf, 0))
+        self.pointed = literal if distance < NODE_HEIGHT else 0
+        self.update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.pointed = 0
+        self.update()
+
+    @property
+    def _is_drawn(self) -> bool:
+        variables = self._counted.reduction.formula.variables if self._counted else math.inf
+        return variables <= MOST_DRAWN and len(self.edges) <= MOST_ARROWS
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._counted is None:
             return
         painter, colours, reduction = QPainter(self), theme.colours(), self._counted.reduction
+        if not self._is_drawn:
+            painter.setPen(QColor(colours.muted))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "The graph is too large to draw.")
+            return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        is_named = reduction.formula.variables <= MOST_NAMED
         boxes = self._boxes()
         styles = {
             "waiting": (theme.tint(colours.muted, 0.3), 1),
-            "bought": (theme.tint(colours.muted, 0.85), 1),
+            "bought": (theme.tint(colours.muted, 0.85 if is_named else 0.45), 1),
             "latest": (QColor(colours.accent), 2),
             "cycle": (QColor(colours.sell), 2),
+            "pointed": (QColor(colours.peak), 2),
         }
         for status, (colour, width) in styles.items():
             painter.setPen(pen(colour, width))
             painter.setBrush(colour)
             for (premise, conclusion), own in self.edges.items():
-                if own == status:
+                if status == ("pointed" if self.pointed in (premise, conclusion) else own):
                     _arrow(painter, boxes[premise], boxes[conclusion], self.width() / 2)
         cycle = reduction.graph.contradiction()
-        for literal, box in boxes.items():
-            is_true = literal in (reduction.witness or ())
-            border = colours.sell if literal in cycle else colours.buy if is_true else colours.line
+        for literal, box in sorted(boxes.items(), key=lambda entry: entry[0] == self.pointed):
+            is_true, name = literal in (reduction.witness or ()), reduction.formula.literal_text(literal)
+            if literal == self.pointed and not is_named:
+                reach = min(self.fontMetrics().horizontalAdvance(name), LONGEST_NAME) / 2 + 4
+                box = box.adjusted(-reach, -theme.SPACE, reach, theme.SPACE)
+            border = colours.sell if literal in cycle else colours.buy if is_true else colours.bars
             painter.setPen(pen(border))
             painter.setBrush(QColor(colours.buy if is_true else colours.raised))
             painter.drawRoundedRect(box, box.height() / 2, box.height() / 2)
+            if not is_named and literal != self.pointed:
+                continue
             painter.setPen(QColor(colours.on_colour if is_true else colours.text))
-            text = self.fontMetrics().elidedText(
-                reduction.formula.literal_text(literal), Qt.TextElideMode.ElideRight, LONGEST_NAME
-            )
+            text = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, LONGEST_NAME)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _boxes(self) -> dict[int, QRectF]:
@@ -78,7 +114,9 @@ class ImplicationDrawing(QWidget):
         width = min(max(names, default=0), LONGEST_NAME) + 2 * theme.SPACE
         pitch = (self.height() - 2) / max(len(right), 1)
         height = max(min(NODE_HEIGHT, pitch - 1), theme.SMALL_SIZE + 1)
-        reach = min((self.width() - width) / 2 - 2, self.height() * 0.9)
+        if formula.variables > MOST_NAMED:  # Dots, which give their names when pointed at.
+            width = height = DOT
+        reach = min((self.width() - width) / 2 - 2 * theme.SPACE, self.height() * 0.9)
         columns = 1 if pitch > height else 2  # Too many to stack, so neighbours step aside.
         boxes = {}
         for index, literal in enumerate(right):
@@ -88,7 +126,8 @@ class ImplicationDrawing(QWidget):
                 box = boxes[sign * literal] = QRectF(0, 0, width, height)
                 box.moveCenter(
                     QPointF(
-                        self.width() / 2 + sign * across, self.height() / 2 + down * (self.height() - height / 2) / 2
+                        self.width() / 2 + sign * across,
+                        self.height() / 2 + down * (self.height() - NODE_HEIGHT / 2) / 2,
                     )
                 )
         return boxes

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from clum_gui import formatting, theme
 from clum_gui.charts.plot import Canvas, Plot
+from core.units import integer_text
 
 LABEL_PIXELS = 44
 FLOOR = -0.35
@@ -29,19 +30,12 @@ class LevelsPlot(Plot):
                 colour = colours.peak if level == bought else colours.bars
                 canvas.bars(level - 0.4, level + 0.4, FLOOR, math.log10(count), colour)
             for level, count in counts.items():
-                if level == bought or every == 1:
-                    text = formatting.count(count) if level == bought or count < 10**4 else formatting.compact(count)
-                    if level == bought or len(text) <= 5:
-                        canvas.tag(
-                            level,
-                            math.log10(count),
-                            text,
-                            colours.peak if level == bought else colours.muted,
-                            (0.5, 1.1),
-                        )
+                if level == bought or (every == 1 and count < 10**4):
+                    colour = colours.peak if level == bought else colours.muted
+                    canvas.tag(level, math.log10(count), integer_text(count, 10), colour, (0.5, 1.1))
 
         powers = range(0, int(top) + 1, 1 + int(top * 22 / max(self.area.height(), 1)))
-        left = [(power, formatting.compact(10**power)) for power in powers]
+        left = [(power, formatting.compact(10**power) if power < 7 else f"1e{power}") for power in powers]
         bottom = [(level, f"{level}q" if level else "0") for level in range(last, first - 1, -every)]
         self.display((first - 0.6, last + 0.6), (FLOOR, top), paint, left=left, bottom=bottom)
 

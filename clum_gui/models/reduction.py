@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal, Slot
 from clum_gui.models.jobs import Job
 from clum_gui.models.playback import Playback
 from core.boolean.counting import count_directly
+from core.boolean.enumeration import MOST_ENUMERATED
 from core.formats.dimacs import parse_formula
 from core.sandbox.batch import Progress
 
@@ -23,7 +24,8 @@ class Counted:
     reduction: "Reduction"
     stages: list["Stage"]
     """Empty when the formula has no witness."""
-    direct_count: int
+    direct_count: int | None
+    """None for a large formula with no witness, which may be too wide to count."""
 
 
 class ReductionModel(QObject):
@@ -42,11 +44,11 @@ class ReductionModel(QObject):
     def stage(self) -> "Stage | None":
         return self.counted.stages[self.playback.position] if self.counted and self.counted.stages else None
 
-    def run(self, text: str, *, replay: bool = True) -> None:
+    def run(self, text: str, gamma: str, *, replay: bool = True) -> None:
         """A refusal arrives through `job`."""
         self.clear()
         self._replays = replay
-        self.job.start(lambda progress: _counted(text, progress))
+        self.job.start(lambda progress: _counted(text, gamma, progress))
 
     @Slot()
     def clear(self) -> None:
@@ -62,11 +64,15 @@ class ReductionModel(QObject):
         self.playback.load(purchases, at_end=not self._replays)
 
 
-def _counted(text: str, progress: Progress) -> Counted:
+def _counted(text: str, gamma: str, progress: Progress) -> Counted:
     from core.boolean.reduction import Reduction  # It loads mpmath, which would slow the window's launch.
 
-    reduction, stages = Reduction(parse_formula(text)), []
+    def tick() -> None:
+        progress(0, 0)
+
+    reduction, stages = Reduction(parse_formula(text), gamma, tick), []
     for stage in reduction.steps():
         progress(stage.bought, len(reduction.clauses))
         stages.append(stage)
-    return Counted(reduction, stages, count_directly(reduction.formula))
+    can_count = reduction.witness is not None or reduction.formula.variables <= MOST_ENUMERATED
+    return Counted(reduction, stages, count_directly(reduction.formula, tick) if can_count else None)

@@ -13,13 +13,13 @@ from clum_gui.models.reduction import ReductionModel
 from clum_gui.widgets import paths
 from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, button, column, named, row
 from clum_gui.widgets.waiting import Meter
-from core.boolean.enumeration import MOST_ENUMERATED
-from core.boolean.formula import random_two_sat
+from core.boolean.formula import MOST_VARIABLES, random_two_sat
 from core.errors import MarketError
 from core.formats.dimacs import read_formula_text
 
 EXAMPLE = "a | b\n!a | c\nb -> d\n!c | !e\nd | e\ne -> f\n!f | !g\ng | h\n"
 SYNTAX = "One clause on each line: a | !b, or a -> b.\nOr (a | b) & (c | d) on one line. Or DIMACS."
+GAMMA_TIP = "The maker's marginal utility of wealth x is x^−γ. The count is the same for any γ from 0.1 to 10."
 TYPING_MILLISECONDS = 500
 LONGEST_SHOWN = 200_000
 
@@ -33,21 +33,33 @@ class FormulaPanel(Card):
         self.editor.setFont(theme.code_font())
         self.editor.setTabChangesFocus(True)
         self.error, self.notes = ErrorLabel(), Label(SYNTAX, "caption", wraps=True)
-        self.variables = Field("Variables in a random formula", "10", letters=2)
+        self.variables = Field("Variables in a random formula", "10", letters=3)
         self.clauses = Field("Clauses in a random formula", "12", letters=3)
+        self.gamma = Field("Gamma", "1", tip=GAMMA_TIP, letters=3)
         self.random = button("Random", self._draw_at_random, tip="A random formula of this size.")
         self.open = button("Open…", self._ask_for_file, tip="A DIMACS file.")
         self.run = button("Count", self._count_or_cancel, role="primary")
         sizes = row(
             self.variables, Label("variables", "muted"), self.clauses, Label("clauses", "muted"), STRETCH, spacing=4
         )
+        utility = row(self.gamma, Label("γ, risk aversion; 1 is CLUM", "muted", GAMMA_TIP), STRETCH, spacing=4)
         buttons = row(self.random, self.open, STRETCH, self.run)
         self.fill(
-            column(Label("Formula", "title"), self.editor, self.error, self.notes, Meter(model.job), sizes, buttons)
+            column(
+                Label("Formula", "title"),
+                self.editor,
+                self.error,
+                self.notes,
+                Meter(model.job),
+                utility,
+                sizes,
+                buttons,
+            )
         )
         self._typing = QTimer(self, singleShot=True, interval=TYPING_MILLISECONDS)
         self._typing.timeout.connect(self._count)
         self.editor.textChanged.connect(self._typing.start)
+        self.gamma.textEdited.connect(lambda: self._typing.start())
         model.job.refused.connect(self._refuse)
         model.job.finished.connect(self._show_notes)
         model.job.busy_changed.connect(self._follow)
@@ -80,7 +92,7 @@ class FormulaPanel(Card):
         self._typing.stop()
         self.error.report("")
         self.notes.setText(SYNTAX)
-        self._model.run(self.editor.toPlainText(), replay=replay)
+        self._model.run(self.editor.toPlainText(), self.gamma.text(), replay=replay)
 
     @Slot()
     def _count_or_cancel(self) -> None:
@@ -99,8 +111,8 @@ class FormulaPanel(Card):
         variables, clauses = (
             int(field.text()[:9]) if field.text().isdecimal() else 0 for field in (self.variables, self.clauses)
         )
-        if not 2 <= variables <= MOST_ENUMERATED:
-            self.error.report(f"Choose from 2 to {MOST_ENUMERATED} variables.", self.variables)
+        if not 2 <= variables <= MOST_VARIABLES:
+            self.error.report(f"Choose from 2 to {MOST_VARIABLES:,} variables.", self.variables)
             return
         try:
             formula = random_two_sat(variables, clauses, Random())
@@ -114,7 +126,7 @@ class FormulaPanel(Card):
 
     @Slot(object)
     def _refuse(self, error: MarketError) -> None:
-        self.error.report(sentence(str(error)), self.editor)
+        self.error.report(sentence(str(error)), self.gamma if error.field == "gamma" else self.editor)
 
     @Slot()
     def _show_notes(self) -> None:

@@ -1,8 +1,11 @@
 """Step 2 of the reduction: buying the clauses, while the share levels separate."""
 
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
+
 from PySide6.QtCore import Slot
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.levels import LevelsPlot
 from clum_gui.models.reduction import Counted, ReductionModel
 from clum_gui.models.table import Column
@@ -10,30 +13,58 @@ from clum_gui.widgets.controls import Card, Line, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.transport import Transport
+from core.units import integer_text
+
+if TYPE_CHECKING:
+    from core.boolean.reduction import Stage
+
+AXES = "Outcomes (log scale) by shares sold"
+BUYING_TIP = "With C0 = 1, q is 2^(n/γ) − 1, rounded up. Forced variables are first taken out of the other clauses."
 
 
-def _cost(counted: Counted, number: int) -> float:
-    return float(counted.stages[number].cost_function - counted.stages[number - 1].cost_function)
+class Bought(NamedTuple):
+    """One row: a clause, or the few that were bought between two stages."""
+
+    counted: Counted
+    position: int
+
+    @property
+    def stage(self) -> "Stage":
+        return self.counted.stages[self.position]
+
+    @property
+    def clauses(self) -> str:
+        reduction, others = (
+            self.counted.reduction,
+            self.stage.bought - self.counted.stages[self.position - 1].bought - 1,
+        )
+        return reduction.formula.clause_text(reduction.clauses[self.stage.bought - 1]) + f" and {others} more" * (
+            others > 0
+        )
+
+    @property
+    def cost(self) -> Decimal:
+        return Decimal(str(self.stage.cost_function - self.counted.stages[self.position - 1].cost_function))
 
 
-def _clause(counted: Counted, number: int) -> str:
-    return counted.reduction.formula.clause_text(counted.reduction.clauses[number - 1])
+def _amount(value: Decimal, places: int) -> str:
+    return f"{value:,.{places}f}" if value < 10**7 else integer_text(int(value), 10)
 
 
 COLUMNS = (
-    Column("#", lambda row: row[1]),
-    Column("Clause", lambda row: _clause(*row), is_text=True),
-    Column("Cost", lambda row: _cost(*row), lambda row: formatting.real(_cost(*row), 6), "The rise in C(q)."),
+    Column("#", lambda row: row.stage.bought),
+    Column("Clause", lambda row: row.clauses, is_text=True),
+    Column("Cost", lambda row: row.cost, lambda row: _amount(row.cost, 3), "The rise in C(q)."),
     Column(
         "At the peak",
-        lambda row: row[0].stages[row[1]].levels[0],
-        lambda row: f"{row[0].stages[row[1]].levels[0]:,}",
+        lambda row: row.stage.levels[0],
+        lambda row: integer_text(row.stage.levels[0], 10),
         "The outcomes that satisfy every clause so far.",
     ),
     Column(
         "1/p",
-        lambda row: float(row[0].stages[row[1]].inverse_price),
-        lambda row: f"{float(row[0].stages[row[1]].inverse_price):,.4f}",
+        lambda row: Decimal(row.stage.inverse_price_text()),
+        lambda row: _amount(Decimal(row.stage.inverse_price_text()), 4),
         "One over the witness's price.",
     ),
 )
@@ -45,9 +76,11 @@ class PurchasesPanel(Card):
         self._model = model
         self.transport, self.caption = Transport(model.playback, "clause"), Line(role="caption")
         self.plot, self.table = LevelsPlot(), Table("Purchases", COLUMNS, "No clause has been bought.")
-        title = Line("2  Buy every clause", "title")
-        axes = Line("Outcomes (log scale) by the shares sold on them", "caption")
-        layout = column(row(title, self.transport), self.caption, self.plot, axes, self.table, spacing=theme.SPACE // 2)
+        title = Line("2  Buy every clause", "title", BUYING_TIP)
+        self.axes = Line(AXES, "caption")
+        layout = column(
+            row(title, self.transport), self.caption, self.plot, self.axes, self.table, spacing=theme.SPACE // 2
+        )
         layout.setStretch(2, 5)
         layout.setStretch(4, 4)
         self.fill(layout)
@@ -65,14 +98,16 @@ class PurchasesPanel(Card):
             self.table.set_rows([])
             return
         reduction = counted.reduction
+        each = f"{integer_text(reduction.shares, 10)} shares (q) each"
         self.caption.setText(
-            f"{stage.bought} of {len(reduction.clauses)} bought, each at q = C0 (2^n − 1) = {reduction.shares:,} shares"
+            f"{stage.bought:,} of {len(reduction.clauses):,} bought, {each} · width {reduction.ordering.width}"
         )
+        self.axes.setText(AXES + "; the lowest bar includes all below it" * stage.is_bound)
         depth = max(max(other.levels) for other in counted.stages)
         last = max(stage.bought, depth)
         self.plot.draw(stage.levels, stage.bought, (last - depth, last), 2**reduction.formula.variables)
-        self.table.set_rows([(counted, number) for number in range(stage.bought, 0, -1)])
+        self.table.set_rows([Bought(counted, position) for position in range(self._model.playback.position, 0, -1)])
 
     @Slot(object)
-    def _choose(self, row: tuple[Counted, int]) -> None:
-        self._model.playback.show(row[1])
+    def _choose(self, row: Bought) -> None:
+        self._model.playback.show(row.position)

@@ -6,6 +6,8 @@ from clum_gui.models.reduction import Counted, ReductionModel
 from clum_gui.widgets.controls import Card, Label, column
 from clum_gui.widgets.redraws import Redraw
 
+LONGEST_CYCLE = 14
+
 
 class WitnessPanel(Card):
     def __init__(self, model: ReductionModel) -> None:
@@ -25,13 +27,16 @@ class WitnessPanel(Card):
 
     def _draw(self) -> None:
         counted = self._model.counted
-        self.drawing.draw(counted, self._model.playback.position)
+        self.drawing.draw(counted, self._model.stage.bought if self._model.stage else 0)
         self.caption.setText(_finding(counted) if counted else "The graph appears when there is a formula to count.")
 
 
 def _finding(counted: Counted) -> str:
     reduction = counted.reduction
-    if reduction.witness is not None:
-        return "The filled literals on the right are the witness: no arrow leads from one of them to a false one."
-    cycle = " → ".join(map(reduction.formula.literal_text, reduction.graph.contradiction()))
-    return f"There is no model: {cycle}." if cycle else "There is no model: the formula has an empty clause."
+    if reduction.witness is None:
+        cycle = [reduction.formula.literal_text(literal) for literal in reduction.graph.contradiction()]
+        shown = cycle if len(cycle) <= LONGEST_CYCLE else [*cycle[: LONGEST_CYCLE - 2], "…", cycle[-1]]
+        return f"There is no model: {' → '.join(shown) or 'no assignment satisfies every clause'}."
+    if not reduction.is_two_sat:
+        return "Longer clauses make no arrows, so the witness, on the right, was found by eliminating variables."
+    return "The filled literals on the right are the witness: no arrow leads from one of them to a false one."

@@ -1,17 +1,29 @@
-"""A direct model count, which shares nothing with the reduction and so can check it."""
+"""A direct model count, with no market, to set beside the reduction's."""
 
 from collections import Counter
 from functools import cache
 
+from core.boolean.elimination import Tick, failure_levels
+from core.boolean.enumeration import MOST_ENUMERATED
 from core.boolean.formula import Clause, Formula
+from core.boolean.ordering import min_fill
+from core.boolean.simplifying import propagated
 
 
-def count_directly(formula: Formula) -> int:
-    """Branch on the busiest variable, and remember each remaining formula that has been counted."""
+def count_directly(formula: Formula, tick: Tick = lambda: None) -> int:
+    """A small formula is counted by branching, which shares nothing with the reduction.
+
+    A large one has to be narrow, and is counted by eliminating its variables.
+    """
+    if formula.variables > MOST_ENUMERATED:
+        clauses = propagated(formula.distinct_clauses())
+        ordering = min_fill(map(abs, clause) for clause in clauses)
+        return 0 if () in clauses else failure_levels(formula.variables, clauses, ordering, 1, tick).get(0, 0)
 
     @cache
     def models(clauses: frozenset[Clause]) -> int:
         """Assignments to all the formula's variables that satisfy `clauses`."""
+        tick()
         if not clauses:
             return 1 << formula.variables
         shortest = min(clauses, key=len)

@@ -13,7 +13,7 @@ class FailureCounts:
 
     def __init__(self, variables: int) -> None:
         self._variables = variables
-        self._failed = np.zeros((), np.uint16)
+        self._failed = np.zeros((), np.uint32)
         self._used: list[int] = []
         self._histogram = np.ones(1, np.int64)
 

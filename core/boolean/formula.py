@@ -9,8 +9,8 @@ from core.errors import MarketError, excerpt
 Clause = tuple[int, ...]
 """Literals as DIMACS numbers them: variable v is `v`, and its negation is `-v`."""
 
-MOST_VARIABLES = 100_000
-MOST_CLAUSES = 1_000_000
+MOST_VARIABLES = 10_000
+MOST_CLAUSES = 100_000
 
 _TOKEN = re.compile(r"->|=>|&&|\|\||[^\W\d]\w*|\S")
 _SPELLINGS = {
@@ -56,6 +56,8 @@ def parse_typed(text: str) -> Formula:
             written.append([(names.setdefault(name.casefold(), name), sign) for name, sign in clause])
     if not written:
         raise MarketError("type a formula, such as (a | !b) & (b | c)")
+    if len(names) > MOST_VARIABLES or len(written) > MOST_CLAUSES:
+        raise MarketError(f"a formula can have at most {MOST_VARIABLES:,} variables and {MOST_CLAUSES:,} clauses")
     ordered = sorted(names.values(), key=_natural_order)
     numbers = {name: number for number, name in enumerate(ordered, 1)}
     clauses = tuple(tuple(sign * numbers[name] for name, sign in clause) for clause in written)
@@ -108,8 +110,9 @@ def _natural_order(name: str) -> tuple[str, int, str]:
 
 def random_two_sat(variables: int, clauses: int, generator: random.Random) -> Formula:
     """Distinct clauses, each over two different variables, with random signs."""
-    if variables < 2 or not 1 <= clauses <= 2 * variables * (variables - 1):
-        raise MarketError(f"{variables} variables allow from 1 to {2 * variables * (variables - 1)} different clauses")
+    most = min(2 * variables * (variables - 1), MOST_CLAUSES)
+    if not 1 <= clauses <= most:
+        raise MarketError(f"{variables} variables allow from 1 to {most:,} different clauses")
     chosen: dict[Clause, None] = {}
     while len(chosen) < clauses:
         pair = sorted(generator.sample(range(1, variables + 1), 2))

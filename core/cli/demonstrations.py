@@ -13,6 +13,7 @@ from core.formats.dimacs import read_formula
 from core.sandbox.simulation import Crowd
 from core.sandbox.state import State
 from core.sandbox.trading import MOST_EVENTS
+from core.units import integer_text
 
 
 def search(
@@ -54,34 +55,32 @@ def search(
 
 
 def count(
-    path: Annotated[Path, Argument(metavar="FORMULA.cnf", help="A 2-SAT formula in DIMACS form.")],
+    path: Annotated[Path, Argument(metavar="FORMULA.cnf", help="A formula in DIMACS form.")],
+    gamma: Annotated[str, Option(metavar="G", help="Use power utility with this risk aversion. 1 is CLUM.")] = "1",
     as_json: AsJson = False,
 ) -> None:
     """Count a formula's models by pricing one outcome (Algorithm 1)."""
-    from core.boolean.reduction import Reduction, inverse_price_text  # It loads mpmath, which is slow.
+    from core.boolean.reduction import Reduction  # It loads mpmath, which is slow.
 
     formula = read_formula(path)
-    with located(str(path)):
-        reduction = Reduction(formula)
-    stage = None
-    with progress_bar("Buying clauses") as progress:
-        for stage in reduction.steps():
-            if progress is not None:
-                progress(stage.bought, len(reduction.clauses))
+    with located(str(path)), progress_bar("Buying the clauses"):
+        reduction = Reduction(formula, gamma)
+        stage = reduction.run()
     print_notes(formula.notes)
     if as_json:
-        models, inverse_price = (str(stage.count), inverse_price_text(stage)) if stage else ("0", None)
+        models, inverse_price = (str(stage.count), stage.inverse_price_text()) if stage else ("0", None)
         print_json({"models": models, "witness": reduction.witness, "inverse_price": inverse_price})
     elif stage is None or reduction.witness is None:
         cycle = " -> ".join(map(formula.literal_text, reduction.graph.contradiction()))
-        print_facts({"Models": 0, "Witness": f"none: {cycle or 'the formula has an empty clause'}"})
+        print_facts({"Models": 0, "Witness": f"none: {cycle or 'no assignment satisfies every clause'}"})
     else:
         print_facts(
             {
                 "Models": stage.count,
                 "Witness": " ".join(map(str, reduction.witness)),
-                "Bought": f"{reduction.shares:,} shares of each of {stage.bought:,} clauses",
-                "1/p": inverse_price_text(stage),
+                "Bought": f"{integer_text(reduction.shares)} shares of each of {stage.bought:,} clauses",
+                "Width": reduction.ordering.width,
+                "1/p": stage.inverse_price_text(),
             }
         )
 

@@ -47,5 +47,5 @@ def progress_bar(description: str) -> Iterator[Progress | None]:
     from rich.console import Console
 
     with progress.Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(description)
+        task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -6,10 +6,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from core.boolean.formula import Formula
+from core.boolean.reduction import Reduction
 from tests.benchmarks import loading, plot, pricing
 
 SIZES = [10**power for power in range(2, 7)]
@@ -33,7 +36,7 @@ def milliseconds(seconds):
 
 def report_pricing(options):
     medians, errors = pricing.measure(SIZES)
-    names = list(dict.fromkeys(name for name, _ in medians))
+    names = list(dict.fromkeys(name for name, size in medians if size == SIZES[0]))
     rows = [[f"{k:,}", *(milliseconds(medians[name, k]) for name in names), f"{errors[k]:.0%}"] for k in SIZES]
     table(["Pieces", *names, "Algorithm 2's cost error"], rows)
     quote = {k: medians["quote", k] for k in SIZES}
@@ -42,6 +45,8 @@ def report_pricing(options):
         "A quote at k = 1e6 against one at 1e4": quote[10**6] / quote[10**4],
         "A quote against numpy Newton, k = 100": quote[100] / medians["numpy Newton", 100],
         "A quote against numpy Newton, k = 1,000": quote[1000] / medians["numpy Newton", 1000],
+        f"A quote after {pricing.WEAR:,} trades against one before, k = 1e6": medians["worn quote", 10**6]
+        / quote[10**6],
         "A trade against a quote, k = 1e6": medians["trade", 10**6] / quote[10**6],
     }
     table(["Ratio of times", "Measured"], [[name, f"{ratio:.2f}"] for name, ratio in ratios.items()])
@@ -57,6 +62,20 @@ def report_loading(options):
             runs = [in_a_process("loading", "open", path) for _ in range(1 if trades == 10**6 else 3)]
             figures[f"Opening a file of {trades:,} trades"] = sorted(runs)[len(runs) // 2]
     table(["Work", "Time", "Peak memory"], [[name, f"{s:.2f} s", f"{mb:.0f} MB"] for name, (s, mb) in figures.items()])
+
+
+def report_counting(options):
+    def seconds(variables, edges):
+        began = time.perf_counter()
+        Reduction(Formula(variables, tuple((-a, -b) for a, b in edges))).run()
+        return milliseconds(time.perf_counter() - began)
+
+    rows = [[f"A path of {n:,} variables", seconds(n, pairwise(range(1, n + 1)))] for n in (1000, 10_000)]
+    for side in (8, 14):
+        across = [(at, at + 1) for at in range(1, side**2) if at % side]
+        down = [(at, at + side) for at in range(1, side**2 - side + 1)]
+        rows.append([f"A grid of {side} by {side}", seconds(side**2, across + down)])
+    table(["Counting the independent sets of", "Time"], rows)
 
 
 def report_window(options):
@@ -78,7 +97,7 @@ def report_window(options):
     table(["Window", "Measured"], rows)
 
 
-PARTS = {"pricing": report_pricing, "loading": report_loading, "window": report_window}
+PARTS = {"pricing": report_pricing, "loading": report_loading, "counting": report_counting, "window": report_window}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="bootstrap.py bench")

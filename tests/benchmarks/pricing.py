@@ -13,7 +13,8 @@ from tests.reference import state_of
 
 OUTCOMES = 2**50
 SHARES = 25
-PASSES = 15
+WEAR = 2000
+PASSES = 25
 CALLS = 40
 SECONDS_PER_TURN = 0.15
 
@@ -57,6 +58,11 @@ def measure(sizes):
             ("LMSR quote", pieces): lmsr.quote,
             ("LMSR trade", pieces): lmsr.trade,
         }
+        if pieces == max(sizes):
+            worn = market_of(pieces, generator)
+            for _ in range(WEAR):
+                worn.trade(random_security(generator), SHARES)
+            contenders["worn quote", pieces] = worn.quote
         texts = [random_security(generator) for _ in range(21)]
         costs = [(search.quote(text, SHARES), float(market.quote(text, SHARES).cost)) for text in texts]
         errors[pieces] = statistics.median(abs(estimate / exact - 1) for estimate, exact in costs)

@@ -110,6 +110,20 @@ def test_a_random_formula_has_the_chosen_size_and_a_long_count_can_be_cancelled(
     assert (page.formula.run.text(), counts(page)) == ("Count", ("—", "—"))
 
 
+def test_a_hundred_variables_are_counted_alike_under_another_utility(user):
+    page = two_sat(user)
+    page.formula.editor.setPlainText("\n".join(f"x{v} | x{v + 1}" for v in range(1, 100, 2)))
+    user.type(page.formula.gamma, "0")
+    user.wait(page.formula.error.isVisible)
+    assert page.formula.gamma.property("wrong")
+    user.type(page.formula.gamma, "2")
+    user.click(page.formula.run)
+    user.models.reduction.playback.show(50)
+    user.wait()
+    assert counts(page) == ("≈7.179e23", "≈7.179e23") and f"{3**50:,}".replace(",", " ") in page.count.floor.toolTip()
+    assert "≈1.126e15 shares" in page.purchases.caption.text()
+
+
 def test_the_oracle_steps_through_the_real_purchase(user):
     for security in ("62..80", "65..83", "61..77"):
         user.trade(security, 10)
