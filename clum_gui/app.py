@@ -69,6 +69,8 @@ def _shown(opened: Opened, settings: QSettings, options: argparse.Namespace) -> 
     window.show_page(next(page for page in PAGES if page.lower() == options.page))
     if options.size:
         window.resize(*options.size)
+    elif not options.screenshot:
+        window.resize(window.size().boundedTo(window.screen().availableSize()))
     window.show()
     return window
 

@@ -14,6 +14,7 @@ SMALL_SIZE = 11
 LARGE_SIZE = 16
 ROW_HEIGHT = 22
 ICON_SIZE = 14
+HANDLE_SIZE = 12
 AXIS_WIDTH = 60
 SIDE_WIDTH = 320
 LOWER_HEIGHT = 224
@@ -154,12 +155,13 @@ QScrollBar::handle {{ background: {line}; border-radius: 4px; }}
 QScrollBar::handle:vertical {{ min-height: 24px; }}
 QScrollBar::handle:horizontal {{ min-width: 24px; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QAbstractScrollArea::corner {{ background: {surface}; border: none; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 QSlider::groove:horizontal {{ background: {line}; height: 4px; border-radius: 2px; }}
 QSlider::sub-page:horizontal {{ background: {accent}; border-radius: 2px; }}
-QSlider::handle:horizontal {{ background: {text}; width: 12px; margin: -4px 0; border-radius: 6px; }}
+QSlider::handle:horizontal {{ background: {text}; width: {handle}px; margin: -4px 0; border-radius: 6px; }}
 QSlider::handle:horizontal:focus {{ background: {accent}; }}
 """
 
@@ -198,7 +200,9 @@ def apply(choice: str) -> None:
     assert isinstance(application, QApplication)
     system_is_light = application.styleHints().colorScheme() == Qt.ColorScheme.Light
     _current = LIGHT if choice == "light" or (choice == "system" and system_is_light) else DARK
-    sheet = _STYLE.format(**asdict(_current), small=SMALL_SIZE, large=LARGE_SIZE, assets=ASSETS.as_posix())
+    sheet = _STYLE.format(
+        **asdict(_current), handle=HANDLE_SIZE, small=SMALL_SIZE, large=LARGE_SIZE, assets=ASSETS.as_posix()
+    )
     if application.styleSheet() == sheet:
         return
     if not application.styleSheet():

@@ -29,7 +29,7 @@ def exact(value: Number, what: str) -> Fraction:
         return Fraction(int(value))
     match = _NUMBER.fullmatch(str(value).strip().replace("−", "-"))
     if match is None:
-        raise MarketError(f"{what} must be a number such as 12 or 0.5, not {excerpt(value)}")
+        raise MarketError(f"{what} must be a number such as 0.5, not {excerpt(value)}")
     sign, whole, decimals, exponent = match.groups(default="")
     if len(whole) + len(decimals) > MOST_DIGITS:
         raise MarketError(f"{what} has more than {MOST_DIGITS} digits")
@@ -37,6 +37,13 @@ def exact(value: Number, what: str) -> Fraction:
         raise MarketError(f"{what} has an exponent past {LARGEST_EXPONENT}: {excerpt(value)}")
     digits, power = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
     return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
+
+
+def proportion(value: Number, what: str) -> Fraction:
+    """As `exact`, and 40% is 0.4."""
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        return exact(value.rstrip()[:-1], what) / 100
+    return exact(value, what)
 
 
 def millionths(value: Number, what: str) -> int:

@@ -24,7 +24,7 @@ class BoundsPlot(Plot):
         band = (result.origin + height / (1 + 2 * result.epsilon), result.origin + height * (1 + 2 * result.epsilon))
         low, high = band if not result.rounds else result.opening_bracket
         low, high = min(low, lowers[0]), max(high, uppers[0])
-        margin = (high - low) * 0.08 or 1
+        margin = (high - low) * (0.08 if result.rounds else 1.5) or 1
         edges, accent = list(range(len(brackets) + 1)), colours.accent if is_current else colours.muted
 
         def paint(canvas: Canvas) -> None:

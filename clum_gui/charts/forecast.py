@@ -67,7 +67,8 @@ class ForecastPlot(RangePlot):
             for place, _, colour in markers:
                 canvas.upright(place, pen(colour, dashed=True))
             for place, text, colour in markers:
-                canvas.tag(place, top, text, colour, (0.5, 0))
+                side = 0.5 if len(markers) == 1 else 1.03 if (place, text) == min(markers)[:2] else -0.03
+                canvas.tag(place, top, text, colour, (side, 0))
             if is_negligible:
                 canvas.tag(
                     0.5, top / 2, "Every price here is below 1e-290. Point to read one.", colours.muted, (0.5, 0.5)

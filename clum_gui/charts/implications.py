@@ -113,7 +113,7 @@ class ImplicationDrawing(QWidget):
         names = (self.fontMetrics().horizontalAdvance(formula.literal_text(-abs(literal))) for literal in right)
         width = min(max(names, default=0), LONGEST_NAME) + 2 * theme.SPACE
         pitch = (self.height() - 2) / max(len(right), 1)
-        height = max(min(NODE_HEIGHT, pitch - 1), theme.SMALL_SIZE + 1)
+        height = max(min(NODE_HEIGHT, pitch - 3), theme.SMALL_SIZE + 1)
         if formula.variables > MOST_NAMED:  # Dots, which give their names when pointed at.
             width = height = DOT
         reach = min((self.width() - width) / 2 - 2 * theme.SPACE, self.height() * 0.9)

@@ -21,6 +21,7 @@ TICK_SPACING = 34
 
 def pen(colour: str | QColor, width: float = 1, *, dashed: bool = False) -> QPen:
     made: QPen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+    made.setCosmetic(False)  # So that lines thicken with the display's scale, as text does.
     return made
 
 
@@ -169,7 +170,8 @@ class Plot(pg.PlotWidget):
         for side, shown in (("left", True), ("right", right_axis), ("bottom", True)):
             plot.showAxis(side, shown)
             axis = plot.getAxis(side)
-            axis.setStyle(tickFont=theme.font(theme.SMALL_SIZE), tickLength=3, hideOverlappingLabels=False)
+            overhang = theme.AXIS_WIDTH if side == "bottom" else theme.SPACE
+            axis.setStyle(tickFont=theme.font(theme.SMALL_SIZE), tickLength=3, hideOverlappingLabels=overhang)
             axis.setTicks([[]])
             if shown:
                 axis.setHeight(AXIS_HEIGHT) if side == "bottom" else axis.setWidth(theme.AXIS_WIDTH)

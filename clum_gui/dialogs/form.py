@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QWidget
 
 from clum_gui import theme
 from clum_gui.formatting import sentence
-from clum_gui.widgets.controls import STRETCH, ErrorLabel, Label, button, column, row
+from clum_gui.widgets.controls import STRETCH, ErrorLabel, Field, Label, button, column, row
 from clum_gui.widgets.waiting import DIALOG_WIDTH
 from core.errors import MarketError
 
@@ -49,7 +49,9 @@ class FormDialog(QDialog):
         for first, second in pairwise([*inputs, self.cancel, self.confirm]):
             QWidget.setTabOrder(first, second)
         super().open()
-        inputs[0].setFocus()
+        inputs[0].setFocus(Qt.FocusReason.TabFocusReason)
+        if isinstance(inputs[0], Field):  # So that typing replaces a suggestion.
+            inputs[0].selectAll()
 
     def accept(self) -> None:
         try:

@@ -14,7 +14,7 @@ from core.sandbox.state import State
 
 
 class BoardRow(NamedTuple):
-    """Bid and ask are the average price of selling or buying `lots`, fee included. None past the limit on lots."""
+    """Bid and ask are the average price of selling or buying `lots`, fee included. None if it cannot be."""
 
     security: Security
     label: str
@@ -73,7 +73,7 @@ def _row(state: State, security: Security) -> BoardRow:
     lots = bundles * security.bundle
 
     def average(side: int) -> float | None:
-        if not pricer.curve.within_limit(side * bundles):
+        if state.settlement is not None or not pricer.curve.within_limit(side * bundles):
             return None
         return side * pricer.offer_for(side * bundles).total / (lots * state.terms.lot)
 

@@ -49,8 +49,7 @@ class Entries:
         if self.mode is Mode.SPEND:
             return Spend(amount)
         if self.mode is Mode.TO_PRICE:
-            scale = 100 if amount.endswith("%") else 1
-            return ToPrice(decimal_text(exact(amount.removesuffix("%"), "the price") / scale), side)
+            return ToPrice(amount, side)
         shares = exact(amount, "the quantity")
         if shares < 0:
             raise MarketError("the quantity must be above 0; Buy and Sell give the direction")

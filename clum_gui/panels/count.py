@@ -69,7 +69,7 @@ def _inverse_text(stage: "Stage") -> str:
 def _verdict(counted: Counted, stage: "Stage | None") -> str:
     if stage is not None and stage is not counted.stages[-1]:
         return "So far, floor(1/p) counts the models of the clauses already bought."
-    if counted.direct_count is None:
+    if stage is None and not counted.direct_count:
         return "With no witness the count is 0, and nothing needs pricing."
     if (stage.count if stage else 0) != counted.direct_count:
         return "The two counts differ."

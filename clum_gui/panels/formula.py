@@ -121,8 +121,8 @@ class FormulaPanel(Card):
             return
         unused = set(range(1, variables + 1)) - {abs(literal) for clause in formula.clauses for literal in clause}
         # A clause that is always true is how typed text declares a variable that nothing constrains.
-        free = [(variable, -variable) for variable in sorted(unused)]
-        self._replace("".join(formula.clause_text(clause) + "\n" for clause in (*formula.clauses, *free)))
+        free = [formula.clause_text((variable, -variable)) + "  # unconstrained" for variable in sorted(unused)]
+        self._replace("\n".join([*map(formula.clause_text, formula.clauses), *free, ""]))
 
     @Slot(object)
     def _refuse(self, error: MarketError) -> None:

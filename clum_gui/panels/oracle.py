@@ -124,7 +124,7 @@ class OraclePanel(Card):
                 if lit.is_open:
                     canvas.bars(lit.node.key, lit.node.key + lit.node.width, low, high, theme.tint(colours.peak, 0.7))
 
-        ticks = [(index + 0.5, formatting.grouped(axis.text(index))) for index in round_ticks(axis, 0, axis.size, 6)]
+        ticks = [(index + 0.5, formatting.grouped(axis.brief(index))) for index in round_ticks(axis, 0, axis.size, 6)]
         self.strip.display(
             (0, axis.size),
             (low, high),
@@ -150,7 +150,7 @@ class OraclePanel(Card):
     def _texts(self, node: Node) -> list[str]:
         amounts = self._shares(node.value), self._shares(node.max_val)
         lazy_add = "+" * (node.lazy_add > 0) + self._shares(node.lazy_add)
-        return [f"key {self._model.book.axis.text(node.key)}", *amounts, formatting.count(node.max_count), lazy_add]
+        return [f"key {self._model.book.axis.brief(node.key)}", *amounts, formatting.count(node.max_count), lazy_add]
 
     def _shares(self, lots: int) -> str:
         return formatting.exact_amount(lots * self._model.terms.lot)

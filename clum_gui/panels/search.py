@@ -99,4 +99,4 @@ class SearchPanel(Card):
             return f"Looking for U1 + U2 = log C0 = {real(math.log(state.terms.liquidity / MILLION), 5)}"
         error = abs(result.estimate - state.cost_function) / (state.cost_function - result.origin)
         allowed = formatting.percent(2 * result.epsilon)
-        return f"Estimate {real(result.estimate)}, off by {formatting.percent(error)}; {allowed} is allowed."
+        return f"Done. Estimate {real(result.estimate)}, off by {formatting.percent(error)}; {allowed} is allowed."

@@ -2,11 +2,10 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtGui import QFontMetrics
-from PySide6.QtWidgets import QSlider
 
 from clum_gui import formatting, theme
 from clum_gui.models.timeline import REPLAY_SPEEDS, USUAL_REPLAY_SPEED, TimelineModel
-from clum_gui.widgets.controls import Card, Label, button, choice, named, row, set_tip
+from clum_gui.widgets.controls import Card, Label, Scrubber, button, choice, named, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import SymbolButton
 
@@ -19,9 +18,10 @@ class TimelinePanel(Card):
         self._timeline = timeline
         self.replay = SymbolButton("play", "Replay", timeline.toggle, labelled=True)
         self.speed = choice("Trades replayed each second", list(REPLAY_SPEEDS), USUAL_REPLAY_SPEED)
-        self.slider = named(QSlider(Qt.Orientation.Horizontal), "Timeline", "Drag to see the market after any trade.")
+        self.slider = named(Scrubber(Qt.Orientation.Horizontal), "Timeline", "Drag to see the market after any trade.")
         self.caption, self.saved = Label(role="caption"), Label(role="caption")
-        self.caption.setMinimumWidth(QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance(WIDEST_CAPTION))
+        for label, widest in ((self.caption, WIDEST_CAPTION), (self.saved, "Not saved")):  # Or the slider would shift.
+            label.setMinimumWidth(QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance(widest) + theme.SPACE)
         self.present = button("Now", timeline.go_to_present, role="primary", tip="Go back to the present.")
         layout = row(self.replay, self.speed, self.slider, self.present, self.caption, self.saved)
         layout.setStretch(2, 1)

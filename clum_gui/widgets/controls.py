@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from html import escape
 from typing import TypeVar
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPushButton,
     QSizePolicy,
+    QSlider,
     QVBoxLayout,
     QWidget,
 )
@@ -166,6 +167,19 @@ class Field(QLineEdit):
             else hint
         )
 
+    def event(self, event: QEvent) -> bool:
+        """Ctrl+Z undoes typing only until it is entered. After that it is the window's, and undoes the trade."""
+        if isinstance(event, QKeyEvent):
+            if (
+                event.type() == QEvent.Type.ShortcutOverride
+                and event.matches(QKeySequence.StandardKey.Undo)
+                and not self.isModified()
+            ):
+                return False
+            if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+                self.setModified(False)
+        return super().event(event)
+
     def follow(self, text: str) -> None:
         """Show a model's text, without moving the cursor of someone who has just typed it."""
         if text != self.text():
@@ -173,6 +187,22 @@ class Field(QLineEdit):
             self.setCursorPosition(0)
             if self.hasFocus() or self is self.window().focusWidget():
                 self.selectAll()
+
+
+class Scrubber(QSlider):
+    """A slider that follows a drag from anywhere along it, not only from its handle."""
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.setSliderDown(True)
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.isSliderDown():
+            along = (event.position().x() - theme.HANDLE_SIZE / 2) / (self.width() - theme.HANDLE_SIZE)
+            self.setValue(round(along * self.maximum()))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.setSliderDown(False)
 
 
 def button(text: str, action: Callable[[], object] | None = None, *, role: str = "", tip: str = "") -> QPushButton:

@@ -5,7 +5,6 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from clum_gui import theme
-from clum_gui.widgets.redraws import Redraw
 
 GRIP_HEIGHT = 7
 GRIP_WIDTH = 24
@@ -39,19 +38,31 @@ class _Handle(QWidget):
 class Dock(QDockWidget):
     def __init__(self, name: str, panel: QWidget, area: QMainWindow) -> None:
         super().__init__(name, area)
-        self._area, self._handle = area, _Handle(name)
+        self._area, self._panel, self._handle = area, panel, _Handle(name)
+        policy = panel.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        panel.setSizePolicy(policy)
         self.setObjectName(name)
         self.setTitleBarWidget(self._handle)
         self.setWidget(panel)
         self.visibilityChanged.connect(self._follow_visibility)
         self.dockLocationChanged.connect(self._retitle_all)
-        self.topLevelChanged.connect(self._retitle_all)
+        self.topLevelChanged.connect(self._frame)
+
+    @Slot(bool)
+    def _frame(self, floating: bool) -> None:
+        """A floating panel gets an outline, or it would melt into whatever is behind it."""
+        self.setContentsMargins(*[int(floating)] * 4)
+        self._retitle_all()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.isFloating():
+            QPainter(self).fillRect(self.rect(), QColor(theme.colours().muted))
 
     @Slot(bool)
     def _follow_visibility(self, visible: bool) -> None:
-        """Qt moves a dock behind another tab off screen without hiding it, so its panel would go on redrawing."""
-        for redraw in self.findChildren(Redraw):
-            redraw.set_covered(not visible)
+        """Qt only moves a dock behind another tab off screen, where its panel would still redraw and take focus."""
+        self._panel.setVisible(visible)
         self._retitle_all()
 
     @Slot()

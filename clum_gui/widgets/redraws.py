@@ -19,20 +19,14 @@ class Redraw(QObject):
         self._drawn_at = 0.0
         self._is_wanted = False
         self._is_shown = False
-        self._is_covered = False
         self._turn = Turn(self, self._run)
         widget.installEventFilter(self)
 
     @Slot()
     def request(self) -> None:
         self._is_wanted = True
-        if self._is_shown and not self._is_covered and not self._turn.is_pending:
+        if self._is_shown and not self._turn.is_pending:
             self._turn.take_in(self._drawn_at + self._rest - time.monotonic())
-
-    def set_covered(self, covered: bool) -> None:
-        self._is_covered = covered
-        if self._is_wanted:
-            self.request()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()

@@ -14,7 +14,7 @@ from clum_gui.widgets.waiting import wait_for
 from core.formats import spreadsheet
 
 PADDING = 4
-NARROWEST_TEXT = 72
+NARROWEST_TEXT = 96
 
 
 class _CellPainter(QStyledItemDelegate):
@@ -29,7 +29,7 @@ class _CellPainter(QStyledItemDelegate):
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(theme.colours().selected))
         box = box.adjusted(PADDING, 0, -PADDING, 0)
-        text = option.fontMetrics.elidedText(self._cells.text(row, column), Qt.TextElideMode.ElideRight, box.width())
+        text = option.fontMetrics.elidedText(self._cells.text(row, column), Qt.TextElideMode.ElideMiddle, box.width())
         painter.setPen(self._cells.colour(row, column))
         painter.drawText(box, self._cells.alignment(column), text)
 
@@ -76,6 +76,7 @@ class Table(QTableView):
     @Slot(object)
     def set_rows(self, rows: Rows) -> None:
         self.cells.set_rows(rows)
+        self.viewport().update()
 
     @Slot()
     def forget(self) -> None:

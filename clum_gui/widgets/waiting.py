@@ -75,7 +75,7 @@ class Toast(Label):
         room = self.window().rect()
         width = min(self.fontMetrics().horizontalAdvance(message) + 6 * theme.SPACE, room.width() // 2)
         height = self.heightForWidth(width)
-        self.setGeometry((room.width() - width) // 2, room.height() - height - 5 * theme.SPACE, width, height)
+        self.setGeometry((room.width() - width) // 2, room.height() - height - theme.SPACE // 2, width, height)
         self.show()
         self.raise_()
         self._timer.start(milliseconds)

@@ -17,7 +17,7 @@ SecurityText = Annotated[
 Trader = Annotated[str, Option(metavar="NAME", help="Who trades.")]
 SpendCash = Annotated[str | None, Option("--spend", metavar="CASH", help="Buy as many shares as this pays for.")]
 TargetPrice = Annotated[str | None, Option("--to-price", metavar="P", help="Trade until the price reaches this.")]
-Seed = Annotated[int | None, Option(metavar="S", min=0, help="Makes the run repeatable.")]
+Seed = Annotated[int | None, Option(metavar="S", help="Makes the run repeatable.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from core.cli.arguments import AsJson, File, Seed, opened
 from core.cli.output import print_facts, print_json, print_notes, print_table, progress_bar
-from core.errors import located
+from core.errors import MarketError, located
 from core.formats.dimacs import read_formula
 from core.sandbox.simulation import Crowd
 from core.sandbox.state import State
@@ -87,12 +87,14 @@ def count(
 
 def simulate(
     file: File,
-    trades: Annotated[int, Option(metavar="N", min=1, max=MOST_EVENTS, help="How many trades to make.")] = 100,
+    trades: Annotated[int, Option(metavar="N", help="How many trades to make.")] = 100,
     result: Annotated[str | None, Option(metavar="R", help="The hidden result. Random without it.")] = None,
     seed: Seed = None,
     as_json: AsJson = False,
 ) -> None:
     """Let simulated traders, informed and not, trade on a hidden result."""
+    if not 1 <= trades <= MOST_EVENTS:
+        raise MarketError(f"--trades must be from 1 to {MOST_EVENTS:,}")
     with opened(file) as market, progress_bar("Simulating") as progress:
         space, made = market.state.space, 0
         outcome = None if result is None else space.outcome(result)

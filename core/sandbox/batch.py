@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from core.errors import located
+from core.errors import MarketError, located
 from core.sandbox.orders import Order
 from core.sandbox.quotes import NothingToTradeError
 from core.sandbox.state import State
-from core.sandbox.trading import fill
+from core.sandbox.trading import FundsError, fill
 
 Progress = Callable[[int, int], None]
 """Told how much of the work is done, out of how much (0 if that is unknown). It stops the work by raising."""
@@ -30,6 +30,8 @@ class Batch(NamedTuple):
                     state = fill(state, order).state
                 except NothingToTradeError:  # A recorded price that the market already shows.
                     continue
+                except FundsError as error:
+                    raise MarketError(f"{error}. A market with no starting cash has unlimited credit") from None
         return Prepared(self, before, state)
 
 

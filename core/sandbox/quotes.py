@@ -11,7 +11,7 @@ from core.pricing.curve import Price, largest
 from core.pricing.rounding import capped_at_payout, cost_rounded_up, fee_rounded_up
 from core.sandbox.orders import Shares, Size, Spend, ToPrice, WholePosition
 from core.sandbox.state import State
-from core.units import Number, as_decimal, decimal_text, exact, millionths, money_text
+from core.units import Number, as_decimal, decimal_text, millionths, money_text, proportion
 
 # A target that a whole number of lots meets exactly must not be missed by a rounding error.
 PRICE_TOLERANCE = 1e-13
@@ -144,7 +144,7 @@ class Pricer:
         return bundles
 
     def _bundles_to_price(self, amount: Number, side: int) -> int:
-        target = exact(amount, "the price")
+        target = proportion(amount, "the price")
         least, most = (Fraction(payoff, self.security.bundle) for payoff in self.security.payoff_range)
         if least == most:
             raise MarketError(f"{self.security.text} is certain to pay, so no trade moves its price")

@@ -8,7 +8,7 @@ from functools import cached_property
 from core.errors import MarketError, blamed_on, excerpt
 from core.pricing.book import MOST_LOTS, Security, Space
 from core.pricing.solver import Liquidity
-from core.units import MILLION, Number, decimal_text, exact, millionths, money_text
+from core.units import MILLION, Number, decimal_text, exact, millionths, money_text, proportion
 
 LONGEST_NAME = 100
 LARGEST_LOT = 10**12
@@ -108,7 +108,9 @@ def _positive_amount(value: Number, what: str, field: str, most: int) -> int:
 
 def _fee_rate(fee: Number) -> Fraction:
     with blamed_on("fee"):
-        rate = Fraction(millionths(fee, "the fee"), MILLION)
+        rate = proportion(fee, "the fee")
+        if (rate * MILLION).denominator != 1:
+            raise MarketError(f"the fee can have at most six decimal places, not {excerpt(fee)}")
         if not 0 <= rate < 1:
             raise MarketError(f"the fee is a fraction from 0 up to 1, such as 0.01 for 1%, not {excerpt(fee)}")
         return rate

@@ -16,6 +16,10 @@ from core.units import millionths, money_text
 MOST_EVENTS = 5_000_000
 
 
+class FundsError(MarketError):
+    """The trader cannot afford the order."""
+
+
 class Fill(NamedTuple):
     offer: Offer
     state: State
@@ -62,7 +66,7 @@ def _check_funds(account: Account, trader: str, offer: Offer) -> None:
         else f"the cash of {trader!r} ({cash}) would not cover their worst outcome"
     )
     most = terms.shares_text(abs(_most_affordable(account, offer)) * offer.security.bundle)
-    raise MarketError(f"{cause}; the most they can {side} is {most}", field="quantity")
+    raise FundsError(f"{cause}; the most they can {side} is {most}", field="quantity")
 
 
 def _is_affordable(account: Account, offer: Offer) -> bool:

@@ -14,9 +14,9 @@ from tests.reference import state_of
 OUTCOMES = 2**50
 SHARES = 25
 WEAR = 2000
-PASSES = 25
+PASSES = 20
 CALLS = 40
-SECONDS_PER_TURN = 0.15
+SECONDS_PER_TURN = 0.1
 
 
 def random_security(generator):
@@ -55,6 +55,7 @@ def measure(sizes):
             ("trade", pieces): trading_on(state, pieces),
             ("numpy Newton", pieces): NumpyNewton(state).quote,
             ("Algorithm 2", pieces): search.quote,
+            ("search at ε = 0.001", pieces): lambda *_, on=state: on.search(epsilon=0.001, delta=0.05, seed=1).run(),
             ("LMSR quote", pieces): lmsr.quote,
             ("LMSR trade", pieces): lmsr.trade,
         }

@@ -32,7 +32,7 @@ def test_a_quote_is_what_the_trade_then_costs(clum, market):
 
 def test_orders_by_cash_and_to_a_price_and_covering_a_short_sale(clum, market):
     assert 19 < Decimal(clum("buy", market, ">0", "--spend", 20)["cost"]) <= 20
-    assert clum("buy", market, ">0", "--to-price", 0.8)["price_after"] == pytest.approx(0.8, abs=0.002)
+    assert clum("buy", market, ">0", "--to-price", "80%")["price_after"] == pytest.approx(0.8, abs=0.002)
     assert clum("quote", market, ">0", "--to-price", 0.6)["shares"].startswith("-")
     assert clum("sell", market, "<0", 15)["shares"] == "-15"
     assert clum("buy", market, "<0", "all")["shares"] == "15"

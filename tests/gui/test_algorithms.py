@@ -24,7 +24,7 @@ def test_the_search_replays_after_a_trade_and_can_be_paused_and_stepped(user, qt
     widths = [upper - lower for lower, upper in panel.plot.brackets]
     assert widths[:5] == [900, 450, 225, 112.5, 56.25]
     assert all(lower <= user.models.market.state.cost_function <= upper for lower, upper in panel.plot.brackets)
-    assert panel.verdict.text().startswith("Estimate ")
+    assert panel.verdict.text().startswith("Done. Estimate ")
     user.click(panel.form.buttons[1])
     assert rows(panel.table)[0][:3] == ["1", "1,450", f"{6 / 26 * math.log(550):.3f}"]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMessageBox
 
@@ -76,6 +76,43 @@ def test_undo_keeps_the_record(user):
     assert [row[3] for row in rows(user.page.trades.table)] == ["70"]
     user.press(user.page.trades.shows_undone, Qt.Key.Key_Space)
     assert [row[3] for row in rows(user.page.trades.table)] == ["71"]
+
+
+def test_control_z_undoes_a_trade_that_was_typed_and_entered(user, qtbot):
+    with qtbot.waitActive(user.window):
+        user.window.activateWindow()
+    user.type(user.ticket.amount, "50", enter=True)
+    qtbot.keySequence(user.ticket.amount, "Ctrl+Z")
+    user.wait()
+    assert (rows(user.page.trades.table), user.ticket.amount.text()) == ([], "50")
+
+
+def test_typing_replaces_the_suggested_result(user, qtbot):
+    user.click(user.window.simulation.step)
+    user.command("Settle")
+    form = user.dialog(SettleDialog)
+    assert form.outcome.text()
+    qtbot.keyClicks(form.outcome, "80")
+    assert form.outcome.text() == "80"
+
+
+def test_the_timeline_follows_a_drag_from_anywhere_along_it(demo, qtbot):
+    slider = demo.page.timeline.slider
+    qtbot.mousePress(slider, LEFT, pos=slider.rect().center())
+    demo.move(slider, QPoint(slider.width() // 4, 5), LEFT)
+    qtbot.mouseRelease(slider, LEFT)
+    demo.wait()
+    assert demo.page.header.trades.value.text() == "10"
+
+
+def test_a_panel_behind_a_tab_or_floating_over_another_page_is_out_of_the_way(demo):
+    demo.reveal("Price history")
+    assert not demo.page.search.epsilon.isVisible()
+    demo.page.docks["Ticket"].setFloating(True)
+    demo.window.show_page("Oracle")
+    assert not demo.ticket.isVisible()
+    demo.window.show_page("Market")
+    demo.wait(demo.ticket.isVisible)
 
 
 def test_the_past_is_shown_read_only_and_replays_to_the_present(user):
@@ -203,8 +240,10 @@ def test_the_layout_and_theme_are_remembered_and_can_be_reset(launch):
     first.window.close()
     theme.apply("dark")
     second = launch()
-    assert not second.page.quotes.isVisible() and theme.colours() is theme.LIGHT
+    assert second.page.docks["Quotes"].isHidden() and theme.colours() is theme.LIGHT
     second.command("Reset the layout")
+    assert not second.page.docks["Quotes"].isHidden()
+    second.reveal("Quotes")
     assert second.page.quotes.isVisible() and rows(second.page.quotes.table)
 
 
