@@ -5,10 +5,11 @@ import sys
 
 from PySide6.QtCore import QObject, QTimer
 
+from core.collector import BULK_OBJECTS
+
 # A worker holds the interpreter for this long at a time, and a redraw may have to wait for it many times over.
 SWITCH_SECONDS = 0.0002
 COLLECT_MILLISECONDS = 200
-BULK_OBJECTS = 100_000
 
 
 def tune_interpreter(application: QObject) -> None:

@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+BULK_OBJECTS = 100_000
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -14,4 +16,8 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if enabled:
+            if gc.get_count()[0] > BULK_OBJECTS and not gc.get_freeze_count():
+                # This files them all as old, unscanned. Otherwise each generation would scan them in turn.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

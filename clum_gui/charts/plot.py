@@ -67,7 +67,11 @@ class Canvas:
         )
         if not len(left):
             return
-        left, right = np.round(left), np.round(right)
+        left, right, base, top = np.round((left, right, base, top))
+        if not gap:  # Neighbours of one height are drawn as one bar.
+            is_new = (left[1:] != right[:-1]) | (top[1:] != top[:-1]) | (base[1:] != base[:-1])
+            firsts, lasts = np.append(True, is_new), np.append(is_new, True)
+            left, right, base, top = left[firsts], right[lasts], base[firsts], top[firsts]
         rectangles = pg.Qt.internals.PrimitiveArray(QRectF, 4)
         rectangles.resize(len(left))
         rectangles.ndarray()[:] = np.column_stack(

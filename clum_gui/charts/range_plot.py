@@ -60,11 +60,12 @@ class RangePlot(Plot):
             end, brief = "≤" if index == 0 else "≥" if index == axis.size - 1 else "", axis.brief(index)
             return f"{end}{brief.replace('-', MINUS) if 'e' in brief else grouped(brief)} {unit}".strip()
 
-        for most in range(max(2, int(self.area.width() / TICK_PIXELS)), 1, -1):
-            ticks = round_ticks(axis, start, stop, most)
-            widest = max((width_of(label(index)) for index in ticks), default=0)
-            if most * (widest + 2 * theme.SPACE) <= self.area.width():
-                break
+        widest = 0
+        for _ in range(2):  # How many ticks fit depends on their labels, so the first choice only measures those.
+            ticks = round_ticks(
+                axis, start, stop, max(2, int(self.area.width() / max(widest + 2 * theme.SPACE, TICK_PIXELS)))
+            )
+            widest = max((width_of(label(index)) for index in ticks[:2] + ticks[-2:]), default=0)
         room = self.view.span * Fraction(widest + theme.SPACE) / Fraction(max(self.area.width(), 1))
         for end in (0, axis.size - 1):  # The ends mean more than their values, so they are always labelled.
             if start <= end < stop and width_of(label(end)) < widest + 4 * theme.SPACE:

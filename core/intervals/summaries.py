@@ -5,6 +5,7 @@ else can make it stale: a purchase only makes new nodes, which get their vectors
 """
 
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
 
@@ -72,19 +73,26 @@ class Gathered:
 
     def summary(self) -> Summary:
         """Single pieces and the subtrees' peaks stay as explicit levels; only the vectors are added up."""
-        levels, masses = np.array((self.tops + self.levels, self.peaks + self.widths), np.int64)
-        listed = Summary.of_levels(levels, masses, self.mass)
-        if not self.tails:
-            return listed
-        shifts = decays(listed.top - levels[: len(self.tops)], listed.top - min(self.tops))
-        return Summary(
-            listed.top, listed.peak, self.mass, listed.depths, listed.masses, _shifted_sum(shifts, self.tails)
-        )
+        levels, masses = self.tops + self.levels, self.peaks + self.widths
+        top, peak, tail = max(levels), 0, None
+        if self.tails:
+            tail = _shifted_sum(decays(top - np.array(self.tops, np.int64), top - min(self.tops)), self.tails)
+        while top in levels:
+            peak += masses.pop(at := levels.index(top))
+            del levels[at]
+        return Summary(top, peak, self.mass, top - np.array(levels, np.float64), np.array(masses, np.float64), tail)
 
 
 def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:
-    total: Floats = np.einsum("ij,ij->j", shifts, np.array(tails))
+    """It overwrites `shifts`."""
+    shifts *= np.concatenate(tails).reshape(shifts.shape)
+    total: Floats = _ones(len(tails)).dot(shifts)  # Several times quicker than sum, on arrays this small.
     return total
+
+
+@cache
+def _ones(length: int) -> Floats:
+    return np.ones(length)
 
 
 def _list_pieces(node: Tree, owed: int, levels: list[int], widths: list[int]) -> None:

@@ -22,7 +22,7 @@ LARGEST = 4e15
 """Above any gap plus any depth that the limit on lots allows."""
 STEP = 0.26
 FLOOR = -math.log(LARGEST) - 1
-DIGIT_BITS = 11
+DIGIT_BITS = 12
 BASE = 2**DIGIT_BITS
 
 _S = FLOOR + STEP * np.arange(math.floor(-3.6 / STEP), math.ceil((3.6 - FLOOR) / STEP))

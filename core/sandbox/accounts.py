@@ -73,13 +73,15 @@ class Account:
         return self._exposure
 
     def after(self, trades: Sequence[Trade]) -> "Account":
-        cash, realised, positions = self.cash, self.realised, self.positions
+        cash, realised = self.cash, self.realised
+        changed: dict[str, Position] = {}
         for trade in trades:
-            before = positions.get(trade.security.text) or Position(trade.security, 0, 0, 0, None)
-            position = before.after(trade)
-            positions = positions.insert(trade.security.text, position)
+            text = trade.security.text
+            before = changed.get(text) or self.positions.get(text) or Position(trade.security, 0, 0, 0, None)
+            position = changed[text] = before.after(trade)
             cash -= trade.total
             realised += position.realised - before.realised
+        positions = self.positions.update(changed)
         return Account(cash, positions, realised, self.trades + len(trades), self._moved_exposure(trades, 1))
 
     def before(self, trades: Sequence[Trade]) -> "Account":
