@@ -83,7 +83,7 @@ def money_text(amount: int) -> str:
 
 def as_decimal(amount: int) -> Decimal:
     """Millionths as a Decimal. It is built from text, because Decimal's arithmetic rounds at 28 digits."""
-    return Decimal(money_text(amount))
+    return Decimal(money_text(amount) if amount % MILLION else amount // MILLION)
 
 
 def small_number_text(log_value: float, digits: int = 3) -> str:

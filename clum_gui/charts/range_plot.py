@@ -62,9 +62,8 @@ class RangePlot(Plot):
 
         widest = 0
         for _ in range(2):  # How many ticks fit depends on their labels, so the first choice only measures those.
-            ticks = round_ticks(
-                axis, start, stop, max(2, int(self.area.width() / max(widest + 2 * theme.SPACE, TICK_PIXELS)))
-            )
+            pitch = max(widest + 2 * theme.SPACE, TICK_PIXELS)
+            ticks = round_ticks(axis, start, stop, max(2, int(self.area.width() / pitch)))
             widest = max((width_of(label(index)) for index in ticks[:2] + ticks[-2:]), default=0)
         room = self.view.span * Fraction(widest + theme.SPACE) / Fraction(max(self.area.width(), 1))
         for end in (0, axis.size - 1):  # The ends mean more than their values, so they are always labelled.

@@ -1,9 +1,11 @@
 """Keeps slow work off the GUI thread."""
 
+import os
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal, Slot
@@ -17,10 +19,32 @@ Work = Callable[[Progress], Any]
 INSTANT_SECONDS = 0.006
 REPORT_SECONDS = 0.05
 JOIN_SECONDS = 0.5
+HANDOVER_SECONDS = 0.001
+
+_SPARE_CORES = threading.Semaphore(max((os.cpu_count() or 2) - 1, 1))
 
 
 class _CancelledError(Exception):
     pass
+
+
+def _on_a_spare_core(work: Work, progress: Progress) -> Any:
+    """One trade makes several panels refresh. Together they must leave the window a core, so they queue."""
+    held_from = 0.0
+
+    def shared(done: int, total: int) -> None:
+        nonlocal held_from
+        progress(done, total)
+        if time.monotonic() - held_from > REPORT_SECONDS:
+            _SPARE_CORES.release()
+            time.sleep(HANDOVER_SECONDS)
+            _SPARE_CORES.acquire()
+            held_from = time.monotonic()
+
+    with _SPARE_CORES:
+        held_from = time.monotonic()
+        progress(0, 0)
+        return work(shared)
 
 
 class Job(QObject):
@@ -49,17 +73,14 @@ class Job(QObject):
     def start(self, work: Work) -> None:
         """On a thread, abandoning any earlier work."""
         self.cancel()
-        self.refresh(work, instant=False)
+        self._request(work)
 
     def refresh(self, work: Work, *, instant: bool | None = None) -> None:
         """After any work in hand. Work that is `instant`, or was last time, runs at once so that nothing flickers."""
-        if self.is_busy:
-            self._waiting = work
-        elif self._last_seconds < INSTANT_SECONDS if instant is None else instant:
+        if not self.is_busy and (self._last_seconds < INSTANT_SECONDS if instant is None else instant):
             self._deliver(self._attempt(work, lambda done, total: None))
         else:
-            self._launch(work)
-            self.busy_changed.emit(True)
+            self._request(partial(_on_a_spare_core, work))
 
     def cancel(self) -> None:
         """No result of earlier work is delivered after this."""
@@ -71,6 +92,13 @@ class Job(QObject):
         self.cancel()
         if self._thread is not None:
             self._thread.join(JOIN_SECONDS)
+
+    def _request(self, work: Work) -> None:
+        if self.is_busy:
+            self._waiting = work
+        else:
+            self._launch(work)
+            self.busy_changed.emit(True)
 
     def _launch(self, work: Work) -> None:
         stop = self._stop = threading.Event()

@@ -114,8 +114,11 @@ class SimulationModel(QObject):
             if self.crowd is not None and self.crowd.is_stuck:
                 self._refuse(MarketError("no simulated trader can afford a trade that they want"))
             self._rest()
+        elif live.file is None:
+            live.commit(adopted)
+            self._show_written()
         else:
-            self._writing.refresh(lambda _: live.commit(adopted), instant=live.file is None)
+            self._writing.start(lambda _: live.commit(adopted))
 
     @Slot()
     def _show_written(self) -> None:

@@ -10,7 +10,7 @@ from core.errors import MarketError
 from core.intervals import notation, tree
 from core.intervals.axis import Axis
 from core.intervals.pieces import Pieces
-from core.intervals.security import RangeSecurity
+from core.intervals.security import RangeSecurity, Step
 from core.intervals.summaries import summarise
 from core.intervals.trace import Purchase
 from core.pricing.book import TOO_MANY_LOTS, Part
@@ -111,15 +111,15 @@ class IntervalBook:
                 yield notation.covering([(key, key + width)], self.axis).text, value
 
     def summary(self, *, explicit: bool = False) -> Summary:
-        if explicit or self.is_small:
-            return self.pieces.summary()
-        return summarise(self.root, [(0, self.axis.size, 0)], eagerly=self.latest is None)[0].summary
+        return self._parts([(0, self.axis.size, 0)], explicit, eagerly=self.latest is None)[0].summary
 
     def split(self, security: RangeSecurity, *, explicit: bool = False) -> list[Part]:
-        tiling = security.tiling(self.axis.size)
+        return self._parts(security.tiling(self.axis.size), explicit, eagerly=False)
+
+    def _parts(self, tiling: list[Step], explicit: bool, *, eagerly: bool) -> list[Part]:
         if explicit or self.is_small:
-            return self.pieces.split(tiling)
-        return summarise(self.root, tiling, eagerly=False)
+            return self.pieces.split(tiling, exact_counts=explicit)
+        return summarise(self.root, tiling, eagerly=eagerly)
 
 
 def _refuse_overflow(starts: list[int], stops: list[int], amounts: list[int]) -> None:

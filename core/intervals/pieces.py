@@ -1,17 +1,20 @@
 """A range's pieces as flat arrays, where every operation is one numpy pass over all of them."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.intervals.security import Step
 from core.pricing.book import Part
-from core.pricing.summary import Integers, Summary
+from core.pricing.summary import Floats, Integers, Summary
 
 
-class Pieces(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Pieces:
     """`values[i]` lots are sold on each outcome from `edges[i]` up to `edges[i + 1]`."""
 
     edges: Integers
@@ -19,7 +22,7 @@ class Pieces(NamedTuple):
 
     def add(self, start: int, stop: int, lots: int) -> "Pieces":
         """O(k). Like the tree, it keeps both end points even where the values on either side agree."""
-        edges, values = self
+        edges, values = self.edges, self.values
         first, last = int(edges.searchsorted(start, "right")) - 1, int(edges.searchsorted(stop))
         before, after = first + int(edges[first] < start), last - int(edges[last] > stop)
         return Pieces(
@@ -40,27 +43,29 @@ class Pieces(NamedTuple):
         changed = np.concatenate(([True], values[1:] != values[:-1]))
         return Pieces(np.append(keys[changed], self.edges[-1]), values[changed])
 
-    def summary(self) -> Summary:
-        return Summary.of_levels(self.values, self.edges[1:] - self.edges[:-1], self.edges.item(-1))
+    @cached_property
+    def _floats(self) -> tuple[Floats, Floats]:
+        """The values and widths. Arithmetic that mixes them with integers would convert them every time."""
+        return self.values.astype(np.float64), (self.edges[1:] - self.edges[:-1]).astype(np.float64)
 
-    def split(self, tiling: list[Step]) -> list[Part]:
+    def split(self, tiling: list[Step], *, exact_counts: bool) -> list[Part]:
         """One summary for each payoff. `tiling` covers the whole axis."""
-        edges, values = self
-        widths = edges[1:] - edges[:-1]
-        holders = edges.searchsorted([start for start, _, _ in tiling], "right").tolist()
-        groups: dict[int, list[tuple[Integers, Integers, int]]] = defaultdict(list)
-        for (start, stop, payoff), after_first, after_last in zip(
-            tiling, holders, [*holders[1:], len(edges)], strict=True
-        ):
-            first, last = after_first - 1, after_last - (edges.item(after_last - 1) == stop)
+        edges, values = self.edges, self._floats[0]
+        widths: NDArray[Any] = np.diff(edges) if exact_counts else self._floats[1]
+        groups: dict[int, list[tuple[Floats, NDArray[Any], int]]] = {}
+        first = 0
+        for start, stop, payoff in tiling:
+            last = int(edges.searchsorted(stop))
+            beyond = edges.item(last) > stop
             trimmed = widths[first:last].copy()
             trimmed[0] = min(stop, edges.item(first + 1)) - start
             trimmed[-1] = stop - max(start, edges.item(last - 1))
-            groups[payoff].append((values[first:last], trimmed, stop - start))
+            groups.setdefault(payoff, []).append((values[first:last], trimmed, stop - start))
+            first = last - beyond
         return [Part(payoff, _summary(stretches)) for payoff, stretches in groups.items()]
 
 
-def _summary(stretches: list[tuple[Integers, Integers, int]]) -> Summary:
+def _summary(stretches: list[tuple[Floats, NDArray[Any], int]]) -> Summary:
     if len(stretches) == 1:
         return Summary.of_levels(*stretches[0])
     values, widths, masses = zip(*stretches, strict=True)

@@ -4,7 +4,6 @@ A node's `tail` is measured down from its own `max_val`, so a lazy add leaves it
 else can make it stale: a purchase only makes new nodes, which get their vectors when they are first needed.
 """
 
-from collections import defaultdict
 from functools import cache
 
 import numpy as np
@@ -76,11 +75,13 @@ class Gathered:
         levels, masses = self.tops + self.levels, self.peaks + self.widths
         top, peak, tail = max(levels), 0, None
         if self.tails:
-            tail = _shifted_sum(decays(top - np.array(self.tops, np.int64), top - min(self.tops)), self.tails)
+            drops = [top - own for own in self.tops]
+            tail = _shifted_sum(decays(np.array(drops, np.int64), max(drops)), self.tails)
         while top in levels:
             peak += masses.pop(at := levels.index(top))
             del levels[at]
-        return Summary(top, peak, self.mass, top - np.array(levels, np.float64), np.array(masses, np.float64), tail)
+        depths = float(top) - np.array(levels, np.float64)
+        return Summary(top, peak, self.mass, depths, np.array(masses, np.float64), tail)
 
 
 def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:
@@ -110,10 +111,12 @@ def summarise(root: Node, tiling: list[Step], *, eagerly: bool) -> list[Part]:
 
     `eagerly` gives every large subtree its vector at once, which suits a tree that has just been built.
     """
-    groups: dict[int, Gathered] = defaultdict(lambda: Gathered(0 if eagerly else VECTOR_COST))
-    for start, stop, payoff in tiling:
-        groups[payoff].mass += stop - start
-    tiles = [(stop, groups[payoff]) for _, stop, payoff in reversed(tiling)]
+    groups: dict[int, Gathered] = {}
+    tiles = []
+    for start, stop, payoff in reversed(tiling):
+        group = groups.get(payoff) or groups.setdefault(payoff, Gathered(0 if eagerly else VECTOR_COST))
+        group.mass += stop - start
+        tiles.append((stop, group))
     _visit(root, tiling[-1][1], 0, tiles)
     return [Part(payoff, gathered.summary()) for payoff, gathered in groups.items()]
 

@@ -84,7 +84,8 @@ class Curve:
 
     def within_limit(self, bundles: int) -> bool:
         """Whether every outcome would stay within `MOST_LOTS`."""
-        least, most = sorted(payoff * bundles for payoff in self.security.payoff_range)
+        low, high = self.security.payoff_range
+        least, most = (low * bundles, high * bundles) if bundles > 0 else (high * bundles, low * bundles)
         if self.book.top + most <= MOST_LOTS and self.book.bottom + least >= -MOST_LOTS:
             return True
         if max(most, -least) > 2 * MOST_LOTS:

@@ -38,11 +38,11 @@ def decay(distance: float) -> NDArray[np.float64]:
 
 def decays(depths: NDArray[np.int64], deepest: int) -> NDArray[np.float64]:
     """`decay` of each whole number up to `deepest`, as rows. Looking up its digits is ten times quicker than exp."""
-    if deepest < BASE:
-        return _digit_decays(0).take(depths, 0)
-    rows: NDArray[np.float64] = _digit_decays(0).take(depths & (BASE - 1), 0)
-    for shift in range(DIGIT_BITS, deepest.bit_length(), DIGIT_BITS):
-        rows *= _digit_decays(shift).take((depths >> shift) & (BASE - 1), 0)
+    shift = max(deepest.bit_length() - 1, 0) // DIGIT_BITS * DIGIT_BITS
+    rows: NDArray[np.float64] = _digit_decays(shift).take(depths >> shift if shift else depths, 0)
+    while shift:
+        shift -= DIGIT_BITS
+        rows *= _digit_decays(shift).take((depths >> shift if shift else depths) & (BASE - 1), 0)
     return rows
 
 

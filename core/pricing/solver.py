@@ -62,18 +62,18 @@ class Root(NamedTuple):
 def solve(summary: Summary, liquidity: Liquidity, start: float | None = None) -> Root:
     """The root for a summary of all the outcomes. A good guess at its `log_gap` saves steps."""
     depths, tail, mass = summary.depths, summary.tail, summary.mass
-    weights = summary.masses / mass
+    masses = summary.masses
     tail_mass = 0.0 if tail is None else tail.item(0)  # The lowest rate is so low that nothing has decayed.
     offset = ((mass - summary.peak - tail_mass) * liquidity.log + tail_mass * min(liquidity.log, 0)) / mass
 
     def below(gap: float) -> tuple[float, float, float]:
         reserves = depths + gap
-        logs, inverses = float(weights.dot(np.log(reserves))), float(weights.dot(np.reciprocal(reserves)))
+        logs, inverses = float(masses.dot(np.log(reserves))), float(masses.dot(np.reciprocal(reserves)))
         if tail is not None:
             lowered = tail * decay(gap)
-            logs += float(WEIGHTS.dot(tail_mass * liquidity.decay - lowered)) / mass
-            inverses += float(RECIPROCAL_WEIGHTS.dot(lowered)) / mass
-        return logs - offset, gap * inverses, SUM_ERROR
+            logs += float(WEIGHTS.dot(tail_mass * liquidity.decay - lowered))
+            inverses += float(RECIPROCAL_WEIGHTS.dot(lowered))
+        return logs / mass - offset, gap * inverses / mass, SUM_ERROR
 
     return _newton(summary, liquidity, below, 0.0, start)
 

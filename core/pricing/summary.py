@@ -15,7 +15,7 @@ Integers = NDArray[np.int64]
 class Summary(NamedTuple):
     """A non-empty set of outcomes, seen from its highest level.
 
-    Masses are prior weights on any common scale. Under a uniform prior they are exact counts of outcomes.
+    Masses are prior weights on any common scale. In an explicit summary of a range they are exact counts.
     """
 
     top: int
@@ -32,14 +32,14 @@ class Summary(NamedTuple):
     """Further levels below the peak, too many to list: the sum of `mass * exp(-RATES * depth)` over them."""
 
     @staticmethod
-    def of_levels(levels: Integers, masses: NDArray[Any], mass: float) -> "Summary":
+    def of_levels(levels: Floats, masses: NDArray[Any], mass: float) -> "Summary":
         """`mass` is the sum of `masses`, which the caller knows without adding them up."""
         highest = levels.argmax()
         top = levels.item(highest)
         below = levels != top
-        depths = np.subtract(top, levels[below], dtype=np.float64)
+        depths = top - levels[below]
         peak = masses.item(highest) if len(depths) == len(levels) - 1 else masses[~below].sum().item()
-        return Summary(top, peak, mass, depths, masses[below])
+        return Summary(int(top), peak, mass, depths, masses[below])
 
     def merged(self) -> "Summary":
         """The same set with each depth listed once, in order."""
@@ -71,13 +71,13 @@ def union(summaries: Sequence[Summary], tops: Sequence[int]) -> Summary:
             lowered = summary.tail * decay(drop) if drop else summary.tail
             tail = lowered if tail is None else tail + lowered
         if drop:
-            depths.append(summary.depths + drop)
+            depths.append(summary.depths + float(drop))
             lower_depths.append(drop)
             lower_peaks.append(summary.peak)
         else:
             depths.append(summary.depths)
             peak += summary.peak
     if lower_peaks:
-        depths.append(np.array(lower_depths, dtype=np.float64))
-        masses.append(np.array(lower_peaks))
+        depths.append(np.array(lower_depths, np.float64))
+        masses.append(np.array(lower_peaks, masses[0].dtype))
     return Summary(top, peak, mass, np.concatenate(depths), np.concatenate(masses), tail)

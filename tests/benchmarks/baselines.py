@@ -17,7 +17,7 @@ class NumpyNewton:
 
     def __init__(self, state):
         self._space, self._log_liquidity = state.space, math.log(state.terms.liquidity_in_lots.value)
-        self._root, (self._edges, values) = state.root, state.book.pieces
+        self._root, self._edges, values = state.root, state.book.pieces.edges, state.book.pieces.values
         self._size, pieces = state.space.size, len(values)
         # Two spare places at the end take the parts that a range cuts off its first and last pieces.
         self._depths = np.append(self._root.top - values, (0, 0)).astype(np.float64)
@@ -93,7 +93,7 @@ class LmsrTree:
 
     def __init__(self, state, depth):
         self._space, self._depth = state.space, depth
-        edges, values = state.book.pieces
+        edges, values = state.book.pieces.edges, state.book.pieces.values
         edges, factors = edges.tolist(), np.exp((values - values.max()) / depth).tolist()
 
         def subtree(first, stop):

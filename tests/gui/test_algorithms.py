@@ -47,6 +47,7 @@ def test_a_slow_search_is_marked_out_of_date_and_then_skips_to_the_newest_state(
         return start(state, **options)
 
     monkeypatch.setattr(State, "search", held)
+    monkeypatch.setattr("clum_gui.models.jobs._SPARE_CORES", threading.Semaphore(8))
     monkeypatch.setattr("clum_gui.models.jobs.INSTANT_SECONDS", 0)
     monkeypatch.setattr(search, "ROUND_MILLISECONDS", 10**6)
     for _ in range(4):
