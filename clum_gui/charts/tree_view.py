@@ -64,6 +64,7 @@ class TreeView(QAbstractScrollArea):
         self._toggled: dict[int, bool] = {}
         self._current: Placed | None = None
         self._extent = QRectF()
+        self._depths = (1, 1)
         self._small = theme.font(theme.SMALL_SIZE - 1)
 
     def display(
@@ -151,10 +152,11 @@ class TreeView(QAbstractScrollArea):
         painter.drawText(QRectF(box.left(), box.top() + 3, box.width(), LINE), Qt.AlignmentFlag.AlignHCenter, key)
 
     def _lay_out(self) -> None:
-        """As many levels as fit across the view."""
+        """As many whole levels as fit across the view, and below those as much of the purchase's path as fits."""
         room, most = self.viewport().width(), max(1, (self.viewport().height() - HEADING) // (CARD_HEIGHT + LEVEL_GAP))
-        for levels in range(most, 0, -1):
-            self._place_forest(levels)
+        for depths in ((whole, path) for whole in range(most, 0, -1) for path in range(most, whole - 1, -1)):
+            self._depths = depths
+            self._place_forest()
             if self._extent.width() <= room:
                 break
         for bar, needed, shown in (
@@ -167,14 +169,14 @@ class TreeView(QAbstractScrollArea):
         self._point_at(None)
         self.viewport().update()
 
-    def _place_forest(self, levels: int) -> None:
+    def _place_forest(self) -> None:
         self.placed, self._headings, left = [], [], float(GAP)
         width_of = QFontMetrics(self.font()).horizontalAdvance
         for heading, tree in self._forest:
             title, width = heading + ("" if tree else ": empty"), 0.0
             if tree is not None:
                 first = len(self.placed)
-                width = self._place(tree, *_extent_of(tree), 0, 0, left, levels) - left
+                width = self._place(tree, *_extent_of(tree), 0, 0, left) - left
                 for placed in self.placed[first:]:
                     placed.box.translate(max(0.0, width_of(title) - width) / 2, 0)
             width = max(width, width_of(title))
@@ -183,9 +185,10 @@ class TreeView(QAbstractScrollArea):
         bottom = max((placed.box.bottom() for placed in self.placed), default=0)
         self._extent = QRectF(0, 0, left - TREE_GAP + GAP, bottom + GAP)
 
-    def _place(self, node: Node, start: int, stop: int, owed: int, depth: int, left: float, levels: int) -> float:
+    def _place(self, node: Node, start: int, stop: int, owed: int, depth: int, left: float) -> float:
         """Lay a subtree out from `left` on, and return where it ends."""
-        by_default = depth < levels or (self.opens_touched and node.key in self.touched)
+        whole, path = self._depths
+        by_default = depth < whole or (node.key in self.touched and (depth < path or self.opens_touched))
         placed = Placed(node, start, stop, owed, depth == 0 or self._toggled.get(node.key, by_default))
         first = len(self.placed)
         self.placed.append(placed)
@@ -197,7 +200,7 @@ class TreeView(QAbstractScrollArea):
                     right += width / 3  # So that an only child still hangs to its own side.
                 else:
                     at = len(self.placed)
-                    right = self._place(child, *span, owed + node.lazy_add, depth + 1, right, levels) + GAP
+                    right = self._place(child, *span, owed + node.lazy_add, depth + 1, right) + GAP
                     placed.children.append(self.placed[at])
             right -= GAP
         for below in self.placed[first + 1 :]:

@@ -71,6 +71,8 @@ class Toast(Label):
 
     def _present(self, message: str, role: str, milliseconds: int) -> None:
         restyle(self, "role", role)
+        # An alarm can be clicked away. A notice must not get between the mouse and the timeline under it.
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, role == "toast")
         self.setText(message)
         room = self.window().rect()
         width = min(self.fontMetrics().horizontalAdvance(message) + 6 * theme.SPACE, room.width() // 2)

@@ -44,6 +44,7 @@ def save(medians, sizes, path):
         plot.setLabel(side, title)
     plot.showGrid(x=True, y=True, alpha=0.15)
     plot.setXRange(xs[0] - 0.1, xs[-1] + 0.7)
+    plot.getAxis("left").setWidth(76)
     plot.hideButtons()
     plot.resize(760, 420)
     plot.show()

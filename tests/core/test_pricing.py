@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import Market, MarketError
+from core.intervals.book import IntervalBook
 from core.pricing import quadrature
 from core.sandbox.quotes import Pricer
 from tests.reference import Reference, as_sold, mp, random_range, state_of
@@ -172,3 +173,23 @@ def test_a_large_book_agrees_with_one_pass_over_all_its_pieces():
         assert quote.price_after == pytest.approx(
             (inside / reserves).sum() / (widths / reserves).sum(), rel=1e-11, abs=0
         )
+
+
+def test_nothing_that_a_trader_does_visits_all_the_pieces_of_a_large_book(monkeypatch, tmp_path):
+    sold = [(f"{index << 34}..{(index + 7000 << 34) + 5}", index % 9 + 1) for index in range(10_000)]
+    market = Market.over_range(0, 2**50 - 1, liquidity=10**5, cash=1000, sold=sold)
+    (tmp_path / "list.csv").write_text("security,shares\n1e14..2e14,5\n")
+    pieces, visited = IntervalBook.pieces.fget, []
+    monkeypatch.setattr(IntervalBook, "pieces", property(lambda book: visited.append(book.root.size) or pieces(book)))
+    market.trade("1e13..1e14", 50)
+    market.trade("not 3e13..9e13", spend=100)
+    market.trade("callspread(70000000000000, 70000000000020)", -2)
+    market.quote("<2e14", to_price=0.4)
+    with pytest.raises(MarketError, match="the most they can sell"):
+        market.trade(">5e13", -(10**5))
+    market.import_trades(tmp_path / "list.csv")
+    market.undo()
+    assert state_of(market).rewound(1).cost_function > 0
+    assert max(visited, default=0) < 100  # Only the trader's own small book.
+    summaries = [part.summary for part in state_of(market).book.split(state_of(market).security("1e13..1e14"))]
+    assert sum(len(summary.depths) for summary in summaries) < 400
