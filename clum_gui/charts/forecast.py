@@ -49,7 +49,8 @@ class ForecastPlot(RangePlot):
         markers = self._markers(bands[2])
 
         def paint(canvas: Canvas) -> None:
-            self.paint_selection(canvas, grips=False)
+            if self.model.selection is not None and self.model.selection.is_plain:  # A spread would read as a density.
+                self.shade_selection(canvas, 0.09)
             lefts, rights, firsts = picture.screen[:-1], picture.screen[1:], picture.edges[:-1]
             depth = np.sum([(picture.edges[1:] > bands[at]) & (firsts <= bands[-1 - at]) for at in (0, 1)], axis=0)
             for inside, opacity in enumerate(BAND_OPACITIES):

@@ -58,8 +58,9 @@ class Histogram(RangePlot):
         def paint(canvas: Canvas) -> None:
             lefts, rights, gap = picture.screen[:-1], picture.screen[1:], self.gap(picture)
             canvas.bars(lefts, rights, depths, np.maximum(heights, 0), colours.bars, gap)
+            self.shade_selection(canvas, 0.16)
             canvas.bars(lefts[at_peak], rights[at_peak], 0, heights[at_peak], colours.peak, gap)
-            self.paint_selection(canvas, grips=True)
+            self.outline_selection(canvas)
             paint_profits(canvas)
             if is_to_scale:
                 canvas.level(cost_function, pen(colours.text, dashed=True))

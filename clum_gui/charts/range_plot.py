@@ -11,7 +11,7 @@ from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
 from clum_gui.formatting import MINUS, grouped
 from clum_gui.models.picture import Picture
 from clum_gui.models.ranges import RangeModel, round_ticks
-from core.intervals.security import Span, united
+from core.intervals.security import RangeSecurity, Span, united
 
 GRIP_PIXELS = 6
 TICK_PIXELS = 56
@@ -73,31 +73,33 @@ class RangePlot(Plot):
         placed = ((self.view.screen(index + Fraction(1, 2)), label(index)) for index in ticks)
         return [(place, text) for place, text in placed if overhang <= place <= 1 - overhang]
 
-    def paint_selection(self, canvas: Canvas, *, grips: bool) -> None:
+    def shade_selection(self, canvas: Canvas, opacity: float) -> None:
         """As its payoff: a plain security fills the plot's height, and a spread rises and falls."""
-        security, accent = self.model.selection, theme.colours().accent
+        if (security := self.model.selection) is not None:
+            edges, zero, tops = self._payoff_shape(security)
+            canvas.bars(edges[:-1], edges[1:], zero, tops, theme.tint(theme.colours().accent, opacity))
+
+    def outline_selection(self, canvas: Canvas) -> None:
+        """A plain security's edges, with the grips to drag them by, or a spread's payoff."""
+        security, accent, (low, high) = self.model.selection, theme.colours().accent, self.y_range
         if security is None:
             return
-        (low, high), most = self.y_range, max(map(abs, security.payoff_range))
-        is_plain = all(payoff == security.bundle for _, _, payoff in security.steps)
-        if not is_plain and not grips:  # Beside the forecast, its shape would read as another density.
-            return
-        tiles = security.tiling(self.view.size)
-        edges = [self.view.screen(edge) for edge in (*(start for start, _, _ in tiles), self.view.size)]
-        least = min(0, security.payoff_range[0])
-        scale = (high - low) * (1 if is_plain else 0.8) / (max(security.payoff_range[1], 0) - least or most)
-        zero = low - least * scale
-        tops = [zero + payoff * scale for _, _, payoff in tiles]
-        canvas.bars(edges[:-1], edges[1:], zero, tops, theme.tint(accent, 0.16 if grips else 0.09))
-        if not grips:
-            return
-        if not is_plain:
+        if not security.is_plain:
+            edges, _, tops = self._payoff_shape(security)
             canvas.steps(edges, tops, pen(accent, 2))
             return
         for span in security.spans:
             for edge in map(self.view.screen, span):
                 canvas.upright(edge, pen(accent))
                 canvas.curve((edge, edge), (low + 0.44 * (high - low), low + 0.56 * (high - low)), pen(accent, 4))
+
+    def _payoff_shape(self, security: RangeSecurity) -> tuple[list[float], float, list[float]]:
+        """The edges of its steps across the view, the height of a payoff of nothing, and each step's height."""
+        (low, high), tiles = self.y_range, security.tiling(self.view.size)
+        least, most = min(security.payoff_range[0], 0), max(security.payoff_range[1], 0)
+        scale = (high - low) * (1 if security.is_plain else 0.8) / (most - least)
+        edges = [self.view.screen(edge) for edge in (*(start for start, _, _ in tiles), self.view.size)]
+        return edges, low - least * scale, [low + (payoff - least) * scale for _, _, payoff in tiles]
 
     def paint_overlay(self, canvas: Canvas) -> None:
         if (cursor := self.view.cursor) is None:

@@ -23,6 +23,11 @@ class RangeSecurity(NamedTuple):
         return self.steps, self.text
 
     @property
+    def is_plain(self) -> bool:
+        """Whether a share pays 1 or nothing."""
+        return all(lots == self.bundle for _, _, lots in self.steps)
+
+    @property
     def spans(self) -> list[Span]:
         """Where it pays anything."""
         return united((start, stop) for start, stop, _ in self.steps)
