@@ -14,15 +14,14 @@ from typing import NoReturn
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
-from clum_gui import theme
-from clum_gui.failures import Failures
-from clum_gui.interpreter import tune_interpreter
-from clum_gui.models import sources
-from clum_gui.models.market import Opened
+from clum_gui import sources, theme
+from clum_gui.runtime.failures import Failures
+from clum_gui.runtime.interpreter import tune_interpreter
+from clum_gui.shell.window import PAGES, MainWindow
+from clum_gui.trading.market import Opened
 from clum_gui.widgets.waiting import Wait
-from clum_gui.window import PAGES, MainWindow
-from core.errors import MarketError
-from core.sandbox.batch import Progress
+from core import MarketError
+from core.ledger.batch import Progress
 
 FAILED = 1
 REFUSED = 2

@@ -4,10 +4,10 @@ import math
 import re
 from datetime import UTC, datetime
 
-from core.intervals.space import RangeSpace
-from core.pricing.book import Count, Outcome, Security, Space
-from core.pricing.curve import Price
-from core.units import MILLION, money_text, small_number_text
+from core.kinds.ranges.space import RangeSpace
+from core.makers.book import Count, Outcome, Security, Space
+from core.makers.curve import Price
+from core.support.units import MILLION, money_text, small_number_text
 
 MINUS = "−"
 

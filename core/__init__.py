@@ -1,7 +1,7 @@
 """The CLUM engine. The names below are its public surface; every submodule is internal."""
 
-from core.errors import MarketError
+from core.ledger.quotes import Quote
 from core.market import Market
-from core.sandbox.quotes import Quote
+from core.support.errors import MarketError
 
 __all__ = ["Market", "MarketError", "Quote"]

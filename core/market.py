@@ -6,23 +6,23 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from core.boolean.space import EventSpace
-from core.errors import MarketError, excerpt
 from core.formats import spreadsheet
 from core.formats.exporting import market_sheets
 from core.formats.importing import ImportOptions, read_batch
-from core.intervals.space import RangeSpace
-from core.live import LiveMarket
-from core.named.space import NamedSpace
-from core.names import listing
-from core.pricing.book import Security
-from core.pricing.odds import Probabilities
-from core.sandbox.orders import DEFAULT_TRADER, NewOutcome, Order, WholePosition, size_from
-from core.sandbox.quotes import Pricer, Quote
-from core.sandbox.state import State
-from core.sandbox.terms import Terms
-from core.sandbox.trading import trader_name
-from core.units import Number, as_decimal
+from core.formats.store import LiveMarket
+from core.kinds.events.space import EventSpace
+from core.kinds.name_list import listing
+from core.kinds.names.space import NamedSpace
+from core.kinds.odds import Probabilities
+from core.kinds.ranges.space import RangeSpace
+from core.ledger.orders import DEFAULT_TRADER, NewOutcome, Order, WholePosition, size_from
+from core.ledger.quotes import Pricer, Quote
+from core.ledger.state import State
+from core.ledger.terms import Terms
+from core.ledger.trading import trader_name
+from core.makers.book import Security
+from core.support.errors import MarketError, excerpt
+from core.support.units import Number, as_decimal
 
 FilePath = str | PathLike[str]
 

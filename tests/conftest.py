@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from core.cli.main import run
-from core.intervals import book, summaries
+from core.kinds.ranges import book, summaries
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")  # Without a display, Qt would abort the whole run.
 

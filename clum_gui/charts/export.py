@@ -13,10 +13,10 @@ from clum_gui.charts.legend import Legend
 from clum_gui.formatting import sentence
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import toast_over, wait_for
-from core.errors import MarketError
+from core import MarketError
 from core.formats import spreadsheet
 from core.formats.files import replacing
-from core.sandbox.batch import Progress
+from core.ledger.batch import Progress
 
 Data = Callable[[], spreadsheet.Sheet]
 """A header row, then exact values. A worker reads the rows, so a generator must use only frozen states."""

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
 from clum_gui.charts.legend import Entries, legend_width, paint_legend
-from core.errors import MarketError
+from core import MarketError
 
 PNG_DETAIL = 2
 """Pixels in the file for each on screen, so that it stays sharp on a slide."""

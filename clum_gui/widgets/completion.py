@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter
 
 from clum_gui.widgets.controls import Field
-from core.names import folded, unquoted
+from core.kinds.name_list import folded, unquoted
 
 MOST_OFFERED = 13
 _NAME_START = re.compile(r"(?:^|[|&!(,]|\.\.|\b(?:and|or|not)\s)\s*", re.IGNORECASE)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QEvent, QObject, Slot
 from PySide6.QtWidgets import QWidget
 
-from clum_gui.models.turns import Turn
+from clum_gui.runtime.turns import Turn
 
 
 class Redraw(QObject):

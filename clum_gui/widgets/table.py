@@ -18,9 +18,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from clum_gui import theme
-from clum_gui.models.table import Column, Index, Rows, TableModel
 from clum_gui.widgets import paths
 from clum_gui.widgets.scaling import follow_scale
+from clum_gui.widgets.table_model import Column, Index, Rows, TableModel
 from clum_gui.widgets.waiting import wait_for
 from core.formats import spreadsheet
 

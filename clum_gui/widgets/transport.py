@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from clum_gui import theme
-from clum_gui.models.playback import Playback
+from clum_gui.runtime.playback import Playback
 from clum_gui.widgets.controls import named, row
 
 _GRID = 12

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QDialog, QMessageBox, QProgressBar, QWidget
 
 from clum_gui import theme
 from clum_gui.formatting import sentence
-from clum_gui.models.jobs import Job, Work
+from clum_gui.runtime.jobs import Job, Work
 from clum_gui.widgets.controls import STRETCH, Label, button, column, named, restyle, row
-from core.errors import MarketError
+from core import MarketError
 
 STEPS = 1000
 PATIENCE_MILLISECONDS = 100

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from core.live import LiveMarket
+from core.formats.store import LiveMarket
 
 File = Annotated[Path, Argument(metavar="FILE", help="The market file.", show_default=False)]
 SecurityText = Annotated[

@@ -6,16 +6,17 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from core.boolean.wish import USUAL_REPETITIONS, wish_steps
+from core import MarketError
 from core.cli.arguments import AsJson, File, SecurityText, Seed, opened
 from core.cli.output import price_text, print_facts, print_json, print_notes, print_table, progress_bar
-from core.errors import MarketError, located
 from core.formats.dimacs import read_formula
-from core.sandbox.quotes import Pricer
-from core.sandbox.simulation import Crowd
-from core.sandbox.state import State
-from core.sandbox.trading import MOST_EVENTS
-from core.units import integer_text
+from core.ledger.quotes import Pricer
+from core.ledger.state import State
+from core.ledger.trading import MOST_EVENTS
+from core.paper.wish import USUAL_REPETITIONS, wish_steps
+from core.simulation.crowd import Crowd
+from core.support.errors import located
+from core.support.units import integer_text
 
 
 def search(
@@ -93,7 +94,7 @@ def count(
     as_json: AsJson = False,
 ) -> None:
     """Count a formula's models by pricing one outcome (Algorithm 1)."""
-    from core.reduction.reduction import Reduction  # It loads mpmath, which is slow.
+    from core.paper.reduction.reduction import Reduction  # It loads mpmath, which is slow.
 
     formula = read_formula(path)
     with located(str(path)), progress_bar("Buying the clauses"):

@@ -10,8 +10,9 @@ from typing import Any
 import typer
 from typer.core import TyperCommand
 
+from core import MarketError
 from core.cli import demonstrations, markets, trading
-from core.errors import MarketError, excerpt
+from core.support.errors import excerpt
 
 REFUSED = 2
 INTERRUPTED = 130

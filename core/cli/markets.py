@@ -7,27 +7,27 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from core.boolean.space import EventSpace
+from core import MarketError
 from core.cli.arguments import AsJson, File, opened
 from core.cli.output import price_text, print_facts, print_json, print_notes, print_table, progress_bar
 from core.cli.showing import print_state, status_of
-from core.errors import MarketError
 from core.formats import spreadsheet
 from core.formats.exporting import market_sheets, trade_rows
 from core.formats.importing import ImportOptions, read_batch
-from core.intervals.space import RangeSpace
-from core.live import LiveMarket
-from core.named.notation import OTHER
-from core.named.space import NamedSpace
-from core.names import quoted
-from core.pricing.book import Space
-from core.sandbox.events import Addition, Resolution, Trade
-from core.sandbox.journal import described, undone
-from core.sandbox.orders import DEFAULT_TRADER, NewOutcome
-from core.sandbox.quotes import Pricer
-from core.sandbox.state import State
-from core.sandbox.terms import Terms
-from core.units import money_text
+from core.formats.store import LiveMarket
+from core.kinds.events.space import EventSpace
+from core.kinds.name_list import quoted
+from core.kinds.names.notation import OTHER
+from core.kinds.names.space import NamedSpace
+from core.kinds.ranges.space import RangeSpace
+from core.ledger.entries import Addition, Resolution, Trade
+from core.ledger.journal import described, undone
+from core.ledger.orders import DEFAULT_TRADER, NewOutcome
+from core.ledger.quotes import Pricer
+from core.ledger.state import State
+from core.ledger.terms import Terms
+from core.makers.book import Space
+from core.support.units import money_text
 
 
 def new(

@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from core.pricing.curve import Price
-from core.sandbox.batch import Progress
-from core.units import small_number_text
+from core.ledger.batch import Progress
+from core.makers.curve import Price
+from core.support.units import small_number_text
 
 
 def price_text(price: Price) -> str:

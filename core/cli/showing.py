@@ -3,9 +3,9 @@
 import math
 
 from core.cli.output import print_facts, print_json, print_table
-from core.pricing.book import Count, WideningBook
-from core.sandbox.state import State
-from core.units import money_text, small_number_text
+from core.ledger.state import State
+from core.makers.book import Count, WideningBook
+from core.support.units import money_text, small_number_text
 
 POSITIONS_SHOWN = 12
 

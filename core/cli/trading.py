@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from core import MarketError
 from core.cli.arguments import AsJson, File, SecurityText, SpendCash, TargetPrice, Trader, opened
 from core.cli.output import price_text, print_facts, print_json, print_notes, progress_bar
-from core.errors import MarketError
-from core.sandbox.orders import DEFAULT_TRADER, Order, Shares, Size, ToPrice, WholePosition, size_from
-from core.sandbox.quotes import Offer, Pricer
-from core.units import decimal_text, exact, money_text
+from core.ledger.orders import DEFAULT_TRADER, Order, Shares, Size, ToPrice, WholePosition, size_from
+from core.ledger.quotes import Offer, Pricer
+from core.support.units import decimal_text, exact, money_text
 
 
 def quote(

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from core.errors import MarketError, excerpt
 from core.formats.numbers import plain_text
-from core.sandbox.events import time_text
+from core.ledger.entries import time_text
+from core.support.errors import MarketError, excerpt
 
 DATE_ORDERS = {"day-first": True, "month-first": False}
 LONGEST_TIME = 100

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from core.errors import MarketError, excerpt, located
 from core.formats.files import check_row_count, decode, line_count, memory_errors, read_bytes
-from core.reduction.formula import MOST_CLAUSES, MOST_VARIABLES, Clause, Formula, parse_typed
+from core.paper.reduction.formula import MOST_CLAUSES, MOST_VARIABLES, Clause, Formula, parse_typed
+from core.support.errors import MarketError, excerpt, located
 
 MOST_LITERALS = 2_500_000
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from core.formats.spreadsheet import Cell, Sheet
-from core.sandbox.state import State
-from core.sandbox.valuation import holdings, leaderboard
-from core.units import as_decimal
+from core.ledger.state import State
+from core.ledger.valuation import holdings, leaderboard
+from core.support.units import as_decimal
 
 OPENING_TRADER = "Opening state"
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from core.errors import MarketError, excerpt
+from core.support.errors import MarketError, excerpt
 
 LARGEST_FILE = 256 * 2**20
 MOST_ROWS = 2_000_000

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from core.collector import collector_paused
-from core.errors import MarketError, blamed_on, located
 from core.formats import kalshi, trade_list
 from core.formats.files import decode, memory_errors, read_bytes
 from core.formats.tables import Layout, Table, text_table, workbook_table
-from core.sandbox.batch import Batch
-from core.sandbox.orders import DEFAULT_TRADER, NewOutcome, Order
+from core.ledger.batch import Batch
+from core.ledger.orders import DEFAULT_TRADER, NewOutcome, Order
+from core.support.collector import collector_paused
+from core.support.errors import MarketError, blamed_on, located
 
 _LAYOUT = Layout(
     trade_list.ALIASES | kalshi.ALIASES,

@@ -8,14 +8,14 @@ from functools import lru_cache
 from sys import intern
 from typing import Any
 
-from core.collector import collector_paused
-from core.errors import MarketError, excerpt, located
 from core.formats.dates import TimeReader
 from core.formats.files import MOST_ROWS, check_row_count
 from core.formats.numbers import NumberReader
 from core.formats.tables import Record, Table, heading
-from core.sandbox.orders import Order, Shares, ToPrice
-from core.units import decimal_text, exact
+from core.ledger.orders import Order, Shares, ToPrice
+from core.support.collector import collector_paused
+from core.support.errors import MarketError, excerpt, located
+from core.support.units import decimal_text, exact
 
 ALIASES = {
     "ticker": "ticker",

@@ -15,15 +15,15 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from urllib.parse import quote
 
-from core.collector import collector_paused
-from core.errors import MarketError, UnavailableError
 from core.formats.files import file_errors, replacing
 from core.formats.rows import Row, event_row, events_from_rows
-from core.kinds import space_from
-from core.sandbox.events import Event
-from core.sandbox.journal import replayed
-from core.sandbox.state import State
-from core.sandbox.terms import Terms
+from core.kinds.registry import space_from
+from core.ledger.entries import Event
+from core.ledger.journal import replayed
+from core.ledger.state import State
+from core.ledger.terms import Terms
+from core.support.collector import collector_paused
+from core.support.errors import MarketError, UnavailableError
 
 APPLICATION_ID = int.from_bytes(b"CLUM")
 FORMAT_VERSION = 1

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from core.errors import MarketError, excerpt
 from core.formats.tables import Typed
+from core.support.errors import MarketError, excerpt
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 

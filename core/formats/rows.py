@@ -6,11 +6,11 @@ from functools import cache
 from sys import intern
 from typing import Any
 
-from core.errors import MarketError, excerpt
-from core.pricing.book import GrowingSpace, Sampling
-from core.sandbox.events import Addition, Change, Event, Resolution, Trade, Undo
-from core.sandbox.journal import latest_first
-from core.sandbox.state import State, grown
+from core.ledger.entries import Addition, Change, Event, Resolution, Trade, Undo
+from core.ledger.journal import latest_first
+from core.ledger.state import State, grown
+from core.makers.book import GrowingSpace, Sampling
+from core.support.errors import MarketError, excerpt
 
 Row = tuple[Any, ...]
 

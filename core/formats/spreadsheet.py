@@ -7,9 +7,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TextIO
 
-from core.errors import MarketError
 from core.formats.files import replacing
-from core.sandbox.batch import Progress
+from core.ledger.batch import Progress
+from core.support.errors import MarketError
 
 Cell = str | int | float | Decimal | None
 Sheet = Iterable[Sequence[Cell]]

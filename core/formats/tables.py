@@ -12,8 +12,8 @@ from datetime import date
 from itertools import islice
 from typing import IO, Any, NamedTuple
 
-from core.errors import MarketError, excerpt
 from core.formats.files import LARGEST_FILE, check_row_count, line_count
+from core.support.errors import MarketError, excerpt
 
 LONGEST_ROW = 100_000
 LONGEST_HEADING = 200

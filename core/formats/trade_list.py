@@ -2,12 +2,12 @@
 
 import re
 
-from core.errors import MarketError, excerpt, located
 from core.formats.dates import TimeReader
 from core.formats.numbers import NumberReader, plain_text
 from core.formats.spreadsheet import unguarded
 from core.formats.tables import Record, Table
-from core.sandbox.orders import NewOutcome, Order, Shares
+from core.ledger.orders import NewOutcome, Order, Shares
+from core.support.errors import MarketError, excerpt, located
 
 ALIASES = {
     **dict.fromkeys(("security", "range"), "security"),

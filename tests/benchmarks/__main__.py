@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from core.reduction.formula import Formula
-from core.reduction.reduction import Reduction
+from core.paper.reduction.formula import Formula
+from core.paper.reduction.reduction import Reduction
 from tests.benchmarks import kinds, loading, plot, pricing
 
 SIZES = [10**power for power in range(2, 7)]

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from core.pricing.search import Search
+from core.paper.search import Search
 
 
 class NumpyNewton:

@@ -10,9 +10,9 @@ from itertools import count
 import numpy as np
 
 from core import Market, MarketError
-from core.boolean import holdings
-from core.boolean.maxsat import Oracle
-from core.boolean.wish import USUAL_REPETITIONS, wish_steps
+from core.kinds.events import holdings
+from core.kinds.events.maxsat import Oracle
+from core.paper.wish import USUAL_REPETITIONS, wish_steps
 from tests.benchmarks.loading import peak_megabytes
 from tests.formulas import Brute
 from tests.reference import state_of

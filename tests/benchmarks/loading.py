@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from core import Market
-from core.live import LiveMarket
-from core.sandbox.events import Trade, now
+from core.formats.store import LiveMarket
+from core.ledger.entries import Trade, now
 from tests.benchmarks.pricing import market_of, random_security
 from tests.reference import state_of
 

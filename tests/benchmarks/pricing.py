@@ -7,7 +7,7 @@ import time
 from collections import defaultdict
 
 from core import Market
-from core.live import LiveMarket
+from core.formats.store import LiveMarket
 from tests.benchmarks.baselines import LmsrTree, NumpyNewton, PaperSearch
 from tests.reference import state_of
 

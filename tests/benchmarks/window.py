@@ -23,7 +23,7 @@ def empty_window():
 
 
 def many_names():
-    from clum_gui.models.market import Opened
+    from clum_gui.trading.market import Opened
     from core import Market
 
     market = Market.over_outcomes("a, b", open=True, liquidity=5000, cash=2500)
@@ -86,7 +86,7 @@ def soak(window):
     from PySide6.QtCore import QEventLoop, QTimer
 
     from clum_gui import app
-    from clum_gui.window import PAGES
+    from clum_gui.shell.window import PAGES
 
     simulation, loop = window.models.simulation, QEventLoop()
     simulation.set_speed("Flat out")

@@ -14,7 +14,7 @@ import pytest
 
 from core import Market, MarketError
 from core.formats.dimacs import parse_formula, read_formula
-from core.reduction.reduction import Reduction
+from core.paper.reduction.reduction import Reduction
 from tests.reference import state_of
 
 EFFORT = int(os.environ.get("CLUM_FUZZ", "1"))

@@ -11,11 +11,11 @@ import pytest
 from core import Market, MarketError
 from core.formats import dimacs, files, kalshi, tables
 from core.formats.dimacs import parse_formula
-from core.reduction import formula, reduction
-from core.reduction.enumeration import first_model
-from core.reduction.formula import Formula
-from core.reduction.reduction import Reduction
-from core.sandbox import trading
+from core.ledger import trading
+from core.paper.reduction import formula, reduction
+from core.paper.reduction.enumeration import first_model
+from core.paper.reduction.formula import Formula
+from core.paper.reduction.reduction import Reduction
 from tests.reference import state_of
 
 HEADER = "security,shares\n"

@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QSettings, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from clum_gui.models import sources
-from clum_gui.window import MainWindow
+from clum_gui import sources
+from clum_gui.shell.window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -120,7 +120,7 @@ def rows(table):
 def launch(qtbot, tmp_path, monkeypatch):
     """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
     windows = []
-    gc.disable()  # As in the program: see clum_gui/interpreter.py.
+    gc.disable()  # As in the program: see clum_gui/runtime/interpreter.py.
 
     def launch(opened=None, **terms):
         terms = {"liquidity": 1000, **terms}

@@ -3,9 +3,9 @@
 import math
 import threading
 
-from clum_gui.models import search
-from core.intervals import tree
-from core.sandbox.state import State
+from clum_gui.paper.search import model as search
+from core.kinds.ranges import tree
+from core.ledger.state import State
 from tests.gui.conftest import rows
 
 
@@ -47,8 +47,8 @@ def test_a_slow_search_is_marked_out_of_date_and_then_skips_to_the_newest_state(
         return start(state, **options)
 
     monkeypatch.setattr(State, "search", held)
-    monkeypatch.setattr("clum_gui.models.jobs._SPARE_CORES", threading.Semaphore(8))
-    monkeypatch.setattr("clum_gui.models.jobs.INSTANT_SECONDS", 0)
+    monkeypatch.setattr("clum_gui.runtime.jobs._SPARE_CORES", threading.Semaphore(8))
+    monkeypatch.setattr("clum_gui.runtime.jobs.INSTANT_SECONDS", 0)
     monkeypatch.setattr(search, "ROUND_MILLISECONDS", 10**6)
     for _ in range(4):
         user.ticket.submit.click()

@@ -6,9 +6,9 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QGuiApplication
 
-from clum_gui.dialogs.failure import FailureDialog
-from clum_gui.failures import Failures
-from clum_gui.models.jobs import Job
+from clum_gui.runtime.failures import Failures
+from clum_gui.runtime.jobs import Job
+from clum_gui.shell.failure_dialog import FailureDialog
 
 pytestmark = pytest.mark.qt_no_exception_capture
 

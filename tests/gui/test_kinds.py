@@ -4,10 +4,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from clum_gui.dialogs.new_market import NewMarketDialog
-from clum_gui.dialogs.settle import SettleDialog
-from clum_gui.models import sources
-from core.boolean import holdings
+from clum_gui import sources
+from clum_gui.shell.new_market_dialog import NewMarketDialog
+from clum_gui.trading.settle_dialog import SettleDialog
+from core.kinds.events import holdings
 from tests.gui.conftest import LEFT, rows
 
 M_STATES = ["MA", "MD", "ME", "MI", "MN", "MO", "MS", "MT"]

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from clum_gui.charts.tiles import TileGrid
-from clum_gui.models import sources
-from clum_gui.window import PAGES
+from clum_gui import sources
+from clum_gui.kinds.events.tiles import TileGrid
+from clum_gui.shell.window import PAGES
 from tests.gui.conftest import LEFT
 
 ACTIONS = 70 * int(os.environ.get("CLUM_MONKEY", "1"))

@@ -12,12 +12,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QMessageBox
 
-from clum_gui import app, theme
-from clum_gui.dialogs.importing import ImportDialog
-from clum_gui.dialogs.new_market import NewMarketDialog
-from clum_gui.dialogs.settle import SettleDialog
-from clum_gui.dialogs.simulation import SimulationDialog
-from clum_gui.models import sources
+from clum_gui import app, sources, theme
+from clum_gui.shell.new_market_dialog import NewMarketDialog
+from clum_gui.trading.import_dialog import ImportDialog
+from clum_gui.trading.settle_dialog import SettleDialog
+from clum_gui.trading.simulation_dialog import SimulationDialog
 from clum_gui.widgets.controls import ErrorLabel
 from core import Market
 from tests.conftest import DATA, needs_data

@@ -3,9 +3,9 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from clum_gui.dialogs.gallery import GalleryDialog
-from clum_gui.dialogs.help import HelpDialog
-from clum_gui.models.tour import STOPS
+from clum_gui.shell.gallery_dialog import GalleryDialog
+from clum_gui.shell.help_dialog import HelpDialog
+from clum_gui.shell.tour_stops import STOPS
 
 
 def test_the_tour_drives_every_page_through_the_paper(demo):

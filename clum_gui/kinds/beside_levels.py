@@ -1,0 +1,33 @@
+"""The frame of a market whose outcomes have no axis: its own view of the prices, and the share levels beside that."""
+
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from clum_gui.charts.chart import Chart
+from clum_gui.charts.series import ChartCard
+from clum_gui.kinds.levels import TITLE, LevelsModel
+from clum_gui.trading.market import MarketModel
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.scaling import hide_while_presenting
+
+
+class BesideLevels(QSplitter):
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.levels, model = ChartCard(TITLE), LevelsModel(market)
+        model.job.finished.connect(self.levels.display)
+        market.opened.connect(self._forget_levels)
+        market.changed.connect(Redraw(self, model.refresh, most_per_second=2).request)
+
+    def place(self, prices: QWidget, focus: QWidget) -> None:
+        for index, part in enumerate((prices, self.levels)):
+            self.addWidget(part)
+            self.setStretchFactor(index, 3 - index)
+        self.setChildrenCollapsible(False)
+        self.setSizes([1200, 700])
+        self.setFocusProxy(focus)
+        hide_while_presenting(self, self.levels)
+
+    @Slot()
+    def _forget_levels(self) -> None:
+        self.levels.display(Chart(TITLE, ""))

@@ -1,0 +1,1 @@
+"""Markets on events: a priced tile for each."""

@@ -1,0 +1,193 @@
+"""What is particular to showing a Boolean market: each event's price, a condition, and a formula made by clicking."""
+
+from contextlib import suppress
+from enum import Enum
+from typing import NamedTuple
+
+from PySide6.QtCore import Signal, Slot
+
+from clum_gui.kinds.model import Bracket, KindModel
+from clum_gui.runtime.jobs import Job
+from clum_gui.trading.quotes import BoardModel
+from clum_gui.trading.ticket import Entries, TicketModel
+from core import MarketError
+from core.kinds.events.book import BooleanBook
+from core.kinds.events.expression import Gate
+from core.kinds.events.notation import read, spelled
+from core.kinds.events.security import EventSecurity
+from core.kinds.events.space import EventSpace
+from core.kinds.name_list import Names, quoted
+from core.ledger.state import State
+from core.makers.curve import Price
+
+MOST_WATCHED = 6
+MOST_BRACKETS = 16
+
+
+class Join(Enum):
+    ALL = "All of"
+    ANY = "Any of"
+    EXACTLY = "Exactly"
+    AT_LEAST = "At least"
+    AT_MOST = "At most"
+
+    @property
+    def counts(self) -> bool:
+        return self not in (Join.ALL, Join.ANY)
+
+
+class EventPrices(NamedTuple):
+    state: State
+    plain: list[Price]
+    given: str
+    shown: list[Price]
+    """If `given` is true; the plain prices when nothing is given."""
+
+
+def event_space(state: State) -> EventSpace:
+    assert isinstance(state.space, EventSpace)
+    return state.space
+
+
+class EventsModel(KindModel):
+    SPACE, BRACKET, BRACKETS_OVERLAP = EventSpace, "Event", True
+    RESULT = "The events that happened, with commas, or none"
+    NOTATION = "A · A | !B · A & (B | C) · exactly(2, A, B, C) · atleast(…) · atmost(…)"
+
+    changed = Signal()
+
+    def __init__(self, ticket: TicketModel, board: BoardModel) -> None:
+        super().__init__(ticket, board)
+        self.prices: EventPrices | None = None
+        self.error: MarketError | None = None
+        self.given = ""
+        self.picked: list[int] = []
+        """Events, numbered from 1; a negative one is picked as not happening."""
+        self.join, self.count = Join.ALL, "2"
+        self._written = ""
+        self.pricing = Job(self)
+        self.pricing.finished.connect(self._show)
+        self.pricing.refused.connect(self._refuse)
+        ticket.edited.connect(self._read_ticket)
+
+    @property
+    def events(self) -> Names:
+        return event_space(self.market.state).events
+
+    def completions(self, beginning: str) -> list[str]:
+        return list(map(quoted, self.events.beginning(beginning)))
+
+    @staticmethod
+    def brackets(state: State) -> list[Bracket]:
+        events = event_space(state).events
+        return [
+            Bracket(events[at], state.security(quoted(events[at])))
+            for at in sorted(_open_questions(state)[:MOST_BRACKETS])
+        ]
+
+    @staticmethod
+    def narrow(state: State) -> Bracket:
+        events = event_space(state).events
+        security = state.security(" & ".join(quoted(events[at]) for at in sorted(_open_questions(state)[:8])))
+        return Bracket(security.text, security)
+
+    def forget(self) -> None:
+        self.pricing.cancel()
+        self.prices, self.error, self.given, self._written = None, None, "", ""
+        self.join, self.count = Join.ALL, "2"
+
+    def start(self) -> None:
+        state = self.market.state
+        watched = [state.security(quoted(self.events[at])) for at in _open_questions(state)[:MOST_WATCHED]]
+        self.ticket.choose(watched[0])
+        self.board.suggest(watched)
+        self.changed.emit()
+
+    def refresh(self) -> None:
+        state, given, last = self.market.state, self.given.strip(), self.prices
+        self.pricing.refresh(lambda _: _priced(state, given, last), instant=False)
+
+    def set_given(self, text: str) -> None:
+        if text != self.given:
+            self.given, self.error = text, None
+            self.pricing.cancel()
+            self.refresh()
+            self.changed.emit()
+
+    def toggle_given(self, event: int) -> None:
+        """That it happens, then that it does not, then nothing."""
+        happens, fails = (spelled(literal, self.events) for literal in (event, -event))
+        self.set_given({happens: fails, fails: ""}.get(self.given, happens))
+
+    def toggle(self, event: int) -> None:
+        """Into the formula, then negated, then out of it."""
+        others = [literal for literal in self.picked if abs(literal) != event]
+        self._write(others + ([-event] if event in self.picked else [] if -event in self.picked else [event]))
+
+    def set_join(self, join: Join, count: str) -> None:
+        self.join, self.count = join, count
+        self._write(self.picked)
+
+    @Slot()
+    def clear(self) -> None:
+        self._write([])
+
+    def _write(self, picked: list[int]) -> None:
+        self.picked, parts = picked, [spelled(literal, self.events) for literal in picked]
+        self._written = (" & " if self.join is Join.ALL else " | ").join(parts)
+        if self.join.counts and parts:
+            self._written = f"{self.join.value.lower().replace(' ', '')}({self.count.strip()}, {', '.join(parts)})"
+        self.ticket.edit(security=self._written)
+        self.changed.emit()
+
+    @Slot(object)
+    def _read_ticket(self, entries: Entries) -> None:
+        """A typed formula lights its events too, if clicking could have made it."""
+        if not self.is_open or entries.security == self._written:
+            return
+        self.picked, self._written = [], entries.security
+        with suppress(MarketError):
+            expression = read(entries.security, self.events)
+            if isinstance(expression, int):
+                self.picked = [expression]
+            elif expression.inputs and all(isinstance(part, int) for part in expression.inputs):
+                self._adopt(expression)
+        self.changed.emit()
+
+    def _adopt(self, gate: Gate) -> None:
+        least, most = min(gate.counts), max(gate.counts)
+        if len(gate.counts) == most - least + 1:
+            self.picked = [part for part in gate.inputs if isinstance(part, int)]
+            if gate.is_and or gate.is_or:
+                self.join = Join.ALL if gate.is_and else Join.ANY
+            else:
+                self.join = Join.EXACTLY if least == most else Join.AT_LEAST if least else Join.AT_MOST
+                self.count = str(least or most)
+
+    @Slot(object)
+    def _show(self, prices: EventPrices) -> None:
+        self.prices, self.error = prices, None
+        self.changed.emit()
+
+    @Slot(object)
+    def _refuse(self, error: MarketError) -> None:
+        self.error = error
+        if self.prices is not None:
+            self.prices = self.prices._replace(given="", shown=self.prices.plain)
+        self.changed.emit()
+
+
+def _open_questions(state: State) -> list[int]:
+    """The events, those whose starting odds are nearest to even first."""
+    chances = event_space(state).chances
+    return sorted(range(len(chances)), key=lambda at: abs(2 * chances[at] - 1))
+
+
+def _priced(state: State, given: str, last: EventPrices | None) -> EventPrices:
+    book, liquidity = state.book, state.terms.liquidity_in_lots
+    assert isinstance(book, BooleanBook)
+    condition: EventSecurity | None = event_space(state).security(given) if given else None
+    plain = last.plain if last is not None and last.state.book is book else book.event_prices(state.root, liquidity)
+    if condition is None:
+        return EventPrices(state, plain, "", plain)
+    return EventPrices(state, plain, condition.text, book.event_prices(state.root, liquidity, condition))

@@ -1,0 +1,128 @@
+"""A Boolean market's two charts: a tile for each event, and the share levels."""
+
+import math
+
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy
+
+from clum_gui import formatting, theme
+from clum_gui.charts.legend import Legend
+from clum_gui.kinds.beside_levels import BesideLevels
+from clum_gui.kinds.events.model import EventPrices, EventsModel, Join, event_space
+from clum_gui.kinds.events.tiles import HELP, Tile, TileGrid
+from clum_gui.trading.simulation import SimulationModel
+from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, button, choice, column, named, row
+from clum_gui.widgets.redraws import Redraw
+from core.formats.spreadsheet import Sheet
+from core.kinds.name_list import quoted
+from core.makers.curve import Price
+
+GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."
+
+
+class EventChartsPanel(BesideLevels):
+    def __init__(self, model: EventsModel, simulation: SimulationModel) -> None:
+        super().__init__(model.market)
+        self._model, self._simulation = model, simulation
+        self.tiles, self.legend = TileGrid(), Legend()
+        self.tiles.export.legend = self.legend
+        self.join = choice("How clicked events are joined", [join.value for join in Join])
+        self.number = Field("How many of them", model.count, letters=2)
+        self.clear = button("Clear", model.clear, tip="Start the formula again.")
+        self.given, self.error = named(QComboBox(editable=True), "Given that", GIVEN_TIP), ErrorLabel()
+        self.given.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.given.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.given.setCompleter(None)  # type: ignore[arg-type]
+        if field := self.given.lineEdit():
+            field.setPlaceholderText("nothing")
+        self._lay_out()
+        self.tiles.picked.connect(model.toggle)
+        self.tiles.given.connect(model.toggle_given)
+        self.tiles.entered.connect(model.ticket.submit)
+        self.join.activated.connect(self._set_join)
+        self.number.textEdited.connect(self._set_join)
+        self.given.editTextChanged.connect(model.set_given)
+        model.market.opened.connect(self._start_afresh)
+        redraw = Redraw(self, self._draw)
+        for signal in (model.changed, simulation.changed):
+            signal.connect(redraw.request)
+        redraw.request()
+        model.market.changed.connect(Redraw(self, model.refresh, most_per_second=8).request)
+        self._start_afresh()
+
+    def _lay_out(self) -> None:
+        scroller, card = QScrollArea(widgetResizable=True), Card()
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setWidget(self.tiles)
+        title = Label("Prices given", "title", HELP)
+        heading = row(title, self.given, STRETCH, self.join, self.number, self.clear, spacing=4)
+        heading.setStretch(1, 3)
+        layout = column(heading, self.error, scroller, self.legend, spacing=2)
+        layout.setStretch(2, 1)
+        card.fill(layout, theme.SPACE // 2)
+        self.place(card, self.tiles)
+
+    @Slot()
+    def _start_afresh(self) -> None:
+        self.given.clear()
+        if self._model.is_open:
+            self.given.addItems(["", *map(quoted, self._model.events)])
+
+    @Slot()
+    def _set_join(self) -> None:
+        self._model.set_join(Join(self.join.currentText()), self.number.text())
+
+    def _draw(self) -> None:
+        model, prices, colours = self._model, self._model.prices, theme.colours()
+        self.join.setCurrentText(model.join.value)
+        self.number.follow(model.count)
+        self.number.setVisible(model.join.counts)
+        if self.given.currentText() != model.given:
+            self.given.setEditText(model.given)
+        self.error.report(formatting.sentence(str(model.error)) if model.error else "", self.given)
+        settlement = model.market.state.settlement
+        result = settlement.outcome if settlement else self._simulation.hidden_result
+        happened = result if isinstance(result, int) else 0
+        tiles = []
+        for at, name in enumerate(model.events):
+            picked, happens = (at + 1 in model.picked) - (-at - 1 in model.picked), bool(happened >> at & 1)
+            if settlement is not None and result is not None:
+                tiles.append(
+                    Tile(name, float(happens), "Yes" if happens else "No", _reading(prices, at)[2], picked, False)
+                )
+            else:
+                tiles.append(Tile(name, *_reading(prices, at), picked, happens))
+        self.tiles.display(tiles)
+        self.tiles.export.data = None if prices is None else lambda: _sheet(prices)
+        errors = [price.error for price in prices.shown if price.error is not None] if prices else []
+        self.legend.display(
+            *([("", f"Estimates, within {formatting.points(max(errors))}")] if errors else []),
+            *((theme.by_chance(chance).name(), f"{chance:.0%}") for chance in (0, 0.5, 1)),
+            *([(colours.peak, "Happens (simulated)")] if result is not None and settlement is None else []),
+            *([("", "Only the tiles take this as given")] if prices and prices.given else []),
+            ("", "Click to build a formula"),
+            ("", "Shift+click for given"),
+        )
+
+
+def _reading(prices: EventPrices | None, index: int) -> tuple[float | None, str, str]:
+    if prices is None:
+        return None, "", ""
+    shown, plain, name = prices.shown[index], prices.plain[index], event_space(prices.state).events[index]
+    tip, change = f"{name}: {formatting.chance(plain)}", round(100 * (shown.value - plain.value))
+    if prices.given:
+        tip += f", or {formatting.chance(shown)} given {prices.given}"
+    return shown.value, _brief(shown) + f" {change:+}".replace("-", formatting.MINUS) * bool(change), tip
+
+
+def _brief(price: Price) -> str:
+    is_certain = price.log == -math.inf or price.log == 0
+    text = f"{price.value:.0%}" if is_certain or 0.005 < price.value < 0.995 else "<1%" if price.value < 0.5 else ">99%"
+    return "≈" * (price.error is not None) + text
+
+
+def _sheet(prices: EventPrices) -> Sheet:
+    kind = "Price" if prices.state.is_exact else "Estimated price"
+    yield ["Event", kind, *([f"{kind} given {prices.given}"] if prices.given else [])]
+    for name, plain, shown in zip(event_space(prices.state).events, prices.plain, prices.shown, strict=True):
+        yield [name, plain.value, *([shown.value] if prices.given else [])]

@@ -1,0 +1,50 @@
+"""How a market's outcomes spread over share levels."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from clum_gui import formatting
+from clum_gui.charts.chart import Chart, Mark, Series
+from clum_gui.runtime.jobs import Job
+from clum_gui.trading.market import MarketModel
+from core.ledger.state import State
+
+TITLE = "Outcomes by shares sold"
+DRAWS = 2**15
+MOST_BINS = 32
+
+
+class LevelsModel(QObject):
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(market)
+        self._market, self.job = market, Job(self)
+        market.opened.connect(self.job.cancel)
+
+    def refresh(self) -> None:
+        state = self._market.state
+        self.job.refresh(lambda _: _chart(state), instant=False)
+
+
+def _chart(state: State) -> Chart:
+    (top, peak, mass, depths, masses, _), is_exact = state.book.census(DRAWS, np.random.default_rng(0))
+    gap, per_lot = state.root.gap, state.terms.shares_per_lot
+    prices = np.append(peak, masses * (gap / (gap + depths)))
+    depths, masses = np.append(0, depths), np.append(peak, masses) / mass
+    width = max(math.ceil((depths.max() + 1) / MOST_BINS), math.ceil(gap / MOST_BINS), 1)
+    bins = np.round(depths / width).astype(np.int64)
+    by_prior, by_price = (np.bincount(bins, weights, 2)[::-1].tolist() for weights in (masses, prices / prices.sum()))
+    at_peak = prices[0] / prices.sum()
+    notice = "An outcome's price is its prior weight over its distance from C(q)."
+    if at_peak > 0.99 and peak / mass < 0.01:
+        notice = "C(q) has come down onto q_max, so the peak has taken the whole price."
+    return Chart(
+        TITLE,
+        notice + f" Estimated from {DRAWS:,} random outcomes." * (not is_exact),
+        "Shares sold",
+        [(top - width * depth) * per_lot for depth in reversed(range(len(by_prior)))],
+        [Series("Prior weight", "bars", by_prior, "bars"), Series("Price", "accent", by_price, "bars")],
+        [Mark("C(q)", "text", state.cost_function), Mark("q_max", "peak", top * per_lot)],
+        y_text=formatting.percent_tick,
+    )

@@ -1,0 +1,70 @@
+"""What the window needs from each kind of market, beyond the engine's seam."""
+
+from collections.abc import Callable, Mapping
+from typing import ClassVar, NamedTuple
+
+from PySide6.QtCore import QObject, Slot
+
+from clum_gui.trading.quotes import BoardModel
+from clum_gui.trading.ticket import TicketModel
+from core.ledger.state import State
+from core.makers.book import Security
+
+
+class Bracket(NamedTuple):
+    label: str
+    security: Security
+    outcomes: int = 1
+    """How many a price of it should be shared among, to compare it with the others."""
+
+
+class KindModel(QObject):
+    """It rests while a market of another kind is open."""
+
+    SPACE: ClassVar[type]
+    NOTATION: ClassVar[str]
+    RESULT: ClassVar[str]
+    """How to write what happened."""
+    BRACKET: ClassVar[str]
+    """What one of `brackets` is."""
+    BRACKETS_OVERLAP: ClassVar[bool] = False
+
+    def __init__(self, ticket: TicketModel, board: BoardModel) -> None:
+        super().__init__(ticket)
+        self.ticket, self.market, self.board = ticket, ticket.market, board
+        self.market.opened.connect(self._follow_opening)
+
+    @property
+    def is_open(self) -> bool:
+        return isinstance(self.market.state.space, self.SPACE)
+
+    @property
+    def shapes(self) -> Mapping[str, Callable[[], None]]:
+        """Ready-made securities, for the menu on the ticket."""
+        return {}
+
+    def completions(self, beginning: str) -> list[str]:
+        """Names that begin so, as a security spells them."""
+        return []
+
+    @staticmethod
+    def brackets(state: State) -> list[Bracket]:
+        """A few dozen securities at most, which together give a picture of the market. Safe to run on a worker."""
+        raise NotImplementedError
+
+    @staticmethod
+    def narrow(state: State) -> Bracket:
+        """A security with very little of the prior in it. Safe to run on a worker."""
+        raise NotImplementedError
+
+    def forget(self) -> None:
+        """Another market has been opened."""
+
+    def start(self) -> None:
+        """It is of this kind: fill the ticket and the quote board."""
+
+    @Slot()
+    def _follow_opening(self) -> None:
+        self.forget()
+        if self.is_open:
+            self.start()

@@ -1,0 +1,1 @@
+"""Markets on names: a priced list."""

@@ -1,0 +1,159 @@
+"""What is particular to showing a named market: every name's price, a search among them, and adding one."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from clum_gui.kinds.model import Bracket, KindModel
+from clum_gui.kinds.ranges.picture import interval_book
+from clum_gui.runtime.jobs import Job
+from clum_gui.trading.quotes import BoardModel
+from clum_gui.trading.ticket import TicketModel
+from core.kinds.name_list import folded, quoted
+from core.kinds.names.notation import OTHER
+from core.kinds.names.space import NamedSpace
+from core.kinds.ranges.security import RangeSecurity, complement, united
+from core.ledger.orders import NewOutcome
+from core.ledger.state import State
+from core.makers.curve import Price
+from core.makers.summary import Floats, Integers
+
+MOST_WATCHED = 6
+MOST_BRACKETS = 10
+
+
+def named_space(state: State) -> NamedSpace:
+    assert isinstance(state.space, NamedSpace)
+    return state.space
+
+
+class NameRow(NamedTuple):
+    rows: "NameRows"
+    place: int
+
+    @property
+    def name(self) -> str:
+        return named_space(self.rows.state).listing.name(self.place)
+
+    @property
+    def price(self) -> Price:
+        log = self.rows.log_prices.item(self.place)
+        return Price(math.exp(log), log)
+
+
+@dataclass(frozen=True, eq=False)
+class NameRows:
+    """The names that match a search, the dearest first. The arrays have every outcome, in its own place."""
+
+    state: State
+    shown: Integers
+    levels: Integers
+    weights: Floats
+    log_prices: Floats
+    dearest: float
+
+    @staticmethod
+    def of(state: State, search: str = "") -> "NameRows":
+        space, pieces, root = named_space(state), interval_book(state.book).pieces, state.root
+        levels, weights = np.repeat(pieces.values, np.diff(np.minimum(pieces.edges, space.size))), space.prior.each()
+        logs, below = np.log(weights), levels < root.top
+        logs[below] += root.log_gap - np.log(root.top - levels[below] + root.gap)
+        logs -= logs.max()
+        logs -= math.log(np.exp(logs).sum())
+        shown = np.argsort(-logs, kind="stable")
+        if key := folded(search):
+            matches = [key in folded(name) for name in space.listing.names] + [key in OTHER.lower()]
+            shown = shown[np.array(matches)[shown]]
+        return NameRows(state, shown, levels, weights, logs, math.exp(logs.max()))
+
+    def __len__(self) -> int:
+        return len(self.shown)
+
+    def __getitem__(self, index: int) -> NameRow:
+        return NameRow(self, self.shown.item(index))
+
+
+class NamesModel(KindModel):
+    SPACE, BRACKET = NamedSpace, "Outcome"
+    RESULT = "The name that won"
+    NOTATION = 'Alice · Alice | Bob · not Other · "New York"'
+
+    added = Signal()
+    addition_refused = Signal(object)
+
+    def __init__(self, ticket: TicketModel, board: BoardModel) -> None:
+        super().__init__(ticket, board)
+        self.search = ""
+        self.listing = Job(self)
+        self.market.imported.connect(self._suggest)
+
+    @property
+    def space(self) -> NamedSpace:
+        return named_space(self.market.state)
+
+    @property
+    def selection(self) -> RangeSecurity | None:
+        security = self.ticket.preview.security
+        return security if isinstance(security, RangeSecurity) else None
+
+    def completions(self, beginning: str) -> list[str]:
+        is_other = self.space.listing.is_open and OTHER.lower().startswith(folded(beginning))
+        return [*map(quoted, self.space.listing.names.beginning(beginning)), *[OTHER] * is_other]
+
+    @staticmethod
+    def brackets(state: State) -> list[Bracket]:
+        space, places = named_space(state), NameRows.of(state).shown[:MOST_BRACKETS].tolist()
+        brackets = [Bracket(space.listing.name(place), space.single(place)) for place in places]
+        rest = complement(united(space.listing.span(place, place) for place in places), space.extent)
+        return brackets + ([Bracket("The rest", space.covering(rest), space.size - len(places))] if rest else [])
+
+    @staticmethod
+    def narrow(state: State) -> Bracket:
+        space = named_space(state)
+        place = int(space.prior.each().argmin())
+        return Bracket(space.listing.name(place), space.single(place))
+
+    def forget(self) -> None:
+        self.listing.cancel()
+        self.search = ""
+
+    def start(self) -> None:
+        self._suggest()
+        self.ticket.choose(self.board.watched[0])
+
+    def refresh(self) -> None:
+        state, search = self.market.state, self.search
+        self.listing.refresh(lambda _: NameRows.of(state, search))
+
+    def set_search(self, text: str) -> None:
+        self.search = text
+        self.listing.cancel()
+        self.refresh()
+
+    def pick(self, place: int, *, keeping: bool) -> None:
+        """Put one name on the ticket, or `keeping` the others, put it in or take it out."""
+        space, selection = self.space, self.selection
+        if place >= space.size:  # The table has yet to follow the timeline back.
+            return
+        span, spans = space.listing.span(place, place), selection.spans if selection and keeping else []
+        if keeping and selection is not None and selection.payoff(place):
+            spans = complement(united([*complement(spans, space.extent), span]), space.extent)
+        else:
+            spans = united([*spans, span])
+        self.ticket.edit(security=space.covering(spans).text if spans else "")
+
+    def add(self, name: str, share: str) -> None:
+        def added(state: State) -> None:
+            self.ticket.choose(named_space(state).single(named_space(state).size - 2))
+            self.market.noticed.emit(f"Added {name.strip()}. Whoever holds {OTHER} holds it too.")
+            self.added.emit()
+
+        outcome = NewOutcome(name, share.strip() or None)
+        self.market.change(lambda live: live.add_outcome(outcome), added, self.addition_refused.emit)
+
+    def _suggest(self) -> None:
+        if self.is_open:
+            self.board.suggest([bracket.security for bracket in self.brackets(self.market.state)[:MOST_WATCHED]])

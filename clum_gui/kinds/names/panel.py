@@ -1,0 +1,118 @@
+"""A named market's two charts: a priced list of the names, and the share levels."""
+
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from clum_gui import formatting, theme
+from clum_gui.kinds.beside_levels import BesideLevels
+from clum_gui.kinds.names.model import NameRow, NameRows, NamesModel, named_space
+from clum_gui.trading.simulation import SimulationModel
+from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.table import Table
+from clum_gui.widgets.table_model import Column
+from core import MarketError
+from core.support.units import as_decimal
+
+HELP = "Click a name to put it on the ticket. Ctrl+click adds it to those already there, or takes it out."
+SHARE_TIP = "The part of Other's price that the new name takes."
+
+
+def _shares(row: NameRow) -> int:
+    return int(row.rows.levels.item(row.place)) * row.rows.state.terms.lot
+
+
+class NameChartsPanel(BesideLevels):
+    def __init__(self, model: NamesModel, simulation: SimulationModel) -> None:
+        super().__init__(model.market)
+        self._model, self._simulation = model, simulation
+        self.table = Table("Names", self._columns(), "No name matches.")
+        self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.search, self.caption = Field("Search the names", hint="Search", letters=14), Line(role="caption", tip=HELP)
+        self.name, self.share = (
+            Field("New name", hint="A new name, split from Other"),
+            Field("Share of Other", tip=SHARE_TIP, letters=8),
+        )
+        self.add, self.error = button("Add", self._add), ErrorLabel()
+        self._adding, card = QWidget(), Card()
+        self._adding.setLayout(row(self.name, Label("taking", "muted", SHARE_TIP), self.share, self.add, spacing=4))
+        heading = row(Label("Prices", "title", HELP), self.caption, self.search)
+        card.fill(column(heading, self.table, self.error, self._adding, spacing=4), theme.SPACE // 2)
+        self.place(card, self.table)
+        self.table.chosen.connect(self._pick)
+        self.search.textEdited.connect(model.set_search)
+        for field in (self.name, self.share):
+            field.returnPressed.connect(self._add)
+            field.textEdited.connect(lambda: self.error.report(""))
+        model.listing.finished.connect(self._show)
+        model.added.connect(self._clear_fields)
+        model.addition_refused.connect(self._refuse)
+        model.ticket.previewed.connect(Redraw(self, self.table.viewport().update).request)
+        model.market.opened.connect(self._start_afresh)
+        model.market.changed.connect(Redraw(self, model.refresh, most_per_second=5).request)
+
+    def _columns(self) -> list[Column]:
+        def bar(row: NameRow) -> tuple[float, bool]:
+            selection = self._model.selection
+            return row.price.value / row.rows.dearest, selection is not None and bool(selection.payoff(row.place))
+
+        def weight(row: NameRow) -> float:
+            return float(row.rows.weights[row.place])
+
+        return [
+            Column("Name", lambda row: row.name, is_text=True, bar=bar),
+            Column(
+                "Price",
+                lambda row: row.price.value,
+                lambda row: formatting.chance(row.price),
+                order=lambda row: row.price.log,
+            ),
+            Column("Prior", weight, lambda row: formatting.percent(weight(row)), "Its price before any trade."),
+            Column(
+                "Shares sold", lambda row: as_decimal(_shares(row)), lambda row: formatting.exact_amount(_shares(row))
+            ),
+        ]
+
+    @Slot(object)
+    def _show(self, rows: NameRows) -> None:
+        space, hidden = named_space(rows.state), self._simulation.hidden_result
+        self.table.set_rows(rows)
+        caption = (
+            formatting.count(space.size, "outcome") if len(rows) == space.size else f"{len(rows):,} of {space.size:,}"
+        )
+        if isinstance(hidden, int) and rows.state.settlement is None:
+            caption += f" · hidden result (simulated): {space.outcome_text(hidden)}"
+        if (settlement := rows.state.settlement) and isinstance(settlement.outcome, int):
+            caption = f"Won by {space.outcome_text(settlement.outcome)}; these are the closing prices"
+        self.caption.setText(caption)
+        self._adding.setVisible(space.listing.is_open)
+        self._adding.setEnabled(rows.state.settlement is None)
+        self.share.setPlaceholderText(formatting.percent(float(space.usual_share)))
+
+    @Slot(object)
+    def _pick(self, row: NameRow) -> None:
+        self._model.pick(
+            row.place, keeping=bool(QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ControlModifier)
+        )
+        self.table.clearSelection()  # Rows move as prices do, so the bars show what is on the ticket.
+
+    @Slot()
+    def _add(self) -> None:
+        self._model.add(self.name.text(), self.share.text())
+
+    @Slot()
+    def _clear_fields(self) -> None:
+        self.name.clear()
+        self.share.clear()
+        self.error.report("")
+
+    @Slot()
+    def _start_afresh(self) -> None:
+        self._clear_fields()
+        self.search.clear()
+        self.table.forget()
+
+    @Slot(object)
+    def _refuse(self, error: MarketError) -> None:
+        self.error.report(formatting.sentence(str(error)), self.share if error.field == "share" else self.name)

@@ -1,0 +1,176 @@
+"""What is particular to showing a range market: the view, the picture of it, and securities worth suggesting."""
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+
+from PySide6.QtCore import Signal, Slot
+
+from clum_gui.kinds.model import Bracket, KindModel
+from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, pictured
+from clum_gui.kinds.ranges.viewport import Viewport
+from clum_gui.runtime.jobs import Job
+from clum_gui.trading.quotes import BoardModel
+from clum_gui.trading.ticket import Mode, TicketModel
+from core import MarketError
+from core.kinds.ranges import tree
+from core.kinds.ranges.axis import Axis
+from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.notation import covering
+from core.kinds.ranges.security import RangeSecurity
+from core.kinds.ranges.space import RangeSpace
+from core.ledger.state import State
+from core.makers.book import Security
+from core.support.units import decimal_text
+
+MOST_BRACKETS = 8
+MOST_STEPS = 45
+SPREADS = {"Call spread": "callspread", "Put spread": "putspread", "Butterfly": "butterfly"}
+
+
+def round_ticks(axis: Axis, start: int, stop: int, most: int) -> list[int]:
+    """At most about `most` grid points from `start` up to `stop`, at round values."""
+    wanted = Fraction(stop - start, most)
+    power = math.floor(math.log10(wanted * axis.tick))
+    steps = (digit * Fraction(10) ** exponent for exponent in (power, power + 1) for digit in (1, 2, 5))
+    for step in steps:
+        first = axis.position(math.ceil(axis.value(start) / step) * step)
+        stride = step / axis.tick
+        if stride >= wanted and stride.denominator == first.denominator == 1:
+            return list(range(int(first), stop, int(stride)))
+    spacing = math.ceil(wanted)  # An odd tick or origin has no round values.
+    return list(range(-(-start // spacing) * spacing, stop, spacing))
+
+
+def range_space(state: State) -> RangeSpace:
+    assert isinstance(state.space, RangeSpace)
+    return state.space
+
+
+class RangeModel(KindModel):
+    SPACE, BRACKET = RangeSpace, "Result"
+    RESULT = "The number"
+    NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
+
+    pictured = Signal()
+
+    def __init__(self, ticket: TicketModel, board: BoardModel) -> None:
+        super().__init__(ticket, board)
+        self.viewport = Viewport(self)
+        self._request: Request | None = None
+        self._picture: Picture | None = None
+        self._surveying = Job(self)
+        self._surveying.finished.connect(self._adopt)
+        self.market.imported.connect(self._suggest_brackets)
+
+    @property
+    def shapes(self) -> Mapping[str, Callable[[], None]]:
+        return {name: partial(self.select_spread, spread) for name, spread in SPREADS.items()}
+
+    @staticmethod
+    def brackets(state: State) -> list[Bracket]:
+        """Equal steps between round values. The two at the ends run on to the ends of the range."""
+        space, (start, stop) = range_space(state), _interesting(state)
+        firsts = round_ticks(space.axis, start, stop, min(MOST_STEPS, stop - start)) or [start]
+        edges = [0, *firsts[1:], space.extent]
+        covered = ((space.covering([(low, high)]), high - low) for low, high in pairwise(edges))
+        return [Bracket(space.label(security), security, outcomes) for security, outcomes in covered]
+
+    @staticmethod
+    def narrow(state: State) -> Bracket:
+        space, outcome = range_space(state), bands_of(state)[0]
+        security = space.covering([(outcome, outcome + 1)])
+        return Bracket(space.label(security), security)
+
+    @property
+    def book(self) -> IntervalBook:
+        return interval_book(self.market.state.book)
+
+    @property
+    def axis(self) -> Axis:
+        return range_space(self.market.state).axis
+
+    @property
+    def selection(self) -> RangeSecurity | None:
+        security = self.ticket.preview.security
+        return security if isinstance(security, RangeSecurity) else None
+
+    def select(self, spans: list[tuple[int, int]]) -> None:
+        self.ticket.choose(covering(spans, self.axis))
+
+    def select_spread(self, name: str) -> None:
+        """With its strikes at the ends of the selection, and a quantity that its rungs allow."""
+        spans = self.selection.spans if self.selection else [self.viewport.home]
+        start, stop = max(spans, key=lambda span: span[1] - span[0])
+        if not self.axis.is_bounded:
+            start, stop = (min(max(edge, self.viewport.home[0]), self.viewport.home[1]) for edge in (start, stop))
+        reach = max(1, (stop - start) // 2)
+        strikes = (start, start + reach, start + 2 * reach) if name == "butterfly" else (start, start + 2 * reach)
+        text = f"{name}({', '.join(decimal_text(self.axis.value(strike)) for strike in strikes)})"
+        offer, state = self.ticket.preview.offer, self.market.state
+        try:
+            security = state.security(text)
+        except MarketError:  # The ticket says why.
+            self.ticket.edit(security=text)
+            return
+        stake = abs(offer.bundles) * offer.security.payoff_range[1] if offer else 1
+        lots = max(1, stake // security.payoff_range[1]) * security.bundle
+        self.ticket.edit(security=text, mode=Mode.SHARES, amount=state.terms.shares_text(lots))
+
+    def picture(self, columns: int) -> Picture:
+        """Both charts ask for the same one, so the tree is surveyed once.
+
+        A moved view is surveyed at once. A large book that has changed under a still view is surveyed by a worker, and
+        the last picture serves until `pictured`.
+        """
+        preview, last = self.ticket.preview, self._picture
+        request = Request(preview.state, preview.offer, View(self.viewport.left, self.viewport.span, columns))
+        if last is not None and request == self._request:
+            return last
+        self._request = request
+        if last is None or last.request.view != request.view or request.state.book.is_small:
+            self._surveying.cancel()
+            self._picture = last = pictured(request, last)
+        else:
+            self._surveying.refresh(lambda _: pictured(request, last), instant=False)
+        return last
+
+    @Slot(object)
+    def _adopt(self, picture: Picture) -> None:
+        self._picture = picture
+        self.pictured.emit()
+
+    def forget(self) -> None:
+        self._surveying.cancel()
+        self._picture = None
+
+    def start(self) -> None:
+        self.viewport.open_on(self.axis.size, _interesting(self.market.state))
+        _, low, _, high, _ = bands_of(self.market.state)
+        ticks = round_ticks(self.axis, low, high + 1, 6) if high - low > 1000 else [low, high]
+        self.select([(ticks[0], ticks[-1] + (high - low <= 1000))])
+        self._suggest_brackets()
+
+    @Slot()
+    def _suggest_brackets(self) -> None:
+        """The market's own brackets if it has a few, as an imported one does, or else round ones."""
+        if not self.is_open:
+            return
+        book, size = self.book, self.axis.size
+        if 3 <= book.root.size <= MOST_BRACKETS:
+            edges = [key for key, _, _ in tree.pieces(book.root)]
+        else:
+            low, *_, high = bands_of(self.market.state)
+            edges = round_ticks(self.axis, max(low - 2, 0), min(high + 3, size), MOST_BRACKETS - 2)
+        cuts = sorted({0, *(edge for edge in edges if edge < size - 1 or size == 2), size})
+        suggested: list[Security] = [covering([span], self.axis) for span in pairwise(cuts)]
+        self.board.suggest(suggested)
+
+
+def _interesting(state: State) -> tuple[int, int]:
+    """What the prior finds likely, and wherever trades have moved the forecast to."""
+    space = range_space(state)
+    (start, stop), bands = space.likely, bands_of(state) if space.prior else [0]
+    return min(start, bands[0]), max(stop, bands[-1] + 1)

@@ -1,0 +1,85 @@
+"""A range market's two charts, on one axis."""
+
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QCheckBox, QSplitter
+
+from clum_gui import theme
+from clum_gui.charts.legend import Legend
+from clum_gui.kinds.ranges.forecast import BAND_OPACITIES, ForecastPlot
+from clum_gui.kinds.ranges.histogram import Histogram
+from clum_gui.kinds.ranges.model import RangeModel
+from clum_gui.kinds.ranges.plot import HELP
+from clum_gui.trading.accounts import AccountsModel
+from clum_gui.trading.simulation import SimulationModel
+from clum_gui.widgets.controls import Card, Label, Segments, column, named, row
+from clum_gui.widgets.redraws import Redraw
+
+STREAM_FRAMES_PER_SECOND = 15
+HAND_FRAMES_PER_SECOND = 60
+
+
+class RangeChartsPanel(QSplitter):
+    def __init__(self, model: RangeModel, accounts: AccountsModel, simulation: SimulationModel) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        self._model = model
+        self.histogram, self.forecast = Histogram(model, accounts), ForecastPlot(model, simulation)
+        self.histogram_legend, self.forecast_legend = Legend(), Legend()
+        self.histogram.export.legend, self.forecast.export.legend = self.histogram_legend, self.forecast_legend
+        self.shows_payoff = named(QCheckBox("Profit line"), "Profit line", "Draw the trader's profit in each outcome.")
+        self.shows_payoff.setChecked(True)
+        self.form = Segments("Forecast", ("Density", "Cumulative"))
+        shares_title = Label("Shares sold", "title", "q: the shares that pay out in each outcome. " + HELP)
+        forecast_title = Label("Market's forecast", "title", "The price of each outcome, which is its probability.")
+        for heading, plot, stretch in (
+            (row(shares_title, self.histogram_legend, self.shows_payoff), self.histogram, 6),
+            (row(forecast_title, self.forecast_legend, self.form), self.forecast, 5),
+        ):
+            card, layout = Card(), column(heading, plot, spacing=0)
+            layout.setStretch(1, 1)
+            card.fill(layout, theme.SPACE // 2)
+            self.addWidget(card)
+            self.setStretchFactor(self.count() - 1, stretch)
+        self.setChildrenCollapsible(False)
+        self.setFocusProxy(self.histogram)
+        self.setSizes([600, 500])
+        stream = Redraw(self, self.redraw, most_per_second=STREAM_FRAMES_PER_SECOND)
+        for signal in (model.pictured, model.ticket.previewed, accounts.payoff_changed, simulation.changed):
+            signal.connect(stream.request)
+        hand = Redraw(self, self.redraw, most_per_second=HAND_FRAMES_PER_SECOND)
+        for handled in (model.viewport.moved, self.histogram.resized, self.forecast.resized):
+            handled.connect(hand.request)
+        model.ticket.edited.connect(hand.request)
+        self.shows_payoff.toggled.connect(hand.request)
+        self.form.chosen.connect(hand.request)
+
+    @Slot()
+    def redraw(self) -> None:
+        colours, selling = theme.colours(), self._model.ticket.entries.selling
+        self.histogram.shows_payoff = self.shows_payoff.isChecked()
+        self.forecast.is_cumulative = self.form.index == 1
+        self.forecast.setAccessibleName("The market's forecast" + ", cumulative" * self.forecast.is_cumulative)
+        self.histogram.redraw()
+        self.forecast.redraw()
+        payoff = self.histogram.payoff
+        self.shows_payoff.setVisible(payoff is not None or not self.shows_payoff.isChecked())
+        hint = (
+            "Drag to select, scroll to zoom"
+            if self._model.viewport.is_whole
+            else "Drag to pan, Shift+drag to select, double-click to reset"
+        )
+        self.histogram_legend.display(
+            (colours.peak, "Peak"),
+            (colours.accent, "On the ticket"),
+            *([(colours.payoff, f"Profit for {payoff.trader}, right axis")] if payoff else []),
+            ("", hint),
+        )
+        bands = [theme.tint(colours.accent, opacity).name(QColor.NameFormat.HexArgb) for opacity in BAND_OPACITIES]
+        after = (colours.sell if selling else colours.buy, f"After this {'sale' if selling else 'purchase'}")
+        self.forecast_legend.display(
+            (bands[2], "Middle 50%"),
+            (bands[1], "Middle 90%"),
+            *([(colours.muted, "Prior")] if self.forecast.prior is not None else []),
+            *([after] if self.forecast.after is not None else []),
+            ("", "Probability of this or less" if self.forecast.is_cumulative else "Probability of each outcome"),
+        )

@@ -1,0 +1,56 @@
+"""The data behind a range market's charts. Each row is a stretch of outcomes, with both ends included."""
+
+from decimal import Decimal
+from itertools import pairwise
+
+from clum_gui.kinds.ranges.picture import Picture, interval_book
+from clum_gui.trading.accounts import Payoff
+from core.formats.spreadsheet import Cell, Sheet
+from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.line import Line
+from core.kinds.ranges.security import RangeSecurity
+from core.kinds.ranges.space import RangeSpace
+from core.kinds.ranges.survey import Survey
+from core.kinds.ranges.tree import pieces
+from core.support.units import as_decimal
+
+
+def shares_sheet(book: IntervalBook, lot: int, outcomes: tuple[int, int], payoff: Payoff | None = None) -> Sheet:
+    """Piece by piece, and so exact even where one pixel of the chart covers many."""
+    yield ["From", "To", "Shares sold", *([f"Profit for {payoff.trader}"] if payoff else [])]
+    start, stop = outcomes
+    holdings = pieces(interval_book(payoff.exposure).root) if payoff else iter([(0, book.line.extent, 0)])
+    held_until = held = 0
+    for key, width, sold in pieces(book.root):
+        while start < min(key + width, stop):
+            while held_until <= start:
+                held_from, held_width, held = next(holdings)
+                held_until = held_from + held_width
+            end = min(key + width, held_until, stop)
+            profit = [as_decimal(payoff.banked + held * lot)] if payoff else []
+            yield [*_ends(book.line, start, end), as_decimal(sold * lot), *profit]
+            start = end
+
+
+def forecast_sheet(picture: Picture) -> Sheet:
+    """Column by column. The tree is surveyed again, cut at every edge, since the picture's columns share subtrees."""
+    (state, offer, _), edges = picture.request, picture.edges.tolist()
+    book = interval_book(state.book)
+    security = offer.security if offer is not None and isinstance(offer.security, RangeSecurity) else None
+    cuts = {*edges, *(edge for step in (security.steps if security else ()) for edge in step[:2])}
+    survey = Survey(book, edges, cuts=sorted(cuts))
+    headings, columns = ["Probability", "This or less"], list(survey.forecast(state.root))
+    if offer is not None and security is not None:
+        headings += [f"{heading} after the trade" for heading in headings]
+        columns += survey.forecast(offer.pricer.curve.sharp_root_after(offer.bundles), (security, offer.bundles))
+    yield ["From", "To", *headings]
+    for at, (start, stop) in enumerate(pairwise(edges)):
+        yield [*_ends(book.line, start, stop), *(float(column[at]) for column in columns)]
+
+
+def place_cell(line: Line, place: int) -> Cell:
+    return Decimal(line.axis.text(place)) if isinstance(line, RangeSpace) else line.place_text(place)
+
+
+def _ends(line: Line, start: int, stop: int) -> list[Cell]:
+    return [place_cell(line, start), place_cell(line, stop - 1)]

@@ -1,1 +1,0 @@
-"""The pages of the window: each lays out panels and does nothing else."""

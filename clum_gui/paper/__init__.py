@@ -1,0 +1,1 @@
+"""The pages and panels that show the paper's algorithms at work."""

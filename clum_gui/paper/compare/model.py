@@ -1,0 +1,61 @@
+"""The open market beside LMSR, and as a pool."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from clum_gui.charts.chart import Chart
+from clum_gui.kinds.model import Bracket
+from clum_gui.kinds.registry import kind_of
+from clum_gui.paper.compare import charts as comparisons
+from clum_gui.runtime.jobs import Job
+from clum_gui.trading.ticket import Preview, TicketModel
+from core.paper.lmsr import matched_depth, matched_loss
+
+
+class View(Enum):
+    LMSR = "Against LMSR"
+    LOSS = "Loss and saturation"
+    POOL = "As a pool"
+
+
+class Compared(NamedTuple):
+    charts: list[Chart]
+    b: float
+    """LMSR's parameter, in shares."""
+
+
+class CompareModel(QObject):
+    changed = Signal()
+
+    def __init__(self, ticket: TicketModel) -> None:
+        super().__init__(ticket)
+        self.ticket = ticket
+        self.view, self.matches_loss = View.LMSR, False
+        self.job = Job(self)
+        ticket.market.opened.connect(self.job.cancel)
+        ticket.previewed.connect(self.changed)
+
+    def choose(self, view: View, *, matches_loss: bool = False) -> None:
+        self.view, self.matches_loss = view, matches_loss
+        self.job.cancel()
+        self.changed.emit()
+
+    def refresh(self) -> None:
+        preview, view, matches_loss = self.ticket.preview, self.view, self.matches_loss
+        self.job.refresh(lambda _: _compared(preview, view, matches_loss), instant=False)
+
+
+def _compared(preview: Preview, view: View, matches_loss: bool) -> Compared:
+    state, security = preview.state, preview.security
+    b = matched_loss(state) if matches_loss else matched_depth(state)
+    ticket = kind_of(state).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
+    match view:
+        case View.LMSR:
+            charts = comparisons.against_lmsr(state, b, ticket)
+        case View.LOSS:
+            charts = comparisons.loss_and_saturation(state)
+        case View.POOL:
+            charts = comparisons.as_pool(state, ticket, preview.offer.bundles if preview.offer else 0)
+    return Compared(charts, b * state.terms.shares_per_lot)

@@ -1,0 +1,65 @@
+"""The market's last purchase on the real tree, frame by frame."""
+
+from PySide6.QtCore import QObject, Signal
+
+from clum_gui.kinds.ranges.picture import interval_book
+from clum_gui.runtime.playback import Playback
+from clum_gui.trading.market import MarketModel
+from core.kinds.ranges import tree
+from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.security import RangeSecurity
+from core.kinds.ranges.trace import Frame, Move, Purchase, frames
+from core.ledger.state import State
+
+FRAME_MILLISECONDS = 1600
+
+
+class OracleModel(QObject):
+    changed = Signal()
+
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(market)
+        self.market = market
+        self.terms = market.state.terms
+        self.book: IntervalBook
+        self.purchase: Purchase | None = None
+        self.frames: list[Frame] = []
+        self.playback = Playback(self, FRAME_MILLISECONDS)
+        self.playback.moved.connect(self.changed)
+
+    @property
+    def frame(self) -> Frame:
+        return self.frames[self.playback.position]
+
+    @property
+    def has_tree(self) -> bool:
+        return isinstance(self.market.state.book, IntervalBook)
+
+    def replay(self) -> None:
+        self.refresh()
+        self.playback.play_from_start()
+
+    def refresh(self) -> None:
+        """Shows the finished tree. The steps that led to it are a click away."""
+        state = self.market.state
+        if not self.has_tree or (self.frames and state.book is self.book):
+            return
+        self.book, self.terms = interval_book(state.book), state.terms
+        self.purchase = _last_purchase(state, self.book)
+        self.frames = (
+            list(frames(self.purchase)) if self.purchase else [Frame(Move.BEFORE, (self.book.root,), frozenset())]
+        )
+        self.playback.load(len(self.frames) - 1, at_end=True)
+
+
+def _last_purchase(state: State, book: IntervalBook) -> Purchase | None:
+    """The last range of the last trade. If the tree was built in bulk since, it is sold and then bought again."""
+    if not state.trades:
+        return None
+    trade = state.trades[-1]
+    assert isinstance(trade.security, RangeSecurity)
+    start, stop, payoff = trade.security.steps[-1]
+    lots = payoff * trade.lots // trade.security.bundle
+    if book.latest is not None and book.latest[1:] == (start, stop, lots):
+        return book.latest
+    return Purchase(tree.purchase(book.root, start, stop, -lots), start, stop, lots)

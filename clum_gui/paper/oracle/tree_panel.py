@@ -1,0 +1,204 @@
+"""Algorithm 4 on the open market's own tree."""
+
+import math
+from functools import partial
+
+from PySide6.QtCore import Slot
+from PySide6.QtWidgets import QCheckBox
+
+from clum_gui import formatting, theme
+from clum_gui.charts.legend import Legend
+from clum_gui.charts.plot import Canvas, Plot, pen
+from clum_gui.kinds.ranges.model import round_ticks
+from clum_gui.kinds.ranges.sheets import place_cell, shares_sheet
+from clum_gui.paper.oracle.model import OracleModel
+from clum_gui.paper.oracle.tree_view import FIELDS, Placed, TreeView
+from clum_gui.widgets.controls import Card, Figure, Label, Line, Segments, column, named, row
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.scaling import follow_scale
+from clum_gui.widgets.transport import Transport
+from core.formats.spreadsheet import Cell, Sheet
+from core.kinds.ranges.space import RangeSpace
+from core.kinds.ranges.survey import Survey, column_edges
+from core.kinds.ranges.trace import Move
+from core.kinds.ranges.tree import Node
+from core.makers.book import Count
+from core.support.units import as_decimal
+
+STEPS = {
+    Move.BEFORE: ("Before", ("The tree",), "The tree before {lots} shares are added to {span}."),
+    Move.SPLIT_AT_START: (
+        "Split",
+        ("Before the range", "The rest"),
+        "Split where {span} starts, cutting a piece in two if need be.",
+    ),
+    Move.SPLIT_AT_STOP: (
+        "Split again",
+        ("Before", "The range", "After"),
+        "Split where it ends. The middle tree is exactly {span}.",
+    ),
+    Move.UPDATE: (
+        "Update",
+        ("Before", "The range", "After"),
+        "Add {lots} at the middle tree's root alone. Its lazy_add owes that to every node below.",
+    ),
+    Move.MERGE_LEFT: (
+        "Merge",
+        ("Before, and the range", "After"),
+        "Merge the first two trees. A lazy add moves down only where the merge passes.",
+    ),
+    Move.MERGE_RIGHT: (
+        "Merge again",
+        ("The tree",),
+        "After adding {lots} to {span}, the root's max_val and max_count are q_max and s_qmax.",
+    ),
+}
+STRIP_BARS_HEIGHT = 64
+STRIP_TEXT_HEIGHT = 32
+LONGEST_KEY = 24
+HINT = "Point at a node to light its range. Click a node to open or close it."
+
+
+class OraclePanel(Card):
+    def __init__(self, model: OracleModel) -> None:
+        super().__init__()
+        self._model = model
+        self.lit: Placed | None = None
+        self.pieces = Figure("Pieces k", "One node for each stretch of outcomes between two end points.")
+        self.tree_height = Figure("Height", "The longest path from the root.")
+        self.touched = Figure("Nodes touched", "The nodes that the last purchase has written, up to this step.")
+        self.logarithm = Figure("log2 k", "A purchase touches a number of nodes proportional to this.")
+        self.transport = Transport(model.playback, "step")
+        self.steps = Segments("Step", [name for name, _, _ in STEPS.values()])
+        self.follows = named(QCheckBox("Open every touched node"), "Open every touched node")
+        self.caption, self.readout, self.legend = Line(), Line(HINT, "caption"), Legend()
+        self.tree, self.strip = TreeView(), Plot("Shares sold, with the node's range lit")
+        self.tree.export.data, self.tree.export.legend = self._tree_sheet, self.legend
+        follow_scale(self, lambda: self.strip.setFixedHeight(STRIP_BARS_HEIGHT + theme.scaled(STRIP_TEXT_HEIGHT)))
+        title = column(
+            Label("The interval oracle", "figure"),
+            Line("Algorithm 4: this market's own tree, and its last purchase", "caption"),
+            spacing=0,
+        )
+        heading = row(title, self.pieces, self.tree_height, self.touched, self.logarithm, spacing=4 * theme.SPACE)
+        heading.setStretch(0, 1)
+        controls = row(self.transport, self.steps, self.legend, self.follows)
+        self.fill(column(heading, controls, self.caption, self.tree, self.readout, self.strip))
+        redraw = Redraw(self, self._draw)
+        for signal in (model.changed, self.follows.toggled, self.strip.resized):
+            signal.connect(redraw.request)
+        model.market.changed.connect(Redraw(self, model.refresh, most_per_second=4).request)
+        model.refresh()
+        model.market.opened.connect(self.tree.close_all)
+        self.steps.chosen.connect(model.playback.show)
+        self.tree.pointed.connect(self._light)
+
+    def _draw(self) -> None:
+        model, colours = self._model, theme.colours()
+        if not model.frames:
+            return
+        root, frame, purchase = model.book.root, model.frame, model.purchase
+        self.pieces.display(f"{root.size:,}")
+        self.tree_height.display(str(root.height))
+        self.touched.display(f"{len(frame.touched):,}")
+        self.logarithm.display(f"{math.log2(root.size):.1f}")
+        self.steps.setEnabled(purchase is not None)
+        self.steps.choose(model.playback.position)
+        self.legend.display((colours.accent, "Touched"), (colours.peak, "Holds a lazy add"))
+        _, headings, caption = STEPS[frame.move]
+        if purchase is None:
+            self.caption.setText("No trade has been made. Buy something on the Market page, or press Simulate.")
+        else:
+            self.caption.setText(
+                caption.format(lots=self._shares(purchase.lots), span=self._span(purchase.start, purchase.stop))
+            )
+        self.tree.opens_touched = self.follows.isChecked()
+        self.tree.display(list(zip(headings, frame.trees, strict=True)), frame.touched, self._texts)
+        self._draw_strip()
+
+    def _draw_strip(self) -> None:
+        book, purchase, colours = self._model.book, self._model.purchase, theme.colours()
+        line, (start, stop), per_lot = book.line, book.line.likely, self._model.terms.shares_per_lot
+        survey = Survey(book, column_edges(start, stop, max(1, int(self.strip.area.width()))), levels_only=True)
+        highs, lows, edges = survey.highs().clip(min=0) * per_lot, survey.lows().clip(max=0) * per_lot, survey.edges
+        low = float(lows.min())
+        high = low + (float(highs.max()) - low or 1) * 1.1
+
+        def shown(place: int) -> int:
+            return min(max(place, start), stop) - start
+
+        def paint(canvas: Canvas) -> None:
+            canvas.bars(edges[:-1] - start, edges[1:] - start, lows, highs, colours.bars)
+            if purchase is not None:
+                canvas.curve((shown(purchase.start), shown(purchase.stop)), (low, low), pen(colours.accent, 6))
+            if (lit := self.lit) is not None:
+                canvas.bars(shown(lit.start), shown(lit.stop), low, high, theme.tint(colours.peak, 0.25))
+                if lit.is_open:
+                    canvas.bars(
+                        shown(lit.node.key),
+                        shown(lit.node.key + lit.node.width),
+                        low,
+                        high,
+                        theme.tint(colours.peak, 0.7),
+                    )
+
+        places = (
+            round_ticks(line.axis, start, stop, 8)
+            if isinstance(line, RangeSpace)
+            else range(start, stop, 1 + stop // 7)
+        )
+        ticks = [(shown(place) + 0.5, line.place_text(place)[:LONGEST_KEY]) for place in places]
+        self.strip.display(
+            (0, stop - start),
+            (low, high),
+            paint,
+            data=partial(shares_sheet, book, self._model.terms.lot, (0, line.extent)),
+            left=self.strip.value_ticks(low, high, formatting.compact),
+            bottom=[tick for tick in ticks if tick[0] < 0.94 * (stop - start)],
+        )
+
+    @Slot(object)
+    def _light(self, placed: Placed | None) -> None:
+        self.lit = placed
+        self.strip.repaint_data()
+        if placed is None:
+            self.readout.setText(HINT)
+            return
+        node = placed.node
+        subtree = f"subtree covers {self._span(placed.start, placed.stop)} in {formatting.count(node.size, 'piece')}."
+        owed = f", of which {self._shares(placed.owed)} still wait in lazy adds above" if placed.owed else ""
+        span, sold = self._span(node.key, node.key + node.width), self._shares(node.value + placed.owed)
+        piece = f"{span} has {sold} shares sold{owed}."
+        self.readout.setText(f"{piece} Its {subtree}" if placed.is_open else f"This closed {subtree}")
+
+    def _texts(self, node: Node) -> list[str]:
+        amounts = self._shares(node.value), self._shares(node.max_val)
+        lazy_add = "+" * (node.lazy_add > 0) + self._shares(node.lazy_add)
+        key = self._model.book.line.place_text(node.key)[:LONGEST_KEY]
+        return [f"key {key}", *amounts, formatting.count(self._peak_count(node)), lazy_add]
+
+    def _peak_count(self, node: Node) -> Count:
+        """A count that takes in most of the places has reached an end, where one place is not one outcome."""
+        line = self._model.book.line
+        has_end = node.max_count > line.extent // 4
+        return line.counted(node.max_count, has_first=has_end, has_last=has_end)
+
+    def _tree_sheet(self) -> Sheet:
+        """The nodes that are drawn. A closed one stands for its whole subtree."""
+        line, lot = self._model.book.line, self._model.terms.lot
+
+        def key(node: Node | None) -> Cell:
+            return None if node is None else place_cell(line, node.key)
+
+        rows: list[list[Cell]] = [["key", *FIELDS, "Left child", "Right child", "Nodes in subtree", "Touched"]]
+        for node in (placed.node for placed in self.tree.placed):
+            value, max_val, lazy_add = (as_decimal(lots * lot) for lots in (node.value, node.max_val, node.lazy_add))
+            links, touched = (key(node.left), key(node.right)), "yes" if node.key in self.tree.touched else "no"
+            rows.append([key(node), value, max_val, self._peak_count(node), lazy_add, *links, node.size, touched])
+        return rows
+
+    def _shares(self, lots: int) -> str:
+        return formatting.exact_amount(lots * self._model.terms.lot)
+
+    def _span(self, start: int, stop: int) -> str:
+        return self._model.book.line.covering([(start, stop)]).text

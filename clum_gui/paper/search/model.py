@@ -1,0 +1,107 @@
+"""The paper's search, run again for each state and replayed round by round."""
+
+import time
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, QTimer, Signal, Slot
+
+from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.playback import Playback
+from clum_gui.trading.market import MarketModel
+from core import MarketError
+from core.ledger.batch import Progress
+from core.ledger.state import State
+from core.paper.search import Round, SearchResult, checked_parameters
+
+ROUND_MILLISECONDS = 650
+MOST_DRAWS = 2**18
+"""Where outcomes must really be drawn, more would not keep up with trading."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    state: State
+    result: SearchResult
+
+
+class SearchModel(QObject):
+    changed = Signal()
+
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(market)
+        self.market = market
+        self.epsilon, self.delta = "0.005", "0.05"
+        self.error: MarketError | None = None
+        self.finding: Finding | None = None
+        self.playback = Playback(self, ROUND_MILLISECONDS)
+        self.playback.moved.connect(self.changed)
+        self._asked: State | None = None
+        self._asked_at = 0.0
+        self._is_hurried = True
+        self._lull = QTimer(self, singleShot=True, interval=ROUND_MILLISECONDS)
+        self._lull.timeout.connect(self._search)
+        self._job = Job(self)
+        self._job.finished.connect(self._show)
+        market.opened.connect(self._forget)
+        market.changed.connect(self._follow)
+
+    @property
+    def is_current(self) -> bool:
+        """False while the newest state is still being searched, which takes a moment on a large book."""
+        return self.finding is not None and self.finding.state.book is self.market.state.book
+
+    @property
+    def rounds(self) -> tuple[Round, ...]:
+        """Those played so far."""
+        return self.finding.result.rounds[: self.playback.position] if self.finding else ()
+
+    def set_parameters(self, epsilon: str, delta: str) -> None:
+        try:
+            checked_parameters(epsilon, delta)
+        except MarketError as error:
+            self.error = error
+        else:
+            self.error = None
+            if (epsilon, delta) != (self.epsilon, self.delta):
+                self.epsilon, self.delta, self._is_hurried = epsilon, delta, False
+                self._search()
+        self.changed.emit()
+
+    @Slot()
+    def _forget(self) -> None:
+        self._job.cancel()
+        self.finding = self._asked = None
+
+    @Slot(object)
+    def _follow(self, state: State) -> None:
+        if self._asked is not None and state.book is self._asked.book:
+            return
+        # The first screen, and a stream of trades, show the whole search at once. A lone trade replays it.
+        self._is_hurried = self._asked is None or time.monotonic() - self._asked_at < ROUND_MILLISECONDS / 1000
+        self._asked_at = 0.0 if self._asked is None else time.monotonic()
+        if state.book.is_small or not self._is_hurried or self.finding is None:
+            self._search()
+        else:  # Searching a large book is a pass over all of it, which would only slow the stream that outdates it.
+            self._asked = state
+            self._lull.start()
+        self.changed.emit()
+
+    @Slot()
+    def _search(self) -> None:
+        self._lull.stop()
+        epsilon, delta, state = self.epsilon, self.delta, self.market.state
+        self._asked = state
+
+        def searched(progress: Progress) -> Finding:
+            for result in state.search(
+                epsilon=epsilon, delta=delta, seed=len(state.trades), most_draws=MOST_DRAWS
+            ).steps():
+                progress(len(result.rounds), 0)
+            return Finding(state, result)
+
+        self._job.refresh(searched, instant=None if state.book.is_small else False)
+
+    @Slot(object)
+    def _show(self, finding: Finding) -> None:
+        self.finding = finding
+        self.playback.load(len(finding.result.rounds), at_end=self._is_hurried)

@@ -1,0 +1,78 @@
+"""Runs Algorithm 1 on a formula, and replays its purchases."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.playback import Playback
+from core.formats.dimacs import parse_formula
+from core.ledger.batch import Progress
+from core.paper.reduction.counting import count_directly
+from core.paper.reduction.enumeration import MOST_ENUMERATED
+
+if TYPE_CHECKING:
+    from core.paper.reduction.reduction import Reduction, Stage
+
+PURCHASE_MILLISECONDS = 550
+LONGEST_REPLAY_MILLISECONDS = 12_000
+
+
+@dataclass(frozen=True)
+class Counted:
+    reduction: "Reduction"
+    stages: list["Stage"]
+    """Empty when the formula has no witness."""
+    direct_count: int | None
+    """None for a large formula with no witness, which may be too wide to count."""
+
+
+class ReductionModel(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.counted: Counted | None = None
+        self.playback = Playback(self, PURCHASE_MILLISECONDS)
+        self.playback.moved.connect(self.changed)
+        self.job = Job(self)
+        self.job.finished.connect(self._show)
+        self._replays = False
+
+    @property
+    def stage(self) -> "Stage | None":
+        return self.counted.stages[self.playback.position] if self.counted and self.counted.stages else None
+
+    def run(self, text: str, gamma: str, *, replay: bool = True) -> None:
+        """A refusal arrives through `job`."""
+        self.clear()
+        self._replays = replay
+        self.job.start(lambda progress: _counted(text, gamma, progress))
+
+    @Slot()
+    def clear(self) -> None:
+        self.job.cancel()
+        self.counted = None
+        self.playback.load(0)
+
+    @Slot(object)
+    def _show(self, counted: Counted) -> None:
+        self.counted, purchases = counted, max(len(counted.stages) - 1, 0)
+        self.playback.is_paused = False
+        self.playback.timer.setInterval(min(PURCHASE_MILLISECONDS, LONGEST_REPLAY_MILLISECONDS // (purchases or 1)))
+        self.playback.load(purchases, at_end=not self._replays)
+
+
+def _counted(text: str, gamma: str, progress: Progress) -> Counted:
+    from core.paper.reduction.reduction import Reduction  # It loads mpmath, which would slow the window's launch.
+
+    def tick() -> None:
+        progress(0, 0)
+
+    reduction, stages = Reduction(parse_formula(text), gamma, tick), []
+    for stage in reduction.steps():
+        progress(stage.bought, len(reduction.clauses))
+        stages.append(stage)
+    can_count = reduction.witness is not None or reduction.formula.variables <= MOST_ENUMERATED
+    return Counted(reduction, stages, count_directly(reduction.formula, tick) if can_count else None)

@@ -1,0 +1,141 @@
+"""Runs WISH on the open market, or on a demo where it cannot, and replays its levels."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from clum_gui import sources
+from clum_gui.charts.chart import Chart, Series
+from clum_gui.formatting import percent_tick
+from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.playback import Playback
+from clum_gui.trading.ticket import TicketModel
+from core.kinds.events.book import BooleanBook
+from core.kinds.events.space import EventSpace
+from core.kinds.name_list import quoted
+from core.ledger.batch import Progress
+from core.ledger.quotes import Pricer
+from core.ledger.state import State
+from core.makers.book import Security
+from core.makers.curve import Price
+from core.paper.wish import MOST_EVENTS, USUAL_REPETITIONS, Wished, wish_steps
+from core.support.units import small_number_text
+
+STAND_IN = "features"
+LEVEL_MILLISECONDS = 500
+DEEPEST_DRAWN = 60
+"""Powers of ten below the heaviest outcome. Under a vanished gap the rest are lighter than any axis can show."""
+
+
+class Run(NamedTuple):
+    security: Security
+    price: Price
+    steps: list[Wished]
+
+
+class WishModel(QObject):
+    changed = Signal()
+    outdated = Signal()
+
+    def __init__(self, ticket: TicketModel) -> None:
+        super().__init__(ticket)
+        self.ticket, self.market = ticket, ticket.market
+        self.run: Run | None = None
+        self.playback = Playback(self, LEVEL_MILLISECONDS)
+        self.playback.moved.connect(self.changed)
+        self.job = Job(self)
+        self.job.finished.connect(self._show)
+        self._seed, self._replays = 0, False
+        self.market.opened.connect(self.clear)
+        ticket.previewed.connect(self.outdated)
+
+    @property
+    def obstacle(self) -> str:
+        """Why the open market will not do, if it will not."""
+        book = self.market.state.book
+        if not isinstance(book, BooleanBook):
+            return "The open market is not Boolean"
+        events = len(book.holdings.events)
+        return f"The open market involves {events} events, and WISH can hash {MOST_EVENTS}" * (events > MOST_EVENTS)
+
+    @property
+    def wished(self) -> Wished | None:
+        return self.run.steps[self.playback.position] if self.run else None
+
+    def start(self, security: str, repetitions: str, *, is_asked: bool) -> None:
+        """With no security, it prices the ticket's. When asked, it draws new hashes and replays them."""
+        own, seed = None if self.obstacle else self.market.state, self._seed + is_asked
+        if own is not None and not security.strip() and self.ticket.preview.security is not None:
+            security = self.ticket.preview.security.text
+        self._seed, self._replays = seed, is_asked
+
+        def wished(progress: Progress) -> Run:
+            state, steps = own or _stand_in(), []
+            assert isinstance(state.space, EventSpace)
+            asked = state.security(security.strip() or " | ".join(map(quoted, list(state.space.events)[:2])))
+            for step in wish_steps(state.book, state.root, asked, repetitions or USUAL_REPETITIONS, seed):
+                progress(len(step.medians), step.events + 1)
+                steps.append(step)
+            return Run(asked, Pricer(state, asked).price, steps)
+
+        if is_asked:
+            self.job.start(wished)
+        else:
+            self.job.refresh(wished, instant=False)
+
+    @Slot()
+    def clear(self) -> None:
+        self.job.cancel()
+        self.run = None
+        self.playback.load(0)
+
+    def charts(self) -> tuple[Chart, Chart]:
+        titles = "The median weight at each level", "The estimate, level by level"
+        if (run := self.run) is None or (wished := self.wished) is None:
+            return Chart(titles[0], "Hashing…" * self.job.is_busy), Chart(titles[1], "")
+        levels, x_name = range(len(run.steps)), "Parity constraints i"
+        unplayed, heaviest = [math.nan] * (len(run.steps) - len(wished.medians)), max(wished.medians[0])
+        inside, outside = (
+            [
+                (log - heaviest) / math.log(10) if log - heaviest > -DEEPEST_DRAWN * math.log(10) else math.nan
+                for log in side
+            ]
+            + unplayed
+            for side in zip(*wished.medians, strict=True)
+        )
+        medians = Chart(
+            titles[0],
+            "Each random constraint halves the outcomes, so the heaviest survivor gets lighter, until none is left.",
+            x_name,
+            levels,
+            [Series("Inside the security", "accent", inside, "dots"), Series("Outside it", "peak", outside, "dots")],
+            labels=list(map(str, levels)),
+            y_text=lambda power: f"{10**power:.2g}" if power > -3 else small_number_text(power * math.log(10), 2),
+            from_zero=False,
+        )
+        estimates = [step.price.value for step in run.steps[: len(wished.medians)]] + unplayed
+        truth = "Exact price" if run.price.error is None else "The market's estimate"
+        return medians, Chart(
+            titles[1],
+            "Level i stands for 2^(i − 1) outcomes; the price is the inside's share of the two sums.",
+            x_name,
+            levels,
+            [
+                Series(truth, "text", [run.price.value] * len(levels), "level"),
+                Series("WISH", "accent", estimates, "dots"),
+            ],
+            labels=list(map(str, levels)),
+            y_text=percent_tick,
+        )
+
+    @Slot(object)
+    def _show(self, run: Run) -> None:
+        self.run, self.playback.is_paused = run, False
+        self.playback.load(len(run.steps) - 1, at_end=not self._replays)
+
+
+@cache
+def _stand_in() -> State:
+    return sources.from_demo(STAND_IN).live.state

@@ -1,0 +1,1 @@
+"""What keeps the window responsive and alive: background jobs, timers, garbage collection and failures."""

@@ -1,0 +1,42 @@
+"""Two things in Python itself would hold up the window: a worker's long turns, and garbage collection."""
+
+import gc
+import sys
+
+from PySide6.QtCore import QObject, QTimer
+
+from core.support.collector import BULK_OBJECTS
+
+# A worker holds the interpreter for this long at a time, and a redraw may have to wait for it many times over.
+SWITCH_SECONDS = 0.0002
+COLLECT_MILLISECONDS = 200
+
+
+def tune_interpreter(application: QObject) -> None:
+    """Garbage is collected only by a timer on the GUI thread.
+
+    Left to itself, Python collects at any allocation. That can destroy a Qt object on a worker, or inside a call that
+    holds the very lock which its destructor needs, and then the program hangs.
+    """
+    sys.setswitchinterval(SWITCH_SECONDS)
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(application, interval=COLLECT_MILLISECONDS)
+    timer.timeout.connect(_collect)
+    timer.start()
+
+
+def _collect() -> None:
+    """Books and trades live long and form no cycles, and scanning a million of them takes half a second.
+
+    So whatever was made in bulk, or has survived a full collection, is not scanned again. It is still freed when the
+    last reference to it goes.
+    """
+    new_objects, young_collections, middle_collections = gc.get_count()
+    if new_objects > BULK_OBJECTS:
+        gc.freeze()
+    elif new_objects > gc.get_threshold()[0]:
+        generation = 2 if middle_collections >= 3 else 1 if young_collections >= 5 else 0
+        gc.collect(generation)
+        if generation == 2:
+            gc.freeze()

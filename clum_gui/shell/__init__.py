@@ -1,0 +1,1 @@
+"""The main window, which puts everything else together: menus, pages, dialogs and the tour."""

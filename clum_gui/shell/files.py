@@ -1,0 +1,131 @@
+"""The window's dealings with files: new, open, save as, import and export."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal, Slot
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from clum_gui import sources
+from clum_gui.shell.new_market_dialog import NewMarketDialog
+from clum_gui.shell.wiring import Models
+from clum_gui.trading.import_dialog import ImportDialog
+from clum_gui.trading.market import Opened
+from clum_gui.widgets import paths
+from clum_gui.widgets.waiting import message_box, wait_for
+from core.formats import spreadsheet
+from core.formats.exporting import market_sheets
+from core.ledger.batch import Progress
+
+MOST_RECENT = 8
+
+
+class Files(QObject):
+    created = Signal()
+
+    def __init__(self, window: QWidget, models: Models, settings: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._models, self._market, self._settings = window, models, models.market, settings
+        self._market.opened.connect(self._remember)
+
+    def recent(self) -> list[Path]:
+        names = self._settings.value("recent", [], list)
+        return [Path(name) for name in names] if isinstance(names, list) else []
+
+    @Slot()
+    def new(self) -> None:
+        def ask() -> None:
+            dialog = NewMarketDialog(self._window)
+            dialog.created.connect(self._market.open)
+            dialog.accepted.connect(self.created)
+            dialog.open()
+
+        self.after_saving(ask)
+
+    @Slot()
+    def ask_to_open(self) -> None:
+        if path := paths.ask_to_open(self._window, "Open a market", paths.MARKETS + ";;All files (*)"):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        self._load(f"Opening {path.name}", lambda _: sources.from_file(path))
+
+    def open_demo(self, name: str, then: Callable[[], object] = lambda: None) -> None:
+        self._load("Building the demo", lambda progress: sources.from_demo(name, progress), then)
+
+    def save_as(self, then: Callable[[], object] | None = None) -> None:
+        market = self._market
+        if (path := paths.ask_to_save(self._window, "Save the market as", market.title, paths.MARKETS)) is None:
+            return
+
+        def saved(_: None) -> None:
+            self._remember()
+            market.noticed.emit(f"Saved. Every trade now goes straight into {path.name}.")
+            if then is not None:
+                then()
+
+        self._models.simulation.pause()
+        live = market.lend()
+        job = wait_for(
+            self._window, f"Saving {path.name}", lambda _: live.save_as(path, overwrite=True), saved, cancellable=False
+        )
+        job.busy_changed.connect(market.take_back)
+
+    @Slot()
+    def ask_to_import(self) -> None:
+        if path := paths.ask_to_open(self._window, "Import trades", paths.TRADES):
+            self.import_trades(path)
+
+    def import_trades(self, path: Path) -> None:
+        self._models.simulation.pause()
+        self._models.timeline.go_to_present()
+        ImportDialog(self._window, self._market, path, self._models.ticket.trader).open()
+
+    @Slot()
+    def export(self) -> None:
+        market = self._market
+        if path := paths.ask_to_save(self._window, "Export the trades and results", market.title, paths.SPREADSHEETS):
+            state = market.present
+            wait_for(
+                self._window,
+                f"Exporting {path.name}",
+                lambda progress: spreadsheet.save(market_sheets(state), path, overwrite=True, progress=progress),
+                lambda _: market.noticed.emit(f"Exported {path.name}."),
+            )
+
+    @property
+    def would_lose_work(self) -> bool:
+        return self._market.path is None and self._market.worth_saving
+
+    def after_saving(self, then: Callable[[], object]) -> None:
+        """Do something that replaces the market, once its user has had the chance to keep it."""
+        if not self.would_lose_work:
+            then()
+            return
+        answers = QMessageBox.StandardButton
+        text = f"“{self._market.title}” has trades that are not in a file. Save it first?"
+        box = message_box(self._window, "CLUM", text, answers.Save | answers.Discard | answers.Cancel)
+
+        def answered(answer: int) -> None:
+            box.deleteLater()
+            if answer == answers.Save:
+                self.save_as(then)
+            elif answer == answers.Discard:
+                then()
+
+        box.finished.connect(answered)
+        box.open()
+
+    def _load(self, title: str, work: Callable[[Progress], Opened], then: Callable[[], object] = lambda: None) -> None:
+        def adopt(opened: Opened) -> None:
+            self._market.open(opened)
+            then()
+
+        self.after_saving(lambda: wait_for(self._window, title, work, adopt))
+
+    @Slot()
+    def _remember(self) -> None:
+        if self._market.path is not None:
+            path = self._market.path.resolve()
+            others = [other for other in self.recent() if other != path]
+            self._settings.setValue("recent", [str(entry) for entry in (path, *others)][:MOST_RECENT])

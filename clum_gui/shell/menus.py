@@ -1,0 +1,146 @@
+"""The menu bar."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Slot
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar, QMessageBox, QWidget
+
+from clum_gui import theme
+from clum_gui.formatting import sentence
+from clum_gui.shell.files import Files
+from clum_gui.shell.gallery_dialog import GalleryDialog
+from clum_gui.shell.help_dialog import HelpDialog
+from clum_gui.shell.market_page import MarketPage
+from clum_gui.shell.wiring import Models
+from clum_gui.trading.settle_dialog import SettleDialog
+from clum_gui.trading.simulation_dialog import SimulationDialog
+from clum_gui.widgets.waiting import message_box
+from core.formats.store import LiveMarket
+from core.ledger.journal import described, latest_first
+
+Keys = QKeySequence.StandardKey
+
+ABOUT = """CLUM is a play-money sandbox for the Constant Log Utility Market Maker.
+
+It follows "Efficiency of Constant Log Utility Market Makers" by Papireddygari, Wang, Waggoner \
+and Pennock (AAMAS 2026)."""
+
+
+class Menus(QMenuBar):
+    def __init__(
+        self,
+        window: QWidget,
+        models: Models,
+        files: Files,
+        page: MarketPage,
+        set_theme: Callable[[str], None],
+        toggle_presenting: Callable[[], None],
+        start_tour: Callable[[], None],
+    ) -> None:
+        super().__init__()
+        self._window, self._models, self._files = window, models, files
+        self.commands: dict[str, QAction] = {}
+        """Every action, by its text."""
+        self._add_file_menu()
+        self._add_market_menu()
+        self.view = self._add_view_menu(page, set_theme, toggle_presenting)
+        menu = self.addMenu("&Help")
+        self._add(menu, "&Symbols and notation", lambda: HelpDialog(self._window).show(), Keys.HelpContents)
+        self._add(menu, "&Tour of the paper", start_tour, "Ctrl+T")
+        self._add(menu, "&About CLUM", partial(self._tell, "About CLUM", ABOUT))
+        models.market.changed.connect(self._follow)
+
+    def _add(
+        self, menu: QMenu, text: str, action: Callable[[], object], keys: QKeySequence.StandardKey | str = ""
+    ) -> QAction:
+        made = self.commands[text.replace("&", "").rstrip("…")] = menu.addAction(text)
+        made.setShortcut(QKeySequence(keys))
+        made.triggered.connect(lambda: action())
+        self._window.addAction(made)  # So that its keys work while the bar is hidden.
+        return made
+
+    def _add_file_menu(self) -> None:
+        menu, files = self.addMenu("&File"), self._files
+        self._add(menu, "&New market…", files.new, Keys.New)
+        self._add(menu, "&Open…", files.ask_to_open, Keys.Open)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._add(menu, "&Demos…", lambda: GalleryDialog(self._window, files.open_demo).open(), "Ctrl+D")
+        menu.addSeparator()
+        self._add(menu, "&Save as…", files.save_as).setShortcuts([QKeySequence("Ctrl+S"), QKeySequence("Ctrl+Shift+S")])
+        self._add(menu, "&Import trades…", files.ask_to_import, "Ctrl+I")
+        self._add(menu, "&Export…", files.export, "Ctrl+E")
+        menu.addSeparator()
+        self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
+
+    def _add_market_menu(self) -> None:
+        menu, simulation = self.addMenu("&Market"), self._models.simulation
+        self._add(menu, "&Undo the last event", self._undo, Keys.Undo)
+        menu.addSeparator()
+        self._add(menu, "Start or &pause the simulation", simulation.toggle, "Ctrl+R")
+        self._add(menu, "&One simulated trade", simulation.step, "Ctrl+.")
+        self._add(menu, "Simulated &traders…", lambda: SimulationDialog(self._window, simulation).open())
+        menu.addSeparator()
+        self._add(menu, "&Settle…", self._settle)
+
+    def _add_view_menu(
+        self, page: MarketPage, set_theme: Callable[[str], None], toggle_presenting: Callable[[], None]
+    ) -> QMenu:
+        menu = self.addMenu("&View")
+        panels = menu.addMenu("&Panels")
+        panels.addActions([dock.toggleViewAction() for dock in page.docks.values()])
+        self._add(menu, "&Reset the layout", page.reset_layout)
+        themes, group = menu.addMenu("&Theme"), QActionGroup(self)
+        for name in theme.CHOICES:
+            group.addAction(self._add(themes, name.title(), partial(set_theme, name))).setCheckable(True)
+        self._add(menu, "Pre&sentation mode", toggle_presenting, "F5").setCheckable(True)
+        menu.addSeparator()
+        return menu
+
+    @Slot()
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._files.recent():
+            self.recent.addAction(str(path).replace("&", "&&"), partial(self._files.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("None yet").setEnabled(False)
+
+    @Slot()
+    def _follow(self) -> None:
+        market = self._models.market
+        self.commands["Undo the last event"].setEnabled(market.present.changes > 0 and not market.is_past)
+        for name in (
+            "Import trades",
+            "Start or pause the simulation",
+            "One simulated trade",
+            "Simulated traders",
+            "Settle",
+        ):
+            self.commands[name].setEnabled(market.present.settlement is None)
+
+    def _undo(self) -> None:
+        market = self._models.market
+        self._models.simulation.pause()
+        if market.catch_up():
+            market.alarmed.emit("Another program has just traded; check which trade is last and try again.")
+        elif (event := next(latest_first(market.present), None)) is not None:
+            market.change(
+                LiveMarket.undo,
+                lambda state: market.noticed.emit(f"Took back {described(event, state)}."),
+                lambda error: market.alarmed.emit(sentence(str(error))),
+            )
+
+    def _settle(self) -> None:
+        models = self._models
+        models.simulation.pause()
+        models.timeline.go_to_present()
+        hidden = models.simulation.hidden_result
+        suggestion = "" if hidden is None else models.market.present.space.report(hidden)
+        SettleDialog(self._window, models.market, suggestion, models.kind().RESULT).open()
+
+    def _tell(self, title: str, text: str) -> None:
+        box = message_box(self._window, title, text, QMessageBox.StandardButton.Ok)
+        box.finished.connect(box.deleteLater)
+        box.open()

@@ -1,0 +1,82 @@
+"""The bar that leads through the paper, by opening demos and working the real panels."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal, Slot
+from PySide6.QtGui import QKeySequence, QShortcut
+
+from clum_gui import theme
+from clum_gui.shell.files import Files
+from clum_gui.shell.market_page import MarketPage
+from clum_gui.shell.tour_stops import STOPS, fill_ticket
+from clum_gui.shell.wiring import Models
+from clum_gui.widgets.controls import Card, Label, Line, button, column, row
+from clum_gui.widgets.scaling import hide_while_presenting
+
+
+class Tour(Card):
+    toggled = Signal()
+
+    def __init__(
+        self,
+        models: Models,
+        files: Files,
+        page: MarketPage,
+        show_page: Callable[[str], None],
+        present: Callable[[], None],
+    ) -> None:
+        super().__init__()
+        self.setObjectName("tour")
+        self._models, self._files, self._page, self._show_page = models, files, page, show_page
+        self.position = 0
+        self.title, self.text = Line(role="title"), Label(wraps=True)
+        self.back = button("Back", lambda: self.go_to(self.position - 1), tip="Page Up")
+        self.next = button("Next", lambda: self.go_to(self.position + 1), role="primary", tip="Page Down")
+        self.present = button("Present", present, tip="Enlarge the type for a room (F5).")
+        self.end = button("End", self.finish)
+        for key, control in ((Qt.Key.Key_PageUp, self.back), (Qt.Key.Key_PageDown, self.next)):  # A clicker's keys.
+            QShortcut(QKeySequence(key), control).activated.connect(control.click)
+        heading = row(self.title, self.present, self.end, self.back, self.next, spacing=4)
+        self.fill(column(heading, self.text, spacing=2), theme.SPACE // 2)
+        hide_while_presenting(self, self.present)
+        self.hide()
+
+    @Slot()
+    def start(self) -> None:
+        self.go_to(0)
+
+    @Slot()
+    def finish(self) -> None:
+        self.hide()
+        self.toggled.emit()
+        self._page.keep_while_presenting()
+
+    def go_to(self, position: int) -> None:
+        """It trades only in demos that are in memory, so never in anyone's file."""
+        market = self._models.market
+        if position >= len(STOPS):
+            self.finish()
+        elif market.source.demo == STOPS[position].demo and market.path is None and market.present.settlement is None:
+            self._arrive(position)
+        else:
+            self._files.open_demo(STOPS[position].demo, partial(self._arrive, position))
+
+    def _arrive(self, position: int) -> None:
+        self.position, stop, models = position, STOPS[position], self._models
+        self.title.setText(f"{position + 1} of {len(STOPS)}   {stop.title}")
+        self.text.setText(stop.text)
+        self.back.setEnabled(position > 0)
+        self.next.setText("Next" if position + 1 < len(STOPS) else "Finish")
+        self.show()
+        models.simulation.pause()
+        models.timeline.go_to_present()
+        self._show_page(stop.page)
+        self._page.keep_while_presenting(stop.docks)
+        self.toggled.emit()
+        if stop.order is not None:
+            fill_ticket(models, *stop.order)
+        worth_saving = models.market.worth_saving
+        stop.action(models)
+        models.market.worth_saving = worth_saving  # The tour's own trades are nobody's work.
+        self.next.setFocus()

@@ -1,0 +1,123 @@
+"""The stops of the guided tour, in the paper's order."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from clum_gui.kinds.events.model import EventsModel
+from clum_gui.kinds.names.model import NamesModel
+from clum_gui.paper.compare.model import View
+from clum_gui.shell.wiring import Models
+from clum_gui.trading.ticket import Mode
+
+
+class Stop(NamedTuple):
+    title: str
+    text: str
+    demo: str
+    page: str = "Market"
+    docks: tuple[str, ...] = ("Ticket",)
+    order: tuple[str, str] | None = None
+    """The security and the shares to put on the ticket."""
+    action: Callable[[Models], object] = lambda models: None
+
+
+def fill_ticket(models: Models, security: str, shares: str) -> None:
+    models.ticket.edit(security=security, amount=shares, mode=Mode.SHARES, selling=False, limit="")
+
+
+STOPS = (
+    Stop(
+        "A maker with constant log utility",
+        "The bars are q, the shares sold on each outcome. The maker keeps the mean of log(C − q) constant, so an "
+        "outcome's price rises as its bar nears the dashed line, C(q).",
+        "weather",
+        order=("68..72", "500"),
+    ),
+    Stop(
+        "Its loss is bounded by a constant",
+        "That order has just been bought, for the rise in C(q). C(q) always stays above the peak, so the maker's "
+        "risk, top right, never reaches C0, however many outcomes there are.",
+        "weather",
+        order=("68..72", "500"),
+        action=lambda models: models.ticket.submit(),
+    ),
+    Stop(
+        "Algorithm 1: pricing is #P-hard",
+        "Buy every clause of a formula, and its models stand alone at the peak. The price p of one of them then "
+        "gives their number, as the floor of 1/p.",
+        "weather",
+        "2-SAT",
+        action=lambda models: models.reduction.playback.play_from_start(),
+    ),
+    Stop(
+        "Algorithms 2 and 3: searching for C(q)",
+        "Given the peak from an oracle, a binary search closes in on C(q). Each round samples the outcomes below "
+        "the peak, to see whether its guess is too high or too low.",
+        "weather",
+        docks=("Search for C(q)",),
+        action=lambda models: models.search.playback.play_from_start(),
+    ),
+    Stop(
+        "Algorithm 4: the oracle for intervals",
+        "For ranges the oracle is a balanced tree with lazy adds. A purchase splits it twice, updates one root and "
+        "merges it again, in log time.",
+        "weather",
+        "Oracle",
+        action=lambda models: models.oracle.replay(),
+    ),
+    Stop(
+        "2^50 outcomes: an election",
+        "Any formula over the fifty states is a security. This one is the paper's: exactly two of the states that "
+        "begin with M. It is priced exactly, by eliminating one state at a time.",
+        "election",
+        order=("exactly(2, MA, MD, ME, MI, MN, MO, MS, MT)", "100"),
+        action=lambda models: models.of(EventsModel).set_given(""),
+    ),
+    Stop(
+        "Conditional prices",
+        "One market holds every correlation. Given that PA is won, the states that traders have tied to it rise; "
+        "each tile shows by how many points.",
+        "election",
+        order=("MI & WI", "100"),
+        action=lambda models: models.of(EventsModel).set_given("PA"),
+    ),
+    Stop(
+        "WISH: the appendix's estimate",
+        "Random parity constraints thin out the outcomes. The heaviest survivors, inside a security and outside it, "
+        "add up to an estimate of its price.",
+        "features",
+        "WISH",
+        action=lambda models: models.wish.playback.play_from_start(),
+    ),
+    Stop(
+        "Outcomes added on the fly",
+        "The loss does not depend on the number of outcomes, so the list can grow for ever. A new term has just "
+        "been split from Other, and C(q) and every other price are as they were. Ctrl+R lets traders invent more.",
+        "trending",
+        action=lambda models: models.of(NamesModel).add(f"new term {models.market.state.space.size}", "50%"),
+    ),
+    Stop(
+        "Infinitely many outcomes",
+        "With a prior in place of equal weights, a range needs no upper end. Option spreads can be traded at any "
+        "strike, each as a ladder of ranges.",
+        "stock",
+        order=("butterfly(100, 115, 130)", "50"),
+    ),
+    Stop(
+        "Beside LMSR",
+        "At the same depth LMSR's worst loss grows as log N, and CLUM's does not. In return, a narrow security "
+        "reaches a price of 1 much sooner.",
+        "weather",
+        "Compare",
+        action=lambda models: models.compare.choose(View.LOSS),
+    ),
+    Stop(
+        "It is Uniswap's curve",
+        "Read C(q) − q as a pool's reserves, and constant log utility is a constant product. With two outcomes, the "
+        "ticket's trade is a swap along x · y = k.",
+        "coin",
+        "Compare",
+        order=("Tails", "800"),
+        action=lambda models: models.compare.choose(View.POOL),
+    ),
+)

@@ -1,0 +1,248 @@
+"""The main window: a bar of menus and pages, and the page that is showing."""
+
+from functools import cached_property, partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer, Slot
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QMainWindow, QSizePolicy, QStackedWidget, QTabBar, QWidget
+
+from clum_gui import theme
+from clum_gui.paper.compare.page import ComparePanel
+from clum_gui.paper.oracle.page import OraclePage
+from clum_gui.paper.two_sat.page import TwoSatPage
+from clum_gui.paper.wish.page import WishPanel
+from clum_gui.resources import ASSETS
+from clum_gui.runtime.failures import Failures
+from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.turns import Turn
+from clum_gui.shell.failure_dialog import FailureReporter
+from clum_gui.shell.files import Files
+from clum_gui.shell.market_page import MarketPage
+from clum_gui.shell.menus import Menus
+from clum_gui.shell.tour import Tour
+from clum_gui.shell.wiring import Models
+from clum_gui.trading.market import Opened
+from clum_gui.trading.simulation_panel import SimulationPanel
+from clum_gui.widgets.controls import STRETCH, button, column, named, row
+from clum_gui.widgets.waiting import Toast
+
+PAGES = {
+    "Market": "market_page",
+    "Oracle": "oracle_page",
+    "2-SAT": "two_sat_page",
+    "WISH": "wish_page",
+    "Compare": "compare_page",
+}
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, opened: Opened, settings: QSettings, look: str | None = None) -> None:
+        """`look` overrides the saved choice of theme."""
+        super().__init__()
+        self._settings = settings
+        self._look = look or str(settings.value("theme", theme.CHOICES[0]))
+        self._may_close = False
+        self.is_presenting = False
+        theme.prepare(self._look)
+        self.models = models = Models(opened, self)
+        self.market_page = MarketPage(models)
+        self._pages = QStackedWidget()
+        self.files = Files(self, models, settings)
+        self.tour = Tour(models, self.files, self.market_page, self.show_page, self._toggle_presenting)
+        self.menus = Menus(
+            self,
+            models,
+            self.files,
+            self.market_page,
+            self._choose_theme,
+            self._toggle_presenting,
+            self.tour.start,
+        )
+        self.simulation = SimulationPanel(models.simulation)
+        self.offers = QWidget()
+        demos = button("Demos", self.menus.commands["Demos"].trigger, role="segment", tip="Choose a demo.")
+        tour = button("Tour", self.tour.start, role="segment", tip="A guided tour of the paper, on these panels.")
+        self.offers.setLayout(row(demos, tour, spacing=0))
+        self.tabs = named(QTabBar(), "Pages")
+        self.leave = button("Esc to leave", partial(self.set_presenting, False), role="segment")
+        QShortcut(Qt.Key.Key_Escape, self.leave).activated.connect(self.leave.click)  # Only while it shows.
+        self._lay_out()
+        self.toast = Toast(self, lambda: (self.tour if self.tour.isVisible() else self.market_page.timeline).height())
+        self.tour.toggled.connect(self._focus_page)
+        self.files.created.connect(self._go_to_ticket)
+        models.market.noticed.connect(self.toast.notice)
+        models.market.alarmed.connect(self.toast.alarm)
+        models.market.changed.connect(self._retitle)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
+        self._restyle()
+        self._restore()
+        models.market.announce()
+
+    @cached_property
+    def oracle_page(self) -> OraclePage:
+        return OraclePage(self.models.oracle)
+
+    @cached_property
+    def two_sat_page(self) -> TwoSatPage:
+        return TwoSatPage(self.models.reduction)
+
+    @cached_property
+    def wish_page(self) -> WishPanel:
+        return WishPanel(self.models.wish)
+
+    @cached_property
+    def compare_page(self) -> ComparePanel:
+        return ComparePanel(self.models.compare)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether every panel in view shows the present state: no job is running, and no redraw is due."""
+        return not any(job.is_busy for job in self.findChildren(Job)) and not any(
+            turn.is_pending for turn in self.findChildren(Turn)
+        )
+
+    def show_page(self, name: str) -> None:
+        self.tabs.setCurrentIndex(list(PAGES).index(name))
+
+    def set_presenting(self, presenting: bool) -> None:
+        """Enlarge the type and keep only what a room needs to see, or put everything back as it was."""
+        if presenting == self.is_presenting:
+            return
+        self.is_presenting = presenting
+        self.menus.commands["Presentation mode"].setChecked(presenting)
+        if presenting:
+            self.market_page.set_layout_aside()
+        for widget in (self.menus, self.offers, self.simulation, self.toast):
+            widget.hide()
+        self._restyle()
+        for widget in (self.menus, self.offers, self.simulation):
+            widget.setHidden(presenting)
+        self.leave.setVisible(presenting)
+        self._focus_page()
+
+    def report(self, failures: Failures) -> None:
+        """From now on, tell the user of each unexpected exception."""
+        FailureReporter(failures, self, self.models, self.files.save_as)
+
+    def open_path(self, path: Path) -> None:
+        """A market, a formula or a file of trades, going by its name."""
+        if path.suffix.lower() == ".clum":
+            self.files.open(path)
+        elif path.suffix.lower() in (".cnf", ".dimacs"):
+            self.show_page("2-SAT")
+            self.two_sat_page.formula.load(path)
+        else:
+            self.files.import_trades(path)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.is_presenting:
+            self._restyle()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        if len(urls) == 1 and urls[0].isLocalFile():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open_path(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.files.would_lose_work and not self._may_close:
+            event.ignore()
+            self.files.after_saving(self.close_without_asking)
+            return
+        self._settings.setValue("geometry", self.saveGeometry())
+        self._settings.setValue("docks", self.market_page.saved_layout())
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        jobs = self.findChildren(Job)
+        for job in jobs:
+            job.cancel()
+        for job in jobs:
+            job.shut_down()
+        self.models.market.close()
+
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
+
+    def _lay_out(self) -> None:
+        self.tabs.setObjectName("pages")
+        for number, name in enumerate(PAGES, 1):
+            self.tabs.addTab(name)
+            self.addAction(self.menus.view.addAction(f"{name} page", f"Ctrl+{number}", partial(self.show_page, name)))
+        for text, keys, action in (
+            ("Go to the ticket", "Ctrl+L", self._go_to_ticket),
+            ("Go to the charts", "Ctrl+K", self._go_to_charts),
+            ("Full screen", "F11", self._toggle_full_screen),
+        ):
+            self.addAction(self.menus.view.addAction(text, keys, action))
+        self.tabs.currentChanged.connect(self._turn_to)
+        self._turn_to(0)
+        self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.simulation, self.leave)
+        self.leave.hide()
+        bar.setAlignment(self.menus, Qt.AlignmentFlag.AlignVCenter)
+        layout = column(bar, self._pages, self.tour, spacing=0)
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(4, 0, 4, 4)
+        self.setCentralWidget(frame := QWidget())
+        frame.setLayout(layout)
+        self.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
+        self.setAcceptDrops(True)
+        self.setMinimumSize(*theme.SMALLEST_WINDOW)
+        self.resize(*theme.WINDOW_SIZE)
+        self.market_page.ticket.amount.setFocus(Qt.FocusReason.TabFocusReason)
+
+    @Slot(int)
+    def _turn_to(self, index: int) -> None:
+        """A page is built when it is first asked for, which keeps the launch short."""
+        page = getattr(self, list(PAGES.values())[index])
+        if self._pages.indexOf(page) < 0:
+            self._pages.addWidget(page)
+        self._pages.setCurrentWidget(page)
+
+    def _restore(self) -> None:
+        self.menus.commands.get(self._look.title(), self.menus.commands["System"]).setChecked(True)
+        geometry, docks = self._settings.value("geometry"), self._settings.value("docks")
+        if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
+            self.restoreGeometry(geometry)
+            self.market_page.restore_layout(docks)
+
+    @Slot()
+    def _focus_page(self) -> None:
+        """A tour, like a presentation, shows only the panels that it is talking about."""
+        if is_focused := self.is_presenting or not self.tour.isHidden():
+            self.market_page.set_layout_aside()
+        self.market_page.set_presenting(is_focused)
+
+    @Slot()
+    def _go_to_ticket(self) -> None:
+        self.show_page("Market")
+        self.market_page.reveal("Ticket")
+        self.market_page.ticket.security.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _go_to_charts(self) -> None:
+        self.show_page("Market")
+        self.market_page.charts.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _toggle_presenting(self) -> None:
+        self.set_presenting(not self.is_presenting)
+
+    def _choose_theme(self, look: str) -> None:
+        self._look = look
+        self._settings.setValue("theme", look)
+        self._restyle()
+
+    @Slot()
+    def _restyle(self) -> None:
+        theme.apply(self._look, theme.presentation_scale(self.width(), self.height()) if self.is_presenting else 1)
+
+    @Slot()
+    def _retitle(self) -> None:
+        market = self.models.market
+        self.setWindowTitle(f"{market.path.name if market.path else market.title} – CLUM")

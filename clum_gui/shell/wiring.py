@@ -1,0 +1,48 @@
+"""All the models of one window, wired together."""
+
+from typing import TypeVar
+
+from PySide6.QtCore import QObject
+
+from clum_gui.kinds.model import KindModel
+from clum_gui.kinds.registry import KINDS, kind_of
+from clum_gui.paper.compare.model import CompareModel
+from clum_gui.paper.oracle.model import OracleModel
+from clum_gui.paper.search.model import SearchModel
+from clum_gui.paper.two_sat.model import ReductionModel
+from clum_gui.paper.wish.model import WishModel
+from clum_gui.trading.accounts import AccountsModel
+from clum_gui.trading.market import MarketModel, Opened
+from clum_gui.trading.quotes import BoardModel
+from clum_gui.trading.simulation import SimulationModel
+from clum_gui.trading.ticket import TicketModel
+from clum_gui.trading.timeline import TimelineModel
+
+Kind = TypeVar("Kind", bound=KindModel)
+
+
+class Models:
+    """A model hears of a change before any that is made after it, so each comes after those that it reads."""
+
+    def __init__(self, opened: Opened, parent: QObject) -> None:
+        self.market = MarketModel(opened, parent)
+        self.ticket = TicketModel(self.market)
+        self.board = BoardModel(self.market)
+        self.accounts = AccountsModel(self.ticket)
+        self.search = SearchModel(self.market)
+        self.simulation = SimulationModel(self.market)
+        self.timeline = TimelineModel(self.ticket)
+        self._kinds = {kind: kind(self.ticket, self.board) for kind in KINDS}
+        self.oracle = OracleModel(self.market)
+        self.reduction = ReductionModel(parent)
+        self.wish = WishModel(self.ticket)
+        self.compare = CompareModel(self.ticket)
+
+    def kind(self) -> KindModel:
+        """That of the open market."""
+        return self._kinds[kind_of(self.market.state)]
+
+    def of(self, kind: type[Kind]) -> Kind:
+        model = self._kinds[kind]
+        assert isinstance(model, kind)
+        return model

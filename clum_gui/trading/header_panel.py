@@ -1,0 +1,97 @@
+"""The market's name and its headline figures."""
+
+from PySide6.QtWidgets import QProgressBar
+
+from clum_gui import formatting, theme
+from clum_gui.trading.market import MarketModel
+from clum_gui.widgets.controls import Card, Figure, Line, column, named, restyle, row, set_tip
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.scaling import hide_while_presenting
+from core.ledger.state import State
+from core.makers.book import WideningBook
+from core.support.units import small_number_text
+
+GAUGE_STEPS = 1000
+
+
+class HeaderPanel(Card):
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__()
+        self._market = market
+        self.title, self.subtitle = Line(role="figure"), Line(role="caption")
+        self.cost_function = Figure("Cost function C(q)", "A trade costs the amount by which it raises C(q).")
+        self.peak = Figure(
+            "Peak q_max", "q_max is the most shares sold on any outcome; s_qmax outcomes have that many."
+        )
+        self.trades = Figure("Trades", "The trades that stand; undone ones are not counted.")
+        self.takings = Figure(
+            "Maker's takings", "All that traders have paid the maker, less what it has paid them for sales."
+        )
+        self.risk = Figure(
+            "Maker at risk", "What the maker loses if the peak comes true, fees aside. It never reaches C0."
+        )
+        self.gauge = named(QProgressBar(), "The maker's worst case as a part of C0")
+        self.gauge.setTextVisible(False)
+        self.gauge.setRange(0, GAUGE_STEPS)
+        self.gauge.setFixedWidth(8 * theme.SPACE)
+        self.risk.beside.addWidget(self.gauge)
+        figures = (self.cost_function, self.peak, self.trades, self.takings)
+        layout = row(
+            column(self.title, self.subtitle, spacing=0),
+            *figures,
+            self.risk,
+            spacing=3 * theme.SPACE,
+        )
+        layout.setStretch(0, 1)
+        self.fill(layout, theme.SPACE // 2)
+        hide_while_presenting(self, self.takings)
+        market.changed.connect(Redraw(self, self._draw, most_per_second=10).request)
+
+    def _draw(self) -> None:
+        state = self._market.state
+        terms, book = state.terms, state.book
+        self.title.setText(self._market.title)
+        self.subtitle.setText(self._description(state))
+        restyle(self.subtitle, "role", "warning" if state.settlement or self._market.is_past else "caption")
+        set_tip(self.title, self._market.title)
+        set_tip(self.subtitle, f"{self._description(state)}. Outcomes: {state.space.describe()}.")
+        gap = (
+            formatting.real(state.root.gap * terms.shares_per_lot)
+            if state.log_gap > -9
+            else small_number_text(state.log_gap)
+        )
+        self.cost_function.caption.setText("Cost function C(q)" if state.is_exact else "C(q), estimated")
+        self.cost_function.display(
+            "≈" * (not state.is_exact) + formatting.real(state.cost_function), f"C(q) = q_max + {gap}."
+        )
+        self.peak.caption.setText(f"q_max, on {formatting.count(book.top_count, 'outcome')}")
+        self.peak.display(
+            formatting.exact_amount(book.top * terms.lot), f"s_qmax = {book.top_count:,}.".replace("inf", "∞")
+        )
+        self.trades.display(f"{len(state.trades):,}")
+        takings, loss = state.collected + state.fees, state.worst_case_loss
+        detail = f"{formatting.exact_amount(takings)}, of which {formatting.exact_amount(state.fees)} is fees."
+        self.takings.display(formatting.money(takings), detail)
+        self.gauge.setVisible(state.settlement is None)
+        if state.settlement is None:
+            self.risk.caption.setText(f"Maker at risk, of C0 = {formatting.exact_amount(terms.liquidity)}")
+            self.risk.display(formatting.money(max(loss, 0)), f"{formatting.exact_amount(loss)}.")
+            self.gauge.setValue(max(0, loss * GAUGE_STEPS // terms.liquidity))
+        else:
+            self.risk.caption.setText("Maker's profit")
+            self.risk.display(formatting.money(state.settlement.maker_profit, signed=True))
+            set_tip(self.risk, f"{formatting.exact_amount(state.settlement.maker_profit)}: takings less payouts.")
+
+    def _description(self, state: State) -> str:
+        parts = ["Simulated demo"] * self._market.is_demo
+        if self._market.is_past:
+            parts = ["The past, read-only"]
+        elif state.settlement is not None:
+            outcome = state.settlement.outcome
+            parts.insert(0, "Void" if outcome is None else f"Settled on {formatting.outcome(state.space, outcome)}")
+        parts.append(formatting.count(state.space.size, "outcome"))
+        if isinstance(state.book, WideningBook):
+            parts.append(f"exact, width {state.book.width}" if state.is_exact else "prices are estimates")
+        if state.terms.fee:
+            parts.append(f"fee {formatting.real(float(state.terms.fee) * 100)}%")
+        return " · ".join(parts)

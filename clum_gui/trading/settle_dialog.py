@@ -1,0 +1,103 @@
+"""Market > Settle."""
+
+from PySide6.QtCore import Slot
+from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
+
+from clum_gui import formatting
+from clum_gui.trading.market import MarketModel
+from clum_gui.widgets.controls import Field, Label, named
+from clum_gui.widgets.form import FormDialog
+from clum_gui.widgets.table import Table
+from clum_gui.widgets.table_model import Column, money_column
+from core import MarketError
+from core.kinds.names.notation import OTHER
+from core.kinds.names.space import UnlistedError
+from core.ledger.entries import Resolution, now
+from core.ledger.settlement import settled
+from core.support.errors import blamed_on
+
+LONGEST_RESULT = 60_000
+COLUMNS = (
+    Column("Trader", lambda row: row[0], is_text=True),
+    money_column("Payout", lambda row: row[1], "Negative for a short sale that loses."),
+    money_column("Final cash", lambda row: row[2].cash, ""),
+    money_column("Profit", lambda row: row[2].realised, "Over the whole market.", signed=True),
+)
+
+
+class SettleDialog(FormDialog):
+    def __init__(self, parent: QWidget, market: MarketModel, suggestion: str, hint: str) -> None:
+        super().__init__(
+            parent, "Settle the market", "Settle", "This pays every position and closes trading. Undo reopens it."
+        )
+        self._market = market
+        self.outcome = Field("Result", suggestion, hint=hint)
+        self.outcome.setMaxLength(LONGEST_RESULT)
+        self.unlisted = named(
+            QCheckBox(f"That name is not listed. Tick to confirm it, and pay {OTHER}"), "The winner is not listed"
+        )
+        self.void = named(QCheckBox("Void it: everyone gets their starting cash back, fees included"), "Void")
+        self.table, self.summary = Table("Payouts", COLUMNS, "Type the result to see who is paid."), Label(wraps=True)
+        self.add_row(
+            "Result",
+            self.outcome,
+            "The simulation's hidden result is filled in." * bool(suggestion),
+            result=self.outcome,
+        )
+        for widget in (self.unlisted, self.void, self.table, self.summary):
+            self.body.addWidget(widget)
+        self.outcome.textEdited.connect(self._read_again)
+        self.unlisted.toggled.connect(self._preview)
+        self.void.toggled.connect(self._preview)
+        self._read_again()
+
+    def commit(self) -> bool:
+        result = self._chosen()
+        self._market.change(
+            lambda live: live.resolve(result), lambda _: QDialog.accept(self), self.report, is_quick=True
+        )
+        return False
+
+    def _chosen(self) -> str | None:
+        if self.void.isChecked():
+            return None
+        if not (text := self.outcome.text().strip()):
+            raise MarketError("type the result", field="result")
+        try:
+            with blamed_on("result"):
+                self._market.present.space.outcome(text)
+        except UnlistedError:
+            self.unlisted.show()
+            if not self.unlisted.isChecked():
+                raise
+            return OTHER
+        return text
+
+    @Slot()
+    def _read_again(self) -> None:
+        """A confirmation holds only for the name that it was given for."""
+        self.unlisted.setChecked(False)
+        self.unlisted.hide()
+        self._preview()
+
+    @Slot()
+    def _preview(self) -> None:
+        self.report(None)
+        self.outcome.setEnabled(not self.void.isChecked())
+        self.confirm.setText("Void" if self.void.isChecked() else "Settle")
+        try:
+            state = settled(self._market.present, Resolution(now(), self._chosen()))
+        except MarketError:
+            self.table.set_rows([])
+            self.summary.setText(" ")
+            return
+        assert state.settlement is not None
+        outcome, rows = (
+            state.settlement.outcome,
+            [(name, paid, state.accounts[name]) for name, paid in state.settlement.payouts.items()],
+        )
+        self.table.set_rows(sorted(rows, key=lambda row: -row[2].realised))
+        counted = "" if outcome is None else f"This counts as {formatting.outcome(state.space, outcome)}. "
+        self.summary.setText(
+            f"{counted}The maker's profit is {formatting.money(state.settlement.maker_profit, signed=True)}."
+        )

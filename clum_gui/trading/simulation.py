@@ -1,0 +1,148 @@
+"""Runs the simulated traders on the open market."""
+
+import math
+import time
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from clum_gui.formatting import sentence
+from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.turns import Turn
+from clum_gui.trading.market import MarketModel
+from core import MarketError
+from core.ledger.state import State
+from core.makers.book import Outcome
+from core.simulation.crowd import Crowd
+
+SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
+USUAL_SPEED = "5 a second"
+# Flat out, trading takes turns with drawing, and each turn is one write to the file.
+TURN_SECONDS = 0.006
+WORKER_SECONDS = 0.1
+
+
+class SimulationModel(QObject):
+    changed = Signal()
+
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(market)
+        self.market = market
+        self.seed = 1
+        self.crowd: Crowd | None = None
+        self.has_started = False
+        self._speed = SPEEDS[USUAL_SPEED]
+        self._turn = Turn(self, self._trade)
+        self._thinking = Job(self)
+        self._thinking.finished.connect(self._commit)
+        self._writing = Job(self)
+        self._writing.finished.connect(self._show_written)
+        for job in (self._thinking, self._writing):
+            job.refused.connect(self._refuse)
+        self.is_running = False
+        market.opened.connect(self._start_afresh)
+        market.changed.connect(self._follow)
+
+    @property
+    def hidden_result(self) -> Outcome | None:
+        """Shown once the user has run the traders, so that the forecast can be seen closing in on it."""
+        return self.crowd.result if self.crowd is not None and self.has_started else None
+
+    def configure(self, seed: int, result: Outcome | None) -> None:
+        self.seed, self.crowd = seed, Crowd(self.market.present, seed, result)
+        self.changed.emit()
+
+    @Slot(str)
+    def set_speed(self, name: str) -> None:
+        self._speed = SPEEDS[name]
+        if self.is_running:
+            self._turn.take_in(0)
+
+    @Slot()
+    def toggle(self) -> None:
+        if self.is_running:
+            self.pause()
+        else:
+            self.market.return_to_present()
+            self.is_running = True
+            self.changed.emit()
+            self._turn.take_in(0)
+
+    @Slot()
+    def pause(self) -> None:
+        self.is_running = False
+        self._turn.give_up()
+        self._thinking.cancel()
+        if self._writing.is_busy:  # What is on its way to the disk must be seen before anything else is done.
+            self._writing.shut_down()
+            self.market.note_change()
+        self.changed.emit()
+
+    @Slot()
+    def step(self) -> None:
+        self.pause()
+        self.market.return_to_present()
+        self._trade()
+
+    def _trade(self) -> None:
+        """Work out one turn: up to one trade, or flat out as many as there is time for."""
+        before = self.market.present
+        crowd = self.crowd = self.crowd or Crowd(before, self.seed)
+        is_flat_out = self.is_running and math.isinf(self._speed)
+        if not self.has_started:
+            self.has_started = True
+            self.changed.emit()
+
+        def traded(_: object) -> tuple[State, State]:
+            state, deadline = before, time.perf_counter() + (TURN_SECONDS if before.book.is_small else WORKER_SECONDS)
+            if not is_flat_out:
+                return before, crowd.step(before)
+            while time.perf_counter() < deadline:
+                state = crowd.attempt(state)
+            return before, state
+
+        self._thinking.refresh(traded, instant=before.book.is_small)
+
+    @Slot(object)
+    def _commit(self, turn: tuple[State, State]) -> None:
+        """A turn is dropped if someone else has traded since it began. A worker waits for the disk."""
+        (before, after), live = turn, self.market.live
+
+        def adopted(state: State) -> State:
+            return after if state is before else state
+
+        if after is before:
+            if self.crowd is not None and self.crowd.is_stuck:
+                self._refuse(MarketError("no simulated trader can afford a trade that they want"))
+            self._rest()
+        elif self.market.is_lent:
+            self._rest()
+        elif live.file is None:
+            live.commit(adopted)
+            self._show_written()
+        else:
+            self._writing.start(lambda _: live.commit(adopted))
+
+    @Slot()
+    def _show_written(self) -> None:
+        self.market.note_change()
+        self._rest()
+
+    def _rest(self) -> None:
+        if self.is_running:
+            self._turn.take_in(1 / self._speed)
+
+    @Slot(object)
+    def _refuse(self, error: MarketError) -> None:
+        self.pause()
+        self.market.note_change()
+        self.market.alarmed.emit(sentence(str(error)))
+
+    @Slot()
+    def _start_afresh(self) -> None:
+        self.crowd, self.has_started = self.market.source.crowd, False
+        self.pause()
+
+    @Slot(object)
+    def _follow(self, state: State) -> None:
+        if self.is_running and (self.market.is_past or state.settlement is not None):
+            self.pause()

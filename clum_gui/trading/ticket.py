@@ -1,0 +1,230 @@
+"""The order being written, and what it would do."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum
+
+from PySide6.QtCore import QObject, Signal, Slot
+
+from clum_gui.formatting import exact_amount, money
+from clum_gui.runtime.jobs import Job
+from clum_gui.trading.market import MarketModel
+from core import MarketError
+from core.ledger.orders import DEFAULT_TRADER, Order, Shares, Size, Spend, ToPrice
+from core.ledger.quotes import Offer, Pricer
+from core.ledger.state import State
+from core.ledger.trading import bought_as, check_order, trader_name
+from core.makers.book import GrowingSpace, Security
+from core.makers.curve import Price
+from core.support.errors import blamed_on
+from core.support.lazy import lazy
+from core.support.units import decimal_text, exact, money_text
+
+
+class Mode(Enum):
+    SHARES = "Shares"
+    SPEND = "Spend"
+    TO_PRICE = "To price"
+
+
+@dataclass(frozen=True)
+class Entries:
+    """The ticket's fields, as typed."""
+
+    security: str = ""
+    selling: bool = False
+    mode: Mode = Mode.SHARES
+    amount: str = ""
+    limit: str = ""
+    trader: str = DEFAULT_TRADER
+
+    def order(self) -> Order:
+        limit = self.limit.strip() or None
+        with blamed_on("quantity"):
+            size = self._size()
+        if self.selling:
+            return Order(self.security, size, self.trader, min_proceeds=limit)
+        return Order(self.security, size, self.trader, max_cost=limit)
+
+    def _size(self) -> Size:
+        side, amount = -1 if self.selling else 1, self.amount.strip()
+        if self.mode is Mode.SPEND:
+            return Spend(amount)
+        if self.mode is Mode.TO_PRICE:
+            return ToPrice(amount, side)
+        shares = exact(amount, "the quantity")
+        if shares < 0:
+            raise MarketError("the quantity must be above 0; Buy and Sell give the direction")
+        return Shares(decimal_text(side * shares))
+
+
+@dataclass(frozen=True)
+class Preview:
+    """As much as could be worked out: a security may have a price although its quantity is refused."""
+
+    state: State
+    entries: Entries
+    security: Security | None = None
+    price: Price | None = None
+    offer: Offer | None = None
+    price_after: Price | None = None
+    cost_error: int = 0
+    error: MarketError | None = None
+    may_retry: bool = False
+    """Whether the error came from an attempt to trade, such as a busy file, rather than from the order itself."""
+
+    @property
+    def held(self) -> int:
+        return self.state.account(self.entries.trader.strip()).held(self.security) if self.security else 0
+
+    @lazy
+    def position(self) -> tuple[Security, int] | None:
+        """What is held of the security or, failing that, of what it meant before names were added."""
+        if (security := self.security) is None:
+            return None
+        account = self.state.account(self.entries.trader.strip())
+        if not self.held and isinstance(self.state.space, GrowingSpace):
+            security = bought_as(self.state, account, security)
+        return (security, account.held(security)) if account.held(security) else None
+
+
+class TicketModel(QObject):
+    edited = Signal(object)
+    previewed = Signal(object)
+    trader_changed = Signal()
+
+    def __init__(self, market: MarketModel) -> None:
+        super().__init__(market)
+        self.market = market
+        self.entries = Entries()
+        self.trader = DEFAULT_TRADER
+        self.preview = Preview(market.state, self.entries)
+        self._refusal: MarketError | None = None
+        self._job = Job(self)
+        self._job.finished.connect(self._show)
+        market.opened.connect(self._start_afresh)
+        market.changed.connect(self._refresh)
+
+    def edit(self, **changes: object) -> None:
+        """Change fields of `Entries`. Each way of sizing an order starts from the order as it stands."""
+        entries = replace(self.entries, **changes)  # type: ignore[arg-type]
+        if entries.selling and entries.mode is Mode.SPEND:
+            entries = replace(entries, mode=Mode.SHARES)
+        if entries.mode is not self.entries.mode and "amount" not in changes:
+            entries = replace(entries, amount=self._equivalent_amount(entries.mode))
+        if entries.selling != self.entries.selling:
+            entries = replace(entries, limit="")
+        if entries == self.entries:
+            return
+        if entries.security != self.entries.security:  # Pricing the last one may be taking seconds.
+            self._job.cancel()
+        self.entries, self._refusal = entries, None
+        self.edited.emit(entries)
+        self._follow_trader()
+        self._refresh()
+
+    def choose(self, security: Security) -> None:
+        self.edit(security=self.market.state.space.label(security))
+
+    def close_position(self, security: Security, lots: int) -> None:
+        """Fill the ticket with the trade that leaves none of a position."""
+        state = self.market.state
+        amount = state.terms.shares_text(abs(lots))
+        self.edit(security=state.space.label(security), selling=lots > 0, mode=Mode.SHARES, amount=amount)
+
+    @Slot()
+    def submit(self) -> None:
+        self._refusal = None
+        try:
+            if self.market.catch_up():
+                raise MarketError("another program has just traded; check the new price and try again")
+            order = self.entries.order()
+        except MarketError as error:
+            self._refuse(error)
+        else:
+            self.market.change(lambda live: live.trade(order), self._confirm, self._refuse)
+
+    def _confirm(self, offer: Offer) -> None:
+        state, verb = self.market.state, "Bought" if offer.lots > 0 else "Sold"
+        shares, security = exact_amount(abs(offer.lots) * state.terms.lot), state.space.label(offer.security)
+        switch = " From now on prices are estimates." * (offer.pricer.sampling is not None)
+        self.market.noticed.emit(f"{verb} {shares} of {security} for {cash_text(offer)}.{switch}")
+
+    def _refuse(self, error: MarketError) -> None:
+        """What the preview already explains goes when its cause does. Anything else stays until the next edit."""
+        self._refusal = None if self.preview.error and not self.preview.may_retry else error
+        self._refresh()
+
+    @Slot()
+    def _start_afresh(self) -> None:
+        state = self.market.state
+        self._job.cancel()
+        self._refusal = None
+        self.entries = Entries(amount=state.terms.shares_text(usual_lots(state)))
+        self.preview = Preview(state, self.entries)
+        self.edited.emit(self.entries)
+        self._follow_trader()
+
+    @Slot()
+    def _refresh(self) -> None:
+        state, entries, is_past = self.market.state, self.entries, self.market.is_past
+        # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
+        is_plain = entries.mode is Mode.SHARES and "(" not in entries.security
+        self._job.refresh(lambda _: _previewed(state, entries, is_past), instant=is_plain and state.book.is_small)
+
+    @Slot(object)
+    def _show(self, preview: Preview) -> None:
+        if self._refusal is not None and preview.error is None:
+            preview = replace(preview, error=self._refusal, may_retry=True)
+        self.preview = preview
+        self.previewed.emit(preview)
+
+    def _follow_trader(self) -> None:
+        try:
+            trader = trader_name(self.entries.trader)
+        except MarketError:
+            return
+        if trader != self.trader:
+            self.trader = trader
+            self.trader_changed.emit()
+
+    def _equivalent_amount(self, mode: Mode) -> str:
+        offer, after = self.preview.offer, self.preview.price_after
+        if offer is None or after is None:
+            return ""
+        if mode is Mode.TO_PRICE:
+            return f"{after.value:.4g}"
+        return (
+            money_text(abs(offer.total))
+            if mode is Mode.SPEND
+            else self.preview.state.terms.shares_text(abs(offer.lots))
+        )
+
+
+def cash_text(offer: Offer) -> str:
+    return money(offer.total, up=True) if offer.lots > 0 else money(-offer.total)
+
+
+def usual_lots(state: State) -> int:
+    """A round quantity, large enough to move a price visibly: about a twentieth of C0, or of the starting cash."""
+    terms = state.terms
+    return int(10 ** max(0, math.floor(math.log10(min(terms.liquidity, terms.cash or math.inf) / terms.lot / 20))))
+
+
+def _previewed(state: State, entries: Entries, is_past: bool) -> Preview:
+    preview = Preview(state, entries)
+    try:
+        pricer = Pricer(state, state.security(entries.security))
+        preview = replace(preview, security=pricer.security, price=pricer.price)
+        state.require_open()
+        order = entries.order()
+        offer = pricer.offer(order.size)
+        preview = replace(
+            preview, price=offer.pricer.price, offer=offer, price_after=offer.price_after, cost_error=offer.cost_error
+        )
+        if is_past:
+            raise MarketError("the past is read-only; go back to the present to trade")
+        check_order(order, offer)
+    except MarketError as error:
+        return replace(preview, error=error)
+    return preview

@@ -1,0 +1,260 @@
+"""The order ticket. Editing it previews; only its button, or Enter, trades."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSignalBlocker, Qt, Slot
+from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
+
+from clum_gui import formatting, theme
+from clum_gui.kinds.model import KindModel
+from clum_gui.trading.ticket import Entries, Mode, Preview, TicketModel, cash_text
+from clum_gui.widgets.completion import CompletingField
+from clum_gui.widgets.controls import (
+    STRETCH,
+    Card,
+    ErrorLabel,
+    Field,
+    Label,
+    Line,
+    Segments,
+    button,
+    column,
+    named,
+    restyle,
+    row,
+    set_tip,
+)
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.scaling import follow_scale
+from core.ledger.orders import DEFAULT_TRADER
+from core.ledger.quotes import Offer
+
+FACTS = {
+    "Price": "The price of one more share, now and after this trade.",
+    "Average": "What each share costs or brings on average, fee included, and how far the trade moves the price.",
+    "Fee": "Included in the total.",
+    "Most won / lost": "This trade's best and worst result over all outcomes.",
+    "Cash": "The trader's cash, now and after this trade.",
+    "Holding": "The trader's shares of this security, now and after. Below zero is a short sale.",
+}
+AMOUNT_NAMES = {
+    Mode.SHARES: "Number of shares",
+    Mode.SPEND: "Cash to spend",
+    Mode.TO_PRICE: "Price, such as 0.4 or 40%",
+}
+NOTHING = "—"
+CANCEL = "Trading… Cancel"
+NARROWEST_FORM = 240
+
+
+class TicketPanel(Card):
+    def __init__(self, model: TicketModel, kind: Callable[[], KindModel]) -> None:
+        """`kind` gives that of whichever market is open."""
+        super().__init__()
+        self._model, self._kind = model, kind
+        self._traders: list[str] = []
+        self.side = Segments("Side", ("Buy", "Sell"))
+        for segment, side in zip(self.side.buttons, ("buy", "sell"), strict=True):
+            segment.setProperty("side", side)
+            segment.setMinimumWidth(7 * theme.SPACE)
+        self.trader = named(QComboBox(), "Trader", "Who trades. Type a new name to add a trader.")
+        self.trader.setEditable(True)
+        self.trader.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.trader.setCompleter(None)  # type: ignore[arg-type]
+        self.trader.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.security = CompletingField("Security", lambda beginning: kind().completions(beginning))
+        self.shapes = button("Spread", tip="Turn the selection into an option spread.")
+        self.shapes.setMenu(QMenu(self.shapes))
+        self.caution = Label(role="warning", wraps=True)
+        self.amount = Field("Amount")
+        self.mode = Segments("Size by", [mode.value for mode in Mode])
+        self.limit_name, self.limit = Label(role="muted"), Field("Limit", hint="none")
+        self.close_position = button("Sell all", self._close_position, tip="Fill in the whole position.")
+        self.errors = {name: ErrorLabel() for name in ("trader", "security", "quantity", "")}
+        self.facts = {name: Line(right=True) for name in FACTS}
+        self.submit = button("", self._submit_or_cancel, role="buy")
+        self.submit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        facts = QGridLayout()
+        facts.setVerticalSpacing(2)
+        facts.setColumnStretch(1, 1)
+        for index, (name, tip) in enumerate(FACTS.items()):
+            facts.addWidget(Label(name, "muted", tip), index, 0)
+            facts.addWidget(self.facts[name], index, 1)
+        who = row(self.side, Label("as", "muted"), self.trader)
+        who.setStretch(2, 1)
+        form, errors = Card(), self.errors
+        form.setLayout(
+            column(
+                *(who, errors["trader"]),
+                *(row(self.security, self.shapes), errors["security"]),
+                *(row(self.amount, self.mode), errors["quantity"]),
+                *(row(self.limit_name, self.limit, self.close_position), errors[""]),
+                self.caution,
+                facts,
+                STRETCH,
+                spacing=6,
+            )
+        )
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setWidget(form)
+        self.fill(column(scroller, self.submit, spacing=4))
+        follow_scale(self, lambda: self.setMinimumWidth(theme.scaled(NARROWEST_FORM) + 8 * theme.SPACE))
+
+    def _connect(self) -> None:
+        model = self._model
+        self.side.chosen.connect(lambda index: model.edit(selling=index == 1))
+        self.mode.chosen.connect(lambda index: model.edit(mode=list(Mode)[index]))
+        self.trader.currentTextChanged.connect(lambda text: model.edit(trader=text))
+        for name, field in (("security", self.security), ("amount", self.amount), ("limit", self.limit)):
+            field.textEdited.connect(lambda text, name=name: model.edit(**{name: text}))
+            field.returnPressed.connect(model.submit)
+        model.edited.connect(self._show_entries)
+        model.market.opened.connect(self._follow_kind)
+        redraw = Redraw(self, self._draw)
+        for signal in (model.previewed, model.market.changing.busy_changed):
+            signal.connect(redraw.request)
+
+    @Slot()
+    def _follow_kind(self) -> None:
+        kind, menu = self._kind(), self.shapes.menu()
+        set_tip(self.security, f"What to trade: {kind.NOTATION}")
+        self.security.setPlaceholderText(kind.NOTATION)
+        menu.clear()
+        for name, action in kind.shapes.items():
+            menu.addAction(name, action)
+        self.shapes.setVisible(bool(kind.shapes))
+
+    @Slot()
+    def _submit_or_cancel(self) -> None:
+        if self.submit.text() == CANCEL:
+            self._model.market.changing.cancel()
+        else:
+            self._model.submit()
+
+    @Slot(object)
+    def _show_entries(self, entries: Entries) -> None:
+        self.side.choose(entries.selling)
+        self.mode.choose(list(Mode).index(entries.mode))
+        self.mode.buttons[list(Mode).index(Mode.SPEND)].setEnabled(not entries.selling)
+        for field, text in (
+            (self.security, entries.security),
+            (self.amount, entries.amount),
+            (self.limit, entries.limit),
+        ):
+            field.follow(text)
+        if self.trader.currentText() != entries.trader:
+            self.trader.setEditText(entries.trader)
+        named(self.amount, AMOUNT_NAMES[entries.mode], AMOUNT_NAMES[entries.mode])
+        self.limit_name.setText("Min proceeds" if entries.selling else "Max cost")
+        named(self.limit, self.limit_name.text(), "The order is refused if it would do worse than this, fee included.")
+        restyle(self.submit, "role", "sell" if entries.selling else "buy")
+
+    @Slot()
+    def _close_position(self) -> None:
+        if position := self._model.preview.position:
+            self._model.close_position(*position)
+
+    def _draw(self) -> None:
+        preview = self._model.preview
+        self._list_traders()
+        self._show_error(preview)
+        shown = _facts(preview)
+        for name, line in self.facts.items():
+            line.setText(shown.get(name, NOTHING))
+            set_tip(line, shown.get(name, ""))
+        self.close_position.setText("Cover all" if preview.position and preview.position[1] < 0 else "Sell all")
+        self.close_position.setEnabled(preview.position is not None)
+        self.caution.setText(_doubt(preview) or _wider_holding(preview))
+        self.caution.setVisible(bool(self.caution.text()))
+        is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
+        self.submit.setText(CANCEL if is_slow else _restated(preview))
+        named(self.submit, self.submit.text(), _exactly(preview.offer) if preview.offer else "")
+        self.submit.setEnabled(preview.offer is not None and (preview.error is None or preview.may_retry))
+
+    def _show_error(self, preview: Preview) -> None:
+        field = preview.error.field if preview.error else None
+        fields: dict[str | None, QWidget] = {
+            "trader": self.trader,
+            "security": self.security,
+            "quantity": self.amount,
+            "limit": self.limit,
+        }
+        for name, label in self.errors.items():
+            is_here = preview.error is not None and name == (field if field in self.errors else "")
+            label.report(formatting.sentence(str(preview.error)) if is_here else "", fields.get(field))
+
+    def _list_traders(self) -> None:
+        names = sorted(
+            {DEFAULT_TRADER, *self._model.market.state.accounts}, key=lambda name: (name != DEFAULT_TRADER, name)
+        )
+        if names != self._traders:
+            self._traders, typed = names, self.trader.currentText()
+            with QSignalBlocker(self.trader):
+                self.trader.clear()
+                self.trader.addItems(names)
+                self.trader.setEditText(typed)
+
+
+def _restated(preview: Preview) -> str:
+    if (offer := preview.offer) is None:
+        return "Sell" if preview.entries.selling else "Buy"
+    verb = "Buy" if offer.lots > 0 else "Sell" if preview.held + offer.lots >= 0 else "Sell short"
+    return f"{verb} {formatting.exact_amount(abs(offer.lots) * preview.state.terms.lot)} for {cash_text(offer)}"
+
+
+def _doubt(preview: Preview) -> str:
+    if (price := preview.price) is None or price.error is None:
+        return ""
+    error = max(price.error, (preview.price_after or price).error or 0)
+    cost = f", and the cost within {formatting.money(preview.cost_error, up=True)}" * (preview.offer is not None)
+    switch = "This trade makes the market too wide to price exactly. " * preview.state.is_exact
+    return f"{switch}An estimate: the price is within {formatting.points(error)}{cost}."
+
+
+def _wider_holding(preview: Preview) -> str:
+    if preview.held or preview.position is None:
+        return ""
+    (security, lots), state = preview.position, preview.state
+    held = f"{formatting.exact_amount(lots * state.terms.lot)} of {state.space.label(security)}"
+    return f"This holding has taken in the names added since, and is now {held}."
+
+
+def _exactly(offer: Offer) -> str:
+    if offer.lots > 0:
+        return f"Costs exactly {formatting.exact_amount(offer.total)}."
+    return f"Brings exactly {formatting.exact_amount(-offer.total)}."
+
+
+def _facts(preview: Preview) -> dict[str, str]:
+    state, security, offer, price, after = (
+        preview.state,
+        preview.security,
+        preview.offer,
+        preview.price,
+        preview.price_after,
+    )
+    cash, lot = state.account(preview.entries.trader.strip()).cash, state.terms.lot
+    facts = {"Cash": formatting.money(cash)}
+    if security is None or price is None:
+        return facts
+    facts |= {"Price": formatting.price(price, security), "Holding": formatting.exact_amount(preview.held * lot)}
+    if offer is None or after is None:
+        return facts
+    worst, best = offer.profit_range
+    impact = after.value - price.value
+    impact_text = formatting.points(impact) if formatting.is_probability(security) else formatting.real(abs(impact), 3)
+    average = formatting.share_price(offer.total / (offer.lots * lot), security)
+    return {
+        "Price": f"{facts['Price']} → {formatting.price(after, security)}",
+        "Average": f"{average}, impact {'+' if offer.lots > 0 else formatting.MINUS}{impact_text}",
+        "Fee": formatting.money(offer.fee, up=True) if offer.fee else "none",
+        "Most won / lost": f"{formatting.money(best, signed=True)} / {formatting.money(worst, signed=True)}",
+        "Cash": f"{facts['Cash']} → {formatting.money(cash - offer.total)}",
+        "Holding": f"{facts['Holding']} → {formatting.exact_amount((preview.held + offer.lots) * lot)}",
+    }

@@ -1,0 +1,60 @@
+"""Trades as the rows of a table."""
+
+from typing import NamedTuple
+
+from clum_gui import formatting
+from clum_gui.widgets.table_model import Column
+from core.ledger.entries import Trade
+from core.ledger.journal import undone
+from core.ledger.state import State
+from core.support.units import as_decimal
+
+
+class TradeRow(NamedTuple):
+    state: State
+    number: int
+    trade: Trade
+
+    @property
+    def shares(self) -> int:
+        return abs(self.trade.lots) * self.state.terms.lot
+
+
+class TradeRows:
+    """A state's trades after the first `skipped`, the newest first."""
+
+    def __init__(self, state: State, skipped: int = 0) -> None:
+        self._state, self._skipped = state, skipped
+
+    def __len__(self) -> int:
+        return len(self._state.trades) - self._skipped
+
+    def __getitem__(self, index: int) -> TradeRow:
+        return TradeRow(self._state, len(self._state.trades) - index, self._state.trades[-1 - index])
+
+
+def undone_rows(state: State) -> list[TradeRow]:
+    trades = [event for event, _ in undone(state.journal) if isinstance(event, Trade)]
+    return [TradeRow(state, number, trade) for number, trade in enumerate(trades, 1)][::-1]
+
+
+TRADE_COLUMNS = (
+    Column(
+        "#", lambda row: row.number, lambda row: f"{row.number:,}", detail=lambda row: formatting.moment(row.trade.time)
+    ),
+    Column("Trader", lambda row: row.trade.trader, is_text=True),
+    Column("Side", lambda row: "Buy" if row.trade.lots > 0 else "Sell", is_text=True, sign=lambda row: row.trade.lots),
+    Column(
+        "Security",
+        lambda row: row.state.space.label(row.trade.security),
+        is_text=True,
+        order=lambda row: row.trade.security.order,
+    ),
+    Column("Shares", lambda row: as_decimal(row.shares), lambda row: formatting.exact_amount(row.shares)),
+    Column(
+        "Cost",
+        lambda row: as_decimal(row.trade.total),
+        lambda row: formatting.money(row.trade.total, up=True),
+        "Fee included. Negative for a sale.",
+    ),
+)

@@ -1,0 +1,74 @@
+"""The frame that every dialog shares."""
+
+from itertools import pairwise
+
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QWidget
+
+from clum_gui import theme
+from clum_gui.formatting import sentence
+from clum_gui.widgets.controls import STRETCH, ErrorLabel, Field, Label, button, column, row
+from clum_gui.widgets.waiting import DIALOG_WIDTH
+from core import MarketError
+
+
+class FormDialog(QDialog):
+    """Subclasses add rows and write `commit`. A refusal from it keeps the dialog open, with all that was typed."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str, introduction: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(theme.scaled(DIALOG_WIDTH + 10 * theme.SPACE))
+        self.form = QFormLayout()
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form.setVerticalSpacing(theme.SPACE)
+        self.error = ErrorLabel()
+        self.confirm, self.cancel = button(verb, self.accept, role="primary"), button("Cancel", self.reject)
+        self.confirm.setDefault(True)
+        self.introduction = Label(introduction, "muted", wraps=True)
+        self.body = column(Label(title, "figure"), self.introduction, self.form)
+        layout = column(self.body, self.error, row(STRETCH, self.cancel, self.confirm), spacing=2 * theme.SPACE)
+        layout.setContentsMargins(*[2 * theme.SPACE] * 4)
+        self.setLayout(layout)
+        self._fields: dict[str, tuple[QWidget, ErrorLabel]] = {}
+
+    def add_row(self, label: str, content: QWidget | QLayout, note: str = "", **fields: QWidget) -> int:
+        """`fields` are the row's inputs, by the names that refusals give them. Returns the row's number."""
+        error, notes = ErrorLabel(), [Label(note, "caption", wraps=True)] if note else []
+        self.form.addRow(Label(label), column(content, *notes, error, spacing=2))
+        self._fields |= {name: (field, error) for name, field in fields.items()}
+        return self.form.rowCount() - 1
+
+    def commit(self) -> bool:
+        """Do the dialog's work, and say whether that finishes it."""
+        raise NotImplementedError
+
+    def open(self) -> None:
+        """Tab follows the order on screen, not the order in which the controls were made."""
+        inputs = [child for child in self.findChildren(QWidget) if child.focusPolicy() & Qt.FocusPolicy.TabFocus]
+        inputs = [child for child in inputs if child not in (self.cancel, self.confirm) and child.window() is self]
+        for first, second in pairwise([*inputs, self.cancel, self.confirm]):
+            QWidget.setTabOrder(first, second)
+        super().open()
+        inputs[0].setFocus(Qt.FocusReason.TabFocusReason)
+        if isinstance(inputs[0], Field):  # So that typing replaces a suggestion.
+            inputs[0].selectAll()
+
+    def accept(self) -> None:
+        try:
+            if self.commit():
+                super().accept()
+        except MarketError as error:
+            self.report(error)
+            if wrong := [field for field, _ in self._fields.values() if field.property("wrong")]:
+                wrong[0].setFocus()
+
+    @Slot(object)
+    def report(self, error: MarketError | None) -> None:
+        for _, label in (*self._fields.values(), (None, self.error)):
+            label.report("")
+        if error is not None:
+            field, label = self._fields.get(error.field or "", (None, self.error))
+            label.report(sentence(str(error)), field)
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))

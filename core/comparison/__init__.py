@@ -1,1 +1,0 @@
-"""The same market seen two other ways: under LMSR, and as a constant-product pool. Quantities are in lots."""

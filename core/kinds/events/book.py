@@ -1,0 +1,291 @@
+"""The book of a Boolean market: the lots sold of each formula."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from core.kinds.events.elimination import Odds, Peak
+from core.kinds.events.expression import TRUE, Expression, Truths, negation, truth
+from core.kinds.events.holdings import Holdings
+from core.kinds.events.levels import drawn_summary, listed_parts
+from core.kinds.events.maxsat import Oracle
+from core.kinds.events.security import Claim, EventSecurity
+from core.makers.book import Part, SampledBook, Sampling, WideningBook
+from core.makers.curve import Price
+from core.makers.estimation import SAMPLES, STANDARD_ERRORS, plausible_roots
+from core.makers.rates import RECIPROCAL_WEIGHTS, decay
+from core.makers.solver import Liquidity, Root
+from core.makers.summary import Floats, Integers, Summary
+from core.support.errors import MarketError
+from core.support.lazy import lazy
+
+MOST_FORMULAS = 10_000
+MOST_LOTS_IN_ALL = 2**61
+SMALL_EVENTS, SMALL_FORMULAS = 12, 40
+REMEMBERED_SPLITS = 64
+QUOTE_SECONDS = 20.0
+OWN_SECONDS = 120.0
+"""For a book that already stands, as when a file is opened: a slower machine must still manage it."""
+
+Positions = Mapping[int, tuple[EventSecurity, int]]
+
+
+class _Split(NamedTuple):
+    parts: list[Part]
+    peaks: list[Peak]
+
+
+class BooleanBook(WideningBook):
+    """Every answer is worked out when it is first asked for."""
+
+    def __init__(self, odds: Odds, positions: Positions) -> None:
+        self.odds, self.positions = odds, positions
+        self._splits: dict[int | None, _Split] = {}
+
+    @abstractmethod
+    def event_prices(self, root: Root, liquidity: Liquidity, given: EventSecurity | None = None) -> list[Price]:
+        """The price of each event, or its price if `given` is true."""
+
+    @abstractmethod
+    def _holding(self, positions: Positions) -> "BooleanBook": ...
+
+    @abstractmethod
+    def _new_split(self, query: Claim | None) -> _Split: ...
+
+    @lazy
+    def holdings(self) -> Holdings:
+        return Holdings({security.claim: lots for security, lots in self.positions.values()}, self.odds)
+
+    @lazy
+    def peak(self) -> Peak:
+        return self._split(None).peaks[0]
+
+    @property
+    def top(self) -> int:
+        return self.peak.top
+
+    @property
+    def top_count(self) -> int:
+        return self.peak.outcomes
+
+    @lazy
+    def bottom(self) -> int:
+        opposite = self.holdings.negated()
+        return -(opposite.eliminated().tops[0] if opposite.plan() else Oracle(opposite, TRUE, OWN_SECONDS).top())
+
+    @lazy
+    def floor(self) -> int:
+        return sum(min(lots, 0) for _, lots in self.positions.values())
+
+    def at(self, outcome: int) -> int:
+        return self.holdings.at(outcome)
+
+    def contents(self) -> Iterator[tuple[str, int]]:
+        return ((security.text, lots) for security, lots in self.positions.values())
+
+    def add(self, purchases: Iterable[tuple[EventSecurity, int]]) -> "BooleanBook":
+        bought, positions = list(purchases), dict(self.positions)
+        for security, lots in bought:
+            spelling, held = positions.pop(security.key, (security, 0))
+            if held + lots:
+                positions[security.key] = spelling, held + lots
+        if len(positions) > MOST_FORMULAS:
+            raise MarketError(f"a market can hold at most {MOST_FORMULAS:,} different formulas at once")
+        if sum(abs(lots) for _, lots in positions.values()) > MOST_LOTS_IN_ALL:
+            raise MarketError("a market can hold at most 2e18 lots over all its formulas")
+        book = self._holding(positions)
+        if len(bought) == 1 and (split := self._splits.get(bought[0][0].key)):  # Its quote has found the new peak.
+            tops = [peak.top + part.payoff * bought[0][1] for part, peak in zip(*split, strict=True)]
+            highest = [peak for peak, top in zip(split.peaks, tops, strict=True) if top == max(tops)]
+            book.peak = Peak(max(tops), sum(peak.mass for peak in highest), sum(peak.outcomes for peak in highest))
+        return book
+
+    def sampled(self, sampling: Sampling | None) -> "BooleanBook":
+        book = (
+            ExactBook(self.odds, self.positions)
+            if sampling is None
+            else EstimatedBook(self.odds, self.positions, sampling)
+        )
+        if "peak" in vars(self):
+            book.peak = self.peak
+        return book
+
+    def summary(self, *, explicit: bool = False) -> Summary:
+        return self._parts(None, explicit)[0].summary
+
+    def split(self, security: EventSecurity, *, explicit: bool = False) -> list[Part]:
+        if not security.claim.events:
+            return [Part(1, self.summary(explicit=explicit))]
+        return self._parts(security, explicit)
+
+    def census(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
+        if self._listed is not None:
+            return self._listed[0].summary, True
+        return drawn_summary(self.holdings, self.peak, draws, generator), False
+
+    @lazy
+    def _listed(self) -> list[Part] | None:
+        return listed_parts(self.holdings, None)
+
+    def _parts(self, security: EventSecurity | None, explicit: bool) -> list[Part]:
+        listed = self._listed if explicit else None
+        if listed is not None and security is not None:
+            listed = listed_parts(self.holdings, security.claim)
+        return listed or self._split(security).parts
+
+    def _split(self, security: EventSecurity | None) -> _Split:
+        key = security.key if security else None
+        if (split := self._splits.get(key)) is None:
+            split = self._new_split(security.claim if security else None)
+            if len(self._splits) >= REMEMBERED_SPLITS:
+                self._splits = {}
+            self._splits[key] = split
+        return split
+
+
+class ExactBook(BooleanBook):
+    @property
+    def width(self) -> int | None:
+        plan = self.holdings.plan()
+        return plan.width if plan else None
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.odds) <= SMALL_EVENTS and len(self.positions) <= SMALL_FORMULAS
+
+    def is_outgrown(self, security: EventSecurity | None = None) -> bool:
+        if security is None:
+            return not self.holdings.is_narrow
+        return (
+            security.key not in self.positions
+            and not Holdings({**self.holdings.lots, security.claim: 1}, self.odds).is_narrow
+        )
+
+    def tilted(self, security: EventSecurity, rate: float) -> list[tuple[int, int, float]]:
+        elimination = self.holdings.eliminated(security.claim if security.claim.events else None)
+        payoffs = elimination.plan.payoffs if security.claim.events else [1]
+        return list(zip(payoffs, elimination.tops, elimination.tilted(rate), strict=True))
+
+    def event_prices(self, root: Root, liquidity: Liquidity, given: EventSecurity | None = None) -> list[Price]:
+        query = given.claim if given is not None and given.claim.events else None
+        elimination = self.holdings.eliminated(query)
+        row = elimination.plan.payoffs.index(int(query is not None))
+        (top, peak, _), (shares, vector) = elimination.peaks[row], elimination.vector_shares(row)
+        height = root.gap + (root.top - top)
+        peaks = np.append(elimination.peak_shares(row), 1) * peak
+        tails = np.maximum(np.vstack((shares * vector, vector)) - peaks[:, None], 0)
+        belows = tails @ (decay(height) * RECIPROCAL_WEIGHTS)
+        return _prices(peaks, belows, root.log_gap if top == root.top else math.log(height))
+
+    def _holding(self, positions: Positions) -> BooleanBook:
+        return ExactBook(self.odds, positions)
+
+    def _new_split(self, query: Claim | None) -> _Split:
+        elimination = self.holdings.eliminated(query)
+        return _Split(elimination.parts(), elimination.peaks)
+
+
+def _prices(peaks: Floats, belows: Floats, log_height: float) -> list[Price]:
+    """Each event's weight at the peak and below it, the whole's last. Those below count `height` times as much."""
+    *weights, total = (peaks + math.exp(log_height) * belows).tolist()
+    logs = (
+        math.log(weight) if peak else log_height + math.log(below) if below else -math.inf
+        for weight, peak, below in zip(weights, peaks, belows, strict=False)
+    )
+    return [Price(min(weight / total, 1.0), log - math.log(total)) for weight, log in zip(weights, logs, strict=True)]
+
+
+class EstimatedBook(BooleanBook, SampledBook):
+    """The oracle gives each peak exactly, and one fixed sample of outcomes stands for what lies below."""
+
+    def __init__(self, odds: Odds, positions: Positions, sampling: Sampling) -> None:
+        super().__init__(odds, positions)
+        self.sampling = sampling
+
+    def sampled(self, sampling: Sampling | None) -> BooleanBook:
+        return self if sampling == self.sampling else super().sampled(sampling)
+
+    @property
+    def width(self) -> None:
+        return None
+
+    @property
+    def is_small(self) -> bool:
+        return False
+
+    def is_outgrown(self, security: EventSecurity | None = None) -> bool:
+        return False
+
+    def sample(self, security: EventSecurity | None) -> list[Part]:
+        inside = self._inside(security.claim.expression if security else TRUE)
+        sides = ((payoff, self._levels[side]) for payoff, side in ((1, inside), (0, ~inside)) if side.any())
+        counted = ((payoff, *np.unique(levels, return_counts=True)) for payoff, levels in sides)
+        return [
+            Part(payoff, Summary.of_levels(levels.astype(np.float64), counts.astype(np.float64), float(counts.sum())))
+            for payoff, levels, counts in counted
+        ]
+
+    def tilted(self, security: EventSecurity, rate: float) -> list[tuple[int, int, float]]:
+        return [(payoff, summary.top, summary.tilted(rate)) for payoff, summary in self.split(security)]
+
+    def event_prices(self, root: Root, liquidity: Liquidity, given: EventSecurity | None = None) -> list[Price]:
+        condition = given.claim.expression if given else TRUE
+        (top, peak, _), shares = Oracle(self.holdings, condition, QUOTE_SECONDS).peak()
+        below, peaks = self._inside(condition) & (self._levels < top), np.append(shares, 1) * peak
+        roots = plausible_roots(self.summary(), liquidity, self.sampling)
+        log_heights = [own.log_gap if top == own.top else math.log(own.gap + own.top - top) for own in roots]
+        inverses = 1 / (np.exp(log_heights)[:, None] + (top - self._levels[below])) / SAMPLES
+        belows = np.array(
+            [*(inverses @ self._happens(event + 1)[below] for event in range(len(shares))), inverses.sum(1)]
+        )
+        prices, *others = (_prices(peaks, own, log) for own, log in zip(belows.T, log_heights, strict=True))
+        height = math.exp(log_heights[0])
+        spread = (
+            height * (float(np.linalg.norm(inverses[0])) + 2 / (height + 1) / SAMPLES) / (peak + height * belows[-1, 0])
+        )
+        return [
+            price._replace(
+                error=min(1.0, STANDARD_ERRORS * spread + max(abs(own.value - price.value) for own in shifted))
+            )
+            for price, *shifted in zip(prices, *others, strict=True)
+        ]
+
+    @lazy
+    def _levels(self) -> Integers:
+        return np.broadcast_to(self.holdings.levels(cache(self._happens)), SAMPLES)
+
+    def _inside(self, expression: Expression) -> Truths:
+        return np.broadcast_to(truth(expression, self._happens), SAMPLES)
+
+    def _happens(self, event: int) -> Truths:
+        return np.unpackbits(_drawn(self.sampling.seed, event, self.odds[event - 1][1])).view(bool)
+
+    def _holding(self, positions: Positions) -> BooleanBook:
+        return EstimatedBook(self.odds, positions, self.sampling)
+
+    def _new_split(self, query: Claim | None) -> _Split:
+        sides: dict[int, Expression] = {1: query.expression, 0: negation(query.expression)} if query else {1: TRUE}
+        if query is None:
+            peaks = [vars(self).get("peak") or Oracle(self.holdings, TRUE, OWN_SECONDS).peak()[0]]
+        else:
+            peaks = [Oracle(self.holdings, side, QUOTE_SECONDS / 2).peak()[0] for side in sides.values()]
+        depths = [peak.top - self._levels[self._inside(side)] for side, peak in zip(sides.values(), peaks, strict=True)]
+        weight = max(1 - sum(peak.mass for peak in peaks), 0) / max(sum(map(np.count_nonzero, depths)), 1)
+        parts = []
+        for payoff, (top, peak, _), own in zip(sides, peaks, depths, strict=True):
+            distinct, counts = np.unique(own[own > 0], return_counts=True)
+            masses = counts * weight
+            parts.append(
+                Part(payoff, Summary(top, peak, peak + float(masses.sum()), distinct.astype(np.float64), masses))
+            )
+        return _Split(parts, peaks)
+
+
+@lru_cache(maxsize=1024)
+def _drawn(seed: int, event: int, chance: float) -> "np.typing.NDArray[np.uint8]":
+    """Whether one event happens in each outcome of the sample. numpy promises never to change this raw stream."""
+    return np.packbits(np.random.PCG64([seed, event]).random_raw(SAMPLES) >> 11 < int(chance * 2**53))

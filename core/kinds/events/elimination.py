@@ -1,0 +1,174 @@
+"""Carries out a plan: exact summaries of 2^n outcomes in about 2^width vector operations.
+
+The first pass is the paper's oracle. It finds the highest level behind every entry, and so how far below that each
+row lies. Every later pass adds up some function of those depths which turns sums into products: `exp(-rate * depth)`
+for a tail, "is it zero" for the peak, or a polynomial for the levels themselves.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.kinds.events.plan import FIRST_HELPER, Input, Plan, Scope, Step
+from core.kinds.events.security import Claim
+from core.makers.book import Part
+from core.makers.rates import RATES, decays
+from core.makers.summary import Floats, Integers, Summary
+from core.support.interruption import checkpoint
+from core.support.lazy import lazy
+
+Table = NDArray[Any]
+Odds = tuple[tuple[float, float], ...]
+"""For each event, the prior's chance that it does not happen and that it does."""
+Measure = Callable[[Step, Integers], Table]
+"""From a step and its depths, a new array with one more axis: the things being added up, side by side."""
+
+ENTRIES_AT_ONCE = 2**22
+FEWEST_RATES_AT_ONCE = 8
+
+
+class Peak(NamedTuple):
+    top: int
+    mass: float
+    outcomes: int
+
+
+class Elimination:
+    def __init__(self, plan: Plan, lots: Mapping[Claim, int], odds: Odds) -> None:
+        self.plan, self._odds = plan, odds
+        tallied = {claim for step in plan.steps for claim, _ in step.paid}
+        tables: dict[Scope, Any] = defaultdict(int)
+        for claim, amount in lots.items():
+            if claim not in tallied:
+                tables[claim.events] = tables[claim.events] + claim.table * amount
+        tops: dict[int, Integers] = {}
+        self._depths: list[Integers] = []
+        for number, step in enumerate(plan.steps):
+            checkpoint()
+            levels = np.zeros(step.shape, np.int64)
+            for source in step.inputs:
+                levels += _read(tops.pop(source.step), source)
+            for scope, order, shape in step.tables:
+                levels += np.transpose(tables[scope], order).reshape(shape)[step.values]
+            for claim, pays in step.paid:
+                levels += _by_row(pays * lots[claim], levels)
+            tops[number] = _grouped(np.maximum, levels, step)
+            self._depths.append(_spread(tops[number], step) - levels)
+        self.tops: list[int] = tops[len(plan.steps) - 1].tolist()
+
+    @lazy
+    def peaks(self) -> list[Peak]:
+        """One for each of the plan's payoffs."""
+        events = sum(0 < step.variable < FIRST_HELPER for step in self.plan.steps)
+        kind = np.int64 if events < 63 else object
+        counts = self.total(lambda step, depths: (depths == 0).astype(np.int64).astype(kind)[..., None])[:, 0].tolist()
+        is_even = all(chances == (0.5, 0.5) for chances in self._odds)
+        masses = [count / 2**events for count in counts] if is_even else self.total(self._at_peak)[:, 0].tolist()
+        unused = len(self._odds) - events
+        return [Peak(top, mass, count << unused) for top, mass, count in zip(self.tops, masses, counts, strict=True)]
+
+    def parts(self) -> list[Part]:
+        vectors, none = np.hstack([self.total(measure) for measure in self._decays()]), np.zeros(0)
+        return [
+            Part(payoff, Summary(top, peak, vector.item(0), none, none, np.maximum(vector - peak, 0)))
+            for payoff, (top, peak, _), vector in zip(self.plan.payoffs, self.peaks, vectors, strict=True)
+        ]
+
+    def tilted(self, rate: float) -> list[float]:
+        sums = self.total(lambda step, depths: self.weighted(step, np.exp(-rate * depths)[..., None]))
+        return list(sums[:, 0].tolist())
+
+    def peak_shares(self, row: int) -> Floats:
+        """The part of one payoff's peak in which each event happens."""
+        return self._shares(self._at_peak, row)[0][:, 0]
+
+    def vector_shares(self, row: int) -> tuple[Floats, Floats]:
+        """The same for each rate's sum over that payoff's outcomes, and then those sums."""
+        shares, vectors = zip(*(self._shares(measure, row) for measure in self._decays()), strict=True)
+        return np.hstack(shares), np.hstack(vectors)
+
+    def total(self, measure: Measure, fractions: list[Table] | None = None) -> Table:
+        """`fractions` is given each row's part of the sum that it went into."""
+        sums: dict[int, Table] = {}
+        for number, (step, depths) in enumerate(zip(self.plan.steps, self._depths, strict=True)):
+            checkpoint()
+            terms = measure(step, depths)
+            for source in step.inputs:
+                terms *= _read(sums.pop(source.step), source, terms.shape[-1])
+            sums[number] = _grouped(np.add, terms, step)
+            if fractions is not None:
+                terms /= _spread(sums[number], step)
+                fractions.append(terms)
+        return sums[len(self.plan.steps) - 1]
+
+    def weighted(self, step: Step, terms: Table) -> Table:
+        if 0 < step.variable < FIRST_HELPER:
+            terms *= _by_row(np.array(self._odds[step.variable - 1])[step.values], terms)
+        return terms
+
+    def _at_peak(self, step: Step, depths: Integers) -> Table:
+        return self.weighted(step, (depths == 0).astype(np.float64)[..., None])
+
+    def _decays(self) -> Iterator[Measure]:
+        """A few rates at a time where the tables are large, which bounds the memory at any width."""
+
+        def decayed(rates: slice, step: Step, depths: Integers) -> Table:
+            return self.weighted(step, decays(depths, int(depths.max()), rates))
+
+        batches = math.ceil(len(RATES) / max(ENTRIES_AT_ONCE // self.plan.work, FEWEST_RATES_AT_ONCE))
+        stride = math.ceil(len(RATES) / batches)
+        return (partial(decayed, slice(first, first + stride)) for first in range(0, len(RATES), stride))
+
+    def _shares(self, measure: Measure, row: int) -> tuple[Floats, Floats]:
+        """One pass down and one back up give every event at once: each sum is handed back to the rows that made it."""
+        fractions: list[Table] = []
+        totals = self.total(measure, fractions)
+        columns, steps = totals.shape[-1], self.plan.steps
+        shares = np.array(self._odds)[:, 1:].repeat(columns, 1)
+        beliefs = {len(steps) - 1: np.zeros_like(totals)}
+        beliefs[len(steps) - 1][row] = 1
+        for number, step in reversed(list(enumerate(steps))):
+            checkpoint()
+            belief = fractions.pop()
+            belief *= _spread(beliefs.pop(number), step)
+            if 0 < step.variable < FIRST_HELPER:
+                shares[step.variable - 1] = step.values @ belief.reshape(len(belief), -1, columns).sum(1)
+            for source in step.inputs:
+                beliefs[source.step] = _handed_back(belief, source).reshape(-1, *steps[source.step].shape[1:], columns)
+        return shares, totals[row]
+
+
+def _read(table: Table, source: Input, *columns: int) -> Table:
+    aligned = table.reshape(*source.shape, *columns)
+    return aligned if source.rows is None else aligned[source.rows]
+
+
+def _handed_back(belief: Table, source: Input) -> Table:
+    summed: Table = belief.sum(tuple(axis for axis, size in enumerate(source.shape) if size == 1), keepdims=True)
+    if source.rows is None:
+        return summed
+    gathered = np.zeros((source.shape[0], *summed.shape[1:]))
+    for row, part in zip(source.rows.tolist(), summed, strict=True):
+        gathered[row] += part
+    return gathered
+
+
+def _by_row(values: Table, like: Table) -> Table:
+    return values.reshape(-1, *(1,) * (like.ndim - 1))
+
+
+def _grouped(combine: np.ufunc, table: Table, step: Step) -> Table:
+    """`reduceat` is quick on many short rows, and many times slower than a loop on a few long ones."""
+    if table[0].size < 64 or table.dtype == object:
+        return np.asarray(combine.reduceat(table, step.starts))
+    groups = [reduce(combine, rows) for rows in np.split(table, step.starts[1:])]
+    return np.stack(groups)
+
+
+def _spread(grouped: Table, step: Step) -> Table:
+    return grouped if len(grouped) == 1 else grouped[step.groups]

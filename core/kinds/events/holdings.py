@@ -1,0 +1,78 @@
+"""Lots of formulas, and the level that they give each outcome."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from core.kinds.events.elimination import Elimination, Odds
+from core.kinds.events.expression import TRUE, Truths, substituted, truth
+from core.kinds.events.plan import STYLES, Plan, planned
+from core.kinds.events.security import Claim, axes
+from core.makers.book import TooWideError
+from core.makers.summary import Floats, Integers
+from core.support.interruption import checkpoint
+from core.support.lazy import lazy
+
+WIDEST = 16
+"""A trade that would take a market past this width, or past `MOST_WORK`, ends its exact pricing."""
+MOST_WORK = 2**20
+QUERY_WORK = 2**22
+"""A question about an exact market gets more room, since it adds its own tally."""
+
+
+class Holdings:
+    def __init__(self, lots: Mapping[Claim, int], odds: Odds) -> None:
+        self.lots, self.odds = lots, odds
+
+    @lazy
+    def events(self) -> list[int]:
+        return sorted({event for claim in self.lots for event in claim.events})
+
+    def plan(self, query: Claim | None = None, budget: int = QUERY_WORK) -> Plan | None:
+        small = STYLES[0][0]
+        scopes = frozenset(claim.events for claim in self.lots if len(claim.events) <= small)
+        return planned(scopes, frozenset(claim for claim in self.lots if len(claim.events) > small), query, budget)
+
+    @lazy
+    def is_narrow(self) -> bool:
+        plan = self.plan()
+        return plan is not None and plan.width <= WIDEST and plan.work <= MOST_WORK
+
+    def eliminated(self, query: Claim | None = None) -> Elimination:
+        if (plan := self.plan(query)) is None:
+            raise TooWideError("the market is too interconnected to work that out exactly")
+        return Elimination(plan, self.lots, self.odds)
+
+    def negated(self) -> "Holdings":
+        return Holdings({claim: -lots for claim, lots in self.lots.items()}, self.odds)
+
+    def given(self, known: Mapping[int, bool]) -> "Holdings":
+        left: dict[Claim, int] = {}
+        for claim, lots in self.lots.items():
+            rest = claim if known.keys().isdisjoint(claim.events) else Claim(substituted(claim.expression, known))
+            left[rest] = left.get(rest, 0) + lots
+        return Holdings(left, self.odds)
+
+    def levels(self, happens: Callable[[int], Truths]) -> Integers:
+        """In many outcomes at once. Taking the formulas by their last event lets a grid of outcomes grow gradually."""
+        levels: Any = np.zeros((), np.int64)
+        for claim in sorted(self.lots, key=lambda claim: claim.events[-1:]):
+            checkpoint()
+            levels = levels + truth(claim.expression, happens) * self.lots[claim]
+        return np.asarray(levels)
+
+    def at(self, outcome: int) -> int:
+        return int(self.levels(lambda event: np.array(outcome >> event - 1 & 1, bool)))
+
+    def enumerated(self, events: Sequence[int], query: Claim | None) -> tuple[Integers, Floats, Truths]:
+        """The level, the prior weight and the query's truth in every outcome of `events`, which include all of ours."""
+        happens, shape, weights = axes(events), (2,) * len(events), np.ones(())
+        for event in events:
+            weights = np.multiply.outer(weights, self.odds[event - 1])
+        inside = truth(query.expression if query else TRUE, happens)
+        return (
+            np.broadcast_to(self.levels(happens), shape).ravel(),
+            weights.ravel(),
+            np.broadcast_to(inside, shape).ravel(),
+        )

@@ -1,0 +1,99 @@
+"""A Boolean book level by level: exactly where the levels are few, and otherwise from random outcomes."""
+
+from collections import defaultdict
+from functools import cache, partial
+
+import numpy as np
+
+from core.kinds.events.elimination import Peak, Table
+from core.kinds.events.expression import Truths
+from core.kinds.events.holdings import Holdings
+from core.kinds.events.plan import Step
+from core.kinds.events.security import Claim
+from core.makers.book import Part
+from core.makers.summary import Floats, Integers, Summary
+
+MOST_ENUMERATED = 18
+MOST_PLAN_WORK = 20_000
+MOST_TERMS = 200_000
+DRAWS_AT_ONCE = 2**16
+DEPTH_BITS = 16
+"""Drawn depths keep this many bits, so that millions of draws make a short list."""
+
+
+class _TooManyLevelsError(Exception):
+    pass
+
+
+class _Levels:
+    """A weight at each depth: a polynomial, which gives up once its family has taken too many terms to make."""
+
+    def __init__(self, weights: dict[int, float], budget: list[int]) -> None:
+        self.weights, self._budget = weights, budget
+
+    def __add__(self, other: "_Levels") -> "_Levels":
+        self._spend(len(self.weights) + len(other.weights))
+        added = self.weights | {depth: weight + self.weights.get(depth, 0) for depth, weight in other.weights.items()}
+        return _Levels(added, self._budget)
+
+    def __mul__(self, other: "_Levels | float") -> "_Levels":
+        factors = other.weights if isinstance(other, _Levels) else {0: other}
+        self._spend(len(self.weights) * len(factors))
+        product: dict[int, float] = defaultdict(float)
+        for depth, weight in self.weights.items():
+            for further, factor in factors.items():
+                product[depth + further] += weight * factor
+        return _Levels(product, self._budget)
+
+    def _spend(self, terms: int) -> None:
+        self._budget[0] -= terms
+        if self._budget[0] < 0:
+            raise _TooManyLevelsError
+
+
+def listed_parts(holdings: Holdings, query: Claim | None) -> list[Part] | None:
+    """Explicit summaries, or None where the levels are too many."""
+    events = sorted({*holdings.events, *(query.events if query else ())})
+    if len(events) <= MOST_ENUMERATED:
+        levels, weights, inside = holdings.enumerated(events, query)
+        sides = [(int(query is not None), inside), (0, ~inside)]
+        return [Part(payoff, _summary(levels[side], weights[side]).merged()) for payoff, side in sides if side.any()]
+    if (plan := holdings.plan(query)) is None or plan.work > MOST_PLAN_WORK:
+        return None
+    elimination, budget = holdings.eliminated(query), [MOST_TERMS]
+    single = np.frompyfunc(lambda depth: _Levels({depth: 1.0}, budget), 1, 1)
+
+    def measure(step: Step, depths: Integers) -> Table:
+        return elimination.weighted(step, single(depths)[..., None])
+
+    try:
+        totals = [total.weights for total in elimination.total(measure)[:, 0]]
+    except _TooManyLevelsError:
+        return None
+    return [
+        Part(payoff, _summary(top - np.array(list(total)), np.array(list(total.values()))))
+        for payoff, top, total in zip(plan.payoffs, elimination.tops, totals, strict=True)
+    ]
+
+
+def drawn_summary(holdings: Holdings, peak: Peak, draws: int, generator: "np.random.Generator") -> Summary:
+    """The peak exactly, and the rest of the weight shared among those of the draws that fall below it."""
+
+    def draw(size: int, event: int) -> Truths:
+        return generator.random(size, np.float32) < holdings.odds[event - 1][1]
+
+    census = Summary(peak.top, peak.mass, 1.0, np.zeros(0), np.zeros(0))
+    for done in range(0, draws, DRAWS_AT_ONCE):
+        levels = holdings.levels(cache(partial(draw, min(DRAWS_AT_ONCE, draws - done))))
+        fractions, powers = np.frexp(peak.top - levels[levels < peak.top])
+        depths, counts = np.unique(
+            np.ldexp(np.round(fractions * 2**DEPTH_BITS), powers - DEPTH_BITS), return_counts=True
+        )
+        census = census._replace(
+            depths=np.append(census.depths, depths), masses=np.append(census.masses, counts)
+        ).merged()
+    return census._replace(masses=census.masses * max(1 - peak.mass, 0) / max(census.masses.sum(), 1))
+
+
+def _summary(levels: Integers, weights: Floats) -> Summary:
+    return Summary.of_levels(levels.astype(np.float64), weights, float(weights.sum()))

@@ -1,0 +1,232 @@
+"""Plans a variable elimination. A plan depends only on which formulas are held, so its cost is known before any work.
+
+A step multiplies some tables and sums over its rows. A row is one value of the variable being eliminated, with one
+state of the running tallies from each table. Only the states that can occur are kept, so tallies that move together,
+as two bets on the same count do, cost no more than one.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, count, product
+from typing import NamedTuple
+
+import numpy as np
+
+from core.kinds.events.security import Claim
+from core.kinds.events.tallies import IMPOSSIBLE, Tally, table_tally, tallies_of
+from core.makers.summary import Integers
+from core.support.elimination_order import WIDEST_MEASURED, min_fill
+from core.support.interruption import checkpoint
+
+Scope = tuple[int, ...]
+
+FIRST_HELPER = 10_000
+ROW_WORK = 3
+"""Planning a row costs about as much as this many entries of a table."""
+SLIGHT_WORK = 4000
+STYLES = ((3, 4), (3, 12), (8, 8), (16, 16))
+"""The ways to encode that are tried: the most events in a table, and in a tally whose variables are kept together."""
+
+
+class Input(NamedTuple):
+    step: int
+    rows: Integers | None
+    """Which row of that step's table each of ours reads. None when they line up as they are."""
+    shape: tuple[int, ...]
+
+
+class Step(NamedTuple):
+    variable: int
+    """0 for a step that only multiplies."""
+    values: Integers
+    scope: Scope
+    inputs: list[Input]
+    tables: list[tuple[Scope, list[int], list[int]]]
+    """Each with the order and the shape that line its axes up with ours."""
+    paid: list[tuple[Claim, Integers]]
+    """The formulas whose tallies end here, and what they pay in each row."""
+    groups: Integers
+    """The row of the result that each row is added to. They are in order."""
+    starts: Integers
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.values), *(2,) * len(self.scope)
+
+
+class Plan(NamedTuple):
+    steps: list[Step]
+    payoffs: list[int]
+    """What the query pays in each row of the last table."""
+    work: int
+    width: int
+
+
+class _Piece(NamedTuple):
+    """The table that a step leaves. Its states hold every open tally, side by side in one integer."""
+
+    step: int
+    scope: Scope
+    near: frozenset[int]
+    """Its scope, and the variables that it should meet soon so that its tallies end."""
+    states: list[int]
+    seen: Counter[int]
+
+
+class _OverBudgetError(Exception):
+    pass
+
+
+@lru_cache(maxsize=32)
+def planned(scopes: frozenset[Scope], wide: frozenset[Claim], query: Claim | None, budget: int) -> Plan | None:
+    """The cheapest plan for tables over `scopes` and the formulas in `wide`, or None if all take more than `budget`."""
+    claims = sorted(wide, key=lambda claim: (claim.events, repr(claim.expression)))
+    best, tried = None, set()
+    for largest_table, largest_group in STYLES:
+        tables = {claim.events for claim in claims if len(claim.events) <= largest_table}
+        helpers = count(FIRST_HELPER)
+        tallies = [
+            (claim, tally) for claim in claims if claim.events not in tables for tally in tallies_of(claim, helpers)
+        ]
+        asked = [] if query is None else tallies_of(query, helpers)
+        if query is not None and len(asked) > 1 and len(query.events) <= largest_table:
+            asked = [table_tally(query)]
+        # The query's own tally rides along the book's order, which can add only its own few states.
+        kept = [tally for _, tally in tallies] + asked[:-1]
+        groups = frozenset(tuple(tally.adds) for tally in kept if len(tally.adds) <= largest_group)
+        if (style := (len(tables), len(asked), groups)) in tried:
+            continue
+        tried.add(style)
+        try:
+            planner = _Planner([*tallies, *((None, tally) for tally in asked)], best.work - 1 if best else budget)
+            best = planner.plan(scopes | tables, groups)
+        except _OverBudgetError:
+            continue
+        if best.work <= SLIGHT_WORK:
+            break
+    return best
+
+
+@lru_cache(maxsize=32)
+def _order(scopes: frozenset[Scope]) -> list[int] | None:
+    ordering = min_fill(sorted(scopes))
+    return ordering.variables if ordering.width <= WIDEST_MEASURED else None
+
+
+class _Planner:
+    def __init__(self, tallies: Sequence[tuple[Claim | None, Tally]], budget: int) -> None:
+        self._claims, self._tallies = [claim for claim, _ in tallies], [tally for _, tally in tallies]
+        bits = [
+            (3 * len(tally.verdicts) + max(map(max, tally.adds.values()), default=0)).bit_length()
+            for tally in self._tallies
+        ]
+        self._masks, self._shifts = [(1 << size) - 1 for size in bits], list(accumulate(bits, initial=0))
+        self._counted_by = defaultdict(list)
+        for index, tally in enumerate(self._tallies):
+            for variable in tally.adds:
+                self._counted_by[variable].append(index)
+        self._budget, self._work, self._largest = budget, 0, 1
+        self._steps: list[Step] = []
+        self._place: dict[int, int] = {}
+
+    def plan(self, scopes: frozenset[Scope], groups: frozenset[Scope]) -> Plan:
+        if (order := _order(scopes | groups)) is None:
+            raise _OverBudgetError
+        order = order + sorted(self._counted_by.keys() - set(order))
+        self._place = {variable: index for index, variable in enumerate(order)}
+        tables: dict[int, list[Scope]] = defaultdict(list)
+        near: dict[int, set[int]] = defaultdict(set)
+        waiting: dict[int, list[_Piece]] = defaultdict(list)
+        for scope in sorted(scopes | groups):
+            near[first := self._first(scope)].update(scope)
+            if scope in scopes:
+                tables[first].append(scope)
+        for variable in order:
+            piece = self._eliminate(variable, waiting[variable], tables[variable])
+            piece = piece._replace(near=(piece.near | near[variable]) - {variable})
+            waiting[self._first(piece.near)].append(piece)
+        last = self._eliminate(0, waiting[0], tables[0])
+        payoffs = [state >> self._shifts[-1] for state in last.states]
+        return Plan(self._steps, payoffs, self._work, max(0, math.ceil(math.log2(self._largest)) - 1))
+
+    def _first(self, variables: Scope | frozenset[int]) -> int:
+        return min(variables, key=self._place.__getitem__, default=0)
+
+    def _eliminate(self, variable: int, pieces: list[_Piece], tables: list[Scope]) -> _Piece:
+        """Tables with tallies meet two at a time, those of the shortest tallies first, so that few are open at once."""
+        counting = [piece for piece in pieces if len(piece.states) > 1]
+        counting.sort(key=lambda piece: sorted((len(self._tallies[index].adds), index) for index in piece.seen))
+        while len(counting) > 2:
+            counting[:2] = [self._step(0, counting[:2], [])]
+        return self._step(variable, [piece for piece in pieces if len(piece.states) == 1] + counting, tables)
+
+    def _step(self, variable: int, pieces: list[_Piece], tables: list[Scope]) -> _Piece:
+        checkpoint()
+        joined = set().union(*tables, *(piece.scope for piece in pieces)) - {variable}
+        scope, values = tuple(sorted(joined, key=self._place.__getitem__)), (0, 1) if variable else (0,)
+        self._charge(len(values) * math.prod(len(piece.states) for piece in pieces), len(scope))
+        sources = [Counter(self._counted_by.get(variable, ())), *(piece.seen for piece in pieces)]
+        seen = sum(filter(None, sources), Counter[int]())
+        ended = [index for index in seen if seen[index] == len(self._tallies[index].adds)]
+        grown = [index for index in seen if index in sources[0] or sum(index in own for own in sources) > 1]
+        rows = self._rows(variable, values, pieces, grown, ended)
+        states = list(dict.fromkeys(row[0] for row in rows))
+        numbers = {state: number for number, state in enumerate(states)}
+        columns = np.array([(numbers[row[0]], *row[1:]) for row in rows], np.int64).T
+        groups, row_values, picks, verdicts = (
+            columns[0],
+            columns[1],
+            columns[2 : 2 + len(pieces)],
+            columns[2 + len(pieces) :],
+        )
+
+        def shape(own: Scope) -> list[int]:
+            return [-1, *(1 + (other in own) for other in scope)]
+
+        inputs = []
+        for piece, picked in zip(pieces, picks, strict=True):
+            read = picked * 2 + row_values if variable in piece.scope else picked
+            size = len(piece.states) * (1 + (variable in piece.scope))
+            lines_up = size == 1 or read.tolist() == list(range(size))
+            inputs.append(Input(piece.step, None if lines_up else read, (size, *shape(piece.scope)[1:])))
+        aligned = [
+            (own, sorted(range(len(own)), key=lambda axis: self._place[own[axis]]), shape(own)) for own in tables
+        ]
+        paid = [(claim, pays) for index, pays in zip(ended, verdicts, strict=True) if (claim := self._claims[index])]
+        starts = groups.searchsorted(np.arange(len(states)))
+        self._steps.append(Step(variable, row_values, scope, inputs, aligned, paid, groups, starts))
+        for index in ended:
+            del seen[index]
+        return _Piece(len(self._steps) - 1, scope, frozenset().union(*(piece.near for piece in pieces)), states, seen)
+
+    def _rows(
+        self, variable: int, values: Scope, pieces: list[_Piece], grown: list[int], ended: list[int]
+    ) -> list[tuple[int, ...]]:
+        """Each is the state that it leads to, the variable's value, each piece's state, and the ended verdicts."""
+        rows, tallies, shifts = [], self._tallies, self._shifts
+        for value in values:
+            added = sum(
+                tallies[index].adds[variable][value] << shifts[index] for index in self._counted_by.get(variable, ())
+            )
+            for picks in product(*(range(len(piece.states)) for piece in pieces)):
+                state, verdicts = added + sum(piece.states[pick] for piece, pick in zip(pieces, picks, strict=True)), []
+                for index in grown:
+                    total = state >> shifts[index] & self._masks[index]
+                    state -= total - tallies[index].capped(total) << shifts[index]
+                for index in ended:
+                    total = state >> shifts[index] & self._masks[index]
+                    verdicts.append(verdict := tallies[index].verdicts[total])
+                    state -= total << shifts[index]
+                    if self._claims[index] is None and verdict == 1:  # The query's answer is kept to the end.
+                        state += 1 << shifts[-1]
+                if IMPOSSIBLE not in verdicts:
+                    rows.append((state, value, *picks, *verdicts))
+        return sorted(rows)
+
+    def _charge(self, rows: int, variables: int) -> None:
+        self._largest = max(self._largest, rows << variables)
+        self._work += (rows << variables) + rows * ROW_WORK
+        if self._work > self._budget:
+            raise _OverBudgetError

@@ -1,0 +1,54 @@
+"""A formula as something to trade."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from core.kinds.events.expression import TRUE, Expression, Truths, mentions, sort_key, truth
+from core.support.lazy import lazy
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A formula, with what pricing keeps asking about it."""
+
+    expression: Expression
+
+    @lazy
+    def events(self) -> tuple[int, ...]:
+        return tuple(sorted(set(mentions(self.expression))))
+
+    @lazy
+    def table(self) -> Truths:
+        """One axis for each of `events`."""
+        return truth(self.expression, axes(self.events))
+
+
+@dataclass(frozen=True)
+class EventSecurity:
+    key: int
+    text: str = field(compare=False)
+    claim: Claim = field(compare=False)
+
+    @property
+    def bundle(self) -> int:
+        return 1
+
+    @property
+    def payoff_range(self) -> tuple[int, int]:
+        return int(self.claim.expression == TRUE), 1
+
+    @property
+    def order(self) -> Any:
+        return sort_key(self.claim.expression)
+
+    def payoff(self, outcome: int) -> int:
+        """An outcome has one bit for each event, the first event lowest."""
+        return int(truth(self.claim.expression, lambda event: bool(outcome >> event - 1 & 1)))
+
+
+def axes(events: Sequence[int]) -> Callable[[int], Truths]:
+    """Gives each event an axis of its own, so that together they run through all their outcomes."""
+    return lambda event: np.array([False, True]).reshape([1 + (other == event) for other in events])

@@ -1,0 +1,111 @@
+"""A Boolean market's outcomes and notation, as the seam asks for them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from core.kinds.events import notation
+from core.kinds.events.book import BooleanBook, ExactBook
+from core.kinds.events.security import EventSecurity
+from core.kinds.events.world import EventWorld
+from core.kinds.name_list import Names, folded, listed, listing
+from core.kinds.odds import Probabilities, probabilities
+from core.makers.book import LEAST_WEIGHT
+from core.support.errors import MarketError, blamed_on
+from core.support.lazy import lazy
+from core.support.units import decimal_text
+
+MOST_EVENTS = 500
+RARE = 0.001
+NONE = "none"
+
+
+@dataclass(frozen=True, eq=False)
+class EventSpace:
+    events: Names
+    chances: tuple[Fraction, ...]
+
+    KIND = "events"
+
+    @staticmethod
+    def checked(events: int | str | Iterable[str], prior: Probabilities = "uniform") -> "EventSpace":
+        with blamed_on("events"):
+            names = _names(events)
+        with blamed_on("prior"):
+            chances = probabilities(prior, len(names), "event") or [Fraction(1, 2)] * len(names)
+            space = EventSpace(names, tuple(chances))
+            if space.rarest < LEAST_WEIGHT:
+                raise MarketError("these odds make an outcome rarer than 1e-300; move them further from 0 and 1")
+        return space
+
+    def specification(self) -> dict[str, Any]:
+        return {"kind": self.KIND, "events": list(self.events), "prior": list(map(decimal_text, self.chances))}
+
+    @property
+    def size(self) -> int:
+        return 1 << len(self.events)
+
+    @lazy
+    def rarest(self) -> float:
+        return math.prod(float(min(chance, 1 - chance)) for chance in self.chances)
+
+    def empty_book(self) -> BooleanBook:
+        return ExactBook(tuple(map(_odds, self.chances)), {})
+
+    def security(self, text: str) -> EventSecurity:
+        return notation.parse(text, self.events)
+
+    def spelling(self, security: EventSecurity) -> str:
+        return security.text
+
+    label = spelling
+
+    def outcome(self, text: str) -> int:
+        """The events that happened, with commas between them."""
+        if folded(text) == NONE and self.events.find(NONE) is None:
+            return 0
+        outcome = 0
+        for name in listed(text, "the result"):
+            if (index := self.events.find(name)) is None:
+                raise self.events.unknown(name, "event")
+            outcome |= 1 << index
+        return outcome
+
+    def report(self, outcome: int) -> str:
+        return listing(self._happened(outcome)) or NONE * (self.events.find(NONE) is None)
+
+    def outcome_text(self, outcome: int) -> str:
+        return listing(self._happened(outcome)) or "no event"
+
+    def describe(self) -> str:
+        names = list(self.events)
+        shown = names if len(names) <= 4 else [*names[:2], "...", names[-1]]
+        return f"{len(names)} event{'s' * (len(names) != 1)}: {', '.join(shown)}"
+
+    def world(self, generator: Random, result: int | None, book: BooleanBook) -> EventWorld:
+        return EventWorld(self.events, book, generator, result)
+
+    def _happened(self, outcome: int) -> list[str]:
+        return [name for index, name in enumerate(self.events) if outcome >> index & 1]
+
+
+def _odds(chance: Fraction) -> tuple[float, float]:
+    """Floats that add up to exactly 1, unless that would blur a rare one. Over 500 events the rounding would show."""
+    rarer = min(chance, 1 - chance)
+    likelier = float(1 - rarer)
+    pair = (1 - likelier if rarer > RARE else float(rarer)), likelier
+    return pair if chance > 0.5 else pair[::-1]
+
+
+def _names(events: int | str | Iterable[str]) -> Names:
+    if isinstance(events, str) and events.strip().removeprefix("-").isdecimal() and len(events) < 100:
+        events = int(events)
+    if isinstance(events, int):
+        events = [f"x{number}" for number in range(1, min(events, MOST_EVENTS + 1) + 1)]
+    names = listed(events, "the events")
+    if not 1 <= len(names) <= MOST_EVENTS:
+        raise MarketError(f"a market has from 1 to {MOST_EVENTS} events: give their number, or their names")
+    return Names().extended(names)

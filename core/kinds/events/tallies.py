@@ -1,0 +1,49 @@
+"""Encodes a formula over many events as running counts, where a table of it would have 2^events entries."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from core.kinds.events.expression import Expression, Gate
+from core.kinds.events.security import Claim
+
+IMPOSSIBLE = -1
+
+
+class Tally(NamedTuple):
+    """A total that grows as its variables are eliminated, and gives a verdict once they all have been."""
+
+    adds: dict[int, tuple[int, int]]
+    """What each variable adds when it is false, and when it is true."""
+    verdicts: list[int]
+    """For each total: 1 if the formula pays, 0 if it does not, or `IMPOSSIBLE`."""
+    stride: int = 1
+    """2 for a gate inside another. Its lowest bit then holds a helper variable, which must equal the gate's value."""
+
+    def capped(self, total: int) -> int:
+        return min(total, len(self.verdicts) - self.stride + total % self.stride)
+
+
+def tallies_of(claim: Claim, helpers: Iterator[int]) -> list[Tally]:
+    """One for each gate, the outermost last. `helpers` gives unused variables."""
+    made: list[Tally] = []
+
+    def encode(expression: Expression, output: int | None) -> None:
+        inputs, verdicts = expression.counter() if isinstance(expression, Gate) else ((expression,), [False, True])
+        stride, adds = (1, {}) if output is None else (2, {output: (0, 1)})
+        for part in inputs:
+            literal = part if isinstance(part, int) else next(helpers)
+            if isinstance(part, Gate):
+                encode(part, literal)
+            if_false, if_true = adds.get(abs(literal), (0, 0))
+            adds[abs(literal)] = if_false + stride * (literal < 0), if_true + stride * (literal > 0)
+        agreements = [0 if guess == verdict else IMPOSSIBLE for verdict in verdicts for guess in (False, True)]
+        made.append(Tally(adds, list(map(int, verdicts)) if output is None else agreements, stride))
+
+    encode(claim.expression, None)
+    return made
+
+
+def table_tally(claim: Claim) -> Tally:
+    """A total that remembers every event, for a formula whose gates are more tangled than its table."""
+    adds = {event: (0, 1 << place) for place, event in enumerate(reversed(claim.events))}
+    return Tally(adds, claim.table.ravel().astype(int).tolist())

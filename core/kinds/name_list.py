@@ -1,0 +1,178 @@
+"""People's names for things: how they are compared, listed, quoted, and read inside a security."""
+
+import csv
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from rpds import HashTrieMap
+
+from core.kinds.grammar import Grammar, Meaning, check_length
+from core.support.errors import MarketError, excerpt
+from core.support.persistent_list import PersistentList
+
+LONGEST_NAME = 100
+MOST_COMPARED = 500
+"""An unknown name is compared with at most this many, since each comparison is slow."""
+
+_WORD = r'(?:(?!\.\.)[^\s|&!(),"“”])+'
+_QUOTED = r""""(?:[^"]|"")*"|“[^”]*”|'[^']+'(?![^\s|&!(),.])"""
+_TOKEN = re.compile(rf"{_QUOTED}|\.\.|\|\||&&|{_WORD}|\S")
+_PLAIN = re.compile(r"[^\W\d]\w*")
+_IS_WORD, _IS_QUOTED = re.compile(_WORD).fullmatch, re.compile(_QUOTED).fullmatch
+
+
+def one_line(text: str, what: str, field: str) -> str:
+    """A name without its outer spaces. Any text will do, if it is short and on one line."""
+    if not isinstance(text, str):
+        raise MarketError(f"{what} must be text, not {excerpt(text)}", field=field)
+    name = text.strip()
+    if len(name) > LONGEST_NAME:
+        raise MarketError(f"{what} can be at most {LONGEST_NAME} characters long", field=field)
+    if not name.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
+        raise MarketError(f"{what} {excerpt(name)} holds a line break or a control character", field=field)
+    return name
+
+
+def folded(name: str) -> str:
+    """What is left of a name without its case, its spacing, and anything invisible."""
+    if not name.isascii():
+        name = "".join(letter for letter in unicodedata.normalize("NFKC", name) if unicodedata.category(letter) != "Cf")
+    return "".join(name.casefold().split())
+
+
+def quoted(name: str) -> str:
+    return name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"'
+
+
+def unquoted(text: str) -> str:
+    if not _IS_QUOTED(text):
+        return text
+    return text[1:-1].replace('""', '"') if text[0] == '"' else text[1:-1]
+
+
+def listed(items: str | Iterable[str], what: str) -> list[str]:
+    """Names that are already apart, or text that has commas or line breaks between them."""
+    if not isinstance(items, Iterable):
+        raise MarketError(f"{what} must be a list of names, not {excerpt(items)}")
+    if not isinstance(items, str):
+        return list(items)
+    try:
+        return [name for row in csv.reader(items.splitlines(), skipinitialspace=True) for name in row if name.strip()]
+    except csv.Error:
+        raise MarketError(f"{what} cannot be read as names with commas between them") from None
+
+
+def listing(names: Iterable[str]) -> str:
+    """Text that `listed` reads back."""
+    return ", ".join(quoted(name) if "," in name or '"' in name else name for name in names)
+
+
+@dataclass(frozen=True, eq=False)
+class Names:
+    """A list that finds a name however it is cased or spaced.
+
+    >>> Names().extended(["New York", "Ohio"]).find("newyork")
+    0
+    """
+
+    _names: PersistentList[str] = field(default_factory=PersistentList)
+    _places: "HashTrieMap[str, int]" = field(default_factory=HashTrieMap)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __getitem__(self, index: int) -> str:
+        return self._names[index]
+
+    def find(self, name: str) -> int | None:
+        key = folded(name)
+        index = self._places.get(key)
+        # `first` leaves the places of the names that it drops.
+        return index if index is not None and index < len(self) and folded(self[index]) == key else None
+
+    def first(self, count: int) -> "Names":
+        return Names(self._names.first(count), self._places)
+
+    def extended(self, texts: Iterable[str]) -> "Names":
+        added: dict[str, str] = {}
+        for text in texts:
+            name = one_line(text, "a name", "name")
+            if not (key := folded(name)):
+                raise MarketError("a name cannot be empty", field="name")
+            if taken := added.get(key) or (None if (index := self.find(name)) is None else self[index]):
+                cause = "is listed already" if taken == name else f"differs from {taken!r} only in case or spacing"
+                raise MarketError(f"{name!r} {cause}; choose another name", field="name")
+            added[key] = name
+        places = self._places.update({key: index for index, key in enumerate(added, len(self))})
+        return Names(self._names.extended(added.values()), places)
+
+    def beginning(self, start: str, most: int = 12) -> list[str]:
+        key = folded(start)
+        return list(islice((name for name in self if folded(name).startswith(key)), most))
+
+    def unknown(self, name: str, noun: str) -> MarketError:
+        """The refusal of a name that is not here, with the nearest that is."""
+        key, alike = folded(name), iter(self)
+        if len(self) > MOST_COMPARED:
+            start = name.strip()[:2].casefold()
+            alike = (other for other in self if other[:2].casefold() == start)
+        by_key = {folded(other): other for other in islice(alike, MOST_COMPARED)}
+        nearest = difflib.get_close_matches(key[:LONGEST_NAME], by_key, 1, cutoff=0.4)
+        remedy = f"the nearest is {by_key[nearest[0]]!r}" if nearest else f"the names include {self[0]!r}"
+        return MarketError(f"there is no {noun} called {excerpt(name)}; {remedy}")
+
+
+class NameGrammar(Grammar[Meaning]):
+    """A notation whose atoms are names: quoted, or as the longest run of words that spells a declared one."""
+
+    def __init__(self, text: str, names: Names, noun: str) -> None:
+        super().__init__(text, _TOKEN.findall(check_length(text)))
+        self.names, self._noun = names, noun
+
+    def read(self) -> Meaning:
+        if not self.tokens:
+            raise MarketError(f"name a security, such as {quoted(self.names[0])}")
+        try:
+            return self.whole("'|' or '&' between two names")
+        except MarketError:
+            if self.find(self.text) is None:
+                raise
+        self.tokens, self.next = [quoted(self.text.strip())], 0  # One name with a symbol in it, such as AT&T.
+        return self.any(depth=0)
+
+    def find(self, name: str) -> int | None:
+        return self.names.find(name)
+
+    def name(self) -> int | None:
+        """Read a declared name if one comes next."""
+        words = self._words()
+        for count in range(len(words), 0, -1):
+            spelled = " ".join(words[:count])
+            if (index := self.find(unquoted(spelled))) is not None:
+                self.next += count
+                return index
+        return None
+
+    def missing_atom(self) -> MarketError:
+        words = self._words()
+        ends = [index for index, word in enumerate(words) if index and word.lower() in ("and", "or")]
+        if not words or words[0].lower() in ("and", "or"):
+            return self.unexpected(f"the name of an {self._noun}")
+        return self.names.unknown(unquoted(" ".join(words[: min(ends, default=None)])), self._noun)
+
+    def _words(self) -> list[str]:
+        if _IS_QUOTED(self.peek()):
+            return [self.peek()]
+        words: list[str] = []
+        letters = 0
+        while letters < LONGEST_NAME and _IS_WORD(word := self.peek(len(words))):
+            words.append(word)
+            letters += len(word)
+        return words

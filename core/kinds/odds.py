@@ -1,0 +1,25 @@
+"""Reads a list of starting probabilities."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from core.support.errors import MarketError, excerpt
+from core.support.units import Number, proportion
+
+Probabilities = str | Iterable[Number]
+
+
+def probabilities(prior: Probabilities, count: int, each: str) -> list[Fraction] | None:
+    """One for each of `count` things, or None for "uniform"."""
+    if isinstance(prior, str) and prior.strip().lower() in ("uniform", ""):
+        return None
+    if not isinstance(prior, Iterable) or (isinstance(prior, str) and ":" in prior):
+        raise MarketError(f"the prior here is 'uniform' or a probability for each {each}, not {excerpt(prior)}")
+    given = prior.replace(",", " ").replace(" %", "%").split() if isinstance(prior, str) else list(prior)
+    if len(given) != count:
+        raise MarketError(f"the prior needs one probability for each {each}, in order: {count:,}, not {len(given):,}")
+    chances = [proportion(item, "a probability") for item in given]
+    for item, chance in zip(given, chances, strict=True):
+        if not 0 < chance < 1:
+            raise MarketError(f"a probability must be above 0 and below 1, such as 0.25 or 25%, not {excerpt(item)}")
+    return chances

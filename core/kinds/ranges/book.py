@@ -1,0 +1,153 @@
+"""The book of a range market, or of a named one."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from core.kinds.ranges import tree
+from core.kinds.ranges.line import Line
+from core.kinds.ranges.pieces import Pieces
+from core.kinds.ranges.security import RangeSecurity, Step
+from core.kinds.ranges.summaries import summarise
+from core.kinds.ranges.trace import Purchase
+from core.makers.book import TOO_MANY_LOTS, Count, Part
+from core.makers.summary import Summary
+from core.support.collector import collector_paused
+from core.support.errors import MarketError
+
+# One purchase on the tree costs about as much as building this many nodes afresh.
+NODES_PER_PURCHASE = 100
+# Up to this many pieces, one numpy pass over them all is quicker than a descent of the tree.
+FEW_PIECES = 4096
+# Weighing a piece by a prior makes that pass so many times dearer.
+WEIGHING_COST = 16
+
+
+class _Pending(NamedTuple):
+    """A purchase that the flat pieces have not been given yet."""
+
+    start: int
+    stop: int
+    lots: int
+    earlier: "_Pending | Pieces"
+
+
+class IntervalBook:
+    """The tree answers the oracle, and gives a large book's summaries in O(log k).
+
+    The same pieces as flat arrays serve a small book, the paper's search, and a knife edge. A large book brings them
+    up to date only when they are asked for.
+    """
+
+    def __init__(self, line: Line, root: tree.Node, flat: Pieces | _Pending, latest: Purchase | None = None) -> None:
+        self.line = line
+        self.root = root
+        self.latest = latest
+        """The last purchase on the tree, unless it was built in bulk since."""
+        self._flat = flat
+
+    @staticmethod
+    def of_pieces(line: Line, pieces: Pieces) -> "IntervalBook":
+        with collector_paused():
+            return IntervalBook(line, tree.build(pieces.edges.tolist(), pieces.values.tolist()), pieces)
+
+    @staticmethod
+    def empty(line: Line) -> "IntervalBook":
+        return IntervalBook.of_pieces(line, Pieces(np.array([0, line.extent], np.int64), np.zeros(1, np.int64)))
+
+    @property
+    def top(self) -> int:
+        return self.root.max_val
+
+    @property
+    def top_count(self) -> Count:
+        has_first, has_last = (self.at(end) == self.top for end in (0, self.line.extent - 1))
+        return self.line.counted(self.root.max_count, has_first=has_first, has_last=has_last)
+
+    @property
+    def bottom(self) -> int:
+        return self.root.min_val
+
+    floor = bottom
+
+    @property
+    def is_small(self) -> bool:
+        return self.root.size <= FEW_PIECES
+
+    @property
+    def pieces(self) -> Pieces:
+        flat, purchases = self._flat, []
+        while isinstance(flat, _Pending):
+            purchases.append(flat[:3])
+            flat = flat.earlier
+        if purchases:
+            self._flat = flat = flat.add_many(*zip(*purchases, strict=True))
+        return flat
+
+    def on(self, line: Line, *, rebuilt: bool) -> "IntervalBook":
+        """The same lots in the same places of another line. Rebuilding drops every cut that marks no change."""
+        if rebuilt:
+            return IntervalBook.of_pieces(line, self.pieces.add_many([], [], []))
+        return self if line is self.line else IntervalBook(line, self.root, self._flat, self.latest)
+
+    def at(self, outcome: int) -> int:
+        return tree.piece_at(self.root, outcome)[2]
+
+    def add(self, purchases: Iterable[tuple[RangeSecurity, int]]) -> "IntervalBook":
+        """One purchase at a time on the tree, or a bulk build where that is quicker."""
+        starts, stops, amounts = [], [], []
+        for security, lots in purchases:
+            bundles = lots // security.bundle
+            for start, stop, payoff in security.steps:
+                starts.append(start)
+                stops.append(stop)
+                amounts.append(payoff * bundles)
+        _refuse_overflow(starts, stops, amounts)
+        if len(starts) > 2 + self.root.size // NODES_PER_PURCHASE:
+            return IntervalBook.of_pieces(self.line, self.pieces.add_many(starts, stops, amounts))
+        root, flat, latest = self.root, self._flat, self.latest
+        for start, stop, amount in zip(starts, stops, amounts, strict=True):
+            latest = Purchase(root, start, stop, amount)
+            root = tree.purchase(*latest)
+            if isinstance(flat, Pieces) and root.size <= FEW_PIECES:
+                flat = flat.add(start, stop, amount)
+            else:
+                flat = _Pending(start, stop, amount, flat)
+        return IntervalBook(self.line, root, flat, latest)
+
+    def contents(self) -> Iterator[tuple[str, int]]:
+        for key, width, value in tree.pieces(self.root):
+            if value:
+                yield self.line.covering([(key, key + width)]).text, value
+
+    def summary(self, *, explicit: bool = False) -> Summary:
+        return self._parts([(0, self.line.extent, 0)], explicit, eagerly=self.latest is None)[0].summary
+
+    def split(self, security: RangeSecurity, *, explicit: bool = False) -> list[Part]:
+        return self._parts(security.tiling(self.line.extent), explicit, eagerly=False)
+
+    def census(self, draws: int, generator: np.random.Generator) -> tuple[Summary, bool]:
+        return self.summary(explicit=True), True
+
+    def tilted(self, security: RangeSecurity, rate: float) -> list[tuple[int, int, float]]:
+        parts = self.split(security, explicit=True)
+        total = sum(summary.mass for _, summary in parts)
+        return [(payoff, summary.top, summary.tilted(rate) / total) for payoff, summary in parts]
+
+    def _parts(self, tiling: list[Step], explicit: bool, *, eagerly: bool) -> list[Part]:
+        prior = self.line.prior
+        if prior is None and (explicit or self.is_small):
+            return self.pieces.split(tiling, exact_counts=explicit)
+        if prior is not None and (explicit or self.root.size <= FEW_PIECES // WEIGHING_COST):
+            return self.pieces.split_weighted(tiling, prior)
+        return summarise(self.root, tiling, prior, eagerly=eagerly)
+
+
+def _refuse_overflow(starts: list[int], stops: list[int], amounts: list[int]) -> None:
+    """Thousands of huge purchases could wrap 64 bits and land on a plausible total; floats show when they would."""
+    if sum(map(abs, amounts)) < 2**62:
+        return
+    jumps = np.array(amounts + [-amount for amount in amounts], np.float64)
+    if np.abs(np.cumsum(jumps[np.argsort(starts + stops, kind="stable")])).max() >= 2.0**62:
+        raise MarketError(TOO_MANY_LOTS)

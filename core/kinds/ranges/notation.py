@@ -1,0 +1,155 @@
+"""Reads and writes the notation for ranges. The connectives are those of `core.kinds.grammar`, and an atom is a range.
+
+security = spread | any
+spread   = ("callspread" | "putspread" | "butterfly") "(" number {"," number} ")"
+range    = number [".." number] | ("<" | "<=" | ">" | ">=") number | ("[" | "(") number "," number ("]" | ")")
+"""
+
+import re
+from fractions import Fraction
+
+from core.kinds.grammar import Grammar, check_length
+from core.kinds.ranges.axis import Axis
+from core.kinds.ranges.security import RangeSecurity, Span, complement, united
+from core.kinds.ranges.spreads import SPREADS, spread
+from core.support.errors import MarketError, excerpt
+from core.support.units import exact
+
+MOST_RANGES = 100
+
+_NUMBER = r"[-+]?\s*(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|[-+]?\s*inf(?:inity)?"
+_TOKEN = re.compile(rf"(\.\s*\.|\|\||&&|[<>]\s*=?)|({_NUMBER})|(not|and|or|all|(?:call|put)\s*spread|[a-z]+|\S)")
+_WHOLE_RANGE = re.compile(r"(-?[0-9]{1,30})\.\.(-?[0-9]{1,30})")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "≤": "<=", "≥": ">=", "…": ".."})
+_BEYOND_ANY_AXIS = Fraction(10**400)
+_EXAMPLES = "74, 68..69, <68 or [68, 70)"
+
+
+def parse(text: str, axis: Axis) -> RangeSecurity:
+    """The grid points that satisfy `text`.
+
+    >>> parse("not [62, 84)", Axis.between(60, 85, 1)).text
+    '60..61 | 84..85'
+    """
+    if match := _WHOLE_RANGE.fullmatch(text):  # Large files are mostly this, so it skips the fractions.
+        scale = 10**axis.places
+        start = -((axis.origin - int(match[1]) * scale) // axis.stride)
+        stop = (int(match[2]) * scale - axis.origin) // axis.stride + 1
+        if 0 < start < stop <= axis.size:
+            text = _span_text(start, stop, axis)
+            return RangeSecurity(text, ((start, stop, 1),), (0, 1), text)
+    return _Parser(check_length(text), axis).security()
+
+
+def covering(spans: list[Span], axis: Axis) -> RangeSecurity:
+    """The security that pays 1 on `spans`, which are in order and do not touch."""
+    steps = tuple((start, stop, 1) for start, stop in spans)
+    is_all = spans == [(0, axis.size)]
+    text = "all" if is_all else " | ".join(_span_text(start, stop, axis) for start, stop in spans)
+    return RangeSecurity(text, steps, (int(is_all), 1), text)
+
+
+def label(security: RangeSecurity, axis: Axis) -> str:
+    """As `security.text`, but the two ends of the axis read as the open ends that they are."""
+    if security.text[0].isalpha():
+        return security.text
+    spans = security.spans
+    if len(spans) == 2 and spans[0][0] == 0 and spans[1][1] == axis.size:
+        return "not " + _span_label(spans[0][1], spans[1][0], axis)
+    return " | ".join(_span_label(start, stop, axis) for start, stop in spans)
+
+
+def _span_text(start: int, stop: int, axis: Axis) -> str:
+    if stop == axis.size and axis.is_open_above:
+        return ">=" + axis.text(start)
+    if start == 0 and axis.is_open_below:
+        return "<=" + axis.text(stop - 1)
+    return axis.text(start) if stop == start + 1 else f"{axis.text(start)}..{axis.text(stop - 1)}"
+
+
+def _span_label(start: int, stop: int, axis: Axis) -> str:
+    if stop == axis.size:
+        return "≥" + axis.brief(start)
+    if "e" in axis.brief(stop) and stop > start + 1:  # Or the last point would be a long row of nines.
+        return f"[{axis.brief(start)}, {axis.brief(stop)})" if start else "<" + axis.brief(stop)
+    if start == 0:
+        return "≤" + axis.brief(stop - 1)
+    return axis.brief(start) if stop == start + 1 else f"{axis.brief(start)}..{axis.brief(stop - 1)}"
+
+
+class _Parser(Grammar[list[Span]]):
+    def __init__(self, text: str, axis: Axis) -> None:
+        self._axis = axis
+        found = list(_TOKEN.finditer(" ".join(text.lower().split()).translate(_TYPOGRAPHY)))
+        super().__init__(text, ["".join(match[0].split()) for match in found])
+        self._numbers = {index for index, match in enumerate(found) if match[2]}
+
+    def security(self) -> RangeSecurity:
+        if not self.tokens:
+            raise MarketError(f"name a security, such as {_EXAMPLES}")
+        if name := self.take(*SPREADS):
+            return self._spread(name)
+        spans = self.whole("'..' between two numbers, or '|' between two ranges")
+        if not spans:
+            raise MarketError(
+                f"{excerpt(self.text)} holds no grid point; this market runs from {self._axis.describe()}"
+            )
+        if len(spans) > MOST_RANGES:
+            raise MarketError(f"a security can have at most {MOST_RANGES} separate ranges")
+        return covering(spans, self._axis)
+
+    def _spread(self, name: str) -> RangeSecurity:
+        self.require("'('", "(")
+        arguments = [self._number()]
+        while self.take(","):
+            arguments.append(self._number())
+        self.require("',' or ')'", ")")
+        if self.peek():
+            raise self.unexpected("to end, because a spread cannot be combined with anything")
+        return spread(name, arguments, self._axis)
+
+    def either(self, parts: list[list[Span]]) -> list[Span]:
+        return united(span for spans in parts for span in spans)
+
+    def opposite(self, part: list[Span]) -> list[Span]:
+        return complement(part, self._axis.size)
+
+    def atom(self, depth: int) -> list[Span] | None:
+        is_range = (
+            self.next in self._numbers
+            or self.peek() in ("<", "<=", ">", ">=", "[")
+            or (self.peek(), self.peek(2)) == ("(", ",")
+        )
+        return united([self._range()]) if is_range else None
+
+    def missing_atom(self) -> MarketError:
+        return self.unexpected(f"a number, as in {_EXAMPLES}")
+
+    def _range(self) -> Span:
+        axis = self._axis
+        if relation := self.take("<", "<=", ">", ">="):
+            edge = (axis.count_below if relation in ("<", ">=") else axis.count_at_most)(self._number())
+            return (0, edge) if relation[0] == "<" else (edge, axis.size)
+        opening, closing = self.take("[", "("), ""
+        low = high = self._number()
+        if opening:
+            self.require("','", ",")
+            high = self._number()
+            closing = self.require("']' or ')'", "]", ")")
+        elif self.take(".."):
+            high = self._number()
+        if high < low:
+            raise MarketError(f"the range in {excerpt(self.text)} is reversed; write the lower end first")
+        return (
+            axis.count_at_most(low) if opening == "(" else axis.count_below(low),
+            axis.count_below(high) if closing == ")" else axis.count_at_most(high),
+        )
+
+    def _number(self) -> Fraction:
+        if self.next not in self._numbers:
+            raise self.missing_atom()
+        token = self.tokens[self.next]
+        self.next += 1
+        if "inf" in token:
+            return -_BEYOND_ANY_AXIS if token[0] == "-" else _BEYOND_ANY_AXIS
+        return exact(token, "a value")

@@ -1,0 +1,97 @@
+"""A range market's outcomes and notation, as the seam asks for them."""
+
+import math
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from core.kinds.ranges import notation
+from core.kinds.ranges.axis import Axis
+from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.priors import Bell, prior_from
+from core.kinds.ranges.security import RangeSecurity, Span
+from core.kinds.ranges.world import RangeWorld
+from core.makers.book import Count
+from core.support.errors import blamed_on
+from core.support.units import Number, decimal_text, exact
+
+UNLIKELY = 0.001
+
+
+@dataclass(frozen=True)
+class RangeSpace:
+    axis: Axis
+    prior: Bell | None
+
+    KIND = "range"
+
+    @staticmethod
+    def checked(low: Number, high: Number, tick: Number = 1, prior: str = "uniform") -> "RangeSpace":
+        axis = Axis.between(low, high, tick)
+        with blamed_on("prior"):
+            return RangeSpace(axis, prior_from(prior, axis))
+
+    def specification(self) -> dict[str, str]:
+        (low, high), prior = self.axis.ends, self.prior.text if self.prior else "uniform"
+        return {"kind": self.KIND, "low": low, "high": high, "tick": decimal_text(self.axis.tick), "prior": prior}
+
+    @property
+    def extent(self) -> int:
+        return self.axis.size
+
+    @property
+    def size(self) -> Count:
+        return self.axis.size if self.axis.is_bounded else math.inf
+
+    @property
+    def rarest(self) -> float:
+        if self.prior is None:
+            return 1 / self.extent
+        # The ends take the tails, so the points next to them may be lighter.
+        places = np.clip([0, 1, self.extent - 2, self.extent - 1], 0, self.extent - 1)
+        return float(self.prior.masses(places, np.ones(4, np.int64)).min())
+
+    @property
+    def likely(self) -> Span:
+        """Nearly all of the prior."""
+        if self.prior is None:
+            return 0, self.extent
+        start = min(self.prior.quantile(UNLIKELY), self.extent - 2)
+        return start, max(self.prior.quantile(1 - UNLIKELY) + 1, start + 2)
+
+    def counted(self, places: int, *, has_first: bool, has_last: bool) -> Count:
+        return math.inf if (has_first and self.axis.is_open_below) or (has_last and self.axis.is_open_above) else places
+
+    def empty_book(self) -> IntervalBook:
+        return IntervalBook.empty(self)
+
+    def security(self, text: str) -> RangeSecurity:
+        return notation.parse(text, self.axis)
+
+    def covering(self, spans: list[Span]) -> RangeSecurity:
+        return notation.covering(spans, self.axis)
+
+    def spelling(self, security: RangeSecurity) -> str:
+        return security.text
+
+    def label(self, security: RangeSecurity) -> str:
+        return notation.label(security, self.axis)
+
+    def outcome(self, text: str) -> int:
+        return self.axis.nearest(exact(text, "the result"))
+
+    def report(self, outcome: int) -> str:
+        return self.axis.text(outcome)
+
+    def outcome_text(self, outcome: int) -> str:
+        return self.axis.label(outcome)
+
+    def place_text(self, place: int) -> str:
+        return "-inf" if place == 0 and self.axis.is_open_below else self.axis.brief(place)
+
+    def world(self, generator: Random, result: int | None, book: IntervalBook) -> RangeWorld:
+        return RangeWorld(self.axis, self.likely, generator, result, has_spreads=self.prior is not None)
+
+    def describe(self) -> str:
+        return self.axis.describe() + (f", with the prior {self.prior.text}" if self.prior else "")

@@ -1,0 +1,94 @@
+"""Option spreads as ladders of ranges.
+
+Each rung pays what the spread pays at the rung's lowest grid point. With one rung to a tick that is exact, and at any
+step a call spread and a put spread on the same strikes still add up to a sure thing.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from core.kinds.ranges.axis import LARGEST_VALUE, MOST_PLACES, Axis
+from core.kinds.ranges.security import RangeSecurity, Step
+from core.support.errors import MarketError
+from core.support.units import decimal_places, decimal_text
+
+DEFAULT_RUNGS = 100
+MOST_RUNGS = 1000
+
+
+class Spread(NamedTuple):
+    strikes: int
+    payoff: Callable[..., Fraction]
+    """From the result and the strikes."""
+
+
+def _call(result: Fraction, strike: Fraction) -> Fraction:
+    return max(result - strike, Fraction(0))
+
+
+SPREADS = {
+    "callspread": Spread(2, lambda result, low, high: _call(result, low) - _call(result, high)),
+    "putspread": Spread(2, lambda result, low, high: _call(high, result) - _call(low, result)),
+    "butterfly": Spread(
+        3, lambda result, low, middle, high: _call(result, low) - 2 * _call(result, middle) + _call(result, high)
+    ),
+}
+
+
+def spread(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
+    """
+    >>> spread("callspread", [Fraction(2), Fraction(4)], Axis.between(0, 9, 1)).steps
+    ((3, 4, 1), (4, 10, 2))
+    """
+    strike_count, payoff = SPREADS[name]
+    if len(arguments) not in (strike_count, strike_count + 1):
+        raise MarketError(f"{name} takes {strike_count} strikes, and then a step between rungs if you want one")
+    if any(abs(number) > LARGEST_VALUE or decimal_places(number) > MOST_PLACES for number in arguments):
+        raise MarketError(f"a strike must be within 1e30 of zero, with at most {MOST_PLACES} decimal places")
+    strikes = arguments[:strike_count]
+    if any(low >= high for low, high in pairwise(strikes)):
+        raise MarketError(f"the strikes of a {name} must rise from left to right")
+    corners = [min(axis.count_below(strike), axis.size - 1) for strike in strikes]
+    default_stride = _default_stride(corners)
+    stride = default_stride if len(arguments) == strike_count else _chosen_stride(arguments[-1], corners, axis)
+    starts = sorted({0, corners[-1], *(start for low, high in pairwise(corners) for start in range(low, high, stride))})
+    payoffs = [payoff(axis.value(start), *strikes) for start in starts]
+    shown = strikes if stride == default_stride else arguments
+    text = f"{name}({', '.join(map(decimal_text, shown))})"
+    if not any(payoffs):
+        raise MarketError(f"{text} pays nothing on this market, which runs from {axis.describe()}")
+    bundle = math.lcm(*(amount.denominator for amount in payoffs))
+    lots = [int(amount * bundle) for amount in payoffs]
+    return RangeSecurity(text, _steps([*starts, axis.size], lots), (min(lots), max(lots)), text, bundle)
+
+
+def _rungs(corners: list[int], stride: int) -> int:
+    return sum(-((low - high) // stride) for low, high in pairwise(corners))
+
+
+def _default_stride(corners: list[int]) -> int:
+    stride = max(1, -((corners[0] - corners[-1]) // DEFAULT_RUNGS))
+    if _rungs(corners, stride) > DEFAULT_RUNGS:  # Each wing of a butterfly can end on a short rung.
+        stride = max(stride + 1, -((corners[0] - corners[-1]) // (DEFAULT_RUNGS - 1)))
+    return stride
+
+
+def _chosen_stride(step: Fraction, corners: list[int], axis: Axis) -> int:
+    stride, leftover = divmod(step, axis.tick)
+    if stride < 1 or leftover:
+        raise MarketError(f"the step between rungs must be a whole number of ticks of {decimal_text(axis.tick)}")
+    if _rungs(corners, stride) > MOST_RUNGS:
+        raise MarketError(f"a spread can have at most {MOST_RUNGS:,} rungs; use a larger step")
+    return stride
+
+
+def _steps(edges: list[int], lots: list[int]) -> tuple[Step, ...]:
+    steps = []
+    for amount, run in groupby(range(len(lots)), key=lots.__getitem__):
+        indices = list(run)
+        if amount:
+            steps.append((edges[indices[0]], edges[indices[-1] + 1], amount))
+    return tuple(steps)

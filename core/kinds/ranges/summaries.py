@@ -1,0 +1,160 @@
+"""Summaries of any range in O(log k), from vectors cached on the tree's larger subtrees.
+
+A node's `folded` is the mass at its peak, and its tail. That is measured down from its own `max_val`, so a lazy add
+leaves it valid. Nodes never change, so nothing else can make it stale: a purchase only makes new nodes, which get their
+vectors when they are first needed.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from core.kinds.ranges.line import Prior
+from core.kinds.ranges.security import Step
+from core.kinds.ranges.tree import Node, Tree
+from core.makers.book import Part
+from core.makers.rates import decays
+from core.makers.summary import Floats, Summary
+
+PIECES_PER_VECTOR = 24
+"""Smaller subtrees are listed piece by piece. A vector on every node would take gigabytes."""
+VECTOR_COST = 12
+"""Making a vector costs about as much as gathering this many."""
+
+
+class Gathered:
+    """Part of the axis, as single pieces and as whole subtrees that have a vector."""
+
+    __slots__ = ("keys", "levels", "mass", "patience", "peaks", "prior", "tails", "tops", "widths")
+
+    def __init__(self, patience: int, prior: Prior | None) -> None:
+        self.patience, self.prior = patience, prior
+        self.keys: list[int] = []
+        self.levels: list[int] = []
+        self.widths: list[int] = []
+        self.tops: list[int] = []
+        self.peaks: list[float] = []
+        self.tails: list[Floats] = []
+        self.mass = 0
+
+    def take(self, node: Node, owed: int) -> None:
+        """Add a whole subtree, whose ancestors owe it `owed` lots."""
+        if node.folded is None:
+            if node.size < PIECES_PER_VECTOR:
+                _list_pieces(node, owed, self.keys, self.widths, self.levels)
+                return
+            pieces_before, vectors_before = len(self.levels), len(self.tails)
+            self.levels.append(node.value + owed)
+            self.keys.append(node.key)
+            self.widths.append(node.width)
+            if node.left is not None:
+                self.take(node.left, owed + node.lazy_add)
+            if node.right is not None:
+                self.take(node.right, owed + node.lazy_add)
+            # The next purchase may replace this node, so it gets a vector only once going without has cost as much.
+            node.rent += len(self.tails) - vectors_before
+            if node.rent < self.patience and len(self.levels) - pieces_before < PIECES_PER_VECTOR:
+                return
+            node.folded = self._fold(node, owed, pieces_before, vectors_before)
+        self.tops.append(node.max_val + owed)
+        self.peaks.append(node.folded[0])
+        self.tails.append(node.folded[1])
+
+    def _masses(self, first_piece: int) -> list[float]:
+        if self.prior is None:
+            return self.widths[first_piece:]  # type: ignore[return-value]
+        runs = (np.array(own[first_piece:], np.int64) for own in (self.keys, self.widths))
+        return self.prior.masses(*runs).tolist()  # type: ignore[no-any-return]
+
+    def _fold(self, node: Node, owed: int, first_piece: int, first_vector: int) -> tuple[float, Floats]:
+        """Remove everything gathered from those two places on, which is all of `node`, and fold it up."""
+        depths = node.max_val + owed - np.array(self.tops[first_vector:] + self.levels[first_piece:], np.int64)
+        masses = np.array(self.peaks[first_vector:] + self._masses(first_piece), np.float64)
+        peak = node.max_count if self.prior is None else float(masses[depths == 0].sum())
+        tails = self.tails[first_vector:]
+        del self.keys[first_piece:], self.levels[first_piece:], self.widths[first_piece:]
+        del self.tops[first_vector:], self.peaks[first_vector:], self.tails[first_vector:]
+        masses *= np.sign(depths)  # The peak is no part of a tail.
+        shifts = decays(depths, node.max_val - node.min_val)
+        tail: Floats = masses.dot(shifts)
+        if tails:
+            tail += _shifted_sum(shifts[: len(tails)], tails)
+        return peak, tail
+
+    def summary(self) -> Summary:
+        """Single pieces and the subtrees' peaks stay as explicit levels; only the vectors are added up."""
+        levels, masses = self.tops + self.levels, self.peaks + self._masses(0)
+        top, tail = max(levels), None
+        peak: float = 0
+        if self.tails:
+            drops = [top - own for own in self.tops]
+            tail = _shifted_sum(decays(np.array(drops, np.int64), max(drops)), self.tails)
+        while top in levels:
+            peak += masses.pop(at := levels.index(top))
+            del levels[at]
+        depths = float(top) - np.array(levels, np.float64)
+        mass = self.mass if self.prior is None else peak + sum(masses) + (0 if tail is None else tail.item(0))
+        return Summary(top, peak, mass, depths, np.array(masses, np.float64), tail)
+
+
+def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:
+    """It overwrites `shifts`."""
+    shifts *= np.concatenate(tails).reshape(shifts.shape)
+    total: Floats = _ones(len(tails)).dot(shifts)  # Several times quicker than sum, on arrays this small.
+    return total
+
+
+@cache
+def _ones(length: int) -> Floats:
+    return np.ones(length)
+
+
+def _list_pieces(node: Tree, owed: int, keys: list[int], widths: list[int], levels: list[int]) -> None:
+    while node is not None:
+        levels.append(node.value + owed)
+        keys.append(node.key)
+        widths.append(node.width)
+        owed += node.lazy_add
+        if node.left is not None:
+            _list_pieces(node.left, owed, keys, widths, levels)
+        node = node.right
+
+
+def summarise(root: Node, tiling: list[Step], prior: Prior | None, *, eagerly: bool) -> list[Part]:
+    """One summary for each payoff, in a single descent. `tiling` covers the whole axis.
+
+    `eagerly` gives every large subtree its vector at once, which suits a tree that has just been built.
+    """
+    groups: dict[int, Gathered] = {}
+    tiles = []
+    for start, stop, payoff in reversed(tiling):
+        group = groups.get(payoff) or groups.setdefault(payoff, Gathered(0 if eagerly else VECTOR_COST, prior))
+        group.mass += stop - start
+        tiles.append((stop, group))
+    _visit(root, tiling[-1][1], 0, tiles)
+    return [Part(payoff, gathered.summary()) for payoff, gathered in groups.items()]
+
+
+def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, Gathered]]) -> None:
+    """Share out a subtree that ends at `stop`. Tiles are popped as they are passed, so it begins in the last one."""
+    edge, group = tiles[-1]
+    if stop <= edge:
+        group.take(node, owed)
+        return
+    if node.left is not None:
+        _visit(node.left, node.key, owed + node.lazy_add, tiles)
+        edge, group = tiles[-1]
+    reached, piece_stop = node.key, node.key + node.width
+    while edge <= piece_stop and edge < stop:
+        if reached < edge:
+            group.levels.append(node.value + owed)
+            group.keys.append(reached)
+            group.widths.append(edge - reached)
+        reached = tiles.pop()[0]
+        edge, group = tiles[-1]
+    if reached < piece_stop:
+        group.levels.append(node.value + owed)
+        group.keys.append(reached)
+        group.widths.append(piece_stop - reached)
+    if node.right is not None:
+        _visit(node.right, stop, owed + node.lazy_add, tiles)

@@ -1,0 +1,1 @@
+"""What happens to a market of any kind: orders, entries, accounts and settlement."""

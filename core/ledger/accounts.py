@@ -1,0 +1,105 @@
+"""Traders' cash and positions. Like books, accounts never change: a trade gives a new one."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from rpds import HashTrieMap
+from sortedcontainers import SortedKeyList
+
+from core.ledger.entries import Trade
+from core.makers.book import Book, Outcome, Security, Space
+
+
+class Position(NamedTuple):
+    """One trader's dealings in one security, at average cost. Money is in millionths, fees included."""
+
+    security: Security
+    lots: int
+    basis: int
+    """What the open lots cost; negative for a short sale, which brought cash in."""
+    realised: int
+    earlier: "Position | None"
+    """The position before its latest trade. An average cannot be worked backwards, and undo needs it."""
+
+    def after(self, trade: Trade) -> "Position":
+        lots = self.lots + trade.lots
+        if self.lots * trade.lots >= 0:
+            return Position(self.security, lots, self.basis + trade.total, self.realised, self)
+        closed = min(abs(trade.lots), abs(self.lots))
+        # Both shares of money round up, so that a realised profit is never overstated.
+        closed_basis = -(-self.basis * closed // abs(self.lots))
+        closing_cost = -(-trade.total * closed // abs(trade.lots))
+        basis = self.basis - closed_basis + trade.total - closing_cost
+        return Position(self.security, lots, basis, self.realised - closed_basis - closing_cost, self)
+
+    def payout(self, outcome: Outcome) -> int:
+        """In lots."""
+        return self.security.payoff(outcome) * self.lots // self.security.bundle
+
+
+class Account:
+    __slots__ = ("_exposure", "cash", "positions", "realised", "trades")
+
+    def __init__(
+        self,
+        cash: int,
+        positions: "HashTrieMap[Hashable, Position] | None" = None,
+        realised: int = 0,
+        trades: int = 0,
+        exposure: Book | None = None,
+    ) -> None:
+        self.cash = cash
+        self.positions = HashTrieMap() if positions is None else positions
+        """By the security's key. Closed positions stay, with no lots."""
+        self.realised = realised
+        self.trades = trades
+        self._exposure = exposure
+
+    def held(self, security: Security) -> int:
+        position = self.positions.get(security.key)
+        return position.lots if position else 0
+
+    def open_positions(self) -> list[Position]:
+        return [position for position in self.positions.values() if position.lots]
+
+    def holdings(self) -> "SortedKeyList[Position, Any]":
+        """The open positions, in the order in which a person would list them."""
+        return SortedKeyList(self.open_positions(), key=lambda position: position.security.order)
+
+    def exposure(self, space: Space) -> Book:
+        """The lots that all the positions together pay in each outcome. Built on first use, then kept up to date."""
+        if self._exposure is None:
+            self._exposure = space.empty_book().add((held.security, held.lots) for held in self.open_positions())
+        return self._exposure
+
+    def after(self, trades: Sequence[Trade]) -> "Account":
+        cash, realised = self.cash, self.realised
+        changed: dict[Hashable, Position] = {}
+        for trade in trades:
+            key = trade.security.key
+            before = changed.get(key) or self.positions.get(key) or Position(trade.security, 0, 0, 0, None)
+            position = changed[key] = before.after(trade)
+            cash -= trade.total
+            realised += position.realised - before.realised
+        positions = self.positions.update(changed)
+        return Account(cash, positions, realised, self.trades + len(trades), self._moved_exposure(trades, 1))
+
+    def before(self, trades: Sequence[Trade]) -> "Account":
+        """The account without `trades`, which are its latest."""
+        cash, realised, positions = self.cash, self.realised, self.positions
+        for trade in reversed(trades):
+            position = positions[trade.security.key]
+            assert position.earlier is not None
+            positions = positions.insert(trade.security.key, position.earlier)
+            cash += trade.total
+            realised -= position.realised - position.earlier.realised
+        return Account(cash, positions, realised, self.trades - len(trades), self._moved_exposure(trades, -1))
+
+    def closed_with(self, payout: int, starting_cash: int) -> "Account":
+        """After settlement nothing is held, so every gain and loss is realised."""
+        return Account(self.cash + payout, None, self.cash + payout - starting_cash, self.trades)
+
+    def _moved_exposure(self, trades: Sequence[Trade], sign: int) -> Book | None:
+        if self._exposure is None:
+            return None
+        return self._exposure.add((trade.security, sign * trade.lots) for trade in trades)

@@ -1,0 +1,111 @@
+"""What is fixed when a market opens."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from core.kinds.name_list import one_line
+from core.makers.book import MOST_LOTS, Security, Space
+from core.makers.solver import Liquidity
+from core.support.errors import MarketError, blamed_on, excerpt
+from core.support.lazy import lazy
+from core.support.units import MILLION, Number, decimal_text, exact, millionths, money_text, proportion
+
+LARGEST_LOT = 10**12
+MOST_CASH = 10**30
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Cash, and the size of a lot, are in millionths: a lot pays `lot` millionths."""
+
+    space: Space
+    """Before any outcome was added."""
+    liquidity: int
+    lot: int
+    fee: Fraction
+    cash: int | None
+    """Each trader's starting cash, or None for unlimited credit."""
+    title: str
+    unit: str
+
+    @staticmethod
+    def checked(
+        space: Space,
+        *,
+        liquidity: Number,
+        lot: Number = 1,
+        fee: Number = 0,
+        cash: Number | None = None,
+        title: str = "",
+        unit: str = "",
+    ) -> "Terms":
+        terms = Terms(
+            space,
+            _positive_amount(liquidity, "the liquidity", "liquidity", MOST_CASH),
+            _positive_amount(lot, "the lot", "lot", LARGEST_LOT),
+            _fee_rate(fee),
+            None if cash is None else _positive_amount(cash, "the starting cash", "cash", MOST_CASH),
+            one_line(title, "the title", "title"),
+            one_line(unit, "the unit", "unit"),
+        )
+        if terms.liquidity > MOST_LOTS * terms.lot:
+            raise MarketError("the liquidity can be at most 1e15 lots; lower it or use a larger lot", field="liquidity")
+        return terms
+
+    def specification(self) -> dict[str, str | None]:
+        """The keyword arguments of `checked` that give these terms."""
+        return {
+            "liquidity": money_text(self.liquidity),
+            "lot": money_text(self.lot),
+            "fee": decimal_text(self.fee),
+            "cash": None if self.cash is None else money_text(self.cash),
+            "title": self.title,
+            "unit": self.unit,
+        }
+
+    @lazy
+    def liquidity_in_lots(self) -> Liquidity:
+        return Liquidity.of(Fraction(self.liquidity, self.lot))
+
+    @property
+    def shares_per_lot(self) -> float:
+        return self.lot / MILLION
+
+    def lots(self, shares: Number, security: Security) -> int:
+        """A quantity of `security` as lots. It must be a whole number of bundles, and not zero."""
+        if type(shares) is int and self.lot == MILLION and security.bundle == 1 and 0 < abs(shares) <= MOST_LOTS:
+            return shares
+        amount = exact(shares, "the quantity") * MILLION
+        if not amount:
+            raise MarketError("the quantity cannot be zero")
+        smallest = self.lot * security.bundle
+        if amount % smallest:
+            nearest = max(1, round(abs(amount) / smallest)) * smallest * (1 if amount > 0 else -1)
+            cause = (
+                f"is not a whole number of lots of {money_text(self.lot)}"
+                if security.bundle == 1
+                else f"does not give each rung of {security.text} whole lots"
+            )
+            raise MarketError(f"the quantity {str(shares).strip()} {cause}; the nearest is {money_text(nearest)}")
+        return int(amount // self.lot)
+
+    def shares_text(self, lots: int) -> str:
+        return money_text(lots * self.lot)
+
+
+def _positive_amount(value: Number, what: str, field: str, most: int) -> int:
+    with blamed_on(field):
+        amount = millionths(value, what)
+        if not 0 < amount <= most * MILLION:
+            raise MarketError(f"{what} must be above 0 and at most 1e{len(str(most)) - 1}, not {excerpt(value)}")
+        return amount
+
+
+def _fee_rate(fee: Number) -> Fraction:
+    with blamed_on("fee"):
+        rate = proportion(fee, "the fee")
+        if (rate * MILLION).denominator != 1:
+            raise MarketError(f"the fee can have at most six decimal places, not {excerpt(fee)}")
+        if not 0 <= rate < 1:
+            raise MarketError(f"the fee is a fraction from 0 up to 1, such as 0.01 for 1%, not {excerpt(fee)}")
+        return rate

@@ -1,0 +1,1 @@
+"""Market makers: from the shares sold to prices and costs."""

@@ -1,0 +1,87 @@
+"""All that the solver needs to know about a set of outcomes."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.makers.rates import RECIPROCAL_WEIGHTS, decay
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+class Summary(NamedTuple):
+    """A non-empty set of outcomes, seen from its highest level.
+
+    Masses are prior weights on any common scale. In an explicit summary of a range they are exact counts.
+    """
+
+    top: int
+    """The most lots sold on an outcome of the set."""
+    peak: float
+    """The mass at `top`."""
+    mass: float
+    """The mass of the whole set."""
+    depths: Floats
+    """How far below `top` each other level lies: whole numbers, at least 1, in any order."""
+    masses: NDArray[Any]
+    """The mass at each of `depths`."""
+    tail: Floats | None = None
+    """Further levels below the peak, too many to list: the sum of `mass * exp(-RATES * depth)` over them."""
+
+    @staticmethod
+    def of_levels(levels: Floats, masses: NDArray[Any], mass: float) -> "Summary":
+        """`mass` is the sum of `masses`, which the caller knows without adding them up."""
+        highest = levels.argmax()
+        top = levels.item(highest)
+        below = levels != top
+        depths = top - levels[below]
+        peak = masses.item(highest) if len(depths) == len(levels) - 1 else masses[~below].sum().item()
+        return Summary(int(top), peak, mass, depths, masses[below])
+
+    def merged(self) -> "Summary":
+        """The same set with each depth listed once, in order."""
+        if not len(self.depths):
+            return self
+        order = np.argsort(self.depths)
+        depths = self.depths[order]
+        firsts = np.flatnonzero(np.diff(depths, prepend=0.0))
+        return self._replace(depths=depths[firsts], masses=np.add.reduceat(self.masses[order], firsts))
+
+    def tilted(self, rate: float) -> float:
+        """The sum of `mass * exp(-rate * depth)` over an explicit summary."""
+        return self.peak + float(np.exp(-rate * self.depths).dot(self.masses))
+
+    def inverse_distance(self, height: float) -> float:
+        """The sum of `mass / (height + depth)` below the peak: those outcomes' prices, up to a common factor."""
+        listed = float(np.reciprocal(self.depths + height).dot(self.masses))
+        return listed if self.tail is None else listed + float((decay(height) * self.tail).dot(RECIPROCAL_WEIGHTS))
+
+
+def union(summaries: Sequence[Summary], tops: Sequence[int]) -> Summary:
+    """Disjoint sets taken together, after purchases have moved each one's highest level to `tops`."""
+    top = max(tops)
+    peak: float = 0
+    mass: float = 0
+    tail = None
+    depths, masses, lower_depths, lower_peaks = [], [], [], []
+    for summary, own_top in zip(summaries, tops, strict=True):
+        drop = top - own_top
+        mass += summary.mass
+        masses.append(summary.masses)
+        if summary.tail is not None:
+            lowered = summary.tail * decay(drop) if drop else summary.tail
+            tail = lowered if tail is None else tail + lowered
+        if drop:
+            depths.append(summary.depths + float(drop))
+            lower_depths.append(drop)
+            lower_peaks.append(summary.peak)
+        else:
+            depths.append(summary.depths)
+            peak += summary.peak
+    if lower_peaks:
+        depths.append(np.array(lower_depths, np.float64))
+        masses.append(np.array(lower_peaks, masses[0].dtype))
+    return Summary(top, peak, mass, np.concatenate(depths), np.concatenate(masses), tail)

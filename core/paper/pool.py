@@ -1,0 +1,40 @@
+"""CLUM as a pool. It holds C - q of each outcome's shares, and trades keep their weighted geometric mean at C0."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.makers.curve import Curve
+from core.makers.rates import WEIGHTS, decay
+
+
+class Reserve(NamedTuple):
+    """The outcomes in which a security pays one amount, taken together as one of the pool's tokens."""
+
+    payoff: int
+    weight: float
+    log: float
+    """The mean logarithm of their reserves. A reserve at the peak can be far below the smallest float."""
+
+    @property
+    def amount(self) -> float:
+        return math.exp(self.log)
+
+
+def reserves(curve: Curve, bundles: int = 0) -> list[Reserve]:
+    """After so many bundles are bought, the highest payoff first."""
+    root, total, found = curve.sharp_root_after(bundles), sum(summary.mass for _, summary in curve.parts), []
+    for payoff, summary in curve.parts:
+        drop = root.top - summary.top - payoff * bundles
+        height = root.gap + drop
+        logs = summary.peak * (math.log(height) if drop else root.log_gap)
+        logs += float(summary.masses.dot(np.log(summary.depths + height)))
+        if summary.tail is not None:
+            logs += float(WEIGHTS.dot(summary.tail.item(0) * decay(1) - summary.tail * decay(height)))
+        found.append(Reserve(payoff, summary.mass / total, logs / summary.mass))
+    return sorted(found, reverse=True)
+
+
+def geometric_mean(pool: list[Reserve]) -> float:
+    return math.exp(sum(reserve.weight * reserve.log for reserve in pool))

@@ -1,0 +1,41 @@
+"""A direct model count, with no market, to set beside the reduction's."""
+
+from collections import Counter
+from functools import cache
+
+from core.paper.reduction.elimination import Tick, failure_levels
+from core.paper.reduction.enumeration import MOST_ENUMERATED
+from core.paper.reduction.formula import Clause, Formula
+from core.paper.reduction.simplifying import propagated
+from core.support.elimination_order import min_fill
+
+
+def count_directly(formula: Formula, tick: Tick = lambda: None) -> int:
+    """A small formula is counted by branching, which shares nothing with the reduction.
+
+    A large one has to be narrow, and is counted by eliminating its variables.
+    """
+    if formula.variables > MOST_ENUMERATED:
+        clauses = propagated(formula.distinct_clauses())
+        ordering = min_fill(map(abs, clause) for clause in clauses)
+        return 0 if () in clauses else failure_levels(formula.variables, clauses, ordering, 1, tick).get(0, 0)
+
+    @cache
+    def models(clauses: frozenset[Clause]) -> int:
+        """Assignments to all the formula's variables that satisfy `clauses`."""
+        tick()
+        if not clauses:
+            return 1 << formula.variables
+        shortest = min(clauses, key=len)
+        if not shortest:
+            return 0
+        uses = Counter(abs(literal) for clause in clauses for literal in clause)
+        variable = abs(shortest[0]) if len(shortest) == 1 else uses.most_common(1)[0][0]
+        # Each branch no longer mentions the variable, and so counts every one of its models twice.
+        return (models(_given(clauses, variable)) + models(_given(clauses, -variable))) // 2
+
+    return models(frozenset(formula.distinct_clauses()))
+
+
+def _given(clauses: frozenset[Clause], true: int) -> frozenset[Clause]:
+    return frozenset(tuple(other for other in clause if other != -true) for clause in clauses if true not in clause)

@@ -1,0 +1,152 @@
+"""Algorithm 1: count a formula's models by asking a market maker for one price.
+
+Each clause is bought at C0 (2^n - 1) shares. The models then sit alone at the peak, so far above every other outcome
+that the price p of any one of them has floor(1/p) equal to their number.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from core.paper.reduction.elimination import Tick, failure_levels, find_model
+from core.paper.reduction.enumeration import MOST_ENUMERATED, FailureCounts, first_model
+from core.paper.reduction.formula import Formula
+from core.paper.reduction.simplifying import is_surely_wider, propagated
+from core.paper.reduction.two_sat import ImplicationGraph
+from core.paper.reduction.utility import BigFloat, Utility
+from core.support.elimination_order import WIDEST_MEASURED, min_fill
+from core.support.errors import MarketError
+from core.support.units import Number
+
+WIDEST = 20
+WIDEST_BEFORE_ENUMERATING = 14
+# Work is counted in the 30-bit digits that the tables hold. This much takes a second or two.
+MOST_WORK = 10**8
+LARGEST_TABLE_BYTES = 10**8
+STEP_WORK = 400
+QUICKLY_ORDERED_LITERALS = 10_000
+MOST_TABLE_ENTRIES = 10**9
+CLAUSE_ENTRY_WEIGHT = 8
+"""The tables of all the clauses are held at once, at eight bytes an entry."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The market once the first `bought` clauses have been bought."""
+
+    bought: int
+    levels: Mapping[int, int]
+    """How many outcomes fail each number of those clauses, in order. Failing one is `shares` below the peak."""
+    is_bound: bool
+    """Whether the last level stands for all that are deeper too. That can only overstate the gap and the excess."""
+    cost_function: BigFloat
+    log_excess: BigFloat
+    excess: BigFloat
+    """1/p less the number of outcomes at the peak. It is kept apart, or that number's digits would swallow it."""
+
+    @property
+    def count(self) -> int:
+        """floor(1/p)."""
+        return self.levels[0] + int(self.excess)
+
+    @property
+    def inverse_price(self) -> BigFloat:
+        return self.levels[0] + self.excess
+
+    def inverse_price_text(self, places: int = 20) -> str:
+        """Cut rather than rounded, so that its whole part is the count."""
+        return f"{self.count}.{int(self.excess % 1 * 10**places):0{places}d}"
+
+
+class Reduction:
+    def __init__(self, formula: Formula, gamma: Number = 1, tick: Tick = lambda: None) -> None:
+        """Steps 1 to 3: look for a witness. A formula that has one, or may, is refused here if it is too wide."""
+        self.formula, self.utility, self._tick = formula, Utility(gamma), tick
+        self.shares = self.utility.separating_shares(formula.variables)
+        written = formula.distinct_clauses()
+        self.graph = ImplicationGraph(formula.variables, [clause for clause in written if len(clause) <= 2])
+        self.is_two_sat = all(len(clause) <= 2 for clause in written)
+        self.clauses = propagated(written)
+        self.witness = None if () in self.clauses else self.graph.witness()
+        is_slow_to_order = sum(map(len, self.clauses)) > QUICKLY_ORDERED_LITERALS
+        if (
+            self.witness
+            and formula.variables > MOST_ENUMERATED
+            and is_slow_to_order
+            and is_surely_wider(self.clauses, WIDEST)
+        ):
+            raise _too_wide(f"more than {WIDEST}")
+        self.ordering = min_fill(map(abs, clause) for clause in self.clauses)
+        if self.witness is not None:
+            self._refuse_if_too_wide()
+            if not self.is_two_sat:
+                self.witness = (
+                    first_model(formula.variables, self.clauses, tick)
+                    if self._enumerates
+                    else find_model(formula.variables, self.clauses, self.ordering, tick)
+                )
+
+    def run(self) -> Stage | None:
+        """The market with every clause bought. With no witness there is nothing to price."""
+        return next(self._stages([len(self.clauses)], MOST_WORK), None)
+
+    def steps(self) -> Iterator[Stage]:
+        """The fresh market, then the market after each purchase, or after every few where each is a lot of work."""
+        total = len(self.clauses)
+        each = self._work(total + 1) + STEP_WORK * (total + len(self.ordering.variables))
+        stages = total if self._enumerates else max(MOST_WORK // (each or 1), 4)
+        counts = [*range(0, total, math.ceil(total / (stages or 1)) or 1), total]
+        return self._stages(counts, MOST_WORK // min(len(counts), 4))
+
+    @property
+    def _enumerates(self) -> bool:
+        """A small, dense formula is quicker to visit outcome by outcome."""
+        return self.formula.variables <= MOST_ENUMERATED and self.ordering.width > WIDEST_BEFORE_ENUMERATING
+
+    def _stages(self, counts: Sequence[int], work: int) -> Iterator[Stage]:
+        if self.witness is None:
+            return
+        variables, failures, added = self.formula.variables, FailureCounts(self.formula.variables), 0
+        room = LARGEST_TABLE_BYTES // ((2 << self.ordering.width) * (variables // 8 + 1))
+        kept = max(1, min(work // (self._work(1) or 1), room))
+        for bought in counts:
+            if self._enumerates:
+                for clause in self.clauses[added:bought]:
+                    self._tick()
+                    failures.add(clause)
+                added = bought
+                yield self._priced(bought, failures.levels(), is_bound=False)
+            else:
+                levels = failure_levels(
+                    variables, self.clauses[:bought], self.ordering, min(kept, bought + 1), self._tick
+                )
+                yield self._priced(bought, levels, is_bound=kept in levels and kept < bought)
+
+    def _priced(self, bought: int, levels: Mapping[int, int], *, is_bound: bool) -> Stage:
+        """Step 5. The witness fails no clause, so it is at the peak, and 1/p sums every price in units of its own."""
+        utility, shares = self.utility, self.utility.mp.mpf(self.shares)
+        below = [(count, failed * shares) for failed, count in levels.items() if failed]
+        log_gap = utility.log_gap(levels[0], below)
+        log_excess = utility.log_excess(log_gap, below)
+        return Stage(
+            bought, levels, is_bound, bought * shares + utility.exp(log_gap), log_excess, utility.exp(log_excess)
+        )
+
+    def _work(self, levels: int) -> int:
+        """For one elimination that keeps so many levels. Long integers cost more to multiply, digit for digit."""
+        digits = self.formula.variables // 30 + 1
+        return math.ceil(sum(2 << width for width in self.ordering.widths) * levels * math.pow(digits, 1.3))
+
+    def _refuse_if_too_wide(self) -> None:
+        width = self.ordering.width
+        if self._enumerates:
+            return
+        if width > WIDEST:
+            raise _too_wide(str(width) if width <= WIDEST_MEASURED else f"more than {WIDEST_MEASURED}")
+        entries = sum(2 << each for each in self.ordering.widths)
+        if entries + sum(CLAUSE_ENTRY_WEIGHT << len(clause) for clause in self.clauses) > MOST_TABLE_ENTRIES:
+            raise MarketError(f"the formula is too large to count: too much of it is near its width of {width}")
+
+
+def _too_wide(width: str) -> MarketError:
+    return MarketError(f"the formula is too interconnected to count: its width is {width}, and the most is {WIDEST}")

@@ -1,0 +1,171 @@
+"""Algorithms 2 and 3: the paper's binary search for C(q), which samples the outcomes below the peak.
+
+The search is for show. Its error of 2 epsilon C would dwarf a small trade, so trades are charged the exact cost.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from core.makers.book import Book
+from core.support.errors import MarketError, blamed_on
+from core.support.units import Number, exact
+
+# Past these, the paper's sample size no longer fits in 64 bits.
+SMALLEST_EPSILON = 1e-6
+SMALLEST_DELTA = 1e-12
+MOST_DRAWS = 2**25
+"""Where the levels cannot be listed, outcomes are really drawn, and this many take a few seconds."""
+
+
+class Decision(Enum):
+    LOWER = "go down"
+    HIGHER = "go up"
+    ACCEPT = "close enough"
+
+
+@dataclass(frozen=True)
+class Round:
+    """One pass of the loop, in shares. `lower` and `upper` are the bracket as it began."""
+
+    lower: float
+    upper: float
+    guess: float
+    u1: float
+    u2: float
+    """An estimate, from `samples` draws."""
+    samples: int
+    decision: Decision
+
+    @property
+    def bracket_after(self) -> tuple[float, float]:
+        return (
+            self.guess if self.decision is Decision.HIGHER else self.lower,
+            self.guess if self.decision is Decision.LOWER else self.upper,
+        )
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    epsilon: float
+    opening_bracket: tuple[float, float]
+    rounds: tuple[Round, ...]
+    origin: float
+    """The search's error is a fraction of C's height above this: 0, or the lowest q after short sales."""
+    is_guaranteed: bool = True
+    """False when fewer samples were drawn than the paper asks for."""
+
+    @property
+    def estimate(self) -> float:
+        """The midpoint of the last bracket, which is the last guess when that was accepted."""
+        lower, upper = self.rounds[-1].bracket_after if self.rounds else self.opening_bracket
+        return (lower + upper) / 2
+
+
+def checked_parameters(epsilon: Number, delta: Number) -> tuple[float, float]:
+    def checked(value: Number, name: str, smallest: float) -> float:
+        with blamed_on(name):
+            number = exact(value, name)
+            if not (0 < number < 1 and float(number) >= smallest):
+                raise MarketError(f"{name} must be at least {smallest:g} and below 1, not {value}")
+            return float(number)
+
+    return checked(epsilon, "epsilon", SMALLEST_EPSILON), checked(delta, "delta", SMALLEST_DELTA)
+
+
+def seeded(seed: int | None) -> "np.random.Generator":
+    if seed is not None and (not isinstance(seed, int) or seed < 0):
+        raise MarketError(f"the seed must be a whole number, 0 or more, not {seed}", field="seed")
+    return np.random.default_rng(seed)
+
+
+class Search:
+    """A search over one book. It works in lots, as the paper's whole shares, and reports in shares."""
+
+    def __init__(
+        self,
+        book: Book,
+        liquidity: float,
+        shares_per_lot: float,
+        *,
+        epsilon: Number,
+        delta: Number,
+        seed: int | None,
+        most_draws: int = MOST_DRAWS,
+    ) -> None:
+        self._epsilon, self._delta = checked_parameters(epsilon, delta)
+        self._random = seeded(seed)
+        self._liquidity = liquidity
+        self._shares_per_lot = shares_per_lot
+        # The paper's bounds need q >= 0. Adding a constant to every q adds the same to C.
+        self._origin = min(0, book.bottom)
+        self._q_max = book.top - self._origin
+        spread = max(0.0, math.log(liquidity + self._q_max))
+        most_rounds = math.ceil(math.log2(1 / self._epsilon))
+        wanted = max(1, math.ceil(most_rounds * spread**2 * math.log(2 / self._delta) / (2 * self._epsilon**2)))
+        levels, self._knows_levels = book.census(min(wanted, most_draws), self._random)
+        self._levels = levels.merged()
+        self._samples = wanted if self._knows_levels else min(wanted, most_draws)
+        self._is_guaranteed = self._samples == wanted
+        self._peak_weight = self._levels.peak / self._levels.mass  # s_qmax / N
+
+    def steps(self) -> Iterator[SearchResult]:
+        """Algorithm 2. Yields the search so far: before the first round, and after each one."""
+        epsilon, log_liquidity = self._epsilon, math.log(self._liquidity)
+        lower, upper = max(self._q_max, self._liquidity), self._q_max + self._liquidity
+        opening = (self._in_shares(lower), self._in_shares(upper))
+        rounds: list[Round] = []
+        yield SearchResult(epsilon, opening, (), self._in_shares(0), self._is_guaranteed)
+        decision = None
+        while upper / lower > math.exp(epsilon) and decision is not Decision.ACCEPT:
+            guess = (lower + upper) / 2
+            u1 = self._peak_weight * math.log(guess - self._q_max)
+            u2, samples = self._estimate_u2(guess)
+            began = (lower, upper)
+            if u1 + u2 > log_liquidity + epsilon:
+                decision, upper = Decision.LOWER, guess
+            elif u1 + u2 <= log_liquidity - epsilon:
+                decision, lower = Decision.HIGHER, guess
+            else:
+                decision = Decision.ACCEPT
+            rounds.append(self._report(began, guess, u1, u2, samples, decision))
+            yield SearchResult(epsilon, opening, tuple(rounds), self._in_shares(0), self._is_guaranteed)
+
+    def run(self) -> SearchResult:
+        *_, result = self.steps()
+        return result
+
+    def _estimate_u2(self, guess: float) -> tuple[float, int]:
+        """Algorithm 3. One multinomial draw over the levels is distributed exactly as m draws of an outcome are.
+
+        Where the levels are not known, the census has made the draws, and every round uses them.
+        """
+        depths, masses = self._levels.depths, self._levels.masses
+        if not len(depths):
+            return 0.0, 0
+        mass_below = masses.sum()
+        weights = masses / mass_below
+        if self._knows_levels:
+            weights = self._random.multinomial(self._samples, weights) / self._samples
+        mean = float(weights @ np.log(guess - self._q_max + depths))
+        return float(mass_below / self._levels.mass) * mean, self._samples
+
+    def _in_shares(self, level: float) -> float:
+        return (level + self._origin) * self._shares_per_lot
+
+    def _report(
+        self, bracket: tuple[float, float], guess: float, u1: float, u2: float, samples: int, decision: Decision
+    ) -> Round:
+        log_lot = math.log(self._shares_per_lot)
+        return Round(
+            lower=self._in_shares(bracket[0]),
+            upper=self._in_shares(bracket[1]),
+            guess=self._in_shares(guess),
+            u1=u1 + self._peak_weight * log_lot,
+            u2=u2 + (1 - self._peak_weight) * log_lot,
+            samples=samples,
+            decision=decision,
+        )

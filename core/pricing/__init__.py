@@ -1,1 +1,0 @@
-"""The market maker: written once, against the seam in `book.py`."""

@@ -1,1 +1,0 @@
-"""Orders, accounts and events: what happens to a market of any kind."""

@@ -1,0 +1,111 @@
+"""Exact numbers in and out. Cash is a whole number of millionths; nothing here rounds without saying so."""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from core.support.errors import MarketError, excerpt
+
+Number = int | float | str | Decimal
+
+MILLION = 10**6
+MOST_DIGITS = 60
+LARGEST_EXPONENT = 330
+
+_NUMBER = re.compile(r"([-+]?)\s*(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:e([-+]?[0-9]+))?", re.IGNORECASE)
+
+
+def exact(value: Number, what: str) -> Fraction:
+    """`value` as the decimal that a person would read it as: the float 0.1 is one tenth.
+
+    >>> exact(0.1, "the tick")
+    Fraction(1, 10)
+    """
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        if abs(int(value)) >= 10**MOST_DIGITS:
+            raise MarketError(f"{what} has more than {MOST_DIGITS} digits")
+        return Fraction(int(value))
+    match = _NUMBER.fullmatch(str(value).strip().replace("−", "-"))
+    if match is None:
+        raise MarketError(f"{what} must be a number such as 0.5, not {excerpt(value)}")
+    sign, whole, decimals, exponent = match.groups(default="")
+    if len(whole) + len(decimals) > MOST_DIGITS:
+        raise MarketError(f"{what} has more than {MOST_DIGITS} digits")
+    if len(exponent) > 6 or abs(int(exponent or 0)) > LARGEST_EXPONENT:
+        raise MarketError(f"{what} has an exponent past {LARGEST_EXPONENT}: {excerpt(value)}")
+    digits, power = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
+    return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
+
+
+def proportion(value: Number, what: str) -> Fraction:
+    """As `exact`, and 40% is 0.4."""
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        return exact(value.rstrip()[:-1], what) / 100
+    return exact(value, what)
+
+
+def millionths(value: Number, what: str) -> int:
+    """An amount of cash as a whole number of millionths."""
+    amount = exact(value, what) * MILLION
+    if amount.denominator != 1:
+        raise MarketError(f"{what} can have at most six decimal places, not {excerpt(value)}")
+    return amount.numerator
+
+
+def scaled_text(digits: int, places: int) -> str:
+    """`digits / 10**places`, written in full with no trailing zeros.
+
+    >>> scaled_text(-2500, 3)
+    '-2.5'
+    """
+    if not places:
+        return str(digits)
+    whole, part = divmod(abs(digits), 10**places)
+    text = f"{whole}.{part:0{places}d}".rstrip("0") if part else str(whole)
+    return "-" + text if digits < 0 else text
+
+
+def decimal_places(value: Fraction) -> int:
+    """How many places the decimal `value` needs."""
+    return next(places for places in range(value.denominator.bit_length()) if 10**places % value.denominator == 0)
+
+
+def decimal_text(value: Fraction) -> str:
+    places = decimal_places(value)
+    return scaled_text(int(value * 10**places), places)
+
+
+def money_text(amount: int) -> str:
+    return scaled_text(amount, 6)
+
+
+def as_decimal(amount: int) -> Decimal:
+    """Millionths as a Decimal. It is built from text, because Decimal's arithmetic rounds at 28 digits."""
+    return Decimal(money_text(amount) if amount % MILLION else amount // MILLION)
+
+
+def small_number_text(log_value: float, digits: int = 3) -> str:
+    """The number whose natural logarithm is given, however far below the smallest float it is.
+
+    >>> small_number_text(-9945.7157)
+    '4.27e-4320'
+    """
+    power = log_value / math.log(10)
+    exponent = math.floor(power)
+    if exponent < -(10**6):  # The logarithm's own error has reached the leading digits.
+        return f"1e{exponent}" if exponent > -(10**9) else f"10^({power:.3g})".replace("e+", "e")
+    mantissa = round(10 ** (power - exponent), digits - 1)
+    if mantissa >= 10:
+        mantissa, exponent = 1.0, exponent + 1
+    return f"{mantissa:g}e{exponent}"
+
+
+def integer_text(number: int, longest: int = 18) -> str:
+    """In full up to `longest` digits. Beyond that it is approximate, and says so.
+
+    >>> integer_text(2**1000)
+    '≈1.072e301'
+    """
+    return f"{number:,}" if number < 10**longest else "≈" + small_number_text(math.log(number), 4)

@@ -1,0 +1,69 @@
+import math
+import random
+
+import numpy as np
+import pytest
+
+from core.kinds.ranges import tree
+from core.kinds.ranges.pieces import Pieces
+
+
+def spread_out(pieces):
+    return [value for _, width, value in pieces for _ in range(width)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_tree_and_the_flat_pieces_follow_a_plain_array(seed):
+    generator = random.Random(seed)
+    size = generator.choice([2, 7, 40, 300])
+    array, root = [0] * size, tree.build([0, size], [0])
+    flat = empty = Pieces(np.array([0, size]), np.array([0]))
+    purchases = []
+    for _ in range(120):
+        start, stop = sorted(generator.sample(range(size + 1), 2))
+        lots = generator.randint(-3, 4)  # Small, so that peaks tie often.
+        purchases.append((start, stop, lots))
+        array[start:stop] = [value + lots for value in array[start:stop]]
+        root, flat = tree.purchase(root, start, stop, lots), flat.add(start, stop, lots)
+        tree.check(root, size)
+        assert (root.max_val, root.max_count, root.min_val) == (max(array), array.count(max(array)), min(array))
+        assert spread_out(tree.pieces(root)) == array == np.repeat(flat.values, np.diff(flat.edges)).tolist()
+    assert [tree.piece_at(root, outcome)[2] for outcome in range(size)] == array
+    bulk = empty.add_many(*zip(*purchases, strict=True))
+    built = tree.build(bulk.edges.tolist(), bulk.values.tolist())
+    tree.check(built, size)
+    assert spread_out(tree.pieces(built)) == array
+
+
+def test_a_purchase_leaves_the_earlier_tree_as_it_was():
+    before = tree.purchase(tree.build([0, 3, 6, 10], [1, 5, 2]), 0, 10, 1)
+    tree.purchase(before, 2, 8, 100)
+    assert list(tree.pieces(before)) == [(0, 3, 2), (3, 3, 6), (6, 4, 3)]
+
+
+@pytest.mark.parametrize("pieces", [2**8, 2**12, 2**16])
+def test_a_purchase_makes_a_logarithmic_number_of_nodes(pieces, monkeypatch):
+    root = tree.build([index << 40 for index in range(pieces + 1)], [index % 7 for index in range(pieces)])
+    made, construct = [], tree.Node.__init__
+    monkeypatch.setattr(tree.Node, "__init__", lambda *arguments: made.append(construct(*arguments)))
+    generator = random.Random(1)
+    for _ in range(50):
+        made.clear()
+        root = tree.purchase(root, *sorted(generator.sample(range(pieces << 40), 2)), 1)
+        assert 0 < len(made) <= 12 * math.log2(pieces)
+
+
+def test_purchases_in_order_keep_the_tree_balanced_on_the_largest_axis():
+    root = tree.build([0, 2**62], [0])
+    for index in range(1000):
+        root = tree.purchase(root, index * 2**50, 2**62, 1)
+    tree.check(root, 2**62)
+    assert (root.size, root.max_val, root.max_count) == (1000, 1000, 2**62 - 999 * 2**50)
+
+
+@pytest.mark.parametrize("field", ["max_val", "max_count", "min_val", "height", "size", "width", "lazy_add"])
+def test_the_checker_notices_a_wrong_field(field):
+    root = tree.build([0, 2, 4, 6], [3, 1, 2])
+    setattr(root, field, getattr(root, field) + 1)
+    with pytest.raises(AssertionError):
+        tree.check(root, 6)
