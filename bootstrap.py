@@ -69,10 +69,10 @@ def install_system_packages(packages: list[str]) -> None:
 
 
 def make_environment() -> None:
-    if is_debian() and subprocess.run([sys.executable, "-c", "import ensurepip"], capture_output=True).returncode:
+    if is_debian() and subprocess.run([sys.executable, "-P", "-c", "import ensurepip"], capture_output=True).returncode:
         install_system_packages([f"python{sys.version_info.major}.{sys.version_info.minor}-venv"])
     say(f"making a virtual environment in {ENVIRONMENT}")
-    if not succeeds(sys.executable, "-m", "venv", "--clear", ENVIRONMENT):
+    if not succeeds(sys.executable, "-P", "-m", "venv", "--clear", ENVIRONMENT):
         raise SetupError("Python could not make a virtual environment")
 
 
@@ -88,7 +88,9 @@ def install_project(extra: str) -> None:
         return
     say("installing Python packages, which takes a minute the first time")
     target = f"{ROOT}[{extra}]" if extra else str(ROOT)
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target):
+    if not succeeds(
+        PYTHON, "-P", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target
+    ):
         raise SetupError("pip could not install the packages; its own message is above")
     for installed in (stamp, ENVIRONMENT / "installed-"):
         installed.write_text(wanted)
@@ -134,7 +136,8 @@ def commands_for(verb: str, arguments: list[str]) -> list[list[str | Path]]:
     if verb == "clum":
         return [[PROGRAMS / "clum", *arguments]]
     module = {"run": ["clum_gui"], "test": ["pytest", "--numprocesses", "2"], "bench": ["tests.benchmarks"]}[verb]
-    return [[PYTHON, "-m", *module, *arguments]]
+    # Without -P, a package called `core` in the user's own folder would be imported in place of ours.
+    return [[PYTHON, *["-P"] * (verb == "run"), "-m", *module, *arguments]]
 
 
 def main(arguments: list[str]) -> int:

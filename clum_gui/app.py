@@ -19,9 +19,9 @@ from clum_gui.runtime.failures import Failures
 from clum_gui.runtime.interpreter import tune_interpreter
 from clum_gui.shell.window import PAGES, MainWindow
 from clum_gui.trading.market import Opened
+from clum_gui.widgets.screens import keep_on_screen
 from clum_gui.widgets.waiting import Wait
 from core import MarketError
-from core.ledger.batch import Progress
 
 FAILED = 1
 REFUSED = 2
@@ -71,7 +71,7 @@ def _shown(opened: Opened, settings: QSettings, options: argparse.Namespace) -> 
     if options.size:
         window.resize(*options.size)
     elif not options.screenshot:
-        window.resize(window.size().boundedTo(window.screen().availableSize()))
+        keep_on_screen(window)
     window.show()
     return window
 
@@ -89,9 +89,9 @@ def _save_screenshot(opened: Opened, options: argparse.Namespace, failures: Fail
         raise MarketError(f"{options.screenshot} could not be written; check that its folder exists")
 
 
-def _source(options: argparse.Namespace) -> Callable[[Progress | None], Opened]:
+def _source(options: argparse.Namespace) -> Callable[[], Opened]:
     if options.file:
-        return lambda _: sources.from_file(options.file)
+        return lambda: sources.from_file(options.file)
     return partial(sources.from_demo, options.demo or sources.FIRST_DEMO)
 
 
@@ -120,7 +120,7 @@ def _run(arguments: Sequence[str], failures: Failures) -> int:
     try:
         options = _options(arguments)
         is_unseen = options.screenshot or not has_display()
-        opened = _source(options)(None) if is_unseen or not (options.file or options.demo) else None
+        opened = _source(options)() if is_unseen or not (options.file or options.demo) else None
         if not options.screenshot and not has_display():
             raise MarketError("there is no display to open a window on; --screenshot OUT.png draws it without one")
         platform = ["-platform", "offscreen"] if options.screenshot and sys.platform not in ("win32", "darwin") else []

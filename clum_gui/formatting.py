@@ -4,32 +4,26 @@ import math
 import re
 from datetime import UTC, datetime
 
-from core.kinds.ranges.space import RangeSpace
-from core.makers.book import Count, Outcome, Security, Space
-from core.makers.curve import Price
-from core.support.units import MILLION, money_text, small_number_text
+from core.kinds.space import Space
+from core.makers.book import Count, Outcome, Security
+from core.makers.maker import Price
+from core.support.units import Micros, cents_text, grouped, money_text, small_number_text
 
 MINUS = "−"
 
 
-def grouped(number: str) -> str:
-    """An exact decimal with thousands separators."""
-    return re.sub(r"^(-?)([0-9]+)", lambda match: f"{MINUS * bool(match[1])}{int(match[2]):,}", number)
+def shown_number(number: str) -> str:
+    """An exact decimal with thousands separators, and a true minus sign."""
+    return grouped(number).replace("-", MINUS)
 
 
-def exact_amount(millionths: int) -> str:
-    return grouped(money_text(millionths))
+def exact_amount(amount: Micros) -> str:
+    return shown_number(money_text(amount))
 
 
-def money(millionths: int, *, up: bool = False, signed: bool = False) -> str:
-    """To the cent, rounded down unless it is something to pay. Less than a cent keeps its digits."""
-    cent = MILLION // 100
-    if 0 < abs(millionths) < cent:
-        text = money_text(abs(millionths))
-    else:
-        whole, cents = divmod(abs(-(-millionths // cent) if up else millionths // cent), 100)
-        text = f"{whole:,}.{cents:02d}"
-    return (MINUS if millionths < 0 else "+" if signed and millionths else "") + text
+def money(amount: Micros, *, up: bool = False, signed: bool = False) -> str:
+    """To the cent, rounded down unless it is something to pay."""
+    return "+" * (signed and amount > 0) + cents_text(amount, up=up).replace("-", MINUS)
 
 
 def real(value: float, digits: int = 7) -> str:
@@ -92,7 +86,7 @@ def with_unit(number: str, unit: str) -> str:
 
 def outcome(space: Space, result: Outcome) -> str:
     text = space.outcome_text(result)
-    return grouped(text) if isinstance(space, RangeSpace) else text
+    return shown_number(text) if space.IS_NUMERIC else text
 
 
 def price(quoted: Price, security: Security) -> str:
@@ -116,6 +110,6 @@ def moment(time: str) -> str:
 
 def sentence(message: str) -> str:
     """An engine's refusal, which is written to follow a colon, as a sentence of its own."""
-    message = re.sub(r" \(--[a-z-]+\)", "", message)  # A command's flag means nothing here.
+    message = re.sub(r" \(--[a-z -]+\)", "", message)  # A command's flag means nothing here.
     first_word = message.partition(" ")[0]
     return (message[0].upper() + message[1:] if first_word.isalpha() else message) + "."

@@ -1,24 +1,23 @@
 """Where the window's markets come from: a file, the New market form, or a demo. Safe to run on a worker."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
-from random import Random
 from typing import Any
 
+from clum_gui.kinds.registry import kind_of
 from clum_gui.resources import ASSETS
 from clum_gui.trading.market import Opened
 from core import MarketError
-from core.formats.store import LiveMarket
-from core.kinds.ranges.space import RangeSpace
-from core.kinds.registry import space_from
-from core.ledger.batch import Progress
+from core.formats.rows import terms_from
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.makers.book import Security
+from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd
 from core.support.errors import excerpt
+from core.support.units import Lots
 
 FIRST_DEMO = "weather"
 
@@ -29,46 +28,25 @@ def demos() -> dict[str, dict[str, Any]]:
     return dict(sorted(scenarios.items(), key=lambda entry: entry[1]["place"]))
 
 
-def terms_from(specification: Mapping[str, Any]) -> Terms:
-    """In the form that a market file keeps them."""
-    return Terms.checked(**{**specification, "space": space_from(specification["space"])})
-
-
 def fresh(terms: Terms) -> Opened:
-    return Opened(LiveMarket(State.opened(terms)))
+    return Opened(HostedMarket.starting_at(State.opened(terms)))
 
 
 def from_file(path: Path) -> Opened:
-    return Opened(LiveMarket.open(path))
+    return Opened(HostedMarket.open(path))
 
 
-def from_demo(name: str, progress: Progress | None = None) -> Opened:
+def from_demo(name: str) -> Opened:
     scenarios = demos()
     if name not in scenarios:
         raise MarketError(f"there is no demo called {excerpt(name)}; choose from {', '.join(scenarios)}")
     scenario = scenarios[name]
     terms = terms_from(scenario["market"])
-    sold: Iterator[tuple[Security, int]] = (
+    sold: Iterator[tuple[Security, Lots]] = (
         (terms.space.security(text), lots) for text, lots in scenario.get("sold", ())
     )
-    if isinstance(terms.space, RangeSpace):
-        sold = chain(sold, _scattered(terms.space, scenario.get("scattered", 0), Random(scenario["seed"]), progress))
-    state = State.opened(terms, sold)
+    made_up = kind_of(terms.space).demo_purchases(terms.space, scenario)
+    state = State.opened(terms, chain(sold, made_up))
     result = terms.space.outcome(str(scenario["result"])) if "result" in scenario else None
     crowd = Crowd(state, scenario["seed"], result)
-    return Opened(LiveMarket(crowd.run(state, lambda made: made < scenario["trades"])), crowd, name)
-
-
-def _scattered(
-    space: RangeSpace, number: int, generator: Random, progress: Progress | None
-) -> Iterator[tuple[Security, int]]:
-    """Simulated purchases at every scale, so that there is detail however far the chart is zoomed."""
-    for done in range(number):
-        if progress is not None and not done % 1000:
-            progress(done, number)
-        centre = generator.triangular(0, 1, 0.62)
-        width = 10 ** generator.uniform(-13, -0.6)
-        start = min(max(int((centre - width / 2) * space.extent), 0), space.extent - 1)
-        stop = min(start + 1 + int(width * space.extent), space.extent)
-        is_spike = width < 1e-9 and generator.random() < 1e-4
-        yield space.covering([(start, stop)]), generator.randint(1, 40_000 if is_spike else 60)
+    return Opened(HostedMarket.starting_at(crowd.run(state, scenario["trades"])), crowd, name)

@@ -1,7 +1,27 @@
 """The CLUM engine. The names below are its public surface; every submodule is internal."""
 
-from core.ledger.quotes import Quote
-from core.market import Market
-from core.support.errors import MarketError
+from core.ledger.results import Quote
+from core.market.counting import count_models
+from core.market.market import Market
+from core.support.errors import (
+    BusyError,
+    ClosedError,
+    FileChangedError,
+    FundsError,
+    LimitError,
+    MarketError,
+    MarketWarning,
+)
 
-__all__ = ["Market", "MarketError", "Quote"]
+__all__ = [
+    "BusyError",
+    "ClosedError",
+    "FileChangedError",
+    "FundsError",
+    "LimitError",
+    "Market",
+    "MarketError",
+    "MarketWarning",
+    "Quote",
+    "count_models",
+]

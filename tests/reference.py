@@ -83,4 +83,4 @@ def as_sold(purchases):
 
 
 def state_of(market):
-    return market._live.current()
+    return market._store.current()

@@ -1,5 +1,7 @@
 import io
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -50,3 +52,10 @@ def test_another_linux_is_told_what_is_missing(machine, monkeypatch):
     with pytest.raises(bootstrap.SetupError, match=r"libEGL.so.1, libxkbcommon-x11.so.0, a font"):
         bootstrap.provide_for_qt()
     assert not machine
+
+
+def test_a_core_package_in_the_users_folder_is_not_taken_for_ours(tmp_path):
+    (tmp_path / "core").mkdir()
+    (tmp_path / "core" / "__init__.py").write_text("raise SystemExit('the wrong core')")
+    [[_, *arguments]] = bootstrap.commands_for("run", ["--help"])
+    assert "usage: clum-gui" in subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, text=True)

@@ -26,7 +26,7 @@ def test_the_shell_examples_run(page, clum):
         if program == "clum":
             clum.text(*arguments)
         else:
-            app._source(app._options(arguments))(None).live.close()
+            app._source(app._options(arguments))().live.close()
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -42,6 +42,7 @@ class Chart:
     x_text: Callable[[float], str] = formatting.compact
     y_text: Callable[[float], str] = formatting.compact
     from_zero: bool = True
+    y_name: str = ""
 
     def label(self, index: int) -> str:
         return self.labels[index] if self.labels else self.x_text(self.xs[index])

@@ -16,7 +16,6 @@ from clum_gui.widgets.waiting import toast_over, wait_for
 from core import MarketError
 from core.formats import spreadsheet
 from core.formats.files import replacing
-from core.ledger.batch import Progress
 
 Data = Callable[[], spreadsheet.Sheet]
 """A header row, then exact values. A worker reads the rows, so a generator must use only frozen states."""
@@ -35,6 +34,8 @@ class ExportMenu(QObject):
         super().__init__(chart)
         self.data = data
         self.legend: Legend | None = None
+        self.axis_titles = "", ""
+        """Across and up. On screen, whatever is around the chart says these."""
         self._chart, self._artwork = chart, artwork or partial(images.as_seen, chart)
         chart.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         chart.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -66,27 +67,25 @@ class ExportMenu(QObject):
         except MarketError as error:
             toast_over(self._chart).alarm(sentence(str(error)))
         else:
-            self._save(paths.PNG, lambda path, _: _write(path, content))
+            self._save(paths.PNG, lambda path: _write(path, content))
 
     @Slot()
     def _export_svg(self) -> None:
         content = images.svg(self._picture(), self._chart.accessibleName(), self._chart.logicalDpiX())
-        self._save(paths.SVG, lambda path, _: _write(path, content))
+        self._save(paths.SVG, lambda path: _write(path, content))
 
     @Slot()
     def _export_data(self) -> None:
         if self.data is not None:
             sheets = {self._chart.accessibleName(): self.data()}
-            self._save(
-                paths.CSV, lambda path, progress: spreadsheet.save(sheets, path, overwrite=True, progress=progress)
-            )
+            self._save(paths.CSV, lambda path: spreadsheet.save(sheets, path, overwrite=True))
 
     def _picture(self) -> images.Artwork:
         QApplication.sendEvent(self._chart, QEvent(QEvent.Type.Leave))  # Takes away whatever follows the mouse.
         keys = [(colour, text) for colour, text in self.legend.entries if colour] if self.legend else []
-        return images.titled(self._artwork(), self._chart.accessibleName(), keys)
+        return images.titled(self._artwork(), self._chart.accessibleName(), keys, self.axis_titles)
 
-    def _save(self, kind: str, write: Callable[[Path, Progress], None]) -> None:
+    def _save(self, kind: str, write: Callable[[Path], None]) -> None:
         chart = self._chart
         if path := paths.ask_to_save(chart, "Export the chart", chart.accessibleName(), kind):
             wait_for(

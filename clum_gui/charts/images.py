@@ -26,11 +26,13 @@ def as_seen(widget: QWidget) -> Artwork:
     return Artwork(widget.size(), lambda painter: QWidget.render(widget, painter, QPoint(), renderFlags=flags))
 
 
-def titled(chart: Artwork, title: str, legend: Entries) -> Artwork:
+def titled(chart: Artwork, title: str, legend: Entries, axes: tuple[str, str] = ("", "")) -> Artwork:
+    """`axes` are the titles of the one across and the one up."""
     font, margin, line = theme.font(bold=True), theme.SPACE, theme.scaled(theme.ROW_HEIGHT)
     title_width = QFontMetrics(font).horizontalAdvance(title) + margin
     width = max(chart.size.width(), title_width + legend_width(legend))
-    size = QSize(width + 2 * margin, line + chart.size.height() + 2 * margin)
+    below, beside = (line * bool(axis) for axis in axes)
+    size = QSize(beside + width + 2 * margin, line + chart.size.height() + below + 2 * margin)
 
     def paint(painter: QPainter) -> None:
         painter.fillRect(QRect(QPoint(), size), QColor(theme.colours().surface))
@@ -40,10 +42,22 @@ def titled(chart: Artwork, title: str, legend: Entries) -> Artwork:
         painter.drawText(QRect(0, 0, title_width, line), Qt.AlignmentFlag.AlignVCenter, title)
         paint_legend(painter, QRect(title_width, 0, width - title_width, line), legend)
         painter.setFont(theme.font())
-        painter.translate(0, line)
+        painter.translate(beside, line)
+        _paint_axis_titles(painter, chart.size, line, *axes)
         chart.paint(painter)
 
     return Artwork(size, paint)
+
+
+def _paint_axis_titles(painter: QPainter, chart: QSize, line: int, across: str, up: str) -> None:
+    painter.save()
+    painter.setFont(theme.font(theme.SMALL_SIZE))
+    painter.setPen(QColor(theme.colours().muted))
+    flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+    painter.drawText(QRect(0, chart.height(), chart.width(), line), flags, across)
+    painter.rotate(-90)
+    painter.drawText(QRect(-chart.height(), -line, chart.height(), line), flags, up)
+    painter.restore()
 
 
 def png(artwork: Artwork) -> bytes:

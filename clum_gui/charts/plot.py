@@ -18,7 +18,7 @@ Paint = Callable[["Canvas"], None]
 
 AXIS_HEIGHT = 20
 TICK_SPACING = 34
-MOST_BOLD_STEPS = 250
+MAX_BOLD_STEPS = 250
 """A line with more is drawn thin: a wide pen would blur it, and is many times slower."""
 
 
@@ -97,7 +97,7 @@ class Canvas:
         """A line that holds each value from one edge to the next."""
         levels = np.asarray(values)
         changes = np.flatnonzero(np.concatenate(([True], levels[1:] != levels[:-1], [True])))
-        if len(changes) > MOST_BOLD_STEPS:
+        if len(changes) > MAX_BOLD_STEPS:
             outline = pen(outline.color())
         self.curve(np.repeat(np.asarray(edges)[changes], 2)[1:-1], np.repeat(levels[changes[:-1]], 2), outline)
 

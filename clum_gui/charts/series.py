@@ -27,6 +27,7 @@ class SeriesPlot(Plot):
     def draw(self, chart: Chart) -> None:
         self.chart, self._pointed = chart, None if chart.xs is not self.chart.xs else self._pointed
         self.setAccessibleName(chart.title)
+        self.export.axis_titles = chart.x_name, chart.y_name
         values = [y for series in chart.series for y in series.values if math.isfinite(y)]
         if not values:
             self.display((0, 1), (0, 1), None)

@@ -1,6 +1,7 @@
 """How a market's outcomes spread over share levels."""
 
 import math
+from typing import cast
 
 import numpy as np
 from PySide6.QtCore import QObject
@@ -10,10 +11,11 @@ from clum_gui.charts.chart import Chart, Mark, Series
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
 from core.ledger.state import State
+from core.paper.search import Searchable
 
 TITLE = "Outcomes by shares sold"
 DRAWS = 2**15
-MOST_BINS = 32
+MAX_BINS = 32
 
 
 class LevelsModel(QObject):
@@ -24,15 +26,17 @@ class LevelsModel(QObject):
 
     def refresh(self) -> None:
         state = self._market.state
-        self.job.refresh(lambda _: _chart(state), instant=False)
+        self.job.refresh(lambda: _chart(state), instant=False)
 
 
 def _chart(state: State) -> Chart:
-    (top, peak, mass, depths, masses, _), is_exact = state.book.census(DRAWS, np.random.default_rng(0))
+    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).census(
+        DRAWS, np.random.default_rng(0)
+    )
     gap, per_lot = state.root.gap, state.terms.shares_per_lot
-    prices = np.append(peak, masses * (gap / (gap + depths)))
+    prices = np.append(peak, masses * np.exp(state.maker.log_weights(state.root, depths)))
     depths, masses = np.append(0, depths), np.append(peak, masses) / mass
-    width = max(math.ceil((depths.max() + 1) / MOST_BINS), math.ceil(gap / MOST_BINS), 1)
+    width = max(math.ceil((depths.max() + 1) / MAX_BINS), math.ceil(gap / MAX_BINS), 1)
     bins = np.round(depths / width).astype(np.int64)
     by_prior, by_price = (np.bincount(bins, weights, 2)[::-1].tolist() for weights in (masses, prices / prices.sum()))
     at_peak = prices[0] / prices.sum()
@@ -47,4 +51,5 @@ def _chart(state: State) -> Chart:
         [Series("Prior weight", "bars", by_prior, "bars"), Series("Price", "accent", by_price, "bars")],
         [Mark("C(q)", "text", state.cost_function), Mark("q_max", "peak", top * per_lot)],
         y_text=formatting.percent_tick,
+        y_name="Part of the whole",
     )

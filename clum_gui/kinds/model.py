@@ -1,7 +1,7 @@
 """What the window needs from each kind of market, beyond the engine's seam."""
 
-from collections.abc import Callable, Mapping
-from typing import ClassVar, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Slot
 
@@ -9,6 +9,7 @@ from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
 from core.ledger.state import State
 from core.makers.book import Security
+from core.support.units import Lots
 
 
 class Bracket(NamedTuple):
@@ -56,6 +57,11 @@ class KindModel(QObject):
     def narrow(state: State) -> Bracket:
         """A security with very little of the prior in it. Safe to run on a worker."""
         raise NotImplementedError
+
+    @staticmethod
+    def demo_purchases(space: Any, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:
+        """Any part of a demo's starting state that is too large to list in its file. Safe to run on a worker."""
+        return ()
 
     def forget(self) -> None:
         """Another market has been opened."""

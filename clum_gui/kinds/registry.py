@@ -1,13 +1,39 @@
-"""The kinds of market that the window can show."""
+"""The kinds of market that the window can show. To add one, give it a folder here, and a line below."""
 
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from PySide6.QtWidgets import QSplitter
+
+from clum_gui.kinds.events.fields import EventFields
 from clum_gui.kinds.events.model import EventsModel
+from clum_gui.kinds.events.panel import EventChartsPanel
+from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.model import KindModel
+from clum_gui.kinds.names.fields import NameFields
 from clum_gui.kinds.names.model import NamesModel
+from clum_gui.kinds.names.panel import NameChartsPanel
+from clum_gui.kinds.ranges.fields import RangeFields
 from clum_gui.kinds.ranges.model import RangeModel
-from core.ledger.state import State
+from clum_gui.kinds.ranges.panel import RangeChartsPanel
+from clum_gui.trading.accounts import AccountsModel
+from clum_gui.trading.simulation import SimulationModel
+from core.kinds.space import Space
 
-KINDS: tuple[type[KindModel], ...] = (RangeModel, EventsModel, NamesModel)
+
+class Kind(NamedTuple):
+    model: type[KindModel]
+    charts: Callable[[Any, AccountsModel, SimulationModel], QSplitter]
+    """The middle of the Market page, made from that model."""
+    fields: type[KindFields]
 
 
-def kind_of(state: State) -> type[KindModel]:
-    return next(kind for kind in KINDS if isinstance(state.space, kind.SPACE))
+KINDS = (
+    Kind(RangeModel, RangeChartsPanel, RangeFields),
+    Kind(EventsModel, EventChartsPanel, EventFields),
+    Kind(NamesModel, NameChartsPanel, NameFields),
+)
+
+
+def kind_of(space: Space) -> type[KindModel]:
+    return next(kind.model for kind in KINDS if isinstance(space, kind.model.SPACE))

@@ -12,7 +12,7 @@ SWITCH_SECONDS = 0.0002
 COLLECT_MILLISECONDS = 200
 
 
-def tune_interpreter(application: QObject) -> None:
+def tune_interpreter(application: QObject) -> QTimer:
     """Garbage is collected only by a timer on the GUI thread.
 
     Left to itself, Python collects at any allocation. That can destroy a Qt object on a worker, or inside a call that
@@ -24,6 +24,15 @@ def tune_interpreter(application: QObject) -> None:
     timer = QTimer(application, interval=COLLECT_MILLISECONDS)
     timer.timeout.connect(_collect)
     timer.start()
+    return timer
+
+
+def collect_everything() -> None:
+    """For when a market has been replaced. Any cycle that was frozen while in use, such as a dialog's, may hold it."""
+    if not gc.isenabled():
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()
 
 
 def _collect() -> None:

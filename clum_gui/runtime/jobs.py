@@ -7,16 +7,16 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, Protocol, cast
 
 from PySide6.QtCore import QObject, Signal, Slot
 
 from core import MarketError
-from core.ledger.batch import Progress
-from core.support.interruption import interruptible
+from core.ledger.state import State
+from core.support.interruption import Watcher, checkpoint, watched_by
 
-Work = Callable[[Progress], Any]
-"""It reads only frozen states, and is cancelled when it reports progress or the engine reaches a checkpoint."""
+Work = Callable[[], Any]
+"""It reads only frozen states, and can be cancelled wherever it, or the engine, calls `checkpoint`."""
 
 INSTANT_SECONDS = 0.006
 REPORT_SECONDS = 0.05
@@ -32,27 +32,56 @@ class _CancelledError(Exception):
     pass
 
 
-def _on_a_spare_core(work: Work, progress: Progress) -> Any:
+class _Outcome(NamedTuple):
+    result: Any
+    error: Exception | None
+    seconds: float
+
+
+_Run = Callable[[Watcher], Any]
+
+
+def _on_a_spare_core(work: Work, watcher: Watcher) -> Any:
     """One trade makes several panels refresh. Together they must leave the window a core, so they queue."""
     held_from = 0.0
 
-    def shared(done: int, total: int) -> None:
+    def share_the_core(done: int, total: int) -> None:
         nonlocal held_from
-        progress(done, total)
+        watcher(done, total)
         if time.monotonic() - held_from > REPORT_SECONDS:
             _SPARE_CORES.release()
             time.sleep(HANDOVER_SECONDS)
             _SPARE_CORES.acquire()
             held_from = time.monotonic()
 
-    with _SPARE_CORES, interruptible(partial(shared, 0, 0)):
+    with _SPARE_CORES, watched_by(share_the_core):
         held_from = time.monotonic()
-        progress(0, 0)
-        return work(shared)
+        checkpoint()
+        return work()
+
+
+def _at_once(work: Work, watcher: Watcher) -> Any:
+    with watched_by(watcher):
+        return work()
+
+
+def _attempt(run: _Run, watcher: Watcher) -> _Outcome:
+    began = _work_clock()
+    try:
+        return _Outcome(run(watcher), None, _work_clock() - began)
+    except MarketError as refusal:
+        return _Outcome(None, refusal.without_frames(), _work_clock() - began)
+    except _CancelledError:
+        return _Outcome(None, None, _work_clock() - began)
+    except Exception as error:  # Raised again on the GUI thread.
+        return _Outcome(None, error, _work_clock() - began)
 
 
 class Job(QObject):
-    """Runs one piece of work at a time. A newer request replaces one that is waiting, so a stream skips to its end."""
+    """Runs one piece of work at a time. A newer request replaces one that is waiting, so a stream skips to its end.
+
+    Threads: call every method from the GUI thread, where every signal arrives too. Only the work runs elsewhere.
+    """
 
     finished = Signal(object)
     refused = Signal(object)
@@ -65,7 +94,7 @@ class Job(QObject):
         super().__init__(parent)
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
-        self._waiting: Work | None = None
+        self._waiting: _Run | None = None
         self._last_seconds = float("inf")
         self._ended.connect(self._collect)
         self._reported.connect(self.progressed)
@@ -77,12 +106,12 @@ class Job(QObject):
     def start(self, work: Work) -> None:
         """On a thread, abandoning any earlier work."""
         self.cancel()
-        self._request(work)
+        self._request(partial(_at_once, work))
 
     def refresh(self, work: Work, *, instant: bool | None = None) -> None:
         """After any work in hand. Work that is `instant`, or was last time, runs at once so that nothing flickers."""
         if not self.is_busy and (self._last_seconds < INSTANT_SECONDS if instant is None else instant):
-            self._deliver(self._attempt(work, lambda done, total: None))
+            self._deliver(_attempt(partial(_at_once, work), lambda done, total: None))
         else:
             self._request(partial(_on_a_spare_core, work))
 
@@ -97,18 +126,18 @@ class Job(QObject):
         if self._thread is not None:
             self._thread.join(JOIN_SECONDS)
 
-    def _request(self, work: Work) -> None:
+    def _request(self, work: _Run) -> None:
         if self.is_busy:
             self._waiting = work
         else:
             self._launch(work)
             self.busy_changed.emit(True)
 
-    def _launch(self, work: Work) -> None:
+    def _launch(self, work: _Run) -> None:
         stop = self._stop = threading.Event()
         reported = time.monotonic()
 
-        def progress(done: int, total: int) -> None:
+        def watcher(done: int, total: int) -> None:
             nonlocal reported
             if stop.is_set():
                 raise _CancelledError
@@ -117,23 +146,15 @@ class Job(QObject):
                 self._reported.emit(done / total)
 
         def run() -> None:
-            outcome = self._attempt(work, progress)
+            outcome = _attempt(work, watcher)
             with suppress(RuntimeError):  # The window has gone.
                 self._ended.emit(outcome)
 
         self._thread = threading.Thread(target=run, daemon=True, name="clum-job")
         self._thread.start()
 
-    def _attempt(self, work: Work, progress: Progress) -> tuple[Any, Exception | None, float]:
-        began = _work_clock()
-        try:
-            with interruptible(partial(progress, 0, 0)):
-                return work(progress), None, _work_clock() - began
-        except Exception as error:  # Raised again on the GUI thread, unless it is a refusal.
-            return None, error, _work_clock() - began
-
     @Slot(object)
-    def _collect(self, outcome: tuple[Any, Exception | None, float]) -> None:
+    def _collect(self, outcome: _Outcome) -> None:
         assert self._thread is not None
         self._thread.join()
         cancelled, waiting = self._stop.is_set(), self._waiting
@@ -145,7 +166,7 @@ class Job(QObject):
         if not cancelled:
             self._deliver(outcome)
 
-    def _deliver(self, outcome: tuple[Any, Exception | None, float]) -> None:
+    def _deliver(self, outcome: _Outcome) -> None:
         result, error, self._last_seconds = outcome
         if isinstance(error, MarketError):
             self.refused.emit(error)
@@ -153,3 +174,15 @@ class Job(QObject):
             raise error
         else:
             self.finished.emit(result)
+
+
+class _Sized(Protocol):
+    """A book that can say how much work it is."""
+
+    @property
+    def is_small(self) -> bool: ...
+
+
+def is_small(state: State) -> bool:
+    """Whether even a pass over the whole book is over in an instant, and so needs no worker."""
+    return cast(_Sized, state.book).is_small

@@ -15,7 +15,7 @@ from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import STRETCH, Label, button, column, named, row
 from clum_gui.widgets.waiting import DIALOG_WIDTH, NOTICE_MILLISECONDS
 
-MOST_LISTED = 10
+MAX_LISTED = 10
 REMINDER_SECONDS = 3 * NOTICE_MILLISECONDS / 1000
 """Longer than a toast lasts: its going repaints what is under it, which may be the very thing that fails."""
 
@@ -116,7 +116,7 @@ class FailureReporter(QObject):
         if not is_open:
             self._listed, self._has_paused = [], False
         self._has_paused |= was_running
-        if is_new and len(self._listed) < MOST_LISTED:
+        if is_new and len(self._listed) < MAX_LISTED:
             self._listed.append(failure.traceback)
         if is_new or (is_open and was_running):
             self._dialog = self._dialog or FailureDialog(self._window, self._models.market, self._save_as)

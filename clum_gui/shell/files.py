@@ -1,6 +1,7 @@
 """The window's dealings with files: new, open, save as, import and export."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Signal, Slot
@@ -13,11 +14,8 @@ from clum_gui.trading.import_dialog import ImportDialog
 from clum_gui.trading.market import Opened
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for
-from core.formats import spreadsheet
-from core.formats.exporting import market_sheets
-from core.ledger.batch import Progress
 
-MOST_RECENT = 8
+MAX_RECENT = 8
 
 
 class Files(QObject):
@@ -27,6 +25,7 @@ class Files(QObject):
         super().__init__(window)
         self._window, self._models, self._market, self._settings = window, models, models.market, settings
         self._market.opened.connect(self._remember)
+        self._market.file_changed.connect(self._ask_which_version)
 
     def recent(self) -> list[Path]:
         names = self._settings.value("recent", [], list)
@@ -48,10 +47,10 @@ class Files(QObject):
             self.open(path)
 
     def open(self, path: Path) -> None:
-        self._load(f"Opening {path.name}", lambda _: sources.from_file(path))
+        self._load(f"Opening {path.name}", lambda: sources.from_file(path))
 
     def open_demo(self, name: str, then: Callable[[], object] = lambda: None) -> None:
-        self._load("Building the demo", lambda progress: sources.from_demo(name, progress), then)
+        self._load("Building the demo", lambda: sources.from_demo(name), then)
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         market = self._market
@@ -66,9 +65,7 @@ class Files(QObject):
 
         self._models.simulation.pause()
         live = market.lend()
-        job = wait_for(
-            self._window, f"Saving {path.name}", lambda _: live.save_as(path, overwrite=True), saved, cancellable=False
-        )
+        job = wait_for(self._window, f"Saving {path.name}", partial(live.save_over, path), saved, cancellable=False)
         job.busy_changed.connect(market.take_back)
 
     @Slot()
@@ -85,11 +82,10 @@ class Files(QObject):
     def export(self) -> None:
         market = self._market
         if path := paths.ask_to_save(self._window, "Export the trades and results", market.title, paths.SPREADSHEETS):
-            state = market.present
             wait_for(
                 self._window,
                 f"Exporting {path.name}",
-                lambda progress: spreadsheet.save(market_sheets(state), path, overwrite=True, progress=progress),
+                partial(market.live.export_over, path),
                 lambda _: market.noticed.emit(f"Exported {path.name}."),
             )
 
@@ -116,16 +112,35 @@ class Files(QObject):
         box.finished.connect(answered)
         box.open()
 
-    def _load(self, title: str, work: Callable[[Progress], Opened], then: Callable[[], object] = lambda: None) -> None:
+    def _load(self, title: str, work: Callable[[], Opened], then: Callable[[], object] = lambda: None) -> None:
         def adopt(opened: Opened) -> None:
             self._market.open(opened)
             then()
 
         self.after_saving(lambda: wait_for(self._window, title, work, adopt))
 
+    @Slot(str)
+    def _ask_which_version(self, cause: str) -> None:
+        """The market is first let go of its file, so that whatever is answered, or not, nothing is lost."""
+        path, market = self._market.path, self._market
+        assert path is not None
+        self._models.simulation.pause()
+        market.leave_file()
+        text = f"{cause.replace(str(path), path.name)}. The window still has the market as it was, but only in memory."
+        box = message_box(self._window, "CLUM", text, QMessageBox.StandardButton.NoButton)
+        box.addButton("Carry on in memory", QMessageBox.ButtonRole.RejectRole)
+        box.addButton("Save it as…", QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: self.save_as())
+        if path.exists():
+            reopen = box.addButton("Open the file's version", QMessageBox.ButtonRole.DestructiveRole)
+            reopen.clicked.connect(
+                lambda: wait_for(self._window, f"Opening {path.name}", partial(sources.from_file, path), market.open)
+            )
+        box.finished.connect(box.deleteLater)
+        box.open()
+
     @Slot()
     def _remember(self) -> None:
         if self._market.path is not None:
             path = self._market.path.resolve()
             others = [other for other in self.recent() if other != path]
-            self._settings.setValue("recent", [str(entry) for entry in (path, *others)][:MOST_RECENT])
+            self._settings.setValue("recent", [str(entry) for entry in (path, *others)][:MAX_RECENT])

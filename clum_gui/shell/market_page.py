@@ -1,6 +1,6 @@
 """The Market page: the charts in the middle, and every other panel in a dock."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 from itertools import pairwise
 
@@ -9,13 +9,7 @@ from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from clum_gui import theme
-from clum_gui.kinds.events.model import EventsModel
-from clum_gui.kinds.events.panel import EventChartsPanel
-from clum_gui.kinds.model import KindModel
-from clum_gui.kinds.names.model import NamesModel
-from clum_gui.kinds.names.panel import NameChartsPanel
-from clum_gui.kinds.ranges.model import RangeModel
-from clum_gui.kinds.ranges.panel import RangeChartsPanel
+from clum_gui.kinds.registry import KINDS
 from clum_gui.paper.search.panel import SearchPanel
 from clum_gui.runtime.turns import Turn
 from clum_gui.shell.wiring import Models
@@ -43,10 +37,9 @@ class MarketPage(QWidget):
     def __init__(self, models: Models) -> None:
         super().__init__()
         self.header = HeaderPanel(models.market)
-        self._chart_makers: dict[type[KindModel], Callable[[], QSplitter]] = {
-            RangeModel: cache(partial(RangeChartsPanel, models.of(RangeModel), models.accounts, models.simulation)),
-            EventsModel: cache(partial(EventChartsPanel, models.of(EventsModel), models.simulation)),
-            NamesModel: cache(partial(NameChartsPanel, models.of(NamesModel), models.simulation)),
+        self._chart_makers = {
+            kind.model: cache(partial(kind.charts, models.of(kind.model), models.accounts, models.simulation))
+            for kind in KINDS
         }
         self._models, self._chart_stack = models, QStackedWidget()
         self.ticket = TicketPanel(models.ticket, models.kind)

@@ -17,8 +17,9 @@ from clum_gui.shell.wiring import Models
 from clum_gui.trading.settle_dialog import SettleDialog
 from clum_gui.trading.simulation_dialog import SimulationDialog
 from clum_gui.widgets.waiting import message_box
-from core.formats.store import LiveMarket
-from core.ledger.journal import described, latest_first
+from core import MarketError
+from core.ledger.results import Undone
+from core.market.hosted import HostedMarket
 
 Keys = QKeySequence.StandardKey
 
@@ -77,7 +78,8 @@ class Menus(QMenuBar):
 
     def _add_market_menu(self) -> None:
         menu, simulation = self.addMenu("&Market"), self._models.simulation
-        self._add(menu, "&Undo the last event", self._undo, Keys.Undo)
+        self._add(menu, "&Undo", self._undo, Keys.Undo)
+        self._add(menu, "Undo the &whole import", partial(self._undo, whole=True), "Ctrl+Alt+Z")
         menu.addSeparator()
         self._add(menu, "Start or &pause the simulation", simulation.toggle, "Ctrl+R")
         self._add(menu, "&One simulated trade", simulation.step, "Ctrl+.")
@@ -110,7 +112,11 @@ class Menus(QMenuBar):
     @Slot()
     def _follow(self) -> None:
         market = self._models.market
-        self.commands["Undo the last event"].setEnabled(market.present.changes > 0 and not market.is_past)
+        history, whole = market.present.history, self.commands["Undo the whole import"]
+        self.commands["Undo"].setEnabled(bool(history.entries) and not market.is_past)
+        whole.setEnabled(history.last_action is not None and not market.is_past)
+        name = history.last_action.action.name.replace("&", "&&") if history.last_action else "an import"
+        whole.setText(f"Undo &all of {name}")
         for name in (
             "Import trades",
             "Start or pause the simulation",
@@ -120,17 +126,23 @@ class Menus(QMenuBar):
         ):
             self.commands[name].setEnabled(market.present.settlement is None)
 
-    def _undo(self) -> None:
+    def _undo(self, *, whole: bool = False) -> None:
         market = self._models.market
         self._models.simulation.pause()
-        if market.catch_up():
-            market.alarmed.emit("Another program has just traded; check which trade is last and try again.")
-        elif (event := next(latest_first(market.present), None)) is not None:
-            market.change(
-                LiveMarket.undo,
-                lambda state: market.noticed.emit(f"Took back {described(event, state)}."),
-                lambda error: market.alarmed.emit(sentence(str(error))),
-            )
+        seen = market.present
+
+        def undo(live: HostedMarket) -> Undone:
+            live.catch_up()
+            if live.snapshot is not seen:
+                raise MarketError("another program has just traded; check which trade is last and try again")
+            return live.undo(whole=whole)
+
+        def tell(undone: Undone) -> None:
+            rest = None if whole or seen.history.last_action is None else market.present.history.last_action
+            offer = f" Market > Undo all takes back the rest of {rest.action.name}." if rest else ""
+            market.noticed.emit(f"Took back {undone.description}.{offer}")
+
+        market.change(undo, tell, lambda error: market.alarmed.emit(sentence(str(error))))
 
     def _settle(self) -> None:
         models = self._models

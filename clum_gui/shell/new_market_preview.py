@@ -15,15 +15,15 @@ EVEN_ENOUGH = 0.3
 PRIOR_TITLE = "Starting prices"
 
 
-class Draft(NamedTuple):
+class MarketPreview(NamedTuple):
     prior: Chart
     liquidity: str
     """What C0 means for this market, in a trader's terms."""
 
 
-def drafted(terms: Terms) -> Draft:
+def preview_market(terms: Terms) -> MarketPreview:
     state = State.opened(terms)
-    kind, lots = kind_of(state), usual_lots(state)
+    kind, lots = kind_of(state.space), usual_lots(state)
     brackets = kind.brackets(state)
     prices = [state.curve(bracket.security).price.value for bracket in brackets]
     reached = next((count for count, total in enumerate(accumulate(prices), 1) if total >= EVEN_ENOUGH), 1)
@@ -45,8 +45,9 @@ def drafted(terms: Terms) -> Draft:
         ],
         labels=[bracket.label for bracket in brackets],
         y_text=formatting.percent_tick,
+        y_name="Price",
     )
-    return Draft(
+    return MarketPreview(
         prior,
         f"The maker can lose at most {formatting.exact_amount(terms.liquidity)}. Buying "
         f"{formatting.exact_amount(lots * terms.lot)} of {state.space.label(offer.security)} would cost "

@@ -14,17 +14,20 @@ from clum_gui.paper.two_sat.page import TwoSatPage
 from clum_gui.paper.wish.page import WishPanel
 from clum_gui.resources import ASSETS
 from clum_gui.runtime.failures import Failures
+from clum_gui.runtime.interpreter import collect_everything
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.turns import Turn
 from clum_gui.shell.failure_dialog import FailureReporter
 from clum_gui.shell.files import Files
 from clum_gui.shell.market_page import MarketPage
 from clum_gui.shell.menus import Menus
+from clum_gui.shell.shortcuts import ShortcutKeeper
 from clum_gui.shell.tour import Tour
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.market import Opened
 from clum_gui.trading.simulation_panel import SimulationPanel
 from clum_gui.widgets.controls import STRETCH, button, column, named, row
+from clum_gui.widgets.screens import keep_on_screen
 from clum_gui.widgets.waiting import Toast
 
 PAGES = {
@@ -34,6 +37,8 @@ PAGES = {
     "WISH": "wish_page",
     "Compare": "compare_page",
 }
+LET_GO_MILLISECONDS = 500
+"""By then the panels and their workers have dropped a market that was replaced."""
 
 
 class MainWindow(QMainWindow):
@@ -74,10 +79,14 @@ class MainWindow(QMainWindow):
         models.market.noticed.connect(self.toast.notice)
         models.market.alarmed.connect(self.toast.alarm)
         models.market.changed.connect(self._retitle)
+        self._letting_go = QTimer(self, singleShot=True, interval=LET_GO_MILLISECONDS)
+        self._letting_go.timeout.connect(collect_everything)
+        ShortcutKeeper(self)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
         self._restyle()
         self._restore()
         models.market.announce()
+        models.market.opened.connect(self._letting_go.start)
 
     @cached_property
     def oracle_page(self) -> OraclePage:
@@ -209,6 +218,8 @@ class MainWindow(QMainWindow):
         if isinstance(geometry, QByteArray) and isinstance(docks, QByteArray):
             self.restoreGeometry(geometry)
             self.market_page.restore_layout(docks)
+            for floating in (self, *(dock for dock in self.market_page.docks.values() if dock.isFloating())):
+                keep_on_screen(floating)
 
     @Slot()
     def _focus_page(self) -> None:

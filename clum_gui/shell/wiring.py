@@ -18,7 +18,7 @@ from clum_gui.trading.simulation import SimulationModel
 from clum_gui.trading.ticket import TicketModel
 from clum_gui.trading.timeline import TimelineModel
 
-Kind = TypeVar("Kind", bound=KindModel)
+Model = TypeVar("Model", bound=KindModel)
 
 
 class Models:
@@ -32,7 +32,7 @@ class Models:
         self.search = SearchModel(self.market)
         self.simulation = SimulationModel(self.market)
         self.timeline = TimelineModel(self.ticket)
-        self._kinds = {kind: kind(self.ticket, self.board) for kind in KINDS}
+        self._kinds = {kind.model: kind.model(self.ticket, self.board) for kind in KINDS}
         self.oracle = OracleModel(self.market)
         self.reduction = ReductionModel(parent)
         self.wish = WishModel(self.ticket)
@@ -40,9 +40,9 @@ class Models:
 
     def kind(self) -> KindModel:
         """That of the open market."""
-        return self._kinds[kind_of(self.market.state)]
+        return self._kinds[kind_of(self.market.state.space)]
 
-    def of(self, kind: type[Kind]) -> Kind:
+    def of(self, kind: type[Model]) -> Model:
         model = self._kinds[kind]
         assert isinstance(model, kind)
         return model

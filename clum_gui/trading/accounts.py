@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.ticket import TicketModel
 from core.ledger.accounts import Position
-from core.ledger.batch import Progress
 from core.ledger.state import State
-from core.ledger.valuation import Holding, Standing, holding, leaderboard
+from core.ledger.valuation import Standing, ValuedPosition, leaderboard, value_position
 from core.makers.book import Book
+from core.support.interruption import checkpoint
 from core.support.lazy import lazy
 
 PRICED_AHEAD = 500
@@ -22,11 +22,12 @@ class PositionRow:
     """Priced only when it is shown or sorted, since one trader can hold a great many."""
 
     state: State
+    trader: str
     position: Position
 
     @lazy
-    def valued(self) -> Holding:
-        return holding(self.state, self.position)
+    def valued(self) -> ValuedPosition:
+        return value_position(self.state, self.trader, self.position)
 
 
 @dataclass(frozen=True)
@@ -59,22 +60,22 @@ class AccountsModel(QObject):
     def refresh_leaderboard(self) -> None:
         state = self.market.state
 
-        def ranked(progress: Progress) -> list[tuple[int, Standing]]:
-            return list(enumerate(leaderboard(state, progress), 1))
+        def ranked() -> list[tuple[int, Standing]]:
+            return list(enumerate(leaderboard(state), 1))
 
         self.ranking.refresh(ranked, instant=False)
 
     def refresh_positions(self) -> None:
         state, trader = self.market.state, self.ticket.trader
 
-        def listed(progress: Progress) -> list[PositionRow]:
-            rows = [PositionRow(state, position) for position in state.account(trader).holdings()]
-            for done, row in enumerate([] if state.book.is_small else rows[:PRICED_AHEAD]):
-                progress(done, len(rows))
+        def listed() -> list[PositionRow]:
+            rows = [PositionRow(state, trader, position) for position in state.account(trader).holdings()]
+            for done, row in enumerate([] if is_small(state) else rows[:PRICED_AHEAD]):
+                checkpoint(done, len(rows))
                 _ = row.valued
             return rows
 
-        self._listing.refresh(listed, instant=None if state.book.is_small else False)
+        self._listing.refresh(listed, instant=None if is_small(state) else False)
 
     @Slot()
     def _forget(self) -> None:
@@ -94,7 +95,7 @@ class AccountsModel(QObject):
         state = state.settlement.before if state.settlement else state
         account = state.account(trader)
         banked = account.cash - state.starting_cash
-        self._exposing.refresh(lambda _: Payoff(trader, banked, account.exposure(state.space), account.trades > 0))
+        self._exposing.refresh(lambda: Payoff(trader, banked, account.exposure(state.space), account.trades > 0))
 
     @Slot(object)
     def _show_payoff(self, payoff: Payoff) -> None:

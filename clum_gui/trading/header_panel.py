@@ -1,5 +1,7 @@
 """The market's name and its headline figures."""
 
+import math
+
 from PySide6.QtWidgets import QProgressBar
 
 from clum_gui import formatting, theme
@@ -8,7 +10,6 @@ from clum_gui.widgets.controls import Card, Figure, Line, column, named, restyle
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import hide_while_presenting
 from core.ledger.state import State
-from core.makers.book import WideningBook
 from core.support.units import small_number_text
 
 GAUGE_STEPS = 1000
@@ -55,11 +56,7 @@ class HeaderPanel(Card):
         restyle(self.subtitle, "role", "warning" if state.settlement or self._market.is_past else "caption")
         set_tip(self.title, self._market.title)
         set_tip(self.subtitle, f"{self._description(state)}. Outcomes: {state.space.describe()}.")
-        gap = (
-            formatting.real(state.root.gap * terms.shares_per_lot)
-            if state.log_gap > -9
-            else small_number_text(state.log_gap)
-        )
+        gap = formatting.real(math.exp(state.log_gap)) if state.log_gap > -9 else small_number_text(state.log_gap)
         self.cost_function.caption.setText("Cost function C(q)" if state.is_exact else "C(q), estimated")
         self.cost_function.display(
             "≈" * (not state.is_exact) + formatting.real(state.cost_function), f"C(q) = q_max + {gap}."
@@ -90,8 +87,8 @@ class HeaderPanel(Card):
             outcome = state.settlement.outcome
             parts.insert(0, "Void" if outcome is None else f"Settled on {formatting.outcome(state.space, outcome)}")
         parts.append(formatting.count(state.space.size, "outcome"))
-        if isinstance(state.book, WideningBook):
-            parts.append(f"exact, width {state.book.width}" if state.is_exact else "prices are estimates")
+        if state.width is not None or not state.is_exact:
+            parts.append(f"exact, width {state.width}" if state.is_exact else "prices are estimates")
         if state.terms.fee:
             parts.append(f"fee {formatting.real(float(state.terms.fee) * 100)}%")
         return " · ".join(parts)

@@ -1,5 +1,6 @@
 """File > Import trades: prices the whole file first, and shows the result before anything is written."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Slot
@@ -15,8 +16,9 @@ from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
-from core.formats.importing import ImportOptions, read_batch
-from core.ledger.batch import Prepared
+from core.formats.importing import draft_import
+from core.formats.listed import ImportOptions
+from core.ledger.draft import Draft
 
 DECIMALS = {"Decimal mark: detect": None, "Point: 1,234.5": "point", "Comma: 1.234,5": "comma"}
 DATES = {"Dates: detect": None, "Day first": "day-first", "Month first": "month-first"}
@@ -42,7 +44,7 @@ class ImportDialog(FormDialog):
             "Nothing changes until you press Import. Then all the trades are made, or none.",
         )
         self._market, self._path = market, path
-        self._prepared: Prepared | None = None
+        self._draft: Draft | None = None
         self._options: ImportOptions | None = None
         self.trader = Field("Trader", trader)
         self.event_file = Field("Kalshi event file", hint="Only for Kalshi's trades")
@@ -54,36 +56,44 @@ class ImportDialog(FormDialog):
         )
         self.decimal, self.dates = choice("Decimal mark", list(DECIMALS)), choice("Order of dates", list(DATES))
         self.encoding = choice("Encoding", list(ENCODINGS))
+        self.by_time = named(QCheckBox("In time order"), "In time order", "Sort the rows by their times first.")
+        self.rounds = named(
+            QCheckBox("Round to whole lots"), "Round to whole lots", "Rows that come to zero are skipped."
+        )
         self.table, self.summary = Table("Preview", TRADE_COLUMNS), Label(wraps=True)
+        self.notes = Label(role="warning", wraps=True)
         self._job = Job(self)
         self.add_row("Trader", self.trader, "For rows that name none.")
         self.add_row("Kalshi event", row(self.event_file, self.browse, self.follows), event=self.event_file)
         spellings = row(self.decimal, self.dates, self.encoding, STRETCH)
         self.add_row("Spelling", spellings, decimal=self.decimal, dates=self.dates, encoding=self.encoding)
-        for widget in (self.table, Meter(self._job), self.summary):
+        self.add_row("Rows", row(self.by_time, self.rounds, STRETCH), order=self.by_time, round=self.rounds)
+        for widget in (self.table, Meter(self._job), self.summary, self.notes):
             self.body.addWidget(widget)
-        self.resize(80 * theme.SPACE, 66 * theme.SPACE)
+        self.resize(80 * theme.SPACE, 70 * theme.SPACE)
         self._job.finished.connect(self._show)
         self._job.refused.connect(self._refuse)
-        for signal in (self.trader.editingFinished, self.event_file.editingFinished, self.follows.toggled):
+        for signal in (self.trader.editingFinished, self.event_file.editingFinished):
             signal.connect(self._preview)
+        for option in (self.follows, self.by_time, self.rounds):
+            option.toggled.connect(self._preview)
         for box in (self.decimal, self.dates, self.encoding):
             box.currentIndexChanged.connect(self._preview)
         self._preview()
 
     def commit(self) -> bool:
         self._preview()
-        if (prepared := self._prepared) is None:
+        if (draft := self._draft) is None:
             return False
         market, live = self._market, self._market.lend()
 
-        def finish(imported: int) -> None:
+        def finish(written: Draft) -> None:
             market.worth_saving = True
             market.imported.emit()
-            market.noticed.emit(f"Imported {formatting.count(imported, 'trade')}.")
+            market.noticed.emit(f"Imported {formatting.count(written.trades, 'trade')}.")
 
         job = wait_for(
-            self.parentWidget() or self, "Saving the trades", lambda _: live.adopt(prepared), finish, cancellable=False
+            self.parentWidget() or self, "Saving the trades", partial(live.commit, draft), finish, cancellable=False
         )
         job.busy_changed.connect(market.take_back)
         return True
@@ -108,27 +118,32 @@ class ImportDialog(FormDialog):
             ENCODINGS[self.encoding.currentText()],
             DECIMALS[self.decimal.currentText()],
             DATES[self.dates.currentText()],
+            self.by_time.isChecked() or None,
+            self.rounds.isChecked(),
         )
         if options == self._options:
             return
-        self._options, self._prepared = options, None
+        self._options, self._draft = options, None
         self.report(None)
         self.confirm.setEnabled(False)
         self.table.forget()
+        self.notes.hide()
         self.summary.setText("Reading and pricing the trades…")
         path, state = self._path, self._market.present
-        self._job.start(lambda progress: read_batch(path, options).prepared(state, progress))
+        self._job.start(partial(draft_import, path, options, state))
 
     @Slot(object)
-    def _show(self, prepared: Prepared) -> None:
-        before, after = prepared.before, prepared.after
-        self._prepared = prepared if prepared.after is not before else None
+    def _show(self, draft: Draft) -> None:
+        before, after = draft.before, draft.after
+        self._draft = draft if after is not before else None
         self.table.set_rows(TradeRows(after, len(before.trades)))
         self.confirm.setEnabled(after is not before)
         change = f"C(q) goes from {formatting.real(before.cost_function)} to {formatting.real(after.cost_function)}."
-        names = f" and {formatting.count(prepared.additions, 'new name')}" * bool(prepared.additions)
-        notes = map(formatting.sentence, prepared.batch.notes)
-        self.summary.setText(" ".join([f"{formatting.count(prepared.trades, 'trade')}{names}.", change, *notes]))
+        added = sum(entry.NOUN == "outcome" for entry in draft.entries)
+        names = f" and {formatting.count(added, 'new name')}" * bool(added)
+        self.summary.setText(f"{formatting.count(draft.trades, 'trade')}{names}. {change}")
+        self.notes.setText(" ".join(map(formatting.sentence, draft.notes)))
+        self.notes.setVisible(bool(draft.notes))
 
     @Slot(object)
     def _refuse(self, error: MarketError) -> None:

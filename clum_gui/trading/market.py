@@ -1,23 +1,22 @@
 """The open market: its present state, the moment being shown, and every change to it."""
 
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.formatting import count, sentence
-from clum_gui.runtime.jobs import Job
-from core import MarketError
-from core.formats.market_file import MarketFile
-from core.formats.store import LiveMarket
+from clum_gui.runtime.jobs import Job, is_small
+from core import BusyError, FileChangedError, MarketError
+from core.ledger.replay import moment_after
 from core.ledger.state import State
+from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd
 
-WATCH_MILLISECONDS = 400
-LOCK_WAIT_SECONDS = 0.5
+WATCH_MILLISECONDS = 100
 INSTANT_TRADES = 20
 """So few trades can be added to a state, or taken from it, without leaving the GUI thread."""
 
@@ -27,34 +26,41 @@ Result = TypeVar("Result")
 
 @dataclass
 class Opened:
-    live: LiveMarket
+    live: HostedMarket
     crowd: Crowd | None = None
     """A demo's simulated traders, ready to carry on."""
     demo: str = ""
 
 
 class MarketModel(QObject):
+    """The only part of the window that changes a market, which it does through `HostedMarket`.
+
+    Threads: call it from the GUI thread. Workers get frozen states, or the market itself through `change` and `lend`.
+    """
+
     opened = Signal()
     """A different market. `changed` follows."""
     changed = Signal(object)
     """The state to show: the present, or a moment of the past."""
     imported = Signal()
+    file_changed = Signal(str)
+    """The file is no longer this market's. It carries the cause."""
     noticed = Signal(str)
     alarmed = Signal(str)
 
     def __init__(self, opened: Opened, parent: QObject) -> None:
         super().__init__(parent)
         self.source = opened
-        self.present = opened.live.state
+        self.present = opened.live.snapshot
         self.worth_saving = False
         """Whether a market that has no file holds something that its user would miss."""
         self._past: State | None = None
         self._lent = 0
-        self._file_trouble = ""
+        self._file_trouble, self._is_file_changed = "", False
         self._travel = Job(self)
         self._travel.finished.connect(self._arrive)
         self._reading = Job(self)
-        self._reading.finished.connect(self._adopt_read)
+        self._reading.finished.connect(self._show_news)
         self._reading.refused.connect(self._report_file_trouble)
         self.changing = Job(self)
         self.changing.finished.connect(self._tell_done)
@@ -62,11 +68,11 @@ class MarketModel(QObject):
         self.changing.busy_changed.connect(self._follow_change)
         self._answers: tuple[Callable[[Any], object], Callable[[MarketError], object]] | None = None
         self._watcher = QTimer(self, interval=WATCH_MILLISECONDS)
-        self._watcher.timeout.connect(self.catch_up)
+        self._watcher.timeout.connect(self.look_for_news)
         self._watcher.start()
 
     @property
-    def live(self) -> LiveMarket:
+    def live(self) -> HostedMarket:
         return self.source.live
 
     @property
@@ -103,8 +109,9 @@ class MarketModel(QObject):
         self._travel.cancel()
         self.changing.cancel()
         self.live.close()
-        self.source, self.present, self._past = opened, opened.live.state, None
-        self.worth_saving, self._file_trouble = False, ""
+        self.source, self.present, self._past = opened, opened.live.snapshot, None
+        self.worth_saving, self._file_trouble, self._is_file_changed = False, "", False
+        self._answers = None
         self.announce()
 
     def close(self) -> None:
@@ -114,7 +121,7 @@ class MarketModel(QObject):
 
     def change(
         self,
-        work: Callable[[LiveMarket], Result],
+        work: Callable[[HostedMarket], Result],
         done: Callable[[Result], object],
         refused: Callable[[MarketError], object],
         *,
@@ -127,18 +134,16 @@ class MarketModel(QObject):
             return
         live, self._answers = self.live, (done, refused)
 
-        def changed(_: object) -> Result:
-            with live.guard:
-                if live.file is not None:
-                    live.file.wait_for_locks(LOCK_WAIT_SECONDS)
-                return work(live)
+        def changed() -> Result:
+            live.wait_briefly_for_locks()
+            return work(live)
 
-        if is_quick or self.present.book.is_small:
+        if (is_quick or is_small(self.present)) and not self._reading.is_busy:
             self.changing.refresh(changed, instant=True)
         else:
             self.changing.start(changed)
 
-    def lend(self) -> LiveMarket:
+    def lend(self) -> HostedMarket:
         """The market, for a worker thread to write. Nothing here touches it until `take_back`."""
         self._lent += 1
         return self.live
@@ -149,12 +154,12 @@ class MarketModel(QObject):
         self.publish()
 
     def note_change(self) -> None:
-        if self.live.state is not self.present:
+        if self.live.snapshot is not self.present:
             self.worth_saving = self.worth_saving or not self.is_demo
             self.publish()
 
     def publish(self) -> None:
-        self.present = self.live.state
+        self.present = self.live.snapshot
         past = self._past
         if past is not None:  # An undo may have removed the moment being shown.
             position = len(past.trades)
@@ -173,12 +178,7 @@ class MarketModel(QObject):
         nearest = min((shown, present), key=lambda state: abs(len(state.trades) - position))
         is_near = abs(len(nearest.trades) - position) <= INSTANT_TRADES
 
-        def travelled(_: object) -> State:
-            if position <= len(nearest.trades):
-                return nearest.rewound(position)
-            return nearest.advanced(position, present)
-
-        self._travel.refresh(travelled, instant=is_near and present.book.is_small)
+        self._travel.refresh(partial(moment_after, position, present, nearest), instant=is_near and is_small(present))
 
     @Slot()
     def return_to_present(self) -> None:
@@ -188,39 +188,31 @@ class MarketModel(QObject):
             self.publish()
 
     @Slot()
-    def catch_up(self) -> bool:
-        """Take in what other programs have written, and say whether there was anything."""
-        file = self.live.file
-        if file is None or self.is_lent or self._reading.is_busy:
-            return self._reading.is_busy
-        if not self.live.guard.acquire(blocking=False):  # The simulation is writing, and catches up as it does.
-            return False
-        try:
-            waiting = file.events_waiting(self.live.state)
-            if waiting > INSTANT_TRADES:
-                path, known = file.path, self.live.state
-                self._reading.start(lambda _: _read_again(path, known))
-            elif waiting:
-                self._adopt_read(self.live.current())
-        except MarketError as error:
-            self._report_file_trouble(error)
-            return False
-        finally:
-            self.live.guard.release()
-        return waiting != 0
+    def look_for_news(self) -> None:
+        """Take in, on a worker, what other programs have written."""
+        if not (self.is_lent or self._reading.is_busy or self._is_file_changed) and self.live.has_news():
+            self._reading.start(self.live.catch_up)
 
-    @Slot(object)
-    def _adopt_read(self, state: State) -> None:
-        news = len(state.journal) - len(self.present.journal)
+    @Slot()
+    def leave_file(self) -> None:
+        """Keep the market as it is here, in memory."""
+        self.live.leave_file()
+        self.worth_saving, self._is_file_changed = True, False
+        self.publish()
+
+    @Slot()
+    def _show_news(self) -> None:
+        news = len(self.live.snapshot.history.journal) - len(self.present.history.journal)
         if news > 0 and not self.is_lent:
-            with self.live.guard:
-                self.live.state = max(state, self.live.state, key=lambda known: len(known.journal))
             self.publish()
-            self.noticed.emit(f"Another program added {count(news, 'event')} to this market.")
+            self.noticed.emit(f"Another program made {count(news, 'change')} to this market.")
 
     @Slot(object)
     def _report_file_trouble(self, error: MarketError) -> None:
-        if str(error) != self._file_trouble:
+        if isinstance(error, FileChangedError):
+            self._is_file_changed = True
+            self.file_changed.emit(str(error).partition(";")[0])
+        elif str(error) != self._file_trouble and not isinstance(error, BusyError):
             self._file_trouble = str(error)
             self.alarmed.emit(sentence(str(error)))
 
@@ -246,9 +238,3 @@ class MarketModel(QObject):
     def _follow_change(self) -> None:
         """A change that was cancelled too late has still been made."""
         self.note_change()
-
-
-def _read_again(path: Path, known: State) -> State:
-    """Through a connection of its own, since the window's stays in use."""
-    with closing(MarketFile(path)) as file:
-        return file.caught_up(known)

@@ -45,6 +45,7 @@ class PriceHistoryPanel(Card):
         latest = formatting.share_price(prices[-1], security)
         every = "each trade" if len(points) > len(state.trades) else f"every {counts[1]:,} trades"
         self.caption.setText(f"{state.space.label(security)}, now at {latest}: its price after {every}")
+        self.plot.export.axis_titles = "Trade", f"Price of {state.space.label(security)}"
         low, last = min(0.0, *prices), max(counts[-1], 1)
         high = low + (max(prices) - low if max(prices) - low > 1e-290 else 1) * 1.15
         shown = len(market.state.trades) if market.is_past else None

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.market import MarketModel
 from clum_gui.trading.ticket import usual_lots
 from core import MarketError
 from core.ledger.quotes import Pricer
 from core.ledger.state import State
-from core.makers.book import GrowingSpace, Security
-from core.makers.curve import Price
+from core.makers.book import Security
+from core.makers.maker import Price
+from core.support.units import Lots
 
 
 class BoardRow(NamedTuple):
@@ -21,7 +22,7 @@ class BoardRow(NamedTuple):
 
     security: Security
     label: str
-    lots: int
+    lots: Lots
     bid: float | None
     price: Price
     ask: float | None
@@ -59,8 +60,8 @@ class BoardModel(QObject):
     def refresh(self) -> None:
         state, watched = self.market.state, self.watched
         self._job.refresh(
-            lambda _: [_row(state, security) for security in _as_written(state, watched)],
-            instant=None if state.book.is_small else False,
+            lambda: [_row(state, security) for security in _as_written(state, watched)],
+            instant=None if is_small(state) else False,
         )
 
     @Slot()
@@ -77,7 +78,7 @@ def _as_written(state: State, watched: list[Security]) -> Iterator[Security]:
     """Watching Other means whatever is left over at the moment, and a name has no price before it was added."""
     for security in watched:
         with suppress(MarketError):
-            yield state.security(security.text) if isinstance(state.space, GrowingSpace) else security
+            yield state.as_written(security)
 
 
 def _row(state: State, security: Security) -> BoardRow:

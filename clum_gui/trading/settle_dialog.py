@@ -10,16 +10,20 @@ from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column, money_column
 from core import MarketError
-from core.kinds.names.notation import OTHER
-from core.kinds.names.space import UnlistedError
-from core.ledger.entries import Resolution, now
-from core.ledger.settlement import settled
-from core.support.errors import blamed_on
+from core.kinds.space import UnlistedError
+from core.ledger.entries.resolution import settled
+from core.support.units import as_decimal
 
 LONGEST_RESULT = 60_000
 COLUMNS = (
     Column("Trader", lambda row: row[0], is_text=True),
-    money_column("Payout", lambda row: row[1], "Negative for a short sale that loses."),
+    money_column("Receives", lambda row: max(row[1], 0), "For winning shares or, in a void, what was spent."),
+    Column(
+        "Pays",
+        lambda row: as_decimal(max(-row[1], 0)),
+        lambda row: formatting.money(max(-row[1], 0), up=True),
+        "For a short sale that loses or, in a void, what was gained.",
+    ),
     money_column("Final cash", lambda row: row[2].cash, ""),
     money_column("Profit", lambda row: row[2].realised, "Over the whole market.", signed=True),
 )
@@ -33,9 +37,7 @@ class SettleDialog(FormDialog):
         self._market = market
         self.outcome = Field("Result", suggestion, hint=hint)
         self.outcome.setMaxLength(LONGEST_RESULT)
-        self.unlisted = named(
-            QCheckBox(f"That name is not listed. Tick to confirm it, and pay {OTHER}"), "The winner is not listed"
-        )
+        self.unlisted = named(QCheckBox(), "The winner is not listed")
         self.void = named(QCheckBox("Void it: everyone gets their starting cash back, fees included"), "Void")
         self.table, self.summary = Table("Payouts", COLUMNS, "Type the result to see who is paid."), Label(wraps=True)
         self.add_row(
@@ -54,7 +56,10 @@ class SettleDialog(FormDialog):
     def commit(self) -> bool:
         result = self._chosen()
         self._market.change(
-            lambda live: live.resolve(result), lambda _: QDialog.accept(self), self.report, is_quick=True
+            lambda live: live.void() if result is None else live.resolve(result),
+            lambda _: QDialog.accept(self),
+            self.report,
+            is_quick=True,
         )
         return False
 
@@ -64,13 +69,13 @@ class SettleDialog(FormDialog):
         if not (text := self.outcome.text().strip()):
             raise MarketError("type the result", field="result")
         try:
-            with blamed_on("result"):
-                self._market.present.space.outcome(text)
-        except UnlistedError:
+            self._market.present.outcome(text)
+        except UnlistedError as error:
+            self.unlisted.setText(f"That name is not listed. Tick to confirm it, and pay {error.catch_all}")
             self.unlisted.show()
             if not self.unlisted.isChecked():
                 raise
-            return OTHER
+            return error.catch_all
         return text
 
     @Slot()
@@ -86,7 +91,7 @@ class SettleDialog(FormDialog):
         self.outcome.setEnabled(not self.void.isChecked())
         self.confirm.setText("Void" if self.void.isChecked() else "Settle")
         try:
-            state = settled(self._market.present, Resolution(now(), self._chosen()))
+            state = settled(self._market.present, self._chosen())
         except MarketError:
             self.table.set_rows([])
             self.summary.setText(" ")

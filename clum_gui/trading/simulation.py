@@ -2,14 +2,16 @@
 
 import math
 import time
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.formatting import sentence
-from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.runtime.turns import Turn
 from clum_gui.trading.market import MarketModel
 from core import MarketError
+from core.ledger.draft import Draft
 from core.ledger.state import State
 from core.makers.book import Outcome
 from core.simulation.crowd import Crowd
@@ -92,35 +94,32 @@ class SimulationModel(QObject):
             self.has_started = True
             self.changed.emit()
 
-        def traded(_: object) -> tuple[State, State]:
-            state, deadline = before, time.perf_counter() + (TURN_SECONDS if before.book.is_small else WORKER_SECONDS)
+        def traded() -> tuple[State, State]:
+            state, deadline = before, time.perf_counter() + (TURN_SECONDS if is_small(before) else WORKER_SECONDS)
             if not is_flat_out:
                 return before, crowd.step(before)
             while time.perf_counter() < deadline:
                 state = crowd.attempt(state)
             return before, state
 
-        self._thinking.refresh(traded, instant=before.book.is_small)
+        self._thinking.refresh(traded, instant=is_small(before))
 
     @Slot(object)
     def _commit(self, turn: tuple[State, State]) -> None:
         """A turn is dropped if someone else has traded since it began. A worker waits for the disk."""
         (before, after), live = turn, self.market.live
-
-        def adopted(state: State) -> State:
-            return after if state is before else state
-
+        draft = Draft(before, after, redo=_dropped)
         if after is before:
             if self.crowd is not None and self.crowd.is_stuck:
                 self._refuse(MarketError("no simulated trader can afford a trade that they want"))
             self._rest()
         elif self.market.is_lent:
             self._rest()
-        elif live.file is None:
-            live.commit(adopted)
+        elif live.path is None:
+            live.commit(draft)
             self._show_written()
         else:
-            self._writing.start(lambda _: live.commit(adopted))
+            self._writing.start(partial(live.commit, draft))
 
     @Slot()
     def _show_written(self) -> None:
@@ -146,3 +145,7 @@ class SimulationModel(QObject):
     def _follow(self, state: State) -> None:
         if self.is_running and (self.market.is_past or state.settlement is not None):
             self.pause()
+
+
+def _dropped(moved: State) -> Draft:
+    return Draft(moved, moved, _dropped)

@@ -7,7 +7,6 @@ from clum_gui.widgets.controls import Field
 from clum_gui.widgets.form import FormDialog
 from core import MarketError
 from core.simulation.crowd import INFORMED_TRADERS, NOISE_TRADERS
-from core.support.errors import blamed_on
 
 INTRODUCTION = (
     f"{INFORMED_TRADERS} informed traders see noisy signals of a hidden result, and {NOISE_TRADERS} noise traders see "
@@ -27,8 +26,7 @@ class SimulationDialog(FormDialog):
         seed, result = self.seed.text().strip(), self.outcome.text().strip()
         if not seed.isdecimal() or len(seed) > 18:
             raise MarketError("the seed must be a whole number of at most 18 digits", field="seed")
-        with blamed_on("result"):
-            outcome = self._model.market.present.space.outcome(result) if result else None
+        outcome = self._model.market.present.outcome(result) if result else None
         self._model.configure(int(seed), outcome)
         if not self._model.is_running:
             self._model.toggle()

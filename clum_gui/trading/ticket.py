@@ -3,22 +3,26 @@
 import math
 from dataclasses import dataclass, replace
 from enum import Enum
+from fractions import Fraction
 
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.formatting import exact_amount, money
-from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.market import MarketModel
-from core import MarketError
-from core.ledger.orders import DEFAULT_TRADER, Order, Shares, Size, Spend, ToPrice
+from core import LimitError, MarketError
+from core.ledger.orders import Order, Side, size_from
 from core.ledger.quotes import Offer, Pricer
 from core.ledger.state import State
-from core.ledger.trading import bought_as, check_order, trader_name
-from core.makers.book import GrowingSpace, Security
-from core.makers.curve import Price
-from core.support.errors import blamed_on
+from core.ledger.trading import check_order, held_as, trader_name
+from core.makers.book import Security
+from core.makers.maker import Price
 from core.support.lazy import lazy
-from core.support.units import decimal_text, exact, money_text
+from core.support.text import DEFAULT_TRADER
+from core.support.units import CENT, Lots, money_text
+
+TOLERANCE = Fraction(2, 100)
+"""How much worse than its preview an order may be filled, since another program can trade in between."""
 
 
 class Mode(Enum):
@@ -39,23 +43,12 @@ class Entries:
     trader: str = DEFAULT_TRADER
 
     def order(self) -> Order:
-        limit = self.limit.strip() or None
-        with blamed_on("quantity"):
-            size = self._size()
+        amount, limit = self.amount.strip(), self.limit.strip() or None
+        shares, spend, to_price = (amount if self.mode is mode else None for mode in Mode)
+        size = size_from(shares, spend, to_price, Side.SELL if self.selling else Side.BUY)
         if self.selling:
             return Order(self.security, size, self.trader, min_proceeds=limit)
         return Order(self.security, size, self.trader, max_cost=limit)
-
-    def _size(self) -> Size:
-        side, amount = -1 if self.selling else 1, self.amount.strip()
-        if self.mode is Mode.SPEND:
-            return Spend(amount)
-        if self.mode is Mode.TO_PRICE:
-            return ToPrice(amount, side)
-        shares = exact(amount, "the quantity")
-        if shares < 0:
-            raise MarketError("the quantity must be above 0; Buy and Sell give the direction")
-        return Shares(decimal_text(side * shares))
 
 
 @dataclass(frozen=True)
@@ -82,10 +75,22 @@ class Preview:
         """What is held of the security or, failing that, of what it meant before names were added."""
         if (security := self.security) is None:
             return None
-        account = self.state.account(self.entries.trader.strip())
-        if not self.held and isinstance(self.state.space, GrowingSpace):
-            security = bought_as(self.state, account, security)
-        return (security, account.held(security)) if account.held(security) else None
+        trader = self.entries.trader.strip()
+        security = held_as(self.state, trader, security)
+        return (security, held) if (held := self.state.account(trader).held(security)) else None
+
+    def guarded_order(self) -> Order:
+        """The order as it is sent. With no limit of its own, it may do only a little worse than was previewed."""
+        order, offer = self.entries.order(), self.offer
+        if offer is None or self.entries.limit.strip():
+            return order
+        if self.entries.mode is Mode.SPEND:
+            return replace(order, min_lots=math.ceil(offer.lots * (1 - TOLERANCE)))
+        cent = min(CENT, max(self.state.terms.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
+        worst = math.ceil((offer.total + abs(offer.total) * TOLERANCE) / cent) * cent
+        if self.entries.selling:
+            return replace(order, min_proceeds=money_text(-worst))
+        return replace(order, max_cost=money_text(worst))
 
 
 class TicketModel(QObject):
@@ -100,6 +105,7 @@ class TicketModel(QObject):
         self.trader = DEFAULT_TRADER
         self.preview = Preview(market.state, self.entries)
         self._refusal: MarketError | None = None
+        self._awaits_preview = False
         self._job = Job(self)
         self._job.finished.connect(self._show)
         market.opened.connect(self._start_afresh)
@@ -118,7 +124,7 @@ class TicketModel(QObject):
             return
         if entries.security != self.entries.security:  # Pricing the last one may be taking seconds.
             self._job.cancel()
-        self.entries, self._refusal = entries, None
+        self.entries, self._refusal, self._awaits_preview = entries, None, False
         self.edited.emit(entries)
         self._follow_trader()
         self._refresh()
@@ -126,7 +132,7 @@ class TicketModel(QObject):
     def choose(self, security: Security) -> None:
         self.edit(security=self.market.state.space.label(security))
 
-    def close_position(self, security: Security, lots: int) -> None:
+    def close_position(self, security: Security, lots: Lots) -> None:
         """Fill the ticket with the trade that leaves none of a position."""
         state = self.market.state
         amount = state.terms.shares_text(abs(lots))
@@ -134,15 +140,16 @@ class TicketModel(QObject):
 
     @Slot()
     def submit(self) -> None:
-        self._refusal = None
+        """Enter can be pressed before a slow preview is ready. The order then waits for it, to have a cost to keep to."""
+        self._refusal, self._awaits_preview = None, self.preview.entries != self.entries
+        if self._awaits_preview:
+            return
         try:
-            if self.market.catch_up():
-                raise MarketError("another program has just traded; check the new price and try again")
-            order = self.entries.order()
+            order = self.preview.guarded_order()
         except MarketError as error:
             self._refuse(error)
         else:
-            self.market.change(lambda live: live.trade(order), self._confirm, self._refuse)
+            self.market.change(lambda live: live.submit(order), self._confirm, self._refuse)
 
     def _confirm(self, offer: Offer) -> None:
         state, verb = self.market.state, "Bought" if offer.lots > 0 else "Sold"
@@ -152,14 +159,16 @@ class TicketModel(QObject):
 
     def _refuse(self, error: MarketError) -> None:
         """What the preview already explains goes when its cause does. Anything else stays until the next edit."""
-        self._refusal = None if self.preview.error and not self.preview.may_retry else error
+        if isinstance(error, LimitError) and not self.entries.limit.strip():
+            error = LimitError("the price has just moved; check the new one and try again")
+        self._refusal = None if self.preview.error and not self.preview.may_retry else error.without_frames()
         self._refresh()
 
     @Slot()
     def _start_afresh(self) -> None:
         state = self.market.state
         self._job.cancel()
-        self._refusal = None
+        self._refusal, self._awaits_preview = None, False
         self.entries = Entries(amount=state.terms.shares_text(usual_lots(state)))
         self.preview = Preview(state, self.entries)
         self.edited.emit(self.entries)
@@ -170,7 +179,7 @@ class TicketModel(QObject):
         state, entries, is_past = self.market.state, self.entries, self.market.is_past
         # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
         is_plain = entries.mode is Mode.SHARES and "(" not in entries.security
-        self._job.refresh(lambda _: _previewed(state, entries, is_past), instant=is_plain and state.book.is_small)
+        self._job.refresh(lambda: _previewed(state, entries, is_past), instant=is_plain and is_small(state))
 
     @Slot(object)
     def _show(self, preview: Preview) -> None:
@@ -178,13 +187,11 @@ class TicketModel(QObject):
             preview = replace(preview, error=self._refusal, may_retry=True)
         self.preview = preview
         self.previewed.emit(preview)
+        if self._awaits_preview and preview.entries == self.entries:
+            self.submit()
 
     def _follow_trader(self) -> None:
-        try:
-            trader = trader_name(self.entries.trader)
-        except MarketError:
-            return
-        if trader != self.trader:
+        if (trader := _known_as(self.entries.trader)) and trader != self.trader:
             self.trader = trader
             self.trader_changed.emit()
 
@@ -214,7 +221,7 @@ def usual_lots(state: State) -> int:
 def _previewed(state: State, entries: Entries, is_past: bool) -> Preview:
     preview = Preview(state, entries)
     try:
-        pricer = Pricer(state, state.security(entries.security))
+        pricer = Pricer(state, state.security(entries.security), _known_as(entries.trader))
         preview = replace(preview, security=pricer.security, price=pricer.price)
         state.require_open()
         order = entries.order()
@@ -226,5 +233,12 @@ def _previewed(state: State, entries: Entries, is_past: bool) -> Preview:
             raise MarketError("the past is read-only; go back to the present to trade")
         check_order(order, offer)
     except MarketError as error:
-        return replace(preview, error=error)
+        return replace(preview, error=error.without_frames())
     return preview
+
+
+def _known_as(trader: str) -> str | None:
+    try:
+        return trader_name(trader)
+    except MarketError:
+        return None

@@ -1,13 +1,13 @@
 """The order ticket. Editing it previews; only its button, or Enter, trades."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import ClassVar, Protocol
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import formatting, theme
-from clum_gui.kinds.model import KindModel
-from clum_gui.trading.ticket import Entries, Mode, Preview, TicketModel, cash_text
+from clum_gui.trading.ticket import TOLERANCE, Entries, Mode, Preview, TicketModel, cash_text
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
     STRETCH,
@@ -26,8 +26,8 @@ from clum_gui.widgets.controls import (
 )
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
-from core.ledger.orders import DEFAULT_TRADER
 from core.ledger.quotes import Offer
+from core.support.text import DEFAULT_TRADER
 
 FACTS = {
     "Price": "The price of one more share, now and after this trade.",
@@ -42,14 +42,32 @@ AMOUNT_NAMES = {
     Mode.SPEND: "Cash to spend",
     Mode.TO_PRICE: "Price, such as 0.4 or 40%",
 }
+LIMIT_TIP = (
+    "The order is refused if it would do worse than this, fee included. "
+    f"Left empty, it may do up to {float(TOLERANCE):.0%} worse than is shown, if another program trades first."
+)
 NOTHING = "—"
 CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240
 
 
+class Notation(Protocol):
+    """What the ticket needs from a kind of market."""
+
+    NOTATION: ClassVar[str]
+    """A few example securities."""
+
+    @property
+    def shapes(self) -> Mapping[str, Callable[[], None]]:
+        """Ready-made securities, for the menu on the ticket."""
+
+    def completions(self, beginning: str) -> list[str]:
+        """Names that begin so, as a security spells them."""
+
+
 class TicketPanel(Card):
-    def __init__(self, model: TicketModel, kind: Callable[[], KindModel]) -> None:
-        """`kind` gives that of whichever market is open."""
+    def __init__(self, model: TicketModel, kind: Callable[[], Notation]) -> None:
+        """Calling `kind` gives the notation of the market that is open at that moment."""
         super().__init__()
         self._model, self._kind = model, kind
         self._traders: list[str] = []
@@ -152,7 +170,7 @@ class TicketPanel(Card):
             self.trader.setEditText(entries.trader)
         named(self.amount, AMOUNT_NAMES[entries.mode], AMOUNT_NAMES[entries.mode])
         self.limit_name.setText("Min proceeds" if entries.selling else "Max cost")
-        named(self.limit, self.limit_name.text(), "The order is refused if it would do worse than this, fee included.")
+        named(self.limit, self.limit_name.text(), LIMIT_TIP)
         restyle(self.submit, "role", "sell" if entries.selling else "buy")
 
     @Slot()
@@ -170,7 +188,8 @@ class TicketPanel(Card):
             set_tip(line, shown.get(name, ""))
         self.close_position.setText("Cover all" if preview.position and preview.position[1] < 0 else "Sell all")
         self.close_position.setEnabled(preview.position is not None)
-        self.caution.setText(_doubt(preview) or _wider_holding(preview))
+        self.limit.setPlaceholderText(_usual_limit(preview))
+        self.caution.setText(_caution(preview))
         self.caution.setVisible(bool(self.caution.text()))
         is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
         self.submit.setText(CANCEL if is_slow else _restated(preview))
@@ -208,13 +227,28 @@ def _restated(preview: Preview) -> str:
     return f"{verb} {formatting.exact_amount(abs(offer.lots) * preview.state.terms.lot)} for {cash_text(offer)}"
 
 
-def _doubt(preview: Preview) -> str:
+def _usual_limit(preview: Preview) -> str:
+    if preview.offer is None or preview.entries.limit.strip():
+        return ""
+    order, tolerance = preview.guarded_order(), f"{float(TOLERANCE):.0%}"
+    if order.min_lots:
+        return f"≥ {formatting.exact_amount(order.min_lots * preview.state.terms.lot)} shares"
+    if order.max_cost is not None:
+        return f"{formatting.shown_number(str(order.max_cost))} (+{tolerance})"
+    return f"{formatting.shown_number(str(order.min_proceeds))} ({formatting.MINUS}{tolerance})"
+
+
+def _caution(preview: Preview) -> str:
+    notes = map(formatting.sentence, preview.offer.notes if preview.offer else ())
+    return " ".join(filter(None, [*notes, _estimate_error(preview), _wider_holding(preview)]))
+
+
+def _estimate_error(preview: Preview) -> str:
     if (price := preview.price) is None or price.error is None:
         return ""
     error = max(price.error, (preview.price_after or price).error or 0)
     cost = f", and the cost within {formatting.money(preview.cost_error, up=True)}" * (preview.offer is not None)
-    switch = "This trade makes the market too wide to price exactly. " * preview.state.is_exact
-    return f"{switch}An estimate: the price is within {formatting.points(error)}{cost}."
+    return f"An estimate: the price is within {formatting.points(error)}{cost}."
 
 
 def _wider_holding(preview: Preview) -> str:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
-from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.ticket import TicketModel
-from core.ledger.batch import Progress
 from core.ledger.state import State
 from core.ledger.valuation import price_history
 from core.makers.book import Security
@@ -85,12 +84,9 @@ class TimelineModel(QObject):
             self.charting.cancel()
         self._charted = (state, security)
 
-        def charted(progress: Progress) -> PriceHistory:
-            points = []
-            for point in price_history(state, security, HISTORY_POINTS if state.book.is_small else HISTORY_POINTS // 5):
-                progress(point[0], len(state.trades))
-                points.append(point)
-            return PriceHistory(state, security, points)
+        def charted() -> PriceHistory:
+            points = HISTORY_POINTS if is_small(state) else HISTORY_POINTS // 5
+            return PriceHistory(state, security, list(price_history(state, security, points)))
 
         self.charting.refresh(charted, instant=False)
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 from clum_gui import formatting
 from clum_gui.widgets.table_model import Column
-from core.ledger.entries import Trade
-from core.ledger.journal import undone
+from core.ledger.entries.trade import Trade
 from core.ledger.state import State
 from core.support.units import as_decimal
 
@@ -34,7 +33,7 @@ class TradeRows:
 
 
 def undone_rows(state: State) -> list[TradeRow]:
-    trades = [event for event, _ in undone(state.journal) if isinstance(event, Trade)]
+    trades = [entry for entry in state.history.undone() if isinstance(entry, Trade)]
     return [TradeRow(state, number, trade) for number, trade in enumerate(trades, 1)][::-1]
 
 

@@ -14,9 +14,11 @@ COLUMNS = (
     Column("#", lambda row: row[0]),
     Column("Trader", lambda row: row[1].trader, is_text=True),
     money_column("Cash", lambda row: row[1].account.cash, "Below zero only with unlimited credit."),
-    money_column("Value", lambda row: row[1].value, "Cash, and positions at current prices."),
-    money_column("If sold", lambda row: row[1].if_sold, "Cash after closing every position at once."),
-    money_column("Profit", lambda row: row[1].profit, "Value less starting cash.", signed=True),
+    money_column("Value", lambda row: row[1].value, "Cash, and positions at current prices, which selling would move."),
+    money_column("If sold", lambda row: row[1].if_sold, "Cash after closing every position at once. It sets the rank."),
+    money_column(
+        "Profit", lambda row: row[1].profit, "What selling everything would leave, less starting cash.", signed=True
+    ),
 )
 
 

@@ -27,7 +27,7 @@ class TradesPanel(Card):
     def _draw(self) -> None:
         market = self._ticket.market
         present = market.present
-        has_undone = len(present.journal) > present.changes
+        has_undone = present.history.has_undone
         self.shows_undone.setVisible(has_undone)
         self.table.set_rows(
             undone_rows(present) if has_undone and self.shows_undone.isChecked() else TradeRows(market.state)

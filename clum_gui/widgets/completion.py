@@ -8,9 +8,10 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter
 
 from clum_gui.widgets.controls import Field
-from core.kinds.name_list import folded, unquoted
+from core.kinds.name_list import unquoted
+from core.support.text import folded
 
-MOST_OFFERED = 13
+MAX_OFFERED = 13
 _NAME_START = re.compile(r"(?:^|[|&!(,]|\.\.|\b(?:and|or|not)\s)\s*", re.IGNORECASE)
 
 
@@ -21,7 +22,7 @@ class CompletingField(Field):
         self._offered = QStringListModel(self)
         self.suggestions = QCompleter(self._offered, self)
         self.suggestions.setWidget(self)
-        self.suggestions.setMaxVisibleItems(MOST_OFFERED)
+        self.suggestions.setMaxVisibleItems(MAX_OFFERED)
         self.suggestions.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self.suggestions.activated.connect(self._complete)
         self.textEdited.connect(self._offer)

@@ -121,7 +121,7 @@ class Table(QTableView):
             wait_for(
                 self,
                 f"Exporting {path.name}",
-                lambda progress: spreadsheet.save(sheets, path, overwrite=True, progress=progress),
+                lambda: spreadsheet.save(sheets, path, overwrite=True),
             )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -13,7 +13,7 @@ from clum_gui import theme
 from clum_gui.formatting import money
 from clum_gui.runtime.jobs import Job
 from core.formats.spreadsheet import Cell
-from core.ledger.batch import Progress
+from core.support.interruption import checkpoint
 from core.support.units import as_decimal
 
 Index = QModelIndex | QPersistentModelIndex
@@ -82,10 +82,10 @@ class TableModel(QAbstractTableModel):
             return
         column, descending = self.columns[self._sorted_by[0]], self._sorted_by[1]
 
-        def ordered(progress: Progress) -> list[Any]:
+        def ordered() -> list[Any]:
             keyed = []
             for index in range(len(rows)):
-                progress(index, len(rows))
+                checkpoint(index, len(rows))
                 key = (column.order or column.value)(rows[index])
                 keyed.append((key is not None, key.casefold() if isinstance(key, str) else key or 0, index))
             return [rows[index] for *_, index in sorted(keyed, reverse=descending)]

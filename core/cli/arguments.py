@@ -1,13 +1,9 @@
 """Arguments that several commands share. Numbers arrive as text, so that they stay exact."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
-
-from core.formats.store import LiveMarket
 
 File = Annotated[Path, Argument(metavar="FILE", help="The market file.", show_default=False)]
 SecurityText = Annotated[
@@ -19,9 +15,3 @@ SpendCash = Annotated[str | None, Option("--spend", metavar="CASH", help="Buy as
 TargetPrice = Annotated[str | None, Option("--to-price", metavar="P", help="Trade until the price reaches this.")]
 Seed = Annotated[int | None, Option(metavar="S", help="Makes the run repeatable.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
-
-
-@contextmanager
-def opened(path: Path) -> Iterator[LiveMarket]:
-    with closing(LiveMarket.open(path)) as market:
-        yield market

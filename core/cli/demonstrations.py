@@ -1,22 +1,13 @@
 """The commands that show the market maker at work: `search`, `count` and `simulate`."""
 
-import secrets
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from core import MarketError
-from core.cli.arguments import AsJson, File, SecurityText, Seed, opened
-from core.cli.output import price_text, print_facts, print_json, print_notes, print_table, progress_bar
-from core.formats.dimacs import read_formula
-from core.ledger.quotes import Pricer
-from core.ledger.state import State
-from core.ledger.trading import MOST_EVENTS
-from core.paper.wish import USUAL_REPETITIONS, wish_steps
-from core.simulation.crowd import Crowd
-from core.support.errors import located
-from core.support.units import integer_text
+from core import Market, count_models
+from core.cli.arguments import AsJson, File, SecurityText, Seed
+from core.cli.output import details_text, price_text, print_facts, print_json, print_notes, print_table, progress_bar
 
 
 def search(
@@ -27,22 +18,20 @@ def search(
     as_json: AsJson = False,
 ) -> None:
     """Estimate C(q) as the paper does (Algorithms 2 and 3), round by round."""
-    with opened(file) as market:
-        state = market.state
-    with progress_bar("Searching"):
-        result = state.search(epsilon=epsilon, delta=delta, seed=seed).run()
+    with Market.open(file) as market, progress_bar("Searching"):
+        result = market.search(epsilon=epsilon, delta=delta, seed=seed)
     print_notes(
-        ["the paper's sample is too large to draw here, so its guarantee does not apply"] * (not result.is_guaranteed)
+        ["the paper's sample is too large to draw here, so its guarantee does not apply"] * (not result.guaranteed)
     )
     if as_json:
         keys = ("lower", "upper", "guess", "samples", "u1", "u2")
         rounds = [{key: getattr(step, key) for key in keys} for step in result.rounds]
-        print_json({"estimate": result.estimate, "rounds": rounds, "guaranteed": result.is_guaranteed})
+        print_json({"estimate": result.estimate, "rounds": rounds, "guaranteed": result.guaranteed})
         return
     print_facts(
         {
             "Estimate of C(q)": f"{result.estimate:.10g}",
-            "Exact C(q)" if state.is_exact else "The market's own estimate": f"{state.cost_function:.10g}",
+            "Exact C(q)" if market.exact else "The market's own estimate": f"{market.cost_function:.10g}",
             "Rounds": len(result.rounds) or "0: the opening bounds are already close enough",
         }
     )
@@ -64,26 +53,24 @@ def search(
 def wish(
     file: File,
     security: SecurityText,
-    repetitions: Annotated[str, Option(metavar="T", help="Hashes at each level, or `paper`.")] = str(USUAL_REPETITIONS),
+    repetitions: Annotated[
+        str | None, Option(metavar="T", help="Hashes at each level, or `paper`. 600 without it.")
+    ] = None,
     seed: Seed = None,
     as_json: AsJson = False,
 ) -> None:
     """Estimate a price in a Boolean market by WISH, from the paper's appendix."""
-    with opened(file) as market, progress_bar("Hashing") as progress:
-        state = market.state
-        asked = state.security(security)
-        for wished in wish_steps(state.book, state.root, asked, repetitions, seed):
-            if progress is not None:
-                progress(len(wished.medians), wished.events + 1)
+    with Market.open(file) as market, progress_bar("Hashing"):
+        estimate = market.wish(security, repetitions=repetitions, seed=seed)
     if as_json:
-        print_json({"price": wished.price.value, "repetitions": wished.repetitions, "guaranteed": wished.is_guaranteed})
+        print_json({"price": estimate.price, "repetitions": estimate.repetitions, "guaranteed": estimate.guaranteed})
         return
     print_facts(
         {
-            "WISH's estimate": price_text(wished.price),
-            "Exact price" if state.is_exact else "The market's price": price_text(Pricer(state, asked).price),
-            "Hashes": f"{wished.repetitions:,} at each level, over {wished.events} events",
-            "The guarantee": wished.guarantee,
+            "WISH's estimate": price_text(estimate.price, estimate.log_price),
+            "Exact price" if market.exact else "The market's price": details_text(market.price_details(security)),
+            "Hashes": f"{estimate.repetitions:,} at each level, over {estimate.events} events",
+            "The guarantee": estimate.guarantee,
         }
     )
 
@@ -94,29 +81,12 @@ def count(
     as_json: AsJson = False,
 ) -> None:
     """Count a formula's models by pricing one outcome (Algorithm 1)."""
-    from core.paper.reduction.reduction import Reduction  # It loads mpmath, which is slow.
-
-    formula = read_formula(path)
-    with located(str(path)), progress_bar("Buying the clauses"):
-        reduction = Reduction(formula, gamma)
-        stage = reduction.run()
-    print_notes(formula.notes)
+    with progress_bar("Buying the clauses"):
+        counted = count_models(path, gamma=gamma)
     if as_json:
-        models, inverse_price = (str(stage.count), stage.inverse_price_text()) if stage else ("0", None)
-        print_json({"models": models, "witness": reduction.witness, "inverse_price": inverse_price})
-    elif stage is None or reduction.witness is None:
-        cycle = " -> ".join(map(formula.literal_text, reduction.graph.contradiction()))
-        print_facts({"Models": 0, "Witness": f"none: {cycle or 'no assignment satisfies every clause'}"})
+        print_json({"models": str(counted), "witness": counted.witness, "inverse_price": counted.inverse_price})
     else:
-        print_facts(
-            {
-                "Models": stage.count,
-                "Witness": " ".join(map(str, reduction.witness)),
-                "Bought": f"{integer_text(reduction.shares)} shares of each of {stage.bought:,} clauses",
-                "Width": reduction.ordering.width,
-                "1/p": stage.inverse_price_text(),
-            }
-        )
+        print_facts({"Models": counted, **counted.details})
 
 
 def simulate(
@@ -127,25 +97,9 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Let simulated traders, informed and not, trade on a hidden result."""
-    if not 1 <= trades <= MOST_EVENTS:
-        raise MarketError(f"--trades must be from 1 to {MOST_EVENTS:,}")
-    with opened(file) as market, progress_bar("Simulating") as progress:
-        space, made = market.state.space, 0
-        outcome = None if result is None else space.outcome(result)
-        crowd = Crowd(market.state, secrets.randbits(32) if seed is None else seed, outcome)
-
-        def going(count: int) -> bool:
-            nonlocal made
-            made = count
-            if progress is not None:
-                progress(count, trades)
-            return count < trades
-
-        def simulated(state: State) -> State:
-            return crowd.run(state, going)
-
-        market.commit(simulated)
+    with Market.open(file) as market, progress_bar("Simulating"):
+        run = market.simulate(trades, seed=seed, result=result)
     if as_json:
-        print_json({"simulated": made, "result": market.state.space.report(crowd.result)})
+        print_json(run._asdict())
     else:
-        print_facts({"Simulated trades": f"{made:,}", "Hidden result": market.state.space.outcome_text(crowd.result)})
+        print_facts({"Simulated trades": f"{run.simulated:,}", "Hidden result": run.result})

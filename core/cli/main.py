@@ -4,14 +4,17 @@ import difflib
 import io
 import os
 import sys
-from collections.abc import Callable, Sequence
-from typing import Any
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
-from core import MarketError
+from core import MarketError, MarketWarning
 from core.cli import demonstrations, markets, trading
+from core.cli.output import print_notes
 from core.support.errors import excerpt
 
 REFUSED = 2
@@ -60,9 +63,36 @@ for _name, _function in COMMANDS.items():
     app.command(_name, cls=_Command)(_function)
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib import metadata  # It would slow every command.
+
+        print(f"clum {metadata.version('clum')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    """They are held back until the command has succeeded, so that a refusal stays one line."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MarketWarning)
+        yield
+    print_notes(str(warning.message) for warning in caught)
+
+
 def run(arguments: Sequence[str]) -> int:
     try:
-        status = app(list(arguments) or ["--help"], prog_name="clum", standalone_mode=False)
+        with _warnings_as_notes():
+            status = app(list(arguments) or ["--help"], prog_name="clum", standalone_mode=False)
     except MarketError as error:
         return _fail(str(error), REFUSED)
     except typer.TyperException as error:

@@ -1,33 +1,20 @@
 """The commands that make, fill, show and close a market."""
 
+import math
 import sys
-from contextlib import closing
+from decimal import Decimal
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from core import MarketError
-from core.cli.arguments import AsJson, File, opened
-from core.cli.output import price_text, print_facts, print_json, print_notes, print_table, progress_bar
-from core.cli.showing import print_state, status_of
-from core.formats import spreadsheet
-from core.formats.exporting import market_sheets, trade_rows
-from core.formats.importing import ImportOptions, read_batch
-from core.formats.store import LiveMarket
-from core.kinds.events.space import EventSpace
-from core.kinds.name_list import quoted
-from core.kinds.names.notation import OTHER
-from core.kinds.names.space import NamedSpace
-from core.kinds.ranges.space import RangeSpace
-from core.ledger.entries import Addition, Resolution, Trade
-from core.ledger.journal import described, undone
-from core.ledger.orders import DEFAULT_TRADER, NewOutcome
-from core.ledger.quotes import Pricer
-from core.ledger.state import State
-from core.ledger.terms import Terms
-from core.makers.book import Space
-from core.support.units import money_text
+from core import Market, MarketError
+from core.cli.arguments import AsJson, File
+from core.cli.output import details_text, print_facts, print_json, print_notes, print_table, progress_bar
+from core.support.text import DEFAULT_TRADER, quoted
+from core.support.units import millionths, money_text
+
+POSITIONS_SHOWN = 12
 
 
 def new(
@@ -55,19 +42,24 @@ def new(
         raise MarketError("give exactly one of --range, --events and --outcomes")
     if (tick is not None and value_range is None) or (is_open and outcomes is None):
         raise MarketError("--tick goes only with --range, and --open only with --outcomes")
-    space: Space
+    terms: dict[str, Any] = {
+        "liquidity": liquidity,
+        "prior": prior,
+        "lot": lot,
+        "fee": fee,
+        "cash": cash,
+        "title": title,
+    }
     if value_range is not None:
-        space = RangeSpace.checked(*value_range, "1" if tick is None else tick, prior)
+        market = Market.over_range(*value_range, tick="1" if tick is None else tick, unit=unit, **terms)
+    elif events is not None:
+        market = Market.over_events(events, **terms)
     else:
-        space = (
-            EventSpace.checked(events, prior)
-            if events is not None
-            else NamedSpace.checked(outcomes or "", is_open, prior)
-        )
-    terms = Terms.checked(space, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, unit=unit)
-    with closing(LiveMarket(State.opened(terms))) as market:
+        market = Market.over_outcomes(outcomes or "", open=is_open, **terms)
+    with market:
         market.save_as(file)
-    print_state(market.state, file.name, as_json)
+        print_notes(["only a range has a unit, so --unit was not used"] if unit and value_range is None else [])
+        _print_market(market, as_json)
 
 
 def add_outcome(
@@ -77,14 +69,15 @@ def add_outcome(
     as_json: AsJson = False,
 ) -> None:
     """Split a new name from Other. Whoever holds Other holds it too."""
-    with opened(file) as market:
-        state = market.add_outcome(NewOutcome(name, share))
-    added = state.additions[-1][1].name
-    price, other = (Pricer(state, state.security(text)).price for text in (quoted(added), OTHER))
-    if as_json:
-        print_json({"name": added, "price": price.value, "other_price": other.value, "outcomes": str(state.space.size)})
-    else:
-        print_facts({"Added": added, "Its price": price_text(price), "Other's price": price_text(other)})
+    with Market.open(file) as market:
+        market.add_outcome(name, share)
+        added = name.strip()
+        if as_json:
+            prices = {"price": market.price(quoted(added)), "other_price": market.price("Other")}
+            print_json({"name": added, **prices, "outcomes": str(market.report()["outcomes"])})
+        else:
+            price, other = (details_text(market.price_details(text)) for text in (quoted(added), "Other"))
+            print_facts({"Added": added, "Its price": price, "Other's price": other})
 
 
 def import_trades(
@@ -96,17 +89,28 @@ def import_trades(
     encoding: Annotated[str | None, Option(metavar="NAME", help="Such as cp1251, if names come out wrong.")] = None,
     decimal: Annotated[str | None, Option(metavar="point|comma", help="Settles what 1,234 means.")] = None,
     dates: Annotated[str | None, Option(metavar="day-first|month-first", help="Settles what 5/6/2025 means.")] = None,
+    order: Annotated[str | None, Option(metavar="file|time", help="The order in which to trade the rows.")] = None,
+    rounds: Annotated[bool, Option("--round", help="Round shares to whole lots, and skip zeros.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Make all the trades in a file, or none of them."""
-    with opened(file) as market, progress_bar("Importing") as progress:
-        batch = read_batch(trades, ImportOptions(event, follow_prices, trader, encoding, decimal, dates))
-        imported = market.import_batch(batch, progress)
-    print_notes(batch.notes)
+    with Market.open(file) as market, progress_bar("Importing"):
+        imported = market.import_trades(
+            trades,
+            event=event,
+            follow_prices=follow_prices,
+            trader=trader,
+            encoding=encoding,
+            decimal=decimal,
+            dates=dates,
+            order=order,
+            round=rounds,
+        )
+    total = market.report()["trades"]
     if as_json:
-        print_json({"imported": imported, "trades": len(market.state.trades)})
+        print_json({"imported": imported, "trades": total})
     else:
-        print(f"Imported {imported:,} trade{'s' * (imported != 1)}; the market has {len(market.state.trades):,}.")
+        print(f"Imported {imported:,} trade{'s' * (imported != 1)}; the market has {total:,}.")
 
 
 def export(
@@ -114,18 +118,14 @@ def export(
     output: Annotated[Path | None, Option(metavar="OUT", help="A new .csv, or an .xlsx with the results too.")] = None,
 ) -> None:
     """Print the trade list, as CSV that import reads back."""
-    with opened(file) as market:
-        if output is None:
-            spreadsheet.write_csv(trade_rows(market.state), sys.stdout)
-        else:
-            spreadsheet.save(market_sheets(market.state), output, overwrite=False)
+    with Market.open(file) as market:
+        market.export(sys.stdout if output is None else output)
 
 
 def show(file: File, as_json: AsJson = False) -> None:
     """Print the market's state and its traders."""
-    with opened(file) as market:
-        state = market.state
-    print_state(state, file.name, as_json)
+    with Market.open(file) as market:
+        _print_market(market, as_json)
 
 
 def resolve(
@@ -139,27 +139,62 @@ def resolve(
     """Pay every position and close the market."""
     if void == (result is not None):
         raise MarketError("give either the result or --void")
-    with opened(file) as market:
-        state = market.resolve(result)
-    assert state.settlement is not None
-    payouts = {trader: money_text(amount) for trader, amount in state.settlement.payouts.items()}
-    maker_profit = money_text(state.settlement.maker_profit)
+    with Market.open(file) as market:
+        payouts = market.void() if result is None else market.resolve(result)
+    report = market.report()
     if as_json:
-        print_json({"payouts": payouts, "maker_profit": maker_profit})
+        print_json({"payouts": payouts, "maker_profit": report["maker_profit"]})
         return
-    print_facts({"Status": status_of(state), "Maker's profit": maker_profit})
+    print_facts(
+        {
+            "Status": "void" if void else f"settled on {report['result']}",
+            "Maker's profit": f"{report['maker_profit']:f}",
+        }
+    )
     if payouts:
-        rows = ((name, paid, money_text(state.accounts[name].realised)) for name, paid in payouts.items())
-        print_table(("Trader", "Paid", "Profit"), rows)
+        starting_cash = millionths(market.terms["cash"] or 0, "cash")
+        rows = (
+            (name, *_received_and_paid(paid), money_text(millionths(market.cash(name), "cash") - starting_cash))
+            for name, paid in payouts.items()
+        )
+        print_table(("Trader", *(("Gets back", "Gives back") if void else ("Receives", "Pays")), "Profit"), rows)
 
 
-def undo(file: File, as_json: AsJson = False) -> None:
+def undo(
+    file: File,
+    whole: Annotated[bool, Option("--whole", help="All of the import or simulation that it was part of.")] = False,
+    as_json: AsJson = False,
+) -> None:
     """Take back the last trade, added name or settlement. The file keeps the record of it."""
-    with opened(file) as market:
-        state = market.undo()
-    *_, (event, _) = undone(state.journal)
+    with Market.open(file) as market:
+        undone = market.undo(whole=whole)
     if as_json:
-        kinds = {Trade: "trade", Addition: "outcome", Resolution: "settlement"}
-        print_json({"undone": kinds[type(event)], "trades": len(state.trades)})
+        print_json({"undone": undone.kind, "trades": market.report()["trades"]})
     else:
-        print(f"Took back {described(event, state)}.")
+        print(f"Took back {undone.description}.")
+
+
+def _received_and_paid(payout: Decimal) -> tuple[str, str]:
+    return ("", f"{payout.copy_abs():f}") if payout < 0 else (f"{payout:f}", "")
+
+
+def _print_market(market: Market, as_json: bool) -> None:
+    report = market.report()
+    if as_json:
+        counts = {
+            name: "infinite" if report[name] == math.inf else str(report[name]) for name in ("outcomes", "s_qmax")
+        }
+        print_json(report | counts)
+        return
+    print(market)
+    if report["traders"]:
+        rows = (
+            (name, _positions_text(own["positions"]), f"{own['cash']:f}") for name, own in report["traders"].items()
+        )
+        print_table(("Trader", "Positions", "Cash"), rows, text_columns=2)
+
+
+def _positions_text(positions: dict[str, Decimal]) -> str:
+    lines = [f"{shares:f} of {security}" for security, shares in positions.items()]
+    more = len(lines) - POSITIONS_SHOWN
+    return "\n".join(lines[:POSITIONS_SHOWN] + [f"and {more:,} more (--json lists them)"] * (more > 0))

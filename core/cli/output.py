@@ -6,28 +6,29 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from core.ledger.batch import Progress
-from core.makers.curve import Price
+from core.ledger.results import PriceDetails
+from core.support.interruption import watched_by
+from core.support.text import aligned
 from core.support.units import small_number_text
 
 
-def price_text(price: Price) -> str:
-    text = (
-        small_number_text(price.log)
-        if price.value < 1e-300 and math.isfinite(price.log) and price.value >= 0
-        else f"{price.value:.6g}"
-    )
-    return text if price.error is None else f"{text} (estimate, ± {price.error:.2g})"
+def price_text(price: float, log_price: float, error: float | None = None) -> str:
+    """`error` is given for an estimate."""
+    text = small_number_text(log_price) if 0 <= price < 1e-300 and math.isfinite(log_price) else f"{price:.6g}"
+    return text if error is None else f"{text} (estimate, ± {error:.2g})"
+
+
+def details_text(found: PriceDetails) -> str:
+    return price_text(found.price, found.log_price, None if found.exact else found.error)
 
 
 def print_json(report: Mapping[str, object]) -> None:
-    print(json.dumps(report, allow_nan=False))
+    """Money and shares are written as strings, which are exact at any size."""
+    print(json.dumps(report, allow_nan=False, default=lambda amount: f"{amount:f}"))
 
 
 def print_facts(facts: Mapping[str, object]) -> None:
-    width = max(map(len, facts))
-    for name, value in facts.items():
-        print(f"{name:{width}}  {value}")
+    print(aligned(facts))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:
@@ -51,13 +52,15 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Progress | None]:
+def progress_bar(description: str) -> Iterator[None]:
+    """Shows the engine's checkpoints, if a person is watching."""
     if not sys.stderr.isatty():
-        yield None
+        yield
         return
     from rich import progress
     from rich.console import Console
 
     with progress.Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        with watched_by(lambda done, total: bar.update(task, completed=done, total=total) if total else None):
+            yield

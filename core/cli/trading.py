@@ -4,12 +4,24 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from core import MarketError
-from core.cli.arguments import AsJson, File, SecurityText, SpendCash, TargetPrice, Trader, opened
-from core.cli.output import price_text, print_facts, print_json, print_notes, progress_bar
-from core.ledger.orders import DEFAULT_TRADER, Order, Shares, Size, ToPrice, WholePosition, size_from
-from core.ledger.quotes import Offer, Pricer
-from core.support.units import decimal_text, exact, money_text
+from core import Market, MarketError, Quote
+from core.cli.arguments import AsJson, File, SecurityText, SpendCash, TargetPrice, Trader
+from core.cli.output import details_text, price_text, print_facts, print_json, print_notes, progress_bar
+from core.support.text import DEFAULT_TRADER
+
+PRICE_KEYS = ("security", "price", "exact", "error")
+QUOTE_KEYS = (
+    "security",
+    "shares",
+    "cost",
+    "fee",
+    "price",
+    "price_after",
+    "exact",
+    "error",
+    "cost_error",
+    "switch_charge",
+)
 
 
 def quote(
@@ -19,23 +31,23 @@ def quote(
     sell: Annotated[str | None, Option(metavar="N", help="Shares to sell.")] = None,
     spend: SpendCash = None,
     to_price: TargetPrice = None,
+    trader: Trader = DEFAULT_TRADER,
     as_json: AsJson = False,
 ) -> None:
     """Price a security, or a trade in it. Nothing changes."""
-    if sum(option is not None for option in (buy, sell, spend, to_price)) > 1:
+    if (sizes := sum(option is not None for option in (buy, sell, spend, to_price))) > 1:
         raise MarketError("give only one of --buy, --sell, --spend and --to-price")
-    with opened(file) as market:
-        pricer = Pricer(market.state, market.state.security(security))
-    shares = _signed(buy, 1) or _signed(sell, -1)
-    if (shares, spend, to_price) != (None, None, None):
-        _print_offer(pricer.offer(size_from(shares, spend, to_price)), ("Buy", "Sell"), as_json)
-    elif as_json:
-        price, is_exact = pricer.price, pricer.state.is_exact
-        print_json(
-            {"security": pricer.security.text, "price": price.value, "exact": is_exact, "error": price.error or 0.0}
-        )
+    with Market.open(file) as market:
+        if sizes:
+            side, shares = ("buy", buy) if buy is not None else ("sell", sell) if sell is not None else (None, None)
+            terms = market.quote(security, shares, spend=spend, to_price=to_price, side=side, trader=trader)
+            _print_quote(terms, ("Buy", "Sell"), as_json)
+            return
+        found = market.price_details(security)
+    if as_json:
+        print_json({key: getattr(found, key) for key in PRICE_KEYS})
     else:
-        print_facts({"Security": pricer.security.text, "Price": price_text(pricer.price)})
+        print_facts({"Security": found.security, "Price": details_text(found)})
 
 
 def buy(
@@ -51,7 +63,11 @@ def buy(
     as_json: AsJson = False,
 ) -> None:
     """Buy shares of a security. Each pays 1 if the result is in it."""
-    _trade(file, Order(security, _size(1, shares, spend, to_price), trader, max_cost=max_cost), as_json)
+    with Market.open(file) as market, progress_bar("Trading"):
+        made = market.trade(
+            security, shares, spend=spend, to_price=to_price, side="buy", trader=trader, max_cost=max_cost
+        )
+    _print_quote(made, ("Bought", "Sold"), as_json)
 
 
 def sell(
@@ -66,51 +82,28 @@ def sell(
     """Sell shares of a security. Selling more than is held is a short sale."""
     if (shares is None) == (to_price is None):
         raise MarketError("give exactly one of: a number of shares, 'all', or --to-price")
-    _trade(file, Order(security, _size(-1, shares, None, to_price), trader, min_proceeds=min_proceeds), as_json)
+    with Market.open(file) as market, progress_bar("Trading"):
+        made = market.trade(security, shares, to_price=to_price, side="sell", trader=trader, min_proceeds=min_proceeds)
+    _print_quote(made, ("Bought", "Sold"), as_json)
 
 
-def _signed(shares: str | None, side: int) -> str | None:
-    if shares is None:
-        return None
-    amount = exact(shares, "the quantity")
-    if amount < 0:
-        raise MarketError(f"the quantity must be above 0, not {shares}; buy and sell give the direction")
-    return decimal_text(side * amount)
-
-
-def _size(side: int, shares: str | None, spend: str | None, to_price: str | None) -> Size:
-    match size_from(shares, spend, to_price):
-        case Shares(str(amount)):
-            return WholePosition(side) if amount.strip().lower() == "all" else Shares(str(_signed(amount, side)))
-        case ToPrice(target):
-            return ToPrice(target, side)
-        case size:
-            return size
-
-
-def _trade(file: File, order: Order, as_json: bool) -> None:
-    with opened(file) as market, progress_bar("Trading"):
-        offer = market.trade(order)
-    _print_offer(offer, ("Bought", "Sold"), as_json)
-
-
-def _print_offer(offer: Offer, verbs: tuple[str, str], as_json: bool) -> None:
-    terms = offer.as_quote()
-    if offer.pricer.sampling is not None:
-        print_notes(
-            ["this trade makes the market too interconnected to price exactly; from it on, prices are estimates"]
-        )
+def _print_quote(terms: Quote, verbs: tuple[str, str], as_json: bool) -> None:
+    print_notes(terms.notes)
     if as_json:
-        amounts = {name: f"{getattr(terms, name):f}" for name in ("shares", "cost", "fee", "cost_error")}
-        print_json(vars(terms) | amounts)
+        print_json({key: getattr(terms, key) for key in QUOTE_KEYS})
         return
-    selling = offer.lots < 0
-    fee = f" (fee {money_text(offer.fee)} included)" if offer.fee else ""
-    doubt = "" if terms.exact else f" (an estimate, within {terms.cost_error:f} of the exact curve)"
+    selling, error = terms.shares < 0, None if terms.exact else terms.error
+    cash = terms.cost.copy_negate() if selling and terms.cost else terms.cost
+    fee = f" (fee {terms.fee:f} included)" if terms.fee else ""
+    estimate = "" if terms.exact else f" (an estimate, within {terms.cost_error:f} of the exact curve)"
+    before, after = (
+        price_text(terms.price, terms.log_price, error),
+        price_text(terms.price_after, terms.log_price_after, error),
+    )
     print_facts(
         {
             verbs[selling]: f"{terms.shares.copy_abs():f} of {terms.security}",
-            "Proceeds" if selling else "Cost": money_text(-offer.total if selling else offer.total) + fee + doubt,
-            "Price": f"{price_text(offer.pricer.price)} -> {price_text(offer.price_after)}",
+            "Proceeds" if selling else "Cost": f"{cash:f}{fee}{estimate}",
+            "Price": f"{before} -> {after}",
         }
     )

@@ -6,7 +6,8 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from core.formats.numbers import plain_text
-from core.ledger.entries import time_text
+from core.ledger.entry import time_text
+from core.support.arguments import checked_choice
 from core.support.errors import MarketError, excerpt
 
 DATE_ORDERS = {"day-first": True, "month-first": False}
@@ -24,10 +25,9 @@ class TimeReader:
     """`05/06/2025` can be read two ways. The column's other dates decide, or the user does; it is never guessed."""
 
     def __init__(self, cells: Iterable[str], order: str | None) -> None:
-        if order is not None and order not in DATE_ORDERS:
-            raise MarketError(f"dates are 'day-first' or 'month-first', not {excerpt(order)}", field="dates")
+        chosen = checked_choice(order, DATE_ORDERS, "dates")
         shown = {found for cell in cells if (found := _shows_day_first(cell)) is not None}
-        self._day_first = DATE_ORDERS[order] if order else shown.pop() if len(shown) == 1 else None
+        self._day_first = chosen if chosen is not None else shown.pop() if len(shown) == 1 else None
 
     def text(self, cell: str) -> str | None:
         """The time in the journal's spelling, or None for an empty cell."""

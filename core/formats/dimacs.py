@@ -5,16 +5,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from core.formats.files import check_row_count, decode, line_count, memory_errors, read_bytes
-from core.paper.reduction.formula import MOST_CLAUSES, MOST_VARIABLES, Clause, Formula, parse_typed
+from core.paper.reduction.formula import MAX_CLAUSES, MAX_VARIABLES, Clause, Formula, parse_typed
 from core.support.errors import MarketError, excerpt, located
 
-MOST_LITERALS = 2_500_000
+MAX_LITERALS = 2_500_000
 
 _HEADER = re.compile(r"p\s+([wp]?cnf)\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([0-9]{1,18}))?", re.IGNORECASE)
 # The model counting competition's headers. MaxSAT and others use them too, for clauses that begin with a weight, so
 # they are taken only with the lines that the competition's files have.
 _LINE_NEEDED_BY = {"wcnf": re.compile(r"\nw\s+-?[0-9]"), "pcnf": re.compile(r"\nvp\s+[0-9]")}
+_SHOWN_VARIABLES = re.compile(r"\nc\s+(p\s+show|ind)\s+[0-9]|\nc\s+t\s+pw?mc\b")
+_GRAPH_HEADER = re.compile(r"\n[^\S\n]*+p\s+(edges?|col|tw|sp|max|min)\s+[0-9]+\s+[0-9]", re.IGNORECASE)
 _WORD = re.compile(r"\S+")
+_NOT_A_COMMENT = re.compile(r"^[^\S\n]*+(?!c[^\S\n]*+(?:$|(?<=\s)(?!or\b|and\b)\w)|#)\S", re.MULTILINE)
 _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")
 _OTHER_QUESTION = re.compile(r"c\s+(p\s+(show|weight)|ind)\s+-?[0-9]|c\s+t\s+(wmc|pmc|pwmc|wpmc)\b|(w|vp)\s+-?[0-9]")
 _LOOKS_LIKE_DIMACS = re.compile(r"\n[^\S\n]*+([pP]\s+(?i:[wp]?cnf)\b|[-−]?[0-9])")
@@ -24,9 +27,14 @@ def read_formula_text(path: Path) -> str:
     data = read_bytes(path)
     with located(str(path)):
         try:
-            return decode(data)
+            text = decode(data)
         except MarketError:  # Only comments hold anything but ASCII, so their encoding does not matter.
-            return decode(data, "latin-1")
+            text = decode(data, "latin-1")
+        if not text.strip():
+            raise MarketError("the file is empty")
+        if not _NOT_A_COMMENT.search(text):
+            raise MarketError("the file is empty but for comments")
+        return text
 
 
 def read_formula(path: Path) -> Formula:
@@ -39,6 +47,8 @@ def read_formula(path: Path) -> Formula:
 def parse_formula(text: str) -> Formula:
     """DIMACS, or clauses typed with names."""
     check_row_count(line_count(text))
+    if _GRAPH_HEADER.search("\n" + text):
+        raise MarketError("this is a graph, not CNF; write each edge as a clause, such as '-1 -2 0', under 'p cnf'")
     return parse_dimacs(text) if _LOOKS_LIKE_DIMACS.search("\n" + text) else parse_typed(text)
 
 
@@ -69,9 +79,9 @@ def parse_dimacs(text: str) -> Formula:
                 else:
                     notes[f"a lone 0 after the {header[1]} declared clauses is not read as an empty clause"] = None
                 numbers_read += 1
-                if len(clauses) + bool(literals) > MOST_CLAUSES or numbers_read - len(clauses) > MOST_LITERALS:
+                if len(clauses) + bool(literals) > MAX_CLAUSES or numbers_read - len(clauses) > MAX_LITERALS:
                     raise MarketError(
-                        f"a formula can have at most {MOST_CLAUSES:,} clauses and {MOST_LITERALS:,} literals"
+                        f"a formula can have at most {MAX_CLAUSES:,} clauses and {MAX_LITERALS:,} literals"
                     )
     if header is None:
         raise MarketError("there is no header, which reads 'p cnf VARIABLES CLAUSES'")
@@ -87,14 +97,14 @@ def _header(line: str, text: str, *, already: bool) -> tuple[int, int]:
     kind = match[1].lower() if match else ""
     if (
         match is None
-        or (kind != "pcnf" and int(match[4] or 0))
+        or (kind != "pcnf" and int(match[4] or 0) and not (kind == "cnf" and _SHOWN_VARIABLES.search("\n" + text)))
         or (kind in _LINE_NEEDED_BY and not _LINE_NEEDED_BY[kind].search(text))
     ):
         raise MarketError(f"the header must read 'p cnf VARIABLES CLAUSES', not {excerpt(line)}")
     if already:
         raise MarketError("there is a second header; a file holds one formula")
-    if int(match[2]) > MOST_VARIABLES:
-        raise MarketError(f"a formula can have at most {MOST_VARIABLES:,} variables")
+    if int(match[2]) > MAX_VARIABLES:
+        raise MarketError(f"a formula can have at most {MAX_VARIABLES:,} variables")
     return int(match[2]), int(match[3])
 
 

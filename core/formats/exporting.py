@@ -1,14 +1,14 @@
 """A market as tables: the trade list that an import reads back, and the results."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from core.formats.listed import OPENING_TRADER
 from core.formats.spreadsheet import Cell, Sheet
+from core.ledger.entries.addition import Addition
+from core.ledger.entries.trade import Trade
 from core.ledger.state import State
-from core.ledger.valuation import holdings, leaderboard
+from core.ledger.valuation import leaderboard, prices_after_trades, valued_positions
 from core.support.units import as_decimal
-
-OPENING_TRADER = "Opening state"
 
 
 def market_sheets(state: State) -> dict[str, Sheet]:
@@ -16,27 +16,19 @@ def market_sheets(state: State) -> dict[str, Sheet]:
 
 
 def trade_rows(state: State) -> Iterator[Sequence[Cell]]:
-    """`cost` includes the fee. An import ignores both, and prices each trade again. Added names have rows too."""
-    lot, additions = state.terms.lot, defaultdict(list)
-    for trades_before, addition in state.additions:
-        additions[trades_before].append((addition.time, *[None] * 5, addition.name, addition.share))
-    blanks = (None, None) if additions else ()
-    yield (
-        "time",
-        "trader",
-        "security",
-        "shares",
-        "cost",
-        "fee",
-        *(("new outcome", "part of other") if additions else ()),
-    )
+    """`cost` includes the fee. Each added name has a row in its place, with two more columns."""
+    lot, entries, prices = state.terms.lot, state.history.entries, prices_after_trades(state)
+    name_headings = ("new outcome", "part of other") if any(isinstance(entry, Addition) for entry in entries) else ()
+    blanks = (None,) * len(name_headings)
+    yield "time", "trader", "security", "shares", "cost", "fee", *name_headings, "price_after"
     for security, lots in state.opening.contents():
-        yield None, OPENING_TRADER, security, as_decimal(lots * lot), None, None, *blanks
-    yield from additions.get(0, ())
-    for number, trade in enumerate(state.trades, 1):
-        amounts = map(as_decimal, (trade.lots * lot, trade.total, trade.fee))
-        yield trade.time, trade.trader, trade.security.text, *amounts, *blanks
-        yield from additions.get(number, ())
+        yield None, OPENING_TRADER, security, as_decimal(lots * lot), None, None, *blanks, None
+    for entry in entries:
+        if isinstance(entry, Trade):
+            amounts = map(as_decimal, (entry.lots * lot, entry.total, entry.fee))
+            yield entry.time, entry.trader, entry.security.text, *amounts, *blanks, next(prices)
+        elif isinstance(entry, Addition):
+            yield entry.time, *[None] * 5, entry.name, entry.share, None
 
 
 def _trader_rows(state: State) -> Iterator[Sequence[Cell]]:
@@ -50,6 +42,6 @@ def _trader_rows(state: State) -> Iterator[Sequence[Cell]]:
 def _position_rows(state: State) -> Iterator[Sequence[Cell]]:
     yield "trader", "holding", "held", "cost", "value", "value if sold", "price"
     for trader in sorted(state.accounts):
-        for position, price, value, if_sold in holdings(state, trader):
+        for position, price, value, if_sold in valued_positions(state, trader):
             amounts = map(as_decimal, (position.lots * state.terms.lot, position.basis, value, if_sold))
             yield trader, state.space.spelling(position.security), *amounts, price.value

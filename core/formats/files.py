@@ -13,7 +13,7 @@ from pathlib import Path
 from core.support.errors import MarketError, excerpt
 
 LARGEST_FILE = 256 * 2**20
-MOST_ROWS = 2_000_000
+MAX_ROWS = 2_000_000
 
 # Four accented letters in a row, or a UTF-8 accent or punctuation mark.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
@@ -68,8 +68,8 @@ def _or_in_use() -> str:
 
 
 def check_row_count(rows: int) -> None:
-    if rows > MOST_ROWS:
-        raise MarketError(f"a file can have at most {MOST_ROWS:,} rows")
+    if rows > MAX_ROWS:
+        raise MarketError(f"a file can have at most {MAX_ROWS:,} rows")
 
 
 def line_count(text: str) -> int:
@@ -88,6 +88,8 @@ def read_bytes(path: Path) -> bytes:
 @memory_errors()
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Text, by its byte-order mark, or else as strict UTF-8, or else as Windows-1252. Line endings become `\\n`."""
+    if encoding is not None and (not isinstance(encoding, str) or not encoding.isprintable()):
+        raise MarketError(f"the encoding is a name such as 'cp1251', not {excerpt(encoding)}", field="encoding")
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
         try:

@@ -1,15 +1,22 @@
-"""Reads any file of trades as a batch of orders. The file's contents, not its name, say what it is."""
+"""Reads any file of trades, and prices it on a market. The file's contents, not its name, say what it is."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+import zlib
+from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from pathlib import Path
+from typing import cast
 
 from core.formats import kalshi, trade_list
+from core.formats.batch import Batch
 from core.formats.files import decode, memory_errors, read_bytes
-from core.formats.tables import Layout, Table, text_table, workbook_table
-from core.ledger.batch import Batch
-from core.ledger.orders import DEFAULT_TRADER, NewOutcome, Order
+from core.formats.kalshi_event import Bracket, read_brackets
+from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedTrade, by_time
+from core.formats.tables import Layout, Table, text_table
+from core.formats.workbook import workbook_table
+from core.kinds.space import Space
+from core.ledger.draft import Draft
+from core.ledger.state import State
 from core.support.collector import collector_paused
 from core.support.errors import MarketError, blamed_on, located
 
@@ -21,48 +28,67 @@ _LAYOUT = Layout(
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-@dataclass(frozen=True)
-class ImportOptions:
-    event: Path | None = None
-    follow_prices: bool = False
-    trader: str = DEFAULT_TRADER
-    """For rows that name none."""
-    encoding: str | None = None
-    decimal: str | None = None
-    dates: str | None = None
+def draft_import(path: Path, options: ImportOptions, state: State) -> Draft:
+    state.require_open()
+    return read_batch(path, options, state.space).draft(state)
 
 
 @collector_paused()
-def read_batch(path: Path, options: ImportOptions) -> Batch:
+def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
     data = read_bytes(path)
-    securities = None if options.event is None else _event_brackets(options.event)
-    notes: list[str] = []
-    orders: Sequence[tuple[str, Order | NewOutcome]]
+    brackets = None if options.event is None else _event_brackets(options.event)
+    rows: Sequence[Listed]
     with located(str(path)), memory_errors():
         table = _table(data, options.encoding)
-        if kalshi.is_kalshi(table.columns) and (securities or not trade_list.is_trade_list(table.columns)):
-            if securities is None:
+        if kalshi.is_kalshi(table.columns) and (brackets or not trade_list.is_trade_list(table.columns)):
+            if brackets is None:
                 raise MarketError("Kalshi's trades need the event's file (--event) for their ranges", field="event")
-            orders, notes = kalshi.kalshi_orders(
-                table,
-                securities,
-                options.trader,
-                follow_prices=options.follow_prices,
-                decimal=options.decimal,
-                dates=options.dates,
-            )
-        elif securities or options.follow_prices:
+            rows, notes = kalshi.read_kalshi_trades(_only(table, kalshi.ALIASES), brackets, space, options)
+            opening = []
+        elif brackets or options.follow_prices:
             raise MarketError("an event file and following prices are only for Kalshi's trades", field="event")
         else:
-            orders = trade_list.trade_list_orders(table, options.trader, options.decimal, options.dates)
-    return Batch(str(path), orders, tuple(notes))
+            rows, notes = trade_list.read_trade_list(_only(table, trade_list.ALIASES), space, options)
+            opening = list(takewhile(_is_opening, rows))
+            rows = rows[len(opening) :]
+            if options.in_time_order:
+                with blamed_on("order"):
+                    rows = by_time(rows)
+            elif options.in_time_order is None:
+                notes += _order_note(rows)
+    fingerprint = f"{len(data)}:{zlib.crc32(data):08x}"
+    return Batch(
+        path, fingerprint, cast(list[ListedTrade], opening), rows, notes, options, is_venues=brackets is not None
+    )
 
 
-def _event_brackets(path: Path) -> dict[str, str]:
+def _only(table: Table, aliases: Mapping[str, str]) -> Table:
+    """The columns that only another reader knows are unknown to this one."""
+    others = table.columns - set(aliases.values())
+    return table._replace(
+        columns=table.columns - others, unknown={name: name for name in sorted(others)} | dict(table.unknown)
+    )
+
+
+def _is_opening(row: Listed) -> bool:
+    return isinstance(row, ListedTrade) and row.trader == OPENING_TRADER and row.time is None
+
+
+def _order_note(rows: Sequence[Listed]) -> list[str]:
+    times = [row.time for row in rows if row.time]
+    if times == sorted(times):
+        return []
+    found = "newest first" if times == sorted(times, reverse=True) else "not in order of time"
+    return [
+        f"the rows are {found}, and are traded as they stand; put them in time order (--order time) if that is wrong"
+    ]
+
+
+def _event_brackets(path: Path) -> dict[str, Bracket]:
     with blamed_on("event"):
         data = read_bytes(path)
         with located(str(path)):
-            return kalshi.brackets(decode(data))
+            return read_brackets(decode(data))
 
 
 def _table(data: bytes, encoding: str | None) -> Table:

@@ -11,23 +11,23 @@ import sqlite3
 import stat
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from core.formats.database import LOCK_WAIT_SECONDS, connect, damaged, database_errors
 from core.formats.files import file_errors, replacing
-from core.formats.rows import Row, event_row, events_from_rows
-from core.kinds.registry import space_from
-from core.ledger.entries import Event
-from core.ledger.journal import replayed
+from core.formats.rows import new_state, record_row, terms_text, with_rows
+from core.ledger.entry import Row
+from core.ledger.history import JournalRecord
 from core.ledger.state import State
-from core.ledger.terms import Terms
 from core.support.collector import collector_paused
-from core.support.errors import MarketError, UnavailableError
+from core.support.errors import BusyError, FileChangedError, MarketError, UnavailableError
 
 APPLICATION_ID = int.from_bytes(b"CLUM")
-FORMAT_VERSION = 1
-LOCK_WAIT_SECONDS = 10.0
+FORMAT_VERSION = 2
+ROWS_DIGESTED_AT_ONCE = 50_000
 
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
@@ -41,43 +41,72 @@ CREATE TABLE events (
 """
 
 
-class FileBusyError(MarketError):
-    """Another program holds the file's lock."""
+_ROWS_AS_TEXT = """
+SELECT CAST(group_concat(text, '') AS BLOB) FROM (
+    SELECT printf('%d|%s|%s|%s|%s|%d|%s|%s|%s|%d|', number, kind, time, trader, subject, lots, cost, fee, detail, checksum)
+    AS text FROM events WHERE number > ? AND number <= ? ORDER BY number
+)
+"""
+_TERMS_AS_TEXT = """
+SELECT CAST(terms || coalesce((SELECT group_concat(security || '|' || lots) FROM opening), '') AS BLOB) FROM market
+"""
+
+
+class _Known(NamedTuple):
+    """The part of the file that has been read, or written, by this program."""
+
+    rows: int
+    digest: int
+    """Of the terms and of every one of those rows."""
+    ends: tuple[Any, ...]
+    """The checksums of the terms and of the last row, which are quick to look at again."""
 
 
 class MarketFile:
-    """An open market file. It may be handed from one thread to another, but not shared by two."""
+    """An open market file, which notices if the history that it has read is changed under it.
+
+    Threads: it may be handed from one thread to another, but not shared by two.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self._patience = LOCK_WAIT_SECONDS
+        self.path, self._full_path = path, path.absolute()
+        self._lock_wait = LOCK_WAIT_SECONDS
+        self._known = _Known(0, 0, ())
+        self._is_vouched_for = True
+        """False from when another program touches the file until its history has been compared with `_known`."""
         # Only SQLite may open the file: closing any other descriptor would drop this process's locks on it.
         with file_errors(path):
             if not stat.S_ISREG(path.stat().st_mode) or not os.access(path, os.R_OK):
                 raise OSError(errno.EACCES, "")
-        with _database_errors(path):
-            # The mode keeps SQLite from creating a file that has just been removed. It refuses the host
-            # that `as_uri` would give a Windows share.
-            self._connection = _connect(f"file:{quote(bytes(path.resolve()), safe='')}?mode=rw", uri=True)
+        self._stamp = self._current_stamp()
+        self._connection = self._connect()
 
     @staticmethod
     def create(path: Path, state: State, *, overwrite: bool) -> "MarketFile":
         """Write a whole market. The file appears complete, or not at all."""
         with replacing(path, overwrite=overwrite) as draft:
-            with _database_errors(path), closing(_connect(str(draft))) as connection:
+            with database_errors(path), closing(connect(str(draft))) as connection:
                 connection.executescript(f"PRAGMA journal_mode = MEMORY; BEGIN; {_SCHEMA}")
-                terms = json.dumps({"space": state.space.specification(), **state.terms.specification()})
-                opening = list(state.opening.contents())
+                terms, opening = terms_text(state.terms), list(state.created_with.contents())
                 connection.executemany("INSERT INTO opening (security, lots) VALUES (?, ?)", opening)
                 connection.execute("INSERT INTO market VALUES (?, 0, ?)", (terms, _checksum((terms, opening))))
-                _insert(connection, 0, state.journal)
+                known = _known_through(connection, _insert(connection, 0, state.history.journal))
                 connection.execute("COMMIT")
             # SQLite would roll a crashed write to any earlier file of this name back into the new one.
             Path(f"{path}-journal").unlink(missing_ok=True)
-        return MarketFile(path)
+        file = MarketFile(path)
+        file._known = known
+        return file
 
     def close(self) -> None:
         self._connection.close()
+
+    def is_at(self, path: Path) -> bool:
+        return self._full_path.samefile(path)
+
+    def wait_for_locks(self, seconds: float) -> None:
+        self._lock_wait = seconds
+        self._connection.execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
 
     @collector_paused()
     def load(self) -> State:
@@ -86,67 +115,124 @@ class MarketFile:
         with self._transaction("BEGIN"):
             if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
                 raise MarketError(f"{self.path} is not a CLUM market file")
-            version = connection.execute("PRAGMA user_version").fetchone()[0]
-            if version > FORMAT_VERSION:
-                raise MarketError(f"{self.path} was saved by a newer version of CLUM (format {version}); upgrade CLUM")
+            self._check_version()
             with self._damage_errors():
                 if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
                     raise MarketError("its pages are inconsistent")
-                text, checksum = connection.execute("SELECT terms, checksum FROM market").fetchone()
+                terms, checksum = connection.execute("SELECT terms, checksum FROM market").fetchone()
                 opening = connection.execute("SELECT security, lots FROM opening ORDER BY number").fetchall()
-                if checksum != _checksum((text, opening)):
+                if checksum != _checksum((terms, opening)):
                     raise MarketError("its terms fail their checksum")
-                if connection.execute("SELECT count(*) FROM events").fetchone()[0] > self._event_count():
-                    raise MarketError("its count of events is wrong")
-        specification = json.loads(text)
-        terms = Terms.checked(space_from(specification.pop("space")), **specification)
-        return self.caught_up(State.opened(terms, ((terms.space.security(text), lots) for text, lots in opening)))
+                if connection.execute("SELECT count(*) FROM events").fetchone()[0] > self._row_count():
+                    raise MarketError("its count of entries is wrong")
+                self._known = _known_through(connection, 0)
+        return self.caught_up(new_state(terms, opening))
 
-    def events_waiting(self, state: State) -> int:
-        """How many events other programs have added since `state`. It never waits: a locked file has none yet."""
-        with _database_errors(self.path):
-            self._connection.execute("PRAGMA busy_timeout = 0")
-            try:
-                return self._event_count() - len(state.journal)
-            except FileBusyError:
-                return 0
-            finally:
-                self.wait_for_locks(self._patience)
-
-    def wait_for_locks(self, seconds: float) -> None:
-        self._patience = seconds
-        self._connection.execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
+    def has_news(self) -> bool:
+        """Whether `caught_up` has anything to look into. It never waits: a locked file has nothing yet."""
+        if not self._is_vouched_for or self._current_stamp() != self._stamp:
+            return True
+        wait = self._lock_wait
+        try:
+            self.wait_for_locks(0)
+            with database_errors(self.path):
+                return self._row_count() != self._known.rows
+        except BusyError:
+            return False
+        finally:
+            self.wait_for_locks(wait)
 
     def caught_up(self, state: State) -> State:
-        """`state` with every event that the file has gained since."""
-        known, count = len(state.journal), self._event_count()
-        if count == known:
-            return state
-        with _database_errors(self.path):
+        """`state`, which is all that was known of the file, with every record that it has gained since."""
+        with nullcontext() if self._connection.in_transaction else self._checked_transaction("BEGIN"):
+            if len(state.history.journal) != self._known.rows:  # Ctrl-C came before the last state was adopted.
+                self._known = _known_through(self._connection, len(state.history.journal))
+            known, count = self._known, self._row_count()
+            if count == known.rows:
+                return state
             query = "SELECT * FROM events WHERE number > ? AND number <= ? ORDER BY number"
-            rows = self._connection.execute(query, (known, count)).fetchall()
+            rows = self._connection.execute(query, (known.rows, count)).fetchall()
+            now_known = _known_through(self._connection, count, known)
         with self._damage_errors():
-            if len(rows) != count - known:
-                raise MarketError("events are missing from its journal")
-            return replayed(state, list(events_from_rows(_checked(rows), state)))
+            if len(rows) != count - known.rows:
+                raise MarketError("entries are missing from its journal")
+            state = with_rows(state, _checked(rows))
+        self._known = now_known
+        return state
 
-    def locked(self) -> AbstractContextManager[None]:
-        """Shut other writers out. What `append` adds inside the block is on disk when it ends, or none of it is."""
-        return self._transaction("BEGIN IMMEDIATE")
+    @contextmanager
+    def locked(self) -> Iterator[list[JournalRecord]]:
+        """Shut other writers out. What is put in the list is on disk when the block ends, or none of it is."""
+        records: list[JournalRecord] = []
+        with self._checked_transaction("BEGIN IMMEDIATE"):
+            yield records
+            if not records:
+                return
+            # Format 2 only adds kinds of row, so that number is all that an older file needs.
+            if self._check_version() < FORMAT_VERSION:
+                self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            count = _insert(self._connection, self._known.rows, records)
+            known = _known_through(self._connection, count, self._known)
+        self._known, self._stamp = known, self._current_stamp()
 
-    def append(self, known: int, events: Iterable[Event]) -> None:
-        _insert(self._connection, known, events)
+    def _connect(self) -> sqlite3.Connection:
+        # The mode keeps SQLite from creating a file that has just been removed. It refuses the host
+        # that `as_uri` would give a Windows share.
+        with database_errors(self.path):
+            return connect(
+                f"file:{quote(bytes(self._full_path.resolve()), safe='')}?mode=rw", self._lock_wait, uri=True
+            )
 
-    def _event_count(self) -> int:
-        with _database_errors(self.path):
-            row = self._connection.execute("SELECT events FROM market").fetchone()
+    def _current_stamp(self) -> tuple[int, ...] | None:
+        try:
+            found = self._full_path.stat()
+        except OSError:
+            return None
+        return found.st_dev, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+
+    @contextmanager
+    def _checked_transaction(self, begin: str) -> Iterator[None]:
+        """One in which the file is known to begin with the history that has been read."""
+        if (stamp := self._current_stamp()) is None:
+            raise FileChangedError(f"{self.path} was moved or deleted while it was open; {_SAVE_THIS_VERSION}")
+        with self._replacement_errors():
+            if stamp != self._stamp:  # The name may now be another file's.
+                old, self._connection = self._connection, self._connect()
+                self._stamp, self._is_vouched_for = stamp, False
+                old.close()
+            # A copy made within one tick of the clock can have the same stamp, and SQLite would trust its cached pages.
+            self._connection.execute("PRAGMA shrink_memory")
+        with self._transaction(begin):
+            with self._replacement_errors():
+                self._compare_history()
+            yield
+
+    def _compare_history(self) -> None:
+        known, count = self._known, self._row_count()
+        if self._is_vouched_for and count == known.rows and _ends(self._connection, count) == known.ends:
+            return
+        self._is_vouched_for = False
+        self._check_version()
+        if count < known.rows or _known_through(self._connection, known.rows) != known:
+            raise MarketError("its history differs")
+        self._is_vouched_for = True
+
+    def _check_version(self) -> int:
+        version: int = self._connection.execute("PRAGMA user_version").fetchone()[0]
+        if version > FORMAT_VERSION:
+            cause = f"was saved by a newer version of CLUM (format {version})"
+            raise UnavailableError(f"{self.path} {cause}; upgrade CLUM")
+        return version
+
+    def _row_count(self) -> int:
+        row = self._connection.execute("SELECT events FROM market").fetchone()
         if row is None or not isinstance(row[0], int):
-            raise _damaged(self.path, "its count of events is lost")
+            raise damaged(self.path, "its count of entries is lost")
         return row[0]
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[None]:
-        with _database_errors(self.path):
+        with database_errors(self.path):
             self._connection.execute(begin)
             try:
                 yield
@@ -162,68 +248,62 @@ class MarketFile:
         except UnavailableError:
             raise
         except MarketError as error:
-            raise _damaged(self.path, str(error)) from None
+            raise damaged(self.path, str(error)) from None
         except (TypeError, ValueError):
-            raise _damaged(self.path, "a record cannot be read") from None
+            raise damaged(self.path, "a record cannot be read") from None
+
+    @contextmanager
+    def _replacement_errors(self) -> Iterator[None]:
+        """A file that was sound, and now cannot be read as the same market, is not the same file."""
+        try:
+            with database_errors(self.path):
+                yield
+        except (BusyError, UnavailableError):
+            raise
+        except MarketError:
+            cause = f"{self.path} was replaced by a different version while it was open"
+            raise FileChangedError(f"{cause}; open it again to use that one, or {_SAVE_THIS_VERSION}") from None
 
 
-def _connect(name: str, *, uri: bool = False) -> sqlite3.Connection:
-    connection = sqlite3.connect(name, LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=uri)
-    try:
-        # With FULL, a power cut just after a commit can bring the rollback journal back, and undo the commit.
-        connection.execute("PRAGMA synchronous = EXTRA")
-        connection.execute("PRAGMA fullfsync = ON")  # On macOS a plain fsync stops at the drive's cache.
-    except sqlite3.Error:
-        connection.close()
-        raise
-    return connection
+_SAVE_THIS_VERSION = "save the market under a new name to keep it as it was"
 
 
-def _insert(connection: sqlite3.Connection, known: int, events: Iterable[Event]) -> None:
-    rows = ((number, *event_row(event)) for number, event in enumerate(events, known + 1))
+def _known_through(connection: sqlite3.Connection, rows: int, earlier: _Known | None = None) -> _Known:
+    """SQLite joins the rows into text, which is many times quicker than reading them one by one."""
+    done, digest, _ = earlier or (0, zlib.crc32(connection.execute(_TERMS_AS_TEXT).fetchone()[0] or b""), ())
+    for start in range(done, rows, ROWS_DIGESTED_AT_ONCE):
+        [text] = connection.execute(_ROWS_AS_TEXT, (start, min(start + ROWS_DIGESTED_AT_ONCE, rows))).fetchone()
+        if text is None:  # The count of rows is wrong, and may be vast.
+            break
+        digest = zlib.crc32(text, digest)
+    return _Known(rows, digest, _ends(connection, rows))
+
+
+def _ends(connection: sqlite3.Connection, rows: int) -> tuple[Any, ...]:
+    query = "SELECT checksum, (SELECT checksum FROM events WHERE number = ?) FROM market"
+    return tuple(connection.execute(query, (rows,)).fetchone())
+
+
+def _insert(connection: sqlite3.Connection, known: int, records: Iterable[JournalRecord]) -> int:
+    """Gives the number of rows that there then are."""
+    rows = ((number, *record_row(record)) for number, record in enumerate(records, known + 1))
     added = connection.executemany(
         "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", ((*row, _checksum(row)) for row in rows)
     ).rowcount
     connection.execute("UPDATE market SET events = ?", (known + added,))
+    return known + added
 
 
-def _checked(rows: list[Row]) -> Iterator[Row]:
+def _checked(rows: list[tuple[Any, ...]]) -> Iterator[Row]:
     """Each row is let go as it is read, which halves the memory that a large file needs."""
     rows.reverse()
     while rows:
         row = rows.pop()
         if row[-1] != _checksum(row[:-1]):
-            raise MarketError(f"event {row[0]} fails its checksum")
-        yield row[1:-1]
+            raise MarketError(f"entry {row[0]} fails its checksum")
+        yield Row._make(row[1:-1])
 
 
 def _checksum(values: tuple[object, ...]) -> int:
     """SQLite notices damage to its own structure, but not a changed digit in a record."""
     return zlib.crc32(json.dumps(values).encode())
-
-
-def _damaged(path: Path, cause: str) -> MarketError:
-    return MarketError(f"{path} is damaged ({cause}); restore it from a copy")
-
-
-@contextmanager
-def _database_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except UnicodeDecodeError:
-        raise _damaged(path, "its text cannot be read") from None
-    except sqlite3.Error as error:
-        name = getattr(error, "sqlite_errorname", "")
-        if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
-            raise FileBusyError(f"{path} is busy: another program is writing to it; try again shortly") from None
-        if name == "SQLITE_NOTADB":
-            raise MarketError(f"{path} is not a CLUM market file") from None
-        if name == "SQLITE_FULL":
-            raise MarketError(f"the disk that holds {path} is full; nothing was saved") from None
-        if name == "SQLITE_READONLY_DBMOVED":
-            raise MarketError(f"{path} was moved, replaced or deleted while open; save it under a new name") from None
-        if name.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
-            raise MarketError(f"{path} or its folder is read-only; save a copy somewhere else to trade") from None
-        if name.startswith("SQLITE_IOERR"):
-            raise MarketError(f"the disk failed or is full while using {path}; nothing was saved") from None
-        raise _damaged(path, " ".join(str(error).split())[:80]) from None

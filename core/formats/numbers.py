@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from core.formats.tables import Typed
+from core.support.arguments import checked_choice
 from core.support.errors import MarketError, excerpt
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -24,12 +25,14 @@ class NumberReader:
     """`1,234` can be read two ways. The file's other numbers decide, or the user does; it is never guessed."""
 
     def __init__(self, cells: Iterable[str], separator: str, decimal: str | None) -> None:
-        if decimal is not None and decimal not in DECIMAL_MARKS:
-            raise MarketError(f"the decimal mark is 'point' or 'comma', not {excerpt(decimal)}", field="decimal")
-        self._chosen = DECIMAL_MARKS[decimal] if decimal else None
+        self._chosen = checked_choice(decimal, DECIMAL_MARKS, "decimal")
         shown = {next(iter(readings)) for cell in set(cells) if len(readings := _readings(cell)) == 1}
         # Where the decimal mark is a comma, spreadsheets separate columns with something else.
         self._usual = shown.pop() if len(shown) == 1 else "." if separator == "," and not shown else None
+
+    @property
+    def has_decimal_point(self) -> bool:
+        return (self._chosen or self._usual) == "."
 
     def plain(self, cell: str) -> str:
         """The number with a decimal point and nothing else. Any other text is passed on, to be refused by name."""

@@ -1,61 +1,70 @@
-"""Events as rows of the market file: kind, time, trader, subject, lots, cost, fee and detail."""
+"""A market as plain values, for its file or a pickle: its terms, its starting state, and a row for each record."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from sys import intern
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
-from core.ledger.entries import Addition, Change, Event, Resolution, Trade, Undo
-from core.ledger.journal import latest_first
-from core.ledger.state import State, grown
-from core.makers.book import GrowingSpace, Sampling
+from core.kinds.registry import space_from
+from core.ledger.entries.registry import ENTRY_KINDS
+from core.ledger.entry import Entry, Row
+from core.ledger.history import Action, JournalRecord, Undo
+from core.ledger.replay import recorded
+from core.ledger.state import State
+from core.ledger.terms import Terms
 from core.support.errors import MarketError, excerpt
+from core.support.units import Lots
 
-Row = tuple[Any, ...]
-
-
-def event_row(event: Event) -> Row:
-    match event:
-        case Trade(time, trader, security, lots, cost, fee, sampling):
-            detail = None if sampling is None else json.dumps(sampling._asdict())
-            # Money is text, because millionths can outgrow SQLite's 64-bit integers.
-            return "trade", time, trader, security.text, lots, str(cost), str(fee), detail
-        case Addition(time, name, share):
-            return "add", time, None, name, None, None, None, share
-        case Resolution(time, result):
-            return "void" if result is None else "resolve", time, None, result, None, None, None, None
-        case Undo(time):
-            return "undo", time, None, None, None, None, None, None
+_KINDS = {name: kind for kind in ENTRY_KINDS for name in kind.ROW_KINDS}
 
 
-def events_from_rows(rows: Iterable[Row], state: State) -> Iterator[Event]:
-    """The events that follow `state`. Each security is read against the outcomes that there were when it was traded."""
-    space, additions, earlier = state.space, len(state.additions), latest_first(state)
-    security = cache(space.security)
-    standing: list[Change] = []
-    unread: list[Addition] = []
-    for kind, time, trader, subject, lots, cost, fee, detail in rows:
-        if unread and kind != "add":  # A run of names is added in one go, which is many times quicker.
-            space, additions, unread = grown(space, unread), additions + len(unread), []
-            security = cache(space.security)
-        event: Change
-        match kind:
-            case "trade":
-                sampling = None if detail is None else Sampling(**json.loads(detail))
-                event = Trade(time, intern(trader), security(subject), lots, int(cost), int(fee), sampling)
-            case "add":
-                unread.append(event := Addition(time, subject, detail))
-            case "resolve" | "void":
-                event = Resolution(time, subject)
-            case "undo":
-                if isinstance(standing.pop() if standing else next(earlier, None), Addition):
-                    assert isinstance(space, GrowingSpace)
-                    space, additions = space.after_additions(additions - 1), additions - 1
-                    security = cache(space.security)
-                yield Undo(time)
-                continue
-            case _:
-                raise MarketError(f"it holds an event of the unknown kind {excerpt(kind)}")
-        standing.append(event)
-        yield event
+def terms_text(terms: Terms) -> str:
+    return json.dumps({"space": terms.space.specification(), **terms.specification()})
+
+
+def terms_from(specification: Mapping[str, Any]) -> Terms:
+    return Terms.checked(**{**specification, "space": space_from(specification["space"])})
+
+
+def new_state(terms_json: str, sold: Iterable[tuple[str, Lots]]) -> State:
+    terms = terms_from(json.loads(terms_json))
+    return State.opened(terms, ((terms.space.security(text), lots) for text, lots in sold))
+
+
+def record_row(record: JournalRecord) -> Row:
+    if isinstance(record, Undo):
+        return Row("undo", record.time, lots=None if record.size == 1 else record.size)
+    if isinstance(record, Action):
+        return Row("action", record.time, subject=record.name, lots=record.size, detail=record.fingerprint)
+    return record.to_row()
+
+
+def with_rows(state: State, rows: Iterable[Row]) -> State:
+    return recorded(state, list(_records(rows, state)))
+
+
+def _records(rows: Iterable[Row], state: State) -> Iterator[JournalRecord]:
+    """Each security is read against the outcomes that there were when it was traded."""
+    space, earlier = state.space, reversed(state.history.entries)
+    read_against, read_security = space, cache(space.security)
+    standing: list[Entry] = []
+    for name, run in groupby(rows, itemgetter(0)):
+        if name == "action":
+            yield from (Action(row.time, row.lots, row.subject, row.detail) for row in run)
+        elif name == "undo":
+            for undo in (Undo(row.time, row.lots or 1) for row in run):
+                yield undo
+                for _ in range(undo.size):
+                    if entry := standing.pop() if standing else next(earlier, None):
+                        space = entry.space_before(space, [entry])
+        elif kind := _KINDS.get(name):
+            if space is not read_against:
+                read_against, read_security = space, cache(space.security)
+            entries = [kind.from_row(row, read_security) for row in run]
+            space = kind.space_after(space, entries)
+            standing += entries
+            yield from entries
+        else:
+            raise MarketError(f"it holds an entry of the unknown kind {excerpt(name)}")

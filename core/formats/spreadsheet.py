@@ -8,16 +8,20 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from core.formats.files import replacing
-from core.ledger.batch import Progress
 from core.support.errors import MarketError
+from core.support.interruption import checkpoint
 
 Cell = str | int | float | Decimal | None
 Sheet = Iterable[Sequence[Cell]]
 
 SPREADSHEET_DIGITS = 15
-MOST_SHEET_ROWS = 2**20
+MAX_SHEET_ROWS = 2**20
 
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
+
+# XML cannot hold these characters. A workbook spells one as _xFFFF_, and the start of such a spelling as _x005F_.
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_XML_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF]|005F)_")
 
 
 def guarded(text: str) -> str:
@@ -29,31 +33,32 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _LOOKS_LIKE_FORMULA.match(text) else text
 
 
+def xml_escaped(text: str) -> str:
+    return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
+def xml_unescaped(text: str) -> str:
+    return _XML_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+
+
 def write_csv(sheet: Sheet, stream: TextIO, separator: str = ",") -> None:
     """A row with a semicolon is quoted, or a name could start a new cell in countries that separate with one."""
     plain = csv.writer(stream, delimiter=separator, lineterminator="\n")
     quoted = csv.writer(stream, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in sheet:
+        checkpoint()
         cells = [guarded(cell) if isinstance(cell, str) else _number_text(cell) for cell in row]
         (quoted if any(";" in cell for cell in cells) else plain).writerow(cells)
 
 
-def save(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool, progress: Progress | None = None) -> None:
+def save(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> None:
     """An `.xlsx` file takes every sheet. Any other takes the first, as CSV with the mark that Excel needs for UTF-8."""
-    if progress is not None:
-        sheets = {name: _reported(rows, progress) for name, rows in sheets.items()}
     with replacing(path, overwrite=overwrite) as draft:
         if path.suffix.lower() == ".xlsx":
             _save_workbook(sheets, draft)
         else:
             with draft.open("w", encoding="utf-8-sig", newline="") as stream:
                 write_csv(next(iter(sheets.values())), stream)
-
-
-def _reported(rows: Sheet, progress: Progress) -> Sheet:
-    for done, row in enumerate(rows):
-        progress(done, 0)
-        yield row
 
 
 def _number_text(number: int | float | Decimal | None) -> str:
@@ -69,19 +74,20 @@ def _save_workbook(sheets: Mapping[str, Sheet], path: Path) -> None:
             value = _number_text(value)  # As a number it would lose its last digits.
         if not isinstance(value, str):
             return value
-        cell = WriteOnlyCell(page, "'" + value if value != unguarded(value) else value)
+        cell = WriteOnlyCell(page, xml_escaped("'" + value if value != unguarded(value) else value))
         cell.data_type = "s"
         cell.number_format = "@"
         return cell
 
     tables = {name: list(rows) for name, rows in sheets.items()}
-    if any(len(rows) > MOST_SHEET_ROWS for rows in tables.values()):
-        raise MarketError(f"a workbook holds at most {MOST_SHEET_ROWS:,} rows; export as CSV")
+    if any(len(rows) > MAX_SHEET_ROWS for rows in tables.values()):
+        raise MarketError(f"a workbook holds at most {MAX_SHEET_ROWS:,} rows; export as CSV")
     workbook = openpyxl.Workbook(write_only=True)
     for name, rows in tables.items():
         page = workbook.create_sheet(name)
-        for letter in "ABCDEFGH":
+        for letter in "ABCDEFGHI":
             page.column_dimensions[letter].width = 28 if letter == "A" else 18
         for row in rows:
+            checkpoint()
             page.append([typed(page, value) for value in row])
     workbook.save(path)

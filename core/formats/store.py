@@ -1,115 +1,109 @@
 """The one thing in the engine that changes: a market's current state, kept in step with its file."""
 
+import math
 import threading
+import time
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import Path
 
+from core.formats.database import LOCK_WAIT_SECONDS
 from core.formats.market_file import MarketFile
-from core.ledger.batch import Batch, Prepared, Progress
-from core.ledger.entries import Resolution, Undo, now
-from core.ledger.journal import replayed
-from core.ledger.orders import NewOutcome, Order
-from core.ledger.quotes import Offer
+from core.ledger.draft import Draft
 from core.ledger.state import State
-from core.ledger.trading import add_outcome, fill
-from core.support.errors import MarketError
+from core.support.errors import BusyError, ClosedError, MarketError
+
+LONGEST_HOLD_SECONDS = 0.7 * LOCK_WAIT_SECONDS
+"""A draft that takes longer is never worked out under the lock, where it would make other programs give up."""
+MAX_REDRAFTS = 3
 
 
-class LiveMarket:
+class Store:
+    """Threads: any may call it. `state` can be read at any time, and everything else takes turns through `guard`."""
+
     def __init__(self, state: State, file: MarketFile | None = None) -> None:
         self.state = state
         """As last seen. `current` also looks for what other programs have written."""
         self.file = file
         self.guard = threading.RLock()
-        """Held while the file is in use, so that a worker thread may write to it."""
-        self._closed = False
+        self._is_closed = False
 
     @staticmethod
-    def open(path: Path) -> "LiveMarket":
+    def open(path: Path) -> "Store":
         file = MarketFile(path)
         try:
-            return LiveMarket(file.load(), file)
+            return Store(file.load(), file)
         except BaseException:
             file.close()
             raise
 
-    @property
-    def path(self) -> Path | None:
-        return self.file.path if self.file else None
-
     def current(self) -> State:
-        if self.file is None:
-            return self.state
-        with self.guard:
-            self.state = self.file.caught_up(self.state)
-            return self.state
+        if self.file is not None:
+            with self.guard:
+                if self.file is not None:
+                    self.state = self.file.caught_up(self.state)
+        return self.state
 
     def commit(self, change: Callable[[State], State]) -> State:
-        """Lock the file, catch up with it, work out the change, write its events, and only then adopt it."""
+        """Lock the file, catch up with it, work out the change, write its records, and only then adopt it."""
         with self.guard:
-            if self._closed:
-                raise MarketError("this market has been closed; open its file again to change it")
-            with self.file.locked() if self.file else nullcontext():
-                known = len((before := self.current()).journal)
-                after = change(before)
-                if self.file is not None:
-                    self.file.append(known, after.journal.between(known, len(after.journal)))
+            if self._is_closed:
+                raise ClosedError("this market has been closed; open its file again to change it")
+            if self.file is None:
+                after = change(self.state)
+            else:
+                with self.file.locked() as records:
+                    after = change(before := self.current())
+                    records += after.history.journal.between(len(before.history.journal), len(after.history.journal))
             self.state = after
             return after
 
-    def trade(self, order: Order) -> Offer:
-        offers = []
+    def commit_draft(self, draft: Draft) -> Draft:
+        """Write a draft, and give the one that was written.
 
-        def filled(state: State) -> State:
-            offer, after = fill(state, order)
-            offers.append(offer)
-            return after
+        If the market has moved, the draft is redone with the file free. If it has moved again by then, it may never
+        stand still, so the draft is redone under the lock, provided that it has proved quick enough.
+        """
+        seconds = math.inf
 
-        self.commit(filled)
-        return offers[0]
+        def adopt(state: State) -> State:
+            nonlocal draft
+            if state is not draft.before and seconds <= LONGEST_HOLD_SECONDS:
+                draft = draft.redo(state)
+            return draft.after if state is draft.before else state
 
-    def add_outcome(self, outcome: NewOutcome) -> State:
-        return self.commit(lambda state: add_outcome(state, outcome))
-
-    def import_batch(self, batch: Batch, progress: Progress | None = None) -> int:
-        """The number of trades made. Pricing is slow, so it is done before the file is locked."""
-        return self.adopt(batch.prepared(self.current(), progress), progress)
-
-    def adopt(self, prepared: Prepared, progress: Progress | None = None) -> int:
-        """Write a priced batch. If the market has moved meanwhile, it is priced again under the lock."""
-
-        def adopted(state: State) -> State:
-            nonlocal prepared
-            if state is not prepared.before:
-                prepared = prepared.batch.prepared(state, progress)
-            return prepared.after
-
-        self.commit(adopted)
-        return prepared.trades
-
-    def resolve(self, result: str | None) -> State:
-        """With no result, the market is voided."""
-        return self.commit(lambda state: replayed(state, [Resolution(now(), result)]))
-
-    def undo(self) -> State:
-        return self.commit(lambda state: replayed(state, [Undo(now())]))
+        for redrafts_left in reversed(range(MAX_REDRAFTS + 1)):
+            if (state := self.commit(adopt)) is draft.after:
+                return draft
+            if redrafts_left:
+                began = time.monotonic()
+                draft = draft.redo(state)
+                seconds = time.monotonic() - began
+        raise BusyError("other programs kept changing the market, so nothing was saved; try fewer trades at a time")
 
     def save_as(self, path: Path, *, overwrite: bool = False) -> None:
-        """Write the whole market to a new file, which then receives every later event."""
-        try:
-            self.current()
-        except MarketError:  # Saving a copy is the way out when the old file has been damaged.
-            if path == self.path:
+        """Write the whole market to a new file, which then receives every later change."""
+        with self.guard:
+            try:
+                self.current()
+            except BusyError:
                 raise
-        if overwrite and self.path is not None and path.exists() and self.path.exists() and path.samefile(self.path):
-            return
-        file = MarketFile.create(path, self.state, overwrite=overwrite)
-        self.close()
-        self.file, self._closed = file, False
+            except MarketError:  # Saving a copy is the way out when the old file has been damaged or replaced.
+                pass
+            else:
+                if overwrite and self.file is not None and path.exists() and self.file.is_at(path):
+                    return
+            file = MarketFile.create(path, self.state, overwrite=overwrite)
+            self.leave_file()
+            self.file, self._is_closed = file, False
 
-    def close(self) -> None:
+    def leave_file(self) -> None:
+        """Carry on in memory alone."""
         with self.guard:
             if self.file is not None:
                 self.file.close()
-                self.file, self._closed = None, True
+                self.file = None
+
+    def close(self) -> None:
+        with self.guard:
+            self._is_closed = self._is_closed or self.file is not None
+            self.leave_file()

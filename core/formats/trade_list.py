@@ -1,13 +1,20 @@
 """A trade list: one order in each row of a table."""
 
 import re
+from collections.abc import Mapping
 
 from core.formats.dates import TimeReader
+from core.formats.listed import ImportOptions, Listed, ListedName, ListedTrade
 from core.formats.numbers import NumberReader, plain_text
+from core.formats.sides import Direction, direction_of, side_columns
 from core.formats.spreadsheet import unguarded
-from core.formats.tables import Record, Table
-from core.ledger.orders import NewOutcome, Order, Shares
+from core.formats.tables import Record, Table, Typed
+from core.formats.tidying import refuse_broken_cells, unread_note, without_totals
+from core.kinds.space import Space
+from core.ledger.orders import Shares
 from core.support.errors import MarketError, excerpt, located
+from core.support.text import folded
+from core.support.units import CURRENCY_SIGNS, Micros, millionths
 
 ALIASES = {
     **dict.fromkeys(("security", "range"), "security"),
@@ -15,9 +22,9 @@ ALIASES = {
     **dict.fromkeys(("time", "timestamp", "datetime", "timeutc"), "time"),
     "newoutcome": "new outcome",
     "partofother": "part of other",
-    **{name: name for name in ("low", "high", "side", "trader", "date")},
+    "priceafter": "price after",
+    **{name: name for name in ("low", "high", "side", "trader", "date", "cost", "fee")},
 }
-_SELLS = {"buy": False, "b": False, "bought": False, "sell": True, "s": True, "sold": True, "short": True}
 _NUMBER_WITH_COMMA = re.compile(r"(?<![0-9])[0-9]++(?:\.[0-9]++)?,[0-9]+(?:[,.][0-9]+)*")
 
 
@@ -25,27 +32,48 @@ def is_trade_list(columns: set[str] | frozenset[str]) -> bool:
     return "shares" in columns and ("security" in columns or {"low", "high"} <= columns)
 
 
-def trade_list_orders(
-    table: Table, trader: str, decimal: str | None, dates: str | None
-) -> list[tuple[str, Order | NewOutcome]]:
+def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple[list[Listed], list[str]]:
+    """The rows in the file's order, and notes on whatever was not read."""
+    has_numbers = space.IS_NUMERIC
+    added = {folded(record.get("new outcome", "")) for _, record in table.records}
+    table, notes = without_totals(
+        table, ("security", "low", "high"), lambda text: folded(text) in added or _is_security(text, space)
+    )
+    sides = {"side": "side"} | {key: table.unknown[key] for key in side_columns(table)}
+    refuse_broken_cells(table, table.columns - {"cost", "fee", "price after"} | sides.keys())
     records = [record for _, record in table.records]
-    cells = (record.get(name, "") for record in records for name in ("shares", "low", "high", "part of other"))
-    in_securities = (number for record in records for number in _comma_numbers(record.get("security", "")))
-    numbers = NumberReader([*cells, *in_securities], table.separator, decimal)
-    times = TimeReader(map(_time_cell, records), dates)
-    orders: list[tuple[str, Order | NewOutcome]] = []
+    cells = [record.get(name, "") for record in records for name in ("shares", "part of other")]
+    if has_numbers:
+        cells += (_bare(record.get(name, "")) for record in records for name in ("low", "high"))
+        cells += (number for record in records for number in _comma_numbers(record.get("security", "")))
+    numbers = NumberReader(cells, table.separator, options.decimal)
+    times = TimeReader(map(_time_cell, records), options.dates)
+    rows: list[Listed] = []
     for place, record in table.records:
         with located(place):
-            name = unguarded(record.get("trader", "")) or trader
             time = times.text(_time_cell(record))
-            if added := record.get("new outcome"):
-                orders.append(
-                    (place, NewOutcome(unguarded(added), numbers.plain(record.get("part of other", "")) or None, time))
-                )
+            if name := record.get("new outcome"):
+                share = numbers.plain(record.get("part of other", "")) or None
+                rows.append(ListedName(place, time, unguarded(name), share))
                 if not record["shares"] and not record.get("security"):
                     continue
-            orders.append((place, Order(_security(record, numbers), _shares(record, numbers), name, time=time)))
-    return orders
+            security = _security(record, numbers if has_numbers else None)
+            sells, against = _direction(record, sides)
+            # On the names Yes and No, "No" beside the security No only says it again.
+            is_against = bool(against) and folded(security) != "no"
+            trader, shares = unguarded(record.get("trader", "")) or options.trader, _shares(record, sells, numbers)
+            rows.append(ListedTrade(place, time, trader, security, shares, is_against, _recorded_cost(record, numbers)))
+    if table.columns & {"cost", "fee"} and not table.columns >= {"cost", "fee", "time", "trader"}:
+        notes.append("did not read costs or fees, since the market prices each trade itself")
+    return rows, notes + unread_note(table, sides)
+
+
+def _is_security(text: str, space: Space) -> bool:
+    try:
+        space.security(text)
+    except MarketError:
+        return False
+    return True
 
 
 def _time_cell(record: Record) -> str:
@@ -61,26 +89,51 @@ def _comma_numbers(security: str) -> list[str]:
     return [] if any(mark in security for mark in '(["') else _NUMBER_WITH_COMMA.findall(security)
 
 
-def _security(record: Record, numbers: NumberReader) -> str:
-    text = unguarded(record.get("security", ""))
-    if '"' in text:  # A quoted name is taken letter for letter.
+def _bare(cell: str) -> str:
+    return cell if isinstance(cell, Typed) else cell.strip(CURRENCY_SIGNS + " \xa0")
+
+
+def _security(record: Record, numbers: NumberReader | None) -> str:
+    """With no `numbers` the market has names, which are taken letter for letter."""
+    if not (text := unguarded(record.get("security", ""))):
+        low, high = (record.get(name, "") for name in ("low", "high"))
+        if not low and not high:
+            raise MarketError("the security is missing")
+        if not low or not high:
+            raise MarketError(
+                f"{'high' if low else 'low'} is missing; for an open end write {'inf' if low else '-inf'}"
+            )
+        text = f"{numbers.plain(_bare(low))}..{numbers.plain(_bare(high))}" if numbers else f"{low}..{high}"
+    if numbers is None:
         return text
-    if text := plain_text(text):
-        return _NUMBER_WITH_COMMA.sub(lambda match: numbers.plain(match[0]), text) if _comma_numbers(text) else text
-    low, high = (numbers.plain(record.get(name, "")) for name in ("low", "high"))
-    if not low and not high:
-        raise MarketError("the security is missing")
-    if not low or not high:
-        raise MarketError(f"{'high' if low else 'low'} is missing; for an open end write {'inf' if low else '-inf'}")
-    return f"{low}..{high}"
+    text = plain_text(text)
+    # The notation takes 1,500 for thousands, which it is not in a file that may have a decimal comma.
+    if _comma_numbers(text) or (", " in text and not numbers.has_decimal_point):
+        return _NUMBER_WITH_COMMA.sub(lambda match: numbers.plain(match[0]), text)
+    return text
 
 
-def _shares(record: Record, numbers: NumberReader) -> Shares:
-    amount, side = numbers.plain(record["shares"]), plain_text(record.get("side", "")).casefold()
-    if not amount:
+def _direction(record: Record, sides: Mapping[str, str]) -> Direction:
+    direction = direction_of({title: record.get(key, "") for key, title in sides.items()})
+    if record.get("side") and direction.sells is None:  # Where a side is Yes or No, another column says buy or sell.
+        raise MarketError(f"the side is 'buy' or 'sell', not {excerpt(record['side'])}; call Yes and No the 'outcome'")
+    return direction
+
+
+def _shares(record: Record, sells: bool | None, numbers: NumberReader) -> Shares:
+    if not (amount := numbers.plain(record["shares"])):
         raise MarketError("the number of shares is missing")
-    if side and side not in _SELLS:
-        raise MarketError(f"the side is 'buy' or 'sell', not {excerpt(record['side'])}")
-    if side and not _SELLS[side] and amount.startswith("-"):
+    if sells is False and amount.startswith("-"):
         raise MarketError(f"the side is 'buy' but the shares are {amount}; make one agree with the other")
-    return Shares("-" + amount.lstrip("-") if side and _SELLS[side] else amount)
+    return Shares("-" + amount.lstrip("-") if sells else amount)
+
+
+def _recorded_cost(record: Record, numbers: NumberReader) -> Micros | None:
+    """An export's `cost` includes its `fee`. Anyone else's may be anything, and then is simply not what is charged."""
+    if not record.get("cost"):
+        return None
+    try:
+        total, fee = (millionths(numbers.plain(record.get(name) or "0"), name) for name in ("cost", "fee"))
+    except MarketError:
+        return None
+    return total - fee

@@ -1,9 +1,9 @@
-"""People's names for things: how they are compared, listed, quoted, and read inside a security."""
+"""A list of names, and how one of them is read inside a security."""
 
 import csv
 import difflib
 import re
-import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -11,41 +11,20 @@ from itertools import islice
 from rpds import HashTrieMap
 
 from core.kinds.grammar import Grammar, Meaning, check_length
-from core.support.errors import MarketError, excerpt
+from core.support.arguments import checked_items
+from core.support.errors import MarketError, MarketWarning, excerpt
 from core.support.persistent_list import PersistentList
+from core.support.text import LONGEST_NAME, folded, one_line, quoted
 
-LONGEST_NAME = 100
-MOST_COMPARED = 500
+MAX_COMPARED = 500
 """An unknown name is compared with at most this many, since each comparison is slow."""
 
 _WORD = r'(?:(?!\.\.)[^\s|&!(),"“”])+'
 _QUOTED = r""""(?:[^"]|"")*"|“[^”]*”|'[^']+'(?![^\s|&!(),.])"""
 _TOKEN = re.compile(rf"{_QUOTED}|\.\.|\|\||&&|{_WORD}|\S")
-_PLAIN = re.compile(r"[^\W\d]\w*")
+_CONNECTIVE = re.compile(r"[!|&~¬=:()]|^\s*-|\b(?:not|no|and|or)\b", re.IGNORECASE)
+_NUMBER_IN_NAME = re.compile(r"((?:[$£¥€<>]|(?<=\w )|(?<![\w,])(?=[0-9]+,000))[1-9][0-9]{0,2},[0-9]{3}(?![0-9]))")
 _IS_WORD, _IS_QUOTED = re.compile(_WORD).fullmatch, re.compile(_QUOTED).fullmatch
-
-
-def one_line(text: str, what: str, field: str) -> str:
-    """A name without its outer spaces. Any text will do, if it is short and on one line."""
-    if not isinstance(text, str):
-        raise MarketError(f"{what} must be text, not {excerpt(text)}", field=field)
-    name = text.strip()
-    if len(name) > LONGEST_NAME:
-        raise MarketError(f"{what} can be at most {LONGEST_NAME} characters long", field=field)
-    if not name.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
-        raise MarketError(f"{what} {excerpt(name)} holds a line break or a control character", field=field)
-    return name
-
-
-def folded(name: str) -> str:
-    """What is left of a name without its case, its spacing, and anything invisible."""
-    if not name.isascii():
-        name = "".join(letter for letter in unicodedata.normalize("NFKC", name) if unicodedata.category(letter) != "Cf")
-    return "".join(name.casefold().split())
-
-
-def quoted(name: str) -> str:
-    return name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"'
 
 
 def unquoted(text: str) -> str:
@@ -56,14 +35,19 @@ def unquoted(text: str) -> str:
 
 def listed(items: str | Iterable[str], what: str) -> list[str]:
     """Names that are already apart, or text that has commas or line breaks between them."""
-    if not isinstance(items, Iterable):
-        raise MarketError(f"{what} must be a list of names, not {excerpt(items)}")
     if not isinstance(items, str):
-        return list(items)
+        return list(checked_items(items, f"{what} must be a list of names"))
     try:
         return [name for row in csv.reader(items.splitlines(), skipinitialspace=True) for name in row if name.strip()]
     except csv.Error:
         raise MarketError(f"{what} cannot be read as names with commas between them") from None
+
+
+def note_split_numbers(items: object) -> None:
+    """In a list typed on one line, the comma in `above $150,000` separates two names, which is seldom meant."""
+    if isinstance(items, str) and (found := _NUMBER_IN_NAME.search(re.sub(r'"[^"]*"', "", items))):
+        note = f"the comma in {excerpt(found[1])} separates two names; put double quotes round a name that holds one"
+        warnings.warn(note, MarketWarning, stacklevel=4)
 
 
 def listing(names: Iterable[str]) -> str:
@@ -119,14 +103,21 @@ class Names:
 
     def unknown(self, name: str, noun: str) -> MarketError:
         """The refusal of a name that is not here, with the nearest that is."""
+        if self.looks_like_formula(name):
+            return MarketError(f"there is no {noun} called {excerpt(name)}")
         key, alike = folded(name), iter(self)
-        if len(self) > MOST_COMPARED:
+        if len(self) > MAX_COMPARED:
             start = name.strip()[:2].casefold()
             alike = (other for other in self if other[:2].casefold() == start)
-        by_key = {folded(other): other for other in islice(alike, MOST_COMPARED)}
+        by_key = {folded(other): other for other in islice(alike, MAX_COMPARED)}
         nearest = difflib.get_close_matches(key[:LONGEST_NAME], by_key, 1, cutoff=0.4)
         remedy = f"the nearest is {by_key[nearest[0]]!r}" if nearest else f"the names include {self[0]!r}"
         return MarketError(f"there is no {noun} called {excerpt(name)}; {remedy}")
+
+    def looks_like_formula(self, text: str) -> bool:
+        """Whether it is some of these names with a connective, or the like, so that no one of them is "the nearest"."""
+        parts = _CONNECTIVE.split(text)
+        return len(parts) > 1 and any(self.find(unquoted(part.strip())) is not None for part in parts)
 
 
 class NameGrammar(Grammar[Meaning]):

@@ -3,19 +3,27 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
+from core.support.arguments import checked_items
 from core.support.errors import MarketError, excerpt
 from core.support.units import Number, proportion
 
 Probabilities = str | Iterable[Number]
 
 
-def probabilities(prior: Probabilities, count: int, each: str) -> list[Fraction] | None:
-    """One for each of `count` things, or None for "uniform"."""
+def probabilities(prior: Probabilities, count: int, each: str, given_for: object) -> list[Fraction] | None:
+    """One for each of `count` things, or None for "uniform". `given_for` is those things, as they were given."""
     if isinstance(prior, str) and prior.strip().lower() in ("uniform", ""):
         return None
-    if not isinstance(prior, Iterable) or (isinstance(prior, str) and ":" in prior):
-        raise MarketError(f"the prior here is 'uniform' or a probability for each {each}, not {excerpt(prior)}")
-    given = prior.replace(",", " ").replace(" %", "%").split() if isinstance(prior, str) else list(prior)
+    expected = f"the prior here is 'uniform' or a probability for each {each}, in order"
+    if isinstance(prior, set | frozenset) or (isinstance(prior, str) and ":" in prior):
+        raise MarketError(f"{expected}, not {excerpt(prior)}")
+    if isinstance(given_for, set | frozenset):
+        raise MarketError(f"a set has no order for the prior to follow; give each {each} in a list")
+    given = (
+        prior.replace(",", " ").replace(" %", "%").split()
+        if isinstance(prior, str)
+        else list(checked_items(prior, expected))
+    )
     if len(given) != count:
         raise MarketError(f"the prior needs one probability for each {each}, in order: {count:,}, not {len(given):,}")
     chances = [proportion(item, "a probability") for item in given]

@@ -6,7 +6,7 @@ from typing import Any
 from core.kinds.events.space import EventSpace
 from core.kinds.names.space import NamedSpace
 from core.kinds.ranges.space import RangeSpace
-from core.makers.book import Space
+from core.kinds.space import Space
 from core.support.errors import UnavailableError, excerpt
 
 KINDS: dict[str, Callable[..., Space]] = {kind.KIND: kind.checked for kind in (RangeSpace, EventSpace, NamedSpace)}

@@ -1,27 +1,42 @@
 """Traders' cash and positions. Like books, accounts never change: a trade gives a new one."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from rpds import HashTrieMap
 from sortedcontainers import SortedKeyList
 
-from core.ledger.entries import Trade
-from core.makers.book import Book, Outcome, Security, Space
+from core.kinds.space import Space
+from core.makers.book import Book, Outcome, Security
+from core.makers.rates import NO_RATES
+from core.support.units import Lots, Micros
+
+
+class Deal(Protocol):
+    """What an account needs to know of a trade."""
+
+    @property
+    def security(self) -> Security: ...
+
+    @property
+    def lots(self) -> Lots: ...
+
+    @property
+    def total(self) -> Micros: ...
 
 
 class Position(NamedTuple):
-    """One trader's dealings in one security, at average cost. Money is in millionths, fees included."""
+    """One trader's dealings in one security, at average cost. Its money includes fees."""
 
     security: Security
-    lots: int
-    basis: int
+    lots: Lots
+    basis: Micros
     """What the open lots cost; negative for a short sale, which brought cash in."""
-    realised: int
+    realised: Micros
     earlier: "Position | None"
     """The position before its latest trade. An average cannot be worked backwards, and undo needs it."""
 
-    def after(self, trade: Trade) -> "Position":
+    def after(self, trade: Deal) -> "Position":
         lots = self.lots + trade.lots
         if self.lots * trade.lots >= 0:
             return Position(self.security, lots, self.basis + trade.total, self.realised, self)
@@ -32,8 +47,7 @@ class Position(NamedTuple):
         basis = self.basis - closed_basis + trade.total - closing_cost
         return Position(self.security, lots, basis, self.realised - closed_basis - closing_cost, self)
 
-    def payout(self, outcome: Outcome) -> int:
-        """In lots."""
+    def payout(self, outcome: Outcome) -> Lots:
         return self.security.payoff(outcome) * self.lots // self.security.bundle
 
 
@@ -42,9 +56,9 @@ class Account:
 
     def __init__(
         self,
-        cash: int,
+        cash: Micros,
         positions: "HashTrieMap[Hashable, Position] | None" = None,
-        realised: int = 0,
+        realised: Micros = 0,
         trades: int = 0,
         exposure: Book | None = None,
     ) -> None:
@@ -55,7 +69,7 @@ class Account:
         self.trades = trades
         self._exposure = exposure
 
-    def held(self, security: Security) -> int:
+    def held(self, security: Security) -> Lots:
         position = self.positions.get(security.key)
         return position.lots if position else 0
 
@@ -69,10 +83,12 @@ class Account:
     def exposure(self, space: Space) -> Book:
         """The lots that all the positions together pay in each outcome. Built on first use, then kept up to date."""
         if self._exposure is None:
-            self._exposure = space.empty_book().add((held.security, held.lots) for held in self.open_positions())
+            self._exposure = space.empty_book(NO_RATES).add(
+                (held.security, held.lots) for held in self.open_positions()
+            )
         return self._exposure
 
-    def after(self, trades: Sequence[Trade]) -> "Account":
+    def after(self, trades: Sequence[Deal]) -> "Account":
         cash, realised = self.cash, self.realised
         changed: dict[Hashable, Position] = {}
         for trade in trades:
@@ -84,7 +100,7 @@ class Account:
         positions = self.positions.update(changed)
         return Account(cash, positions, realised, self.trades + len(trades), self._moved_exposure(trades, 1))
 
-    def before(self, trades: Sequence[Trade]) -> "Account":
+    def before(self, trades: Sequence[Deal]) -> "Account":
         """The account without `trades`, which are its latest."""
         cash, realised, positions = self.cash, self.realised, self.positions
         for trade in reversed(trades):
@@ -95,11 +111,11 @@ class Account:
             realised -= position.realised - position.earlier.realised
         return Account(cash, positions, realised, self.trades - len(trades), self._moved_exposure(trades, -1))
 
-    def closed_with(self, payout: int, starting_cash: int) -> "Account":
+    def closed_with(self, payout: Micros, starting_cash: Micros) -> "Account":
         """After settlement nothing is held, so every gain and loss is realised."""
         return Account(self.cash + payout, None, self.cash + payout - starting_cash, self.trades)
 
-    def _moved_exposure(self, trades: Sequence[Trade], sign: int) -> Book | None:
+    def _moved_exposure(self, trades: Sequence[Deal], sign: int) -> Book | None:
         if self._exposure is None:
             return None
         return self._exposure.add((trade.security, sign * trade.lots) for trade in trades)

@@ -1,20 +1,32 @@
 """Turns the size of an order into a quantity, and a quantity into money."""
 
 import math
-from dataclasses import dataclass, replace
-from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from core.ledger.orders import Shares, Size, Spend, ToPrice, WholePosition
+from core.ledger.accounts import Account
+from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
+from core.ledger.results import Quote
 from core.ledger.state import State
-from core.makers.book import TOO_MANY_LOTS, Sampling, Security, TooWideError, WideningBook
-from core.makers.curve import Price, largest
-from core.makers.estimation import solve_book, switch
-from core.makers.rounding import capped_at_payout, cost_rounded_up, fee_rounded_up
+from core.ledger.switching import switch_charge, switched
+from core.makers.book import TOO_MANY_LOTS, Security
+from core.makers.maker import Price
+from core.makers.rounding import REPLAY_ALLOWANCES, SOLVER_ALLOWANCE, capped_at_payout, cost_rounded_up, fee_rounded_up
+from core.makers.sampling import Sampling, TooWideError
+from core.support.bisection import largest_passing
 from core.support.errors import MarketError
 from core.support.lazy import lazy
-from core.support.units import Number, as_decimal, decimal_text, millionths, money_text, proportion
+from core.support.units import (
+    Lots,
+    Micros,
+    Number,
+    as_decimal,
+    cents_text,
+    decimal_text,
+    exact_cash,
+    money_text,
+    proportion,
+)
 
 # A target that a whole number of lots meets exactly must not be missed by a rounding error.
 PRICE_TOLERANCE = 1e-13
@@ -24,42 +36,26 @@ class NothingToTradeError(MarketError):
     """The price is already as near its target as whole lots can bring it."""
 
 
-@dataclass(frozen=True)
-class Quote:
-    """The terms of one trade. `shares` and `cost` are negative for a sale, and `cost` includes the fee."""
-
-    security: str
-    shares: Decimal
-    cost: Decimal
-    fee: Decimal
-    price: float
-    price_after: float
-    exact: bool = True
-    """False when the prices are estimates. The cost is still exactly what is charged."""
-    error: float = 0.0
-    """How far an estimated price may be from the true one."""
-    cost_error: Decimal = Decimal(0)
-    """How far an estimated cost may be from what exact pricing would charge."""
-
-
 class Offer(NamedTuple):
-    """A quote in the engine's own units: lots and millionths."""
+    """A quote in the engine's own units."""
 
     pricer: "Pricer"
     bundles: int
-    cost: int
-    fee: int
+    cost: Micros
+    fee: Micros
+    """With any charge for the switch to estimates."""
+    is_fee_capped: bool = False
 
     @property
     def security(self) -> Security:
         return self.pricer.security
 
     @property
-    def lots(self) -> int:
+    def lots(self) -> Lots:
         return self.bundles * self.security.bundle
 
     @property
-    def total(self) -> int:
+    def total(self) -> Micros:
         return self.cost + self.fee
 
     @property
@@ -67,14 +63,36 @@ class Offer(NamedTuple):
         return self.pricer.curve.price_after(self.bundles)
 
     @property
-    def profit_range(self) -> tuple[int, int]:
+    def profit_range(self) -> tuple[Micros, Micros]:
         """The trade's worst and best result over all outcomes."""
         lot = self.pricer.state.terms.lot
         worst, best = sorted(payoff * self.bundles * lot - self.total for payoff in self.security.payoff_range)
         return worst, best
 
     @property
-    def cost_error(self) -> int:
+    def switch_charge(self) -> Micros:
+        return min(self.pricer.switch_charge, self.fee)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a trader should be told beside the figures."""
+        notes = []
+        if self.pricer.sampling is not None:
+            notes.append(
+                "this trade makes the market too interconnected to price exactly; from it on, prices are estimates"
+            )
+        if self.switch_charge:
+            notes.append(
+                f"its fee includes a one-off charge of {cents_text(self.switch_charge, up=True)} for that switch"
+            )
+        if self.is_fee_capped:
+            notes.append(
+                f"the fee is cut to {cents_text(self.fee, up=True)}, all that is left after closing this position"
+            )
+        return tuple(notes)
+
+    @property
+    def cost_error(self) -> Micros:
         return math.ceil(self.pricer.curve.cost_error(self.bundles) * self.pricer.state.terms.lot)
 
     def as_quote(self) -> Quote:
@@ -89,38 +107,54 @@ class Offer(NamedTuple):
             self.pricer.state.is_exact,
             max(price.error or 0.0, price_after.error or 0.0),
             as_decimal(self.cost_error),
+            as_decimal(self.switch_charge),
+            price.log,
+            price_after.log,
+            self.notes,
         )
 
 
 class Pricer:
-    """Quotes one security in one state. It reads the book once, however many quantities are tried."""
+    """Quotes one security in one state. It reads the book once, however many quantities are tried.
 
-    def __init__(self, state: State, security: Security, sampling: Sampling | None = None) -> None:
-        self.security = security
-        self.sampling = sampling
+    The `trader` matters only to a whole position, to the cap on its fee, and to the charge for the switch to estimates.
+    """
+
+    def __init__(self, state: State, security: Security, trader: str | None = None, *, switching: bool = False) -> None:
+        self.security, self.trader, self._before_switch = security, trader, state
+        self.sampling: Sampling | None = None
         """Set when `state` is the market as it would be once switched to estimates, which a trade then records."""
-        try:
-            self.curve = state.curve(security)
-        except TooWideError:
-            state, self.sampling = _switched(state)
+        if not switching:
+            try:
+                self.curve = state.curve(security)
+            except TooWideError:
+                switching = True
+        if switching:
+            state, self.sampling = switched(state)
             self.curve = state.curve(security)
         self.state = state
         self.price = self.curve.price
+
+    @lazy
+    def switch_charge(self) -> Micros:
+        return 0 if self.sampling is None else switch_charge(self._before_switch, self.state, self.trader)
+
+    @lazy
+    def held(self) -> Lots:
+        return 0 if self.trader is None else self.state.account(self.trader).held(self.security)
 
     @lazy
     def _estimator(self) -> "Pricer | None":
         """For a trade that would leave the book too wide, though the price alone can still be exact."""
         if not self.state.is_outgrown_by(self.security):
             return None
-        state, sampling = _switched(self.state)
-        return Pricer(state, self.security, sampling)
+        return Pricer(self.state, self.security, self.trader, switching=True)
 
-    def offer(self, size: Size, held: int = 0) -> Offer:
-        """`held` is the trader's position in lots, which only a `WholePosition` needs."""
+    def offer(self, size: Size) -> Offer:
         if self._estimator is not None:
-            return self._estimator.offer(size, held)
+            return self._estimator.offer(size)
         try:
-            bundles = self._bundles(size, held)
+            bundles = self._bundles(size)
             if not self.curve.within_limit(bundles):
                 raise MarketError(TOO_MANY_LOTS)
         except MarketError as error:
@@ -128,16 +162,25 @@ class Pricer:
             raise
         return self.offer_for(bundles)
 
-    def offer_for(self, bundles: int) -> Offer:
-        terms, curve = self.state.terms, self.curve
-        least, most = self.security.payoff_range
-        cost = cost_rounded_up(curve.root, curve.root_after(bundles), curve.liquidity, terms.lot)
-        cost = capped_at_payout(cost, (most if bundles > 0 else least) * bundles * terms.lot)
-        return Offer(self, bundles, cost, fee_rounded_up(cost, terms.fee))
+    def offer_for(self, bundles: int, recorded_cost: Micros | None = None) -> Offer:
+        cost = self._cost(bundles, SOLVER_ALLOWANCE)
+        if recorded_cost is not None and recorded_cost != cost:
+            least, most = (self._cost(bundles, allowance) for allowance in REPLAY_ALLOWANCES)
+            cost = recorded_cost if least <= recorded_cost <= most else cost
+        fee = fee_rounded_up(cost, self.state.terms.fee) + self.switch_charge
+        if fee and self.trader is not None and bundles * self.security.bundle == -self.held:
+            payable = closing_fee(self.state, self.state.account(self.trader), cost, fee)
+            return Offer(self, bundles, cost, payable, is_fee_capped=payable < fee)
+        return Offer(self, bundles, cost, fee)
+
+    def _cost(self, bundles: int, allowance: float) -> Micros:
+        curve, lot, (least, most) = self.curve, self.state.terms.lot, self.security.payoff_range
+        cost = cost_rounded_up(curve.root, curve.root_after(bundles), curve.maker, lot, allowance)
+        return capped_at_payout(cost, (most if bundles > 0 else least) * bundles * lot)
 
     def bundles_towards(self, target: float) -> int:
         """How many bundles bring the price nearest to `target` without passing it. May be none."""
-        side = 1 if target > self.price.value else -1
+        side = Side.BUY if target > self.price.value else Side.SELL
         slack = PRICE_TOLERANCE * abs(target)
 
         def short_of_target(count: int) -> bool:
@@ -147,9 +190,9 @@ class Pricer:
                 and side * (self.curve.price_to_compare(bundles, target) - target) <= slack
             )
 
-        return side * largest(short_of_target)
+        return side * largest_passing(short_of_target)
 
-    def _bundles(self, size: Size, held: int) -> int:
+    def _bundles(self, size: Size) -> int:
         match size:
             case Shares(amount):
                 return self.state.terms.lots(amount, self.security) // self.security.bundle
@@ -158,23 +201,26 @@ class Pricer:
             case ToPrice(target, side):
                 return self._bundles_to_price(target, side)
             case WholePosition(side):
-                if held * side >= 0:
-                    nothing = "no shares to sell" if side < 0 else "no short sale to buy back"
+                if self.held * side >= 0:
+                    nothing = "no shares to sell" if side is Side.SELL else "no short sale to buy back"
                     raise MarketError(f"this trader has {nothing} in {self.security.text}")
-                return -held // self.security.bundle
+                return -self.held // self.security.bundle
 
     def _bundles_for_cash(self, amount: Number) -> int:
-        budget = millionths(amount, "the cash to spend")
-        if budget <= 0:
+        cash = exact_cash(amount, "the cash to spend")
+        if cash <= 0:
             raise MarketError("the cash to spend must be above 0")
-        bundles = largest(lambda count: self.curve.within_limit(count) and self.offer_for(count).total <= budget)
+        budget = math.floor(cash)
+        bundles = largest_passing(
+            lambda count: self.curve.within_limit(count) and self.offer_for(count).total <= budget
+        )
         if not self.curve.within_limit(bundles + 1) and self.offer_for(bundles).total < budget:
             raise MarketError(f"that is more than can be spent: {TOO_MANY_LOTS}")
         if not bundles:
             raise MarketError(f"{money_text(budget)} buys nothing; the least is {money_text(self.offer_for(1).total)}")
         return bundles
 
-    def _bundles_to_price(self, amount: Number, side: int) -> int:
+    def _bundles_to_price(self, amount: Number, side: Side | None) -> int:
         target = proportion(amount, "the price")
         least, most = (Fraction(payoff, self.security.bundle) for payoff in self.security.payoff_range)
         if least == most:
@@ -182,8 +228,8 @@ class Pricer:
         if not least < target < most or float(target) in (float(least), float(most)):
             raise MarketError(f"the price must be above {decimal_text(least)} and below {decimal_text(most)}")
         price = self.price.value
-        if side * (float(target) - price) < 0:
-            where, remedy = ("above", "sell") if side > 0 else ("below", "buy")
+        if side is not None and side * (float(target) - price) < 0:
+            where, remedy = ("above", "sell") if side is Side.BUY else ("below", "buy")
             raise MarketError(f"the price is already {price:.6g}, {where} that target; {remedy} to reach it")
         bundles = self.bundles_towards(float(target))
         if not bundles:
@@ -191,10 +237,7 @@ class Pricer:
         return bundles
 
 
-def _switched(state: State) -> tuple[State, Sampling]:
-    """The seed comes from the state alone, so that a quote, its trade and a replay of the trade list all agree."""
-    assert isinstance(state.book, WideningBook)
-    liquidity = state.terms.liquidity_in_lots
-    sampling = switch(state.book, liquidity, state.root, seed=len(state.trades) + 1)
-    book = state.book.sampled(sampling)
-    return replace(state, book=book, root=solve_book(book, liquidity)), sampling
+def closing_fee(state: State, account: Account, cost: Micros, fee: Micros) -> Micros:
+    """Solvency covers what a position can lose, and not the fee for closing it. So an only position's fee gives way."""
+    spare = account.cash - cost
+    return spare if state.terms.cash is not None and 0 <= spare < fee and len(account.open_positions()) == 1 else fee

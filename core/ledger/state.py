@@ -1,94 +1,104 @@
 """A market at one moment. It never changes, so the window and its workers can hold one without locks."""
 
 import math
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rpds import HashTrieMap
 
+from core.kinds.space import GrowingSpace, Space
 from core.ledger.accounts import Account
-from core.ledger.entries import Addition, Event, Resolution, Trade
+from core.ledger.history import History
 from core.ledger.terms import Terms
-from core.makers.book import (
-    TOO_MANY_LOTS,
-    Book,
-    GrowingSpace,
-    Outcome,
-    SampledBook,
-    Sampling,
-    Security,
-    Space,
-    WideningBook,
-)
+from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
 from core.makers.curve import Curve, is_within_limit
-from core.makers.estimation import curve_of, solve_book
+from core.makers.maker import Maker, Root
+from core.makers.registry import curve_of, maker_for, switched_to_estimates
 from core.makers.rounding import capped_at_payout, cost_rounded_up
-from core.makers.solver import Root
-from core.paper.search import MOST_DRAWS, Search
+from core.makers.sampling import SampledBook, WideningBook
 from core.support.collector import collector_paused
-from core.support.errors import MarketError, excerpt
+from core.support.errors import ClosedError, MarketError, blamed_on
 from core.support.persistent_list import PersistentList
-from core.support.units import Number
+from core.support.units import Lots, Micros
+
+if TYPE_CHECKING:
+    from core.ledger.entries.trade import Trade
 
 
 class Settlement(NamedTuple):
-    resolution: Resolution
     outcome: Outcome | None
     """None when the market was voided."""
-    payouts: dict[str, int]
-    maker_profit: int
+    payouts: dict[str, Micros]
+    maker_profit: Micros
     before: "State"
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Money is in millionths and quantities are in lots, except where a name says shares."""
+    """Threads: it is never changed, so any thread may read it. Each change gives a new one that shares nearly all."""
 
     terms: Terms
     space: Space
+    created_with: Book
+    """What had been sold, to no trader, when the market was made."""
     opening: Book
-    """What had been sold, to no trader, when the market opened."""
+    """The same, unless a starting state was imported later."""
     book: Book
     root: Root
-    collected: int
+    collected: Micros
     """What the curve has taken in. Fees are kept apart."""
-    fees: int = 0
+    fees: Micros = 0
     accounts: "HashTrieMap[str, Account]" = field(default_factory=HashTrieMap)
-    trades: PersistentList[Trade] = field(default_factory=PersistentList)
-    additions: PersistentList[tuple[int, Addition]] = field(default_factory=PersistentList)
-    """Each with the number of trades before it."""
+    trades: "PersistentList[Trade]" = field(default_factory=PersistentList)
+    """The trades among the entries that stand."""
     settlement: Settlement | None = None
-    journal: PersistentList[Event] = field(default_factory=PersistentList)
-    """Every event, including those that were undone and the undoing of them."""
+    history: History = field(default_factory=History)
 
     @staticmethod
     @collector_paused()
-    def opened(terms: Terms, sold: Iterable[tuple[Security, int]] = ()) -> "State":
+    def opened(terms: Terms, sold: Iterable[tuple[Security, Lots]] = ()) -> "State":
         """A new market. The maker is taken to have been paid the fair cost of whatever is already `sold`."""
-        empty, liquidity = terms.space.empty_book(), terms.liquidity_in_lots
+        maker, empty = terms.maker, terms.space.empty_book(terms.maker.rates)
         book = empty.add(sold)
         if isinstance(book, WideningBook) and book.is_outgrown():
-            book = book.sampled(Sampling(0, liquidity.value))
+            book = book.sampled(switched_to_estimates(maker, book, None))
         if not is_within_limit(book):
             raise MarketError(TOO_MANY_LOTS)
-        root = solve_book(book, liquidity)
-        cost = cost_rounded_up(solve_book(empty, liquidity), root, liquidity, terms.lot)
-        return State(terms, terms.space, book, book, root, capped_at_payout(cost, book.top * terms.lot))
+        root = maker_for(maker, book).solve_book(book)
+        cost = cost_rounded_up(maker.solve_book(empty), root, maker, terms.lot)
+        return State(terms, terms.space, book, book, book, root, capped_at_payout(cost, book.top * terms.lot))
+
+    def with_book(self, book: Book, root: Root | None = None, **changes: Any) -> "State":
+        """With another book, which is solved unless its `root` is known."""
+        root = root or maker_for(self.terms.maker, book).solve_book(book, self.root)
+        return replace(self, book=book, root=root, **changes)
+
+    @property
+    def maker(self) -> Maker:
+        """The one that prices the book as it now is."""
+        return maker_for(self.terms.maker, self.book)
+
+    @property
+    def book_before_trading(self) -> Book:
+        """The opening book, over the outcomes that there are now."""
+        return self.space.fitted(self.opening) if isinstance(self.space, GrowingSpace) else self.opening
+
+    @property
+    def status(self) -> Literal["open", "settled", "void"]:
+        return "open" if self.settlement is None else "void" if self.settlement.outcome is None else "settled"
+
+    @property
+    def width(self) -> int | None:
+        """Of a book that can outgrow exact pricing, and has not."""
+        return self.book.width if isinstance(self.book, WideningBook) else None
 
     @property
     def is_exact(self) -> bool:
         return not isinstance(self.book, SampledBook)
 
     @property
-    def changes(self) -> int:
-        """How many events stand."""
-        return len(self.trades) + len(self.additions) + (self.settlement is not None)
-
-    @property
-    def starting_cash(self) -> int:
+    def starting_cash(self) -> Micros:
         return self.terms.cash or 0
 
     @property
@@ -102,135 +112,35 @@ class State:
         return self.root.log_gap + math.log(self.terms.shares_per_lot)
 
     @property
-    def worst_case_loss(self) -> int:
+    def worst_case_loss(self) -> Micros:
         return self.book.top * self.terms.lot - self.collected
 
     def account(self, trader: str) -> Account:
         return self.accounts.get(trader) or Account(self.starting_cash)
 
     def security(self, text: str) -> Security:
-        if not isinstance(text, str):
-            raise MarketError(f"a security is written as text, not as {excerpt(text)}", field="security")
         try:
-            return self.space.security(text)
+            return self.space.security(text, self.terms.unit)
         except MarketError as error:
             error.field = "security"
             raise
+
+    def outcome(self, result: str) -> Outcome:
+        with blamed_on("result"):
+            return self.space.outcome(result, self.terms.unit)
+
+    def as_written(self, security: Security) -> Security:
+        """What its spelling means now. That differs once outcomes have been added: Other is whatever is left over."""
+        return self.security(security.text) if isinstance(self.space, GrowingSpace) else security
 
     def is_outgrown_by(self, security: Security) -> bool:
         """Whether a trade in it would end exact pricing."""
         return isinstance(self.book, WideningBook) and self.book.is_outgrown(security)
 
     def curve(self, security: Security) -> Curve:
-        return curve_of(self.book, self.terms.liquidity_in_lots, self.root, security)
-
-    def search(self, *, epsilon: Number, delta: Number, seed: int | None, most_draws: int = MOST_DRAWS) -> Search:
-        liquidity = self.terms.liquidity_in_lots.value
-        return Search(
-            self.book,
-            liquidity,
-            self.terms.shares_per_lot,
-            epsilon=epsilon,
-            delta=delta,
-            seed=seed,
-            most_draws=most_draws,
-        )
+        return curve_of(self.maker, self.book, self.root, security)
 
     def require_open(self) -> None:
         if self.settlement is not None:
             how = "was voided" if self.settlement.outcome is None else "is settled"
-            raise MarketError(f"this market {how}, so trading is closed; undo reopens it")
-
-    def with_trades(self, trades: Sequence[Trade], root: Root | None = None) -> "State":
-        """The state after trades that are already priced. `root` saves solving again, where a quote has found it."""
-        if not trades:
-            return self
-        book = book_after(self.book, trades)
-        accounts = self.accounts
-        for trader, own in _by_trader(trades).items():
-            accounts = accounts.insert(trader, self.account(trader).after(own))
-        return State(
-            self.terms,
-            self.space,
-            self.opening,
-            book,
-            root or solve_book(book, self.terms.liquidity_in_lots, self.root),
-            self.collected + sum(trade.cost for trade in trades),
-            self.fees + sum(trade.fee for trade in trades),
-            accounts,
-            self.trades.extended(trades),
-            self.additions,
-            None,
-            self.journal.extended(trades),
-        )
-
-    def with_additions(self, additions: Sequence[tuple[int, Addition]]) -> "State":
-        """No price moves, so the root stays."""
-        if not additions:
-            return self
-        space = grown(self.space, [addition for _, addition in additions])
-        return replace(
-            self,
-            space=space,
-            book=space.fitted(self.book),
-            additions=self.additions.extended(additions),
-            journal=self.journal.extended(addition for _, addition in additions),
-        )
-
-    def rewound(self, count: int, additions: int | None = None) -> "State":
-        """The open market just before the trade after `count`, or with fewer `additions`. The journal is left whole."""
-        if self.settlement is not None:
-            return replace(self.settlement.before, journal=self.journal).rewound(count, additions)
-        additions = self._additions_by(count) if additions is None else additions
-        trades = self.trades.between(count, len(self.trades))
-        if not trades and additions == len(self.additions):
-            return self
-        book = self.book.add((trade.security, -trade.lots) for trade in trades) if count else self.opening
-        if count and isinstance(book, WideningBook) and any(trade.sampling for trade in trades):
-            book = book.sampled(None)
-        space = self.space
-        if isinstance(space, GrowingSpace):
-            space = space.after_additions(additions)
-            book = space.fitted(book)
-        accounts = self.accounts
-        for trader, own in _by_trader(trades).items():
-            stays = accounts[trader].trades > len(own)
-            accounts = accounts.insert(trader, accounts[trader].before(own)) if stays else accounts.remove(trader)
-        return replace(
-            self,
-            space=space,
-            book=book,
-            root=solve_book(book, self.terms.liquidity_in_lots, self.root),
-            collected=self.collected - sum(trade.cost for trade in trades),
-            fees=self.fees - sum(trade.fee for trade in trades),
-            accounts=accounts,
-            trades=self.trades.first(count),
-            additions=self.additions.first(additions),
-        )
-
-    def advanced(self, count: int, later: "State") -> "State":
-        """`later.rewound(count)`, reached from this earlier moment of it."""
-        additions = later.additions.between(len(self.additions), later._additions_by(count))
-        return self.with_additions(additions).with_trades(later.trades.between(len(self.trades), count))
-
-    def _additions_by(self, count: int) -> int:
-        return bisect_right(self.additions, count, key=lambda entry: entry[0])
-
-
-def grown(space: Space, additions: Sequence[Addition]) -> GrowingSpace:
-    if not isinstance(space, GrowingSpace):
-        raise MarketError("outcomes can be added only to a list of names that was made open (--open)")
-    return space.with_outcomes([(addition.name, addition.share) for addition in additions])
-
-
-def book_after(book: Book, trades: Sequence[Trade]) -> Book:
-    if isinstance(book, WideningBook) and (sampling := next(filter(None, (trade.sampling for trade in trades)), None)):
-        book = book.sampled(sampling)
-    return book.add((trade.security, trade.lots) for trade in trades)
-
-
-def _by_trader(trades: Iterable[Trade]) -> dict[str, list[Trade]]:
-    grouped = defaultdict(list)
-    for trade in trades:
-        grouped[trade.trader].append(trade)
-    return grouped
+            raise ClosedError(f"this market {how}, so trading is closed; undo reopens it")

@@ -3,27 +3,32 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from core.kinds.name_list import one_line
-from core.makers.book import MOST_LOTS, Security, Space
-from core.makers.solver import Liquidity
+from core.kinds.space import Space
+from core.makers.book import MAX_LOTS, Security
+from core.makers.maker import Maker
+from core.makers.registry import maker_from
 from core.support.errors import MarketError, blamed_on, excerpt
 from core.support.lazy import lazy
-from core.support.units import MILLION, Number, decimal_text, exact, millionths, money_text, proportion
+from core.support.text import one_line
+from core.support.units import MILLION, Lots, Micros, Number, decimal_text, exact, millionths, money_text, proportion
 
 LARGEST_LOT = 10**12
-MOST_CASH = 10**30
+MAX_CASH = 10**30
+
+
+class NotWholeLotsError(MarketError):
+    """A quantity that rounding would mend, or remove."""
 
 
 @dataclass(frozen=True)
 class Terms:
-    """Cash, and the size of a lot, are in millionths: a lot pays `lot` millionths."""
-
     space: Space
     """Before any outcome was added."""
-    liquidity: int
-    lot: int
+    liquidity: Micros
+    lot: Micros
+    """The shares in a lot, and so the cash that a winning lot pays."""
     fee: Fraction
-    cash: int | None
+    cash: Micros | None
     """Each trader's starting cash, or None for unlimited credit."""
     title: str
     unit: str
@@ -41,14 +46,14 @@ class Terms:
     ) -> "Terms":
         terms = Terms(
             space,
-            _positive_amount(liquidity, "the liquidity", "liquidity", MOST_CASH),
+            _positive_amount(liquidity, "the liquidity", "liquidity", MAX_CASH),
             _positive_amount(lot, "the lot", "lot", LARGEST_LOT),
             _fee_rate(fee),
-            None if cash is None else _positive_amount(cash, "the starting cash", "cash", MOST_CASH),
+            None if cash is None else _positive_amount(cash, "the starting cash", "cash", MAX_CASH),
             one_line(title, "the title", "title"),
             one_line(unit, "the unit", "unit"),
         )
-        if terms.liquidity > MOST_LOTS * terms.lot:
+        if terms.liquidity > MAX_LOTS * terms.lot:
             raise MarketError("the liquidity can be at most 1e15 lots; lower it or use a larger lot", field="liquidity")
         return terms
 
@@ -64,20 +69,20 @@ class Terms:
         }
 
     @lazy
-    def liquidity_in_lots(self) -> Liquidity:
-        return Liquidity.of(Fraction(self.liquidity, self.lot))
+    def maker(self) -> Maker:
+        return maker_from("clum", Fraction(self.liquidity, self.lot))
 
     @property
     def shares_per_lot(self) -> float:
         return self.lot / MILLION
 
-    def lots(self, shares: Number, security: Security) -> int:
+    def lots(self, shares: Number, security: Security) -> Lots:
         """A quantity of `security` as lots. It must be a whole number of bundles, and not zero."""
-        if type(shares) is int and self.lot == MILLION and security.bundle == 1 and 0 < abs(shares) <= MOST_LOTS:
+        if type(shares) is int and self.lot == MILLION and security.bundle == 1 and 0 < abs(shares) <= MAX_LOTS:
             return shares
         amount = exact(shares, "the quantity") * MILLION
         if not amount:
-            raise MarketError("the quantity cannot be zero")
+            raise NotWholeLotsError("the quantity cannot be zero")
         smallest = self.lot * security.bundle
         if amount % smallest:
             nearest = max(1, round(abs(amount) / smallest)) * smallest * (1 if amount > 0 else -1)
@@ -86,14 +91,14 @@ class Terms:
                 if security.bundle == 1
                 else f"does not give each rung of {security.text} whole lots"
             )
-            raise MarketError(f"the quantity {str(shares).strip()} {cause}; the nearest is {money_text(nearest)}")
+            raise NotWholeLotsError(f"the quantity {str(shares).strip()} {cause}; the nearest is {money_text(nearest)}")
         return int(amount // self.lot)
 
-    def shares_text(self, lots: int) -> str:
+    def shares_text(self, lots: Lots) -> str:
         return money_text(lots * self.lot)
 
 
-def _positive_amount(value: Number, what: str, field: str, most: int) -> int:
+def _positive_amount(value: Number, what: str, field: str, most: int) -> Micros:
     with blamed_on(field):
         amount = millionths(value, what)
         if not 0 < amount <= most * MILLION:

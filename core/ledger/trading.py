@@ -1,24 +1,28 @@
 """The one way in. Ticket, command, import and simulated trader all get their trades from `fill`."""
 
+import math
 import unicodedata
+from dataclasses import replace
 from typing import NamedTuple
 
-from core.kinds.name_list import one_line
+from core.kinds.space import GrowingSpace
 from core.ledger.accounts import Account
-from core.ledger.entries import Addition, Trade, now
-from core.ledger.orders import NewOutcome, Order, WholePosition
+from core.ledger.entries.addition import Addition
+from core.ledger.entries.trade import Trade
+from core.ledger.entry import now
+from core.ledger.orders import NewOutcome, Order, Side, WholePosition
 from core.ledger.quotes import Offer, Pricer
+from core.ledger.replay import recorded
 from core.ledger.state import State
 from core.makers.book import TOO_MANY_LOTS, Security
-from core.makers.curve import is_within_limit, largest
-from core.support.errors import MarketError, blamed_on
-from core.support.units import millionths, money_text
+from core.makers.curve import is_within_limit
+from core.support.arguments import number_or_text
+from core.support.bisection import largest_passing
+from core.support.errors import FundsError, LimitError, MarketError, blamed_on
+from core.support.text import DEFAULT_TRADER, one_line
+from core.support.units import cents_text, exact_cash, grouped, money_text
 
-MOST_EVENTS = 5_000_000
-
-
-class FundsError(MarketError):
-    """The trader cannot afford the order."""
+MAX_ENTRIES = 5_000_000
 
 
 class Fill(NamedTuple):
@@ -27,33 +31,43 @@ class Fill(NamedTuple):
     """The market with the trade in it. Nothing has happened until `Market` has written and adopted this."""
 
 
+def offer_on(state: State, order: Order) -> Offer:
+    """Price an order, without asking whether it may be made."""
+    trader = trader_name(order.trader)
+    security = state.security(order.security) if isinstance(order.security, str) else order.security
+    if isinstance(order.size, WholePosition):
+        security = held_as(state, trader, security)
+    offer = Pricer(state, security, trader).offer(order.size)
+    return offer if order.recorded_cost is None else offer.pricer.offer_for(offer.bundles, order.recorded_cost)
+
+
 def fill(state: State, order: Order) -> Fill:
     """Check and price an order, and give the state that follows from it."""
     _check_room(state)
-    trader = trader_name(order.trader)
-    account, security = state.account(trader), state.security(order.security)
-    if isinstance(order.size, WholePosition) and not account.held(security):
-        security = bought_as(state, account, security)
-    offer = Pricer(state, security).offer(order.size, account.held(security))
+    offer = offer_on(state, order)
     check_order(order, offer)
     pricer = offer.pricer
-    trade = Trade(order.time or now(), trader, security, offer.lots, offer.cost, offer.fee, pricer.sampling)
-    after = pricer.state.with_trades([trade], pricer.curve.sharp_root_after(offer.bundles))
+    assert pricer.trader is not None
+    amounts = offer.lots, offer.cost, offer.fee, offer.price_after.value
+    trade = Trade(order.time or now(), pricer.trader, offer.security, *amounts, pricer.sampling)
+    after = Trade.apply(pricer.state, [trade], pricer.curve.precise_root_after(offer.bundles))
     if not is_within_limit(after.book):  # This asks the new book's oracle too, while the trade can still be refused.
         raise MarketError(TOO_MANY_LOTS)
-    return Fill(offer, after)
+    return Fill(offer, replace(after, history=state.history.with_entry(trade)))
 
 
 def add_outcome(state: State, outcome: NewOutcome) -> State:
     _check_room(state)
-    name, share = one_line(outcome.name, "the name", "name"), None if outcome.share is None else str(outcome.share)
-    return state.with_additions([(len(state.trades), Addition(outcome.time or now(), name, share))])
+    with blamed_on("share"):
+        share = None if outcome.share is None else number_or_text(outcome.share, "the share")
+    return recorded(state, [Addition(outcome.time or now(), one_line(outcome.name, "the name", "name"), share)])
 
 
 def check_order(order: Order, offer: Offer) -> None:
     """Refuse an offer that breaks the order's own limit, or that its trader cannot afford."""
     trader = trader_name(order.trader)
-    _check_limits(order, offer)
+    with blamed_on("limit"):
+        _check_limits(order, offer)
     _check_funds(offer.pricer.state.account(trader), trader, offer)
 
 
@@ -65,31 +79,43 @@ def trader_name(text: str) -> str:
     return name
 
 
-def _check_room(state: State) -> None:
-    state.require_open()
-    if len(state.journal) >= MOST_EVENTS:
-        raise MarketError(f"a market can hold at most {MOST_EVENTS:,} trades")
-
-
-def bought_as(state: State, account: Account, security: Security) -> Security:
+def held_as(state: State, trader: str, security: Security) -> Security:
     """A holding of Other takes in every name added since, and selling all of "Other" must still find it."""
+    account = state.account(trader)
+    if account.held(security) or not isinstance(state.space, GrowingSpace):
+        return security
     alike = [held.security for held in account.open_positions() if held.security.text == security.text]
     return state.security(state.space.spelling(min(alike, key=lambda own: own.order))) if alike else security
+
+
+def _check_room(state: State) -> None:
+    state.require_open()
+    if len(state.history.journal) >= MAX_ENTRIES:
+        raise MarketError(f"a market can hold at most {MAX_ENTRIES:,} trades")
 
 
 def _check_funds(account: Account, trader: str, offer: Offer) -> None:
     """Refuse a trade that would overdraw the trader, now or in any outcome."""
     if _is_affordable(account, offer):
         return
-    terms, side = offer.pricer.state.terms, "buy" if offer.bundles > 0 else "sell"
-    cash = money_text(account.cash)
+    is_you, pricer, cash = trader == DEFAULT_TRADER, offer.pricer, cents_text(account.cash)
+    they, has, their = ("you", "you have", "your") if is_you else ("they", f"{trader} has", "their")
     cause = (
-        f"this costs {money_text(offer.total)} and {trader!r} has {cash}"
+        f"this costs {cents_text(offer.total, up=True)} but {has} only {cash}"
         if offer.total > account.cash
-        else f"the cash of {trader!r} ({cash}) would not cover their worst outcome"
+        else f"{has} {cash}, which would not cover {their} worst outcome"
     )
-    most = terms.shares_text(abs(_most_affordable(account, offer)) * offer.security.bundle)
-    raise FundsError(f"{cause}; the most they can {side} is {most}", field="quantity")
+    side, whole = Side.BUY if offer.bundles > 0 else Side.SELL, -pricer.held // offer.security.bundle
+
+    def passes(count: int) -> bool:
+        return _is_affordable(account, pricer.offer_for(side * count))
+
+    # Cost is convex, so every part smaller than one that passes does too. Only a capped fee is an exception.
+    most, shares = largest_passing(passes, below=abs(offer.bundles)), pricer.state.terms.shares_text
+    remedy = f"the most {they} can {side.name.lower()} is {shares(most * offer.security.bundle)}"
+    if side * whole > most and passes(abs(whole)):
+        remedy += f", or exactly {shares(abs(pricer.held))} to close the position"
+    raise FundsError(f"{cause}; {remedy}", field="quantity")
 
 
 def _is_affordable(account: Account, offer: Offer) -> bool:
@@ -106,21 +132,16 @@ def _is_affordable(account: Account, offer: Offer) -> bool:
     return cash + exposure.add([(offer.security, offer.lots)]).bottom * lot >= 0
 
 
-def _most_affordable(account: Account, refused: Offer) -> int:
-    """The largest part of a refused trade that passes. Cost is convex, so every smaller part passes too."""
-    side = 1 if refused.bundles > 0 else -1
-    offer_for = refused.pricer.offer_for
-    return side * largest(lambda count: _is_affordable(account, offer_for(side * count)), below=abs(refused.bundles))
-
-
 def _check_limits(order: Order, offer: Offer) -> None:
-    if order.max_cost is not None:
-        with blamed_on("limit"):
-            most = millionths(order.max_cost, "the most to pay")
-            if offer.total > most:
-                raise MarketError(f"this costs {money_text(offer.total)}, above the limit of {money_text(most)}")
+    """A limit is rounded to a millionth on its strict side, which leaves the same costs inside it."""
+    if order.max_cost is not None and offer.total > (most := math.floor(exact_cash(order.max_cost, "the most to pay"))):
+        raise LimitError(
+            f"this costs {cents_text(offer.total, up=True)}, above the limit of {grouped(money_text(most))}"
+        )
     if order.min_proceeds is not None:
-        with blamed_on("limit"):
-            least = millionths(order.min_proceeds, "the least to receive")
-            if -offer.total < least:
-                raise MarketError(f"this brings {money_text(-offer.total)}, below the limit of {money_text(least)}")
+        least = math.ceil(exact_cash(order.min_proceeds, "the least to receive"))
+        if -offer.total < least:
+            raise LimitError(f"this brings {cents_text(-offer.total)}, below the limit of {grouped(money_text(least))}")
+    if abs(offer.lots) < order.min_lots:
+        bought, wanted = (grouped(offer.pricer.state.terms.shares_text(lots)) for lots in (offer.lots, order.min_lots))
+        raise LimitError(f"this buys {bought} shares, below the limit of {wanted}")

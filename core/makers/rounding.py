@@ -3,19 +3,25 @@
 import math
 from fractions import Fraction
 
-from core.makers.solver import Liquidity, Root
+from core.makers.maker import Maker, Root
+from core.support.units import Micros
 
 SOLVER_ALLOWANCE = 1e-12
 """The part of C0 that is added to each cost. It exceeds the error of two roots, so no error can favour the trader."""
+REPLAY_ALLOWANCES = (0.4 * SOLVER_ALLOWANCE, 1.6 * SOLVER_ALLOWANCE)
+"""The same trade, priced on a book that was built in another order, costs between what these two give. The lower still
+exceeds the error of two roots."""
 
 
-def cost_rounded_up(before: Root, after: Root, liquidity: Liquidity, lot: int) -> int:
-    """C(q') - C(q) in millionths, where a lot pays `lot` millionths. The large term stays in integers."""
-    gap_change = after.gap - before.gap + SOLVER_ALLOWANCE * liquidity.value
+def cost_rounded_up(
+    before: Root, after: Root, maker: Maker, lot: Micros, allowance: float = SOLVER_ALLOWANCE
+) -> Micros:
+    """C(q') - C(q), where a lot pays `lot`. The large term stays in integers."""
+    gap_change = after.gap - before.gap + allowance * maker.liquidity
     return (after.top - before.top) * lot + math.ceil(gap_change * lot)
 
 
-def capped_at_payout(cost: int, most_paid: int) -> int:
+def capped_at_payout(cost: Micros, most_paid: Micros) -> Micros:
     """The true cost is never above the most that the trade can pay, so that cap cannot favour the trader either.
 
     It makes a sure thing cost exactly what it pays, and keeps the allowance from charging a seller.
@@ -23,5 +29,5 @@ def capped_at_payout(cost: int, most_paid: int) -> int:
     return min(cost, most_paid)
 
 
-def fee_rounded_up(cost: int, rate: Fraction) -> int:
+def fee_rounded_up(cost: Micros, rate: Fraction) -> Micros:
     return -(-abs(cost) * rate.numerator // rate.denominator)

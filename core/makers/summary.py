@@ -1,4 +1,12 @@
-"""All that the solver needs to know about a set of outcomes."""
+"""All that a maker needs to know about a set of outcomes, however many there are.
+
+Say three outcomes have 7, 7 and 4 lots sold. Their summary is a top of 7, a mass of 2 at that peak, and a mass of 1 at
+a depth of 3 below it. Buying 5 of all three moves the top to 12 and changes nothing else.
+
+Where the levels are too many to list, they are folded into a tail: for each of the maker's rates t, the sum of
+`mass * exp(-t * depth)`. Here that is `exp(-3 t)`. Every maker's utility is a weighted sum of such exponentials, so the
+tail is enough to price with, and moving it d deeper only multiplies it by `exp(-t d)`.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,10 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from core.makers.rates import RECIPROCAL_WEIGHTS, decay
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from core.makers.rates import Floats, Rates
 
 
 class Summary(NamedTuple):
@@ -29,7 +34,7 @@ class Summary(NamedTuple):
     masses: NDArray[Any]
     """The mass at each of `depths`."""
     tail: Floats | None = None
-    """Further levels below the peak, too many to list: the sum of `mass * exp(-RATES * depth)` over them."""
+    """Further levels below the peak, too many to list: the sum of `mass * exp(-rate * depth)` over them."""
 
     @staticmethod
     def of_levels(levels: Floats, masses: NDArray[Any], mass: float) -> "Summary":
@@ -54,13 +59,8 @@ class Summary(NamedTuple):
         """The sum of `mass * exp(-rate * depth)` over an explicit summary."""
         return self.peak + float(np.exp(-rate * self.depths).dot(self.masses))
 
-    def inverse_distance(self, height: float) -> float:
-        """The sum of `mass / (height + depth)` below the peak: those outcomes' prices, up to a common factor."""
-        listed = float(np.reciprocal(self.depths + height).dot(self.masses))
-        return listed if self.tail is None else listed + float((decay(height) * self.tail).dot(RECIPROCAL_WEIGHTS))
 
-
-def union(summaries: Sequence[Summary], tops: Sequence[int]) -> Summary:
+def union(summaries: Sequence[Summary], tops: Sequence[int], rates: Rates) -> Summary:
     """Disjoint sets taken together, after purchases have moved each one's highest level to `tops`."""
     top = max(tops)
     peak: float = 0
@@ -72,7 +72,7 @@ def union(summaries: Sequence[Summary], tops: Sequence[int]) -> Summary:
         mass += summary.mass
         masses.append(summary.masses)
         if summary.tail is not None:
-            lowered = summary.tail * decay(drop) if drop else summary.tail
+            lowered = summary.tail * rates.decay(drop) if drop else summary.tail
             tail = lowered if tail is None else tail + lowered
         if drop:
             depths.append(summary.depths + float(drop))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.makers.clum.quadrature import RATES, WEIGHTS
 from core.makers.curve import Curve
-from core.makers.rates import WEIGHTS, decay
 
 
 class Reserve(NamedTuple):
@@ -24,14 +24,14 @@ class Reserve(NamedTuple):
 
 def reserves(curve: Curve, bundles: int = 0) -> list[Reserve]:
     """After so many bundles are bought, the highest payoff first."""
-    root, total, found = curve.sharp_root_after(bundles), sum(summary.mass for _, summary in curve.parts), []
+    root, total, found = curve.precise_root_after(bundles), sum(summary.mass for _, summary in curve.parts), []
     for payoff, summary in curve.parts:
         drop = root.top - summary.top - payoff * bundles
         height = root.gap + drop
         logs = summary.peak * (math.log(height) if drop else root.log_gap)
         logs += float(summary.masses.dot(np.log(summary.depths + height)))
         if summary.tail is not None:
-            logs += float(WEIGHTS.dot(summary.tail.item(0) * decay(1) - summary.tail * decay(height)))
+            logs += float(WEIGHTS.dot(summary.tail.item(0) * RATES.decay(1) - summary.tail * RATES.decay(height)))
         found.append(Reserve(payoff, summary.mass / total, logs / summary.mass))
     return sorted(found, reverse=True)
 

@@ -7,17 +7,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from typing import Protocol, cast
 
 import numpy as np
 
+from core.ledger.state import State
 from core.makers.book import Book
+from core.makers.summary import Summary
+from core.support.arguments import checked_seed
 from core.support.errors import MarketError, blamed_on
+from core.support.interruption import checkpoint
 from core.support.units import Number, exact
 
 # Past these, the paper's sample size no longer fits in 64 bits.
 SMALLEST_EPSILON = 1e-6
 SMALLEST_DELTA = 1e-12
-MOST_DRAWS = 2**25
+MAX_DRAWS = 2**25
 """Where the levels cannot be listed, outcomes are really drawn, and this many take a few seconds."""
 
 
@@ -25,6 +30,13 @@ class Decision(Enum):
     LOWER = "go down"
     HIGHER = "go up"
     ACCEPT = "close enough"
+
+
+class Searchable(Book, Protocol):
+    """A book whose outcomes can be sampled."""
+
+    def census(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
+        """A summary that lists its levels, and whether it is exact. If not, it rests on so many draws from the prior."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +67,7 @@ class SearchResult:
     rounds: tuple[Round, ...]
     origin: float
     """The search's error is a fraction of C's height above this: 0, or the lowest q after short sales."""
-    is_guaranteed: bool = True
+    guaranteed: bool = True
     """False when fewer samples were drawn than the paper asks for."""
 
     @property
@@ -76,28 +88,22 @@ def checked_parameters(epsilon: Number, delta: Number) -> tuple[float, float]:
     return checked(epsilon, "epsilon", SMALLEST_EPSILON), checked(delta, "delta", SMALLEST_DELTA)
 
 
-def seeded(seed: int | None) -> "np.random.Generator":
-    if seed is not None and (not isinstance(seed, int) or seed < 0):
-        raise MarketError(f"the seed must be a whole number, 0 or more, not {seed}", field="seed")
-    return np.random.default_rng(seed)
-
-
 class Search:
     """A search over one book. It works in lots, as the paper's whole shares, and reports in shares."""
 
     def __init__(
         self,
-        book: Book,
+        book: Searchable,
         liquidity: float,
         shares_per_lot: float,
         *,
         epsilon: Number,
         delta: Number,
         seed: int | None,
-        most_draws: int = MOST_DRAWS,
+        max_draws: int = MAX_DRAWS,
     ) -> None:
         self._epsilon, self._delta = checked_parameters(epsilon, delta)
-        self._random = seeded(seed)
+        self._random = np.random.default_rng(checked_seed(seed))
         self._liquidity = liquidity
         self._shares_per_lot = shares_per_lot
         # The paper's bounds need q >= 0. Adding a constant to every q adds the same to C.
@@ -106,11 +112,24 @@ class Search:
         spread = max(0.0, math.log(liquidity + self._q_max))
         most_rounds = math.ceil(math.log2(1 / self._epsilon))
         wanted = max(1, math.ceil(most_rounds * spread**2 * math.log(2 / self._delta) / (2 * self._epsilon**2)))
-        levels, self._knows_levels = book.census(min(wanted, most_draws), self._random)
+        levels, self._knows_levels = book.census(min(wanted, max_draws), self._random)
         self._levels = levels.merged()
-        self._samples = wanted if self._knows_levels else min(wanted, most_draws)
+        self._samples = wanted if self._knows_levels else min(wanted, max_draws)
         self._is_guaranteed = self._samples == wanted
         self._peak_weight = self._levels.peak / self._levels.mass  # s_qmax / N
+
+    @staticmethod
+    def of(state: State, *, epsilon: Number, delta: Number, seed: int | None, max_draws: int = MAX_DRAWS) -> "Search":
+        book, terms = cast(Searchable, state.book), state.terms
+        return Search(
+            book,
+            terms.maker.liquidity,
+            terms.shares_per_lot,
+            epsilon=epsilon,
+            delta=delta,
+            seed=seed,
+            max_draws=max_draws,
+        )
 
     def steps(self) -> Iterator[SearchResult]:
         """Algorithm 2. Yields the search so far: before the first round, and after each one."""
@@ -121,6 +140,7 @@ class Search:
         yield SearchResult(epsilon, opening, (), self._in_shares(0), self._is_guaranteed)
         decision = None
         while upper / lower > math.exp(epsilon) and decision is not Decision.ACCEPT:
+            checkpoint()
             guess = (lower + upper) / 2
             u1 = self._peak_weight * math.log(guess - self._q_max)
             u2, samples = self._estimate_u2(guess)

@@ -14,24 +14,24 @@ import numpy as np
 from core.kinds.events.book import BooleanBook
 from core.kinds.events.expression import Gate, Truths
 from core.kinds.events.security import EventSecurity
-from core.makers.book import Book, Security
-from core.makers.curve import Price
-from core.makers.solver import Root
-from core.makers.summary import Floats
-from core.paper.search import seeded
+from core.ledger.state import State
+from core.makers.book import Security
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats
+from core.support.arguments import checked_seed, number_or_text
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint
 
-MOST_EVENTS = 24
+MAX_HASHED_EVENTS = 24
 USUAL_REPETITIONS = 600
-MOST_REPETITIONS = 100_000
+MAX_REPETITIONS = 100_000
 ALPHA, DELTA, FACTOR = 0.000762, 0.05, 64
 """With the paper's repetitions, the estimate is within `FACTOR` of the price but for a chance of `DELTA`."""
 SCAN_MARGIN = 3
 
 
 @dataclass(frozen=True)
-class Wished:
+class WishEstimate:
     events: int
     repetitions: int
     is_two_events: bool
@@ -39,21 +39,24 @@ class Wished:
     """For each number of constraints so far, the logarithm of the median weight inside the security and outside."""
 
     @property
-    def price(self) -> Price:
+    def log_price(self) -> float:
         """Line 11. Weights are added as logarithms, because those at the peak can be beyond any float."""
         medians = np.array(self.medians)
         outcomes = np.maximum(np.arange(len(medians)) - 1, 0) * math.log(2)
         inside, outside = np.logaddexp.reduce(medians + outcomes[:, None])
-        log = float(inside - np.logaddexp(inside, outside))
-        return Price(math.exp(log), log)
+        return float(inside - np.logaddexp(inside, outside))
 
     @property
-    def is_guaranteed(self) -> bool:
+    def price(self) -> float:
+        return math.exp(self.log_price)
+
+    @property
+    def guaranteed(self) -> bool:
         return self.is_two_events and self.repetitions >= paper_repetitions(self.events)
 
     @property
     def guarantee(self) -> str:
-        if self.is_guaranteed:
+        if self.guaranteed:
             return f"applies: within a factor of {FACTOR}, with probability {1 - DELTA:.0%}"
         needs = [f"{paper_repetitions(self.events):,} repetitions"] * (
             self.repetitions < paper_repetitions(self.events)
@@ -68,17 +71,21 @@ def paper_repetitions(events: int) -> int:
 
 
 def wish_steps(
-    book: Book, root: Root, security: Security, repetitions: str | int, seed: int | None
-) -> Iterator[Wished]:
+    state: State, security: Security, repetitions: str | int | None, seed: int | None
+) -> Iterator[WishEstimate]:
     """Yields the estimate so far after each number of constraints. Events that nothing mentions cancel out."""
+    book = state.book
     if not isinstance(book, BooleanBook) or not isinstance(security, EventSecurity):
         raise MarketError("WISH needs a Boolean market: one made with --events")
-    events = sorted({*book.holdings.events, *security.claim.events})
-    if len(events) > MOST_EVENTS:
-        cause = f"WISH can hash at most {MOST_EVENTS} events, and this market and security involve {len(events)}"
+    events = sorted({*book.sold.events, *security.claim.events})
+    if len(events) > MAX_HASHED_EVENTS:
+        cause = f"WISH can hash at most {MAX_HASHED_EVENTS} events, and this market and security involve {len(events)}"
         raise MarketError(cause, field="events")
-    count, generator = _checked_repetitions(repetitions, len(events)), seeded(seed)
-    oracle, expression = MapOracle(*_log_weights(book, root, security, events)), security.claim.expression
+    count, generator = _checked_repetitions(repetitions, len(events)), np.random.default_rng(checked_seed(seed))
+    oracle, expression = (
+        MapOracle(*_log_weights(book, state.maker, state.root, security, events)),
+        security.claim.expression,
+    )
     is_two_events = (
         isinstance(expression, Gate) and expression.is_or and [type(part) for part in expression.inputs] == [int, int]
     )
@@ -88,7 +95,8 @@ def wish_steps(
         found = [oracle.heaviest(*drawn) for drawn in islice(hashes, count if constraints else 1)]
         inside, outside = np.sort(found, axis=0)[(len(found) - 1) // 2].tolist()
         medians.append((inside, outside))
-        yield Wished(len(events), count, is_two_events, tuple(medians))
+        checkpoint(len(medians), len(events) + 1)
+        yield WishEstimate(len(events), count, is_two_events, tuple(medians))
 
 
 def _hashes(
@@ -160,19 +168,22 @@ def _row_reduced(rows: list[int], parities: list[int]) -> dict[int, tuple[int, i
     return reduced
 
 
-def _log_weights(book: BooleanBook, root: Root, security: EventSecurity, events: list[int]) -> tuple[Floats, Truths]:
-    """prior / (C - q), in units of what an outcome of weight 1 at the peak would have."""
-    levels, weights, inside = book.holdings.enumerated(events, security.claim)
-    below = levels < root.top
+def _log_weights(
+    book: BooleanBook, maker: Maker, root: Root, security: EventSecurity, events: list[int]
+) -> tuple[Floats, Truths]:
+    """The logarithm of each outcome's price, up to a common term."""
+    levels, weights, inside = book.sold.enumerated(events, security.claim)
     logs = np.log(weights, out=weights)
-    logs[below] += root.log_gap - np.log(root.top - levels[below] + root.gap)
+    logs += maker.log_weights(root, root.top - levels)
     return logs, inside
 
 
-def _checked_repetitions(repetitions: str | int, events: int) -> int:
-    text = str(repetitions).strip().lower()
+def _checked_repetitions(repetitions: str | int | None, events: int) -> int:
+    if repetitions is None:
+        return USUAL_REPETITIONS
+    text = number_or_text(repetitions, "the repetitions").strip().lower()
     if text == "paper":
         return paper_repetitions(events)
-    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= MOST_REPETITIONS):
-        raise MarketError(f"the repetitions must be from 1 to {MOST_REPETITIONS:,}, or 'paper'", field="repetitions")
+    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= MAX_REPETITIONS):
+        raise MarketError(f"the repetitions must be from 1 to {MAX_REPETITIONS:,}, or 'paper'", field="repetitions")
     return int(text)

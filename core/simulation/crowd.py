@@ -1,22 +1,31 @@
 """Simulated traders. The same seed and the same market give the same trades."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from random import Random
+from typing import cast
 
-from core.ledger.orders import NewOutcome, Order, Shares, Size, Spend, ToPrice, WholePosition
+from core.ledger.draft import Draft
+from core.ledger.entries.addition import Addition
+from core.ledger.entries.trade import Trade
+from core.ledger.entry import Entry
+from core.ledger.orders import NewOutcome, Order, Shares, Side, Size, Spend, ToPrice, WholePosition
 from core.ledger.quotes import Offer, Pricer
+from core.ledger.replay import as_one_action
 from core.ledger.state import State
 from core.ledger.trading import add_outcome, fill
-from core.makers.book import Opinion, Outcome, Security
-from core.makers.curve import largest
+from core.makers.book import Outcome, Security
+from core.simulation.beliefs import Opinion, Simulable
+from core.support.bisection import largest_passing
 from core.support.errors import MarketError
+from core.support.interruption import checkpoint
 from core.support.units import as_decimal
 
 INFORMED_TRADERS = 6
 NOISE_TRADERS = 2
-MOST_POSITIONS = 20
-MOST_IDLE_ATTEMPTS = 200
+MAX_POSITIONS = 20
+MAX_IDLE_ATTEMPTS = 200
 SMALLEST_EDGE = 0.02
 """How far a price must be from an informed trader's value to be worth a trade, for each 1 that it can pay."""
 
@@ -34,7 +43,7 @@ class Crowd:
 
     def __init__(self, state: State, seed: int, result: Outcome | None = None) -> None:
         self._random = Random(seed)
-        self._world = state.space.world(self._random, result, state.book)
+        self._world = cast(Simulable, state.space).world(self._random, result, state.book)
         self._idle_attempts = 0
         self._traders = [
             *(_Trader(f"Simulated informed {n + 1}", self._world.opinion()) for n in range(INFORMED_TRADERS)),
@@ -48,7 +57,7 @@ class Crowd:
     @property
     def is_stuck(self) -> bool:
         """Whether nobody has found a trade that they want and can afford for a long while."""
-        return self._idle_attempts >= MOST_IDLE_ATTEMPTS
+        return self._idle_attempts >= MAX_IDLE_ATTEMPTS
 
     def attempt(self, state: State) -> State:
         """One trader looks at the market. Gives the state after their trade or new name, or else the same one."""
@@ -75,12 +84,26 @@ class Crowd:
             pass
         return after
 
-    def run(self, state: State, going: Callable[[int], bool]) -> State:
-        """Trade for as long as `going` says so, given the number of trades made, or until the crowd is stuck."""
+    def run(self, state: State, trades: int) -> State:
+        """The state after so many more trades, or fewer if the crowd gets stuck."""
         before, self._idle_attempts = len(state.trades), 0
-        while going(len(state.trades) - before) and not self.is_stuck:
+        while (made := len(state.trades) - before) < trades and not self.is_stuck:
+            checkpoint(made, trades)
             state = self.attempt(state)
         return state
+
+    def draft(self, before: State, trades: int, earlier: Sequence[Entry] = ()) -> Draft:
+        """As `run`. If the market moves before that is written, the same orders are sent again, which is far quicker."""
+        state = before
+        for done, entry in enumerate(earlier):
+            checkpoint(done, len(earlier))
+            with suppress(MarketError):  # Any that no longer passes is made up for by a new trade.
+                state = _sent_again(state, entry)
+        after = as_one_action(
+            before, self.run(state, trades - len(state.trades) + len(before.trades)), "the simulation"
+        )
+        made = after.history.entries.between(len(before.history.entries), len(after.history.entries))
+        return Draft(before, after, lambda moved: self.draft(moved, trades, made))
 
     def _order(self, state: State, trader: _Trader) -> Order | None:
         account = state.account(trader.name)
@@ -96,7 +119,7 @@ class Crowd:
         return self._purchase(state, trader, int(min(cash, state.terms.liquidity) * stake))
 
     def _purchase(self, state: State, trader: _Trader, budget: int) -> Order | None:
-        if len(trader.bought) >= MOST_POSITIONS:
+        if len(trader.bought) >= MAX_POSITIONS:
             security = self._random.choice(trader.bought)
         else:
             security = state.security(trader.opinion.idea() if trader.opinion else self._world.whim())
@@ -110,24 +133,22 @@ class Crowd:
 
     def _sale(self, state: State, trader: _Trader, short_of_cash: bool) -> Order | None:
         """A noise trader lets any holding go. An informed one keeps a bargain, and a fair bet while cash lasts."""
-        pricer = Pricer(state, self._random.choice(trader.bought))
+        pricer = Pricer(state, self._random.choice(trader.bought), trader.name)
         edge = pricer.price.value - trader.opinion.value(pricer.security) if trader.opinion else 0
         if edge < (-4 * _smallest_edge(pricer.security) if short_of_cash else 0):
             return None
-        return self._restrained(
-            pricer.offer(WholePosition(), state.account(trader.name).held(pricer.security)), edge, trader
-        )
+        return self._restrained(pricer.offer(WholePosition()), edge, trader)
 
     def _restrained(self, most: Offer, edge: float, trader: _Trader) -> Order | None:
         """As much of a trade as its edge justifies. A narrow security saturates quickly, so cash is no restraint."""
-        pricer, state, side = most.pricer, most.pricer.state, 1 if most.lots > 0 else -1
-        least_gap = min(self._world.least_gap * state.terms.liquidity_in_lots.value, state.root.gap)
+        pricer, state, side = most.pricer, most.pricer.state, Side.BUY if most.lots > 0 else Side.SELL
+        least_gap = min(self._world.least_gap * state.terms.maker.liquidity, state.root.gap)
 
         def leaves_gap(count: int) -> bool:
             return pricer.curve.root_after(side * count).gap >= least_gap
 
         if not leaves_gap(abs(most.bundles)):
-            if not (count := largest(leaves_gap, below=abs(most.bundles))):
+            if not (count := largest_passing(leaves_gap, below=abs(most.bundles))):
                 return None
             most = pricer.offer_for(side * count)
         furthest = max(edge / 2, _smallest_edge(most.security))
@@ -139,3 +160,11 @@ class Crowd:
 
 def _smallest_edge(security: Security) -> float:
     return SMALLEST_EDGE * security.payoff_range[1] / security.bundle
+
+
+def _sent_again(state: State, entry: Entry) -> State:
+    if isinstance(entry, Addition):
+        return add_outcome(state, NewOutcome(entry.name))
+    assert isinstance(entry, Trade)
+    after = fill(state, Order(entry.security.text, Shares(state.terms.shares_text(entry.lots)), entry.trader)).state
+    return after if after.is_exact == state.is_exact else state

@@ -1,22 +1,25 @@
-"""Lets whoever starts a long calculation stop it, without every function between them passing that along."""
+"""The one way to follow long work, and to stop it, without every function in between passing that along."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_check: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
+Watcher = Callable[[int, int], None]
+"""Told how much of the work is done, out of how much (0 if that is unknown). It stops the work by raising."""
+
+_watcher: ContextVar[Watcher] = ContextVar("watcher", default=lambda done, total: None)
 
 
-def checkpoint() -> None:
-    """Long work calls this between its steps."""
-    _check.get()()
+def checkpoint(done: int = 0, total: int = 0) -> None:
+    """Long work calls this between its steps, with its progress if it knows that."""
+    _watcher.get()(done, total)
 
 
 @contextmanager
-def interruptible(check: Callable[[], None]) -> Iterator[None]:
-    """Inside the block, and on this thread alone, each checkpoint calls `check`, which stops the work by raising."""
-    token = _check.set(check)
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    """Inside the block, and on this thread alone, each checkpoint calls `watcher`."""
+    token = _watcher.set(watcher)
     try:
         yield
     finally:
-        _check.reset(token)
+        _watcher.reset(token)

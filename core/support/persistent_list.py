@@ -27,6 +27,9 @@ class PersistentList(Generic[Item]):
     def __iter__(self) -> Iterator[Item]:
         return chain(*self._chunks, self._rest)
 
+    def __reversed__(self) -> Iterator[Item]:
+        return chain.from_iterable(map(reversed, (self._rest, *self._chunks[::-1])))
+
     def __getitem__(self, index: int) -> Item:
         chunk, offset = divmod(index if index >= 0 else range(len(self))[index], CHUNK)
         return self._rest[offset] if chunk == len(self._chunks) else self._chunks[chunk][offset]

@@ -5,16 +5,29 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
+from typing import TypeAlias
 
 from core.support.errors import MarketError, excerpt
 
-Number = int | float | str | Decimal
+Number = int | float | str | Decimal | Fraction
+Micros: TypeAlias = int
+"""Cash, or shares, as a whole number of millionths."""
+Lots: TypeAlias = int
+"""A quantity, as a whole number of the market's lots."""
 
 MILLION = 10**6
-MOST_DIGITS = 60
+CENT = MILLION // 100
+MAX_DIGITS = 60
 LARGEST_EXPONENT = 330
 
-_NUMBER = re.compile(r"([-+]?)\s*(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:e([-+]?[0-9]+))?", re.IGNORECASE)
+CURRENCY_SIGNS = "$£¥€"
+GROUPED_DIGITS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])"
+"""A whole number with thousands separators, as the window prints it."""
+
+_NUMBER = re.compile(
+    rf"([-+]?)\s*(?=\.?[0-9])({GROUPED_DIGITS}|[0-9]*)(?:\.([0-9]*))?(?:e([-+]?[0-9]+))?", re.IGNORECASE
+)
+_CURRENCY_SIGN = re.compile(rf"^(\s*[-+−]?\s*)[{CURRENCY_SIGNS}]|(?<=[0-9])\s*[{CURRENCY_SIGNS}]\s*$")
 
 
 def exact(value: Number, what: str) -> Fraction:
@@ -22,17 +35,23 @@ def exact(value: Number, what: str) -> Fraction:
 
     >>> exact(0.1, "the tick")
     Fraction(1, 10)
+    >>> exact("250,000", "the high end")
+    Fraction(250000, 1)
     """
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        if abs(int(value)) >= 10**MOST_DIGITS:
-            raise MarketError(f"{what} has more than {MOST_DIGITS} digits")
+        if abs(int(value)) >= 10**MAX_DIGITS:
+            raise MarketError(f"{what} has more than {MAX_DIGITS} digits")
         return Fraction(int(value))
-    match = _NUMBER.fullmatch(str(value).strip().replace("−", "-"))
+    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < 10**MAX_DIGITS:
+        value = decimal_text(value) if 10**LARGEST_EXPONENT % value.denominator == 0 else float(value)
+    is_readable = isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, Fraction)
+    match = _NUMBER.fullmatch(str(value).strip().replace("−", "-")) if is_readable else None
     if match is None:
         raise MarketError(f"{what} must be a number such as 0.5, not {excerpt(value)}")
     sign, whole, decimals, exponent = match.groups(default="")
-    if len(whole) + len(decimals) > MOST_DIGITS:
-        raise MarketError(f"{what} has more than {MOST_DIGITS} digits")
+    whole = whole.replace(",", "")
+    if len(whole) + len(decimals) > MAX_DIGITS:
+        raise MarketError(f"{what} has more than {MAX_DIGITS} digits")
     if len(exponent) > 6 or abs(int(exponent or 0)) > LARGEST_EXPONENT:
         raise MarketError(f"{what} has an exponent past {LARGEST_EXPONENT}: {excerpt(value)}")
     digits, power = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
@@ -46,9 +65,14 @@ def proportion(value: Number, what: str) -> Fraction:
     return exact(value, what)
 
 
-def millionths(value: Number, what: str) -> int:
-    """An amount of cash as a whole number of millionths."""
-    amount = exact(value, what) * MILLION
+def exact_cash(value: Number, what: str) -> Fraction:
+    """In millionths, which need not be whole: a budget or a limit is only compared with. It may have a currency sign."""
+    return exact(_CURRENCY_SIGN.sub(r"\1", value, count=1) if isinstance(value, str) else value, what) * MILLION
+
+
+def millionths(value: Number, what: str) -> Micros:
+    """An amount of cash that must be a whole number of millionths."""
+    amount = exact_cash(value, what)
     if amount.denominator != 1:
         raise MarketError(f"{what} can have at most six decimal places, not {excerpt(value)}")
     return amount.numerator
@@ -77,11 +101,28 @@ def decimal_text(value: Fraction) -> str:
     return scaled_text(int(value * 10**places), places)
 
 
-def money_text(amount: int) -> str:
+def money_text(amount: Micros) -> str:
     return scaled_text(amount, 6)
 
 
-def as_decimal(amount: int) -> Decimal:
+def grouped(number: str) -> str:
+    """An exact decimal with thousands separators."""
+    return re.sub(r"(?<![0-9.])[0-9]+", lambda whole: f"{int(whole[0]):,}", number, count=1)
+
+
+def cents_text(amount: Micros, *, up: bool = False) -> str:
+    """To the cent, rounded down unless it is something to pay. Less than a cent keeps its digits.
+
+    >>> cents_text(1000_000001, up=True), cents_text(1000_000001), cents_text(13)
+    ('1,000.01', '1,000.00', '0.000013')
+    """
+    if 0 < abs(amount) < CENT:
+        return money_text(amount)
+    whole, cents = divmod(abs(-(-amount // CENT) if up else amount // CENT), 100)
+    return f"{'-' * (amount < 0)}{whole:,}.{cents:02d}"
+
+
+def as_decimal(amount: Micros) -> Decimal:
     """Millionths as a Decimal. It is built from text, because Decimal's arithmetic rounds at 28 digits."""
     return Decimal(money_text(amount) if amount % MILLION else amount // MILLION)
 

@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from core import Market, MarketError
-from core.kinds.events import holdings
+from core.kinds.events import sold_formulas as holdings
 from core.kinds.events.maxsat import Oracle
 from core.paper.wish import USUAL_REPETITIONS, wish_steps
 from tests.benchmarks.loading import peak_megabytes
@@ -38,7 +38,7 @@ def clause_market(clauses, seed, events=50, liquidity=None):
 
 
 def all_prices(state):
-    return state.book.event_prices(state.root, state.terms.liquidity_in_lots)
+    return state.book.event_prices(state.maker, state.root)
 
 
 def boolean_times(clauses):
@@ -71,7 +71,7 @@ def memory():
     market = next(market for market in books if state_of(market).book.width == holdings.WIDEST)
     state = state_of(market)
     given = state.security("atleast(3, x1, x2, x3, x4, x5, x6, x7)")
-    return seconds(state.book.event_prices, state.root, state.terms.liquidity_in_lots, given), peak_megabytes()
+    return seconds(state.book.event_prices, state.maker, state.root, given), peak_megabytes()
 
 
 def wish_runs(events, runs):
@@ -80,15 +80,15 @@ def wish_runs(events, runs):
         market, generator = clause_market(3 * events // 2, seed, events, (8, 12, 25, 250)[seed % 4] * 2 * events)
         state = state_of(market)
         security, began = state.security(clause(generator, events).replace("|", "|&"[seed % 2])), time.perf_counter()
-        *_, wished = wish_steps(state.book, state.root, security, USUAL_REPETITIONS, seed)
-        yield time.perf_counter() - began, math.exp(abs(wished.price.log - state.curve(security).price.log))
+        *_, estimate = wish_steps(state, security, USUAL_REPETITIONS, seed)
+        yield time.perf_counter() - began, math.exp(abs(estimate.log_price - state.curve(security).price.log))
 
 
 def hashed_query_seconds(constraints):
     """One of WISH's queries on 50 events, by CP-SAT. None if it gives up."""
     market, generator = clause_market(75, 0)
     state = state_of(market)
-    oracle = Oracle(state.book.holdings, state.security("x1 | x2").claim.expression, QUERY_SECONDS)
+    oracle = Oracle(state.book.sold, state.security("x1 | x2").claim.expression, QUERY_SECONDS)
     for _ in range(constraints):
         oracle._model.add_bool_xor([oracle._truth(event) for event in oracle._events if generator.random() < 0.5])
     try:

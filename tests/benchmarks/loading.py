@@ -6,8 +6,10 @@ import time
 from pathlib import Path
 
 from core import Market
-from core.formats.store import LiveMarket
-from core.ledger.entries import Trade, now
+from core.ledger.entries.trade import Trade
+from core.ledger.entry import now
+from core.ledger.replay import recorded
+from core.market.hosted import HostedMarket
 from tests.benchmarks.pricing import market_of, random_security
 from tests.reference import state_of
 
@@ -22,10 +24,10 @@ def write_file(path, trades):
     """Every trade is in a new range, the worst case. Opening never prices them, so their costs are made up."""
     generator, state = random.Random(1), state_of(Market.over_range(0, 2**50 - 1, liquidity=50 * trades, cash=10**9))
     made = [
-        Trade(now(), f"Simulated {number % 20}", state.security(random_security(generator)), 50, 20_000_000, 0)
+        Trade(now(), f"Simulated {number % 20}", state.security(random_security(generator)), 50, 20_000_000, 0, 0.4)
         for number in range(trades)
     ]
-    market = LiveMarket(state.with_trades(made))
+    market = HostedMarket.starting_at(recorded(state, made))
     market.save_as(path)
     market.close()
 

@@ -7,7 +7,8 @@ import time
 from collections import defaultdict
 
 from core import Market
-from core.formats.store import LiveMarket
+from core.market.hosted import HostedMarket
+from core.paper.search import Search
 from tests.benchmarks.baselines import LmsrTree, NumpyNewton, PaperSearch
 from tests.reference import state_of
 
@@ -32,12 +33,12 @@ def market_of(pieces, generator):
 
 def trading_on(state, pieces):
     """A trade also leaves work for whatever comes next, so trades are timed in a run, each paying for the last."""
-    market = Market(LiveMarket(state))
+    market = HostedMarket.starting_at(state)
 
     def trade(text, shares):
         nonlocal market
         if state_of(market).book.root.size > 1.25 * pieces:
-            market = Market(LiveMarket(state))
+            market = HostedMarket.starting_at(state)
         return market.trade(text, shares)
 
     return trade
@@ -55,7 +56,9 @@ def measure(sizes):
             ("trade", pieces): trading_on(state, pieces),
             ("numpy Newton", pieces): NumpyNewton(state).quote,
             ("Algorithm 2", pieces): search.quote,
-            ("search at ε = 0.001", pieces): lambda *_, on=state: on.search(epsilon=0.001, delta=0.05, seed=1).run(),
+            ("search at ε = 0.001", pieces): lambda *_, on=state: Search.of(
+                on, epsilon=0.001, delta=0.05, seed=1
+            ).run(),
             ("LMSR quote", pieces): lmsr.quote,
             ("LMSR trade", pieces): lmsr.trade,
         }

@@ -8,6 +8,8 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
+from core.market.hosted import HostedMarket
+
 STALL_SECONDS = 10
 SOAK_SECONDS = 600
 
@@ -29,7 +31,7 @@ def many_names():
     market = Market.over_outcomes("a, b", open=True, liquidity=5000, cash=2500)
     for number in range(100_000):
         market.add_outcome(f"term {number}")
-    return Opened(market._live)
+    return Opened(HostedMarket(market._store))
 
 
 def filled_window(demo, folder, *, in_file=False):

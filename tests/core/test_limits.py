@@ -9,13 +9,15 @@ import openpyxl
 import pytest
 
 from core import Market, MarketError
-from core.formats import dimacs, files, kalshi, tables
+from core.formats import dimacs, files, json_records
+from core.formats import workbook as workbooks
 from core.formats.dimacs import parse_formula
 from core.ledger import trading
 from core.paper.reduction import formula, reduction
 from core.paper.reduction.enumeration import first_model
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
+from core.paper.search import Search
 from tests.reference import state_of
 
 HEADER = "security,shares\n"
@@ -70,8 +72,8 @@ LIMITS = {
     "variables at any width": (lambda n: Reduction(Formula(n, clique(24))), 24, "its width is 23"),
     "high gamma": (lambda n: Reduction(Formula(1, ()), Decimal(n) / 10**6), 10**7, "gamma"),
     "low gamma": (lambda n: Reduction(Formula(1, ()), Decimal(-n) / 10**6), -(10**5), "gamma"),
-    "epsilon": (lambda n: state_of(market()).search(epsilon=f"1e-{n}", delta=0.1, seed=0), 6, "epsilon"),
-    "delta": (lambda n: state_of(market()).search(epsilon=0.1, delta=f"1e-{n}", seed=0), 12, "delta"),
+    "epsilon": (lambda n: Search.of(state_of(market()), epsilon=f"1e-{n}", delta=0.1, seed=0), 6, "epsilon"),
+    "delta": (lambda n: Search.of(state_of(market()), epsilon=0.1, delta=f"1e-{n}", seed=0), 12, "delta"),
 }
 
 
@@ -90,7 +92,7 @@ def test_a_vast_number_is_refused_before_it_is_worked_out(number):
 
 
 def test_events(monkeypatch):
-    monkeypatch.setattr(trading, "MOST_EVENTS", 3)
+    monkeypatch.setattr(trading, "MAX_ENTRIES", 3)
     check_limit(lambda n: [made.trade("1", 1) for made in [market()] * n], 3, "at most 3 trades")
 
 
@@ -116,7 +118,7 @@ def test_file_size(load, monkeypatch):
 
 
 def test_rows(load, monkeypatch):
-    monkeypatch.setattr(files, "MOST_ROWS", 3)
+    monkeypatch.setattr(files, "MAX_ROWS", 3)
     for attempt in (
         lambda n: load(HEADER + "1,1\n" * n),
         lambda n: load("A title\n" + HEADER + "\r\n".join(["1,1"] * n)),
@@ -139,35 +141,35 @@ def test_the_length_of_a_row(load):
 def test_json(load, monkeypatch):
     with pytest.raises(MarketError, match="nested too deeply"):
         load("[" * 100_000)
-    monkeypatch.setattr(kalshi, "MOST_JSON_CONTAINERS", 5)
-    monkeypatch.setattr(kalshi, "MOST_JSON_VALUES", 20)
+    monkeypatch.setattr(json_records, "MAX_JSON_CONTAINERS", 5)
+    monkeypatch.setattr(json_records, "MAX_JSON_VALUES", 20)
     check_limit(lambda n: load(json.dumps([TRADE] + [[]] * (n - 2)), is_kalshi=True), 5, "5 brackets")
     check_limit(lambda n: load(json.dumps([TRADE] + [0] * (n - 3)), is_kalshi=True), 20, "20 values")
 
 
 def test_the_cells_of_a_workbook(load, monkeypatch):
-    monkeypatch.setattr(tables, "MOST_WORKBOOK_CELLS", 10)
+    monkeypatch.setattr(workbooks, "MAX_WORKBOOK_CELLS", 10)
     check_limit(lambda n: load([{1: 1, 2: 1, n - 2: " "}]), 10, "too large once unpacked")
 
 
 @pytest.mark.parametrize(
-    "limit", ["LARGEST_UNPACKED", "LARGEST_WHOLE_PART", "MOST_TAGS_IN_WHOLE_PART", "LARGEST_PACKED_ROW"]
+    "limit", ["LARGEST_UNPACKED", "LARGEST_WHOLE_PART", "MAX_TAGS_IN_WHOLE_PART", "LARGEST_PACKED_ROW"]
 )
 def test_a_workbook_is_measured_before_it_is_unpacked(load, monkeypatch, limit):
-    monkeypatch.setattr(tables, limit, 20)
+    monkeypatch.setattr(workbooks, limit, 20)
     with pytest.raises(MarketError, match="too large once unpacked"):
         load([[1, 1]])
 
 
 def test_a_sheet_may_be_far_larger_than_a_row(load, monkeypatch):
-    monkeypatch.setattr(tables, "LARGEST_PACKED_ROW", 1000)
+    monkeypatch.setattr(workbooks, "LARGEST_PACKED_ROW", 1000)
     assert load([[1, 1]] * 50) == 50
 
 
 def test_clauses_and_literals(monkeypatch):
     for module in (dimacs, formula):
-        monkeypatch.setattr(module, "MOST_CLAUSES", 3)
-    monkeypatch.setattr(dimacs, "MOST_LITERALS", 7)
+        monkeypatch.setattr(module, "MAX_CLAUSES", 3)
+    monkeypatch.setattr(dimacs, "MAX_LITERALS", 7)
     monkeypatch.setattr(formula, "LONGEST_TYPED", 20)
     check_limit(lambda n: parse_formula("p cnf 1 1\n" + "1 0 " * n), 3, "3 clauses")
     check_limit(lambda n: parse_formula("p cnf 1 1\n" + " 0 ".join("1" * n)), 3, "3 clauses")
@@ -183,7 +185,7 @@ def test_a_large_formula_is_refused_before_it_is_ordered(monkeypatch):
 
 
 def test_a_formula_that_is_wide_throughout(monkeypatch):
-    monkeypatch.setattr(reduction, "MOST_TABLE_ENTRIES", 3 * (4 + 2 + 8 * 4))
+    monkeypatch.setattr(reduction, "MAX_TABLE_ENTRIES", 3 * (4 + 2 + 8 * 4))
     check_limit(lambda n: Reduction(Formula(30, tuple((v, v + 10) for v in range(1, n + 1)))), 3, "too large to count")
 
 
@@ -193,5 +195,5 @@ def test_a_dense_formula_finds_its_witness_without_tables():
         clauses = [tuple(v * chance.choice((1, -1)) for v in chance.sample(range(1, 6), 3)) for _ in range(size)]
         outcomes = itertools.product(*((-v, v) for v in range(1, 6)))
         expected = next((true for true in outcomes if all(set(clause) & set(true) for clause in clauses)), None)
-        assert first_model(5, clauses, lambda: None) == expected
+        assert first_model(5, clauses) == expected
     assert Reduction(Formula(18, (tuple(range(1, 19)),))).run().count == 2**18 - 1

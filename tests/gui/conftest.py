@@ -1,4 +1,5 @@
 import gc
+import sys
 import threading
 
 import pytest
@@ -7,7 +8,9 @@ from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from clum_gui import sources
+from clum_gui.runtime.interpreter import tune_interpreter
 from clum_gui.shell.window import MainWindow
+from core.formats.rows import terms_from
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -120,16 +123,14 @@ def rows(table):
 def launch(qtbot, tmp_path, monkeypatch):
     """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
     windows = []
-    gc.disable()  # As in the program: see clum_gui/runtime/interpreter.py.
+    switch_interval, collector = sys.getswitchinterval(), tune_interpreter(QApplication.instance())
 
     def launch(opened=None, **terms):
         terms = {"liquidity": 1000, **terms}
         ends = {name: terms.pop(name, usual) for name, usual in (("low", 60), ("high", 85), ("tick", 1))}
         space = terms.pop("space", {"kind": "range", **ends})
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
-        windows.append(
-            window := MainWindow(opened or sources.fresh(sources.terms_from({**terms, "space": space})), settings)
-        )
+        windows.append(window := MainWindow(opened or sources.fresh(terms_from({**terms, "space": space})), settings))
         with qtbot.waitExposed(window):
             window.show()
         user = User(qtbot, window, monkeypatch)
@@ -143,6 +144,9 @@ def launch(qtbot, tmp_path, monkeypatch):
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     windows.clear()
+    collector.stop()
+    sys.setswitchinterval(switch_interval)
+    gc.unfreeze()
     gc.collect()
     gc.enable()
     assert not [thread for thread in threading.enumerate() if thread.name == "clum-job"]

@@ -5,7 +5,7 @@ import threading
 
 from clum_gui.paper.search import model as search
 from core.kinds.ranges import tree
-from core.ledger.state import State
+from core.paper.search import Search
 from tests.gui.conftest import rows
 
 
@@ -39,14 +39,14 @@ def test_epsilon_changes_the_rounds_and_a_bad_one_is_explained(demo):
 
 
 def test_a_slow_search_is_marked_out_of_date_and_then_skips_to_the_newest_state(user, monkeypatch):
-    gate, searched, start = threading.Event(), [], State.search
+    gate, searched, start = threading.Event(), [], Search.of
 
     def held(state, **options):
         gate.wait(10)
         searched.append(len(state.trades))
         return start(state, **options)
 
-    monkeypatch.setattr(State, "search", held)
+    monkeypatch.setattr(Search, "of", held)
     monkeypatch.setattr("clum_gui.runtime.jobs._SPARE_CORES", threading.Semaphore(8))
     monkeypatch.setattr("clum_gui.runtime.jobs.INSTANT_SECONDS", 0)
     monkeypatch.setattr(search, "ROUND_MILLISECONDS", 10**6)

@@ -83,3 +83,11 @@ def test_the_keyboard_reaches_the_menu_and_a_failed_write_is_a_toast(user, tmp_p
     user.press(user.page.search.plot, Qt.Key.Key_F10, Qt.KeyboardModifier.ShiftModifier)
     user.press(QApplication.activePopupWidget(), Qt.Key.Key_P)
     assert user.window.toast.isVisible() and user.window.toast.text().endswith("gone does not exist.")
+
+
+def test_a_picture_has_its_axis_titles(demo, tmp_path):
+    demo.window.show_page("Compare")
+    page = demo.window.compare_page
+    demo.click(page.views.buttons[1])
+    drawing = export(demo, page.cards[0].plot, SVG, tmp_path / "loss.svg").read_text("utf-8")
+    assert "Equally likely outcomes N" in drawing and "Most that the maker can lose" in drawing

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from clum_gui import sources
 from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.trading.settle_dialog import SettleDialog
-from core.kinds.events import holdings
+from core.kinds.events import sold_formulas as holdings
 from tests.gui.conftest import LEFT, rows
 
 M_STATES = ["MA", "MD", "ME", "MI", "MN", "MO", "MS", "MT"]
@@ -69,7 +69,7 @@ def test_an_estimate_is_labelled_everywhere(launch, monkeypatch):
     monkeypatch.setattr(holdings, "WIDEST", 0)
     user = launch(space={"kind": "events", "events": 2})
     user.order("x1 | x2", 50)
-    assert "too wide to price exactly" in user.ticket.caution.text()
+    assert "too interconnected to price exactly" in user.ticket.caution.text()
     user.click(user.ticket.submit)
     assert user.ticket.facts["Price"].text().startswith("≈") and tile(user, "x1")[1].text.startswith("≈")
     assert "estimates" in user.page.header.subtitle.text() and rows(user.page.quotes.table)[0][2].startswith("≈")
@@ -113,11 +113,11 @@ def test_adding_searching_and_settling_on_an_unlisted_name(launch):
 def test_a_new_market_previews_its_prior_and_opens_on_the_likely_values(user):
     user.command("New market")
     dialog = user.dialog(NewMarketDialog)
-    user.type(dialog.high, "inf")
+    user.type(dialog.fields.high, "inf")
     assert "cannot be uniform" in dialog.preview.notice.text()
-    user.press(dialog.prior, Qt.Key.Key_L)
-    user.type(dialog.centre, "50")
-    user.type(dialog.spread, "0.2")
+    user.press(dialog.fields.prior, Qt.Key.Key_L)
+    user.type(dialog.fields.centre, "50")
+    user.type(dialog.fields.spread, "0.2")
     [prices] = dialog.preview.chart.series
     assert dialog.preview.chart.labels[prices.values.index(max(prices.values))] == "48..49"
     assert "lose at most 1,000" in dialog.summary.text()
@@ -129,15 +129,19 @@ def test_a_new_market_previews_its_prior_and_opens_on_the_likely_values(user):
     assert rows(user.page.trades.table)[0][3] == "callspread(1000, 1010)"
 
 
-@pytest.mark.parametrize(("kind", "field", "text", "size"), [(1, "events", "5", 32), (2, "outcomes", "a, b", 2)])
+@pytest.mark.parametrize(
+    ("kind", "field", "text", "size"),
+    [(1, "events", "5", 32), (1, "events", "Bitcoin above $150,000", 2), (2, "outcomes", "a\nb", 2)],
+)
 def test_the_dialog_makes_the_other_kinds_too(user, kind, field, text, size):
     user.command("New market")
     dialog = user.dialog(NewMarketDialog)
     user.click(dialog.kind.buttons[kind])
-    user.type(getattr(dialog, field), text)
-    user.type(dialog.odds, "0.7, 0.7, 0.7")
+    user.type(getattr(dialog.fields, field), "")
+    getattr(dialog.fields, field).insertPlainText(text)
+    user.type(dialog.fields.odds, "0.7, 0.7, 0.7")
     user.click(dialog.confirm)
-    assert dialog.isVisible() and dialog.odds.property("wrong") and not dialog.low.isVisible()
-    user.type(dialog.odds, "")
+    assert dialog.isVisible() and dialog.fields.odds.property("wrong")
+    user.type(dialog.fields.odds, "")
     user.click(dialog.confirm)
     assert f"{size} outcomes" in user.page.header.subtitle.text() and QApplication.activeModalWidget() is None

@@ -48,7 +48,7 @@ KEYS = [
     for name in ("Left", "Right", "Down", "Space", "Return", "Plus", "Minus", "0", "Escape")
 ]
 COMMANDS = [
-    "Undo the last event",
+    "Undo",
     "One simulated trade",
     "Start or pause the simulation",
     "Settle",

@@ -18,6 +18,7 @@ from clum_gui.trading.import_dialog import ImportDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from clum_gui.trading.simulation_dialog import SimulationDialog
 from clum_gui.widgets.controls import ErrorLabel
+from clum_gui.widgets.screens import keep_on_screen
 from core import Market
 from tests.conftest import DATA, needs_data
 from tests.gui.conftest import LEFT, rows
@@ -32,9 +33,9 @@ def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
     user.command("New market")
     form = user.dialog(NewMarketDialog)
     user.type(form.title, "Rain in March")
-    user.type(form.high, "-3", enter=True)
-    assert errors(form) == ["The high end (-3) must be above the low end (0)."] and form.high.property("wrong")
-    user.type(form.high, "9")
+    user.type(form.fields.high, "-3", enter=True)
+    assert errors(form) == ["The high end (-3) must be above the low end (0)."] and form.fields.high.property("wrong")
+    user.type(form.fields.high, "9")
     assert form.preview.notice.text() == "10 outcomes."
     user.click(form.confirm)
     assert (page.header.title.text(), page.timeline.saved.text()) == ("Rain in March", "Not saved")
@@ -51,7 +52,7 @@ def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
     user.type(form.outcome, "wet", enter=True)
     assert "must be a number" in errors(form)[0]
     user.type(form.outcome, "4.4")
-    assert [row[:2] for row in rows(form.table)] == [["you", "300.00"], ["rival", "−200.00"]]
+    assert [row[:3] for row in rows(form.table)] == [["you", "300.00", "0.00"], ["rival", "0.00", "200.00"]]
     user.click(form.confirm)
     assert page.header.subtitle.text().startswith("Settled on 4")
     assert not user.ticket.submit.isEnabled() and "settled" in user.ticket.errors[""].text()
@@ -64,14 +65,14 @@ def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
     ]
     with Market.open(tmp_path / "rain.clum") as saved:
         assert saved.cash() == Decimal("1138.812579")
-    user.command("Undo the last event")
+    user.command("Undo")
     assert user.ticket.submit.isEnabled()
 
 
 def test_undo_keeps_the_record(user):
     user.trade("70", 5)
     user.trade("71", 6)
-    user.command("Undo the last event")
+    user.command("Undo")
     assert [row[3] for row in rows(user.page.trades.table)] == ["70"]
     user.press(user.page.trades.shows_undone, Qt.Key.Key_Space)
     assert [row[3] for row in rows(user.page.trades.table)] == ["71"]
@@ -193,7 +194,7 @@ def test_a_cancelled_or_bad_import_changes_nothing(user, tmp_path, qtbot):
     (tmp_path / "bad.csv").write_text("security,shares\n70,1\n99,1\n")
     user.command("Import trades", tmp_path / "bad.csv")
     assert errors(user.dialog(ImportDialog))[0].startswith("bad.csv: line 3: '99' holds no grid point")
-    assert not user.models.market.live.state.trades
+    assert not user.models.market.live.snapshot.trades
 
 
 @pytest.mark.parametrize("trades", [1, 40])
@@ -204,9 +205,6 @@ def test_the_window_notices_another_programs_trades(launch, saved, trades, tmp_p
         other.import_trades(tmp_path / "list.csv")
         user.wait(lambda: user.histogram.heights.max() == 5 * trades)
         other.trade("all", 1)
-    user.ticket.submit.click()
-    user.wait()
-    assert "another program has just traded" in user.ticket.errors[""].text().lower()
     user.click(user.ticket.submit)
     assert [row[1] for row in rows(user.page.trades.table)[:3]] == ["you", "you", "rival"]
 
@@ -280,3 +278,11 @@ def test_the_launcher_refuses_in_one_line(arguments, cause, capsys, monkeypatch)
     assert app.run(arguments) == 2
     [line] = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_a_window_from_a_larger_screen_comes_back_onto_this_one(user):
+    window, screen = user.window, user.window.screen().availableGeometry()
+    window.setMinimumSize(0, 0)
+    window.setGeometry(screen.width() // 3, screen.height() // 2, 2 * screen.width(), screen.height() * 2 // 3)
+    keep_on_screen(window)
+    assert screen.contains(window.geometry())

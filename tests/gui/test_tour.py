@@ -40,7 +40,7 @@ def test_wish_shows_its_estimate_beside_the_exact_price(user):
     assert "nearest is 'Voice'" in page.error.text()
     user.type(page.security, "Maps & Voice", enter=True)
     user.click(page.transport.back)
-    assert len(user.models.wish.wished.medians) == 1
+    assert len(user.models.wish.estimate.medians) == 1
     user.models.wish.playback.show(99)
     user.wait()
     assert 1 <= float(page.factor.value.text()) < 2 and "On the open market" in page.source.text()

@@ -2,9 +2,9 @@ import math
 from fractions import Fraction
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QLabel
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QLabel
 
 from clum_gui import theme
 from core import Market
@@ -97,7 +97,7 @@ def test_a_huge_axis_zooms_to_single_outcomes_and_keeps_them_exact(launch):
         ("70", "0", "quantity", "zero"),
         ("70", "nan", "quantity", "must be a number"),
         ("70", "1.5", "quantity", "whole number of lots"),
-        ("70", "99999", "quantity", "the most they can buy is"),
+        ("70", "99999", "quantity", "the most you can buy is"),
     ],
 )
 def test_a_bad_order_is_explained_beside_its_field_and_trades_nothing(launch, security, amount, field, cause):
@@ -187,3 +187,33 @@ def test_names_stay_text_and_tables_sort_copy_and_export(launch, tmp_path):
         "you",
         "'=1+1",
     ]
+
+
+@pytest.mark.parametrize(
+    ("security", "moved"),
+    [
+        (">=100", "≥95"),
+        ("<=110", "≤105"),
+        ("callspread(100, 110)", "callspread(95, 105)"),
+        ("putspread(100, 110, 5)", "putspread(95, 105, 5)"),
+    ],
+)
+def test_dragging_an_open_range_or_a_spread_moves_its_strikes(launch, security, moved):
+    user = launch(space={"kind": "range", "low": 0, "high": "inf", "prior": "lognormal:100,0.2"})
+    user.order(security, 10)
+    user.drag(user.point(106), user.point(101))
+    assert user.ticket.security.text() == moved
+
+
+@pytest.mark.parametrize("keys", ["Ctrl+E", "Ctrl+D"])
+def test_a_field_leaves_the_menus_their_shortcuts(user, qtbot, keys, monkeypatch):
+    """Only on X11 would a field claim these, so here it is made to claim every key."""
+    monkeypatch.setattr(type(user.ticket.security), "event", lambda field, event: event.accept() or True, raising=False)
+    with qtbot.waitActive(user.window):
+        user.window.activateWindow()
+    user.ticket.security.setFocus()
+    combination = QKeySequence(keys)[0]
+    claim = QKeyEvent(QEvent.Type.ShortcutOverride, combination.key(), combination.keyboardModifiers())
+    claim.ignore()
+    QApplication.sendEvent(user.ticket.security, claim)
+    assert not claim.isAccepted()

@@ -19,7 +19,8 @@ from pathlib import Path
 
 import openpyxl
 
-from core import Market, MarketError, Quote
+from core import Market, MarketError
+from core.ledger.results import Quote
 
 QUOTE_FIELDS = ("security", "shares", "cost", "fee", "price", "price_after", "exact", "error", "cost_error")
 PROPERTIES = ("q_max", "s_qmax", "cost_function", "log_gap", "collected", "worst_case_loss", "exact")

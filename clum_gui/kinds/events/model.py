@@ -16,12 +16,13 @@ from core.kinds.events.expression import Gate
 from core.kinds.events.notation import read, spelled
 from core.kinds.events.security import EventSecurity
 from core.kinds.events.space import EventSpace
-from core.kinds.name_list import Names, quoted
+from core.kinds.name_list import Names
 from core.ledger.state import State
-from core.makers.curve import Price
+from core.makers.maker import Price
+from core.support.text import quoted
 
-MOST_WATCHED = 6
-MOST_BRACKETS = 16
+MAX_WATCHED = 6
+MAX_BRACKETS = 16
 
 
 class Join(Enum):
@@ -82,7 +83,7 @@ class EventsModel(KindModel):
         events = event_space(state).events
         return [
             Bracket(events[at], state.security(quoted(events[at])))
-            for at in sorted(_open_questions(state)[:MOST_BRACKETS])
+            for at in sorted(_open_questions(state)[:MAX_BRACKETS])
         ]
 
     @staticmethod
@@ -98,14 +99,14 @@ class EventsModel(KindModel):
 
     def start(self) -> None:
         state = self.market.state
-        watched = [state.security(quoted(self.events[at])) for at in _open_questions(state)[:MOST_WATCHED]]
+        watched = [state.security(quoted(self.events[at])) for at in _open_questions(state)[:MAX_WATCHED]]
         self.ticket.choose(watched[0])
         self.board.suggest(watched)
         self.changed.emit()
 
     def refresh(self) -> None:
         state, given, last = self.market.state, self.given.strip(), self.prices
-        self.pricing.refresh(lambda _: _priced(state, given, last), instant=False)
+        self.pricing.refresh(lambda: _priced(state, given, last), instant=False)
 
     def set_given(self, text: str) -> None:
         if text != self.given:
@@ -184,10 +185,10 @@ def _open_questions(state: State) -> list[int]:
 
 
 def _priced(state: State, given: str, last: EventPrices | None) -> EventPrices:
-    book, liquidity = state.book, state.terms.liquidity_in_lots
+    book = state.book
     assert isinstance(book, BooleanBook)
     condition: EventSecurity | None = event_space(state).security(given) if given else None
-    plain = last.plain if last is not None and last.state.book is book else book.event_prices(state.root, liquidity)
+    plain = last.plain if last is not None and last.state.book is book else book.event_prices(state.maker, state.root)
     if condition is None:
         return EventPrices(state, plain, "", plain)
-    return EventPrices(state, plain, condition.text, book.event_prices(state.root, liquidity, condition))
+    return EventPrices(state, plain, condition.text, book.event_prices(state.maker, state.root, condition))

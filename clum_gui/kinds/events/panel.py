@@ -10,18 +10,19 @@ from clum_gui.charts.legend import Legend
 from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.events.model import EventPrices, EventsModel, Join, event_space
 from clum_gui.kinds.events.tiles import HELP, Tile, TileGrid
+from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.simulation import SimulationModel
 from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, button, choice, column, named, row
 from clum_gui.widgets.redraws import Redraw
 from core.formats.spreadsheet import Sheet
-from core.kinds.name_list import quoted
-from core.makers.curve import Price
+from core.makers.maker import Price
+from core.support.text import quoted
 
 GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."
 
 
 class EventChartsPanel(BesideLevels):
-    def __init__(self, model: EventsModel, simulation: SimulationModel) -> None:
+    def __init__(self, model: EventsModel, accounts: AccountsModel, simulation: SimulationModel) -> None:
         super().__init__(model.market)
         self._model, self._simulation = model, simulation
         self.tiles, self.legend = TileGrid(), Legend()

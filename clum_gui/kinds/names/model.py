@@ -2,27 +2,26 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from PySide6.QtCore import Signal
 
 from clum_gui.kinds.model import Bracket, KindModel
-from clum_gui.kinds.ranges.picture import interval_book
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
-from core.kinds.name_list import folded, quoted
 from core.kinds.names.notation import OTHER
 from core.kinds.names.space import NamedSpace
+from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.security import RangeSecurity, complement, united
-from core.ledger.orders import NewOutcome
 from core.ledger.state import State
-from core.makers.curve import Price
-from core.makers.summary import Floats, Integers
+from core.makers.maker import Price
+from core.makers.rates import Floats, Integers
+from core.support.text import folded, quoted
 
-MOST_WATCHED = 6
-MOST_BRACKETS = 10
+MAX_WATCHED = 6
+MAX_BRACKETS = 10
 
 
 def named_space(state: State) -> NamedSpace:
@@ -57,12 +56,8 @@ class NameRows:
 
     @staticmethod
     def of(state: State, search: str = "") -> "NameRows":
-        space, pieces, root = named_space(state), interval_book(state.book).pieces, state.root
-        levels, weights = np.repeat(pieces.values, np.diff(np.minimum(pieces.edges, space.size))), space.prior.each()
-        logs, below = np.log(weights), levels < root.top
-        logs[below] += root.log_gap - np.log(root.top - levels[below] + root.gap)
-        logs -= logs.max()
-        logs -= math.log(np.exp(logs).sum())
+        space, book = named_space(state), cast(IntervalBook, state.book)
+        levels, weights, logs = space.levels(book), space.prior.each(), space.log_prices(book, state.maker, state.root)
         shown = np.argsort(-logs, kind="stable")
         if key := folded(search):
             matches = [key in folded(name) for name in space.listing.names] + [key in OTHER.lower()]
@@ -105,7 +100,7 @@ class NamesModel(KindModel):
 
     @staticmethod
     def brackets(state: State) -> list[Bracket]:
-        space, places = named_space(state), NameRows.of(state).shown[:MOST_BRACKETS].tolist()
+        space, places = named_space(state), NameRows.of(state).shown[:MAX_BRACKETS].tolist()
         brackets = [Bracket(space.listing.name(place), space.single(place)) for place in places]
         rest = complement(united(space.listing.span(place, place) for place in places), space.extent)
         return brackets + ([Bracket("The rest", space.covering(rest), space.size - len(places))] if rest else [])
@@ -126,7 +121,7 @@ class NamesModel(KindModel):
 
     def refresh(self) -> None:
         state, search = self.market.state, self.search
-        self.listing.refresh(lambda _: NameRows.of(state, search))
+        self.listing.refresh(lambda: NameRows.of(state, search))
 
     def set_search(self, text: str) -> None:
         self.search = text
@@ -146,14 +141,15 @@ class NamesModel(KindModel):
         self.ticket.edit(security=space.covering(spans).text if spans else "")
 
     def add(self, name: str, share: str) -> None:
-        def added(state: State) -> None:
-            self.ticket.choose(named_space(state).single(named_space(state).size - 2))
+        def added(_: None) -> None:
+            self.ticket.edit(security=quoted(name.strip()))
             self.market.noticed.emit(f"Added {name.strip()}. Whoever holds {OTHER} holds it too.")
             self.added.emit()
 
-        outcome = NewOutcome(name, share.strip() or None)
-        self.market.change(lambda live: live.add_outcome(outcome), added, self.addition_refused.emit)
+        self.market.change(
+            lambda live: live.add_outcome(name, share.strip() or None), added, self.addition_refused.emit
+        )
 
     def _suggest(self) -> None:
         if self.is_open:
-            self.board.suggest([bracket.security for bracket in self.brackets(self.market.state)[:MOST_WATCHED]])
+            self.board.suggest([bracket.security for bracket in self.brackets(self.market.state)[:MAX_WATCHED]])

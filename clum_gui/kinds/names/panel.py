@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from clum_gui import formatting, theme
 from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.names.model import NameRow, NameRows, NamesModel, named_space
+from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.simulation import SimulationModel
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row
 from clum_gui.widgets.redraws import Redraw
@@ -24,7 +25,7 @@ def _shares(row: NameRow) -> int:
 
 
 class NameChartsPanel(BesideLevels):
-    def __init__(self, model: NamesModel, simulation: SimulationModel) -> None:
+    def __init__(self, model: NamesModel, accounts: AccountsModel, simulation: SimulationModel) -> None:
         super().__init__(model.market)
         self._model, self._simulation = model, simulation
         self.table = Table("Names", self._columns(), "No name matches.")

@@ -12,7 +12,7 @@ from clum_gui.kinds.ranges.sheets import forecast_sheet
 from clum_gui.trading.simulation import SimulationModel
 from core.kinds.ranges.notation import covering
 from core.kinds.ranges.survey import Forecast
-from core.makers.summary import Floats
+from core.makers.rates import Floats
 
 HEADROOM = 1.22
 BAND_OPACITIES = (0.22, 0.5, 0.9)
@@ -95,7 +95,7 @@ class ForecastPlot(RangePlot):
         else:
             marked.insert(0, (self._simulation.hidden_result, "Hidden result (simulated)", colours.peak))
         return [
-            (place, f"{name} {formatting.grouped(self.model.axis.label(outcome))}", colour)
+            (place, f"{name} {formatting.shown_number(self.model.axis.label(outcome))}", colour)
             for outcome, name, colour in marked
             if isinstance(outcome, int) and 0 <= (place := self.view.screen(outcome + Fraction(1, 2))) <= 1
         ]

@@ -13,7 +13,7 @@ from clum_gui.kinds.ranges.plot import RangePlot
 from clum_gui.kinds.ranges.sheets import shares_sheet
 from clum_gui.trading.accounts import AccountsModel, Payoff
 from core.kinds.ranges.survey import Survey
-from core.makers.summary import Floats
+from core.makers.rates import Floats
 from core.support.units import MILLION
 
 HEADROOM = 1.14

@@ -1,17 +1,19 @@
 """What is particular to showing a range market: the view, the picture of it, and securities worth suggesting."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
+from random import Random
+from typing import Any
 
 from PySide6.QtCore import Signal, Slot
 
 from clum_gui.kinds.model import Bracket, KindModel
 from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, pictured
 from clum_gui.kinds.ranges.viewport import Viewport
-from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import Mode, TicketModel
 from core import MarketError
@@ -19,14 +21,15 @@ from core.kinds.ranges import tree
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.notation import covering
-from core.kinds.ranges.security import RangeSecurity
+from core.kinds.ranges.security import RangeSecurity, Span
 from core.kinds.ranges.space import RangeSpace
 from core.ledger.state import State
 from core.makers.book import Security
-from core.support.units import decimal_text
+from core.support.interruption import checkpoint
+from core.support.units import Lots, decimal_text
 
-MOST_BRACKETS = 8
-MOST_STEPS = 45
+MAX_BRACKETS = 8
+MAX_STEPS = 45
 SPREADS = {"Call spread": "callspread", "Put spread": "putspread", "Butterfly": "butterfly"}
 
 
@@ -72,8 +75,8 @@ class RangeModel(KindModel):
     @staticmethod
     def brackets(state: State) -> list[Bracket]:
         """Equal steps between round values. The two at the ends run on to the ends of the range."""
-        space, (start, stop) = range_space(state), _interesting(state)
-        firsts = round_ticks(space.axis, start, stop, min(MOST_STEPS, stop - start)) or [start]
+        space, (start, stop) = range_space(state), _worth_showing(state)
+        firsts = round_ticks(space.axis, start, stop, min(MAX_STEPS, stop - start)) or [start]
         edges = [0, *firsts[1:], space.extent]
         covered = ((space.covering([(low, high)]), high - low) for low, high in pairwise(edges))
         return [Bracket(space.label(security), security, outcomes) for security, outcomes in covered]
@@ -83,6 +86,10 @@ class RangeModel(KindModel):
         space, outcome = range_space(state), bands_of(state)[0]
         security = space.covering([(outcome, outcome + 1)])
         return Bracket(space.label(security), security)
+
+    @staticmethod
+    def demo_purchases(space: RangeSpace, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:
+        return _scattered(space, scenario.get("scattered", 0), Random(scenario["seed"]))
 
     @property
     def book(self) -> IntervalBook:
@@ -130,11 +137,11 @@ class RangeModel(KindModel):
         if last is not None and request == self._request:
             return last
         self._request = request
-        if last is None or last.request.view != request.view or request.state.book.is_small:
+        if last is None or last.request.view != request.view or is_small(request.state):
             self._surveying.cancel()
             self._picture = last = pictured(request, last)
         else:
-            self._surveying.refresh(lambda _: pictured(request, last), instant=False)
+            self._surveying.refresh(lambda: pictured(request, last), instant=False)
         return last
 
     @Slot(object)
@@ -147,7 +154,7 @@ class RangeModel(KindModel):
         self._picture = None
 
     def start(self) -> None:
-        self.viewport.open_on(self.axis.size, _interesting(self.market.state))
+        self.viewport.open_on(self.axis.size, _worth_showing(self.market.state))
         _, low, _, high, _ = bands_of(self.market.state)
         ticks = round_ticks(self.axis, low, high + 1, 6) if high - low > 1000 else [low, high]
         self.select([(ticks[0], ticks[-1] + (high - low <= 1000))])
@@ -159,18 +166,28 @@ class RangeModel(KindModel):
         if not self.is_open:
             return
         book, size = self.book, self.axis.size
-        if 3 <= book.root.size <= MOST_BRACKETS:
+        if 3 <= book.root.size <= MAX_BRACKETS:
             edges = [key for key, _, _ in tree.pieces(book.root)]
         else:
             low, *_, high = bands_of(self.market.state)
-            edges = round_ticks(self.axis, max(low - 2, 0), min(high + 3, size), MOST_BRACKETS - 2)
+            edges = round_ticks(self.axis, max(low - 2, 0), min(high + 3, size), MAX_BRACKETS - 2)
         cuts = sorted({0, *(edge for edge in edges if edge < size - 1 or size == 2), size})
         suggested: list[Security] = [covering([span], self.axis) for span in pairwise(cuts)]
         self.board.suggest(suggested)
 
 
-def _interesting(state: State) -> tuple[int, int]:
-    """What the prior finds likely, and wherever trades have moved the forecast to."""
-    space = range_space(state)
-    (start, stop), bands = space.likely, bands_of(state) if space.prior else [0]
-    return min(start, bands[0]), max(stop, bands[-1] + 1)
+def _scattered(space: RangeSpace, number: int, generator: Random) -> Iterator[tuple[Security, Lots]]:
+    """Simulated purchases at every scale, so that there is detail however far the chart is zoomed."""
+    for done in range(number):
+        if not done % 1000:
+            checkpoint(done, number)
+        centre = generator.triangular(0, 1, 0.62)
+        width = 10 ** generator.uniform(-13, -0.6)
+        start = min(max(int((centre - width / 2) * space.extent), 0), space.extent - 1)
+        stop = min(start + 1 + int(width * space.extent), space.extent)
+        is_spike = width < 1e-9 and generator.random() < 1e-4
+        yield space.covering([(start, stop)]), generator.randint(1, 40_000 if is_spike else 60)
+
+
+def _worth_showing(state: State) -> Span:
+    return range_space(state).worth_showing(interval_book(state.book), state.maker, state.root)

@@ -59,6 +59,10 @@ class RangeChartsPanel(QSplitter):
         self.histogram.shows_payoff = self.shows_payoff.isChecked()
         self.forecast.is_cumulative = self.form.index == 1
         self.forecast.setAccessibleName("The market's forecast" + ", cumulative" * self.forecast.is_cumulative)
+        unit = self._model.market.state.terms.unit
+        result = f"Result ({unit})" if unit else "Result"
+        self.histogram.export.axis_titles = result, "Shares sold"
+        self.forecast.export.axis_titles = result, "Probability" + " of this or less" * self.forecast.is_cumulative
         self.histogram.redraw()
         self.forecast.redraw()
         payoff = self.histogram.payoff

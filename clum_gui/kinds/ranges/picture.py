@@ -13,7 +13,7 @@ from core.kinds.ranges.survey import Forecast, Survey, column_edges, quantiles
 from core.ledger.quotes import Offer
 from core.ledger.state import State
 from core.makers.book import Book
-from core.makers.summary import Floats, Integers
+from core.makers.rates import Floats, Integers
 
 BANDS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -51,7 +51,7 @@ def interval_book(book: Book) -> IntervalBook:
 
 
 def bands_of(state: State) -> list[int]:
-    return quantiles(interval_book(state.book), state.root, BANDS)
+    return quantiles(interval_book(state.book), state.maker, state.root, BANDS)
 
 
 def pictured(request: Request, earlier: Picture | None) -> Picture:
@@ -61,7 +61,9 @@ def pictured(request: Request, earlier: Picture | None) -> Picture:
     cuts = [edge for step in security.steps for edge in step[:2]] if security else []
     survey, after = Survey(interval_book(state.book), edges, cuts=cuts), None
     if offer is not None and security is not None:
-        after = survey.forecast(offer.pricer.curve.sharp_root_after(offer.bundles), (security, offer.bundles))
+        after = survey.forecast(
+            state.maker, offer.pricer.curve.precise_root_after(offer.bundles), (security, offer.bundles)
+        )
     screen = ((survey.edges - edges[0]).astype(np.float64) - float(left - edges[0])) / float(span)
     bands = earlier.bands if earlier is not None and earlier.request.state.book is state.book else bands_of(state)
     prior = None
@@ -69,5 +71,13 @@ def pictured(request: Request, earlier: Picture | None) -> Picture:
         masses = weights.masses(np.append(0, survey.edges[:-1]), np.diff(survey.edges, prepend=0))
         prior = Forecast(masses[1:], np.cumsum(masses)[1:])
     return Picture(
-        request, survey.edges, screen, survey.highs(), survey.lows(), survey.forecast(state.root), after, prior, bands
+        request,
+        survey.edges,
+        screen,
+        survey.highs(),
+        survey.lows(),
+        survey.forecast(state.maker, state.root),
+        after,
+        prior,
+        bands,
     )

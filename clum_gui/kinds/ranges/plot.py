@@ -8,10 +8,11 @@ from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QWheelEvent
 
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
-from clum_gui.formatting import MINUS, grouped, with_unit
+from clum_gui.formatting import MINUS, shown_number, with_unit
 from clum_gui.kinds.ranges.model import RangeModel, round_ticks
 from clum_gui.kinds.ranges.picture import Picture
 from core.kinds.ranges.security import RangeSecurity, Span, united
+from core.kinds.ranges.spreads import moved_spread
 
 GRIP_PIXELS = 6
 TICK_PIXELS = 56
@@ -58,7 +59,7 @@ class RangePlot(Plot):
 
         def label(index: int) -> str:
             end, brief = "≤" if index == 0 else "≥" if index == axis.size - 1 else "", axis.brief(index)
-            return end + with_unit(brief.replace("-", MINUS) if "e" in brief else grouped(brief), unit)
+            return end + with_unit(brief.replace("-", MINUS) if "e" in brief else shown_number(brief), unit)
 
         widest = 0
         for _ in range(2):  # How many ticks fit depends on their labels, so the first choice only measures those.
@@ -84,7 +85,7 @@ class RangePlot(Plot):
         security, accent, (low, high) = self.model.selection, theme.colours().accent, self.y_range
         if security is None:
             return
-        if not security.is_plain:
+        if security.is_spread:
             edges, _, tops = self._payoff_shape(security)
             canvas.steps(edges, tops, pen(accent, 2))
             return
@@ -109,7 +110,7 @@ class RangePlot(Plot):
         canvas.upright(centre, pen(colours.muted, dashed=True))
         if self.underMouse() and self._drag is None:
             value, _, meaning = self.model.axis.label(outcome).partition(" ")
-            heading = f"{with_unit(grouped(value), self.model.market.state.terms.unit)} {meaning}".strip()
+            heading = f"{with_unit(shown_number(value), self.model.market.state.terms.unit)} {meaning}".strip()
             anchor = (1.06, 1) if cursor > 0.5 else (-0.06, 1)
             canvas.tag(cursor, self.y_range[0], f"{heading}\n{self.readout(outcome)}", colours.text, anchor, boxed=True)
 
@@ -154,10 +155,17 @@ class RangePlot(Plot):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         side = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(Qt.Key(event.key()), 0)
-        spans = self.model.selection.spans if self.model.selection else []
+        selection = self.model.selection
+        spans = selection.spans if selection else []
         stride = side * max(1, int(self.view.span / 100))
         if side and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self.view.pan(side * KEY_PAN)
+        elif side and selection and selection.is_spread:
+            self._move_spread(selection, stride)
+        elif (
+            side and spans and event.modifiers() & Qt.KeyboardModifier.ShiftModifier and self._is_endless(spans[-1][1])
+        ):
+            self._move(spans[:-1], spans[-1], -stride)
         elif side and spans and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self._resize(spans[:-1], spans[-1][0], max(spans[-1][1] + stride, spans[-1][0] + 1))
         elif side and spans:
@@ -179,7 +187,12 @@ class RangePlot(Plot):
         """What a drag from here would do."""
         view, anchor = self.view, self.view.position(across)
         is_drawing = bool(modifiers & Qt.KeyboardModifier.ShiftModifier)
-        spans = self.model.selection.spans if self.model.selection and not is_drawing else []
+        selection = None if is_drawing else self.model.selection
+        if selection and selection.is_spread and selection.payoff(view.outcome(across)):
+            return lambda to: self._move_spread(
+                selection, round(view.position(to) - anchor)
+            ), Qt.CursorShape.SizeAllCursor
+        spans = selection.spans if selection and not selection.is_spread else []
         grip = GRIP_PIXELS / max(self.area.width(), 1)
         for span in spans:
             others, (left, right) = [other for other in spans if other != span], map(view.screen, span)
@@ -209,5 +222,20 @@ class RangePlot(Plot):
             self.model.select(united([*others, (min(fixed, edge), max(fixed, edge))]))
 
     def _move(self, others: list[Span], span: Span, distance: int) -> None:
-        distance = min(max(distance, -span[0]), self.view.size - span[1])
-        self.model.select(united([*others, (span[0] + distance, span[1] + distance)]))
+        """An end that runs on out of sight stays there, so that moving `>=100` gives `>=95`, and not `95..4e16`."""
+        (start, stop), size = span, self.view.size
+        if self._is_endless(start) and not self._is_endless(stop):
+            moved = start, min(max(stop + distance, start + 1), size)
+        elif self._is_endless(stop):
+            moved = start if self._is_endless(start) else min(max(start + distance, 0), stop - 1), stop
+        else:
+            distance = min(max(distance, -start), size - stop)
+            moved = start + distance, stop + distance
+        self.model.select(united([*others, moved]))
+
+    def _move_spread(self, spread: RangeSecurity, distance: int) -> None:
+        self.model.ticket.edit(security=moved_spread(spread, distance, self.model.axis))
+
+    def _is_endless(self, edge: int) -> bool:
+        first, stop = self.view.outcomes
+        return edge in (0, self.view.size) and not first <= edge <= stop

@@ -39,10 +39,12 @@ def forecast_sheet(picture: Picture) -> Sheet:
     security = offer.security if offer is not None and isinstance(offer.security, RangeSecurity) else None
     cuts = {*edges, *(edge for step in (security.steps if security else ()) for edge in step[:2])}
     survey = Survey(book, edges, cuts=sorted(cuts))
-    headings, columns = ["Probability", "This or less"], list(survey.forecast(state.root))
+    headings, columns = ["Probability", "This or less"], list(survey.forecast(state.maker, state.root))
     if offer is not None and security is not None:
         headings += [f"{heading} after the trade" for heading in headings]
-        columns += survey.forecast(offer.pricer.curve.sharp_root_after(offer.bundles), (security, offer.bundles))
+        columns += survey.forecast(
+            state.maker, offer.pricer.curve.precise_root_after(offer.bundles), (security, offer.bundles)
+        )
     yield ["From", "To", *headings]
     for at, (start, stop) in enumerate(pairwise(edges)):
         yield [*_ends(book.line, start, stop), *(float(column[at]) for column in columns)]

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 
 from clum_gui import formatting
 from clum_gui.charts.chart import Chart, Mark, Series, Style
 from clum_gui.formatting import compact, percent, percent_tick, real
-from clum_gui.kinds.levels import DRAWS, MOST_BINS
+from clum_gui.kinds.levels import DRAWS, MAX_BINS
 from clum_gui.kinds.model import Bracket
 from clum_gui.kinds.registry import kind_of
 from core.ledger.state import State
-from core.makers.book import MOST_LOTS
-from core.makers.curve import Curve, price_of
+from core.makers.book import MAX_LOTS
+from core.makers.curve import Curve
 from core.paper.lmsr import LmsrCurve, matched_depth, worst_losses
 from core.paper.pool import geometric_mean, reserves
+from core.paper.search import Searchable
 from core.support.interruption import checkpoint
 
 POINTS = 80
@@ -25,7 +27,7 @@ NEARLY_CERTAIN = 0.9
 
 def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
     """Neither maker cares about the order of trades, so the book that they leave is the whole replay."""
-    brackets, per_lot = kind_of(state).brackets(state), state.terms.shares_per_lot
+    brackets, per_lot = kind_of(state.space).brackets(state), state.terms.shares_per_lot
     curves, lmsrs = _curves(state, brackets), [LmsrCurve(state.book, b, bracket.security) for bracket in brackets]
     ours, theirs = [curve.price.value for curve in curves], [lmsr.price() for lmsr in lmsrs]
     widest = int(np.abs(np.subtract(ours, theirs)).argmax())
@@ -35,23 +37,23 @@ def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
     )
     if math.isclose(ours[widest], theirs[widest]):
         notice = "Until trades tell the outcomes apart, both makers quote the prior."
-    forecast = _by_bracket(state, brackets, "Forecast", notice, _both(ours, theirs, "bars"), y_text=percent_tick)
+    forecast = _by_bracket(state, brackets, "Forecast", notice, _both(ours, theirs, "bars"), "Price", percent_tick)
 
     takings = state.collected / state.terms.lot, round(lmsrs[0].cost_function() * state.terms.lot) / state.terms.lot
     worst = [real((taken - state.book.top) * per_lot, 4) for taken in takings]
     notice = f"Both owe the same shares but charged differently: at worst CLUM makes {worst[0]}, and LMSR {worst[1]}."
-    if kind_of(state).BRACKETS_OVERLAP:
+    if kind_of(state.space).BRACKETS_OVERLAP:
         profit = _profit_spread(state, takings, notice)
     else:
         owed = [next(part.summary.top for part in curve.parts if part.payoff) for curve in curves]
         ours, theirs = ([(taken - most) * per_lot for most in owed] for taken in takings)
         title = "Maker's profit" + ", at its least in each" * any(bracket.outcomes > 1 for bracket in brackets)
-        profit = _by_bracket(state, brackets, title, notice, _both(ours, theirs, "bars"))
+        profit = _by_bracket(state, brackets, title, notice, _both(ours, theirs, "bars"), "Maker's profit")
     return [forecast, profit, _impact(state, b, ticket)]
 
 
 def loss_and_saturation(state: State) -> list[Chart]:
-    liquidity = state.terms.liquidity_in_lots.value * state.terms.shares_per_lot
+    liquidity = state.terms.maker.liquidity * state.terms.shares_per_lot
     ours, theirs = (
         [liquidity * loss for loss in own] for own in zip(*(worst_losses(2**n) for n in POWERS_OF_TWO), strict=True)
     )
@@ -65,15 +67,16 @@ def loss_and_saturation(state: State) -> list[Chart]:
         _both(ours, theirs, "dots"),
         [Mark("This market's N", "muted", size)] if size <= POWERS_OF_TWO[-1] else [],
         x_text=lambda power: f"2^{power:g}",
+        y_name="Most that the maker can lose",
     )
     return [loss, _saturation(state)]
 
 
 def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
-    brackets, per_lot = kind_of(state).brackets(state), state.terms.shares_per_lot
+    brackets, per_lot = kind_of(state.space).brackets(state), state.terms.shares_per_lot
     pools = [reserves(curve) for curve in _curves(state, brackets)]
     means = [geometric_mean(pool) * per_lot for pool in pools]
-    opening = state.terms.liquidity_in_lots.value * per_lot
+    opening = state.terms.maker.liquidity * per_lot
     series = [
         Series("Reserve, C(q) − q", "accent", [pool[0].amount * per_lot for pool in pools], "bars"),
         Series("Geometric mean of all", "text", means, "level"),
@@ -82,23 +85,36 @@ def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
         f"Every reserve began at {real(opening)}; after {formatting.count(len(state.trades), 'trade')} their "
         f"geometric mean, weighted by the prior, is {'' if state.is_exact else 'about '}{real(means[0])}."
     )
-    return [_by_bracket(state, brackets, "The pool's reserves", notice, series), _swap(state, ticket, bundles)]
+    return [
+        _by_bracket(state, brackets, "The pool's reserves", notice, series, "Shares"),
+        _swap(state, ticket, bundles),
+    ]
 
 
 def _profit_spread(state: State, takings: tuple[float, float], notice: str) -> Chart:
     """Where the outcomes are too many to line up: how much of the prior ends at each profit."""
-    (top, peak, mass, depths, masses, _), is_exact = state.book.census(DRAWS, np.random.default_rng(0))
+    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).census(
+        DRAWS, np.random.default_rng(0)
+    )
     profits = [(taken - top + np.append(0, depths)) * state.terms.shares_per_lot for taken in takings]
-    edges = np.histogram_bin_edges(profits, MOST_BINS)
+    edges = np.histogram_bin_edges(profits, MAX_BINS)
     ours, theirs = (np.histogram(own, edges, weights=np.append(peak, masses) / mass)[0].tolist() for own in profits)
     title = "Outcomes by the maker's profit" + ", estimated from a sample" * (not is_exact)
     middles = ((edges[1:] + edges[:-1]) / 2).tolist()
-    return Chart(title, notice, "Maker's profit", middles, _both(ours, theirs, "bars"), y_text=percent_tick)
+    return Chart(
+        title,
+        notice,
+        "Maker's profit",
+        middles,
+        _both(ours, theirs, "bars"),
+        y_text=percent_tick,
+        y_name="Prior weight",
+    )
 
 
 def _impact(state: State, b: float, ticket: Bracket) -> Chart:
     curve, lmsr, security = state.curve(ticket.security), LmsrCurve(state.book, b, ticket.security), ticket.security
-    reach = min(2 * curve.liquidity.value, MOST_LOTS) / max(map(abs, security.payoff_range))
+    reach = min(2 * curve.maker.liquidity, MAX_LOTS) / max(map(abs, security.payoff_range))
     counts = sorted({round(count) for count in np.linspace(-reach, reach, POINTS + 1)} | {-1, 0, 1})
     ours, theirs = [_price(curve, count) for count in counts], list(map(lmsr.price, counts))
     shares = [count * security.bundle * state.terms.shares_per_lot for count in counts]
@@ -112,15 +128,16 @@ def _impact(state: State, b: float, ticket: Bracket) -> Chart:
         shares,
         _both(ours, theirs, "line"),
         y_text=percent_tick if formatting.is_probability(security) else compact,
+        y_name="Price",
     )
 
 
 def _saturation(state: State) -> Chart:
-    label, security, _ = kind_of(state).narrow(state)
+    label, security, _ = kind_of(state.space).narrow(state)
     curve, b = state.curve(security), matched_depth(state)
     lmsr, per_lot = LmsrCurve(state.book, b, security), state.terms.shares_per_lot
     behind = state.book.top - next(part.summary.top for part in curve.parts if part.payoff)
-    reach = min(max(behind + 3 * b, b * (4 - math.log(max(lmsr.price(), 1e-300)))), MOST_LOTS)
+    reach = min(max(behind + 3 * b, b * (4 - math.log(max(lmsr.price(), 1e-300)))), MAX_LOTS)
     counts = sorted({round(count) for count in np.linspace(0, max(reach, 2), 3 * POINTS)})
     ours, theirs = [_price(curve, count) for count in counts], list(map(lmsr.price, counts))
     needs = [
@@ -138,6 +155,7 @@ def _saturation(state: State) -> Chart:
         [count * per_lot for count in counts],
         _both(ours, theirs, "line"),
         y_text=percent_tick,
+        y_name="Price",
     )
 
 
@@ -151,7 +169,7 @@ def _swap(state: State, ticket: Bracket, bundles: int) -> Chart:
         inside, outside = reserves(curve, count)
         return inside.amount * per_lot, outside.amount * per_lot
 
-    reach = min(max(1.5 * abs(bundles), 1.5 * curve.liquidity.value / ticket.security.payoff_range[1], 2), MOST_LOTS)
+    reach = min(max(1.5 * abs(bundles), 1.5 * curve.maker.liquidity / ticket.security.payoff_range[1], 2), MAX_LOTS)
     xs, ys = zip(*sorted(point(round(count)) for count in np.linspace(-reach, reach, POINTS + 1)), strict=True)
     (x, y), after, weight = point(0), point(bundles), reserves(curve)[0].weight
     if math.isclose(weight, 0.5):
@@ -171,6 +189,7 @@ def _swap(state: State, ticket: Bracket, bundles: int) -> Chart:
         xs,
         [Series("y, the reserve of everything else", "accent", ys)],
         marks,
+        y_name="y, the reserve of everything else",
     )
 
 
@@ -181,7 +200,7 @@ def _curves(state: State, brackets: Sequence[Bracket]) -> list[Curve]:
 def _price(curve: Curve, bundles: int) -> float:
     """Good enough to draw, without the extra work that a knife edge takes."""
     checkpoint()
-    return price_of(curve.parts, bundles, curve.root_after(bundles), curve.security.bundle).value
+    return curve.price_at(curve.root_after(bundles), bundles).value
 
 
 def _both(ours: Sequence[float], theirs: Sequence[float], style: Style) -> list[Series]:
@@ -194,7 +213,8 @@ def _by_bracket(
     title: str,
     notice: str,
     series: list[Series],
+    y_name: str,
     y_text: Callable[[float], str] = compact,
 ) -> Chart:
-    name, labels = kind_of(state).BRACKET, [bracket.label for bracket in brackets]
-    return Chart(title, notice, name, range(len(brackets)), series, labels=labels, y_text=y_text)
+    name, labels = kind_of(state.space).BRACKET, [bracket.label for bracket in brackets]
+    return Chart(title, notice, name, range(len(brackets)), series, labels=labels, y_text=y_text, y_name=y_name)

@@ -44,13 +44,15 @@ class CompareModel(QObject):
 
     def refresh(self) -> None:
         preview, view, matches_loss = self.ticket.preview, self.view, self.matches_loss
-        self.job.refresh(lambda _: _compared(preview, view, matches_loss), instant=False)
+        self.job.refresh(lambda: _compared(preview, view, matches_loss), instant=False)
 
 
 def _compared(preview: Preview, view: View, matches_loss: bool) -> Compared:
     state, security = preview.state, preview.security
     b = matched_loss(state) if matches_loss else matched_depth(state)
-    ticket = kind_of(state).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
+    ticket = (
+        kind_of(state.space).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
+    )
     match view:
         case View.LMSR:
             charts = comparisons.against_lmsr(state, b, ticket)

@@ -12,7 +12,7 @@ from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, L
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
-from core.makers.book import LEAST_WEIGHT
+from core.kinds.space import LEAST_WEIGHT
 
 MATCHES = ("Equal depth", "Equal worst loss")
 

@@ -23,12 +23,13 @@ class EliminationPanel(ChartCard):
 
 
 def _chart(state: State) -> Chart:
-    book, events = state.book, event_space(state).events
-    assert isinstance(book, BooleanBook)
+    if not isinstance(book := state.book, BooleanBook):
+        return Chart("The oracle", "This kind of market has no oracle to show.")
+    events = event_space(state).events
     most = formatting.exact_amount(book.top * state.terms.lot)
     peak = f"q_max = {most} on {formatting.count(book.top_count, 'outcome')}"
     tree = "The interval tree of Algorithm 4 shows here when a range or a named market is open."
-    if not state.is_exact or (plan := book.holdings.plan()) is None:
+    if not state.is_exact or (plan := book.sold.plan()) is None:
         notice = f"This market is too wide to eliminate, so CP-SAT found {peak}. {tree}"
         return Chart("The Boolean oracle: weighted MaxSAT", notice)
     if not (steps := plan.steps[:-1]):
@@ -42,4 +43,5 @@ def _chart(state: State) -> Chart:
         range(len(steps)),
         [Series("Entries in its table", "accent", sizes, "bars")],
         labels=[events[step.variable - 1] if 0 < step.variable <= len(events) else "+" for step in steps],
+        y_name="Entries",
     )

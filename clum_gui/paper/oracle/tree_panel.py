@@ -23,7 +23,7 @@ from core.kinds.ranges.survey import Survey, column_edges
 from core.kinds.ranges.trace import Move
 from core.kinds.ranges.tree import Node
 from core.makers.book import Count
-from core.support.units import as_decimal
+from core.support.units import Lots, as_decimal
 
 STEPS = {
     Move.BEFORE: ("Before", ("The tree",), "The tree before {lots} shares are added to {span}."),
@@ -73,6 +73,7 @@ class OraclePanel(Card):
         self.follows = named(QCheckBox("Open every touched node"), "Open every touched node")
         self.caption, self.readout, self.legend = Line(), Line(HINT, "caption"), Legend()
         self.tree, self.strip = TreeView(), Plot("Shares sold, with the node's range lit")
+        self.strip.export.axis_titles = "Outcome", "Shares sold"
         self.tree.export.data, self.tree.export.legend = self._tree_sheet, self.legend
         follow_scale(self, lambda: self.strip.setFixedHeight(STRIP_BARS_HEIGHT + theme.scaled(STRIP_TEXT_HEIGHT)))
         title = column(
@@ -197,7 +198,7 @@ class OraclePanel(Card):
             rows.append([key(node), value, max_val, self._peak_count(node), lazy_add, *links, node.size, touched])
         return rows
 
-    def _shares(self, lots: int) -> str:
+    def _shares(self, lots: Lots) -> str:
         return formatting.exact_amount(lots * self._model.terms.lot)
 
     def _span(self, start: int, stop: int) -> str:

@@ -12,6 +12,7 @@ TICK_PIXELS = 27
 class BoundsPlot(Plot):
     def __init__(self) -> None:
         super().__init__("The bounds on C(q) in each round")
+        self.export.axis_titles = "Round", "C(q)"
         self.brackets: list[tuple[float, float]] = []
 
     def draw(self, finding: Finding | None, played: int, *, is_current: bool) -> None:

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
-from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.market import MarketModel
 from core import MarketError
-from core.ledger.batch import Progress
 from core.ledger.state import State
-from core.paper.search import Round, SearchResult, checked_parameters
+from core.paper.search import Round, Search, SearchResult, checked_parameters
 
 ROUND_MILLISECONDS = 650
-MOST_DRAWS = 2**18
+MAX_DRAWS = 2**18
 """Where outcomes must really be drawn, more would not keep up with trading."""
 
 
@@ -59,7 +58,7 @@ class SearchModel(QObject):
         try:
             checked_parameters(epsilon, delta)
         except MarketError as error:
-            self.error = error
+            self.error = error.without_frames()
         else:
             self.error = None
             if (epsilon, delta) != (self.epsilon, self.delta):
@@ -79,7 +78,7 @@ class SearchModel(QObject):
         # The first screen, and a stream of trades, show the whole search at once. A lone trade replays it.
         self._is_hurried = self._asked is None or time.monotonic() - self._asked_at < ROUND_MILLISECONDS / 1000
         self._asked_at = 0.0 if self._asked is None else time.monotonic()
-        if state.book.is_small or not self._is_hurried or self.finding is None:
+        if is_small(state) or not self._is_hurried or self.finding is None:
             self._search()
         else:  # Searching a large book is a pass over all of it, which would only slow the stream that outdates it.
             self._asked = state
@@ -92,14 +91,12 @@ class SearchModel(QObject):
         epsilon, delta, state = self.epsilon, self.delta, self.market.state
         self._asked = state
 
-        def searched(progress: Progress) -> Finding:
-            for result in state.search(
-                epsilon=epsilon, delta=delta, seed=len(state.trades), most_draws=MOST_DRAWS
-            ).steps():
-                progress(len(result.rounds), 0)
-            return Finding(state, result)
+        def searched() -> Finding:
+            return Finding(
+                state, Search.of(state, epsilon=epsilon, delta=delta, seed=len(state.trades), max_draws=MAX_DRAWS).run()
+            )
 
-        self._job.refresh(searched, instant=None if state.book.is_small else False)
+        self._job.refresh(searched, instant=None if is_small(state) else False)
 
     @Slot(object)
     def _show(self, finding: Finding) -> None:

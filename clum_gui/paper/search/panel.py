@@ -99,5 +99,5 @@ class SearchPanel(Card):
             return f"Looking for U1 + U2 = log C0 = {real(math.log(state.terms.liquidity / MILLION), 5)}"
         error = abs(result.estimate - state.cost_function) / (state.cost_function - result.origin)
         allowed = formatting.percent(2 * result.epsilon)
-        bound = f"{allowed} is allowed" if result.is_guaranteed else "too few samples for a guarantee"
+        bound = f"{allowed} is allowed" if result.guaranteed else "too few samples for a guarantee"
         return f"Done. Estimate {real(result.estimate)}, off by {formatting.percent(error)}; {bound}."

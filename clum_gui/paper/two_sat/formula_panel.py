@@ -16,7 +16,7 @@ from clum_gui.widgets.scaling import hide_while_presenting
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
 from core.formats.dimacs import read_formula_text
-from core.paper.reduction.formula import MOST_VARIABLES, random_two_sat
+from core.paper.reduction.formula import MAX_VARIABLES, random_two_sat
 
 EXAMPLE = "a | b\n!a | c\nb -> d\n!c | !e\nd | e\ne -> f\n!f | !g\ng | h\n"
 SYNTAX = "One clause on each line: a | !b, or a -> b.\nOr (a | b) & (c | d) on one line. Or DIMACS."
@@ -116,8 +116,8 @@ class FormulaPanel(Card):
         variables, clauses = (
             int(field.text()[:9]) if field.text().isdecimal() else 0 for field in (self.variables, self.clauses)
         )
-        if not 2 <= variables <= MOST_VARIABLES:
-            self.error.report(f"Choose from 2 to {MOST_VARIABLES:,} variables.", self.variables)
+        if not 2 <= variables <= MAX_VARIABLES:
+            self.error.report(f"Choose from 2 to {MAX_VARIABLES:,} variables.", self.variables)
             return
         try:
             formula = random_two_sat(variables, clauses, Random())

@@ -16,9 +16,9 @@ from core.paper.reduction.two_sat import implications
 
 ARROW = 8
 DOT = 7
-MOST_NAMED = 30
-MOST_DRAWN = 200
-MOST_ARROWS = 2000
+MAX_NAMED = 30
+MAX_DRAWN = 200
+MAX_ARROWS = 2000
 NODE_HEIGHT = 22
 LONGEST_NAME = 72
 BOW = 0.75
@@ -75,7 +75,7 @@ class ImplicationDrawing(QWidget):
     @property
     def _is_drawn(self) -> bool:
         variables = self._counted.reduction.formula.variables if self._counted else math.inf
-        return variables <= MOST_DRAWN and len(self.edges) <= MOST_ARROWS
+        return variables <= MAX_DRAWN and len(self.edges) <= MAX_ARROWS
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._counted is not None:
@@ -123,7 +123,7 @@ class ImplicationDrawing(QWidget):
 
     def _has_room_for_names(self, variables: int) -> bool:
         is_crowded = theme.is_presenting() and variables * theme.scaled(theme.SMALL_SIZE + 2) > self.height()
-        return variables <= MOST_NAMED and not is_crowded
+        return variables <= MAX_NAMED and not is_crowded
 
     def _boxes(self) -> dict[int, QRectF]:
         """Two facing arcs, with each literal opposite its negation. No arrow then runs from right to left."""

@@ -16,6 +16,7 @@ FLOOR = -0.35
 class LevelsPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Outcomes at each share level")
+        self.export.axis_titles = "Shares sold, in units of q", "Outcomes (log scale)"
         self.counts: dict[int, int] = {}
         """By the number of bought clauses that the outcomes satisfy."""
 

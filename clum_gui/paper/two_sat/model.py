@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, Signal, Slot
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
 from core.formats.dimacs import parse_formula
-from core.ledger.batch import Progress
 from core.paper.reduction.counting import count_directly
-from core.paper.reduction.enumeration import MOST_ENUMERATED
+from core.paper.reduction.enumeration import MAX_ENUMERATED
+from core.support.interruption import checkpoint
 
 if TYPE_CHECKING:
     from core.paper.reduction.reduction import Reduction, Stage
@@ -48,7 +48,7 @@ class ReductionModel(QObject):
         """A refusal arrives through `job`."""
         self.clear()
         self._replays = replay
-        self.job.start(lambda progress: _counted(text, gamma, progress))
+        self.job.start(lambda: _counted(text, gamma))
 
     @Slot()
     def clear(self) -> None:
@@ -64,15 +64,12 @@ class ReductionModel(QObject):
         self.playback.load(purchases, at_end=not self._replays)
 
 
-def _counted(text: str, gamma: str, progress: Progress) -> Counted:
+def _counted(text: str, gamma: str) -> Counted:
     from core.paper.reduction.reduction import Reduction  # It loads mpmath, which would slow the window's launch.
 
-    def tick() -> None:
-        progress(0, 0)
-
-    reduction, stages = Reduction(parse_formula(text), gamma, tick), []
+    reduction, stages = Reduction(parse_formula(text), gamma), []
     for stage in reduction.steps():
-        progress(stage.bought, len(reduction.clauses))
+        checkpoint(stage.bought, len(reduction.clauses))
         stages.append(stage)
-    can_count = reduction.witness is not None or reduction.formula.variables <= MOST_ENUMERATED
-    return Counted(reduction, stages, count_directly(reduction.formula, tick) if can_count else None)
+    can_count = reduction.witness is not None or reduction.formula.variables <= MAX_ENUMERATED
+    return Counted(reduction, stages, count_directly(reduction.formula) if can_count else None)

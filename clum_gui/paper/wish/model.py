@@ -14,13 +14,12 @@ from clum_gui.runtime.playback import Playback
 from clum_gui.trading.ticket import TicketModel
 from core.kinds.events.book import BooleanBook
 from core.kinds.events.space import EventSpace
-from core.kinds.name_list import quoted
-from core.ledger.batch import Progress
 from core.ledger.quotes import Pricer
 from core.ledger.state import State
 from core.makers.book import Security
-from core.makers.curve import Price
-from core.paper.wish import MOST_EVENTS, USUAL_REPETITIONS, Wished, wish_steps
+from core.makers.maker import Price
+from core.paper.wish import MAX_HASHED_EVENTS, WishEstimate, wish_steps
+from core.support.text import quoted
 from core.support.units import small_number_text
 
 STAND_IN = "features"
@@ -32,7 +31,7 @@ DEEPEST_DRAWN = 60
 class Run(NamedTuple):
     security: Security
     price: Price
-    steps: list[Wished]
+    steps: list[WishEstimate]
 
 
 class WishModel(QObject):
@@ -57,11 +56,13 @@ class WishModel(QObject):
         book = self.market.state.book
         if not isinstance(book, BooleanBook):
             return "The open market is not Boolean"
-        events = len(book.holdings.events)
-        return f"The open market involves {events} events, and WISH can hash {MOST_EVENTS}" * (events > MOST_EVENTS)
+        events = len(book.sold.events)
+        return f"The open market involves {events} events, and WISH can hash {MAX_HASHED_EVENTS}" * (
+            events > MAX_HASHED_EVENTS
+        )
 
     @property
-    def wished(self) -> Wished | None:
+    def estimate(self) -> WishEstimate | None:
         return self.run.steps[self.playback.position] if self.run else None
 
     def start(self, security: str, repetitions: str, *, is_asked: bool) -> None:
@@ -71,19 +72,17 @@ class WishModel(QObject):
             security = self.ticket.preview.security.text
         self._seed, self._replays = seed, is_asked
 
-        def wished(progress: Progress) -> Run:
-            state, steps = own or _stand_in(), []
+        def run() -> Run:
+            state = own or _stand_in()
             assert isinstance(state.space, EventSpace)
             asked = state.security(security.strip() or " | ".join(map(quoted, list(state.space.events)[:2])))
-            for step in wish_steps(state.book, state.root, asked, repetitions or USUAL_REPETITIONS, seed):
-                progress(len(step.medians), step.events + 1)
-                steps.append(step)
+            steps = list(wish_steps(state, asked, repetitions or None, seed))
             return Run(asked, Pricer(state, asked).price, steps)
 
         if is_asked:
-            self.job.start(wished)
+            self.job.start(run)
         else:
-            self.job.refresh(wished, instant=False)
+            self.job.refresh(run, instant=False)
 
     @Slot()
     def clear(self) -> None:
@@ -93,17 +92,17 @@ class WishModel(QObject):
 
     def charts(self) -> tuple[Chart, Chart]:
         titles = "The median weight at each level", "The estimate, level by level"
-        if (run := self.run) is None or (wished := self.wished) is None:
+        if (run := self.run) is None or (estimate := self.estimate) is None:
             return Chart(titles[0], "Hashing…" * self.job.is_busy), Chart(titles[1], "")
         levels, x_name = range(len(run.steps)), "Parity constraints i"
-        unplayed, heaviest = [math.nan] * (len(run.steps) - len(wished.medians)), max(wished.medians[0])
+        unplayed, heaviest = [math.nan] * (len(run.steps) - len(estimate.medians)), max(estimate.medians[0])
         inside, outside = (
             [
                 (log - heaviest) / math.log(10) if log - heaviest > -DEEPEST_DRAWN * math.log(10) else math.nan
                 for log in side
             ]
             + unplayed
-            for side in zip(*wished.medians, strict=True)
+            for side in zip(*estimate.medians, strict=True)
         )
         medians = Chart(
             titles[0],
@@ -114,8 +113,9 @@ class WishModel(QObject):
             labels=list(map(str, levels)),
             y_text=lambda power: f"{10**power:.2g}" if power > -3 else small_number_text(power * math.log(10), 2),
             from_zero=False,
+            y_name="Weight, against the heaviest",
         )
-        estimates = [step.price.value for step in run.steps[: len(wished.medians)]] + unplayed
+        estimates = [step.price for step in run.steps[: len(estimate.medians)]] + unplayed
         truth = "Exact price" if run.price.error is None else "The market's estimate"
         return medians, Chart(
             titles[1],
@@ -128,6 +128,7 @@ class WishModel(QObject):
             ],
             labels=list(map(str, levels)),
             y_text=percent_tick,
+            y_name="Price",
         )
 
     @Slot(object)
@@ -138,4 +139,4 @@ class WishModel(QObject):
 
 @cache
 def _stand_in() -> State:
-    return sources.from_demo(STAND_IN).live.state
+    return sources.from_demo(STAND_IN).live.snapshot

@@ -13,6 +13,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import Transport
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
+from core.makers.maker import Price
 from core.paper.wish import USUAL_REPETITIONS
 
 NOTHING = "—"
@@ -74,24 +75,24 @@ class WishPanel(QWidget):
             self._model.start(*self._asked, is_asked=False)
 
     def _draw(self) -> None:
-        model, run, wished = self._model, self._model.run, self._model.wished
+        model, run, estimate = self._model, self._model.run, self._model.estimate
         stand_in = f"{model.obstacle}, so this runs on a simulated demo of 12 events."
         self.source.setText(stand_in if model.obstacle else f"On the open market: {model.market.title}")
         for card, chart in zip(self.cards, model.charts(), strict=True):
             card.display(chart)
-        if run is None or wished is None:
+        if run is None or estimate is None:
             for figure in (self.estimate, self.exact, self.factor):
                 figure.display(NOTHING)
             self.guarantee.setText(" ")
             return
         if not self.security.isModified():
             self.security.setText(run.security.text)
-        self.estimate.display(formatting.price(wished.price, run.security))
+        self.estimate.display(formatting.price(Price(estimate.price, estimate.log_price), run.security))
         self.exact.caption.setText("Exact price" if run.price.error is None else "The market's estimate")
         self.exact.display(formatting.price(run.price, run.security))
-        distance = abs(wished.price.log - run.price.log)
+        distance = abs(estimate.log_price - run.price.log)
         self.factor.display(f"{math.exp(distance):,.2f}" if distance < 14 else "over 1M")
-        self.guarantee.setText(f"The paper's guarantee {wished.guarantee}.")
+        self.guarantee.setText(f"The paper's guarantee {estimate.guarantee}.")
 
     @Slot()
     def _run_or_cancel(self) -> None:

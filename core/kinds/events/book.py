@@ -10,21 +10,22 @@ import numpy as np
 
 from core.kinds.events.elimination import Odds, Peak
 from core.kinds.events.expression import TRUE, Expression, Truths, negation, truth
-from core.kinds.events.holdings import Holdings
 from core.kinds.events.levels import drawn_summary, listed_parts
 from core.kinds.events.maxsat import Oracle
 from core.kinds.events.security import Claim, EventSecurity
-from core.makers.book import Part, SampledBook, Sampling, WideningBook
-from core.makers.curve import Price
-from core.makers.estimation import SAMPLES, STANDARD_ERRORS, plausible_roots
-from core.makers.rates import RECIPROCAL_WEIGHTS, decay
-from core.makers.solver import Liquidity, Root
-from core.makers.summary import Floats, Integers, Summary
+from core.kinds.events.sold_formulas import SoldFormulas
+from core.makers.book import Part
+from core.makers.clum.estimates import EstimatingClum
+from core.makers.maker import Maker, Price, Root
+from core.makers.rates import Floats, Integers, Rates
+from core.makers.sampling import SAMPLES, STANDARD_ERRORS, SampledBook, Sampling, WideningBook
+from core.makers.summary import Summary
 from core.support.errors import MarketError
 from core.support.lazy import lazy
+from core.support.units import Lots
 
-MOST_FORMULAS = 10_000
-MOST_LOTS_IN_ALL = 2**61
+MAX_FORMULAS = 10_000
+MAX_LOTS_IN_ALL = 2**61
 SMALL_EVENTS, SMALL_FORMULAS = 12, 40
 REMEMBERED_SPLITS = 64
 QUOTE_SECONDS = 20.0
@@ -42,30 +43,30 @@ class _Split(NamedTuple):
 class BooleanBook(WideningBook):
     """Every answer is worked out when it is first asked for."""
 
-    def __init__(self, odds: Odds, positions: Positions) -> None:
-        self.odds, self.positions = odds, positions
+    def __init__(self, odds: Odds, rates: Rates, positions: Positions) -> None:
+        self.odds, self.rates, self.positions = odds, rates, positions
         self._splits: dict[int | None, _Split] = {}
 
     @abstractmethod
-    def event_prices(self, root: Root, liquidity: Liquidity, given: EventSecurity | None = None) -> list[Price]:
+    def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
         """The price of each event, or its price if `given` is true."""
 
     @abstractmethod
-    def _holding(self, positions: Positions) -> "BooleanBook": ...
+    def _with_positions(self, positions: Positions) -> "BooleanBook": ...
 
     @abstractmethod
     def _new_split(self, query: Claim | None) -> _Split: ...
 
     @lazy
-    def holdings(self) -> Holdings:
-        return Holdings({security.claim: lots for security, lots in self.positions.values()}, self.odds)
+    def sold(self) -> SoldFormulas:
+        return SoldFormulas({security.claim: lots for security, lots in self.positions.values()}, self.odds)
 
     @lazy
     def peak(self) -> Peak:
         return self._split(None).peaks[0]
 
     @property
-    def top(self) -> int:
+    def top(self) -> Lots:
         return self.peak.top
 
     @property
@@ -73,31 +74,31 @@ class BooleanBook(WideningBook):
         return self.peak.outcomes
 
     @lazy
-    def bottom(self) -> int:
-        opposite = self.holdings.negated()
+    def bottom(self) -> Lots:
+        opposite = self.sold.negated()
         return -(opposite.eliminated().tops[0] if opposite.plan() else Oracle(opposite, TRUE, OWN_SECONDS).top())
 
     @lazy
-    def floor(self) -> int:
+    def floor(self) -> Lots:
         return sum(min(lots, 0) for _, lots in self.positions.values())
 
-    def at(self, outcome: int) -> int:
-        return self.holdings.at(outcome)
+    def at(self, outcome: int) -> Lots:
+        return self.sold.at(outcome)
 
-    def contents(self) -> Iterator[tuple[str, int]]:
+    def contents(self) -> Iterator[tuple[str, Lots]]:
         return ((security.text, lots) for security, lots in self.positions.values())
 
-    def add(self, purchases: Iterable[tuple[EventSecurity, int]]) -> "BooleanBook":
+    def add(self, purchases: Iterable[tuple[EventSecurity, Lots]]) -> "BooleanBook":
         bought, positions = list(purchases), dict(self.positions)
         for security, lots in bought:
             spelling, held = positions.pop(security.key, (security, 0))
             if held + lots:
                 positions[security.key] = spelling, held + lots
-        if len(positions) > MOST_FORMULAS:
-            raise MarketError(f"a market can hold at most {MOST_FORMULAS:,} different formulas at once")
-        if sum(abs(lots) for _, lots in positions.values()) > MOST_LOTS_IN_ALL:
+        if len(positions) > MAX_FORMULAS:
+            raise MarketError(f"a market can hold at most {MAX_FORMULAS:,} different formulas at once")
+        if sum(abs(lots) for _, lots in positions.values()) > MAX_LOTS_IN_ALL:
             raise MarketError("a market can hold at most 2e18 lots over all its formulas")
-        book = self._holding(positions)
+        book = self._with_positions(positions)
         if len(bought) == 1 and (split := self._splits.get(bought[0][0].key)):  # Its quote has found the new peak.
             tops = [peak.top + part.payoff * bought[0][1] for part, peak in zip(*split, strict=True)]
             highest = [peak for peak, top in zip(split.peaks, tops, strict=True) if top == max(tops)]
@@ -106,9 +107,9 @@ class BooleanBook(WideningBook):
 
     def sampled(self, sampling: Sampling | None) -> "BooleanBook":
         book = (
-            ExactBook(self.odds, self.positions)
+            ExactBook(self.odds, self.rates, self.positions)
             if sampling is None
-            else EstimatedBook(self.odds, self.positions, sampling)
+            else EstimatedBook(self.odds, self.rates, self.positions, sampling)
         )
         if "peak" in vars(self):
             book.peak = self.peak
@@ -125,16 +126,16 @@ class BooleanBook(WideningBook):
     def census(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
         if self._listed is not None:
             return self._listed[0].summary, True
-        return drawn_summary(self.holdings, self.peak, draws, generator), False
+        return drawn_summary(self.sold, self.peak, draws, generator), False
 
     @lazy
     def _listed(self) -> list[Part] | None:
-        return listed_parts(self.holdings, None)
+        return listed_parts(self.sold, None)
 
     def _parts(self, security: EventSecurity | None, explicit: bool) -> list[Part]:
         listed = self._listed if explicit else None
         if listed is not None and security is not None:
-            listed = listed_parts(self.holdings, security.claim)
+            listed = listed_parts(self.sold, security.claim)
         return listed or self._split(security).parts
 
     def _split(self, security: EventSecurity | None) -> _Split:
@@ -150,7 +151,7 @@ class BooleanBook(WideningBook):
 class ExactBook(BooleanBook):
     @property
     def width(self) -> int | None:
-        plan = self.holdings.plan()
+        plan = self.sold.plan()
         return plan.width if plan else None
 
     @property
@@ -159,41 +160,40 @@ class ExactBook(BooleanBook):
 
     def is_outgrown(self, security: EventSecurity | None = None) -> bool:
         if security is None:
-            return not self.holdings.is_narrow
+            return not self.sold.is_narrow
         return (
             security.key not in self.positions
-            and not Holdings({**self.holdings.lots, security.claim: 1}, self.odds).is_narrow
+            and not SoldFormulas({**self.sold.lots, security.claim: 1}, self.odds).is_narrow
         )
 
     def tilted(self, security: EventSecurity, rate: float) -> list[tuple[int, int, float]]:
-        elimination = self.holdings.eliminated(security.claim if security.claim.events else None)
+        elimination = self.sold.eliminated(security.claim if security.claim.events else None)
         payoffs = elimination.plan.payoffs if security.claim.events else [1]
         return list(zip(payoffs, elimination.tops, elimination.tilted(rate), strict=True))
 
-    def event_prices(self, root: Root, liquidity: Liquidity, given: EventSecurity | None = None) -> list[Price]:
+    def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
         query = given.claim if given is not None and given.claim.events else None
-        elimination = self.holdings.eliminated(query)
+        elimination = self.sold.eliminated(query)
         row = elimination.plan.payoffs.index(int(query is not None))
-        (top, peak, _), (shares, vector) = elimination.peaks[row], elimination.vector_shares(row)
-        height = root.gap + (root.top - top)
+        (top, peak, _), (shares, vector) = elimination.peaks[row], elimination.vector_shares(row, self.rates)
+        log_scale, tail_weights = maker.tail_weights(root, root.top - top)
         peaks = np.append(elimination.peak_shares(row), 1) * peak
         tails = np.maximum(np.vstack((shares * vector, vector)) - peaks[:, None], 0)
-        belows = tails @ (decay(height) * RECIPROCAL_WEIGHTS)
-        return _prices(peaks, belows, root.log_gap if top == root.top else math.log(height))
+        return _prices(peaks, tails @ tail_weights, log_scale)
 
-    def _holding(self, positions: Positions) -> BooleanBook:
-        return ExactBook(self.odds, positions)
+    def _with_positions(self, positions: Positions) -> BooleanBook:
+        return ExactBook(self.odds, self.rates, positions)
 
     def _new_split(self, query: Claim | None) -> _Split:
-        elimination = self.holdings.eliminated(query)
-        return _Split(elimination.parts(), elimination.peaks)
+        elimination = self.sold.eliminated(query)
+        return _Split(elimination.parts(self.rates), elimination.peaks)
 
 
-def _prices(peaks: Floats, belows: Floats, log_height: float) -> list[Price]:
-    """Each event's weight at the peak and below it, the whole's last. Those below count `height` times as much."""
-    *weights, total = (peaks + math.exp(log_height) * belows).tolist()
+def _prices(peaks: Floats, belows: Floats, log_scale: float) -> list[Price]:
+    """Each event's weight at the peak and below it, the whole's last. Those below count `exp(log_scale)` times as much."""
+    *weights, total = (peaks + math.exp(log_scale) * belows).tolist()
     logs = (
-        math.log(weight) if peak else log_height + math.log(below) if below else -math.inf
+        math.log(weight) if peak else log_scale + math.log(below) if below else -math.inf
         for weight, peak, below in zip(weights, peaks, belows, strict=False)
     )
     return [Price(min(weight / total, 1.0), log - math.log(total)) for weight, log in zip(weights, logs, strict=True)]
@@ -202,8 +202,8 @@ def _prices(peaks: Floats, belows: Floats, log_height: float) -> list[Price]:
 class EstimatedBook(BooleanBook, SampledBook):
     """The oracle gives each peak exactly, and one fixed sample of outcomes stands for what lies below."""
 
-    def __init__(self, odds: Odds, positions: Positions, sampling: Sampling) -> None:
-        super().__init__(odds, positions)
+    def __init__(self, odds: Odds, rates: Rates, positions: Positions, sampling: Sampling) -> None:
+        super().__init__(odds, rates, positions)
         self.sampling = sampling
 
     def sampled(self, sampling: Sampling | None) -> BooleanBook:
@@ -232,21 +232,22 @@ class EstimatedBook(BooleanBook, SampledBook):
     def tilted(self, security: EventSecurity, rate: float) -> list[tuple[int, int, float]]:
         return [(payoff, summary.top, summary.tilted(rate)) for payoff, summary in self.split(security)]
 
-    def event_prices(self, root: Root, liquidity: Liquidity, given: EventSecurity | None = None) -> list[Price]:
+    def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
         condition = given.claim.expression if given else TRUE
-        (top, peak, _), shares = Oracle(self.holdings, condition, QUOTE_SECONDS).peak()
+        (top, peak, _), shares = Oracle(self.sold, condition, QUOTE_SECONDS).peak()
         below, peaks = self._inside(condition) & (self._levels < top), np.append(shares, 1) * peak
-        roots = plausible_roots(self.summary(), liquidity, self.sampling)
-        log_heights = [own.log_gap if top == own.top else math.log(own.gap + own.top - top) for own in roots]
-        inverses = 1 / (np.exp(log_heights)[:, None] + (top - self._levels[below])) / SAMPLES
+        assert isinstance(maker, EstimatingClum)
+        roots = maker.plausible_roots(self.summary())
+        # Weights are taken relative to the level one lot under the top, and so survive a gap that has vanished.
+        log_scales = [maker.log_weights(own, np.ones(1), own.top - top).item() for own in roots]
+        depths = top - 1 - self._levels[below]
+        weights = np.exp([maker.log_weights(own, depths, own.top - top + 1) for own in roots]) / SAMPLES
         belows = np.array(
-            [*(inverses @ self._happens(event + 1)[below] for event in range(len(shares))), inverses.sum(1)]
+            [*(weights @ self._happens(event + 1)[below] for event in range(len(shares))), weights.sum(1)]
         )
-        prices, *others = (_prices(peaks, own, log) for own, log in zip(belows.T, log_heights, strict=True))
-        height = math.exp(log_heights[0])
-        spread = (
-            height * (float(np.linalg.norm(inverses[0])) + 2 / (height + 1) / SAMPLES) / (peak + height * belows[-1, 0])
-        )
+        prices, *others = (_prices(peaks, own, log) for own, log in zip(belows.T, log_scales, strict=True))
+        scale = math.exp(log_scales[0])
+        spread = scale * (float(np.linalg.norm(weights[0])) + 2 / SAMPLES) / (peak + scale * belows[-1, 0])
         return [
             price._replace(
                 error=min(1.0, STANDARD_ERRORS * spread + max(abs(own.value - price.value) for own in shifted))
@@ -256,7 +257,7 @@ class EstimatedBook(BooleanBook, SampledBook):
 
     @lazy
     def _levels(self) -> Integers:
-        return np.broadcast_to(self.holdings.levels(cache(self._happens)), SAMPLES)
+        return np.broadcast_to(self.sold.levels(cache(self._happens)), SAMPLES)
 
     def _inside(self, expression: Expression) -> Truths:
         return np.broadcast_to(truth(expression, self._happens), SAMPLES)
@@ -264,15 +265,15 @@ class EstimatedBook(BooleanBook, SampledBook):
     def _happens(self, event: int) -> Truths:
         return np.unpackbits(_drawn(self.sampling.seed, event, self.odds[event - 1][1])).view(bool)
 
-    def _holding(self, positions: Positions) -> BooleanBook:
-        return EstimatedBook(self.odds, positions, self.sampling)
+    def _with_positions(self, positions: Positions) -> BooleanBook:
+        return EstimatedBook(self.odds, self.rates, positions, self.sampling)
 
     def _new_split(self, query: Claim | None) -> _Split:
         sides: dict[int, Expression] = {1: query.expression, 0: negation(query.expression)} if query else {1: TRUE}
         if query is None:
-            peaks = [vars(self).get("peak") or Oracle(self.holdings, TRUE, OWN_SECONDS).peak()[0]]
+            peaks = [vars(self).get("peak") or Oracle(self.sold, TRUE, OWN_SECONDS).peak()[0]]
         else:
-            peaks = [Oracle(self.holdings, side, QUOTE_SECONDS / 2).peak()[0] for side in sides.values()]
+            peaks = [Oracle(self.sold, side, QUOTE_SECONDS / 2).peak()[0] for side in sides.values()]
         depths = [peak.top - self._levels[self._inside(side)] for side, peak in zip(sides.values(), peaks, strict=True)]
         weight = max(1 - sum(peak.mass for peak in peaks), 0) / max(sum(map(np.count_nonzero, depths)), 1)
         parts = []

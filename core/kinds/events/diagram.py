@@ -8,7 +8,7 @@ from core.kinds.events.expression import Expression, mentions
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint
 
-MOST_STEPS = 150_000
+MAX_STEPS = 150_000
 PRIME = 2**127 - 1
 NEVER, ALWAYS = 0, 1
 
@@ -72,7 +72,7 @@ class Diagram:
         if test in (NEVER, ALWAYS) or then == otherwise:
             return otherwise if test == NEVER else then
         if (key := (test, then, otherwise)) not in self._choices:
-            if len(self._choices) >= MOST_STEPS:
+            if len(self._choices) >= MAX_STEPS:
                 raise MarketError("the formula is too intricate to compare with others; trade it in simpler parts")
             nodes = [self._nodes[number] for number in key]
             place = min(nodes)[0]

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from core.kinds.events.plan import FIRST_HELPER, Input, Plan, Scope, Step
 from core.kinds.events.security import Claim
 from core.makers.book import Part
-from core.makers.rates import RATES, decays
-from core.makers.summary import Floats, Integers, Summary
+from core.makers.rates import Floats, Integers, Rates
+from core.makers.summary import Summary
 from core.support.interruption import checkpoint
 from core.support.lazy import lazy
 
@@ -72,8 +72,8 @@ class Elimination:
         unused = len(self._odds) - events
         return [Peak(top, mass, count << unused) for top, mass, count in zip(self.tops, masses, counts, strict=True)]
 
-    def parts(self) -> list[Part]:
-        vectors, none = np.hstack([self.total(measure) for measure in self._decays()]), np.zeros(0)
+    def parts(self, rates: Rates) -> list[Part]:
+        vectors, none = np.hstack([self.total(measure) for measure in self._decays(rates)]), np.zeros(0)
         return [
             Part(payoff, Summary(top, peak, vector.item(0), none, none, np.maximum(vector - peak, 0)))
             for payoff, (top, peak, _), vector in zip(self.plan.payoffs, self.peaks, vectors, strict=True)
@@ -87,9 +87,9 @@ class Elimination:
         """The part of one payoff's peak in which each event happens."""
         return self._shares(self._at_peak, row)[0][:, 0]
 
-    def vector_shares(self, row: int) -> tuple[Floats, Floats]:
+    def vector_shares(self, row: int, rates: Rates) -> tuple[Floats, Floats]:
         """The same for each rate's sum over that payoff's outcomes, and then those sums."""
-        shares, vectors = zip(*(self._shares(measure, row) for measure in self._decays()), strict=True)
+        shares, vectors = zip(*(self._shares(measure, row) for measure in self._decays(rates)), strict=True)
         return np.hstack(shares), np.hstack(vectors)
 
     def total(self, measure: Measure, fractions: list[Table] | None = None) -> Table:
@@ -114,15 +114,15 @@ class Elimination:
     def _at_peak(self, step: Step, depths: Integers) -> Table:
         return self.weighted(step, (depths == 0).astype(np.float64)[..., None])
 
-    def _decays(self) -> Iterator[Measure]:
+    def _decays(self, rates: Rates) -> Iterator[Measure]:
         """A few rates at a time where the tables are large, which bounds the memory at any width."""
 
-        def decayed(rates: slice, step: Step, depths: Integers) -> Table:
-            return self.weighted(step, decays(depths, int(depths.max()), rates))
+        def decayed(which: slice, step: Step, depths: Integers) -> Table:
+            return self.weighted(step, rates.decays(depths, int(depths.max()), which))
 
-        batches = math.ceil(len(RATES) / max(ENTRIES_AT_ONCE // self.plan.work, FEWEST_RATES_AT_ONCE))
-        stride = math.ceil(len(RATES) / batches)
-        return (partial(decayed, slice(first, first + stride)) for first in range(0, len(RATES), stride))
+        batches = math.ceil(len(rates) / max(ENTRIES_AT_ONCE // self.plan.work, FEWEST_RATES_AT_ONCE))
+        stride = math.ceil(len(rates) / batches)
+        return (partial(decayed, slice(first, first + stride)) for first in range(0, len(rates), stride))
 
     def _shares(self, measure: Measure, row: int) -> tuple[Floats, Floats]:
         """One pass down and one back up give every event at once: each sum is handed back to the rows that made it."""

@@ -7,15 +7,16 @@ import numpy as np
 
 from core.kinds.events.elimination import Peak, Table
 from core.kinds.events.expression import Truths
-from core.kinds.events.holdings import Holdings
 from core.kinds.events.plan import Step
 from core.kinds.events.security import Claim
+from core.kinds.events.sold_formulas import SoldFormulas
 from core.makers.book import Part
-from core.makers.summary import Floats, Integers, Summary
+from core.makers.rates import Floats, Integers
+from core.makers.summary import Summary
 
-MOST_ENUMERATED = 18
-MOST_PLAN_WORK = 20_000
-MOST_TERMS = 200_000
+MAX_ENUMERATED = 18
+MAX_PLAN_WORK = 20_000
+MAX_TERMS = 200_000
 DRAWS_AT_ONCE = 2**16
 DEPTH_BITS = 16
 """Drawn depths keep this many bits, so that millions of draws make a short list."""
@@ -51,16 +52,16 @@ class _Levels:
             raise _TooManyLevelsError
 
 
-def listed_parts(holdings: Holdings, query: Claim | None) -> list[Part] | None:
+def listed_parts(sold: SoldFormulas, query: Claim | None) -> list[Part] | None:
     """Explicit summaries, or None where the levels are too many."""
-    events = sorted({*holdings.events, *(query.events if query else ())})
-    if len(events) <= MOST_ENUMERATED:
-        levels, weights, inside = holdings.enumerated(events, query)
+    events = sorted({*sold.events, *(query.events if query else ())})
+    if len(events) <= MAX_ENUMERATED:
+        levels, weights, inside = sold.enumerated(events, query)
         sides = [(int(query is not None), inside), (0, ~inside)]
         return [Part(payoff, _summary(levels[side], weights[side]).merged()) for payoff, side in sides if side.any()]
-    if (plan := holdings.plan(query)) is None or plan.work > MOST_PLAN_WORK:
+    if (plan := sold.plan(query)) is None or plan.work > MAX_PLAN_WORK:
         return None
-    elimination, budget = holdings.eliminated(query), [MOST_TERMS]
+    elimination, budget = sold.eliminated(query), [MAX_TERMS]
     single = np.frompyfunc(lambda depth: _Levels({depth: 1.0}, budget), 1, 1)
 
     def measure(step: Step, depths: Integers) -> Table:
@@ -76,15 +77,15 @@ def listed_parts(holdings: Holdings, query: Claim | None) -> list[Part] | None:
     ]
 
 
-def drawn_summary(holdings: Holdings, peak: Peak, draws: int, generator: "np.random.Generator") -> Summary:
+def drawn_summary(sold: SoldFormulas, peak: Peak, draws: int, generator: "np.random.Generator") -> Summary:
     """The peak exactly, and the rest of the weight shared among those of the draws that fall below it."""
 
     def draw(size: int, event: int) -> Truths:
-        return generator.random(size, np.float32) < holdings.odds[event - 1][1]
+        return generator.random(size, np.float32) < sold.odds[event - 1][1]
 
     census = Summary(peak.top, peak.mass, 1.0, np.zeros(0), np.zeros(0))
     for done in range(0, draws, DRAWS_AT_ONCE):
-        levels = holdings.levels(cache(partial(draw, min(DRAWS_AT_ONCE, draws - done))))
+        levels = sold.levels(cache(partial(draw, min(DRAWS_AT_ONCE, draws - done))))
         fractions, powers = np.frexp(peak.top - levels[levels < peak.top])
         depths, counts = np.unique(
             np.ldexp(np.round(fractions * 2**DEPTH_BITS), powers - DEPTH_BITS), return_counts=True

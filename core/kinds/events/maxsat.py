@@ -10,13 +10,14 @@ import numpy as np
 
 from core.kinds.events.elimination import Peak
 from core.kinds.events.expression import TRUE, Expression, Truths, substituted
-from core.kinds.events.holdings import Holdings
 from core.kinds.events.security import Claim
-from core.makers.summary import Floats
+from core.kinds.events.sold_formulas import SoldFormulas
+from core.makers.rates import Floats
 from core.support.errors import UnavailableError
 from core.support.interruption import checkpoint
+from core.support.units import Lots
 
-MOST_LISTED = 2000
+MAX_LISTED = 2000
 """A peak with more outcomes is counted by elimination, once for each way of fixing the events that make it wide."""
 NARROW_WORK = 20_000
 POLL_SECONDS = 0.05
@@ -25,7 +26,7 @@ POLL_SECONDS = 0.05
 class Oracle:
     """For the outcomes that satisfy `condition`, of which there must be some."""
 
-    def __init__(self, holdings: Holdings, condition: Expression, seconds: float) -> None:
+    def __init__(self, sold: SoldFormulas, condition: Expression, seconds: float) -> None:
         try:
             from ortools.sat.python import cp_model
         except ImportError:
@@ -34,29 +35,29 @@ class Oracle:
                 f"install the extra [dense], or run {sys.executable} -m pip install ortools"
             ) from None
         self._api: Any = cp_model
-        self._holdings, self._condition = holdings, condition
+        self._sold, self._condition = sold, condition
         self._seconds, self._deadline = seconds, time.monotonic() + seconds
-        self._events = sorted({*holdings.events, *Claim(condition).events})
+        self._events = sorted({*sold.events, *Claim(condition).events})
         self._model = self._api.CpModel()
         self._truths: dict[Expression, Any] = {event: self._model.new_bool_var("") for event in self._events}
         self._model.add_bool_or([self._truth(condition)])
         self._level = self._api.LinearExpr.weighted_sum(
-            [self._truth(claim.expression) for claim in holdings.lots], list(holdings.lots.values())
+            [self._truth(claim.expression) for claim in sold.lots], list(sold.lots.values())
         )
 
-    def top(self) -> int:
+    def top(self) -> Lots:
         self._model.maximize(self._level)
         solver = self._solve()
         self._model.clear_objective()
         # The solver reports its objective as a float, which may have lost digits.
-        return self._holdings.at(sum(solver.value(self._truths[event]) << event - 1 for event in self._events))
+        return self._sold.at(sum(solver.value(self._truths[event]) << event - 1 for event in self._events))
 
     def peak(self) -> tuple[Peak, Floats]:
         """The peak, and the part of it in which each event happens."""
-        top, odds = self.top(), np.array(self._holdings.odds)
+        top, odds = self.top(), np.array(self._sold.odds)
         self._model.add(self._level >= top)
         found = self._listed()
-        if len(found) >= MOST_LISTED:
+        if len(found) >= MAX_LISTED:
             return self._counted(top, found)
         places = np.array(self._events, np.int64) - 1
         weights, shares = odds[places, found.astype(np.int64)].prod(1), odds[:, 1]
@@ -64,7 +65,7 @@ class Oracle:
         return Peak(top, float(weights.sum()), len(found) << len(odds) - len(places)), shares
 
     def _counted(self, top: int, found: Truths) -> tuple[Peak, Floats]:
-        cut, odds = self._cutset(), self._holdings.odds
+        cut, odds = self._cutset(), self._sold.odds
         mass, count, shares = 0.0, 0, np.zeros(len(odds))
         while len(found):
             for values in np.unique(found[:, [self._events.index(event) for event in cut]], axis=0).tolist():
@@ -72,7 +73,7 @@ class Oracle:
                 known = dict(zip(cut, values, strict=True))
                 self._model.add_bool_or([self._truth(-event if value else event) for event, value in known.items()])
                 condition = Claim(substituted(self._condition, known))
-                rest = self._holdings.given(known).eliminated(condition if condition.events else None)
+                rest = self._sold.given(known).eliminated(condition if condition.events else None)
                 row = rest.plan.payoffs.index(int(bool(condition.events)))
                 weight = rest.peaks[row].mass * math.prod(odds[event - 1][value] for event, value in known.items())
                 own = rest.peak_shares(row)
@@ -88,26 +89,26 @@ class Oracle:
     def _cutset(self) -> list[int]:
         """Events whose values, once fixed, leave a book that is quick to eliminate."""
         cut: list[int] = []
-        claims = [*self._holdings.lots, Claim(self._condition)]
+        claims = [*self._sold.lots, Claim(self._condition)]
         while True:
             self._time_left()
-            rest = Holdings({_without(claim, cut): 1 for claim in claims}, self._holdings.odds)
+            rest = SoldFormulas({_without(claim, cut): 1 for claim in claims}, self._sold.odds)
             if rest.plan(budget=NARROW_WORK) is not None:
                 return cut
             links = Counter(event for claim in rest.lots if len(claim.events) > 1 for event in claim.events)
             cut.append(max(sorted(links), key=links.__getitem__))
 
     def _listed(self) -> Truths:
-        """Up to `MOST_LISTED` of the model's solutions, as rows."""
+        """Up to `MAX_LISTED` of the model's solutions, as rows."""
         rows, variables = [], [self._truths[event] for event in self._events]
 
         def record(callback: Any) -> None:
             rows.append([callback.boolean_value(variable) for variable in variables])
-            if len(rows) >= MOST_LISTED:
+            if len(rows) >= MAX_LISTED:
                 callback.stop_search()
 
         callback = type("Lister", (self._api.CpSolverSolutionCallback,), {"on_solution_callback": record})()
-        self._solve(callback, is_enough=lambda: len(rows) >= MOST_LISTED)
+        self._solve(callback, is_enough=lambda: len(rows) >= MAX_LISTED)
         return np.array(rows, bool).reshape(len(rows), len(variables))
 
     def _solve(self, callback: Any = None, is_enough: Any = lambda: False) -> Any:

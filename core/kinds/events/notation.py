@@ -3,12 +3,17 @@
 atom = name | ("exactly" | "atleast" | "atmost") "(" count {"," any} ")"
 """
 
+import re
+from dataclasses import replace
+from itertools import accumulate
+
 from core.kinds.events.diagram import NEVER, Diagram
 from core.kinds.events.expression import TRUE, Expression, any_of, gate, mentions, negation, substituted
 from core.kinds.events.security import Claim, EventSecurity
 from core.kinds.grammar import DEEPEST_NESTING, check_length
-from core.kinds.name_list import NameGrammar, Names, quoted
+from core.kinds.name_list import NameGrammar, Names
 from core.support.errors import MarketError, excerpt
+from core.support.text import quoted
 
 COUNTERS = ("exactly", "atleast", "atmost")
 
@@ -21,9 +26,16 @@ def parse(text: str, events: Names) -> EventSecurity:
     security = _security(read(text, events), events)
     if security is None:
         raise MarketError(f"{excerpt(text)} is true in no outcome, so it can never pay")
-    if check_length(security.text).count("(") >= DEEPEST_NESTING:  # The file holds this spelling, which must read back.
-        read(security.text, events)
+    if _depth(security.text) > DEEPEST_NESTING:  # The file holds this spelling, which must read back.
+        security = replace(security, text=spelled(security.claim.expression, events, sparingly=True))
+    if _depth(check_length(security.text)) > DEEPEST_NESTING:
+        raise MarketError(f"with each 'not' moved inside, a security can be nested at most {DEEPEST_NESTING} deep")
     return security
+
+
+def _depth(spelling: str) -> int:
+    brackets = re.findall(r'"[^"]*"|([()])', spelling)
+    return max(accumulate((bracket == "(") - (bracket == ")") for bracket in brackets), default=0)
 
 
 def read(text: str, events: Names) -> Expression:
@@ -40,14 +52,17 @@ def _security(expression: Expression, events: Names) -> EventSecurity | None:
     return EventSecurity(diagram.fingerprint(), spelled(expression, events), Claim(expression))
 
 
-def spelled(expression: Expression, events: Names, *, bracketed: bool = False) -> str:
+def spelled(expression: Expression, events: Names, *, bracketed: bool = False, sparingly: bool = False) -> str:
+    """`sparingly` leaves out the brackets round an "and" inside an "or", which only help the eye."""
     if isinstance(expression, int):
         return "!" * (expression < 0) + quoted(events[abs(expression) - 1])
     if expression == TRUE:
         return "all" if events.find("all") is None else "all | !all"
     inputs, counts = expression
     if expression.is_and or expression.is_or:
-        parts = (spelled(part, events, bracketed=True) for part in inputs)
+        parts = (
+            spelled(part, events, bracketed=expression.is_and or not sparingly, sparingly=sparingly) for part in inputs
+        )
         text = (" & " if expression.is_and else " | ").join(parts)
         return f"({text})" if bracketed else text
     if len(counts) == 1:
@@ -56,7 +71,7 @@ def spelled(expression: Expression, events: Names, *, bracketed: bool = False) -
         name, count = "!exactly", min(set(range(len(inputs))) - counts)
     else:
         name, count = ("atmost", max(counts)) if 0 in counts else ("atleast", min(counts))
-    return f"{name}({count}, {', '.join(spelled(part, events) for part in inputs)})"
+    return f"{name}({count}, {', '.join(spelled(part, events, sparingly=sparingly) for part in inputs)})"
 
 
 class _Parser(NameGrammar[Expression]):

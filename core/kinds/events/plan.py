@@ -16,7 +16,7 @@ import numpy as np
 
 from core.kinds.events.security import Claim
 from core.kinds.events.tallies import IMPOSSIBLE, Tally, table_tally, tallies_of
-from core.makers.summary import Integers
+from core.makers.rates import Integers
 from core.support.elimination_order import WIDEST_MEASURED, min_fill
 from core.support.interruption import checkpoint
 

@@ -5,20 +5,26 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, ClassVar
+
+import numpy as np
 
 from core.kinds.events import notation
 from core.kinds.events.book import BooleanBook, ExactBook
 from core.kinds.events.security import EventSecurity
 from core.kinds.events.world import EventWorld
-from core.kinds.name_list import Names, folded, listed, listing
+from core.kinds.name_list import Names, listed, listing, note_split_numbers
 from core.kinds.odds import Probabilities, probabilities
-from core.makers.book import LEAST_WEIGHT
-from core.support.errors import MarketError, blamed_on
+from core.kinds.space import LEAST_WEIGHT
+from core.makers.maker import Maker, Root
+from core.makers.rates import Rates
+from core.support.arguments import checked_items, is_whole, number_or_text
+from core.support.errors import MarketError, blamed_on, excerpt
 from core.support.lazy import lazy
+from core.support.text import folded
 from core.support.units import decimal_text
 
-MOST_EVENTS = 500
+MAX_EVENTS = 500
 RARE = 0.001
 NONE = "none"
 
@@ -28,14 +34,15 @@ class EventSpace:
     events: Names
     chances: tuple[Fraction, ...]
 
-    KIND = "events"
+    KIND: ClassVar[str] = "events"
+    IS_NUMERIC: ClassVar[bool] = False
 
     @staticmethod
     def checked(events: int | str | Iterable[str], prior: Probabilities = "uniform") -> "EventSpace":
         with blamed_on("events"):
             names = _names(events)
         with blamed_on("prior"):
-            chances = probabilities(prior, len(names), "event") or [Fraction(1, 2)] * len(names)
+            chances = probabilities(prior, len(names), "event", events) or [Fraction(1, 2)] * len(names)
             space = EventSpace(names, tuple(chances))
             if space.rarest < LEAST_WEIGHT:
                 raise MarketError("these odds make an outcome rarer than 1e-300; move them further from 0 and 1")
@@ -52,10 +59,10 @@ class EventSpace:
     def rarest(self) -> float:
         return math.prod(float(min(chance, 1 - chance)) for chance in self.chances)
 
-    def empty_book(self) -> BooleanBook:
-        return ExactBook(tuple(map(_odds, self.chances)), {})
+    def empty_book(self, rates: Rates) -> BooleanBook:
+        return ExactBook(tuple(map(_odds, self.chances)), rates, {})
 
-    def security(self, text: str) -> EventSecurity:
+    def security(self, text: str, unit: str = "") -> EventSecurity:
         return notation.parse(text, self.events)
 
     def spelling(self, security: EventSecurity) -> str:
@@ -63,16 +70,29 @@ class EventSpace:
 
     label = spelling
 
-    def outcome(self, text: str) -> int:
+    def outcome(self, text: str, unit: str = "") -> int:
         """The events that happened, with commas between them."""
         if folded(text) == NONE and self.events.find(NONE) is None:
             return 0
+        if (index := self.events.find(text)) is not None and not self._are_events(text):  # A name with a comma in it.
+            return 1 << index
         outcome = 0
         for name in listed(text, "the result"):
             if (index := self.events.find(name)) is None:
+                if self.events.looks_like_formula(name):
+                    raise MarketError(
+                        f"the result is not a formula such as {excerpt(name)}; list the events that happened, "
+                        f"with commas between them, and leave out the others (or give {NONE!r})"
+                    )
                 raise self.events.unknown(name, "event")
             outcome |= 1 << index
         return outcome
+
+    def result_text(self, result: object) -> str:
+        if isinstance(result, str) or is_whole(result):
+            return number_or_text(result, "the result")
+        names = checked_items(result, f"the result is a list of the events that happened, or {NONE!r}")
+        return listing(number_or_text(name, "an event") for name in names)
 
     def report(self, outcome: int) -> str:
         return listing(self._happened(outcome)) or NONE * (self.events.find(NONE) is None)
@@ -85,8 +105,14 @@ class EventSpace:
         shown = names if len(names) <= 4 else [*names[:2], "...", names[-1]]
         return f"{len(names)} event{'s' * (len(names) != 1)}: {', '.join(shown)}"
 
+    def distribution(self, book: BooleanBook, maker: Maker, root: Root, bins: int) -> tuple[list[str], list[float]]:
+        return list(self.events), [price.value for price in book.event_prices(maker, root)]
+
     def world(self, generator: Random, result: int | None, book: BooleanBook) -> EventWorld:
         return EventWorld(self.events, book, generator, result)
+
+    def _are_events(self, text: str) -> bool:
+        return all(self.events.find(name) is not None for name in listed(text, "the result"))
 
     def _happened(self, outcome: int) -> list[str]:
         return [name for index, name in enumerate(self.events) if outcome >> index & 1]
@@ -103,9 +129,12 @@ def _odds(chance: Fraction) -> tuple[float, float]:
 def _names(events: int | str | Iterable[str]) -> Names:
     if isinstance(events, str) and events.strip().removeprefix("-").isdecimal() and len(events) < 100:
         events = int(events)
-    if isinstance(events, int):
-        events = [f"x{number}" for number in range(1, min(events, MOST_EVENTS + 1) + 1)]
+    if isinstance(events, bool):
+        raise MarketError(f"the events are a number, or a list of names, not {events}")
+    if isinstance(events, int | np.integer):
+        events = [f"x{number}" for number in range(1, min(int(events), MAX_EVENTS + 1) + 1)]
+    note_split_numbers(events)
     names = listed(events, "the events")
-    if not 1 <= len(names) <= MOST_EVENTS:
-        raise MarketError(f"a market has from 1 to {MOST_EVENTS} events: give their number, or their names")
+    if not 1 <= len(names) <= MAX_EVENTS:
+        raise MarketError(f"a market has from 1 to {MAX_EVENTS} events: give their number, or their names")
     return Names().extended(names)

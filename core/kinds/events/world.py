@@ -10,7 +10,6 @@ from core.kinds.events.expression import gate
 from core.kinds.events.notation import spelled
 from core.kinds.events.security import EventSecurity
 from core.kinds.name_list import Names
-from core.makers.book import World
 
 SIGNAL_STRENGTH = 0.12
 SUREST_LOG_ODDS = 4.0
@@ -18,7 +17,7 @@ FEW_EVENTS = 6
 LEAST_GAP = 0.2
 
 
-class EventWorld(World):
+class EventWorld:
     """Traders bet on single events, and on pairs that the book already links, or else neighbours in the list.
 
     So however long they trade, they do not widen the book.
@@ -29,7 +28,7 @@ class EventWorld(World):
         self.chances = [chance for _, chance in book.odds]
         drawn = sum((generator.random() < chance) << index for index, chance in enumerate(self.chances))
         self._result = drawn if result is None else result
-        linked = sorted({claim.events for claim in book.holdings.lots if len(claim.events) in (2, 3)})
+        linked = sorted({claim.events for claim in book.sold.lots if len(claim.events) in (2, 3)})
         self._topics = [
             *((event,) for event in range(1, len(events) + 1)),
             *(linked or pairwise(range(1, len(events) + 1))),
@@ -40,6 +39,9 @@ class EventWorld(World):
     @property
     def result(self) -> int:
         return self._result
+
+    def invention(self, space: object) -> None:
+        """A market's events are fixed."""
 
     @property
     def least_gap(self) -> float:

@@ -4,13 +4,14 @@ atom = name [".." name]
 """
 
 from core.kinds.grammar import LONGEST_SECURITY
-from core.kinds.name_list import NameGrammar, Names, folded, quoted
+from core.kinds.name_list import NameGrammar, Names
 from core.kinds.ranges.security import RangeSecurity, Span, complement, united
 from core.support.errors import MarketError, excerpt
+from core.support.text import folded, quoted
 
 OTHER = "Other"
 LONGEST_LISTED_RUN = 4
-MOST_RUNS = 100
+MAX_RUNS = 100
 
 
 class Listing:
@@ -41,9 +42,9 @@ def parse(text: str, listing: Listing) -> RangeSecurity:
         raise MarketError(f"{excerpt(text)} leaves out every outcome, so it can never pay")
     security = covering(spans, listing)
     # Later names can lengthen a spelling, and it must always read back.
-    if len(spans) > MOST_RUNS or len(security.text) > LONGEST_SECURITY:
+    if len(spans) > MAX_RUNS or len(security.text) > LONGEST_SECURITY:
         raise MarketError(
-            f"a security can have at most {MOST_RUNS} separate runs of names, in {LONGEST_SECURITY:,} characters"
+            f"a security can have at most {MAX_RUNS} separate runs of names, in {LONGEST_SECURITY:,} characters"
         )
     return security
 

@@ -1,12 +1,15 @@
 """A named market's outcomes and notation, as the seam asks for them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, ClassVar
 
-from core.kinds.name_list import Names, folded, listed, unquoted
+import numpy as np
+
+from core.kinds.name_list import Names, listed, note_split_numbers, unquoted
 from core.kinds.names import notation
 from core.kinds.names.notation import OTHER, Listing
 from core.kinds.names.weights import Weights
@@ -14,18 +17,18 @@ from core.kinds.names.world import NamedWorld
 from core.kinds.odds import Probabilities, probabilities
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.security import RangeSecurity, Span
-from core.makers.book import LEAST_WEIGHT, GrowingSpace
+from core.kinds.space import LEAST_WEIGHT, GrowingSpace, UnlistedError
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats, Integers, Rates
+from core.support.arguments import checked_flag, number_or_text
 from core.support.errors import MarketError, blamed_on, excerpt
 from core.support.lazy import lazy
+from core.support.text import folded
 from core.support.units import decimal_text, proportion
 
-MOST_LISTED = 1_000_000
+MAX_LISTED = 1_000_000
 OPEN_EXTENT = 2**62
 SUM_TOLERANCE = Fraction(1, 10**9)
-
-
-class UnlistedError(MarketError):
-    """A result that Other would cover, unless it is a slip of the keyboard."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,20 +38,23 @@ class NamedSpace(GrowingSpace):
     opening_names: int
     opening_odds: tuple[Fraction, ...] | None
 
-    KIND = "names"
+    KIND: ClassVar[str] = "names"
+    IS_NUMERIC: ClassVar[bool] = False
 
     @staticmethod
     def checked(outcomes: str | Iterable[str], open: bool = False, prior: Probabilities = "uniform") -> "NamedSpace":
+        open = checked_flag(open, "open")
         with blamed_on("outcomes"):
+            note_split_numbers(outcomes)
             given = listed(outcomes, "the outcomes")
-            if not 2 - bool(open) <= len(given) <= MOST_LISTED:
-                raise MarketError(f"list from 2 to {MOST_LISTED:,} outcomes, or at least one if the list is open")
+            if not 2 - open <= len(given) <= MAX_LISTED:
+                raise MarketError(f"list from 2 to {MAX_LISTED:,} outcomes, or at least one if the list is open")
             names = Names().extended(given)
             if open and names.find(OTHER) is not None:
                 raise MarketError(f"an open list adds {OTHER} itself, last; leave it out of the outcomes")
         listing = Listing(names, OPEN_EXTENT if open else len(names))
         with blamed_on("prior"):
-            odds = probabilities(prior, listing.size, "outcome" + f", with {OTHER} last" * bool(open))
+            odds = probabilities(prior, listing.size, "outcome" + f", with {OTHER} last" * open, outcomes)
             if odds is not None and abs((total := Fraction(sum(odds))) - 1) > SUM_TOLERANCE:
                 raise MarketError(f"the probabilities add up to {decimal_text(total)}; make them add up to 1")
             weights = Weights.of(odds or [Fraction(1)] * listing.size)
@@ -92,9 +98,8 @@ class NamedSpace(GrowingSpace):
             shares = (Fraction(1, parts) if share is None else _share(share) for parts, (_, share) in numbered)
             return replace(self, listing=Listing(names, self.extent), prior=self.prior.split(shares))
 
-    def after_additions(self, count: int) -> "NamedSpace":
-        if (names := self.opening_names + count) == len(self.listing.names):
-            return self
+    def without_last(self, count: int) -> "NamedSpace":
+        names = len(self.listing.names) - count
         return replace(
             self, listing=Listing(self.listing.names.first(names), self.extent), prior=self.prior.first(names + 1)
         )
@@ -107,10 +112,10 @@ class NamedSpace(GrowingSpace):
     def counted(self, places: int, *, has_first: bool, has_last: bool) -> int:
         return places - (self.extent - self.size) * has_last
 
-    def empty_book(self) -> IntervalBook:
-        return IntervalBook.empty(self)
+    def empty_book(self, rates: Rates) -> IntervalBook:
+        return IntervalBook.empty(self, rates)
 
-    def security(self, text: str) -> RangeSecurity:
+    def security(self, text: str, unit: str = "") -> RangeSecurity:
         return notation.parse(text, self.listing)
 
     def covering(self, spans: list[Span]) -> RangeSecurity:
@@ -126,14 +131,21 @@ class NamedSpace(GrowingSpace):
 
     label = spelling
 
-    def outcome(self, text: str) -> int:
+    def outcome(self, text: str, unit: str = "") -> int:
         place = self.listing.find(text)
         if place is None and (place := self.listing.find(unquoted(text.strip()))) is None:
+            if self.listing.names.looks_like_formula(text) and not self.listing.is_open:
+                raise MarketError(f"the result is the one name that won, not a formula such as {excerpt(text)}")
             refusal = self.listing.names.unknown(text, "outcome")
             if self.listing.is_open and folded(text):
-                raise UnlistedError(f"{refusal}. For a name that is not listed, settle on {OTHER}")
+                unlisted = UnlistedError(f"{refusal}. For a name that is not listed, settle on {OTHER}")
+                unlisted.catch_all = OTHER
+                raise unlisted
             raise refusal
         return place if place < len(self.listing.names) else self.extent - 1
+
+    def result_text(self, result: object) -> str:
+        return number_or_text(result, "the result")
 
     def outcome_text(self, outcome: int) -> str:
         return self.listing.name(outcome)
@@ -143,6 +155,19 @@ class NamedSpace(GrowingSpace):
     def describe(self) -> str:
         shown = [self.listing.name(place) for place in sorted({0, 1, min(2, self.size - 1), self.size - 1})]
         return ", ".join(shown if self.size <= len(shown) else [*shown[:-1], "...", shown[-1]])
+
+    def levels(self, book: IntervalBook) -> Integers:
+        """The lots sold on each outcome."""
+        return np.repeat(book.pieces.values, np.diff(np.minimum(book.pieces.edges, self.size)))
+
+    def log_prices(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
+        """Of every outcome, in one pass."""
+        logs: Floats = np.log(self.prior.each()) + maker.log_weights(root, root.top - self.levels(book))
+        logs -= logs.max()
+        return logs - math.log(np.exp(logs).sum())
+
+    def distribution(self, book: IntervalBook, maker: Maker, root: Root, bins: int) -> tuple[list[str], list[float]]:
+        return list(map(self.listing.name, range(self.size))), np.exp(self.log_prices(book, maker, root)).tolist()
 
     def world(self, generator: Random, result: int | None, book: IntervalBook) -> NamedWorld:
         return NamedWorld(self.listing, self.prior, generator, result)

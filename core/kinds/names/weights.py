@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from core.makers.book import LEAST_WEIGHT
-from core.makers.summary import Floats, Integers
+from core.kinds.space import LEAST_WEIGHT
+from core.makers.rates import Floats, Integers
 from core.support.errors import MarketError
 from core.support.persistent_list import PersistentList
 
@@ -26,7 +26,7 @@ class Weights:
     @staticmethod
     def of(chances: list[Fraction]) -> "Weights":
         total = sum(chances)
-        weights = [_checked(WHOLE * chance // total) for chance in chances]
+        weights = [_checked(WHOLE * chance // total, "an outcome", "raise its probability") for chance in chances]
         tails = list(accumulate(reversed(weights)))[::-1]
         return Weights(
             PersistentList[int]().extended(tails),
@@ -37,8 +37,10 @@ class Weights:
         """For each share, the last outcome gives that part of its weight to a new one, just before it."""
         tails, singles = [self.tails[-1]], []
         for share in shares:
-            taken = _checked(tails[-1] * share.numerator // share.denominator)
-            tails.append(_checked(tails[-1] - taken))
+            if tails[-1] / WHOLE < 2 * LEAST_WEIGHT:
+                raise MarketError("Other is too rare to split again, since no outcome can be rarer than 1e-300")
+            taken = _checked(tails[-1] * share.numerator // share.denominator, "the new name", "give it a larger share")
+            tails.append(_checked(tails[-1] - taken, "Other", "give the new name a smaller share"))
             singles.append(taken / WHOLE)
         return Weights(self.tails.extended(tails[1:]), self.singles.extended(singles))
 
@@ -54,7 +56,7 @@ class Weights:
         return np.array([(tails[start] - (tails[stop] if stop < count else 0)) / WHOLE for start, stop in runs])
 
 
-def _checked(weight: int) -> int:
+def _checked(weight: int, what: str, remedy: str) -> int:
     if weight / WHOLE < LEAST_WEIGHT:
-        raise MarketError("that would make an outcome rarer than 1e-300; give it a larger share")
+        raise MarketError(f"that would make {what} rarer than 1e-300; {remedy}")
     return weight

@@ -9,10 +9,9 @@ import numpy as np
 from core.kinds.names.notation import Listing, covering
 from core.kinds.names.weights import Weights
 from core.kinds.ranges.security import RangeSecurity
-from core.makers.book import World
 
 SIGNAL_STRENGTH = 0.3
-MOST_FOLLOWED = 24
+MAX_FOLLOWED = 24
 INVENTIVENESS = 0.07
 REVEALING = 0.3
 """While the result is still unlisted, the chance that the next new name is it."""
@@ -20,8 +19,10 @@ _FIRST_WORDS = "quiet velvet neon slow tiny cosmic pickled retro feral polite mi
 _SECOND_WORDS = "toast pigeon yoga commute noodle picnic robot cardigan karaoke moss pebble nap".split()  # noqa: SIM905
 
 
-class NamedWorld(World):
+class NamedWorld:
     """Traders follow a few contenders: the likeliest names, the result, Other, and the latest inventions."""
+
+    least_gap = 0.0
 
     def __init__(self, listing: Listing, weights: Weights, generator: Random, result: int | None) -> None:
         self.listing, self.weights, self.generator = listing, weights, generator
@@ -29,7 +30,7 @@ class NamedWorld(World):
         if result is None:
             [result] = generator.choices(range(listing.size), chances.tolist())
         self._place = min(result, listing.size - 1)
-        likeliest = np.argsort(-chances, kind="stable")[:MOST_FOLLOWED].tolist()
+        likeliest = np.argsort(-chances, kind="stable")[:MAX_FOLLOWED].tolist()
         self.followed: list[int] = list(dict.fromkeys([*likeliest, self._place, listing.size - 1]))
 
     @property
@@ -62,7 +63,7 @@ class NamedWorld(World):
             self._place = listing.size - 1
         self.listing, self.weights, self._place = listing, weights, min(self._place, listing.size - 1)
         kept = [place for place in self.followed if place < listing.size]
-        self.followed = list(dict.fromkeys([*kept[:MOST_FOLLOWED], self._place, *kept[-6:], listing.size - 1]))
+        self.followed = list(dict.fromkeys([*kept[:MAX_FOLLOWED], self._place, *kept[-6:], listing.size - 1]))
 
 
 class NamedOpinion:

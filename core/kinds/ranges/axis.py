@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+from core.kinds.ranges.typed_numbers import value_of
 from core.support.errors import MarketError, blamed_on
 from core.support.units import Number, decimal_places, exact, scaled_text
 
-MOST_GRID_POINTS = 2**62
-MOST_PLACES = 18
+MAX_GRID_POINTS = 2**62
+MAX_PLACES = 18
 LARGEST_VALUE = 10**30
 BRIEF_ZEROS = 7
 
@@ -33,8 +34,8 @@ class Axis:
         if step <= 0:
             raise MarketError(f"the tick must be above 0, not {tick}", field="tick")
         is_open_below, is_open_above = _is_infinite(low, "[-−]"), _is_infinite(high, "[+]?")
-        reach = (MOST_GRID_POINTS - 1) * step
-        last = MOST_GRID_POINTS // 2 * step if is_open_above else checked_value(high, "the high end", "high")
+        reach = (MAX_GRID_POINTS - 1) * step
+        last = MAX_GRID_POINTS // 2 * step if is_open_above else checked_value(high, "the high end", "high")
         first = last - reach if is_open_below else checked_value(low, "the low end", "low")
         last = first + reach if is_open_above else last
         if last <= first:
@@ -42,7 +43,7 @@ class Axis:
         places = max(decimal_places(first), decimal_places(step))
         ticks, leftover = divmod(last - first, step)
         axis = Axis(int(first * 10**places), int(step * 10**places), places, ticks + 1, is_open_below, is_open_above)
-        if axis.size > MOST_GRID_POINTS:
+        if axis.size > MAX_GRID_POINTS:
             raise MarketError("the range has more than 2^62 grid points; use a larger tick", field="tick")
         if leftover:
             remedy = f"end it at {axis.text(max(ticks, 1))} or change the tick"
@@ -105,7 +106,7 @@ def _is_infinite(value: Number, sign: str) -> bool:
 
 def checked_value(value: Number, what: str, field: str) -> Fraction:
     with blamed_on(field):
-        number = exact(value, what)
-        if abs(number) > LARGEST_VALUE or decimal_places(number) > MOST_PLACES:
-            raise MarketError(f"{what} must be within 1e30 of zero, with at most {MOST_PLACES} decimal places")
+        number = value_of(value, "", what) if isinstance(value, str) else exact(value, what)
+        if abs(number) > LARGEST_VALUE or decimal_places(number) > MAX_PLACES:
+            raise MarketError(f"{what} must be within 1e30 of zero, with at most {MAX_PLACES} decimal places")
         return number

@@ -12,9 +12,11 @@ from core.kinds.ranges.security import RangeSecurity, Step
 from core.kinds.ranges.summaries import summarise
 from core.kinds.ranges.trace import Purchase
 from core.makers.book import TOO_MANY_LOTS, Count, Part
+from core.makers.rates import Rates
 from core.makers.summary import Summary
 from core.support.collector import collector_paused
 from core.support.errors import MarketError
+from core.support.units import Lots
 
 # One purchase on the tree costs about as much as building this many nodes afresh.
 NODES_PER_PURCHASE = 100
@@ -29,7 +31,7 @@ class _Pending(NamedTuple):
 
     start: int
     stop: int
-    lots: int
+    lots: Lots
     earlier: "_Pending | Pieces"
 
 
@@ -40,24 +42,26 @@ class IntervalBook:
     up to date only when they are asked for.
     """
 
-    def __init__(self, line: Line, root: tree.Node, flat: Pieces | _Pending, latest: Purchase | None = None) -> None:
-        self.line = line
+    def __init__(
+        self, line: Line, rates: Rates, root: tree.Node, flat: Pieces | _Pending, latest: Purchase | None = None
+    ) -> None:
+        self.line, self.rates = line, rates
         self.root = root
         self.latest = latest
         """The last purchase on the tree, unless it was built in bulk since."""
         self._flat = flat
 
     @staticmethod
-    def of_pieces(line: Line, pieces: Pieces) -> "IntervalBook":
+    def of_pieces(line: Line, rates: Rates, pieces: Pieces) -> "IntervalBook":
         with collector_paused():
-            return IntervalBook(line, tree.build(pieces.edges.tolist(), pieces.values.tolist()), pieces)
+            return IntervalBook(line, rates, tree.build(pieces.edges.tolist(), pieces.values.tolist()), pieces)
 
     @staticmethod
-    def empty(line: Line) -> "IntervalBook":
-        return IntervalBook.of_pieces(line, Pieces(np.array([0, line.extent], np.int64), np.zeros(1, np.int64)))
+    def empty(line: Line, rates: Rates) -> "IntervalBook":
+        return IntervalBook.of_pieces(line, rates, Pieces(np.array([0, line.extent], np.int64), np.zeros(1, np.int64)))
 
     @property
-    def top(self) -> int:
+    def top(self) -> Lots:
         return self.root.max_val
 
     @property
@@ -66,7 +70,7 @@ class IntervalBook:
         return self.line.counted(self.root.max_count, has_first=has_first, has_last=has_last)
 
     @property
-    def bottom(self) -> int:
+    def bottom(self) -> Lots:
         return self.root.min_val
 
     floor = bottom
@@ -88,13 +92,13 @@ class IntervalBook:
     def on(self, line: Line, *, rebuilt: bool) -> "IntervalBook":
         """The same lots in the same places of another line. Rebuilding drops every cut that marks no change."""
         if rebuilt:
-            return IntervalBook.of_pieces(line, self.pieces.add_many([], [], []))
-        return self if line is self.line else IntervalBook(line, self.root, self._flat, self.latest)
+            return IntervalBook.of_pieces(line, self.rates, self.pieces.add_many([], [], []))
+        return self if line is self.line else IntervalBook(line, self.rates, self.root, self._flat, self.latest)
 
-    def at(self, outcome: int) -> int:
+    def at(self, outcome: int) -> Lots:
         return tree.piece_at(self.root, outcome)[2]
 
-    def add(self, purchases: Iterable[tuple[RangeSecurity, int]]) -> "IntervalBook":
+    def add(self, purchases: Iterable[tuple[RangeSecurity, Lots]]) -> "IntervalBook":
         """One purchase at a time on the tree, or a bulk build where that is quicker."""
         starts, stops, amounts = [], [], []
         for security, lots in purchases:
@@ -105,7 +109,7 @@ class IntervalBook:
                 amounts.append(payoff * bundles)
         _refuse_overflow(starts, stops, amounts)
         if len(starts) > 2 + self.root.size // NODES_PER_PURCHASE:
-            return IntervalBook.of_pieces(self.line, self.pieces.add_many(starts, stops, amounts))
+            return IntervalBook.of_pieces(self.line, self.rates, self.pieces.add_many(starts, stops, amounts))
         root, flat, latest = self.root, self._flat, self.latest
         for start, stop, amount in zip(starts, stops, amounts, strict=True):
             latest = Purchase(root, start, stop, amount)
@@ -114,9 +118,9 @@ class IntervalBook:
                 flat = flat.add(start, stop, amount)
             else:
                 flat = _Pending(start, stop, amount, flat)
-        return IntervalBook(self.line, root, flat, latest)
+        return IntervalBook(self.line, self.rates, root, flat, latest)
 
-    def contents(self) -> Iterator[tuple[str, int]]:
+    def contents(self) -> Iterator[tuple[str, Lots]]:
         for key, width, value in tree.pieces(self.root):
             if value:
                 yield self.line.covering([(key, key + width)]).text, value
@@ -141,7 +145,7 @@ class IntervalBook:
             return self.pieces.split(tiling, exact_counts=explicit)
         if prior is not None and (explicit or self.root.size <= FEW_PIECES // WEIGHING_COST):
             return self.pieces.split_weighted(tiling, prior)
-        return summarise(self.root, tiling, prior, eagerly=eagerly)
+        return summarise(self.root, tiling, prior, self.rates, eagerly=eagerly)
 
 
 def _refuse_overflow(starts: list[int], stops: list[int], amounts: list[int]) -> None:

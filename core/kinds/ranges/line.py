@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from core.kinds.ranges.security import RangeSecurity, Span
 from core.makers.book import Count
-from core.makers.summary import Floats, Integers
+from core.makers.rates import Floats, Integers
 
 
 class Prior(Protocol):

@@ -12,10 +12,11 @@ from core.kinds.grammar import Grammar, check_length
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.security import RangeSecurity, Span, complement, united
 from core.kinds.ranges.spreads import SPREADS, spread
+from core.kinds.ranges.typed_numbers import without_separators, without_units
 from core.support.errors import MarketError, excerpt
 from core.support.units import exact
 
-MOST_RANGES = 100
+MAX_RANGES = 100
 
 _NUMBER = r"[-+]?\s*(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|[-+]?\s*inf(?:inity)?"
 _TOKEN = re.compile(rf"(\.\s*\.|\|\||&&|[<>]\s*=?)|({_NUMBER})|(not|and|or|all|(?:call|put)\s*spread|[a-z]+|\S)")
@@ -25,7 +26,7 @@ _BEYOND_ANY_AXIS = Fraction(10**400)
 _EXAMPLES = "74, 68..69, <68 or [68, 70)"
 
 
-def parse(text: str, axis: Axis) -> RangeSecurity:
+def parse(text: str, axis: Axis, unit: str = "") -> RangeSecurity:
     """The grid points that satisfy `text`.
 
     >>> parse("not [62, 84)", Axis.between(60, 85, 1)).text
@@ -38,7 +39,23 @@ def parse(text: str, axis: Axis) -> RangeSecurity:
         if 0 < start < stop <= axis.size:
             text = _span_text(start, stop, axis)
             return RangeSecurity(text, ((start, stop, 1),), (0, 1), text)
-    return _Parser(check_length(text), axis).security()
+    as_shown = without_units(without_separators(check_length(text)), unit)
+    if as_shown == text:
+        return _Parser(text, text, axis).security()
+    # A comma may also separate two numbers, as in [100,200). Then only one of the readings usually makes sense.
+    try:
+        plain = _Parser(text, without_units(text, unit), axis).security()
+    except MarketError:
+        plain = None
+    try:
+        with_thousands = _Parser(text, as_shown, axis).security()
+    except MarketError:
+        if plain is None:
+            raise
+        return plain
+    if plain is not None and plain.key != with_thousands.key and not re.search("[0-9],0[0-9]{2}", text):
+        raise MarketError(f"{excerpt(text)} could be {plain.text} or {with_thousands.text}; write one of those")
+    return with_thousands
 
 
 def covering(spans: list[Span], axis: Axis) -> RangeSecurity:
@@ -78,10 +95,11 @@ def _span_label(start: int, stop: int, axis: Axis) -> str:
 
 
 class _Parser(Grammar[list[Span]]):
-    def __init__(self, text: str, axis: Axis) -> None:
+    def __init__(self, typed: str, text: str, axis: Axis) -> None:
+        """`text` is read, and messages quote what was `typed`."""
         self._axis = axis
         found = list(_TOKEN.finditer(" ".join(text.lower().split()).translate(_TYPOGRAPHY)))
-        super().__init__(text, ["".join(match[0].split()) for match in found])
+        super().__init__(typed, ["".join(match[0].split()) for match in found])
         self._numbers = {index for index, match in enumerate(found) if match[2]}
 
     def security(self) -> RangeSecurity:
@@ -94,8 +112,8 @@ class _Parser(Grammar[list[Span]]):
             raise MarketError(
                 f"{excerpt(self.text)} holds no grid point; this market runs from {self._axis.describe()}"
             )
-        if len(spans) > MOST_RANGES:
-            raise MarketError(f"a security can have at most {MOST_RANGES} separate ranges")
+        if len(spans) > MAX_RANGES:
+            raise MarketError(f"a security can have at most {MAX_RANGES} separate ranges")
         return covering(spans, self._axis)
 
     def _spread(self, name: str) -> RangeSecurity:

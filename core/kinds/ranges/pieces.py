@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from core.kinds.ranges.line import Prior
 from core.kinds.ranges.security import Step
 from core.makers.book import Part
-from core.makers.summary import Floats, Integers, Summary
+from core.makers.rates import Floats, Integers
+from core.makers.summary import Summary
 from core.support.lazy import lazy
+from core.support.units import Lots
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,7 @@ class Pieces:
     edges: Integers
     values: Integers
 
-    def add(self, start: int, stop: int, lots: int) -> "Pieces":
+    def add(self, start: int, stop: int, lots: Lots) -> "Pieces":
         """O(k). Like the tree, it keeps both end points even where the values on either side agree."""
         edges, values = self.edges, self.values
         first, last = int(edges.searchsorted(start, "right")) - 1, int(edges.searchsorted(stop))

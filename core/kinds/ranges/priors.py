@@ -1,6 +1,7 @@
 """Normal and lognormal priors on an axis. A grid point weighs all the results that round to it."""
 
 import math
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -9,8 +10,9 @@ from statistics import NormalDist
 import numpy as np
 
 from core.kinds.ranges.axis import Axis, checked_value
-from core.makers.book import LEAST_WEIGHT
-from core.makers.summary import Floats, Integers
+from core.kinds.ranges.typed_numbers import without_separators
+from core.kinds.space import LEAST_WEIGHT
+from core.makers.rates import Floats, Integers
 from core.support.errors import MarketError, excerpt
 from core.support.lazy import lazy
 from core.support.units import decimal_text
@@ -38,7 +40,7 @@ class Bell:
         """On a narrow run a difference of the distribution function would cancel, so the density is integrated."""
         stops = starts + widths
         is_first, is_last = starts == 0, stops == self.axis.size
-        lows, highs = self._scores(np.maximum(starts, 1)), self._scores(stops)
+        lows, highs = self._scores(np.maximum(starts, 1)), self._scores(np.maximum(stops, 1))
         spans = self._spans(np.maximum(starts, 1), widths)
         lows[is_first], highs[is_last] = -FURTHEST, FURTHEST
         is_seen = (highs > -FURTHEST) & (lows < FURTHEST)
@@ -48,7 +50,7 @@ class Bell:
         scores = lows[is_narrow, None] + spans[is_narrow, None] * nodes
         masses[is_narrow] = np.exp(-0.5 * scores**2) @ weights * spans[is_narrow]
         masses[is_wide] = list(map(_between, lows[is_wide].tolist(), highs[is_wide].tolist()))
-        return np.maximum(masses, LEAST_WEIGHT)
+        return np.where(widths > 0, np.maximum(masses, LEAST_WEIGHT), 0.0)
 
     def quantile(self, fraction: float) -> int:
         distance = NormalDist().inv_cdf(fraction) * float(self.spread)
@@ -85,7 +87,11 @@ class Bell:
 
 def prior_from(text: str, axis: Axis) -> Bell | None:
     """None for the uniform prior."""
-    name, _, arguments = "".join(str(text).lower().split()).partition(":")
+    if not isinstance(text, str):
+        raise MarketError(f"the prior on a range is {FORMS}, not {excerpt(text)}")
+    # Thousands can be told from the comma between the two numbers only if a space follows that.
+    spaced = without_separators(text) if re.search(r",\s", text) else text
+    name, _, arguments = "".join(spaced.lower().split()).partition(":")
     if name == "uniform" and not arguments:
         if not axis.is_bounded:
             raise MarketError("an unbounded range cannot be uniform; give it a normal or lognormal prior (--prior)")

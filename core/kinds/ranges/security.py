@@ -29,6 +29,10 @@ class RangeSecurity(NamedTuple):
         return all(lots == self.bundle for _, _, lots in self.steps)
 
     @property
+    def is_spread(self) -> bool:
+        return self.text.endswith(")") and self.key == self.text
+
+    @property
     def spans(self) -> list[Span]:
         """Where it pays anything."""
         return united((start, stop) for start, stop, _ in self.steps)

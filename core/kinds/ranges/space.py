@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from random import Random
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,10 +13,15 @@ from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.priors import Bell, prior_from
 from core.kinds.ranges.security import RangeSecurity, Span
+from core.kinds.ranges.survey import Survey, column_edges, quantiles
+from core.kinds.ranges.typed_numbers import value_of
 from core.kinds.ranges.world import RangeWorld
 from core.makers.book import Count
+from core.makers.maker import Maker, Root
+from core.makers.rates import Rates
+from core.support.arguments import number_or_text
 from core.support.errors import blamed_on
-from core.support.units import Number, decimal_text, exact
+from core.support.units import Number, decimal_text
 
 UNLIKELY = 0.001
 
@@ -24,7 +31,8 @@ class RangeSpace:
     axis: Axis
     prior: Bell | None
 
-    KIND = "range"
+    KIND: ClassVar[str] = "range"
+    IS_NUMERIC: ClassVar[bool] = True
 
     @staticmethod
     def checked(low: Number, high: Number, tick: Number = 1, prior: str = "uniform") -> "RangeSpace":
@@ -63,11 +71,11 @@ class RangeSpace:
     def counted(self, places: int, *, has_first: bool, has_last: bool) -> Count:
         return math.inf if (has_first and self.axis.is_open_below) or (has_last and self.axis.is_open_above) else places
 
-    def empty_book(self) -> IntervalBook:
-        return IntervalBook.empty(self)
+    def empty_book(self, rates: Rates) -> IntervalBook:
+        return IntervalBook.empty(self, rates)
 
-    def security(self, text: str) -> RangeSecurity:
-        return notation.parse(text, self.axis)
+    def security(self, text: str, unit: str = "") -> RangeSecurity:
+        return notation.parse(text, self.axis, unit)
 
     def covering(self, spans: list[Span]) -> RangeSecurity:
         return notation.covering(spans, self.axis)
@@ -78,8 +86,11 @@ class RangeSpace:
     def label(self, security: RangeSecurity) -> str:
         return notation.label(security, self.axis)
 
-    def outcome(self, text: str) -> int:
-        return self.axis.nearest(exact(text, "the result"))
+    def outcome(self, text: str, unit: str = "") -> int:
+        return self.axis.nearest(value_of(text, unit, "the result"))
+
+    def result_text(self, result: object) -> str:
+        return number_or_text(result, "the result")
 
     def report(self, outcome: int) -> str:
         return self.axis.text(outcome)
@@ -95,3 +106,16 @@ class RangeSpace:
 
     def describe(self) -> str:
         return self.axis.describe() + (f", with the prior {self.prior.text}" if self.prior else "")
+
+    def worth_showing(self, book: IntervalBook, maker: Maker, root: Root) -> Span:
+        """What the prior finds likely, and wherever trades have moved the middle 90% of the forecast to."""
+        start, stop = self.likely
+        low, high = quantiles(book, maker, root, (0.05, 0.95)) if self.prior else (start, start)
+        return min(start, low), max(stop, high + 1)
+
+    def distribution(self, book: IntervalBook, maker: Maker, root: Root, bins: int) -> tuple[list[float], list[float]]:
+        """Each bin is given by its middle value. The first and last take in everything beyond them."""
+        edges = column_edges(*self.worth_showing(book, maker, root), bins)
+        middles = [float(self.axis.value(start) + self.axis.value(stop - 1)) / 2 for start, stop in pairwise(edges)]
+        edges[0], edges[-1] = 0, self.extent
+        return middles, Survey(book, edges, cuts=edges).forecast(maker, root).mass.tolist()

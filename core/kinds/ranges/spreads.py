@@ -10,13 +10,13 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from core.kinds.ranges.axis import LARGEST_VALUE, MOST_PLACES, Axis
+from core.kinds.ranges.axis import LARGEST_VALUE, MAX_PLACES, Axis
 from core.kinds.ranges.security import RangeSecurity, Step
 from core.support.errors import MarketError
 from core.support.units import decimal_places, decimal_text
 
 DEFAULT_RUNGS = 100
-MOST_RUNGS = 1000
+MAX_RUNGS = 1000
 
 
 class Spread(NamedTuple):
@@ -46,8 +46,8 @@ def spread(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
     strike_count, payoff = SPREADS[name]
     if len(arguments) not in (strike_count, strike_count + 1):
         raise MarketError(f"{name} takes {strike_count} strikes, and then a step between rungs if you want one")
-    if any(abs(number) > LARGEST_VALUE or decimal_places(number) > MOST_PLACES for number in arguments):
-        raise MarketError(f"a strike must be within 1e30 of zero, with at most {MOST_PLACES} decimal places")
+    if any(abs(number) > LARGEST_VALUE or decimal_places(number) > MAX_PLACES for number in arguments):
+        raise MarketError(f"a strike must be within 1e30 of zero, with at most {MAX_PLACES} decimal places")
     strikes = arguments[:strike_count]
     if any(low >= high for low, high in pairwise(strikes)):
         raise MarketError(f"the strikes of a {name} must rise from left to right")
@@ -65,6 +65,24 @@ def spread(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
     return RangeSecurity(text, _steps([*starts, axis.size], lots), (min(lots), max(lots)), text, bundle)
 
 
+def moved_spread(security: RangeSecurity, ticks: int, axis: Axis) -> str:
+    """A spread with all its strikes moved by so many ticks.
+
+    >>> axis = Axis.between(0, 9, 1)
+    >>> moved_spread(spread("callspread", [Fraction(2), Fraction(6), Fraction(2)], axis), 1, axis)
+    'callspread(3, 7, 2)'
+    """
+    name, _, listed = security.text.rstrip(")").partition("(")
+    arguments, count = list(map(Fraction, listed.split(","))), SPREADS[name].strikes
+    # The strikes stay on the axis, if they were on it, so that the spread keeps its shape.
+    least, most = (
+        math.ceil(-axis.position(arguments[0])),
+        math.floor(axis.size - 1 - axis.position(arguments[count - 1])),
+    )
+    distance = min(max(ticks, min(least, 0)), max(most, 0)) * axis.tick
+    return f"{name}({', '.join(map(decimal_text, [strike + distance for strike in arguments[:count]] + arguments[count:]))})"
+
+
 def _rungs(corners: list[int], stride: int) -> int:
     return sum(-((low - high) // stride) for low, high in pairwise(corners))
 
@@ -80,8 +98,8 @@ def _chosen_stride(step: Fraction, corners: list[int], axis: Axis) -> int:
     stride, leftover = divmod(step, axis.tick)
     if stride < 1 or leftover:
         raise MarketError(f"the step between rungs must be a whole number of ticks of {decimal_text(axis.tick)}")
-    if _rungs(corners, stride) > MOST_RUNGS:
-        raise MarketError(f"a spread can have at most {MOST_RUNGS:,} rungs; use a larger step")
+    if _rungs(corners, stride) > MAX_RUNGS:
+        raise MarketError(f"a spread can have at most {MAX_RUNGS:,} rungs; use a larger step")
     return stride
 
 

@@ -1,8 +1,11 @@
 """Summaries of any range in O(log k), from vectors cached on the tree's larger subtrees.
 
-A node's `folded` is the mass at its peak, and its tail. That is measured down from its own `max_val`, so a lazy add
-leaves it valid. Nodes never change, so nothing else can make it stale: a purchase only makes new nodes, which get their
-vectors when they are first needed.
+Say a subtree has pieces with 9, 4 and 4 lots sold. It caches the mass at its peak of 9, and the tail of the two pieces
+that lie 5 below it. A range that covers the whole subtree takes those as they are, without visiting a piece, and any
+range is covered by O(log k) whole subtrees and single pieces.
+
+A node's `cached_tail` is measured down from its own `max_val`, so a lazy add leaves it valid. Nodes never change, so
+nothing else can make it stale: a purchase only makes new nodes, which get their vectors when they are first needed.
 """
 
 from functools import cache
@@ -13,8 +16,8 @@ from core.kinds.ranges.line import Prior
 from core.kinds.ranges.security import Step
 from core.kinds.ranges.tree import Node, Tree
 from core.makers.book import Part
-from core.makers.rates import decays
-from core.makers.summary import Floats, Summary
+from core.makers.rates import Floats, Rates
+from core.makers.summary import Summary
 
 PIECES_PER_VECTOR = 24
 """Smaller subtrees are listed piece by piece. A vector on every node would take gigabytes."""
@@ -25,10 +28,10 @@ VECTOR_COST = 12
 class Gathered:
     """Part of the axis, as single pieces and as whole subtrees that have a vector."""
 
-    __slots__ = ("keys", "levels", "mass", "patience", "peaks", "prior", "tails", "tops", "widths")
+    __slots__ = ("caching_threshold", "keys", "levels", "mass", "peaks", "prior", "rates", "tails", "tops", "widths")
 
-    def __init__(self, patience: int, prior: Prior | None) -> None:
-        self.patience, self.prior = patience, prior
+    def __init__(self, caching_threshold: int, prior: Prior | None, rates: Rates) -> None:
+        self.caching_threshold, self.prior, self.rates = caching_threshold, prior, rates
         self.keys: list[int] = []
         self.levels: list[int] = []
         self.widths: list[int] = []
@@ -39,7 +42,7 @@ class Gathered:
 
     def take(self, node: Node, owed: int) -> None:
         """Add a whole subtree, whose ancestors owe it `owed` lots."""
-        if node.folded is None:
+        if node.cached_tail is None:
             if node.size < PIECES_PER_VECTOR:
                 _list_pieces(node, owed, self.keys, self.widths, self.levels)
                 return
@@ -52,13 +55,13 @@ class Gathered:
             if node.right is not None:
                 self.take(node.right, owed + node.lazy_add)
             # The next purchase may replace this node, so it gets a vector only once going without has cost as much.
-            node.rent += len(self.tails) - vectors_before
-            if node.rent < self.patience and len(self.levels) - pieces_before < PIECES_PER_VECTOR:
+            node.uncached_cost += len(self.tails) - vectors_before
+            if node.uncached_cost < self.caching_threshold and len(self.levels) - pieces_before < PIECES_PER_VECTOR:
                 return
-            node.folded = self._fold(node, owed, pieces_before, vectors_before)
+            node.cached_tail = self._fold(node, owed, pieces_before, vectors_before)
         self.tops.append(node.max_val + owed)
-        self.peaks.append(node.folded[0])
-        self.tails.append(node.folded[1])
+        self.peaks.append(node.cached_tail[0])
+        self.tails.append(node.cached_tail[1])
 
     def _masses(self, first_piece: int) -> list[float]:
         if self.prior is None:
@@ -75,7 +78,7 @@ class Gathered:
         del self.keys[first_piece:], self.levels[first_piece:], self.widths[first_piece:]
         del self.tops[first_vector:], self.peaks[first_vector:], self.tails[first_vector:]
         masses *= np.sign(depths)  # The peak is no part of a tail.
-        shifts = decays(depths, node.max_val - node.min_val)
+        shifts = self.rates.decays(depths, node.max_val - node.min_val)
         tail: Floats = masses.dot(shifts)
         if tails:
             tail += _shifted_sum(shifts[: len(tails)], tails)
@@ -88,7 +91,7 @@ class Gathered:
         peak: float = 0
         if self.tails:
             drops = [top - own for own in self.tops]
-            tail = _shifted_sum(decays(np.array(drops, np.int64), max(drops)), self.tails)
+            tail = _shifted_sum(self.rates.decays(np.array(drops, np.int64), max(drops)), self.tails)
         while top in levels:
             peak += masses.pop(at := levels.index(top))
             del levels[at]
@@ -120,7 +123,7 @@ def _list_pieces(node: Tree, owed: int, keys: list[int], widths: list[int], leve
         node = node.right
 
 
-def summarise(root: Node, tiling: list[Step], prior: Prior | None, *, eagerly: bool) -> list[Part]:
+def summarise(root: Node, tiling: list[Step], prior: Prior | None, rates: Rates, *, eagerly: bool) -> list[Part]:
     """One summary for each payoff, in a single descent. `tiling` covers the whole axis.
 
     `eagerly` gives every large subtree its vector at once, which suits a tree that has just been built.
@@ -128,7 +131,7 @@ def summarise(root: Node, tiling: list[Step], prior: Prior | None, *, eagerly: b
     groups: dict[int, Gathered] = {}
     tiles = []
     for start, stop, payoff in reversed(tiling):
-        group = groups.get(payoff) or groups.setdefault(payoff, Gathered(0 if eagerly else VECTOR_COST, prior))
+        group = groups.get(payoff) or groups.setdefault(payoff, Gathered(0 if eagerly else VECTOR_COST, prior, rates))
         group.mass += stop - start
         tiles.append((stop, group))
     _visit(root, tiling[-1][1], 0, tiles)

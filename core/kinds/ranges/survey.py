@@ -1,5 +1,6 @@
 """What charts ask of the tree: one value for each column of pixels, at a cost that depends on the columns alone."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,9 +12,8 @@ from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.line import weighed
 from core.kinds.ranges.security import RangeSecurity
 from core.kinds.ranges.tree import Node, Tree
-from core.makers.rates import RECIPROCAL_WEIGHTS, decay, decays
-from core.makers.solver import Root
-from core.makers.summary import Floats, Integers
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats, Integers
 from core.support.lazy import lazy
 
 STRETCHES_PER_ZOOM = 16
@@ -60,31 +60,32 @@ class Survey:
     def lows(self) -> Integers:
         return np.minimum.reduceat(self._lows[self._stretch_of_slice], self._first_slices)
 
-    def forecast(self, root: Root, purchase: tuple[RangeSecurity, int] | None = None) -> Forecast:
+    def forecast(self, maker: Maker, root: Root, purchase: tuple[RangeSecurity, int] | None = None) -> Forecast:
         """Prices under `root`: the book's own, or the one after buying so many bundles of a security."""
-        prices = self.prices(root, purchase)
+        prices = self.prices(maker, root, purchase)
         stretches, first = self._stretch_of_slice, self._stretch_of_slice[0]
         shares = weighed(self._prior, self._slices[:-1], np.diff(self._slices)) / self._masses[stretches]
         mass = np.add.reduceat(prices[stretches] * shares, self._first_slices)
         before = prices[:first].sum() + prices[first] * self.share(first, self.edges[:1] - self.starts[first])[0]
         return Forecast(mass, before + np.cumsum(mass))
 
-    def prices(self, root: Root, purchase: tuple[RangeSecurity, int] | None = None) -> Floats:
+    def prices(self, maker: Maker, root: Root, purchase: tuple[RangeSecurity, int] | None = None) -> Floats:
         """Of each stretch. A purchase's end points must have been among the cuts."""
         drops = root.top - self._highs
         if purchase is not None:
             security, bundles = purchase
             for start, stop, payoff in security.steps:
                 drops[self.starts.searchsorted(start) : self.starts.searchsorted(stop)] -= payoff * bundles
-        weights: Floats = np.divide(root.gap, root.gap + drops, out=np.ones(len(drops)), where=drops > 0)
+        weights = np.exp(maker.log_weights(root, drops))
         peaks = self._masses.astype(np.float64)
         peaks[self._subtrees] = self._subtree_peaks
         weights *= peaks
         if len(self._tails):
             subtrees = self._subtrees
-            lowered = decays(drops[subtrees], int(drops.max()))
+            lowered = maker.rates.decays(drops[subtrees], int(drops.max()))
             lowered *= self._tails
-            weights[subtrees] += root.gap * np.einsum("ij,j", lowered, decay(root.gap) * RECIPROCAL_WEIGHTS)
+            log_scale, tail_weights = maker.tail_weights(root)
+            weights[subtrees] += math.exp(log_scale) * np.einsum("ij,j", lowered, tail_weights)
         weights /= weights.sum()
         return weights
 
@@ -109,12 +110,12 @@ def column_edges(start: int, stop: int, columns: int) -> list[int]:
     return [start + (stop - start) * column // columns for column in range(columns + 1)]
 
 
-def quantiles(book: IntervalBook, root: Root, fractions: Sequence[float]) -> list[int]:
+def quantiles(book: IntervalBook, maker: Maker, root: Root, fractions: Sequence[float]) -> list[int]:
     """The first outcome at which the cumulative price reaches each fraction, by surveying ever more closely."""
 
     def surveyed(start: int, stop: int) -> tuple[Survey, Floats]:
         survey = Survey(book, column_edges(start, stop, STRETCHES_PER_ZOOM))
-        return survey, survey.prices(root)
+        return survey, survey.prices(maker, root)
 
     def locate(fraction: float, survey: Survey, prices: Floats) -> int:
         while True:
@@ -163,13 +164,13 @@ class _Walk:
             cuts.pop()
         if stop <= cuts[-1]:
             is_unseen = stop - start <= self._column or stop <= self._first or start >= self._last
-            if is_unseen and (self._levels_only or node.folded is not None):
+            if is_unseen and (self._levels_only or node.cached_tail is not None):
                 self.subtrees += (len(self.starts), node.min_val + owed)
                 self.starts.append(start)
                 self.highs.append(node.max_val + owed)
                 if not self._levels_only:
-                    self.peaks.append(node.folded[0])
-                    self.tails.append(node.folded[1])
+                    self.peaks.append(node.cached_tail[0])
+                    self.tails.append(node.cached_tail[1])
                 return
             if node.size < 2 * summaries.PIECES_PER_VECTOR:
                 _list_pieces(node, owed, self.starts, self.highs)

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from core.kinds.ranges.tree import Node, Tree, merge, split, tagged
+from core.support.units import Lots
 
 
 class Purchase(NamedTuple):
@@ -13,7 +14,7 @@ class Purchase(NamedTuple):
     tree: Node
     start: int
     stop: int
-    lots: int
+    lots: Lots
 
 
 class Move(Enum):

@@ -15,13 +15,26 @@ is still a whole market: safe to draw, to search on another thread, or to go bac
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from core.support.units import Lots
+
 
 class Node:
     """`value`, `max_val` and `min_val` already include this node's `lazy_add`; both its subtrees are still owed it."""
 
     __slots__ = (
-        "folded", "height", "key", "lazy_add", "left", "max_count", "max_val", "min_val", "rent", "right", "size",
-        "value", "width",
+        "cached_tail",
+        "height",
+        "key",
+        "lazy_add",
+        "left",
+        "max_count",
+        "max_val",
+        "min_val",
+        "right",
+        "size",
+        "uncached_cost",
+        "value",
+        "width",
     )  # fmt: skip
 
     key: int
@@ -36,8 +49,8 @@ class Node:
     height: int
     size: int
     # These two belong to the cache in `summaries.py`. The algorithm here only carries them along.
-    folded: Any
-    rent: int
+    cached_tail: Any
+    uncached_cost: int
 
     def __init__(self, left: "Node | None", key: int, width: int, value: int, right: "Node | None") -> None:
         """The paper's UpdateAugmentedData."""
@@ -58,13 +71,13 @@ class Node:
         self.key, self.width, self.value = key, width, value
         self.max_val, self.max_count, self.min_val = max_val, max_count, min_val
         self.height, self.size, self.lazy_add = height + 1, size, 0
-        self.folded, self.rent = None, 0
+        self.cached_tail, self.uncached_cost = None, 0
 
 
 Tree = Node | None
 
 
-def purchase(tree: Node, start: int, stop: int, lots: int) -> Node:
+def purchase(tree: Node, start: int, stop: int, lots: Lots) -> Node:
     """The paper's IntervalPurchase: add `lots` to the outcomes from `start` up to, but not including, `stop`."""
     left, rest = split(tree, start)
     middle, right = split(rest, stop)
@@ -73,7 +86,7 @@ def purchase(tree: Node, start: int, stop: int, lots: int) -> Node:
     return merged
 
 
-def tagged(node: Tree, lots: int) -> Tree:
+def tagged(node: Tree, lots: Lots) -> Tree:
     """The subtree with `lots` added to every piece, in O(1)."""
     if node is None:
         return None
@@ -81,7 +94,7 @@ def tagged(node: Tree, lots: int) -> Tree:
     copy.left, copy.right, copy.key, copy.width = node.left, node.right, node.key, node.width
     copy.height, copy.size, copy.max_count = node.height, node.size, node.max_count
     copy.value, copy.max_val, copy.min_val = node.value + lots, node.max_val + lots, node.min_val + lots
-    copy.lazy_add, copy.folded, copy.rent = node.lazy_add + lots, node.folded, node.rent
+    copy.lazy_add, copy.cached_tail, copy.uncached_cost = node.lazy_add + lots, node.cached_tail, node.uncached_cost
     return copy
 
 

@@ -7,14 +7,15 @@ from statistics import NormalDist
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.notation import covering
 from core.kinds.ranges.security import RangeSecurity, Span
-from core.makers.book import World
 
 SIGNAL_NOISE = 0.22
 NARROWEST_BELIEF = 0.008
 FEWEST_SPREAD_TICKS = 20
 
 
-class RangeWorld(World):
+class RangeWorld:
+    least_gap = 0.0
+
     def __init__(self, axis: Axis, likely: Span, generator: Random, result: int | None, *, has_spreads: bool) -> None:
         self.axis, self.generator, self._has_spreads = axis, generator, has_spreads
         self.start, self.length = likely[0], likely[1] - likely[0]
@@ -24,6 +25,9 @@ class RangeWorld(World):
     @property
     def result(self) -> int:
         return self._result
+
+    def invention(self, space: object) -> None:
+        """A range has no outcomes to add."""
 
     def opinion(self) -> "RangeOpinion":
         return RangeOpinion(self)

@@ -3,27 +3,28 @@
 from collections import Counter
 from functools import cache
 
-from core.paper.reduction.elimination import Tick, failure_levels
-from core.paper.reduction.enumeration import MOST_ENUMERATED
+from core.paper.reduction.elimination import failure_levels
+from core.paper.reduction.enumeration import MAX_ENUMERATED
 from core.paper.reduction.formula import Clause, Formula
 from core.paper.reduction.simplifying import propagated
 from core.support.elimination_order import min_fill
+from core.support.interruption import checkpoint
 
 
-def count_directly(formula: Formula, tick: Tick = lambda: None) -> int:
+def count_directly(formula: Formula) -> int:
     """A small formula is counted by branching, which shares nothing with the reduction.
 
     A large one has to be narrow, and is counted by eliminating its variables.
     """
-    if formula.variables > MOST_ENUMERATED:
+    if formula.variables > MAX_ENUMERATED:
         clauses = propagated(formula.distinct_clauses())
         ordering = min_fill(map(abs, clause) for clause in clauses)
-        return 0 if () in clauses else failure_levels(formula.variables, clauses, ordering, 1, tick).get(0, 0)
+        return 0 if () in clauses else failure_levels(formula.variables, clauses, ordering, 1).get(0, 0)
 
     @cache
     def models(clauses: frozenset[Clause]) -> int:
         """Assignments to all the formula's variables that satisfy `clauses`."""
-        tick()
+        checkpoint()
         if not clauses:
             return 1 << formula.variables
         shortest = min(clauses, key=len)

@@ -10,10 +10,9 @@ from sortedcontainers import SortedDict
 
 from core.paper.reduction.formula import Clause
 from core.support.elimination_order import Ordering
+from core.support.interruption import checkpoint
 
 Table = NDArray[Any]
-Tick = Callable[[], None]
-"""Called between steps. It stops the work by raising."""
 
 
 class Factor(NamedTuple):
@@ -23,9 +22,7 @@ class Factor(NamedTuple):
     table: Table
 
 
-def failure_levels(
-    variables: int, clauses: Sequence[Clause], ordering: Ordering, kept: int, tick: Tick
-) -> "SortedDict[int, int]":
+def failure_levels(variables: int, clauses: Sequence[Clause], ordering: Ordering, kept: int) -> "SortedDict[int, int]":
     """How many assignments fail each number of clauses. All that fail `kept` or more are counted at `kept`.
 
     The counts are a polynomial's coefficients, packed side by side in one integer. A failed clause multiplies by x, so
@@ -39,22 +36,22 @@ def failure_levels(
 
     products = [1 << variables - len(ordering.variables)]
     for _, table, is_last in _buckets(clauses, ordering, object, x & mask, times, np.add):
-        tick()
+        checkpoint()
         if is_last:
             products.append(table[0] + table[1])
     while len(products) > 1:  # In pairs, since one long product times many short ones is quadratic.
-        tick()
+        checkpoint()
         products = [reduce(times, products[at : at + 2]) for at in range(0, len(products), 2)]
     packed = products[0].to_bytes(size * kept, "little")
     counts = [int.from_bytes(packed[at : at + size], "little") for at in range(0, len(packed), size)]
     return SortedDict({failed: count for failed, count in enumerate([*counts, 2**variables - sum(counts)]) if count})
 
 
-def find_model(variables: int, clauses: Sequence[Clause], ordering: Ordering, tick: Tick) -> tuple[int, ...] | None:
+def find_model(variables: int, clauses: Sequence[Clause], ordering: Ordering) -> tuple[int, ...] | None:
     """Eliminate with true and false, then choose the variables in the opposite order."""
     buckets = []
     for scope, table, _ in _buckets(clauses, ordering, bool, False, np.logical_and, np.logical_or):
-        tick()
+        checkpoint()
         buckets.append(Factor(scope, table))
     values = [0] * (variables + 1)
     for scope, table in reversed(buckets):

@@ -1,20 +1,21 @@
 """The share levels of a market in which every clause is bought equally, by visiting every outcome."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 from sortedcontainers import SortedDict
 
 from core.paper.reduction.formula import Clause
+from core.support.interruption import checkpoint
 
-MOST_ENUMERATED = 24
+MAX_ENUMERATED = 24
 
 
-def first_model(variables: int, clauses: Iterable[Clause], tick: Callable[[], None]) -> tuple[int, ...] | None:
+def first_model(variables: int, clauses: Iterable[Clause]) -> tuple[int, ...] | None:
     """Each clause strikes out the assignments that fail it."""
     allowed = np.ones((2,) * variables, bool)
     for clause in clauses:
-        tick()
+        checkpoint()
         failing = {abs(literal): int(literal < 0) for literal in clause}
         allowed[tuple(failing.get(variable, slice(None)) for variable in range(1, variables + 1))] = False
     values = np.unravel_index(allowed.argmax(), allowed.shape)

@@ -10,8 +10,8 @@ from core.support.errors import MarketError, excerpt
 Clause = tuple[int, ...]
 """Literals as DIMACS numbers them: variable v is `v`, and its negation is `-v`."""
 
-MOST_VARIABLES = 10_000
-MOST_CLAUSES = 100_000
+MAX_VARIABLES = 10_000
+MAX_CLAUSES = 100_000
 LONGEST_TYPED = 4_000_000
 
 _TOKEN = re.compile(r"->|=>|&&|\|\||[^\W\d]\w*|\S")
@@ -58,10 +58,8 @@ def parse_typed(text: str) -> Formula:
         tokens = [_SPELLINGS.get(token.lower(), token) for token in _TOKEN.findall(line.partition("#")[0])]
         for clause in _clauses_of_line(tokens, f"line {number}"):
             written.append([(names.setdefault(name.casefold(), name), sign) for name, sign in clause])
-            if len(names) > MOST_VARIABLES or len(written) > MOST_CLAUSES:
-                raise MarketError(
-                    f"a formula can have at most {MOST_VARIABLES:,} variables and {MOST_CLAUSES:,} clauses"
-                )
+            if len(names) > MAX_VARIABLES or len(written) > MAX_CLAUSES:
+                raise MarketError(f"a formula can have at most {MAX_VARIABLES:,} variables and {MAX_CLAUSES:,} clauses")
     if not written:
         raise MarketError("type a formula, such as (a | !b) & (b | c)")
     ordered = sorted(names.values(), key=_natural_order)
@@ -116,7 +114,7 @@ def _natural_order(name: str) -> tuple[str, int, str]:
 
 def random_two_sat(variables: int, clauses: int, generator: random.Random) -> Formula:
     """Distinct clauses, each over two different variables, with random signs."""
-    most = min(2 * variables * (variables - 1), MOST_CLAUSES)
+    most = min(2 * variables * (variables - 1), MAX_CLAUSES)
     if not 1 <= clauses <= most:
         raise MarketError(f"{variables} variables allow from 1 to {most:,} different clauses")
     chosen: dict[Clause, None] = {}

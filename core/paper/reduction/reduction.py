@@ -8,24 +8,25 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from core.paper.reduction.elimination import Tick, failure_levels, find_model
-from core.paper.reduction.enumeration import MOST_ENUMERATED, FailureCounts, first_model
+from core.paper.reduction.elimination import failure_levels, find_model
+from core.paper.reduction.enumeration import MAX_ENUMERATED, FailureCounts, first_model
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.simplifying import is_surely_wider, propagated
 from core.paper.reduction.two_sat import ImplicationGraph
 from core.paper.reduction.utility import BigFloat, Utility
 from core.support.elimination_order import WIDEST_MEASURED, min_fill
 from core.support.errors import MarketError
+from core.support.interruption import checkpoint
 from core.support.units import Number
 
 WIDEST = 20
 WIDEST_BEFORE_ENUMERATING = 14
 # Work is counted in the 30-bit digits that the tables hold. This much takes a second or two.
-MOST_WORK = 10**8
+MAX_WORK = 10**8
 LARGEST_TABLE_BYTES = 10**8
 STEP_WORK = 400
 QUICKLY_ORDERED_LITERALS = 10_000
-MOST_TABLE_ENTRIES = 10**9
+MAX_TABLE_ENTRIES = 10**9
 CLAUSE_ENTRY_WEIGHT = 8
 """The tables of all the clauses are held at once, at eight bytes an entry."""
 
@@ -59,9 +60,9 @@ class Stage:
 
 
 class Reduction:
-    def __init__(self, formula: Formula, gamma: Number = 1, tick: Tick = lambda: None) -> None:
+    def __init__(self, formula: Formula, gamma: Number = 1) -> None:
         """Steps 1 to 3: look for a witness. A formula that has one, or may, is refused here if it is too wide."""
-        self.formula, self.utility, self._tick = formula, Utility(gamma), tick
+        self.formula, self.utility = formula, Utility(gamma)
         self.shares = self.utility.separating_shares(formula.variables)
         written = formula.distinct_clauses()
         self.graph = ImplicationGraph(formula.variables, [clause for clause in written if len(clause) <= 2])
@@ -71,7 +72,7 @@ class Reduction:
         is_slow_to_order = sum(map(len, self.clauses)) > QUICKLY_ORDERED_LITERALS
         if (
             self.witness
-            and formula.variables > MOST_ENUMERATED
+            and formula.variables > MAX_ENUMERATED
             and is_slow_to_order
             and is_surely_wider(self.clauses, WIDEST)
         ):
@@ -81,27 +82,27 @@ class Reduction:
             self._refuse_if_too_wide()
             if not self.is_two_sat:
                 self.witness = (
-                    first_model(formula.variables, self.clauses, tick)
+                    first_model(formula.variables, self.clauses)
                     if self._enumerates
-                    else find_model(formula.variables, self.clauses, self.ordering, tick)
+                    else find_model(formula.variables, self.clauses, self.ordering)
                 )
 
     def run(self) -> Stage | None:
         """The market with every clause bought. With no witness there is nothing to price."""
-        return next(self._stages([len(self.clauses)], MOST_WORK), None)
+        return next(self._stages([len(self.clauses)], MAX_WORK), None)
 
     def steps(self) -> Iterator[Stage]:
         """The fresh market, then the market after each purchase, or after every few where each is a lot of work."""
         total = len(self.clauses)
         each = self._work(total + 1) + STEP_WORK * (total + len(self.ordering.variables))
-        stages = total if self._enumerates else max(MOST_WORK // (each or 1), 4)
+        stages = total if self._enumerates else max(MAX_WORK // (each or 1), 4)
         counts = [*range(0, total, math.ceil(total / (stages or 1)) or 1), total]
-        return self._stages(counts, MOST_WORK // min(len(counts), 4))
+        return self._stages(counts, MAX_WORK // min(len(counts), 4))
 
     @property
     def _enumerates(self) -> bool:
         """A small, dense formula is quicker to visit outcome by outcome."""
-        return self.formula.variables <= MOST_ENUMERATED and self.ordering.width > WIDEST_BEFORE_ENUMERATING
+        return self.formula.variables <= MAX_ENUMERATED and self.ordering.width > WIDEST_BEFORE_ENUMERATING
 
     def _stages(self, counts: Sequence[int], work: int) -> Iterator[Stage]:
         if self.witness is None:
@@ -112,14 +113,12 @@ class Reduction:
         for bought in counts:
             if self._enumerates:
                 for clause in self.clauses[added:bought]:
-                    self._tick()
+                    checkpoint()
                     failures.add(clause)
                 added = bought
                 yield self._priced(bought, failures.levels(), is_bound=False)
             else:
-                levels = failure_levels(
-                    variables, self.clauses[:bought], self.ordering, min(kept, bought + 1), self._tick
-                )
+                levels = failure_levels(variables, self.clauses[:bought], self.ordering, min(kept, bought + 1))
                 yield self._priced(bought, levels, is_bound=kept in levels and kept < bought)
 
     def _priced(self, bought: int, levels: Mapping[int, int], *, is_bound: bool) -> Stage:
@@ -144,7 +143,7 @@ class Reduction:
         if width > WIDEST:
             raise _too_wide(str(width) if width <= WIDEST_MEASURED else f"more than {WIDEST_MEASURED}")
         entries = sum(2 << each for each in self.ordering.widths)
-        if entries + sum(CLAUSE_ENTRY_WEIGHT << len(clause) for clause in self.clauses) > MOST_TABLE_ENTRIES:
+        if entries + sum(CLAUSE_ENTRY_WEIGHT << len(clause) for clause in self.clauses) > MAX_TABLE_ENTRIES:
             raise MarketError(f"the formula is too large to count: too much of it is near its width of {width}")
 
 

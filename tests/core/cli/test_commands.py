@@ -1,11 +1,13 @@
+import re
 import subprocess
 import sys
 from decimal import Decimal
+from importlib import metadata
 from pathlib import Path
 
 import pytest
 
-from core.ledger import batch
+from core.formats import batch
 
 
 @pytest.fixture
@@ -74,7 +76,7 @@ def test_a_price_too_small_for_a_float_is_still_printed(clum):
         ("buy m.clum 1 -5", "above 0"),
         ("buy m.clum 1", "exactly one"),
         ("buy m.clum 1 5 --spend 5", "exactly one"),
-        ("buy m.clum 1 9999", "the most they can buy is"),
+        ("buy m.clum 1 9999", "the most you can buy is"),
         ("buy m.clum >0 --to-price 0.1", "sell to reach it"),
         ("buy m.clum 1 --to-price 1", "below 1"),
         ("buy m.clum 1 5 --tradr x", "try --trader"),
@@ -121,3 +123,13 @@ def test_the_command_loads_neither_qt_nor_the_slow_libraries():
     assert (
         subprocess.check_output([sys.executable, "-c", source], text=True, cwd=Path(__file__).parents[3]) == "set()\n"
     )
+
+
+def test_a_void_says_who_gives_money_back(clum, market):
+    clum("sell", market, "1", 5)
+    table = clum.text("resolve", market, "--void")
+    assert "Gives back" in table and not re.search(r"-[0-9]", table)
+
+
+def test_the_version_is_the_packages(clum):
+    assert clum.text("--version") == f"clum {metadata.version('clum')}\n"

@@ -2,11 +2,14 @@ import csv
 import json
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
+from random import Random
 
 import openpyxl
 import pytest
 
 from core import Market, MarketError
+from core.support.errors import MarketWarning
 from tests.reference import state_of
 
 PLAIN = """time,trader,security,shares
@@ -177,3 +180,60 @@ def test_an_export_reads_back_to_the_same_market_and_names_stay_text(tmp_path, n
         assert not [row for row in rows for key in ("trader", "security") if row[key][0] in "=+-@"]
     with pytest.raises(MarketError, match="already exists"):
         original.export(tmp_path / name)
+
+
+STARTED = {
+    "range": (partial(Market.over_range, 0, 9), [("2..6", 40), ("5", -3)], "4..7"),
+    "events": (partial(Market.over_events, 3), [("x1 | x2", 40)], "x2 & x3"),
+    "names": (partial(Market.over_outcomes, "A,B", open=True), [("Other", 40)], "A"),
+}
+
+
+@pytest.mark.parametrize("has_the_start", [False, True])
+@pytest.mark.parametrize(("make", "sold", "security"), STARTED.values(), ids=STARTED)
+def test_a_starting_state_reads_back_though_nobody_could_have_paid_for_it(
+    tmp_path, make, sold, security, has_the_start
+):
+    terms = {"liquidity": 100, "cash": 5, "fee": "2%"}
+    original, copy = make(sold=sold, **terms), make(sold=sold * has_the_start, **terms)
+    untouched = copy.report()
+    original.trade(security, 3)
+    original.export(tmp_path / "out.csv")
+    copy.save_as(tmp_path / "copy.clum")
+    assert copy.import_trades(tmp_path / "out.csv") == 1
+    copy.save_as(tmp_path / "again.clum")
+    copy.close()
+    with Market.open(tmp_path / "again.clum") as reopened:
+        for key in ("q_max", "collected", "fees", "traders", "trades"):
+            assert reopened.report()[key] == original.report()[key]
+        reopened.undo(whole=True)
+        assert (reopened.q_max, reopened.collected) == (untouched["q_max"], untouched["collected"])
+
+
+def test_an_export_is_charged_the_same_where_floats_alone_would_differ(tmp_path):
+    """At this depth a float's last digit is worth many millionths, and reopening adds the book up in another order."""
+    generator, market = Random(1), Market.over_range(0, 10**6, liquidity=10**12)
+    market.save_as(tmp_path / "m.clum")
+    for turn in range(60):
+        security = "{}..{}".format(*sorted(generator.sample(range(10**6), 2)))
+        if not turn % 3:
+            before = market.quote(security, 10**10).cost
+            market.close()
+            market = Market.open(tmp_path / "m.clum")
+            assert abs(market.quote(security, 10**10).cost - before) <= Decimal("0.000001") + Decimal("4e-13") * 10**12
+        market.trade(security, generator.randrange(-(10**10), 10**10))
+    market.close()
+    market.export(tmp_path / "out.csv")
+    copy, afresh = (Market.over_range(0, 10**6, liquidity=10**12) for _ in "12")
+    copy.import_trades(tmp_path / "out.csv")
+    costs = [trade.cost for trade in market.history()]
+    assert [trade.cost for trade in copy.history()] == costs
+    assert [afresh.trade(trade.security, trade.shares).cost for trade in market.history()] != costs
+
+
+def test_a_files_own_cost_cannot_buy_a_bargain(tmp_path):
+    (tmp_path / "list.csv").write_text("time,trader,security,shares,cost,fee\n,,0,100,61.803398,0\n")
+    market = Market.over_range(0, 1, liquidity=100)
+    with pytest.warns(MarketWarning, match="other than the file's cost"):
+        market.import_trades(tmp_path / "list.csv")
+    assert market.cash() == Decimal("-61.803399")

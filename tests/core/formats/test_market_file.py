@@ -14,9 +14,10 @@ from pathlib import Path
 import pytest
 
 from core import Market, MarketError
-from core.formats.importing import ImportOptions, read_batch
-from core.formats.store import LiveMarket
 from core.ledger.quotes import Pricer
+from core.market.hosted import HostedMarket
+from core.support.errors import BusyError
+from core.support.interruption import watched_by
 from tests.reference import state_of
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -61,8 +62,8 @@ def test_a_market_reopens_whole_without_pricing_a_trade(path, monkeypatch):
     monkeypatch.delattr(Pricer, "offer_for")
     with Market.open(path) as market:
         after = state_of(market)
-    assert (after.terms, list(after.journal)) == (before.terms, list(before.journal))
-    assert after.settlement[:4] == before.settlement[:4]
+    assert (after.terms, list(after.history.journal)) == (before.terms, list(before.history.journal))
+    assert after.settlement[:3] == before.settlement[:3]
     assert (after.collected, after.cost_function) == (before.collected, pytest.approx(before.cost_function, rel=1e-14))
     assert [entry.name for entry in path.parent.iterdir()] == [path.name]
 
@@ -73,7 +74,7 @@ def test_the_sample_of_format_1_opens_whole(tmp_path):
         market.undo()
         assert market.positions("Zoë") == {"-2..1.5": Decimal("120.5"), "butterfly(-1, 0, 1)": 4}
         assert market.positions() == {"-5..-0.5 | 3..5": -30}
-        assert (market.q_max, len(state_of(market).journal)) == (Decimal("164.5"), 9)
+        assert (market.q_max, len(state_of(market).history.journal)) == (Decimal("164.5"), 9)
 
 
 def test_the_sample_of_format_1_with_added_names_opens_whole(tmp_path):
@@ -130,7 +131,7 @@ def test_neither_of_two_programs_prices_on_a_stale_state(path):
 
 def test_an_import_is_priced_again_if_a_rival_writes_meanwhile(path, tmp_path):
     (tmp_path / "list.csv").write_text("security,shares\n30..60,10\n")
-    with Market.open(path) as rival, closing(LiveMarket.open(path)) as market:
+    with Market.open(path) as rival, Market.open(path) as market:
         fair = []
 
         def interrupt(done, total):
@@ -138,8 +139,9 @@ def test_an_import_is_priced_again_if_a_rival_writes_meanwhile(path, tmp_path):
                 rival.trade("30..60", 900)
                 fair.append(rival.quote("30..60", 10).cost)
 
-        assert market.import_batch(read_batch(tmp_path / "list.csv", ImportOptions()), interrupt) == 1
-        assert market.state.trades[-1].total == fair[0] * 10**6
+        with watched_by(interrupt):
+            assert market.import_trades(tmp_path / "list.csv") == 1
+        assert market.history()[-1].cost == fair[0]
 
 
 def test_rival_processes_each_pay_the_price_of_their_turn(path):
@@ -175,9 +177,9 @@ def test_an_import_killed_while_its_rows_are_reaching_the_disk_leaves_none_of_th
     (tmp_path / "list.csv").write_text("security,shares\n" + "7,1\n" * 900)
     source = """
 from core.formats import market_file
-market, rows, event_row = Market.open(sys.argv[1]), iter(range(800, -1, -1)), market_file.event_row
-market._live.file._connection.execute("PRAGMA cache_size = 1")
-market_file.event_row = lambda event: event_row(event) if next(rows) else os._exit(9)
+market, rows, record_row = Market.open(sys.argv[1]), iter(range(800, -1, -1)), market_file.record_row
+market._store.file._connection.execute("PRAGMA cache_size = 1")
+market_file.record_row = lambda event: record_row(event) if next(rows) else os._exit(9)
 market.import_trades(sys.argv[2])
 """
     size = path.stat().st_size
@@ -189,15 +191,15 @@ market.import_trades(sys.argv[2])
 
 def test_a_full_disk_refuses_the_trade_and_memory_still_agrees_with_the_file(path):
     with Market.open(path) as market:
-        connection = market._live.file._connection
+        connection = market._store.file._connection
         connection.execute("PRAGMA max_page_count = 1")
         with pytest.raises(MarketError, match="is full"):
             for _ in range(500):
                 market.trade("7", 1)
-        assert len(market._live.state.trades) == trade_count(path)
+        assert len(market._store.state.trades) == trade_count(path)
         connection.execute("PRAGMA max_page_count = 1000")
         market.trade("7", 1)
-        assert len(market._live.state.trades) == trade_count(path)
+        assert len(market._store.state.trades) == trade_count(path)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="uses POSIX permissions")
@@ -224,11 +226,11 @@ print(market.q_max)
 
 
 def test_a_locked_file_says_that_it_is_busy(path):
-    with closing(LiveMarket.open(path)) as market, closing(sqlite3.connect(path, isolation_level=None)) as rival:
-        market.file.wait_for_locks(0.01)
+    with HostedMarket.open(path) as market, closing(sqlite3.connect(path, isolation_level=None)) as rival:
+        market._store.file.wait_for_locks(0.01)
         rival.execute("BEGIN EXCLUSIVE")
-        assert market.file.events_waiting(market.state) == 0
-        with pytest.raises(MarketError, match="busy"):
+        assert not market.has_news()
+        with pytest.raises(BusyError, match="busy"):
             market.undo()
 
 
@@ -239,10 +241,10 @@ def test_a_locked_file_says_that_it_is_busy(path):
         (lambda path: path.write_bytes(b""), "not a CLUM market"),
         (lambda path: path.write_text("security,shares\n" * 50), "not a CLUM market"),
         (lambda path: execute(path, "PRAGMA application_id = 7"), "not a CLUM market"),
-        (lambda path: execute(path, "PRAGMA user_version = 2"), "newer version"),
+        (lambda path: execute(path, "PRAGMA user_version = 3"), "newer version"),
         (lambda path: path.write_bytes(path.read_bytes()[:-5000]), "damaged"),
-        (lambda path: execute(path, "UPDATE events SET lots = 51 WHERE number = 1"), "event 1 fails its checksum"),
-        (lambda path: execute(path, "DELETE FROM events WHERE number = 2"), "events are missing"),
+        (lambda path: execute(path, "UPDATE events SET lots = 51 WHERE number = 1"), "entry 1 fails its checksum"),
+        (lambda path: execute(path, "DELETE FROM events WHERE number = 2"), "entries are missing"),
         (lambda path: execute(path, "UPDATE market SET events = 1"), "damaged"),
         (lambda path: execute(path, "UPDATE opening SET lots = 41"), "damaged"),
         (lambda path: execute(path, "DROP TABLE events"), "damaged"),
@@ -257,14 +259,14 @@ def test_a_file_that_cannot_be_trusted_is_refused_with_its_cause(path, spoil, ca
 def test_a_changed_byte_is_either_harmless_or_noticed(path):
     original, generator, refused = path.read_bytes(), random.Random(1), 0
     with Market.open(path) as market:
-        expected = (list(state_of(market).journal), market.cost_function)
+        expected = (list(state_of(market).history.journal), market.cost_function)
     for offset in generator.sample([index for index, byte in enumerate(original) if byte], 250):
         path.write_bytes(
             original[:offset] + bytes([original[offset] ^ 1 << generator.randrange(8)]) + original[offset + 1 :]
         )
         try:
             with Market.open(path) as market:
-                assert (list(state_of(market).journal), market.cost_function) == expected
+                assert (list(state_of(market).history.journal), market.cost_function) == expected
         except MarketError:
             refused += 1
     assert refused > 100

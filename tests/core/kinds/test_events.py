@@ -12,11 +12,15 @@ import pytest
 
 from core import Market, MarketError
 from core.kinds.events import book as books
-from core.kinds.events import holdings, levels, maxsat, plan
+from core.kinds.events import levels, maxsat, plan
+from core.kinds.events import sold_formulas as holdings
+from core.ledger.replay import moment_after
 from core.ledger.valuation import price_history
 from core.makers.rounding import SOLVER_ALLOWANCE
+from core.paper.search import Search
 from core.paper.wish import USUAL_REPETITIONS, MapOracle, wish_steps
 from core.simulation.crowd import Crowd
+from core.support.errors import MarketWarning
 from tests.formulas import Brute, random_clause
 from tests.reference import Solved, state_of
 
@@ -44,7 +48,7 @@ def test_prices_costs_and_the_oracle_match_brute_force(seed, events, only_tallie
         quote, after = market.quote(text, shares), brute.solved(brute.levels + inside * shares)
         assert quote.price == pytest.approx(brute.price(inside, solved), rel=1e-7)
         assert -1e-10 <= float(quote.cost) - solved.cost_to_reach(after) <= 2e-6
-        prices = state.book.event_prices(state.root, state.terms.liquidity_in_lots, state.security(text))
+        prices = state.book.event_prices(state.maker, state.root, state.security(text))
         if (given := brute.price(inside, solved)) > 1e-200:
             expected = [brute.price(inside & row, solved) / given for row in brute.table]
             assert [price.value for price in prices] == pytest.approx(expected, abs=1e-9)
@@ -136,20 +140,20 @@ def test_estimates_lie_within_their_stated_error(seed, estimated):
         assert abs(quote.price - brute.price(inside, solved)) <= quote.error + 1e-12
         assert abs(quote.price_after - brute.price(inside, after, levels)) <= quote.error + 1e-12
         assert abs(float(quote.cost) - solved.cost_to_reach(after)) <= float(quote.cost_error) + 2e-6
-    for price, row in zip(state.book.event_prices(state.root, state.terms.liquidity_in_lots), brute.table, strict=True):
+    for price, row in zip(state.book.event_prices(state.maker, state.root), brute.table, strict=True):
         assert abs(price.value - brute.price(row, solved)) <= price.error < 0.1
 
 
 def test_a_peak_too_large_to_list_is_still_counted(estimated, monkeypatch):
-    monkeypatch.setattr(maxsat, "MOST_LISTED", 3)
+    monkeypatch.setattr(maxsat, "MAX_LISTED", 3)
     monkeypatch.setattr(maxsat, "NARROW_WORK", 150)
     brute = Brute(3, 12, 22, liquidity=1, most=2, clauses=True)
     at_peak, state = brute.levels == brute.levels.max(), state_of(brute.market)
     assert brute.market.s_qmax == at_peak.sum() > 3
     expected = brute.table[:, at_peak] @ brute.weights[at_peak] / brute.weights[at_peak].sum()
-    assert [
-        price.value for price in state.book.event_prices(state.root, state.terms.liquidity_in_lots)
-    ] == pytest.approx(expected, abs=1e-6)
+    assert [price.value for price in state.book.event_prices(state.maker, state.root)] == pytest.approx(
+        expected, abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("liquidity", [20, 1000])
@@ -161,7 +165,7 @@ def test_across_the_switch_the_loss_is_bounded_no_round_trip_pays_and_nothing_is
         text, before = random_clause(generator, 7)[0], market.cost_function
         quote = market.quote(text, 9)
         assert market.trade(text, 9) == quote and quote.exact == market.exact
-        assert market.cost_function - before == pytest.approx(float(quote.cost), abs=2e-6)
+        assert market.cost_function - before == pytest.approx(float(quote.cost - quote.fee), abs=2e-6)
     crossing, trades = (
         len(state_of(market).trades),
         [(random_clause(generator, 7)[0], n) for n in (1, -40, 3 * liquidity, 1)],
@@ -175,7 +179,7 @@ def test_across_the_switch_the_loss_is_bounded_no_round_trip_pays_and_nothing_is
     with Market.open(tmp_path / "m.clum") as again:
         assert (again.exact, again.quote("x1", 5)) == (False, market.quote("x1", 5))
     state = state_of(market)
-    assert [state.rewound(count).is_exact for count in (crossing - 1, crossing)] == [True, False]
+    assert [moment_after(count, state).is_exact for count in (crossing - 1, crossing)] == [True, False]
     assert list(price_history(state, state.security("x1"), 2))[-1][1] == pytest.approx(market.price("x1"))
 
 
@@ -202,12 +206,12 @@ def test_a_really_dense_market_is_estimated():
 
 @pytest.mark.parametrize("way", ["enumerated", "polynomial", "drawn"])
 def test_the_search_closes_in_however_the_levels_are_found(way, monkeypatch):
-    monkeypatch.setattr(levels, "MOST_ENUMERATED", 18 * (way == "enumerated"))
-    monkeypatch.setattr(levels, "MOST_TERMS", 10**6 * (way == "polynomial"))
+    monkeypatch.setattr(levels, "MAX_ENUMERATED", 18 * (way == "enumerated"))
+    monkeypatch.setattr(levels, "MAX_TERMS", 10**6 * (way == "polynomial"))
     brute = Brute(1, 10, 15, liquidity=300, clauses=True)
     state = state_of(brute.market)
-    result = state.search(epsilon=0.02, delta=0.05, seed=1, most_draws=50_000).run()
-    assert result.rounds and result.is_guaranteed == (way != "drawn")
+    result = Search.of(state, epsilon=0.02, delta=0.05, seed=1, max_draws=50_000).run()
+    assert result.rounds and result.guaranteed == (way != "drawn")
     assert result.estimate - result.origin == pytest.approx(state.cost_function - result.origin, rel=0.04)
     below = brute.levels < brute.levels.max()
     for step in result.rounds:
@@ -218,9 +222,9 @@ def test_the_search_closes_in_however_the_levels_are_found(way, monkeypatch):
 def test_wish_is_within_a_factor_of_2_on_12_events(seed):
     brute = Brute(seed, 12, 20, liquidity=[100, 300, 200, 3000][seed], clauses=True)
     state, (text, inside) = state_of(brute.market), brute.formula(clause=seed < 2)
-    *_, wished = wish_steps(state.book, state.root, state.security(text), USUAL_REPETITIONS, seed)
-    assert 0.5 <= wished.price.value / brute.price(inside, brute.solved()) <= 2
-    assert not wished.is_guaranteed
+    *_, estimate = wish_steps(state, state.security(text), USUAL_REPETITIONS, seed)
+    assert 0.5 <= estimate.price / brute.price(inside, brute.solved()) <= 2
+    assert not estimate.guaranteed
 
 
 def test_the_commands_on_a_boolean_market(clum):
@@ -239,7 +243,7 @@ def test_the_commands_on_a_boolean_market(clum):
 
 def test_simulated_traders_never_widen_the_book_or_close_the_gap():
     state = state_of(Market.over_events(14, liquidity=1000, cash=500))
-    state = Crowd(state, 1).run(state, lambda made: made < 80)
+    state = Crowd(state, 1).run(state, 80)
     assert (len(state.trades), state.book.width) == (80, 1) and state.root.gap >= 200
 
 
@@ -272,8 +276,8 @@ def test_a_switch_under_a_vanished_gap_keeps_the_liquidity(monkeypatch):
 
 def test_wish_counts_equal_weights_to_the_nearest_power_of_two():
     state = state_of(Market.over_events(6, liquidity=1))
-    *_, wished = wish_steps(state.book, state.root, state.security("x1 & x2 & x3 & x4 & x5 & x6"), 600, 1)
-    assert wished.price.value == pytest.approx(1 / (1 + 64))
+    *_, estimate = wish_steps(state, state.security("x1 & x2 & x3 & x4 & x5 & x6"), 600, 1)
+    assert estimate.price == pytest.approx(1 / (1 + 64))
 
 
 def test_the_map_oracle_finds_the_heaviest_survivor_on_each_side():
@@ -297,3 +301,26 @@ def test_an_export_reads_back_across_the_switch(monkeypatch, tmp_path):
     market.export(tmp_path / "out.csv")
     copy.import_trades(tmp_path / "out.csv")
     assert (copy.exact, copy.cash(), copy.positions()) == (False, market.cash(), market.positions())
+
+
+@pytest.mark.parametrize("depth", [26, 49])
+def test_a_deep_formula_is_taken_and_reads_back(depth, tmp_path):
+    text = "".join(f"x{2 * level + 1} | x{2 * level + 2} & (" for level in range(depth)) + "x99 | x100" + ")" * depth
+    with Market.over_events(100, liquidity=10) as market:
+        spelling = market.price_details(text).security
+        assert market.price_details(spelling)[:2] == (spelling, pytest.approx(2 / 3))
+
+
+@pytest.mark.parametrize("result", ["!PA", "not PA", "MI, -PA", "PA & MI", "PA=no"])
+def test_a_formula_as_the_result_is_not_told_to_try_its_opposite(result):
+    with pytest.raises(MarketError, match="list the events that happened") as refusal:
+        Market.over_events("PA,MI", liquidity=1).resolve(result)
+    assert "nearest" not in str(refusal.value)
+
+
+def test_a_comma_inside_a_name_is_noted_when_it_splits_and_understood_when_it_settles():
+    with pytest.warns(MarketWarning, match=r"\$150,000"):
+        Market.over_events("Bitcoin above $150,000", liquidity=1)
+    market = Market.over_events(["Bitcoin above $150,000", "B"], liquidity=10)
+    market.trade("Bitcoin above $150,000", 1)
+    assert market.resolve("Bitcoin above $150,000") == {"you": 1}

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from core import Market, MarketError
+from core.ledger.replay import moment_after
 from core.simulation.crowd import Crowd
 from tests.reference import Solved, state_of
 
@@ -164,8 +165,19 @@ def test_only_an_open_list_grows():
 def test_simulated_traders_invent_names_and_find_the_result():
     state = state_of(Market.over_outcomes("a, b, c", open=True, liquidity=1000, cash=500))
     crowd = Crowd(state, 2, state.space.outcome("b"))
-    state = crowd.run(state, lambda made: made < 300)
-    assert len(state.additions) > 3 and state.curve(state.security("b")).price.value > 0.5
-    past = state.rewound(20)
+    state = crowd.run(state, 300)
+    assert state.space.size > 6 and state.curve(state.security("b")).price.value > 0.5
+    past = moment_after(20, state)
     assert past.space.size < state.space.size
-    assert past.advanced(300, state).cost_function == pytest.approx(state.cost_function, rel=1e-12)
+    assert moment_after(300, state, past).cost_function == pytest.approx(state.cost_function, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("shares", "advice"),
+    [(["1e-301"], "a larger share"), (["0." + "9" * 55] * 6, "a smaller share")],
+)
+def test_advice_on_a_share_that_is_too_extreme_points_the_right_way(shares, advice):
+    market = Market.over_outcomes("a", open=True, liquidity=1)
+    with pytest.raises(MarketError, match=advice):
+        for number, share in enumerate(shares):
+            market.add_outcome(f"n{number}", share)

@@ -162,3 +162,38 @@ def test_bad_terms_name_their_field(terms, field):
 def test_a_bad_starting_state_is_refused(sold):
     with pytest.raises(MarketError):
         Market.over_range(0, 10, liquidity=100, sold=sold)
+
+
+@pytest.mark.parametrize(
+    ("unit", "written", "meaning"),
+    [
+        ("$", "$90,000..$110,000", "90000..110000"),
+        ("", "≥ $249,999.5", "250000"),
+        ("$", "−$5..$1,000 | 2,000", "-5..1000 | 2000"),
+        ("°F", "70 °F..75°F", "70..75"),
+        ("in", "5 in..inf", "5..250000"),
+        ("", "[90,000, 110,000)", "90000..109999"),
+        ("", "[100,200)", "100..199"),
+        ("", "callspread(1,000, 1,050)", "callspread(1000, 1050)"),
+        ("", "butterfly(100,115,130)", "butterfly(100, 115, 130)"),
+    ],
+)
+def test_numbers_can_be_typed_as_they_are_shown(unit, written, meaning):
+    market = Market.over_range("−$1,000", "250,000", liquidity="$1,000", unit=unit, prior="normal:100,000, 20,000")
+    assert market.price_details(written).security == meaning
+
+
+@pytest.mark.parametrize(
+    ("written", "cause"), [("€5", "needs a number"), ("1,50", "has ','"), ("callspread(0, 1,500)", "could be")]
+)
+def test_a_number_that_is_in_doubt_is_refused(written, cause):
+    with pytest.raises(MarketError, match=cause):
+        Market.over_range(0, 9000, liquidity=1, unit="$").price(written)
+
+
+def test_quantities_budgets_and_results_can_be_typed_as_they_are_shown():
+    market = Market.over_range(0, 9000, liquidity=10**4, unit="kg")
+    assert market.trade("1500", "1,200", max_cost="$1,000.50").shares == 1200
+    assert market.resolve("1,500 kg") == {"you": 1200}
+    with pytest.raises(MarketError, match="must be a number"):
+        market.quote("5", "$100")

@@ -10,6 +10,7 @@ import pytest
 
 from core import Market, MarketError
 from core.kinds.ranges.survey import Survey, quantiles
+from core.paper.search import Search
 from tests.reference import Solved, mp, state_of
 
 pytestmark = pytest.mark.usefixtures("either_path")
@@ -85,13 +86,13 @@ def test_prices_and_costs_match_the_reference(name):
         assert 0 <= float(quote.cost) - before.cost_to_reach(after) <= 2e-6
         before = after
     state = state_of(market)
-    assert state.search(epsilon=0.002, delta=0.05, seed=1).run().estimate == pytest.approx(
+    assert Search.of(state, epsilon=0.002, delta=0.05, seed=1).run().estimate == pytest.approx(
         state.cost_function, rel=0.008
     )
-    [median], axis = quantiles(state.book, state.root, [0.5]), state.space.axis
+    [median], axis = quantiles(state.book, state.maker, state.root, [0.5]), state.space.axis
     assert market.price(f"<{axis.text(median)}") < 0.5 + 1e-12 and market.price(f"<={axis.text(median)}") >= 0.5 - 1e-12
     edges = [axis.nearest(value) for value in (10, 20, 45)]
-    forecast = Survey(state.book, edges, cuts=edges).forecast(state.root)
+    forecast = Survey(state.book, edges, cuts=edges).forecast(state.maker, state.root)
     assert list(forecast.mass) == pytest.approx([market.price("[10, 20)"), market.price("[20, 45)")])
     assert forecast.cumulative[-1] == pytest.approx(market.price("<45"))
 

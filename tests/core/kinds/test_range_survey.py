@@ -37,17 +37,17 @@ def test_single_outcomes_have_their_exact_shares_and_prices_before_and_after_a_t
     security = state.security("150..420")
     survey = Survey(state.book, column_edges(100, 300, 500), cuts=[150, 421])
     assert survey.highs().tolist() == survey.lows().tolist() == shares[100:300].tolist()
-    forecast = survey.forecast(state.root)
+    forecast = survey.forecast(state.maker, state.root)
     assert forecast.mass == pytest.approx(prices_of(market, shares)[100:300], rel=1e-10)
     assert forecast.cumulative == pytest.approx(prices_of(market, shares).cumsum()[100:300], rel=1e-10)
     fractions = [0.05, 0.5, 0.95]
     assert (
-        quantiles(state.book, state.root, fractions)
+        quantiles(state.book, state.maker, state.root, fractions)
         == prices_of(market, shares).cumsum().searchsorted(fractions).tolist()
     )
     market.trade(security.text, 500)
     shares[150:421] += 500
-    after = survey.forecast(state_of(market).root, (security, 500))
+    after = survey.forecast(state.maker, state_of(market).root, (security, 500))
     assert after.mass == pytest.approx(prices_of(market, shares)[100:300], rel=1e-10)
 
 
@@ -66,5 +66,5 @@ def test_one_outcome_in_two_to_the_fifty_is_not_lost():
     state = state_of(Market.over_range(0, 2**50 - 1, liquidity=100, sold=[*sold, (str(2**49 + 2**39 + 7), 900)]))
     survey = Survey(state.book, column_edges(0, 2**50, 100))
     assert survey.highs()[50] == 900
-    assert survey.forecast(state.root).mass[49:52].sum() == pytest.approx(1)
-    assert quantiles(state.book, state.root, [0.5]) == [2**49 + 2**39 + 7]
+    assert survey.forecast(state.maker, state.root).mass[49:52].sum() == pytest.approx(1)
+    assert quantiles(state.book, state.maker, state.root, [0.5]) == [2**49 + 2**39 + 7]

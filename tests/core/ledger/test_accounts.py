@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 
 from core import Market, MarketError
-from core.ledger.journal import undone
-from core.ledger.valuation import holdings, leaderboard, price_history
+from core.ledger.replay import moment_after
+from core.ledger.valuation import leaderboard, price_history, valued_positions
 from core.support.persistent_list import CHUNK, PersistentList
 from tests.reference import state_of
 
@@ -64,7 +64,7 @@ def test_a_refusal_names_the_largest_quantity_that_passes(security, shares):
     subject.trade("60..72", -60)
     with pytest.raises(MarketError) as refusal:
         subject.trade(security, shares)
-    most = int(re.search(r"the most they can (?:buy|sell) is (\d+)$", str(refusal.value))[1])
+    most = int(re.search(r"the most you can (?:buy|sell) is ([\d,]+)$", str(refusal.value))[1].replace(",", ""))
     with pytest.raises(MarketError):
         subject.trade(security, side * (most + 1))
     subject.trade(security, side * most)
@@ -121,11 +121,11 @@ def test_values_are_at_current_prices_and_at_what_selling_would_bring():
         subject.trade(security, shares, trader=trader)
     state = state_of(subject)
     board = leaderboard(state)
-    assert [row.value for row in board] == sorted((row.value for row in board), reverse=True)
+    assert [row.if_sold for row in board] == sorted((row.if_sold for row in board), reverse=True)
     row = next(row for row in board if row.trader == "a")
     marked = float(subject.cash("a")) + 300 * subject.price("70..75") + 200 * subject.price("<65")
     assert row.value / 1e6 == pytest.approx(marked, abs=1e-5)
-    assert next(holdings(state, "a")).if_sold == -subject.quote("<65", -200).cost * 10**6
+    assert next(valued_positions(state, "a")).if_sold == -subject.quote("<65", -200).cost * 10**6
     subject.sell_all("70..75", trader="a")
     subject.sell_all("<65", trader="a")
     assert row.if_sold / 1e6 == pytest.approx(float(subject.cash("a")), abs=1e-5)
@@ -153,7 +153,7 @@ def test_a_void_returns_fees_too_and_undo_reopens_the_market():
     assert (subject.cash(), subject.positions()) == (300 - paid, {"70..75": 100})
     subject.undo()
     assert (subject.cash(), subject.collected, subject.q_max) == (300, 0, 0)
-    assert [type(event).__name__ for event, _ in undone(state_of(subject).journal)] == ["Resolution", "Trade"]
+    assert [type(entry).__name__ for entry in state_of(subject).history.undone()] == ["Resolution", "Trade"]
     with pytest.raises(MarketError, match="nothing to undo"):
         subject.undo()
 
@@ -166,7 +166,7 @@ def test_the_past_is_the_market_as_it_was():
         subject.trade(f"{60 + turn}..{70 + turn}", 50 - 9 * turn, trader="ab"[turn % 2])
     last = state_of(subject)
     for count, then in enumerate(states):
-        past = last.rewound(count)
+        past = moment_after(count, last)
         assert (past.collected, past.cost_function) == (then.collected, pytest.approx(then.cost_function))
         assert {name: a.cash for name, a in past.accounts.items()} == {
             name: a.cash for name, a in then.accounts.items()

@@ -13,7 +13,9 @@ from hypothesis import strategies as st
 from core import Market, MarketError
 from core.kinds.ranges.book import IntervalBook
 from core.ledger.quotes import Pricer
-from core.makers import rates as quadrature
+from core.ledger.replay import moment_after
+from core.makers.clum import quadrature
+from core.makers.rates import DEEPEST
 from tests.reference import Reference, as_sold, mp, random_range, state_of
 
 pytestmark = pytest.mark.usefixtures("either_path")
@@ -78,9 +80,9 @@ def test_a_price_below_the_smallest_float_keeps_its_logarithm():
 
 
 def test_the_quadrature_holds_over_its_whole_range():
-    x = np.geomspace(1, quadrature.LARGEST, 3000).astype(np.int64)
-    decays = quadrature.decays(x, int(x[-1]))
-    assert np.abs((quadrature.decay(1) - decays) @ quadrature.WEIGHTS - np.log(x)).max() < 3e-14
+    x = np.geomspace(1, DEEPEST, 3000).astype(np.int64)
+    decays = quadrature.RATES.decays(x, int(x[-1]))
+    assert np.abs((quadrature.RATES.decay(1) - decays) @ quadrature.WEIGHTS - np.log(x)).max() < 3e-14
     assert np.abs(decays @ quadrature.RECIPROCAL_WEIGHTS * x - 1).max() < 2e-14
 
 
@@ -185,11 +187,11 @@ def test_nothing_that_a_trader_does_visits_all_the_pieces_of_a_large_book(monkey
     market.trade("not 3e13..9e13", spend=100)
     market.trade("callspread(70000000000000, 70000000000020)", -2)
     market.quote("<2e14", to_price=0.4)
-    with pytest.raises(MarketError, match="the most they can sell"):
+    with pytest.raises(MarketError, match="the most you can sell"):
         market.trade(">5e13", -(10**5))
     market.import_trades(tmp_path / "list.csv")
     market.undo()
-    assert state_of(market).rewound(1).cost_function > 0
+    assert moment_after(1, state_of(market)).cost_function > 0
     assert max(visited, default=0) < 100  # Only the trader's own small book.
     summaries = [part.summary for part in state_of(market).book.split(state_of(market).security("1e13..1e14"))]
     assert sum(len(summary.depths) for summary in summaries) < 400

@@ -118,7 +118,7 @@ def test_the_levels_match_brute_force_and_keeping_fewer_only_overstates_the_exce
     monkeypatch.setattr("core.paper.reduction.reduction.WIDEST_BEFORE_ENUMERATING", -1)
     assert dict(whole.levels) == dict(reduction.run().levels) == failed
     monkeypatch.undo()
-    monkeypatch.setattr("core.paper.reduction.reduction.MOST_WORK", 1)
+    monkeypatch.setattr("core.paper.reduction.reduction.MAX_WORK", 1)
     bound = reduction.run()
     assert (bound.is_bound, whole.is_bound, bound.count) == (True, False, whole.count)
     assert whole.excess < bound.excess < 1

@@ -5,12 +5,12 @@ import statistics
 import pytest
 
 from core import Market, MarketError
-from core.paper.search import Decision
+from core.paper.search import Decision, Search
 from tests.reference import as_sold, random_range, state_of
 
 
 def search(market, epsilon=0.01, delta=0.05, seed=1):
-    return state_of(market).search(epsilon=epsilon, delta=delta, seed=seed)
+    return Search.of(state_of(market), epsilon=epsilon, delta=delta, seed=seed)
 
 
 @pytest.mark.parametrize("epsilon", [0.3, 0.01, 0.001, 1e-6])

@@ -9,11 +9,11 @@ from tests.reference import state_of
 def simulated(seed, trades, size=101, **terms):
     state = state_of(Market.over_range(0, size - 1, liquidity=1000, **terms))
     crowd = Crowd(state, seed)
-    return crowd, crowd.run(state, lambda made: made < trades)
+    return crowd, crowd.run(state, trades)
 
 
 def test_the_same_seed_gives_the_same_trades():
-    runs = [[trade[1:] for trade in simulated(seed, 60)[1].trades] for seed in (1, 1, 2)]
+    runs = [[trade.to_row()[2:] for trade in simulated(seed, 60)[1].trades] for seed in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]
     assert all(trader.startswith("Simulated ") for trader, *_ in runs[0])
     assert {lots > 0 for _, _, lots, *_ in runs[0]} == {True, False}
@@ -34,4 +34,4 @@ def test_traders_who_cannot_afford_a_lot_stop():
 
 def test_inventing_names_does_not_keep_penniless_traders_going():
     state = state_of(Market.over_outcomes("a", open=True, liquidity=1000, cash="0.000001"))
-    assert len(Crowd(state, 1).run(state, lambda made: made < 10).additions) < 50
+    assert Crowd(state, 1).run(state, 10).space.size < 50

@@ -9,19 +9,20 @@ from core.kinds.events.elimination import Elimination, Odds
 from core.kinds.events.expression import TRUE, Truths, substituted, truth
 from core.kinds.events.plan import STYLES, Plan, planned
 from core.kinds.events.security import Claim, axes
-from core.makers.book import TooWideError
-from core.makers.summary import Floats, Integers
+from core.makers.rates import Floats, Integers
+from core.makers.sampling import TooWideError
 from core.support.interruption import checkpoint
 from core.support.lazy import lazy
+from core.support.units import Lots
 
 WIDEST = 16
-"""A trade that would take a market past this width, or past `MOST_WORK`, ends its exact pricing."""
-MOST_WORK = 2**20
+"""A trade that would take a market past this width, or past `MAX_WORK`, ends its exact pricing."""
+MAX_WORK = 2**20
 QUERY_WORK = 2**22
 """A question about an exact market gets more room, since it adds its own tally."""
 
 
-class Holdings:
+class SoldFormulas:
     def __init__(self, lots: Mapping[Claim, int], odds: Odds) -> None:
         self.lots, self.odds = lots, odds
 
@@ -37,22 +38,22 @@ class Holdings:
     @lazy
     def is_narrow(self) -> bool:
         plan = self.plan()
-        return plan is not None and plan.width <= WIDEST and plan.work <= MOST_WORK
+        return plan is not None and plan.width <= WIDEST and plan.work <= MAX_WORK
 
     def eliminated(self, query: Claim | None = None) -> Elimination:
         if (plan := self.plan(query)) is None:
             raise TooWideError("the market is too interconnected to work that out exactly")
         return Elimination(plan, self.lots, self.odds)
 
-    def negated(self) -> "Holdings":
-        return Holdings({claim: -lots for claim, lots in self.lots.items()}, self.odds)
+    def negated(self) -> "SoldFormulas":
+        return SoldFormulas({claim: -lots for claim, lots in self.lots.items()}, self.odds)
 
-    def given(self, known: Mapping[int, bool]) -> "Holdings":
+    def given(self, known: Mapping[int, bool]) -> "SoldFormulas":
         left: dict[Claim, int] = {}
         for claim, lots in self.lots.items():
             rest = claim if known.keys().isdisjoint(claim.events) else Claim(substituted(claim.expression, known))
             left[rest] = left.get(rest, 0) + lots
-        return Holdings(left, self.odds)
+        return SoldFormulas(left, self.odds)
 
     def levels(self, happens: Callable[[int], Truths]) -> Integers:
         """In many outcomes at once. Taking the formulas by their last event lets a grid of outcomes grow gradually."""
@@ -62,7 +63,7 @@ class Holdings:
             levels = levels + truth(claim.expression, happens) * self.lots[claim]
         return np.asarray(levels)
 
-    def at(self, outcome: int) -> int:
+    def at(self, outcome: int) -> Lots:
         return int(self.levels(lambda event: np.array(outcome >> event - 1 & 1, bool)))
 
     def enumerated(self, events: Sequence[int], query: Claim | None) -> tuple[Integers, Floats, Truths]:

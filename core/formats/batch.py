@@ -1,0 +1,147 @@
+"""Prices the rows of a file on a market: all of them, or none."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedName, ListedTrade
+from core.formats.numbers import plain_text
+from core.ledger.draft import Draft
+from core.ledger.entries.opening import Opening
+from core.ledger.entry import now
+from core.ledger.orders import NewOutcome, Order, Shares
+from core.ledger.quotes import NothingToTradeError
+from core.ledger.replay import as_one_action, recorded
+from core.ledger.state import State
+from core.ledger.terms import NotWholeLotsError
+from core.ledger.trading import add_outcome, fill, trader_name
+from core.makers.book import Security
+from core.support.errors import FundsError, MarketError, located
+from core.support.interruption import checkpoint
+from core.support.units import MILLION, Lots, exact
+
+
+class Batch(NamedTuple):
+    source: Path
+    fingerprint: str
+    opening: Sequence[ListedTrade]
+    """The starting state at the top of an export."""
+    rows: Sequence[Listed]
+    notes: Sequence[str]
+    options: ImportOptions
+    is_venues: bool
+    """A venue's trade happened once, so it is left out the second time. A list of one's own may be meant again."""
+
+    def draft(self, before: State) -> Draft:
+        before.require_open()
+        with located(str(self.source)):
+            state, as_trades, opening_notes = self._opened(before)
+            rows, repeat_notes = self._without_repeats(before)
+            state, rounding_notes = self._traded(state, [*as_trades, *rows])
+        after = as_one_action(before, state, f"the import of {self._name}", self.fingerprint)
+        return Draft(before, after, self.draft, (*self.notes, *opening_notes, *repeat_notes, *rounding_notes))
+
+    @property
+    def _name(self) -> str:
+        return "".join(letter if letter.isprintable() else "?" for letter in self.source.name)
+
+    def _opened(self, state: State) -> tuple[State, Sequence[ListedTrade], list[str]]:
+        """The state with the file's starting state, or else its rows, to be traded like any others."""
+        if not self.opening:
+            return state, [], []
+        sold = []
+        for row in self.opening:
+            with located(row.place):
+                security = _security(state, row)
+                sold.append((security, state.terms.lots(row.size[0], security)))
+        if not any(state.book_before_trading.add((security, -lots) for security, lots in sold).contents()):
+            return state, [], ["the market already has the file's starting state, so those rows were skipped"]
+        if not state.history.entries and not any(state.opening.contents()):
+            return recorded(state, [Opening(now(), tuple(sold))]), [], []
+        return state, self.opening, [f"the market has already begun, so {OPENING_TRADER!r} trades like anyone else"]
+
+    def _without_repeats(self, state: State) -> tuple[Sequence[Listed], list[str]]:
+        repeats = self._repeats(state)
+        if repeats and self.is_venues:
+            if self.options.follow_prices:  # A row that moved no price left no trade to know it by.
+                repeats = set(range(max(repeats) + 1))
+            note = f"left out {len(repeats):,} that {'has' if len(repeats) == 1 else 'have'} been imported before"
+            return [row for index, row in enumerate(self.rows) if index not in repeats], [note]
+        if any(standing.action.fingerprint == self.fingerprint for standing in state.history.actions):
+            return self.rows, ["this file has been imported before, so its trades will be in the market again"]
+        if repeats:
+            return self.rows, [f"{len(repeats):,} of its trades were made or imported before, and will be there twice"]
+        return self.rows, []
+
+    def _repeats(self, state: State) -> set[int]:
+        """The rows that match a trade of the market's in time, trader, security and any given quantity."""
+        times, repeats = {row.time for row in self.rows}, set()
+        made: dict[tuple[str, str, Hashable], list[Lots]] = defaultdict(list)
+        for trade in state.trades:
+            if trade.time in times:
+                made[trade.time, trade.trader, trade.security.key].append(trade.lots)
+        for index, row in enumerate(self.rows if made else ()):
+            if isinstance(row, ListedTrade) and row.time:
+                with suppress(ValueError):  # No such trade, or a fault in the row, which pricing it will name.
+                    security = _security(state, row)
+                    alike = made[row.time, trader_name(row.trader), security.key]
+                    alike.remove(self._lots(state, security, row.size) if isinstance(row.size, Shares) else min(alike))
+                    repeats.add(index)
+        return repeats
+
+    def _traded(self, state: State, rows: Sequence[Listed]) -> tuple[State, list[str]]:
+        rounded = zeros = repriced = 0
+        for done, row in enumerate(rows):
+            checkpoint(done, len(rows))
+            with located(row.place):
+                if isinstance(row, ListedName):
+                    state = add_outcome(state, NewOutcome(row.name, row.share, row.time))
+                    continue
+                security, size = _security(state, row), row.size
+                if isinstance(size, Shares):
+                    if not (lots := self._lots(state, security, size)):
+                        zeros += 1
+                        continue
+                    size = Shares(state.terms.shares_text(lots))
+                    rounded += self.options.rounds and exact(row.size[0], "") != exact(size.amount, "")
+                try:
+                    offer, state = fill(
+                        state, Order(security, size, row.trader, time=row.time, recorded_cost=row.recorded_cost)
+                    )
+                except NothingToTradeError:  # A recorded price that the market already shows.
+                    continue
+                except FundsError as error:
+                    raise FundsError(f"{error}. A market with no starting cash has unlimited credit") from None
+                repriced += row.recorded_cost not in (None, offer.cost)
+        notes = {
+            f"rounded the shares in {_rows(rounded)} to whole lots": rounded,
+            f"skipped {_rows(zeros)} with zero shares, or less than half a lot": zeros,
+            f"this market charges {_rows(repriced)} something other than the file's cost": repriced,
+        }
+        return state, [note for note, count in notes.items() if count]
+
+    def _lots(self, state: State, security: Security, shares: Shares) -> Lots:
+        try:
+            return state.terms.lots(shares.amount, security)
+        except NotWholeLotsError as error:
+            if not self.options.rounds:
+                remedy = "Rounding (--round) takes every row to whole lots, and skips zeros"
+                raise MarketError(f"{error}. {remedy}", field="round") from None
+        return round(exact(shares.amount, "") * MILLION / (state.terms.lot * security.bundle)) * security.bundle
+
+
+def _security(state: State, row: ListedTrade) -> Security:
+    try:
+        security = state.security(row.security)
+    except MarketError as refusal:
+        try:  # A spreadsheet may have turned the hyphen in a name into a dash.
+            security = state.security(plain_text(row.security))
+        except MarketError:
+            raise refusal from None
+    return state.security(f"!({security.text})") if row.is_against else security
+
+
+def _rows(count: int) -> str:
+    return f"{count:,} row{'s' * (count != 1)}"

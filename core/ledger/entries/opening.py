@@ -1,0 +1,38 @@
+"""An untouched market is given a starting state, as when the export of a market that had one is imported."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.state import State
+from core.makers.book import Security
+from core.support.units import Lots
+
+
+@dataclass(frozen=True, slots=True)
+class Opening(Entry):
+    """No trader holds these shares, and the maker counts as paid for them. It can only be a market's first entry."""
+
+    ROW_KINDS, NOUN = ("opening",), "opening"
+
+    sold: tuple[tuple[Security, Lots], ...]
+
+    @classmethod
+    def apply(cls, state: State, entries: Sequence[Self]) -> State:
+        return replace(State.opened(state.terms, entries[0].sold), created_with=state.created_with)
+
+    @classmethod
+    def revert(cls, state: State, entries: Sequence[Self]) -> State:
+        return State.opened(state.terms)
+
+    def to_row(self) -> Row:
+        return Row("opening", self.time, detail=json.dumps([(security.text, lots) for security, lots in self.sold]))
+
+    @classmethod
+    def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
+        return cls(row.time, tuple((read_security(text), lots) for text, lots in json.loads(row.detail)))
+
+    def describe(self, state: State) -> str:
+        return "the starting state"

@@ -1,0 +1,104 @@
+"""A trader buys from the maker, or sells to it."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from sys import intern
+from typing import Self
+
+from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.state import State
+from core.makers.book import Book, Security
+from core.makers.maker import Root
+from core.makers.sampling import Sampling, WideningBook
+from core.support.units import Lots, Micros
+
+
+@dataclass(frozen=True, slots=True)
+class Trade(Entry):
+    """`lots` and `cost` are negative for a sale. `cost` is the curve's part, without the fee."""
+
+    ROW_KINDS, NOUN = ("trade",), "trade"
+
+    trader: str
+    security: Security
+    lots: Lots
+    cost: Micros
+    fee: Micros
+    price_after: float | None = None
+    """None in a file of format 1, which did not record it."""
+    sampling: Sampling | None = None
+    """On the one trade that took its market past exact pricing."""
+
+    @property
+    def total(self) -> Micros:
+        return self.cost + self.fee
+
+    @classmethod
+    def apply(cls, state: State, entries: Sequence[Self], root: Root | None = None) -> State:
+        """`root` saves solving again, where a quote has found it."""
+        state.require_open()
+        accounts = state.accounts
+        for trader, own in _by_trader(entries).items():
+            accounts = accounts.insert(trader, state.account(trader).after(own))
+        return state.with_book(
+            book_after(state.book, entries),
+            root,
+            collected=state.collected + sum(trade.cost for trade in entries),
+            fees=state.fees + sum(trade.fee for trade in entries),
+            accounts=accounts,
+            trades=state.trades.extended(entries),
+        )
+
+    @classmethod
+    def revert(cls, state: State, entries: Sequence[Self]) -> State:
+        if left := len(state.trades) - len(entries):
+            book = state.book.add((trade.security, -trade.lots) for trade in entries)
+            if isinstance(book, WideningBook) and any(trade.sampling for trade in entries):
+                book = book.sampled(None)
+        else:
+            book = state.book_before_trading
+        accounts = state.accounts
+        for trader, own in _by_trader(entries).items():
+            stays = accounts[trader].trades > len(own)
+            accounts = accounts.insert(trader, accounts[trader].before(own)) if stays else accounts.remove(trader)
+        return state.with_book(
+            book,
+            collected=state.collected - sum(trade.cost for trade in entries),
+            fees=state.fees - sum(trade.fee for trade in entries),
+            accounts=accounts,
+            trades=state.trades.first(left),
+        )
+
+    def to_row(self) -> Row:
+        detail = self.sampling._asdict() if self.sampling else {}
+        if self.price_after is not None:
+            detail["price"] = self.price_after
+        amounts = self.lots, str(self.cost), str(self.fee)
+        return Row(
+            "trade", self.time, self.trader, self.security.text, *amounts, json.dumps(detail) if detail else None
+        )
+
+    @classmethod
+    def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
+        _, time, trader, security, lots, cost, fee, text = row
+        detail = {} if text is None else json.loads(text)
+        price, sampling = detail.pop("price", None), Sampling(**detail) if detail else None
+        return cls(time, intern(trader), read_security(security), lots, int(cost), int(fee), price, sampling)
+
+    def describe(self, state: State) -> str:
+        return f"a trade by {self.trader}: {state.terms.shares_text(self.lots)} of {self.security.text}"
+
+
+def book_after(book: Book, trades: Sequence[Trade]) -> Book:
+    if isinstance(book, WideningBook) and (sampling := next(filter(None, (trade.sampling for trade in trades)), None)):
+        book = book.sampled(sampling)
+    return book.add((trade.security, trade.lots) for trade in trades)
+
+
+def _by_trader(trades: Iterable[Trade]) -> dict[str, list[Trade]]:
+    by_trader = defaultdict(list)
+    for trade in trades:
+        by_trader[trade.trader].append(trade)
+    return by_trader

@@ -1,0 +1,89 @@
+"""One history of entries: the journal, which only grows, and the entries in it that still stand."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from core.ledger.entry import Entry
+from core.support.errors import MarketError
+from core.support.persistent_list import PersistentList
+
+
+class Undo(NamedTuple):
+    """Takes back so many of the latest entries that still stand."""
+
+    time: str
+    size: int = 1
+
+
+class Action(NamedTuple):
+    """Says that the next `size` entries were made together, so that they can be taken back together."""
+
+    time: str
+    size: int
+    name: str
+    """Such as "the import of trades.csv"."""
+    fingerprint: str = ""
+    """Of the file that they came from, to notice it coming again."""
+
+
+JournalRecord = Entry | Undo | Action
+
+
+class StandingAction(NamedTuple):
+    action: Action
+    start: int
+    stop: int
+    """Those of its entries that still stand are `entries[start:stop]`."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class History:
+    journal: PersistentList[JournalRecord] = field(default_factory=PersistentList)
+    entries: PersistentList[Entry] = field(default_factory=PersistentList)
+    actions: PersistentList[StandingAction] = field(default_factory=PersistentList)
+
+    has_undone: bool = False
+
+    @property
+    def last_action(self) -> StandingAction | None:
+        """The one that the latest entry belongs to, if it belongs to any."""
+        return self.actions[-1] if self.actions and self.actions[-1].stop == len(self.entries) else None
+
+    def with_entry(self, entry: Entry) -> "History":
+        return History(self.journal.extended([entry]), self.entries.extended([entry]), self.actions, self.has_undone)
+
+    def with_records(self, records: Sequence[JournalRecord]) -> tuple["History", int]:
+        """Also gives how many of the entries that stood before still do."""
+        kept, actions = len(self.entries), self.actions
+        added: list[Entry] = []
+        for record in records:
+            standing = kept + len(added)
+            if isinstance(record, Undo):
+                if (left := standing - record.size) < 0:
+                    raise MarketError("there is nothing to undo")
+                kept, actions = min(kept, left), _cut(actions, left)
+                del added[left - kept :]
+            elif isinstance(record, Action):
+                actions = actions.extended([StandingAction(record, standing, standing + record.size)])
+            else:
+                added.append(record)
+        has_undone = self.has_undone or Undo in map(type, records)
+        return History(
+            self.journal.extended(records), self.entries.first(kept).extended(added), actions, has_undone
+        ), kept
+
+    def undone(self) -> Iterator[Entry]:
+        """Each entry that was taken back, in the order in which that happened."""
+        standing: list[Entry] = []
+        for record in self.journal:
+            if isinstance(record, Undo):
+                yield from (standing.pop() for _ in range(record.size))
+            elif isinstance(record, Entry):
+                standing.append(record)
+
+
+def _cut(actions: PersistentList[StandingAction], stop: int) -> PersistentList[StandingAction]:
+    while actions and (last := actions[-1]).stop > stop:
+        actions = actions.first(len(actions) - 1).extended([last._replace(stop=stop)] if last.start < stop else [])
+    return actions

@@ -1,0 +1,84 @@
+"""A market's state as a whole, for programs and for people."""
+
+import math
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from core.ledger.results import TradeRecord
+from core.ledger.state import State
+from core.ledger.valuation import prices_after_trades
+from core.support.units import as_decimal, money_text, small_number_text
+
+
+def positions_of(state: State, trader: str) -> dict[str, Decimal]:
+    held = state.account(trader).holdings()
+    return {state.space.spelling(own.security): as_decimal(own.lots * state.terms.lot) for own in held}
+
+
+def trade_records(state: State) -> list[TradeRecord]:
+    return [
+        TradeRecord(
+            datetime.fromisoformat(trade.time),
+            trade.trader,
+            trade.security.text,
+            as_decimal(trade.lots * state.terms.lot),
+            as_decimal(trade.total),
+            as_decimal(trade.fee),
+            price,
+        )
+        for trade, price in zip(state.trades, prices_after_trades(state), strict=True)
+    ]
+
+
+def report_of(state: State) -> dict[str, Any]:
+    settlement = state.settlement
+    return {
+        "outcomes": state.space.size,
+        "trades": len(state.trades),
+        "q_max": as_decimal(state.book.top * state.terms.lot),
+        "s_qmax": state.book.top_count,
+        "cost_function": state.cost_function,
+        "log_gap": state.log_gap,
+        "exact": state.is_exact,
+        "width": state.width,
+        "collected": as_decimal(state.collected),
+        "fees": as_decimal(state.fees),
+        "worst_case_loss": as_decimal(state.worst_case_loss),
+        "status": state.status,
+        "result": state.space.outcome_text(settlement.outcome)
+        if settlement and settlement.outcome is not None
+        else None,
+        "maker_profit": as_decimal(settlement.maker_profit) if settlement else None,
+        "traders": {
+            name: {"cash": as_decimal(state.accounts[name].cash), "positions": positions_of(state, name)}
+            for name in sorted(state.accounts)
+        },
+    }
+
+
+def facts_of(state: State, untitled: str) -> dict[str, str]:
+    """Headings and their text."""
+    terms, book, size = state.terms, state.book, state.space.size
+    peak = "infinitely many" if book.top_count == math.inf else f"{book.top_count:,}"
+    gap = f"{math.exp(state.log_gap):.10g}" if state.log_gap > -700 else small_number_text(state.log_gap)
+    status: str = state.status
+    if state.settlement and state.settlement.outcome is not None:
+        status += f" on {state.space.outcome_text(state.settlement.outcome)}"
+    return {
+        "Market": terms.title or untitled,
+        "Outcomes": f"{'infinite' if size == math.inf else format(size, ',')}: {state.space.describe()}",
+        "Status": status,
+        "Pricing": _pricing(state),
+        "Trades": f"{len(state.trades):,}",
+        "q_max": f"{terms.shares_text(book.top)} on {peak} outcome{'s' * (book.top_count != 1)}",
+        "C(q)": f"{state.cost_function:.13g} = q_max + {gap}" + " (estimate)" * (not state.is_exact),
+        "Collected": money_text(state.collected) + (f" and {money_text(state.fees)} in fees" if state.fees else ""),
+        "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(terms.liquidity)}",
+    }
+
+
+def _pricing(state: State) -> str:
+    if not state.is_exact:
+        return "estimated: the market is too interconnected to price exactly"
+    return "exact" if state.width is None else f"exact, at width {state.width}"

@@ -1,0 +1,81 @@
+"""What the public API answers with. Money and shares are `Decimal`s."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from core.makers.rates import Floats
+
+
+@dataclass(frozen=True)
+class Quote:
+    """The terms of one trade. `shares` and `cost` are negative for a sale, and `cost` includes the fee.
+
+    >>> quote = Market.over_range(0, 1, liquidity=100, fee="1%").quote("0", 100)
+    >>> quote.cost, quote.fee, quote.price, round(quote.price_after, 4)
+    (Decimal('62.421433'), Decimal('0.618034'), 0.5, 0.7236)
+    """
+
+    security: str
+    shares: Decimal
+    cost: Decimal
+    fee: Decimal
+    price: float
+    price_after: float
+    exact: bool = True
+    """False when the prices are estimates. The cost is still exactly what is charged."""
+    error: float = 0.0
+    """How far an estimated price may be from the true one."""
+    cost_error: Decimal = Decimal(0)
+    """How far an estimated cost may be from what exact pricing would charge."""
+    switch_charge: Decimal = Decimal(0)
+    """The part of `fee` that is a one-off charge for ending exact pricing."""
+    log_price: float = field(default=math.nan, repr=False, compare=False)
+    """This and the next are natural logarithms, for prices below the smallest float."""
+    log_price_after: float = field(default=math.nan, repr=False, compare=False)
+    notes: tuple[str, ...] = ()
+    """What a trader should be told beside the figures."""
+
+
+class PriceDetails(NamedTuple):
+    """A price with no quantity. The fields are as in a `Quote`."""
+
+    security: str
+    price: float
+    exact: bool
+    error: float
+    log_price: float
+
+
+class TradeRecord(NamedTuple):
+    """A trade that stands. `shares` and `cost` are negative for a sale, and `cost` includes the fee."""
+
+    time: datetime
+    trader: str
+    security: str
+    shares: Decimal
+    cost: Decimal
+    fee: Decimal
+    price_after: float
+
+
+class Undone(NamedTuple):
+    kind: str
+    """Of the latest entry taken back: "trade", "outcome", "settlement" or "opening"."""
+    description: str
+
+
+class Simulation(NamedTuple):
+    simulated: int
+    """The number of trades made."""
+    result: str
+    """The hidden result, as `resolve` takes it."""
+
+
+class Distribution(NamedTuple):
+    outcomes: NDArray[Any]
+    prices: Floats

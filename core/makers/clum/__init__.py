@@ -1,0 +1,1 @@
+"""The paper's maker, which keeps its expected log wealth constant."""

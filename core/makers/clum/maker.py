@@ -1,0 +1,151 @@
+"""Solves the CLUM invariant for C(q).
+
+Ordinary trades push the gap g = C - q_max far below the smallest float, so the unknown is v = log(g / C0). With
+weight m at the peak, and weights w at depths d below it, the invariant is
+
+    m v  +  sum of w log((g + d) / C0)  =  0
+
+The left side is convex and increasing in v, so Newton's method converges from any start. An error e in the sum moves
+g by at most e C0, which is nothing to a cost. It moves v by e / slope, and on a knife edge the slope is near m, which
+may be 2^-62. Prices there need `solve_precisely`.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from core.makers.clum.quadrature import RATES, RECIPROCAL_WEIGHTS, WEIGHTS
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats, Integers
+from core.makers.summary import Summary
+from core.support.units import Lots
+
+ROUNDING_NOISE = 8 * sys.float_info.epsilon
+SUM_ERROR = 5e-14
+"""Bounds the error of the plain sum: a few roundings of logarithms as large as 36, and the quadrature's own."""
+# The second derivative is at most the first, so a step this small leaves an error below half its square.
+LAST_STEP = 2e-7
+TOLERATED_ERROR = 1e-9
+MAX_PRECISE_LEVELS = 50_000
+MAX_STEPS = 2000
+
+Below = Callable[[float], tuple[float, float, float]]
+"""For a gap: the sum over the outcomes below the peak, its derivative in v, and how far rounding may shake it."""
+
+
+class Clum(Maker):
+    """An outcome's price is proportional to its mass over its reserve, `C - q = gap + depth`."""
+
+    NAME, rates = "clum", RATES
+
+    def __init__(self, liquidity: Fraction) -> None:
+        super().__init__(liquidity)
+        self.log_liquidity = math.log(liquidity)
+        # The tail of a unit mass at depth C0, or at depth 1 if that is more, since the quadrature stops there.
+        self._liquidity_decay = RATES.decay(max(self.liquidity, 1.0))
+
+    def log_weight(self, root: Root, drop: Lots) -> float:
+        if root.gap > 1:
+            return -math.log1p(drop / root.gap)
+        return root.log_gap - math.log(root.gap + drop) if drop else 0.0
+
+    def log_weights(self, root: Root, depths: Floats | Integers, drop: Lots = 0) -> Floats:
+        log_reserve = _log_reserve(root, drop)
+        return log_reserve - np.log(root.gap + drop + depths, out=np.full(len(depths), log_reserve), where=depths > 0)
+
+    def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
+        return _log_reserve(root, drop), RATES.decay(root.gap + drop) * RECIPROCAL_WEIGHTS
+
+    def weigh(self, root: Root, summary: Summary, drop: Lots) -> float:
+        """With no logarithms, since every quote comes through here."""
+        reserve = root.gap + drop
+        below = float(np.reciprocal(summary.depths + reserve).dot(summary.masses))
+        if summary.tail is not None:
+            below += float((RATES.decay(reserve) * summary.tail).dot(RECIPROCAL_WEIGHTS))
+        return summary.peak + reserve * below
+
+    def solve(self, summary: Summary, start: float | None = None) -> Root:
+        depths, tail, mass = summary.depths, summary.tail, summary.mass
+        masses = summary.masses
+        tail_mass = 0.0 if tail is None else tail.item(0)  # The lowest rate is so low that nothing has decayed.
+        offset = (
+            (mass - summary.peak - tail_mass) * self.log_liquidity + tail_mass * min(self.log_liquidity, 0)
+        ) / mass
+
+        def below(gap: float) -> tuple[float, float, float]:
+            reserves = depths + gap
+            logs, inverses = float(masses.dot(np.log(reserves))), float(masses.dot(np.reciprocal(reserves)))
+            if tail is not None:
+                lowered = tail * RATES.decay(gap)
+                logs += float(WEIGHTS.dot(tail_mass * self._liquidity_decay - lowered))
+                inverses += float(RECIPROCAL_WEIGHTS.dot(lowered))
+            return logs / mass - offset, gap * inverses / mass, SUM_ERROR
+
+        return self._newton(summary, below, 0.0, start)
+
+    def solve_precisely(self, summary: Summary, rough: Root) -> Root:
+        """The sum is split into `w log(d / C0)` and `w log(1 + g / d)`.
+
+        The second part keeps its relative accuracy however small g is. The first is a constant, and if its terms above and
+        below C0 cancel, it is added up again in 60 digits.
+        """
+        if summary.tail is not None:  # Its levels were too many to list.
+            return rough._replace(error_bound=0.0)
+        depths, weights, whole = summary.depths, summary.masses / summary.mass, round(self.exact_liquidity)
+        excess = depths - whole - float(self.exact_liquidity - whole)
+        # |log(d / C0)|, in a form that keeps its relative accuracy on both sides of C0.
+        distances = np.log1p(np.abs(excess) / np.minimum(depths, self.liquidity))
+        constant = float(weights.dot(np.copysign(distances, excess)))
+
+        def below(gap: float) -> tuple[float, float, float]:
+            ratios = gap / depths
+            growth = float(weights.dot(np.log1p(ratios)))
+            return (
+                constant + growth,
+                float(weights.dot(ratios / (ratios + 1))),
+                ROUNDING_NOISE * (abs(constant) + growth),
+            )
+
+        root = self._newton(summary, below, ROUNDING_NOISE * float(weights.dot(distances)), rough.log_gap)
+        if root.error_bound and len((levels := summary.merged()).depths) <= MAX_PRECISE_LEVELS:
+            constant = self._exact_constant(levels)
+            root = self._newton(summary, below, 0.0, root.log_gap)
+        return root._replace(error_bound=0.0)
+
+    def _exact_constant(self, levels: Summary) -> float:
+        import mpmath  # Loading it takes longer than most commands do.
+
+        context = mpmath.MPContext()
+        context.dps = 60
+        terms = (
+            mass
+            * context.log(context.mpf(int(depth) * self.exact_liquidity.denominator) / self.exact_liquidity.numerator)
+            for depth, mass in zip(levels.depths.tolist(), levels.masses.tolist(), strict=True)
+        )
+        return float(context.fsum(terms) / levels.mass)
+
+    def _newton(self, summary: Summary, below: Below, bias: float, start: float | None) -> Root:
+        """`bias` is any further error in `below`, one that is the same at every step."""
+        peak = summary.peak / summary.mass
+        v = 0.0 if start is None else min(0.0, start - self.log_liquidity)
+        for _ in range(MAX_STEPS):
+            logs, slope, noise = below(self.liquidity * math.exp(v))
+            slope += peak
+            step = (peak * v + logs) / slope
+            error_bound = (noise - ROUNDING_NOISE * peak * v) / slope
+            is_last = abs(step) <= LAST_STEP + error_bound
+            # A step from below overshoots: by nothing if it is tiny, but a last one made of noise could go anywhere.
+            if not is_last or step >= -LAST_STEP:
+                v = min(0.0, v - step)
+            if is_last:
+                error_bound += bias / slope
+                error_bound *= error_bound > TOLERATED_ERROR * max(1.0, -v)
+                return Root(summary.top, self.liquidity * math.exp(v), v + self.log_liquidity, error_bound)
+        raise AssertionError("Newton's method cannot fail on a convex, increasing function")
+
+
+def _log_reserve(root: Root, drop: Lots) -> float:
+    return math.log(root.gap + drop) if drop else root.log_gap

@@ -1,0 +1,82 @@
+"""The seam between a market maker and everything else. Only a `Maker` knows its utility.
+
+To add one, subclass `Maker` in a file of this folder, and list it in `registry.py`. Quantities here are lots.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from core.makers.book import Book
+from core.makers.rates import Floats, Integers, Rates
+from core.makers.summary import Summary
+from core.support.units import Lots
+
+
+class Root(NamedTuple):
+    """A solved market: its cost function is C = top + gap."""
+
+    top: Lots
+    gap: float
+    """May underflow to 0. Its error is always far below the allowance in `rounding.py`, so costs can rely on it."""
+    log_gap: float
+    error_bound: float = 0.0
+    """On `log_gap`, and so on a price in relative terms. 0 when it is negligible."""
+
+
+class Price(NamedTuple):
+    value: float
+    log: float
+    """The logarithm of the price's size, which stays meaningful when `value` underflows to 0."""
+    error: float | None = None
+    """How far off an estimate may be. None for an exact price."""
+
+
+class Maker(ABC):
+    """It gives its rates, solves a summary, and weighs levels.
+
+    An outcome's price is proportional to its prior mass times the weight of its level. Weights are always relative to
+    some higher level, `drop` lots below the market's peak, so that none overflows or hides the others.
+    """
+
+    NAME: ClassVar[str]
+    rates: Rates
+
+    def __init__(self, liquidity: Fraction) -> None:
+        self.exact_liquidity, self.liquidity = liquidity, float(liquidity)
+
+    @abstractmethod
+    def solve(self, summary: Summary, start: float | None = None) -> Root:
+        """The root for a summary of all the outcomes. A good guess at its `log_gap` saves steps."""
+
+    def solve_precisely(self, summary: Summary, rough: Root) -> Root:
+        """A root with no `error_bound`, from a summary that lists its levels. Needed only where `solve` leaves one."""
+        return rough
+
+    @abstractmethod
+    def log_weight(self, root: Root, drop: Lots) -> float:
+        """The logarithm of the weight of the level `drop` below the peak, relative to the peak's."""
+
+    @abstractmethod
+    def log_weights(self, root: Root, depths: Floats | Integers, drop: Lots = 0) -> Floats:
+        """The same for levels that are `depths` below that one, relative to it."""
+
+    @abstractmethod
+    def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
+        """A tail that hangs from that level weighs `exp(log_scale) * (tail @ weights)`. Gives those two."""
+
+    def weigh(self, root: Root, summary: Summary, drop: Lots) -> float:
+        """The weight of a set of outcomes whose top is `drop` below the peak, relative to a unit mass at its top."""
+        weight = summary.peak + float(np.exp(self.log_weights(root, summary.depths, drop)).dot(summary.masses))
+        if summary.tail is None:
+            return weight
+        log_scale, weights = self.tail_weights(root, drop)
+        return weight + math.exp(log_scale) * float(weights.dot(summary.tail))
+
+    def solve_book(self, book: Book, near: Root | None = None) -> Root:
+        """The root of a whole book, good enough for prices."""
+        root = self.solve(book.summary(), near.log_gap if near else None)
+        return self.solve_precisely(book.summary(explicit=True), root) if root.error_bound else root

@@ -1,0 +1,50 @@
+"""Books that can outgrow exact pricing, and are then priced from a sample of their outcomes."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+from core.makers.book import Book, Part
+from core.support.errors import MarketError
+
+SAMPLES = 2**18
+STANDARD_ERRORS = 4
+"""How many of them a stated error is."""
+
+
+class Sampling(NamedTuple):
+    """What fixes the estimates of a market that has outgrown exact pricing."""
+
+    seed: int
+    liquidity: float
+    """The invariant's right side, in lots: C0, but for the reset that kept C from jumping."""
+
+
+class TooWideError(MarketError):
+    """Exact pricing would take too long."""
+
+
+class WideningBook(Book, ABC):
+    """A book that can outgrow exact pricing."""
+
+    @property
+    @abstractmethod
+    def width(self) -> int | None:
+        """Exact pricing takes about 2^width steps. None once that has been given up."""
+
+    @abstractmethod
+    def is_outgrown(self, security: Any | None = None) -> bool:
+        """Whether it is exact, and too wide to stay so, now or once `security` is bought."""
+
+    @abstractmethod
+    def sampled(self, sampling: Sampling | None) -> "WideningBook":
+        """The same purchases, priced from that sample, or exactly."""
+
+
+class SampledBook(WideningBook):
+    """One that has outgrown it. Its summaries are exact at their peaks, and estimates below."""
+
+    sampling: Sampling
+
+    @abstractmethod
+    def sample(self, security: Any | None) -> list[Part]:
+        """As `split`, over the sample alone."""

@@ -1,0 +1,375 @@
+"""`Market`: the engine as Python programs use it."""
+
+import secrets
+import warnings
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Any, Self
+
+from core.formats.importing import draft_import
+from core.formats.listed import ImportOptions
+from core.formats.rows import new_state, record_row, terms_text, with_rows
+from core.formats.store import Store
+from core.kinds.events.space import EventSpace
+from core.kinds.names.space import NamedSpace
+from core.kinds.odds import Probabilities
+from core.kinds.ranges.space import RangeSpace
+from core.kinds.space import Space
+from core.ledger.entries.resolution import Resolution
+from core.ledger.entry import Row, now
+from core.ledger.history import Undo
+from core.ledger.orders import SIDES, NewOutcome, Order, size_from
+from core.ledger.quotes import Offer
+from core.ledger.replay import recorded
+from core.ledger.results import Quote, Simulation, Undone
+from core.ledger.state import State
+from core.ledger.terms import Terms
+from core.ledger.trading import MAX_ENTRIES, add_outcome, fill, trader_name
+from core.makers.book import Security
+from core.market.view import MarketView, checked_security
+from core.simulation.crowd import Crowd
+from core.support.arguments import (
+    FilePath,
+    checked_choice,
+    checked_count,
+    checked_flag,
+    checked_items,
+    checked_path,
+    checked_seed,
+)
+from core.support.errors import MarketError, MarketWarning, blamed_on, excerpt
+from core.support.text import DEFAULT_TRADER
+from core.support.units import Lots, Number, as_decimal
+
+ROW_ORDERS = {"file": False, "time": True}
+Sold = Iterable[tuple[str, Number]]
+
+
+class Market(MarketView):
+    """A market run by the Constant Log Utility Market Maker. Every refusal is a `MarketError`, and changes nothing.
+
+    Make one with `over_range`, `over_events`, `over_outcomes` or `open`. It lives in memory until `save_as`; from then
+    on each change is on disk before it is confirmed, and may raise `BusyError` or `FileChangedError`. Threads may
+    share one.
+
+    >>> market = Market.over_range(0, 1, liquidity=100)
+    >>> market.trade("0", 100).cost
+    Decimal('61.803399')
+    >>> market
+    <Market 'Untitled': 0 to 1 in steps of 1; open; trades: 1>
+    """
+
+    @classmethod
+    def over_range(
+        cls,
+        low: Number,
+        high: Number,
+        *,
+        liquidity: Number,
+        tick: Number = 1,
+        prior: str = "uniform",
+        lot: Number = 1,
+        fee: Number = 0,
+        cash: Number | None = None,
+        sold: Sold = (),
+        title: str = "",
+        unit: str = "",
+    ) -> Self:
+        """A market on the values from `low` to `high`, however many those are. Raises `MarketError` for bad terms.
+
+        `sold` is a starting state, of shares that no trader holds. Building it is O(k log k).
+
+        >>> Market.over_range(0, "inf", tick=0.01, prior="lognormal:100,0.2", liquidity=5000).s_qmax
+        inf
+        """
+        space = RangeSpace.checked(low, high, tick, prior)
+        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, unit=unit)
+
+    @classmethod
+    def over_events(
+        cls,
+        events: int | str | Iterable[str],
+        *,
+        liquidity: Number,
+        prior: Probabilities = "uniform",
+        lot: Number = 1,
+        fee: Number = 0,
+        cash: Number | None = None,
+        sold: Sold = (),
+        title: str = "",
+    ) -> Self:
+        """As `over_range`, on which of some events happen. A number of them is named x1, x2 and so on.
+
+        >>> Market.over_events(["PA", "MI", "WI"], liquidity=100).price("exactly(2, PA, MI, WI)")
+        0.375
+        """
+        space = EventSpace.checked(events, prior)
+        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title)
+
+    @classmethod
+    def over_outcomes(
+        cls,
+        outcomes: str | Iterable[str],
+        *,
+        liquidity: Number,
+        open: bool = False,
+        prior: Probabilities = "uniform",
+        lot: Number = 1,
+        fee: Number = 0,
+        cash: Number | None = None,
+        sold: Sold = (),
+        title: str = "",
+    ) -> Self:
+        """As `over_range`, on which one of some names wins. An `open` list ends with Other, to split more from.
+
+        >>> Market.over_outcomes(["Alice"], open=True, liquidity=100).price("Other")
+        0.5
+        """
+        space = NamedSpace.checked(outcomes, open, prior)
+        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title)
+
+    @classmethod
+    def _over(cls, space: Space, sold: Sold, **given: Any) -> Self:
+        terms = Terms.checked(space, **given)
+        return cls(Store(State.opened(terms, _purchases(terms, sold))))
+
+    @classmethod
+    def open(cls, path: FilePath) -> Self:
+        """The market in a file. It reads every entry and prices none. Raises `MarketError` for a bad file.
+
+        >>> with Market.over_range(0, 9, liquidity=100) as market:
+        ...     market.save_as("rain.clum")
+        >>> with Market.open("rain.clum") as market:
+        ...     market.status
+        'open'
+        """
+        return cls(Store.open(checked_path(path)))
+
+    def save_as(self, path: FilePath) -> None:
+        """Write the whole market to a new file, and keep it there from now on. Raises `MarketError` if that exists.
+
+        >>> with Market.over_range(0, 9, liquidity=100) as market:
+        ...     market.save_as("rain.clum")
+        """
+        self._store.save_as(checked_path(path))
+
+    def close(self) -> None:
+        """Let go of the file, if there is one. The market can then be read, but a change raises `ClosedError`.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> market.save_as("rain.clum")
+        >>> market.close()
+        """
+        self._store.close()
+
+    def copy(self) -> "Market":
+        """An independent market in memory, with the same history. O(1). Pickling gives the same, in linear time.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> _ = market.copy().trade("3", 5)
+        >>> market.history()
+        []
+        """
+        return Market(Store(self._store.current()))
+
+    def trade(
+        self,
+        security: str,
+        shares: Number | None = None,
+        *,
+        spend: Number | None = None,
+        to_price: Number | None = None,
+        side: str | None = None,
+        trader: str = DEFAULT_TRADER,
+        max_cost: Number | None = None,
+        min_proceeds: Number | None = None,
+    ) -> Quote:
+        """Make the trade that `quote` describes. Selling shares that are not held is a short sale. O(log k).
+
+        Raises `FundsError`, `LimitError` or `ClosedError`, or a plain `MarketError` for a bad security or size.
+
+        >>> market = Market.over_range(0, 1, liquidity=100)
+        >>> market.trade("0", to_price=0.25).shares, market.trade("0", "all", side="buy").shares
+        (Decimal('-115'), Decimal('115'))
+        """
+        size = size_from(shares, spend, to_price, checked_choice(side, SIDES, "side"))
+        return self._fill(Order(checked_security(security), size, trader, max_cost, min_proceeds)).as_quote()
+
+    def sell_all(self, security: str, *, trader: str = DEFAULT_TRADER, min_proceeds: Number | None = None) -> Quote:
+        """Sell a whole position, as `trade` does. Raises `MarketError` if there is none.
+
+        >>> market = Market.over_range(0, 1, liquidity=100)
+        >>> _ = market.trade("0", 100)
+        >>> market.sell_all("0").cost
+        Decimal('-61.803398')
+        """
+        return self.trade(security, "all", side="sell", trader=trader, min_proceeds=min_proceeds)
+
+    def add_outcome(self, name: str, share: Number | None = None) -> None:
+        """Split a name from Other, with that share of its weight. No other price moves. O(1).
+
+        Raises `MarketError` unless the list is open and the name is new.
+
+        >>> market = Market.over_outcomes(["Alice"], open=True, liquidity=100)
+        >>> market.add_outcome("Bob", share=0.25)
+        >>> market.price("Bob")
+        0.125
+        """
+        self._store.commit(lambda state: add_outcome(state, NewOutcome(name, share)))
+
+    def import_trades(
+        self,
+        path: FilePath,
+        *,
+        event: FilePath | None = None,
+        follow_prices: bool = False,
+        trader: str = DEFAULT_TRADER,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        dates: str | None = None,
+        order: str | None = None,
+        round: bool = False,
+    ) -> int:
+        """Make all the trades in a file, or none, and return their number. The options are those of `clum import`.
+
+        It costs a trade for each row, with the file unlocked. Its notes are `MarketWarning`s. A bad row raises what
+        that trade would, with its line.
+
+        >>> _ = Path("list.csv").write_text("security,shares\\n0..4,10\\n7,-2\\n")
+        >>> Market.over_range(0, 9, liquidity=100).import_trades("list.csv")
+        2
+        """
+        options = ImportOptions(
+            None if event is None else checked_path(event),
+            checked_flag(follow_prices, "follow_prices"),
+            trader_name(trader),
+            encoding,
+            decimal,
+            dates,
+            checked_choice(order, ROW_ORDERS, "order"),
+            checked_flag(round, "round"),
+        )
+        draft = draft_import(checked_path(path), options, self._store.current())
+        _warn(draft.notes)  # First, so that a program which makes warnings errors changes nothing.
+        written = self._store.commit_draft(draft)
+        _warn(note for note in written.notes if note not in draft.notes)
+        return written.trades
+
+    def simulate(
+        self, trades: int = 100, *, seed: int | None = None, result: Number | Iterable[str] | None = None
+    ) -> Simulation:
+        """Let simulated traders trade on a hidden `result`, drawn at random if none is given. One seed gives one run.
+
+        All the trades are made or none, with the file unlocked. There are fewer if the traders run out of cash.
+        Raises `ClosedError`, or `MarketError` for a bad argument.
+
+        >>> Market.over_range(55, 95, liquidity=5000).simulate(20, seed=1, result=78)
+        Simulation(simulated=20, result='78')
+        """
+        state, trades, seed = self._store.current(), checked_count(trades, "trades", MAX_ENTRIES), checked_seed(seed)
+        outcome = None if result is None else state.outcome(state.space.result_text(result))
+        crowd = Crowd(state, secrets.randbits(32) if seed is None else seed, outcome)
+        written = self._store.commit_draft(crowd.draft(state, trades))
+        return Simulation(written.trades, written.after.space.report(crowd.result))
+
+    def resolve(self, result: Number | Iterable[str]) -> dict[str, Decimal]:
+        """Settle on a value, a name or the true events, and return what each trader is paid. It visits every position.
+
+        Raises `ClosedError`, or `MarketError` for a result that the market does not have.
+
+        >>> market = Market.over_events(["PA", "MI"], liquidity=100)
+        >>> _ = market.trade("PA & !MI", 10)
+        >>> market.resolve(["PA"])
+        {'you': Decimal('10')}
+        """
+        with blamed_on("result"):
+            text = self._store.state.space.result_text(result)
+        return self._settle(text)
+
+    def void(self) -> dict[str, Decimal]:
+        """Close the market and return every trader to their starting cash. Otherwise it is as `resolve`.
+
+        >>> market = Market.over_range(0, 1, liquidity=100)
+        >>> _ = market.trade("0", 100)
+        >>> market.void()
+        {'you': Decimal('61.803399')}
+        """
+        return self._settle(None)
+
+    def undo(self, *, whole: bool = False) -> Undone:
+        """Take back the last trade, added name or settlement, for about what it cost. The file keeps the record of it.
+
+        With `whole`, take back all of the import or simulation that it was part of. Raises `MarketError` if there is
+        nothing to undo.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> _ = market.trade("3", 5)
+        >>> market.undo()
+        Undone(kind='trade', description='a trade by you: 5 of 3')
+        """
+        is_whole, undone = checked_flag(whole, "whole"), []
+
+        def take_back(state: State) -> State:
+            last = state.history.last_action if is_whole else None
+            after = recorded(state, [Undo(now(), last.stop - last.start if last else 1)])
+            entry = state.history.entries[-1]
+            undone.append(Undone(entry.NOUN, last.action.name if last else entry.describe(state)))
+            return after
+
+        self._store.commit(take_back)
+        return undone[0]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __copy__(self) -> "Market":
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> "Market":
+        return self.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = self._store.current()
+        rows = [tuple(record_row(record)) for record in state.history.journal]
+        return _unpickled, (terms_text(state.terms), list(state.created_with.contents()), rows)
+
+    def _fill(self, order: Order) -> Offer:
+        offers = []
+
+        def filled(state: State) -> State:
+            offer, after = fill(state, order)
+            offers.append(offer)
+            return after
+
+        self._store.commit(filled)
+        return offers[0]
+
+    def _settle(self, result: str | None) -> dict[str, Decimal]:
+        settlement = self._store.commit(lambda state: recorded(state, [Resolution(now(), result)])).settlement
+        assert settlement is not None
+        return {trader: as_decimal(amount) for trader, amount in settlement.payouts.items()}
+
+
+def _purchases(terms: Terms, sold: Sold) -> Iterator[tuple[Security, Lots]]:
+    for index, item in enumerate(checked_items(sold, "sold must list securities with their shares")):
+        try:
+            match item:
+                case (str(text), shares):
+                    security = terms.space.security(text, terms.unit)
+                    yield security, terms.lots(shares, security)
+                case _:
+                    raise MarketError(f"it must be a security and a number of shares, not {excerpt(item)}")
+        except MarketError as error:
+            raise MarketError(f"item {index} of sold: {error}") from None
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, MarketWarning, stacklevel=3)
+
+
+def _unpickled(terms: str, sold: list[tuple[str, Lots]], rows: list[tuple[Any, ...]]) -> Market:
+    return Market(Store(with_rows(new_state(terms, sold), map(Row._make, rows))))

@@ -1,0 +1,281 @@
+"""The half of `Market` that changes nothing."""
+
+import html
+from contextlib import suppress
+from decimal import Decimal
+from os import PathLike
+from typing import Any, TextIO
+
+import numpy as np
+
+from core.formats import spreadsheet
+from core.formats.exporting import market_sheets, trade_rows
+from core.formats.store import Store
+from core.ledger.orders import SIDES, Order, size_from
+from core.ledger.quotes import Pricer
+from core.ledger.report import facts_of, positions_of, report_of, trade_records
+from core.ledger.results import Distribution, PriceDetails, Quote, TradeRecord
+from core.ledger.trading import offer_on, trader_name
+from core.paper.search import Search, SearchResult
+from core.paper.wish import WishEstimate, wish_steps
+from core.support.arguments import FilePath, checked_choice, checked_count, checked_path
+from core.support.errors import MarketError, excerpt
+from core.support.text import DEFAULT_TRADER, aligned
+from core.support.units import Number, as_decimal
+
+MAX_BINS = 100_000
+
+
+class MarketView:
+    """Every answer first takes in what other programs have written, and so may raise `BusyError` or `FileChangedError`.
+
+    Costs are for a book of k pieces (a range, or names). On events each is one elimination: about 2^width steps.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def price(self, security: str) -> float:
+        """What the next sliver of a share costs, per share. O(log k). Raises `MarketError` for a bad security.
+
+        >>> Market.over_range(1, 4, liquidity=100).price("<=3")
+        0.75
+        """
+        return self.price_details(security).price
+
+    def price_details(self, security: str) -> PriceDetails:
+        """As `price`, with the security's tidy spelling, any estimate's error, and the price's logarithm.
+
+        >>> Market.over_range(1, 4, liquidity=100).price_details("not 4")[:4]
+        ('1..3', 0.75, True, 0.0)
+        """
+        state = self._store.current()
+        pricer = Pricer(state, state.security(checked_security(security)))
+        value, log, error = pricer.price
+        return PriceDetails(pricer.security.text, value, pricer.state.is_exact, error or 0.0, log)
+
+    def quote(
+        self,
+        security: str,
+        shares: Number | None = None,
+        *,
+        spend: Number | None = None,
+        to_price: Number | None = None,
+        side: str | None = None,
+        trader: str = DEFAULT_TRADER,
+    ) -> Quote:
+        """The terms for `shares` (negative sells), for cash to `spend`, or for reaching a price. O(log k).
+
+        With a `side` of "buy" or "sell", shares have no sign and may be "all", and a price is reached only that way.
+        Raises `MarketError` for a bad security or size. It does not ask whether the trader can pay.
+
+        >>> Market.over_range(0, 1, liquidity=100).quote("0", spend=10 / 3).shares
+        Decimal('6')
+        """
+        size = size_from(shares, spend, to_price, checked_choice(side, SIDES, "side"))
+        return offer_on(self._store.current(), Order(checked_security(security), size, trader)).as_quote()
+
+    def distribution(self, bins: int = 100) -> Distribution:
+        """The market's forecast as two arrays, `outcomes` and `prices`, ready for `pyplot.bar(*distribution)`.
+
+        A range is cut into at most `bins`, each given by its middle value, in O(bins log k). Names and events are all
+        listed. Raises `MarketError` unless `bins` is from 1 to 100,000.
+
+        >>> [array.tolist() for array in Market.over_range(1, 4, liquidity=100).distribution(bins=2)]
+        [[1.5, 3.5], [0.5, 0.5]]
+        """
+        state, bins = self._store.current(), checked_count(bins, "bins", MAX_BINS)
+        return Distribution(*map(np.array, state.space.distribution(state.book, state.maker, state.root, bins)))
+
+    def cash(self, trader: str = DEFAULT_TRADER) -> Decimal:
+        """A trader's cash, which for a new name is the starting cash. O(1). Raises `MarketError` for a bad name.
+
+        >>> Market.over_range(0, 1, liquidity=100, cash=50).cash()
+        Decimal('50')
+        """
+        return as_decimal(self._store.current().account(trader_name(trader)).cash)
+
+    def positions(self, trader: str = DEFAULT_TRADER) -> dict[str, Decimal]:
+        """Shares by security, negative for a short sale. It sorts them. Raises `MarketError` for a bad name.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> _ = market.trade("<3", -5)
+        >>> market.positions()
+        {'0..2': Decimal('-5')}
+        """
+        return positions_of(self._store.current(), trader_name(trader))
+
+    def traders(self) -> list[str]:
+        """The names of everyone with a trade that stands, sorted.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> _ = market.trade("3", 5, trader="me")
+        >>> market.traders()
+        ['me']
+        """
+        return sorted(self._store.current().accounts)
+
+    def history(self) -> list[TradeRecord]:
+        """The trades that stand, oldest first, as records that pandas takes as they are. Linear in their number.
+
+        >>> market = Market.over_range(0, 1, liquidity=100)
+        >>> _ = market.trade("0", 100)
+        >>> [(trade.trader, trade.cost, round(trade.price_after, 4)) for trade in market.history()]
+        [('you', Decimal('61.803399'), 0.7236)]
+        """
+        return trade_records(self._store.current())
+
+    def report(self) -> dict[str, Any]:
+        """Everything that `clum show --json` prints, as Python values from one moment. It lists every position.
+
+        >>> Market.over_events(3, liquidity=100).report()["outcomes"]
+        8
+        """
+        return report_of(self._store.current())
+
+    def export(self, path: FilePath | TextIO) -> None:
+        """Write the trades as CSV, to a new file or a text stream, or with the results to a new `.xlsx` file.
+
+        A workbook prices every position. Raises `MarketError` if the file exists or cannot be written.
+
+        >>> Market.over_range(0, 1, liquidity=100).export(sys.stdout)
+        time,trader,security,shares,cost,fee,price_after
+        """
+        state = self._store.current()
+        if not isinstance(path, str | PathLike) and hasattr(path, "write") and hasattr(path, "encoding"):
+            spreadsheet.write_csv(trade_rows(state), path)
+        else:
+            spreadsheet.save(market_sheets(state), checked_path(path), overwrite=False)
+
+    def search(self, *, epsilon: Number = 0.01, delta: Number = 0.05, seed: int | None = None) -> SearchResult:
+        """Estimate C(q) as the paper's Algorithms 2 and 3 do: its `estimate`, its `rounds`, and whether `guaranteed`.
+
+        It passes over all the pieces. Raises `MarketError` unless `epsilon` and `delta` are between 0 and 1.
+
+        >>> market = Market.over_range(0, 9, liquidity=100, sold=[("0..4", 100)])
+        >>> abs(market.search(seed=1).estimate / market.cost_function - 1) < 0.02
+        True
+        """
+        return Search.of(self._store.current(), epsilon=epsilon, delta=delta, seed=seed).run()
+
+    def wish(self, security: str, *, repetitions: int | str | None = None, seed: int | None = None) -> WishEstimate:
+        """Estimate a price by the paper's WISH: its `price`, its `repetitions`, and whether `guaranteed`.
+
+        It weighs every outcome of the events involved. Raises `MarketError` unless there are from 1 to 24 of those.
+
+        >>> 0.5 < Market.over_events(3, liquidity=100).wish("x1 | x2", seed=1).price < 1
+        True
+        """
+        state = self._store.current()
+        *_, estimate = wish_steps(state, state.security(checked_security(security)), repetitions, seed)
+        return estimate
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        """The market's `kind` ("range", "events" or "names"), and the arguments that it was made with, but for `sold`.
+
+        >>> terms = Market.over_range(0, 9, liquidity=100).terms
+        >>> terms["kind"], terms["high"], terms["liquidity"], terms["cash"]
+        ('range', '9', Decimal('100'), None)
+        """
+        terms = self._store.state.terms
+        given: dict[str, Any] = terms.space.specification() | terms.specification()
+        return given | {name: given[name] and Decimal(given[name]) for name in ("liquidity", "lot", "fee", "cash")}
+
+    @property
+    def status(self) -> str:
+        """Whether it is "open", "settled" or "void".
+
+        >>> Market.over_range(0, 9, liquidity=100).status
+        'open'
+        """
+        return self._store.current().status
+
+    @property
+    def q_max(self) -> Decimal:
+        """The most shares sold on any one outcome. This and the figures below are O(1).
+
+        >>> Market.over_range(0, 9, liquidity=100, sold=[("0..4", 30)]).q_max
+        Decimal('30')
+        """
+        state = self._store.current()
+        return as_decimal(state.book.top * state.terms.lot)
+
+    @property
+    def s_qmax(self) -> int | float:
+        """How many outcomes have `q_max` shares sold: a whole number, or `math.inf`.
+
+        >>> Market.over_range(0, 9, liquidity=100, sold=[("0..4", 30)]).s_qmax
+        5
+        """
+        return self._store.current().book.top_count
+
+    @property
+    def cost_function(self) -> float:
+        """C(q). A trade costs the amount by which it raises this.
+
+        >>> Market.over_range(0, 9, liquidity=100).cost_function
+        100.0
+        """
+        return self._store.current().cost_function
+
+    @property
+    def log_gap(self) -> float:
+        """log(C(q) - q_max), which stays meaningful when the gap is too small for a float.
+
+        >>> round(Market.over_range(1, 10**6, liquidity=100, sold=[("1", 101)]).log_gap)
+        -9946
+        """
+        return self._store.current().log_gap
+
+    @property
+    def collected(self) -> Decimal:
+        """What the maker has taken in, fees aside.
+
+        >>> Market.over_range(0, 1, liquidity=100, sold=[("0", 100)]).collected
+        Decimal('61.803399')
+        """
+        return as_decimal(self._store.current().collected)
+
+    @property
+    def worst_case_loss(self) -> Decimal:
+        """What the maker loses, fees aside, if an outcome with `q_max` shares comes true.
+
+        >>> Market.over_range(0, 1, liquidity=100, sold=[("0", 100)]).worst_case_loss
+        Decimal('38.196601')
+        """
+        return as_decimal(self._store.current().worst_case_loss)
+
+    @property
+    def exact(self) -> bool:
+        """False once a market on events has outgrown exact pricing, and its prices are estimates.
+
+        >>> Market.over_events(50, liquidity=100).exact
+        True
+        """
+        return self._store.current().is_exact
+
+    def __repr__(self) -> str:
+        facts = self._facts()
+        return f"<Market {facts['Market']!r}: {self._store.state.space.describe()}; {facts['Status']}; trades: {facts['Trades']}>"
+
+    def __str__(self) -> str:
+        return aligned(self._facts())
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        cell = '<{0} style="text-align: left">{1}</{0}>'.format
+        rows = (cell("th", html.escape(name)) + cell("td", html.escape(text)) for name, text in self._facts().items())
+        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+    def _facts(self) -> dict[str, str]:
+        """As last seen if the file cannot be read, since printing must not fail."""
+        with suppress(MarketError):
+            self._store.current()
+        return facts_of(self._store.state, self._store.file.path.name if self._store.file else "Untitled")
+
+
+def checked_security(security: object) -> str:
+    if not isinstance(security, str):
+        raise MarketError(f"a security is written as text, not as {excerpt(security)}", field="security")
+    return security

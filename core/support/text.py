@@ -1,0 +1,41 @@
+"""People's names for things: how they are checked, compared and quoted."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from core.support.errors import MarketError, excerpt
+
+DEFAULT_TRADER = "you"
+LONGEST_NAME = 100
+
+_PLAIN = re.compile(r"[^\W\d]\w*")
+
+
+def one_line(text: str, what: str, field: str) -> str:
+    """A name without its outer spaces. Any text will do, if it is short and on one line."""
+    if not isinstance(text, str):
+        raise MarketError(f"{what} must be text, not {excerpt(text)}", field=field)
+    name = text.strip()
+    if len(name) > LONGEST_NAME:
+        raise MarketError(f"{what} can be at most {LONGEST_NAME} characters long", field=field)
+    if not name.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
+        raise MarketError(f"{what} {excerpt(name)} holds a line break or a control character", field=field)
+    return name
+
+
+def folded(name: str) -> str:
+    """What is left of a name without its case, its spacing, and anything invisible."""
+    if not name.isascii():
+        name = "".join(letter for letter in unicodedata.normalize("NFKC", name) if unicodedata.category(letter) != "Cf")
+    return "".join(name.casefold().split())
+
+
+def quoted(name: str) -> str:
+    return name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"'
+
+
+def aligned(facts: Mapping[str, object]) -> str:
+    """A line for each heading, with the values in a column."""
+    width = max(map(len, facts))
+    return "\n".join(f"{name:{width}}  {value}" for name, value in facts.items())
