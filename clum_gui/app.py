@@ -18,7 +18,7 @@ from clum_gui import sources, theme
 from clum_gui.runtime.failures import Failures
 from clum_gui.runtime.interpreter import tune_interpreter
 from clum_gui.shell.window import PAGES, MainWindow
-from clum_gui.trading.market import Opened
+from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets.screens import keep_on_screen
 from clum_gui.widgets.waiting import Wait
 from core import MarketError
@@ -65,7 +65,7 @@ def wait_until_settled(window: MainWindow, unless: Callable[[], object] = lambda
         quiet_turns = quiet_turns + 1 if window.is_settled else 0
 
 
-def _shown(opened: Opened, settings: QSettings, options: argparse.Namespace) -> MainWindow:
+def _shown(opened: OpenedMarket, settings: QSettings, options: argparse.Namespace) -> MainWindow:
     window = MainWindow(opened, settings, options.theme)
     window.show_page(next(page for page in PAGES if page.lower() == options.page))
     if options.size:
@@ -76,7 +76,7 @@ def _shown(opened: Opened, settings: QSettings, options: argparse.Namespace) -> 
     return window
 
 
-def _save_screenshot(opened: Opened, options: argparse.Namespace, failures: Failures) -> None:
+def _save_screenshot(opened: OpenedMarket, options: argparse.Namespace, failures: Failures) -> None:
     """A window in which something has failed may never settle, and is not worth a picture."""
     with tempfile.TemporaryDirectory() as folder:  # The user's own layout neither shapes it nor is changed by it.
         settings = QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat)
@@ -89,16 +89,16 @@ def _save_screenshot(opened: Opened, options: argparse.Namespace, failures: Fail
         raise MarketError(f"{options.screenshot} could not be written; check that its folder exists")
 
 
-def _source(options: argparse.Namespace) -> Callable[[], Opened]:
+def _source(options: argparse.Namespace) -> Callable[[], OpenedMarket]:
     if options.file:
         return lambda: sources.from_file(options.file)
     return partial(sources.from_demo, options.demo or sources.FIRST_DEMO)
 
 
-def _loaded_in_view(options: argparse.Namespace) -> Opened | None:
+def _loaded_in_view(options: argparse.Namespace) -> OpenedMarket | None:
     """A large market takes seconds to open, and meanwhile there is no window yet. None if the user cancels."""
     theme.apply(options.theme or theme.CHOICES[0])
-    outcomes: list[Opened | MarketError] = []
+    outcomes: list[OpenedMarket | MarketError] = []
     wait, loop = Wait(None, "Opening the market", outcomes.append, cancellable=True), QEventLoop()
     wait.job.refused.connect(outcomes.append)
     wait.finished.connect(loop.quit)
@@ -107,7 +107,7 @@ def _loaded_in_view(options: argparse.Namespace) -> Opened | None:
     wait.job.shut_down()
     if outcomes and isinstance(outcomes[0], MarketError):
         raise outcomes[0]
-    return next((outcome for outcome in outcomes if isinstance(outcome, Opened)), None)
+    return next((outcome for outcome in outcomes if isinstance(outcome, OpenedMarket)), None)
 
 
 def run(arguments: Sequence[str]) -> int:

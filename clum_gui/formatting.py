@@ -4,17 +4,16 @@ import math
 import re
 from datetime import UTC, datetime
 
-from core.kinds.space import Space
-from core.makers.book import Count, Outcome, Security
-from core.makers.maker import Price
-from core.support.units import Micros, cents_text, grouped, money_text, small_number_text
+from core.kinds import Space
+from core.makers import Count, Outcome, Price, Security
+from core.support import Micros, cents_text, group_digits, money_text, small_number_text
 
 MINUS = "−"
 
 
 def shown_number(number: str) -> str:
     """An exact decimal with thousands separators, and a true minus sign."""
-    return grouped(number).replace("-", MINUS)
+    return group_digits(number).replace("-", MINUS)
 
 
 def exact_amount(amount: Micros) -> str:

@@ -8,16 +8,14 @@ from typing import Any
 
 from clum_gui.kinds.registry import kind_of
 from clum_gui.resources import ASSETS
-from clum_gui.trading.market import Opened
+from clum_gui.trading.market import OpenedMarket
 from core import MarketError
-from core.formats.rows import terms_from
-from core.ledger.state import State
-from core.ledger.terms import Terms
-from core.makers.book import Security
+from core.formats import terms_from
+from core.ledger import State, Terms
+from core.makers import Security
 from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd
-from core.support.errors import excerpt
-from core.support.units import Lots
+from core.support import Lots, excerpt
 
 FIRST_DEMO = "weather"
 
@@ -28,15 +26,15 @@ def demos() -> dict[str, dict[str, Any]]:
     return dict(sorted(scenarios.items(), key=lambda entry: entry[1]["place"]))
 
 
-def fresh(terms: Terms) -> Opened:
-    return Opened(HostedMarket.starting_at(State.opened(terms)))
+def fresh(terms: Terms) -> OpenedMarket:
+    return OpenedMarket(HostedMarket.starting_at(State.opened(terms)))
 
 
-def from_file(path: Path) -> Opened:
-    return Opened(HostedMarket.open(path))
+def from_file(path: Path) -> OpenedMarket:
+    return OpenedMarket(HostedMarket.open(path))
 
 
-def from_demo(name: str) -> Opened:
+def from_demo(name: str) -> OpenedMarket:
     scenarios = demos()
     if name not in scenarios:
         raise MarketError(f"there is no demo called {excerpt(name)}; choose from {', '.join(scenarios)}")
@@ -49,4 +47,4 @@ def from_demo(name: str) -> Opened:
     state = State.opened(terms, chain(sold, made_up))
     result = terms.space.outcome(str(scenario["result"])) if "result" in scenario else None
     crowd = Crowd(state, scenario["seed"], result)
-    return Opened(HostedMarket.starting_at(crowd.run(state, scenario["trades"])), crowd, name)
+    return OpenedMarket(HostedMarket.starting_at(crowd.run(state, scenario["trades"])), crowd, name)

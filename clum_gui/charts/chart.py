@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from clum_gui import formatting
-from core.formats.spreadsheet import Sheet
+from core.formats import Sheet
 
 Style = Literal["bars", "line", "level", "dots"]
 

@@ -14,10 +14,9 @@ from clum_gui.formatting import sentence
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import toast_over, wait_for
 from core import MarketError
-from core.formats import spreadsheet
-from core.formats.files import replacing
+from core.formats import Sheet, atomic_write, save_sheets
 
-Data = Callable[[], spreadsheet.Sheet]
+Data = Callable[[], Sheet]
 """A header row, then exact values. A worker reads the rows, so a generator must use only frozen states."""
 
 
@@ -78,12 +77,12 @@ class ExportMenu(QObject):
     def _export_data(self) -> None:
         if self.data is not None:
             sheets = {self._chart.accessibleName(): self.data()}
-            self._save(paths.CSV, lambda path: spreadsheet.save(sheets, path, overwrite=True))
+            self._save(paths.CSV, lambda path: save_sheets(sheets, path, overwrite=True))
 
     def _picture(self) -> images.Artwork:
         QApplication.sendEvent(self._chart, QEvent(QEvent.Type.Leave))  # Takes away whatever follows the mouse.
         keys = [(colour, text) for colour, text in self.legend.entries if colour] if self.legend else []
-        return images.titled(self._artwork(), self._chart.accessibleName(), keys, self.axis_titles)
+        return images.add_titles(self._artwork(), self._chart.accessibleName(), keys, self.axis_titles)
 
     def _save(self, kind: str, write: Callable[[Path], None]) -> None:
         chart = self._chart
@@ -97,5 +96,5 @@ class ExportMenu(QObject):
 
 
 def _write(path: Path, content: bytes) -> None:
-    with replacing(path, overwrite=True) as draft:
+    with atomic_write(path, overwrite=True) as draft:
         draft.write_bytes(content)

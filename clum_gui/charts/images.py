@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QImage, QImageWriter, QPaintDevi
 from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
-from clum_gui.charts.legend import Entries, legend_width, paint_legend
+from clum_gui.charts.legend import LegendItems, legend_width, paint_legend
 from core import MarketError
 
 PNG_DETAIL = 2
@@ -26,7 +26,7 @@ def as_seen(widget: QWidget) -> Artwork:
     return Artwork(widget.size(), lambda painter: QWidget.render(widget, painter, QPoint(), renderFlags=flags))
 
 
-def titled(chart: Artwork, title: str, legend: Entries, axes: tuple[str, str] = ("", "")) -> Artwork:
+def add_titles(chart: Artwork, title: str, legend: LegendItems, axes: tuple[str, str] = ("", "")) -> Artwork:
     """`axes` are the titles of the one across and the one up."""
     font, margin, line = theme.font(bold=True), theme.SPACE, theme.scaled(theme.ROW_HEIGHT)
     title_width = QFontMetrics(font).horizontalAdvance(title) + margin

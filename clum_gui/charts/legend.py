@@ -8,18 +8,18 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from clum_gui import theme
 
-Entries = Sequence[tuple[str, str]]
+LegendItems = Sequence[tuple[str, str]]
 
 SWATCH = 8
 ENTRY_GAP = 12
 
 
 class Legend(QWidget):
-    """Entries that do not fit are dropped from the end. One with no colour is a plain remark."""
+    """Items that do not fit are dropped from the end. One with no colour is a plain remark."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.entries: Entries = ()
+        self.entries: LegendItems = ()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
     def display(self, *entries: tuple[str, str]) -> None:
@@ -36,11 +36,11 @@ class Legend(QWidget):
             paint_legend(painter, self.rect(), self.entries)
 
 
-def legend_width(entries: Entries) -> int:
+def legend_width(entries: LegendItems) -> int:
     return theme.SPACE + sum(sum(_widths(*entry)) + ENTRY_GAP for entry in entries)
 
 
-def paint_legend(painter: QPainter, box: QRect, entries: Entries) -> None:
+def paint_legend(painter: QPainter, box: QRect, entries: LegendItems) -> None:
     left, swatch = box.left() + theme.SPACE, theme.scaled(SWATCH)
     painter.setFont(theme.font(theme.SMALL_SIZE))
     painter.setPen(QColor(theme.colours().muted))

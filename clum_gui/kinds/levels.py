@@ -10,7 +10,7 @@ from clum_gui import formatting
 from clum_gui.charts.chart import Chart, Mark, Series
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
-from core.ledger.state import State
+from core.ledger import State
 from core.paper.search import Searchable
 
 TITLE = "Outcomes by shares sold"
@@ -30,7 +30,7 @@ class LevelsModel(QObject):
 
 
 def _chart(state: State) -> Chart:
-    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).census(
+    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
     gap, per_lot = state.root.gap, state.terms.shares_per_lot

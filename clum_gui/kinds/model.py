@@ -7,9 +7,9 @@ from PySide6.QtCore import QObject, Slot
 
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
-from core.ledger.state import State
-from core.makers.book import Security
-from core.support.units import Lots
+from core.ledger import State
+from core.makers import Security
+from core.support import Lots
 
 
 class Bracket(NamedTuple):

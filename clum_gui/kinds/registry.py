@@ -18,7 +18,7 @@ from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.panel import RangeChartsPanel
 from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.simulation import SimulationModel
-from core.kinds.space import Space
+from core.kinds import Space
 
 
 class Kind(NamedTuple):

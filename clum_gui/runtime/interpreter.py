@@ -5,7 +5,7 @@ import sys
 
 from PySide6.QtCore import QObject, QTimer
 
-from core.support.collector import BULK_OBJECTS
+from core.support import BULK_OBJECTS
 
 # A worker holds the interpreter for this long at a time, and a redraw may have to wait for it many times over.
 SWITCH_SECONDS = 0.0002

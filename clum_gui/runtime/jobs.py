@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, Protocol, cast
 from PySide6.QtCore import QObject, Signal, Slot
 
 from core import MarketError
-from core.ledger.state import State
-from core.support.interruption import Watcher, checkpoint, watched_by
+from core.ledger import State
+from core.support import Watcher, checkpoint, watched_by
 
 Work = Callable[[], Any]
 """It reads only frozen states, and can be cancelled wherever it, or the engine, calls `checkpoint`."""

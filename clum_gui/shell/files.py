@@ -11,7 +11,7 @@ from clum_gui import sources
 from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.import_dialog import ImportDialog
-from clum_gui.trading.market import Opened
+from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for
 
@@ -112,8 +112,8 @@ class Files(QObject):
         box.finished.connect(answered)
         box.open()
 
-    def _load(self, title: str, work: Callable[[], Opened], then: Callable[[], object] = lambda: None) -> None:
-        def adopt(opened: Opened) -> None:
+    def _load(self, title: str, work: Callable[[], OpenedMarket], then: Callable[[], object] = lambda: None) -> None:
+        def adopt(opened: OpenedMarket) -> None:
             self._market.open(opened)
             then()
 

@@ -18,7 +18,7 @@ from clum_gui.trading.settle_dialog import SettleDialog
 from clum_gui.trading.simulation_dialog import SimulationDialog
 from clum_gui.widgets.waiting import message_box
 from core import MarketError
-from core.ledger.results import Undone
+from core.ledger import Undone
 from core.market.hosted import HostedMarket
 
 Keys = QKeySequence.StandardKey

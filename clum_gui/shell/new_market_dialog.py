@@ -16,7 +16,7 @@ from clum_gui.shell.new_market_preview import PRIOR_TITLE, MarketPreview, previe
 from clum_gui.widgets.controls import STRETCH, Field, Label, Segments, column, row
 from clum_gui.widgets.form import FormDialog
 from core import MarketError
-from core.formats.rows import terms_from
+from core.formats import terms_from
 
 
 class NewMarketDialog(FormDialog):

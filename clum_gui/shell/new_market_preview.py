@@ -7,9 +7,7 @@ from clum_gui import formatting
 from clum_gui.charts.chart import Chart, Series
 from clum_gui.kinds.registry import kind_of
 from clum_gui.trading.ticket import usual_lots
-from core.ledger.quotes import Pricer
-from core.ledger.state import State
-from core.ledger.terms import Terms
+from core.ledger import Pricer, State, Terms
 
 EVEN_ENOUGH = 0.3
 PRIOR_TITLE = "Starting prices"

@@ -24,7 +24,7 @@ from clum_gui.shell.menus import Menus
 from clum_gui.shell.shortcuts import ShortcutKeeper
 from clum_gui.shell.tour import Tour
 from clum_gui.shell.wiring import Models
-from clum_gui.trading.market import Opened
+from clum_gui.trading.market import OpenedMarket
 from clum_gui.trading.simulation_panel import SimulationPanel
 from clum_gui.widgets.controls import STRETCH, button, column, named, row
 from clum_gui.widgets.screens import keep_on_screen
@@ -42,7 +42,7 @@ LET_GO_MILLISECONDS = 500
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, opened: Opened, settings: QSettings, look: str | None = None) -> None:
+    def __init__(self, opened: OpenedMarket, settings: QSettings, look: str | None = None) -> None:
         """`look` overrides the saved choice of theme."""
         super().__init__()
         self._settings = settings

@@ -12,7 +12,7 @@ from clum_gui.paper.search.model import SearchModel
 from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.paper.wish.model import WishModel
 from clum_gui.trading.accounts import AccountsModel
-from clum_gui.trading.market import MarketModel, Opened
+from clum_gui.trading.market import MarketModel, OpenedMarket
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.simulation import SimulationModel
 from clum_gui.trading.ticket import TicketModel
@@ -24,7 +24,7 @@ Model = TypeVar("Model", bound=KindModel)
 class Models:
     """A model hears of a change before any that is made after it, so each comes after those that it reads."""
 
-    def __init__(self, opened: Opened, parent: QObject) -> None:
+    def __init__(self, opened: OpenedMarket, parent: QObject) -> None:
         self.market = MarketModel(opened, parent)
         self.ticket = TicketModel(self.market)
         self.board = BoardModel(self.market)

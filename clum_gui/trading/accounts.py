@@ -6,12 +6,9 @@ from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.ticket import TicketModel
-from core.ledger.accounts import Position
-from core.ledger.state import State
-from core.ledger.valuation import Standing, ValuedPosition, leaderboard, value_position
-from core.makers.book import Book
-from core.support.interruption import checkpoint
-from core.support.lazy import lazy
+from core.ledger import Position, Standing, State, ValuedPosition, leaderboard, value_position
+from core.makers import Book
+from core.support import checkpoint, lazy
 
 PRICED_AHEAD = 500
 """On a large book, pricing even the rows in view would hold up the window."""

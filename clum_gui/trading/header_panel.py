@@ -9,8 +9,8 @@ from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import Card, Figure, Line, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import hide_while_presenting
-from core.ledger.state import State
-from core.support.units import small_number_text
+from core.ledger import State
+from core.support import small_number_text
 
 GAUGE_STEPS = 1000
 

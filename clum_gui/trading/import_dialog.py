@@ -16,9 +16,8 @@ from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
-from core.formats.importing import draft_import
-from core.formats.listed import ImportOptions
-from core.ledger.draft import Draft
+from core.formats import ImportOptions, draft_import
+from core.ledger import Draft
 
 DECIMALS = {"Decimal mark: detect": None, "Point: 1,234.5": "point", "Comma: 1.234,5": "comma"}
 DATES = {"Dates: detect": None, "Day first": "day-first", "Month first": "month-first"}

@@ -11,8 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal, Slot
 from clum_gui.formatting import count, sentence
 from clum_gui.runtime.jobs import Job, is_small
 from core import BusyError, FileChangedError, MarketError
-from core.ledger.replay import moment_after
-from core.ledger.state import State
+from core.ledger import State, moment_after
 from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd
 
@@ -25,7 +24,7 @@ Result = TypeVar("Result")
 
 
 @dataclass
-class Opened:
+class OpenedMarket:
     live: HostedMarket
     crowd: Crowd | None = None
     """A demo's simulated traders, ready to carry on."""
@@ -48,7 +47,7 @@ class MarketModel(QObject):
     noticed = Signal(str)
     alarmed = Signal(str)
 
-    def __init__(self, opened: Opened, parent: QObject) -> None:
+    def __init__(self, opened: OpenedMarket, parent: QObject) -> None:
         super().__init__(parent)
         self.source = opened
         self.present = opened.live.snapshot
@@ -104,7 +103,7 @@ class MarketModel(QObject):
         self.opened.emit()
         self.publish()
 
-    def open(self, opened: Opened) -> None:
+    def open(self, opened: OpenedMarket) -> None:
         self._reading.cancel()
         self._travel.cancel()
         self.changing.cancel()

@@ -8,7 +8,7 @@ from clum_gui.widgets.controls import Card, Line, column
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column, money_column
-from core.support.units import as_decimal
+from core.support import as_decimal
 
 
 def _shares(row: PositionRow) -> int:

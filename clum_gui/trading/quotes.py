@@ -10,11 +10,9 @@ from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.market import MarketModel
 from clum_gui.trading.ticket import usual_lots
 from core import MarketError
-from core.ledger.quotes import Pricer
-from core.ledger.state import State
-from core.makers.book import Security
-from core.makers.maker import Price
-from core.support.units import Lots
+from core.ledger import Pricer, State
+from core.makers import Price, Security
+from core.support import Lots
 
 
 class BoardRow(NamedTuple):

@@ -10,9 +10,9 @@ from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column, money_column
 from core import MarketError
-from core.kinds.space import UnlistedError
-from core.ledger.entries.resolution import settled
-from core.support.units import as_decimal
+from core.kinds import UnlistedError
+from core.ledger import settle_on
+from core.support import as_decimal
 
 LONGEST_RESULT = 60_000
 COLUMNS = (
@@ -91,7 +91,7 @@ class SettleDialog(FormDialog):
         self.outcome.setEnabled(not self.void.isChecked())
         self.confirm.setText("Void" if self.void.isChecked() else "Settle")
         try:
-            state = settled(self._market.present, self._chosen())
+            state = settle_on(self._market.present, self._chosen())
         except MarketError:
             self.table.set_rows([])
             self.summary.setText(" ")

@@ -11,9 +11,8 @@ from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.runtime.turns import Turn
 from clum_gui.trading.market import MarketModel
 from core import MarketError
-from core.ledger.draft import Draft
-from core.ledger.state import State
-from core.makers.book import Outcome
+from core.ledger import Draft, State
+from core.makers import Outcome
 from core.simulation.crowd import Crowd
 
 SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
@@ -108,7 +107,7 @@ class SimulationModel(QObject):
     def _commit(self, turn: tuple[State, State]) -> None:
         """A turn is dropped if someone else has traded since it began. A worker waits for the disk."""
         (before, after), live = turn, self.market.live
-        draft = Draft(before, after, redo=_dropped)
+        draft = Draft(before, after, redo=_drop_turn)
         if after is before:
             if self.crowd is not None and self.crowd.is_stuck:
                 self._refuse(MarketError("no simulated trader can afford a trade that they want"))
@@ -147,5 +146,5 @@ class SimulationModel(QObject):
             self.pause()
 
 
-def _dropped(moved: State) -> Draft:
-    return Draft(moved, moved, _dropped)
+def _drop_turn(moved: State) -> Draft:
+    return Draft(moved, moved, _drop_turn)

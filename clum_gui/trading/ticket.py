@@ -11,15 +11,9 @@ from clum_gui.formatting import exact_amount, money
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.market import MarketModel
 from core import LimitError, MarketError
-from core.ledger.orders import Order, Side, size_from
-from core.ledger.quotes import Offer, Pricer
-from core.ledger.state import State
-from core.ledger.trading import check_order, held_as, trader_name
-from core.makers.book import Security
-from core.makers.maker import Price
-from core.support.lazy import lazy
-from core.support.text import DEFAULT_TRADER
-from core.support.units import CENT, Lots, money_text
+from core.ledger import Offer, Order, Pricer, Side, State, check_order, held_as, size_from, trader_name
+from core.makers import Price, Security
+from core.support import CENT, DEFAULT_TRADER, Lots, lazy, money_text
 
 TOLERANCE = Fraction(2, 100)
 """How much worse than its preview an order may be filled, since another program can trade in between."""
@@ -32,7 +26,7 @@ class Mode(Enum):
 
 
 @dataclass(frozen=True)
-class Entries:
+class TicketFields:
     """The ticket's fields, as typed."""
 
     security: str = ""
@@ -56,7 +50,7 @@ class Preview:
     """As much as could be worked out: a security may have a price although its quantity is refused."""
 
     state: State
-    entries: Entries
+    typed: TicketFields
     security: Security | None = None
     price: Price | None = None
     offer: Offer | None = None
@@ -68,27 +62,27 @@ class Preview:
 
     @property
     def held(self) -> int:
-        return self.state.account(self.entries.trader.strip()).held(self.security) if self.security else 0
+        return self.state.account(self.typed.trader.strip()).held(self.security) if self.security else 0
 
     @lazy
     def position(self) -> tuple[Security, int] | None:
         """What is held of the security or, failing that, of what it meant before names were added."""
         if (security := self.security) is None:
             return None
-        trader = self.entries.trader.strip()
+        trader = self.typed.trader.strip()
         security = held_as(self.state, trader, security)
         return (security, held) if (held := self.state.account(trader).held(security)) else None
 
     def guarded_order(self) -> Order:
         """The order as it is sent. With no limit of its own, it may do only a little worse than was previewed."""
-        order, offer = self.entries.order(), self.offer
-        if offer is None or self.entries.limit.strip():
+        order, offer = self.typed.order(), self.offer
+        if offer is None or self.typed.limit.strip():
             return order
-        if self.entries.mode is Mode.SPEND:
+        if self.typed.mode is Mode.SPEND:
             return replace(order, min_lots=math.ceil(offer.lots * (1 - TOLERANCE)))
         cent = min(CENT, max(self.state.terms.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
         worst = math.ceil((offer.total + abs(offer.total) * TOLERANCE) / cent) * cent
-        if self.entries.selling:
+        if self.typed.selling:
             return replace(order, min_proceeds=money_text(-worst))
         return replace(order, max_cost=money_text(worst))
 
@@ -101,9 +95,9 @@ class TicketModel(QObject):
     def __init__(self, market: MarketModel) -> None:
         super().__init__(market)
         self.market = market
-        self.entries = Entries()
+        self.typed = TicketFields()
         self.trader = DEFAULT_TRADER
-        self.preview = Preview(market.state, self.entries)
+        self.preview = Preview(market.state, self.typed)
         self._refusal: MarketError | None = None
         self._awaits_preview = False
         self._job = Job(self)
@@ -112,20 +106,20 @@ class TicketModel(QObject):
         market.changed.connect(self._refresh)
 
     def edit(self, **changes: object) -> None:
-        """Change fields of `Entries`. Each way of sizing an order starts from the order as it stands."""
-        entries = replace(self.entries, **changes)  # type: ignore[arg-type]
-        if entries.selling and entries.mode is Mode.SPEND:
-            entries = replace(entries, mode=Mode.SHARES)
-        if entries.mode is not self.entries.mode and "amount" not in changes:
-            entries = replace(entries, amount=self._equivalent_amount(entries.mode))
-        if entries.selling != self.entries.selling:
-            entries = replace(entries, limit="")
-        if entries == self.entries:
+        """Change fields of `TicketFields`. Each way of sizing an order starts from the order as it stands."""
+        typed = replace(self.typed, **changes)  # type: ignore[arg-type]
+        if typed.selling and typed.mode is Mode.SPEND:
+            typed = replace(typed, mode=Mode.SHARES)
+        if typed.mode is not self.typed.mode and "amount" not in changes:
+            typed = replace(typed, amount=self._equivalent_amount(typed.mode))
+        if typed.selling != self.typed.selling:
+            typed = replace(typed, limit="")
+        if typed == self.typed:
             return
-        if entries.security != self.entries.security:  # Pricing the last one may be taking seconds.
+        if typed.security != self.typed.security:  # Pricing the last one may be taking seconds.
             self._job.cancel()
-        self.entries, self._refusal, self._awaits_preview = entries, None, False
-        self.edited.emit(entries)
+        self.typed, self._refusal, self._awaits_preview = typed, None, False
+        self.edited.emit(typed)
         self._follow_trader()
         self._refresh()
 
@@ -140,8 +134,8 @@ class TicketModel(QObject):
 
     @Slot()
     def submit(self) -> None:
-        """Enter can be pressed before a slow preview is ready. The order then waits for it, to have a cost to keep to."""
-        self._refusal, self._awaits_preview = None, self.preview.entries != self.entries
+        """Enter can be pressed before a slow preview is ready. The order then waits, to have a cost to keep to."""
+        self._refusal, self._awaits_preview = None, self.preview.typed != self.typed
         if self._awaits_preview:
             return
         try:
@@ -159,7 +153,7 @@ class TicketModel(QObject):
 
     def _refuse(self, error: MarketError) -> None:
         """What the preview already explains goes when its cause does. Anything else stays until the next edit."""
-        if isinstance(error, LimitError) and not self.entries.limit.strip():
+        if isinstance(error, LimitError) and not self.typed.limit.strip():
             error = LimitError("the price has just moved; check the new one and try again")
         self._refusal = None if self.preview.error and not self.preview.may_retry else error.without_frames()
         self._refresh()
@@ -169,17 +163,17 @@ class TicketModel(QObject):
         state = self.market.state
         self._job.cancel()
         self._refusal, self._awaits_preview = None, False
-        self.entries = Entries(amount=state.terms.shares_text(usual_lots(state)))
-        self.preview = Preview(state, self.entries)
-        self.edited.emit(self.entries)
+        self.typed = TicketFields(amount=state.terms.shares_text(usual_lots(state)))
+        self.preview = Preview(state, self.typed)
+        self.edited.emit(self.typed)
         self._follow_trader()
 
     @Slot()
     def _refresh(self) -> None:
-        state, entries, is_past = self.market.state, self.entries, self.market.is_past
+        state, typed, is_past = self.market.state, self.typed, self.market.is_past
         # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
-        is_plain = entries.mode is Mode.SHARES and "(" not in entries.security
-        self._job.refresh(lambda: _previewed(state, entries, is_past), instant=is_plain and is_small(state))
+        is_plain = typed.mode is Mode.SHARES and "(" not in typed.security
+        self._job.refresh(lambda: _make_preview(state, typed, is_past), instant=is_plain and is_small(state))
 
     @Slot(object)
     def _show(self, preview: Preview) -> None:
@@ -187,11 +181,11 @@ class TicketModel(QObject):
             preview = replace(preview, error=self._refusal, may_retry=True)
         self.preview = preview
         self.previewed.emit(preview)
-        if self._awaits_preview and preview.entries == self.entries:
+        if self._awaits_preview and preview.typed == self.typed:
             self.submit()
 
     def _follow_trader(self) -> None:
-        if (trader := _known_as(self.entries.trader)) and trader != self.trader:
+        if (trader := _known_as(self.typed.trader)) and trader != self.trader:
             self.trader = trader
             self.trader_changed.emit()
 
@@ -218,13 +212,13 @@ def usual_lots(state: State) -> int:
     return int(10 ** max(0, math.floor(math.log10(min(terms.liquidity, terms.cash or math.inf) / terms.lot / 20))))
 
 
-def _previewed(state: State, entries: Entries, is_past: bool) -> Preview:
-    preview = Preview(state, entries)
+def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
+    preview = Preview(state, typed)
     try:
-        pricer = Pricer(state, state.security(entries.security), _known_as(entries.trader))
+        pricer = Pricer(state, state.security(typed.security), _known_as(typed.trader))
         preview = replace(preview, security=pricer.security, price=pricer.price)
         state.require_open()
-        order = entries.order()
+        order = typed.order()
         offer = pricer.offer(order.size)
         preview = replace(
             preview, price=offer.pricer.price, offer=offer, price_after=offer.price_after, cost_error=offer.cost_error

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import formatting, theme
-from clum_gui.trading.ticket import TOLERANCE, Entries, Mode, Preview, TicketModel, cash_text
+from clum_gui.trading.ticket import TOLERANCE, Mode, Preview, TicketFields, TicketModel, cash_text
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
     STRETCH,
@@ -26,8 +26,8 @@ from clum_gui.widgets.controls import (
 )
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
-from core.ledger.quotes import Offer
-from core.support.text import DEFAULT_TRADER
+from core.ledger import Offer
+from core.support import DEFAULT_TRADER
 
 FACTS = {
     "Price": "The price of one more share, now and after this trade.",
@@ -132,7 +132,7 @@ class TicketPanel(Card):
         for name, field in (("security", self.security), ("amount", self.amount), ("limit", self.limit)):
             field.textEdited.connect(lambda text, name=name: model.edit(**{name: text}))
             field.returnPressed.connect(model.submit)
-        model.edited.connect(self._show_entries)
+        model.edited.connect(self._show_typed)
         model.market.opened.connect(self._follow_kind)
         redraw = Redraw(self, self._draw)
         for signal in (model.previewed, model.market.changing.busy_changed):
@@ -156,22 +156,22 @@ class TicketPanel(Card):
             self._model.submit()
 
     @Slot(object)
-    def _show_entries(self, entries: Entries) -> None:
-        self.side.choose(entries.selling)
-        self.mode.choose(list(Mode).index(entries.mode))
-        self.mode.buttons[list(Mode).index(Mode.SPEND)].setEnabled(not entries.selling)
+    def _show_typed(self, typed: TicketFields) -> None:
+        self.side.choose(typed.selling)
+        self.mode.choose(list(Mode).index(typed.mode))
+        self.mode.buttons[list(Mode).index(Mode.SPEND)].setEnabled(not typed.selling)
         for field, text in (
-            (self.security, entries.security),
-            (self.amount, entries.amount),
-            (self.limit, entries.limit),
+            (self.security, typed.security),
+            (self.amount, typed.amount),
+            (self.limit, typed.limit),
         ):
             field.follow(text)
-        if self.trader.currentText() != entries.trader:
-            self.trader.setEditText(entries.trader)
-        named(self.amount, AMOUNT_NAMES[entries.mode], AMOUNT_NAMES[entries.mode])
-        self.limit_name.setText("Min proceeds" if entries.selling else "Max cost")
+        if self.trader.currentText() != typed.trader:
+            self.trader.setEditText(typed.trader)
+        named(self.amount, AMOUNT_NAMES[typed.mode], AMOUNT_NAMES[typed.mode])
+        self.limit_name.setText("Min proceeds" if typed.selling else "Max cost")
         named(self.limit, self.limit_name.text(), LIMIT_TIP)
-        restyle(self.submit, "role", "sell" if entries.selling else "buy")
+        restyle(self.submit, "role", "sell" if typed.selling else "buy")
 
     @Slot()
     def _close_position(self) -> None:
@@ -192,7 +192,7 @@ class TicketPanel(Card):
         self.caution.setText(_caution(preview))
         self.caution.setVisible(bool(self.caution.text()))
         is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
-        self.submit.setText(CANCEL if is_slow else _restated(preview))
+        self.submit.setText(CANCEL if is_slow else _button_text(preview))
         named(self.submit, self.submit.text(), _exactly(preview.offer) if preview.offer else "")
         self.submit.setEnabled(preview.offer is not None and (preview.error is None or preview.may_retry))
 
@@ -220,15 +220,15 @@ class TicketPanel(Card):
                 self.trader.setEditText(typed)
 
 
-def _restated(preview: Preview) -> str:
+def _button_text(preview: Preview) -> str:
     if (offer := preview.offer) is None:
-        return "Sell" if preview.entries.selling else "Buy"
+        return "Sell" if preview.typed.selling else "Buy"
     verb = "Buy" if offer.lots > 0 else "Sell" if preview.held + offer.lots >= 0 else "Sell short"
     return f"{verb} {formatting.exact_amount(abs(offer.lots) * preview.state.terms.lot)} for {cash_text(offer)}"
 
 
 def _usual_limit(preview: Preview) -> str:
-    if preview.offer is None or preview.entries.limit.strip():
+    if preview.offer is None or preview.typed.limit.strip():
         return ""
     order, tolerance = preview.guarded_order(), f"{float(TOLERANCE):.0%}"
     if order.min_lots:
@@ -273,7 +273,7 @@ def _facts(preview: Preview) -> dict[str, str]:
         preview.price,
         preview.price_after,
     )
-    cash, lot = state.account(preview.entries.trader.strip()).cash, state.terms.lot
+    cash, lot = state.account(preview.typed.trader.strip()).cash, state.terms.lot
     facts = {"Cash": formatting.money(cash)}
     if security is None or price is None:
         return facts

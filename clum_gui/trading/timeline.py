@@ -8,9 +8,8 @@ from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.ticket import TicketModel
-from core.ledger.state import State
-from core.ledger.valuation import price_history
-from core.makers.book import Security
+from core.ledger import State, price_history
+from core.makers import Security
 
 REPLAY_SPEEDS = {"1 a second": 1, "10 a second": 10, "100 a second": 100, "1,000 a second": 1000}
 USUAL_REPLAY_SPEED = "10 a second"

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from clum_gui import formatting
 from clum_gui.widgets.table_model import Column
-from core.ledger.entries.trade import Trade
-from core.ledger.state import State
-from core.support.units import as_decimal
+from core.ledger import State, Trade
+from core.support import as_decimal
 
 
 class TradeRow(NamedTuple):

@@ -8,7 +8,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column, money_column
 from clum_gui.widgets.waiting import Meter
-from core.ledger.valuation import Standing
+from core.ledger import Standing
 
 COLUMNS = (
     Column("#", lambda row: row[0]),

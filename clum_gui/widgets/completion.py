@@ -8,8 +8,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter
 
 from clum_gui.widgets.controls import Field
-from core.kinds.name_list import unquoted
-from core.support.text import folded
+from core.kinds import unquote_name
+from core.support import fold_name
 
 MAX_OFFERED = 13
 _NAME_START = re.compile(r"(?:^|[|&!(,]|\.\.|\b(?:and|or|not)\s)\s*", re.IGNORECASE)
@@ -43,9 +43,9 @@ class CompletingField(Field):
     def _offer(self) -> None:
         before, names = self._before_cursor(), []
         self._start = max(match.end() for match in _NAME_START.finditer(before))
-        if typed := folded(before[self._start :].lstrip("\"'")):
+        if typed := fold_name(before[self._start :].lstrip("\"'")):
             names = self._completions(typed)
-        is_whole = any(folded(unquoted(name)) == typed for name in names)
+        is_whole = any(fold_name(unquote_name(name)) == typed for name in names)
         self._offered.setStringList([] if is_whole else names)
         if names and not is_whole:
             if popup := self.suggestions.popup():

@@ -22,7 +22,7 @@ from clum_gui.widgets import paths
 from clum_gui.widgets.scaling import follow_scale
 from clum_gui.widgets.table_model import Column, Index, Rows, TableModel
 from clum_gui.widgets.waiting import wait_for
-from core.formats import spreadsheet
+from core.formats import save_sheets, write_csv
 
 PADDING = 4
 NARROWEST_TEXT = 96
@@ -110,7 +110,7 @@ class Table(QTableView):
     def copy(self) -> None:
         """The selected rows, or all of them, in the form that spreadsheets paste."""
         text = io.StringIO()
-        spreadsheet.write_csv(self.cells.sheet(self.selected()), text, "\t")
+        write_csv(self.cells.sheet(self.selected()), text, "\t")
         QGuiApplication.clipboard().setText(text.getvalue())
 
     @Slot()
@@ -121,7 +121,7 @@ class Table(QTableView):
             wait_for(
                 self,
                 f"Exporting {path.name}",
-                lambda: spreadsheet.save(sheets, path, overwrite=True),
+                lambda: save_sheets(sheets, path, overwrite=True),
             )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

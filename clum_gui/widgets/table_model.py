@@ -12,9 +12,8 @@ from PySide6.QtGui import QColor
 from clum_gui import theme
 from clum_gui.formatting import money
 from clum_gui.runtime.jobs import Job
-from core.formats.spreadsheet import Cell
-from core.support.interruption import checkpoint
-from core.support.units import as_decimal
+from core.formats import Cell
+from core.support import as_decimal, checkpoint
 
 Index = QModelIndex | QPersistentModelIndex
 INSTANT_ROWS = 50

@@ -14,7 +14,7 @@ from clum_gui.widgets.controls import STRETCH, Label, button, column, named, res
 from core import MarketError
 
 STEPS = 1000
-PATIENCE_MILLISECONDS = 100
+SHOW_AFTER_MILLISECONDS = 100
 NOTICE_MILLISECONDS = 3500
 ALARM_MILLISECONDS = 15_000
 DIALOG_WIDTH = 420
@@ -27,8 +27,8 @@ class Meter(QProgressBar):
         super().__init__()
         named(self, "Progress")
         self.setTextVisible(False)
-        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MILLISECONDS)
-        self._patience.timeout.connect(self.show)
+        self._show_timer = QTimer(self, singleShot=True, interval=SHOW_AFTER_MILLISECONDS)
+        self._show_timer.timeout.connect(self.show)
         job.progressed.connect(self._advance)
         job.busy_changed.connect(self._follow)
         self.hide()
@@ -42,9 +42,9 @@ class Meter(QProgressBar):
     def _follow(self, busy: bool) -> None:
         self.setRange(0, 0)
         if busy:
-            self._patience.start()
+            self._show_timer.start()
         else:
-            self._patience.stop()
+            self._show_timer.stop()
             self.hide()
 
 
@@ -114,8 +114,8 @@ class Wait(QDialog):
         self.setWindowTitle("CLUM")
         self.setWindowModality(Qt.WindowModality.WindowModal)
         self.resize(DIALOG_WIDTH, 14 * theme.SPACE)
-        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MILLISECONDS)
-        self._patience.timeout.connect(self.show)
+        self._show_timer = QTimer(self, singleShot=True, interval=SHOW_AFTER_MILLISECONDS)
+        self._show_timer.timeout.connect(self.show)
 
     def reject(self) -> None:
         if self._cancellable:
@@ -125,9 +125,9 @@ class Wait(QDialog):
     @Slot(bool)
     def _follow(self, busy: bool) -> None:
         if busy:
-            self._patience.start()
+            self._show_timer.start()
         else:
-            self._patience.stop()
+            self._show_timer.stop()
             self.accept()
             self.deleteLater()
 

@@ -7,7 +7,15 @@ from typer import Argument, Option
 
 from core import Market, count_models
 from core.cli.arguments import AsJson, File, SecurityText, Seed
-from core.cli.output import details_text, price_text, print_facts, print_json, print_notes, print_table, progress_bar
+from core.cli.output import (
+    market_price_text,
+    price_text,
+    print_facts,
+    print_json,
+    print_notes,
+    print_table,
+    progress_bar,
+)
 
 
 def search(
@@ -68,7 +76,7 @@ def wish(
     print_facts(
         {
             "WISH's estimate": price_text(estimate.price, estimate.log_price),
-            "Exact price" if market.exact else "The market's price": details_text(market.price_details(security)),
+            "Exact price" if market.exact else "The market's price": market_price_text(market, security),
             "Hashes": f"{estimate.repetitions:,} at each level, over {estimate.events} events",
             "The guarantee": estimate.guarantee,
         }

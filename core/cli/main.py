@@ -15,7 +15,7 @@ from typer.core import TyperCommand
 from core import MarketError, MarketWarning
 from core.cli import demonstrations, markets, trading
 from core.cli.output import print_notes
-from core.support.errors import excerpt
+from core.support import excerpt
 
 REFUSED = 2
 INTERRUPTED = 130

@@ -10,9 +10,8 @@ from typer import Argument, Option
 
 from core import Market, MarketError
 from core.cli.arguments import AsJson, File
-from core.cli.output import details_text, print_facts, print_json, print_notes, print_table, progress_bar
-from core.support.text import DEFAULT_TRADER, quoted
-from core.support.units import millionths, money_text
+from core.cli.output import market_price_text, print_facts, print_json, print_notes, print_table, progress_bar
+from core.support import DEFAULT_TRADER, millionths, money_text, quote_name
 
 POSITIONS_SHOWN = 12
 
@@ -73,10 +72,10 @@ def add_outcome(
         market.add_outcome(name, share)
         added = name.strip()
         if as_json:
-            prices = {"price": market.price(quoted(added)), "other_price": market.price("Other")}
+            prices = {"price": market.price(quote_name(added)), "other_price": market.price("Other")}
             print_json({"name": added, **prices, "outcomes": str(market.report()["outcomes"])})
         else:
-            price, other = (details_text(market.price_details(text)) for text in (quoted(added), "Other"))
+            price, other = (market_price_text(market, text) for text in (quote_name(added), "Other"))
             print_facts({"Added": added, "Its price": price, "Other's price": other})
 
 

@@ -6,10 +6,8 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from core.ledger.results import PriceDetails
-from core.support.interruption import watched_by
-from core.support.text import aligned
-from core.support.units import small_number_text
+from core import Market
+from core.support import align_facts, small_number_text, watched_by
 
 
 def price_text(price: float, log_price: float, error: float | None = None) -> str:
@@ -18,7 +16,8 @@ def price_text(price: float, log_price: float, error: float | None = None) -> st
     return text if error is None else f"{text} (estimate, ± {error:.2g})"
 
 
-def details_text(found: PriceDetails) -> str:
+def market_price_text(market: Market, security: str) -> str:
+    found = market.price_details(security)
     return price_text(found.price, found.log_price, None if found.exact else found.error)
 
 
@@ -28,7 +27,7 @@ def print_json(report: Mapping[str, object]) -> None:
 
 
 def print_facts(facts: Mapping[str, object]) -> None:
-    print(aligned(facts))
+    print(align_facts(facts))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:

@@ -6,8 +6,8 @@ from typer import Argument, Option
 
 from core import Market, MarketError, Quote
 from core.cli.arguments import AsJson, File, SecurityText, SpendCash, TargetPrice, Trader
-from core.cli.output import details_text, price_text, print_facts, print_json, print_notes, progress_bar
-from core.support.text import DEFAULT_TRADER
+from core.cli.output import market_price_text, price_text, print_facts, print_json, print_notes, progress_bar
+from core.support import DEFAULT_TRADER
 
 PRICE_KEYS = ("security", "price", "exact", "error")
 QUOTE_KEYS = (
@@ -47,7 +47,7 @@ def quote(
     if as_json:
         print_json({key: getattr(found, key) for key in PRICE_KEYS})
     else:
-        print_facts({"Security": found.security, "Price": details_text(found)})
+        print_facts({"Security": found.security, "Price": market_price_text(market, security)})
 
 
 def buy(

@@ -13,12 +13,12 @@ from core.ledger.entries.opening import Opening
 from core.ledger.entry import now
 from core.ledger.orders import NewOutcome, Order, Shares
 from core.ledger.quotes import NothingToTradeError
-from core.ledger.replay import as_one_action, recorded
+from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
 from core.ledger.terms import NotWholeLotsError
 from core.ledger.trading import add_outcome, fill, trader_name
 from core.makers.book import Security
-from core.support.errors import FundsError, MarketError, located
+from core.support.errors import FundsError, MarketError, errors_at
 from core.support.interruption import checkpoint
 from core.support.units import MILLION, Lots, exact
 
@@ -36,7 +36,7 @@ class Batch(NamedTuple):
 
     def draft(self, before: State) -> Draft:
         before.require_open()
-        with located(str(self.source)):
+        with errors_at(str(self.source)):
             state, as_trades, opening_notes = self._opened(before)
             rows, repeat_notes = self._without_repeats(before)
             state, rounding_notes = self._traded(state, [*as_trades, *rows])
@@ -53,13 +53,13 @@ class Batch(NamedTuple):
             return state, [], []
         sold = []
         for row in self.opening:
-            with located(row.place):
+            with errors_at(row.place):
                 security = _security(state, row)
                 sold.append((security, state.terms.lots(row.size[0], security)))
         if not any(state.book_before_trading.add((security, -lots) for security, lots in sold).contents()):
             return state, [], ["the market already has the file's starting state, so those rows were skipped"]
         if not state.history.entries and not any(state.opening.contents()):
-            return recorded(state, [Opening(now(), tuple(sold))]), [], []
+            return apply_records(state, [Opening(now(), tuple(sold))]), [], []
         return state, self.opening, [f"the market has already begun, so {OPENING_TRADER!r} trades like anyone else"]
 
     def _without_repeats(self, state: State) -> tuple[Sequence[Listed], list[str]]:
@@ -95,7 +95,7 @@ class Batch(NamedTuple):
         rounded = zeros = repriced = 0
         for done, row in enumerate(rows):
             checkpoint(done, len(rows))
-            with located(row.place):
+            with errors_at(row.place):
                 if isinstance(row, ListedName):
                     state = add_outcome(state, NewOutcome(row.name, row.share, row.time))
                     continue

@@ -22,7 +22,7 @@ def connect(name: str, wait: float = LOCK_WAIT_SECONDS, *, uri: bool = False) ->
     return connection
 
 
-def damaged(path: Path, cause: str) -> MarketError:
+def damage_error(path: Path, cause: str) -> MarketError:
     return MarketError(f"{path} is damaged ({cause}); restore it from a copy")
 
 
@@ -31,7 +31,7 @@ def database_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except UnicodeDecodeError:
-        raise damaged(path, "its text cannot be read") from None
+        raise damage_error(path, "its text cannot be read") from None
     except sqlite3.Error as error:
         name = getattr(error, "sqlite_errorname", "")
         if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
@@ -48,4 +48,4 @@ def database_errors(path: Path) -> Iterator[None]:
             raise MarketError(f"{path} or its folder is read-only; save a copy somewhere else to trade") from None
         if name.startswith("SQLITE_IOERR"):
             raise MarketError(f"the disk failed or is full while using {path}; nothing was saved") from None
-        raise damaged(path, " ".join(str(error).split())[:80]) from None
+        raise damage_error(path, " ".join(str(error).split())[:80]) from None

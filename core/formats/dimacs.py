@@ -6,7 +6,7 @@ from pathlib import Path
 
 from core.formats.files import check_row_count, decode, line_count, memory_errors, read_bytes
 from core.paper.reduction.formula import MAX_CLAUSES, MAX_VARIABLES, Clause, Formula, parse_typed
-from core.support.errors import MarketError, excerpt, located
+from core.support.errors import MarketError, errors_at, excerpt
 
 MAX_LITERALS = 2_500_000
 
@@ -25,7 +25,7 @@ _LOOKS_LIKE_DIMACS = re.compile(r"\n[^\S\n]*+([pP]\s+(?i:[wp]?cnf)\b|[-−]?[0-9
 
 def read_formula_text(path: Path) -> str:
     data = read_bytes(path)
-    with located(str(path)):
+    with errors_at(str(path)):
         try:
             text = decode(data)
         except MarketError:  # Only comments hold anything but ASCII, so their encoding does not matter.
@@ -39,7 +39,7 @@ def read_formula_text(path: Path) -> str:
 
 def read_formula(path: Path) -> Formula:
     text = read_formula_text(path)
-    with located(str(path)):
+    with errors_at(str(path)):
         return parse_formula(text)
 
 
@@ -65,7 +65,7 @@ def parse_dimacs(text: str) -> Formula:
         if _OTHER_QUESTION.match(line):
             notes["the file asks for a weighted or projected count; this is the plain count"] = None
         elif line[:1] in ("p", "P"):
-            with located(f"line {number}"):
+            with errors_at(f"line {number}"):
                 header = _header(line, text, already=header is not None)
         elif line and line[0] not in "cC#":
             if header is None:

@@ -126,7 +126,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 @contextmanager
-def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
+def atomic_write(path: Path, *, overwrite: bool) -> Iterator[Path]:
     """A draft beside `path`, which takes its place in one step if the block succeeds."""
     with file_errors(path):
         if path.is_dir() or (not overwrite and os.path.lexists(path)):

@@ -18,7 +18,7 @@ from core.kinds.space import Space
 from core.ledger.draft import Draft
 from core.ledger.state import State
 from core.support.collector import collector_paused
-from core.support.errors import MarketError, blamed_on, located
+from core.support.errors import MarketError, errors_about, errors_at
 
 _LAYOUT = Layout(
     trade_list.ALIASES | kalshi.ALIASES,
@@ -38,7 +38,7 @@ def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
     data = read_bytes(path)
     brackets = None if options.event is None else _event_brackets(options.event)
     rows: Sequence[Listed]
-    with located(str(path)), memory_errors():
+    with errors_at(str(path)), memory_errors():
         table = _table(data, options.encoding)
         if kalshi.is_kalshi(table.columns) and (brackets or not trade_list.is_trade_list(table.columns)):
             if brackets is None:
@@ -52,7 +52,7 @@ def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
             opening = list(takewhile(_is_opening, rows))
             rows = rows[len(opening) :]
             if options.in_time_order:
-                with blamed_on("order"):
+                with errors_about("order"):
                     rows = by_time(rows)
             elif options.in_time_order is None:
                 notes += _order_note(rows)
@@ -85,9 +85,9 @@ def _order_note(rows: Sequence[Listed]) -> list[str]:
 
 
 def _event_brackets(path: Path) -> dict[str, Bracket]:
-    with blamed_on("event"):
+    with errors_about("event"):
         data = read_bytes(path)
-        with located(str(path)):
+        with errors_at(str(path)):
             return read_brackets(decode(data))
 
 

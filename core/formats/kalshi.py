@@ -16,7 +16,7 @@ from core.formats.tidying import refuse_broken_cells, unread_note, without_total
 from core.kinds.space import Space
 from core.ledger.orders import Shares, ToPrice
 from core.support.collector import collector_paused
-from core.support.errors import MarketError, excerpt, located
+from core.support.errors import MarketError, errors_at, excerpt
 from core.support.units import decimal_text, exact
 
 ALIASES = {
@@ -83,7 +83,7 @@ def read_kalshi_trades(
     seen: set[tuple[str, ...]] = set()
     others = repeats = 0
     for place, record in table.records:
-        with located(place):
+        with errors_at(place):
             ticker = _required(record, "ticker").upper()
             identity = tuple(record.get(name, "") for name in table.columns)
             if ticker not in brackets:

@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from core.formats.database import LOCK_WAIT_SECONDS, connect, damaged, database_errors
-from core.formats.files import file_errors, replacing
+from core.formats.database import LOCK_WAIT_SECONDS, connect, damage_error, database_errors
+from core.formats.files import atomic_write, file_errors
 from core.formats.rows import new_state, record_row, terms_text, with_rows
 from core.ledger.entry import Row
 from core.ledger.history import JournalRecord
@@ -43,7 +43,8 @@ CREATE TABLE events (
 
 _ROWS_AS_TEXT = """
 SELECT CAST(group_concat(text, '') AS BLOB) FROM (
-    SELECT printf('%d|%s|%s|%s|%s|%d|%s|%s|%s|%d|', number, kind, time, trader, subject, lots, cost, fee, detail, checksum)
+    SELECT printf('%d|%s|%s|%s|%s|%d|%s|%s|%s|%d|',
+        number, kind, time, trader, subject, lots, cost, fee, detail, checksum)
     AS text FROM events WHERE number > ? AND number <= ? ORDER BY number
 )
 """
@@ -84,7 +85,7 @@ class MarketFile:
     @staticmethod
     def create(path: Path, state: State, *, overwrite: bool) -> "MarketFile":
         """Write a whole market. The file appears complete, or not at all."""
-        with replacing(path, overwrite=overwrite) as draft:
+        with atomic_write(path, overwrite=overwrite) as draft:
             with database_errors(path), closing(connect(str(draft))) as connection:
                 connection.executescript(f"PRAGMA journal_mode = MEMORY; BEGIN; {_SCHEMA}")
                 terms, opening = terms_text(state.terms), list(state.created_with.contents())
@@ -227,7 +228,7 @@ class MarketFile:
     def _row_count(self) -> int:
         row = self._connection.execute("SELECT events FROM market").fetchone()
         if row is None or not isinstance(row[0], int):
-            raise damaged(self.path, "its count of entries is lost")
+            raise damage_error(self.path, "its count of entries is lost")
         return row[0]
 
     @contextmanager
@@ -248,9 +249,9 @@ class MarketFile:
         except UnavailableError:
             raise
         except MarketError as error:
-            raise damaged(self.path, str(error)) from None
+            raise damage_error(self.path, str(error)) from None
         except (TypeError, ValueError):
-            raise damaged(self.path, "a record cannot be read") from None
+            raise damage_error(self.path, "a record cannot be read") from None
 
     @contextmanager
     def _replacement_errors(self) -> Iterator[None]:

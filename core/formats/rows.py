@@ -11,7 +11,7 @@ from core.kinds.registry import space_from
 from core.ledger.entries.registry import ENTRY_KINDS
 from core.ledger.entry import Entry, Row
 from core.ledger.history import Action, JournalRecord, Undo
-from core.ledger.replay import recorded
+from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.support.errors import MarketError, excerpt
@@ -42,7 +42,7 @@ def record_row(record: JournalRecord) -> Row:
 
 
 def with_rows(state: State, rows: Iterable[Row]) -> State:
-    return recorded(state, list(_records(rows, state)))
+    return apply_records(state, list(_records(rows, state)))
 
 
 def _records(rows: Iterable[Row], state: State) -> Iterator[JournalRecord]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TextIO
 
-from core.formats.files import replacing
+from core.formats.files import atomic_write
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint
 
@@ -24,20 +24,20 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f
 _XML_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF]|005F)_")
 
 
-def guarded(text: str) -> str:
+def escape_formula(text: str) -> str:
     """An apostrophe in front is how spreadsheets are told that a cell is text."""
     return "'" + text if _LOOKS_LIKE_FORMULA.match(text) else text
 
 
-def unguarded(text: str) -> str:
+def unescape_formula(text: str) -> str:
     return text[1:] if text.startswith("'") and _LOOKS_LIKE_FORMULA.match(text) else text
 
 
-def xml_escaped(text: str) -> str:
+def escape_xml(text: str) -> str:
     return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
-def xml_unescaped(text: str) -> str:
+def unescape_xml(text: str) -> str:
     return _XML_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
 
 
@@ -47,13 +47,13 @@ def write_csv(sheet: Sheet, stream: TextIO, separator: str = ",") -> None:
     quoted = csv.writer(stream, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in sheet:
         checkpoint()
-        cells = [guarded(cell) if isinstance(cell, str) else _number_text(cell) for cell in row]
+        cells = [escape_formula(cell) if isinstance(cell, str) else _number_text(cell) for cell in row]
         (quoted if any(";" in cell for cell in cells) else plain).writerow(cells)
 
 
-def save(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> None:
+def save_sheets(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> None:
     """An `.xlsx` file takes every sheet. Any other takes the first, as CSV with the mark that Excel needs for UTF-8."""
-    with replacing(path, overwrite=overwrite) as draft:
+    with atomic_write(path, overwrite=overwrite) as draft:
         if path.suffix.lower() == ".xlsx":
             _save_workbook(sheets, draft)
         else:
@@ -74,7 +74,7 @@ def _save_workbook(sheets: Mapping[str, Sheet], path: Path) -> None:
             value = _number_text(value)  # As a number it would lose its last digits.
         if not isinstance(value, str):
             return value
-        cell = WriteOnlyCell(page, xml_escaped("'" + value if value != unguarded(value) else value))
+        cell = WriteOnlyCell(page, escape_xml("'" + value if value != unescape_formula(value) else value))
         cell.data_type = "s"
         cell.number_format = "@"
         return cell

@@ -7,13 +7,13 @@ from core.formats.dates import TimeReader
 from core.formats.listed import ImportOptions, Listed, ListedName, ListedTrade
 from core.formats.numbers import NumberReader, plain_text
 from core.formats.sides import Direction, direction_of, side_columns
-from core.formats.spreadsheet import unguarded
+from core.formats.spreadsheet import unescape_formula
 from core.formats.tables import Record, Table, Typed
 from core.formats.tidying import refuse_broken_cells, unread_note, without_totals
 from core.kinds.space import Space
 from core.ledger.orders import Shares
-from core.support.errors import MarketError, excerpt, located
-from core.support.text import folded
+from core.support.errors import MarketError, errors_at, excerpt
+from core.support.text import fold_name
 from core.support.units import CURRENCY_SIGNS, Micros, millionths
 
 ALIASES = {
@@ -35,9 +35,9 @@ def is_trade_list(columns: set[str] | frozenset[str]) -> bool:
 def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple[list[Listed], list[str]]:
     """The rows in the file's order, and notes on whatever was not read."""
     has_numbers = space.IS_NUMERIC
-    added = {folded(record.get("new outcome", "")) for _, record in table.records}
+    added = {fold_name(record.get("new outcome", "")) for _, record in table.records}
     table, notes = without_totals(
-        table, ("security", "low", "high"), lambda text: folded(text) in added or _is_security(text, space)
+        table, ("security", "low", "high"), lambda text: fold_name(text) in added or _is_security(text, space)
     )
     sides = {"side": "side"} | {key: table.unknown[key] for key in side_columns(table)}
     refuse_broken_cells(table, table.columns - {"cost", "fee", "price after"} | sides.keys())
@@ -50,18 +50,21 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
     times = TimeReader(map(_time_cell, records), options.dates)
     rows: list[Listed] = []
     for place, record in table.records:
-        with located(place):
+        with errors_at(place):
             time = times.text(_time_cell(record))
             if name := record.get("new outcome"):
                 share = numbers.plain(record.get("part of other", "")) or None
-                rows.append(ListedName(place, time, unguarded(name), share))
+                rows.append(ListedName(place, time, unescape_formula(name), share))
                 if not record["shares"] and not record.get("security"):
                     continue
             security = _security(record, numbers if has_numbers else None)
             sells, against = _direction(record, sides)
             # On the names Yes and No, "No" beside the security No only says it again.
-            is_against = bool(against) and folded(security) != "no"
-            trader, shares = unguarded(record.get("trader", "")) or options.trader, _shares(record, sells, numbers)
+            is_against = bool(against) and fold_name(security) != "no"
+            trader, shares = (
+                unescape_formula(record.get("trader", "")) or options.trader,
+                _shares(record, sells, numbers),
+            )
             rows.append(ListedTrade(place, time, trader, security, shares, is_against, _recorded_cost(record, numbers)))
     if table.columns & {"cost", "fee"} and not table.columns >= {"cost", "fee", "time", "trader"}:
         notes.append("did not read costs or fees, since the market prices each trade itself")
@@ -95,7 +98,7 @@ def _bare(cell: str) -> str:
 
 def _security(record: Record, numbers: NumberReader | None) -> str:
     """With no `numbers` the market has names, which are taken letter for letter."""
-    if not (text := unguarded(record.get("security", ""))):
+    if not (text := unescape_formula(record.get("security", ""))):
         low, high = (record.get(name, "") for name in ("low", "high"))
         if not low and not high:
             raise MarketError("the security is missing")

@@ -9,7 +9,7 @@ from itertools import repeat
 from typing import IO, Any
 
 from core.formats.files import LARGEST_FILE, check_row_count
-from core.formats.spreadsheet import xml_unescaped
+from core.formats.spreadsheet import unescape_xml
 from core.formats.tables import LONGEST_ROW, ROWS_ABOVE_HEADER, Broken, Layout, Rows, Table, Typed, no_header, table_in
 from core.support.errors import MarketError
 
@@ -124,4 +124,4 @@ def _cell_text(cell: Any) -> str:
         return Typed(f"{value:.15g}")  # What the spreadsheet shows: 0.1 + 0.2 is 0.3 there.
     if isinstance(value, date):
         return Typed(value.isoformat())
-    return xml_unescaped(str(value))
+    return unescape_xml(str(value))

@@ -1,1 +1,9 @@
-"""The kinds of market. Each folder has one kind's outcomes, notation and book."""
+"""The kinds of market. Each folder has one kind's outcomes, notation and book. Start at `space.py`.
+
+The names below are all that the window may use without knowing the kind.
+"""
+
+from core.kinds.name_list import Names, unquote_name
+from core.kinds.space import LEAST_WEIGHT, Space, UnlistedError
+
+__all__ = ["LEAST_WEIGHT", "Names", "Space", "UnlistedError", "unquote_name"]

@@ -14,7 +14,7 @@ from core.kinds.grammar import Grammar, Meaning, check_length
 from core.support.arguments import checked_items
 from core.support.errors import MarketError, MarketWarning, excerpt
 from core.support.persistent_list import PersistentList
-from core.support.text import LONGEST_NAME, folded, one_line, quoted
+from core.support.text import LONGEST_NAME, fold_name, one_line, quote_name
 
 MAX_COMPARED = 500
 """An unknown name is compared with at most this many, since each comparison is slow."""
@@ -27,13 +27,13 @@ _NUMBER_IN_NAME = re.compile(r"((?:[$£¥€<>]|(?<=\w )|(?<![\w,])(?=[0-9]+,000
 _IS_WORD, _IS_QUOTED = re.compile(_WORD).fullmatch, re.compile(_QUOTED).fullmatch
 
 
-def unquoted(text: str) -> str:
+def unquote_name(text: str) -> str:
     if not _IS_QUOTED(text):
         return text
     return text[1:-1].replace('""', '"') if text[0] == '"' else text[1:-1]
 
 
-def listed(items: str | Iterable[str], what: str) -> list[str]:
+def split_names(items: str | Iterable[str], what: str) -> list[str]:
     """Names that are already apart, or text that has commas or line breaks between them."""
     if not isinstance(items, str):
         return list(checked_items(items, f"{what} must be a list of names"))
@@ -50,9 +50,9 @@ def note_split_numbers(items: object) -> None:
         warnings.warn(note, MarketWarning, stacklevel=4)
 
 
-def listing(names: Iterable[str]) -> str:
-    """Text that `listed` reads back."""
-    return ", ".join(quoted(name) if "," in name or '"' in name else name for name in names)
+def join_names(names: Iterable[str]) -> str:
+    """Text that `split_names` reads back."""
+    return ", ".join(quote_name(name) if "," in name or '"' in name else name for name in names)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +76,10 @@ class Names:
         return self._names[index]
 
     def find(self, name: str) -> int | None:
-        key = folded(name)
+        key = fold_name(name)
         index = self._places.get(key)
         # `first` leaves the places of the names that it drops.
-        return index if index is not None and index < len(self) and folded(self[index]) == key else None
+        return index if index is not None and index < len(self) and fold_name(self[index]) == key else None
 
     def first(self, count: int) -> "Names":
         return Names(self._names.first(count), self._places)
@@ -88,7 +88,7 @@ class Names:
         added: dict[str, str] = {}
         for text in texts:
             name = one_line(text, "a name", "name")
-            if not (key := folded(name)):
+            if not (key := fold_name(name)):
                 raise MarketError("a name cannot be empty", field="name")
             if taken := added.get(key) or (None if (index := self.find(name)) is None else self[index]):
                 cause = "is listed already" if taken == name else f"differs from {taken!r} only in case or spacing"
@@ -98,18 +98,18 @@ class Names:
         return Names(self._names.extended(added.values()), places)
 
     def beginning(self, start: str, most: int = 12) -> list[str]:
-        key = folded(start)
-        return list(islice((name for name in self if folded(name).startswith(key)), most))
+        key = fold_name(start)
+        return list(islice((name for name in self if fold_name(name).startswith(key)), most))
 
     def unknown(self, name: str, noun: str) -> MarketError:
         """The refusal of a name that is not here, with the nearest that is."""
         if self.looks_like_formula(name):
             return MarketError(f"there is no {noun} called {excerpt(name)}")
-        key, alike = folded(name), iter(self)
+        key, alike = fold_name(name), iter(self)
         if len(self) > MAX_COMPARED:
             start = name.strip()[:2].casefold()
             alike = (other for other in self if other[:2].casefold() == start)
-        by_key = {folded(other): other for other in islice(alike, MAX_COMPARED)}
+        by_key = {fold_name(other): other for other in islice(alike, MAX_COMPARED)}
         nearest = difflib.get_close_matches(key[:LONGEST_NAME], by_key, 1, cutoff=0.4)
         remedy = f"the nearest is {by_key[nearest[0]]!r}" if nearest else f"the names include {self[0]!r}"
         return MarketError(f"there is no {noun} called {excerpt(name)}; {remedy}")
@@ -117,7 +117,7 @@ class Names:
     def looks_like_formula(self, text: str) -> bool:
         """Whether it is some of these names with a connective, or the like, so that no one of them is "the nearest"."""
         parts = _CONNECTIVE.split(text)
-        return len(parts) > 1 and any(self.find(unquoted(part.strip())) is not None for part in parts)
+        return len(parts) > 1 and any(self.find(unquote_name(part.strip())) is not None for part in parts)
 
 
 class NameGrammar(Grammar[Meaning]):
@@ -129,13 +129,13 @@ class NameGrammar(Grammar[Meaning]):
 
     def read(self) -> Meaning:
         if not self.tokens:
-            raise MarketError(f"name a security, such as {quoted(self.names[0])}")
+            raise MarketError(f"name a security, such as {quote_name(self.names[0])}")
         try:
             return self.whole("'|' or '&' between two names")
         except MarketError:
             if self.find(self.text) is None:
                 raise
-        self.tokens, self.next = [quoted(self.text.strip())], 0  # One name with a symbol in it, such as AT&T.
+        self.tokens, self.next = [quote_name(self.text.strip())], 0  # One name with a symbol in it, such as AT&T.
         return self.any(depth=0)
 
     def find(self, name: str) -> int | None:
@@ -146,7 +146,7 @@ class NameGrammar(Grammar[Meaning]):
         words = self._words()
         for count in range(len(words), 0, -1):
             spelled = " ".join(words[:count])
-            if (index := self.find(unquoted(spelled))) is not None:
+            if (index := self.find(unquote_name(spelled))) is not None:
                 self.next += count
                 return index
         return None
@@ -156,7 +156,7 @@ class NameGrammar(Grammar[Meaning]):
         ends = [index for index, word in enumerate(words) if index and word.lower() in ("and", "or")]
         if not words or words[0].lower() in ("and", "or"):
             return self.unexpected(f"the name of an {self._noun}")
-        return self.names.unknown(unquoted(" ".join(words[: min(ends, default=None)])), self._noun)
+        return self.names.unknown(unquote_name(" ".join(words[: min(ends, default=None)])), self._noun)
 
     def _words(self) -> list[str]:
         if _IS_QUOTED(self.peek()):

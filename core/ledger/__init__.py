@@ -1,1 +1,41 @@
-"""What happens to a market of any kind: orders, entries, accounts and settlement."""
+"""What happens to a market of any kind: orders, entries, accounts and settlement. Start at `entry.py`.
+
+The names below are all that the window may use. They read and preview, and none can change a market.
+"""
+
+from core.ledger.accounts import Position
+from core.ledger.draft import Draft
+from core.ledger.entries.resolution import settle_on
+from core.ledger.entries.trade import Trade
+from core.ledger.orders import Order, Side, size_from
+from core.ledger.quotes import Offer, Pricer
+from core.ledger.replay import moment_after
+from core.ledger.results import Undone
+from core.ledger.state import State
+from core.ledger.terms import Terms
+from core.ledger.trading import check_order, held_as, trader_name
+from core.ledger.valuation import Standing, ValuedPosition, leaderboard, price_history, value_position
+
+__all__ = [
+    "Draft",
+    "Offer",
+    "Order",
+    "Position",
+    "Pricer",
+    "Side",
+    "Standing",
+    "State",
+    "Terms",
+    "Trade",
+    "Undone",
+    "ValuedPosition",
+    "check_order",
+    "held_as",
+    "leaderboard",
+    "moment_after",
+    "price_history",
+    "settle_on",
+    "size_from",
+    "trader_name",
+    "value_position",
+]

@@ -1,7 +1,7 @@
 """The seam for things that happen to a market. Each kind of entry applies, reverts, stores and describes itself.
 
-To add a kind, subclass `Entry` in a file of `entries/`, and list it in `entries/registry.py`. Undo, the timeline and the
-market file need nothing more. An entry records what was charged, so replaying it prices nothing.
+To add a kind, subclass `Entry` in a file of `entries/`, and list it in `entries/registry.py`. Undo, the timeline and
+the market file need nothing more. An entry records what was charged, so replaying it prices nothing.
 """
 
 from abc import ABC, abstractmethod

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from core.makers.book import Security
-from core.support.errors import MarketError, blamed_on
+from core.support.errors import MarketError, errors_about
 from core.support.text import DEFAULT_TRADER
 from core.support.units import Lots, Micros, Number, decimal_text, exact
 
@@ -72,7 +72,7 @@ class NewOutcome(NamedTuple):
     time: str | None = None
 
 
-@blamed_on("quantity")
+@errors_about("quantity")
 def size_from(shares: Number | None, spend: Number | None, to_price: Number | None, side: Side | None = None) -> Size:
     """The one size among three optional arguments. With a `side`, shares have no sign, and may be "all"."""
     if sum(size is not None for size in (shares, spend, to_price)) != 1:

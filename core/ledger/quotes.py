@@ -8,14 +8,14 @@ from core.ledger.accounts import Account
 from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
 from core.ledger.results import Quote
 from core.ledger.state import State
-from core.ledger.switching import switch_charge, switched
+from core.ledger.switching import switch_charge, switch_to_estimates
 from core.makers.book import TOO_MANY_LOTS, Security
 from core.makers.maker import Price
 from core.makers.rounding import REPLAY_ALLOWANCES, SOLVER_ALLOWANCE, capped_at_payout, cost_rounded_up, fee_rounded_up
 from core.makers.sampling import Sampling, TooWideError
 from core.support.bisection import largest_passing
 from core.support.errors import MarketError
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 from core.support.units import (
     Lots,
     Micros,
@@ -130,7 +130,7 @@ class Pricer:
             except TooWideError:
                 switching = True
         if switching:
-            state, self.sampling = switched(state)
+            state, self.sampling = switch_to_estimates(state)
             self.curve = state.curve(security)
         self.state = state
         self.price = self.curve.price

@@ -13,7 +13,7 @@ from core.ledger.state import State
 from core.support.errors import MarketError
 
 
-def recorded(state: State, records: Sequence[JournalRecord]) -> State:
+def apply_records(state: State, records: Sequence[JournalRecord]) -> State:
     """The state after `records`. An entry and its undoing cancel first, so the book is rebuilt at most twice."""
     before = state.history.entries
     history, kept = state.history.with_records(records)
@@ -42,7 +42,7 @@ def moment_after(trades: int, present: State, near: State | None = None) -> Stat
         stop += 1
     stop -= stop == len(entries) and present.settlement is not None
     reached = len(start.history.entries)
-    return recorded(start, [Undo(now(), reached - stop)] if stop < reached else entries.between(reached, stop))
+    return apply_records(start, [Undo(now(), reached - stop)] if stop < reached else entries.between(reached, stop))
 
 
 def _applied(state: State, entries: Sequence[Entry]) -> State:

@@ -14,11 +14,11 @@ from core.ledger.terms import Terms
 from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
 from core.makers.curve import Curve, is_within_limit
 from core.makers.maker import Maker, Root
-from core.makers.registry import curve_of, maker_for, switched_to_estimates
+from core.makers.registry import choose_sampling, curve_of, maker_for
 from core.makers.rounding import capped_at_payout, cost_rounded_up
 from core.makers.sampling import SampledBook, WideningBook
 from core.support.collector import collector_paused
-from core.support.errors import ClosedError, MarketError, blamed_on
+from core.support.errors import ClosedError, MarketError, errors_about
 from core.support.persistent_list import PersistentList
 from core.support.units import Lots, Micros
 
@@ -62,7 +62,7 @@ class State:
         maker, empty = terms.maker, terms.space.empty_book(terms.maker.rates)
         book = empty.add(sold)
         if isinstance(book, WideningBook) and book.is_outgrown():
-            book = book.sampled(switched_to_estimates(maker, book, None))
+            book = book.sampled(choose_sampling(maker, book, None))
         if not is_within_limit(book):
             raise MarketError(TOO_MANY_LOTS)
         root = maker_for(maker, book).solve_book(book)
@@ -126,7 +126,7 @@ class State:
             raise
 
     def outcome(self, result: str) -> Outcome:
-        with blamed_on("result"):
+        with errors_about("result"):
             return self.space.outcome(result, self.terms.unit)
 
     def as_written(self, security: Security) -> Security:

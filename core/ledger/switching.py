@@ -9,15 +9,15 @@ import math
 from core.ledger.state import State
 from core.makers.book import Book
 from core.makers.clum.estimates import EstimatingClum
-from core.makers.registry import switched_to_estimates
+from core.makers.registry import choose_sampling
 from core.makers.sampling import SampledBook, Sampling, TooWideError, WideningBook
 from core.support.units import Micros
 
 
-def switched(state: State) -> tuple[State, Sampling]:
+def switch_to_estimates(state: State) -> tuple[State, Sampling]:
     """The same market, priced from a sample."""
     assert isinstance(state.book, WideningBook)
-    sampling = switched_to_estimates(state.maker, state.book, state.root)
+    sampling = choose_sampling(state.maker, state.book, state.root)
     return state.with_book(state.book.sampled(sampling)), sampling
 
 

@@ -7,8 +7,8 @@ from core.kinds.space import Space
 from core.makers.book import MAX_LOTS, Security
 from core.makers.maker import Maker
 from core.makers.registry import maker_from
-from core.support.errors import MarketError, blamed_on, excerpt
-from core.support.lazy import lazy
+from core.support.errors import MarketError, errors_about, excerpt
+from core.support.lazy_attribute import lazy
 from core.support.text import one_line
 from core.support.units import MILLION, Lots, Micros, Number, decimal_text, exact, millionths, money_text, proportion
 
@@ -99,7 +99,7 @@ class Terms:
 
 
 def _positive_amount(value: Number, what: str, field: str, most: int) -> Micros:
-    with blamed_on(field):
+    with errors_about(field):
         amount = millionths(value, what)
         if not 0 < amount <= most * MILLION:
             raise MarketError(f"{what} must be above 0 and at most 1e{len(str(most)) - 1}, not {excerpt(value)}")
@@ -107,7 +107,7 @@ def _positive_amount(value: Number, what: str, field: str, most: int) -> Micros:
 
 
 def _fee_rate(fee: Number) -> Fraction:
-    with blamed_on("fee"):
+    with errors_about("fee"):
         rate = proportion(fee, "the fee")
         if (rate * MILLION).denominator != 1:
             raise MarketError(f"the fee can have at most six decimal places, not {excerpt(fee)}")

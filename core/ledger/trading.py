@@ -12,15 +12,15 @@ from core.ledger.entries.trade import Trade
 from core.ledger.entry import now
 from core.ledger.orders import NewOutcome, Order, Side, WholePosition
 from core.ledger.quotes import Offer, Pricer
-from core.ledger.replay import recorded
+from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.makers.book import TOO_MANY_LOTS, Security
 from core.makers.curve import is_within_limit
 from core.support.arguments import number_or_text
 from core.support.bisection import largest_passing
-from core.support.errors import FundsError, LimitError, MarketError, blamed_on
+from core.support.errors import FundsError, LimitError, MarketError, errors_about
 from core.support.text import DEFAULT_TRADER, one_line
-from core.support.units import cents_text, exact_cash, grouped, money_text
+from core.support.units import cents_text, exact_cash, group_digits, money_text
 
 MAX_ENTRIES = 5_000_000
 
@@ -58,15 +58,15 @@ def fill(state: State, order: Order) -> Fill:
 
 def add_outcome(state: State, outcome: NewOutcome) -> State:
     _check_room(state)
-    with blamed_on("share"):
+    with errors_about("share"):
         share = None if outcome.share is None else number_or_text(outcome.share, "the share")
-    return recorded(state, [Addition(outcome.time or now(), one_line(outcome.name, "the name", "name"), share)])
+    return apply_records(state, [Addition(outcome.time or now(), one_line(outcome.name, "the name", "name"), share)])
 
 
 def check_order(order: Order, offer: Offer) -> None:
     """Refuse an offer that breaks the order's own limit, or that its trader cannot afford."""
     trader = trader_name(order.trader)
-    with blamed_on("limit"):
+    with errors_about("limit"):
         _check_limits(order, offer)
     _check_funds(offer.pricer.state.account(trader), trader, offer)
 
@@ -136,12 +136,16 @@ def _check_limits(order: Order, offer: Offer) -> None:
     """A limit is rounded to a millionth on its strict side, which leaves the same costs inside it."""
     if order.max_cost is not None and offer.total > (most := math.floor(exact_cash(order.max_cost, "the most to pay"))):
         raise LimitError(
-            f"this costs {cents_text(offer.total, up=True)}, above the limit of {grouped(money_text(most))}"
+            f"this costs {cents_text(offer.total, up=True)}, above the limit of {group_digits(money_text(most))}"
         )
     if order.min_proceeds is not None:
         least = math.ceil(exact_cash(order.min_proceeds, "the least to receive"))
         if -offer.total < least:
-            raise LimitError(f"this brings {cents_text(-offer.total)}, below the limit of {grouped(money_text(least))}")
+            raise LimitError(
+                f"this brings {cents_text(-offer.total)}, below the limit of {group_digits(money_text(least))}"
+            )
     if abs(offer.lots) < order.min_lots:
-        bought, wanted = (grouped(offer.pricer.state.terms.shares_text(lots)) for lots in (offer.lots, order.min_lots))
+        bought, wanted = (
+            group_digits(offer.pricer.state.terms.shares_text(lots)) for lots in (offer.lots, order.min_lots)
+        )
         raise LimitError(f"this buys {bought} shares, below the limit of {wanted}")

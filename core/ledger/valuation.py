@@ -8,7 +8,7 @@ from core.ledger.accounts import Account, Position
 from core.ledger.entries.trade import book_after
 from core.ledger.quotes import Pricer, closing_fee
 from core.ledger.state import State
-from core.ledger.switching import switched
+from core.ledger.switching import switch_to_estimates
 from core.makers.book import Security
 from core.makers.maker import Price
 from core.makers.rounding import capped_at_payout, cost_rounded_up, fee_rounded_up
@@ -100,7 +100,7 @@ def _closing_cost(state: State, account: Account, positions: list[Position]) -> 
     try:
         after = state.with_book(state.book.add(sales))
     except TooWideError:  # These positions were cancelling someone else's.
-        state, _ = switched(state)
+        state, _ = switch_to_estimates(state)
         after = state.with_book(state.book.add(sales))
     most_paid = sum(max(payoff * lots // sold.bundle for payoff in sold.payoff_range) for sold, lots in sales)
     cost = capped_at_payout(cost_rounded_up(state.root, after.root, state.maker, terms.lot), most_paid * terms.lot)

@@ -27,7 +27,7 @@ def curve_of(maker: Maker, book: Book, root: Root, security: Security) -> Curve:
     return Curve(maker, book, root, security)
 
 
-def switched_to_estimates(maker: Maker, book: Book, root: Root | None) -> Sampling:
+def choose_sampling(maker: Maker, book: Book, root: Root | None) -> Sampling:
     """The sampling that takes over from exact pricing at `root`, or with no root, from the market's start."""
     assert isinstance(maker, Clum) and isinstance(book, WideningBook)
     return Sampling(SEED, maker.liquidity) if root is None else sampling_for(maker, book, root)

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from core.formats.dimacs import parse_formula, read_formula
 from core.support.arguments import FilePath, checked_path
-from core.support.errors import MarketWarning, located
+from core.support.errors import MarketWarning, errors_at
 from core.support.units import Number, integer_text
 
 
@@ -42,7 +42,7 @@ def count_models(formula: FilePath, *, gamma: Number = 1) -> ModelCount:
 
     is_text = isinstance(formula, str) and bool(re.search(r"[\n|&]|->", formula)) and not os.path.lexists(formula)
     parsed = parse_formula(str(formula)) if is_text else read_formula(checked_path(formula))
-    with nullcontext() if is_text else located(str(formula)):
+    with nullcontext() if is_text else errors_at(str(formula)):
         reduction = Reduction(parsed, gamma)
         stage = reduction.run()
     for note in parsed.notes:

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Self
 
-from core.formats import spreadsheet
 from core.formats.exporting import market_sheets
+from core.formats.spreadsheet import save_sheets
 from core.formats.store import Store
 from core.ledger.draft import Draft
 from core.ledger.orders import Order
@@ -65,7 +65,7 @@ class HostedMarket(Market):
         self._store.save_as(path, overwrite=True)
 
     def export_over(self, path: Path) -> None:
-        spreadsheet.save(market_sheets(self.snapshot), path, overwrite=True)
+        save_sheets(market_sheets(self.snapshot), path, overwrite=True)
 
     def leave_file(self) -> None:
         """Carry on in memory, as when the file has been replaced."""

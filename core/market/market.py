@@ -20,7 +20,7 @@ from core.ledger.entry import Row, now
 from core.ledger.history import Undo
 from core.ledger.orders import SIDES, NewOutcome, Order, size_from
 from core.ledger.quotes import Offer
-from core.ledger.replay import recorded
+from core.ledger.replay import apply_records
 from core.ledger.results import Quote, Simulation, Undone
 from core.ledger.state import State
 from core.ledger.terms import Terms
@@ -37,7 +37,7 @@ from core.support.arguments import (
     checked_path,
     checked_seed,
 )
-from core.support.errors import MarketError, MarketWarning, blamed_on, excerpt
+from core.support.errors import MarketError, MarketWarning, errors_about, excerpt
 from core.support.text import DEFAULT_TRADER
 from core.support.units import Lots, Number, as_decimal
 
@@ -282,7 +282,7 @@ class Market(MarketView):
         >>> market.resolve(["PA"])
         {'you': Decimal('10')}
         """
-        with blamed_on("result"):
+        with errors_about("result"):
             text = self._store.state.space.result_text(result)
         return self._settle(text)
 
@@ -311,7 +311,7 @@ class Market(MarketView):
 
         def take_back(state: State) -> State:
             last = state.history.last_action if is_whole else None
-            after = recorded(state, [Undo(now(), last.stop - last.start if last else 1)])
+            after = apply_records(state, [Undo(now(), last.stop - last.start if last else 1)])
             entry = state.history.entries[-1]
             undone.append(Undone(entry.NOUN, last.action.name if last else entry.describe(state)))
             return after
@@ -348,7 +348,7 @@ class Market(MarketView):
         return offers[0]
 
     def _settle(self, result: str | None) -> dict[str, Decimal]:
-        settlement = self._store.commit(lambda state: recorded(state, [Resolution(now(), result)])).settlement
+        settlement = self._store.commit(lambda state: apply_records(state, [Resolution(now(), result)])).settlement
         assert settlement is not None
         return {trader: as_decimal(amount) for trader, amount in settlement.payouts.items()}
 

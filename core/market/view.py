@@ -8,8 +8,8 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from core.formats import spreadsheet
 from core.formats.exporting import market_sheets, trade_rows
+from core.formats.spreadsheet import save_sheets, write_csv
 from core.formats.store import Store
 from core.ledger.orders import SIDES, Order, size_from
 from core.ledger.quotes import Pricer
@@ -20,7 +20,7 @@ from core.paper.search import Search, SearchResult
 from core.paper.wish import WishEstimate, wish_steps
 from core.support.arguments import FilePath, checked_choice, checked_count, checked_path
 from core.support.errors import MarketError, excerpt
-from core.support.text import DEFAULT_TRADER, aligned
+from core.support.text import DEFAULT_TRADER, align_facts
 from core.support.units import Number, as_decimal
 
 MAX_BINS = 100_000
@@ -143,9 +143,9 @@ class MarketView:
         """
         state = self._store.current()
         if not isinstance(path, str | PathLike) and hasattr(path, "write") and hasattr(path, "encoding"):
-            spreadsheet.write_csv(trade_rows(state), path)
+            write_csv(trade_rows(state), path)
         else:
-            spreadsheet.save(market_sheets(state), checked_path(path), overwrite=False)
+            save_sheets(market_sheets(state), checked_path(path), overwrite=False)
 
     def search(self, *, epsilon: Number = 0.01, delta: Number = 0.05, seed: int | None = None) -> SearchResult:
         """Estimate C(q) as the paper's Algorithms 2 and 3 do: its `estimate`, its `rounds`, and whether `guaranteed`.
@@ -256,11 +256,11 @@ class MarketView:
         return self._store.current().is_exact
 
     def __repr__(self) -> str:
-        facts = self._facts()
-        return f"<Market {facts['Market']!r}: {self._store.state.space.describe()}; {facts['Status']}; trades: {facts['Trades']}>"
+        facts, outcomes = self._facts(), self._store.state.space.describe()
+        return f"<Market {facts['Market']!r}: {outcomes}; {facts['Status']}; trades: {facts['Trades']}>"
 
     def __str__(self) -> str:
-        return aligned(self._facts())
+        return align_facts(self._facts())
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""

@@ -15,7 +15,7 @@ from core.ledger.state import State
 from core.makers.book import Book
 from core.makers.summary import Summary
 from core.support.arguments import checked_seed
-from core.support.errors import MarketError, blamed_on
+from core.support.errors import MarketError, errors_about
 from core.support.interruption import checkpoint
 from core.support.units import Number, exact
 
@@ -35,8 +35,8 @@ class Decision(Enum):
 class Searchable(Book, Protocol):
     """A book whose outcomes can be sampled."""
 
-    def census(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
-        """A summary that lists its levels, and whether it is exact. If not, it rests on so many draws from the prior."""
+    def list_levels(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
+        """A summary that lists its levels, and whether it is exact. If not, it rests on so many random draws."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class SearchResult:
 
 def checked_parameters(epsilon: Number, delta: Number) -> tuple[float, float]:
     def checked(value: Number, name: str, smallest: float) -> float:
-        with blamed_on(name):
+        with errors_about(name):
             number = exact(value, name)
             if not (0 < number < 1 and float(number) >= smallest):
                 raise MarketError(f"{name} must be at least {smallest:g} and below 1, not {value}")
@@ -112,7 +112,7 @@ class Search:
         spread = max(0.0, math.log(liquidity + self._q_max))
         most_rounds = math.ceil(math.log2(1 / self._epsilon))
         wanted = max(1, math.ceil(most_rounds * spread**2 * math.log(2 / self._delta) / (2 * self._epsilon**2)))
-        levels, self._knows_levels = book.census(min(wanted, max_draws), self._random)
+        levels, self._knows_levels = book.list_levels(min(wanted, max_draws), self._random)
         self._levels = levels.merged()
         self._samples = wanted if self._knows_levels else min(wanted, max_draws)
         self._is_guaranteed = self._samples == wanted
@@ -161,7 +161,7 @@ class Search:
     def _estimate_u2(self, guess: float) -> tuple[float, int]:
         """Algorithm 3. One multinomial draw over the levels is distributed exactly as m draws of an outcome are.
 
-        Where the levels are not known, the census has made the draws, and every round uses them.
+        Where the levels are not known, `list_levels` has made the draws, and every round uses them.
         """
         depths, masses = self._levels.depths, self._levels.masses
         if not len(depths):

@@ -77,14 +77,14 @@ def wish_steps(
     book = state.book
     if not isinstance(book, BooleanBook) or not isinstance(security, EventSecurity):
         raise MarketError("WISH needs a Boolean market: one made with --events")
-    events = sorted({*book.sold.events, *security.claim.events})
+    events = sorted({*book.sold.events, *security.formula.events})
     if len(events) > MAX_HASHED_EVENTS:
         cause = f"WISH can hash at most {MAX_HASHED_EVENTS} events, and this market and security involve {len(events)}"
         raise MarketError(cause, field="events")
     count, generator = _checked_repetitions(repetitions, len(events)), np.random.default_rng(checked_seed(seed))
     oracle, expression = (
         MapOracle(*_log_weights(book, state.maker, state.root, security, events)),
-        security.claim.expression,
+        security.formula.expression,
     )
     is_two_events = (
         isinstance(expression, Gate) and expression.is_or and [type(part) for part in expression.inputs] == [int, int]
@@ -172,7 +172,7 @@ def _log_weights(
     book: BooleanBook, maker: Maker, root: Root, security: EventSecurity, events: list[int]
 ) -> tuple[Floats, Truths]:
     """The logarithm of each outcome's price, up to a common term."""
-    levels, weights, inside = book.sold.enumerated(events, security.claim)
+    levels, weights, inside = book.sold.enumerated(events, security.formula)
     logs = np.log(weights, out=weights)
     logs += maker.log_weights(root, root.top - levels)
     return logs, inside

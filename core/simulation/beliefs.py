@@ -9,10 +9,10 @@ from core.makers.book import Outcome
 class Opinion(Protocol):
     """A simulated trader's noisy view of the result."""
 
-    def sharpen(self) -> None:
+    def observe_signal(self) -> None:
         """Take in one more noisy signal."""
 
-    def idea(self) -> str:
+    def likely_security(self) -> str:
         """A security that this view finds likely."""
 
     def value(self, security: Any) -> float:
@@ -27,14 +27,14 @@ class World(Protocol):
 
     def opinion(self) -> Opinion: ...
 
-    def whim(self) -> str:
+    def random_security(self) -> str:
         """A security chosen with no regard to the result."""
 
     @property
     def least_gap(self) -> float:
         """The part of C0 that traders leave between C and q_max, where its vanishing would wipe out the forecast."""
 
-    def invention(self, space: Any) -> str | None:
+    def new_name(self, space: Any) -> str | None:
         """Shows it the outcomes as they now stand. It may answer with a name to add."""
 
 

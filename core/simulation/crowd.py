@@ -65,7 +65,7 @@ class Crowd:
         trader = self._random.choice(self._traders)
         self._idle_attempts += 1
         try:
-            if (name := self._world.invention(state.space)) is not None:
+            if (name := self._world.new_name(state.space)) is not None:
                 return add_outcome(state, NewOutcome(name))
             if (order := self._order(state, trader)) is None:
                 return state
@@ -93,7 +93,7 @@ class Crowd:
         return state
 
     def draft(self, before: State, trades: int, earlier: Sequence[Entry] = ()) -> Draft:
-        """As `run`. If the market moves before that is written, the same orders are sent again, which is far quicker."""
+        """As `run`. If the market moves before that is written, the same orders are sent again, which is quicker."""
         state = before
         for done, entry in enumerate(earlier):
             checkpoint(done, len(earlier))
@@ -111,7 +111,7 @@ class Crowd:
         # With unlimited credit they still keep to a budget, of C0 each.
         cash = account.cash + (state.terms.liquidity if state.terms.cash is None else 0)
         if trader.opinion is not None:
-            trader.opinion.sharpen()
+            trader.opinion.observe_signal()
         short_of_cash = cash < (state.terms.cash or state.terms.liquidity) / 4
         if trader.bought and self._random.random() < (0.6 if short_of_cash else 0.3):
             return self._sale(state, trader, short_of_cash)
@@ -122,7 +122,9 @@ class Crowd:
         if len(trader.bought) >= MAX_POSITIONS:
             security = self._random.choice(trader.bought)
         else:
-            security = state.security(trader.opinion.idea() if trader.opinion else self._world.whim())
+            security = state.security(
+                trader.opinion.likely_security() if trader.opinion else self._world.random_security()
+            )
         if state.is_outgrown_by(security):  # Only a person may end exact pricing.
             return None
         pricer = Pricer(state, security)

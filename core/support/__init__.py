@@ -1,1 +1,51 @@
-"""Small general tools that know nothing about markets."""
+"""Small general tools that know nothing about markets.
+
+The names below are all that the window and the commands may use.
+"""
+
+from core.support.collector import BULK_OBJECTS
+from core.support.errors import excerpt
+from core.support.interruption import Watcher, checkpoint, watched_by
+from core.support.lazy_attribute import lazy
+from core.support.text import DEFAULT_TRADER, align_facts, fold_name, quote_name
+from core.support.units import (
+    CENT,
+    MILLION,
+    Lots,
+    Micros,
+    as_decimal,
+    cents_text,
+    decimal_text,
+    exact,
+    group_digits,
+    integer_text,
+    millionths,
+    money_text,
+    small_number_text,
+)
+
+__all__ = [
+    "BULK_OBJECTS",
+    "CENT",
+    "DEFAULT_TRADER",
+    "MILLION",
+    "Lots",
+    "Micros",
+    "Watcher",
+    "align_facts",
+    "as_decimal",
+    "cents_text",
+    "checkpoint",
+    "decimal_text",
+    "exact",
+    "excerpt",
+    "fold_name",
+    "group_digits",
+    "integer_text",
+    "lazy",
+    "millionths",
+    "money_text",
+    "quote_name",
+    "small_number_text",
+    "watched_by",
+]

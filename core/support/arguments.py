@@ -1,4 +1,4 @@
-"""Checks on the type of a program's arguments. Python would obey most wrong ones: "no" is true, and bytes are a list."""
+"""Checks on the type of a program's arguments. Python obeys most wrong ones: "no" is true, and bytes are a list."""
 
 import numbers
 import os

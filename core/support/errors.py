@@ -1,4 +1,4 @@
-"""Every refusal that the engine makes is a `MarketError`. Its kinds are for callers who would do something different."""
+"""Every refusal that the engine makes is a `MarketError`. Its kinds are for callers who must tell them apart."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -98,7 +98,7 @@ def excerpt(value: object) -> str:
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
+def errors_at(place: str) -> Iterator[None]:
     """Say where a refusal inside the block came from, such as a file and a line."""
     try:
         yield
@@ -108,7 +108,7 @@ def located(place: str) -> Iterator[None]:
 
 
 @contextmanager
-def blamed_on(field: str) -> Iterator[None]:
+def errors_about(field: str) -> Iterator[None]:
     """Attribute a refusal inside the block to one input."""
     try:
         yield

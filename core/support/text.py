@@ -24,18 +24,18 @@ def one_line(text: str, what: str, field: str) -> str:
     return name
 
 
-def folded(name: str) -> str:
+def fold_name(name: str) -> str:
     """What is left of a name without its case, its spacing, and anything invisible."""
     if not name.isascii():
         name = "".join(letter for letter in unicodedata.normalize("NFKC", name) if unicodedata.category(letter) != "Cf")
     return "".join(name.casefold().split())
 
 
-def quoted(name: str) -> str:
+def quote_name(name: str) -> str:
     return name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"'
 
 
-def aligned(facts: Mapping[str, object]) -> str:
+def align_facts(facts: Mapping[str, object]) -> str:
     """A line for each heading, with the values in a column."""
     width = max(map(len, facts))
     return "\n".join(f"{name:{width}}  {value}" for name, value in facts.items())

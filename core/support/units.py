@@ -66,7 +66,7 @@ def proportion(value: Number, what: str) -> Fraction:
 
 
 def exact_cash(value: Number, what: str) -> Fraction:
-    """In millionths, which need not be whole: a budget or a limit is only compared with. It may have a currency sign."""
+    """In millionths, which need not be whole: a budget or a limit is only compared with. It may start with $."""
     return exact(_CURRENCY_SIGN.sub(r"\1", value, count=1) if isinstance(value, str) else value, what) * MILLION
 
 
@@ -105,7 +105,7 @@ def money_text(amount: Micros) -> str:
     return scaled_text(amount, 6)
 
 
-def grouped(number: str) -> str:
+def group_digits(number: str) -> str:
     """An exact decimal with thousands separators."""
     return re.sub(r"(?<![0-9.])[0-9]+", lambda whole: f"{int(whole[0]):,}", number, count=1)
 

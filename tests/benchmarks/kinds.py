@@ -88,7 +88,7 @@ def hashed_query_seconds(constraints):
     """One of WISH's queries on 50 events, by CP-SAT. None if it gives up."""
     market, generator = clause_market(75, 0)
     state = state_of(market)
-    oracle = Oracle(state.book.sold, state.security("x1 | x2").claim.expression, QUERY_SECONDS)
+    oracle = Oracle(state.book.sold, state.security("x1 | x2").formula.expression, QUERY_SECONDS)
     for _ in range(constraints):
         oracle._model.add_bool_xor([oracle._truth(event) for event in oracle._events if generator.random() < 0.5])
     try:

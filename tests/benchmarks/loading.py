@@ -8,7 +8,7 @@ from pathlib import Path
 from core import Market
 from core.ledger.entries.trade import Trade
 from core.ledger.entry import now
-from core.ledger.replay import recorded
+from core.ledger.replay import apply_records
 from core.market.hosted import HostedMarket
 from tests.benchmarks.pricing import market_of, random_security
 from tests.reference import state_of
@@ -27,7 +27,7 @@ def write_file(path, trades):
         Trade(now(), f"Simulated {number % 20}", state.security(random_security(generator)), 50, 20_000_000, 0, 0.4)
         for number in range(trades)
     ]
-    market = HostedMarket.starting_at(recorded(state, made))
+    market = HostedMarket.starting_at(apply_records(state, made))
     market.save_as(path)
     market.close()
 

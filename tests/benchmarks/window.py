@@ -25,13 +25,13 @@ def empty_window():
 
 
 def many_names():
-    from clum_gui.trading.market import Opened
+    from clum_gui.trading.market import OpenedMarket
     from core import Market
 
     market = Market.over_outcomes("a, b", open=True, liquidity=5000, cash=2500)
     for number in range(100_000):
         market.add_outcome(f"term {number}")
-    return Opened(HostedMarket(market._store))
+    return OpenedMarket(HostedMarket(market._store))
 
 
 def filled_window(demo, folder, *, in_file=False):

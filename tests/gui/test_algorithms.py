@@ -135,7 +135,7 @@ def test_the_oracle_steps_through_the_real_purchase(user):
     assert [(node.key, node.lazy_add) for node in (shown, shown.left, shown.right)] == [
         (node.key, node.lazy_add) for node in (root, root.left, root.right)
     ]
-    assert list(tree.pieces(shown)) == list(tree.pieces(root))
+    assert list(tree.list_pieces(shown)) == list(tree.list_pieces(root))
     assert (page.pieces.value.text(), page.logarithm.value.text()) == ("9", "3.2")
     assert int(page.touched.value.text()) == len(page.tree.touched) and {4, 20} <= page.tree.touched
     user.click(page.steps.buttons[0])

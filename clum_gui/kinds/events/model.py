@@ -9,17 +9,13 @@ from PySide6.QtCore import Signal, Slot
 from clum_gui.kinds.model import Bracket, KindModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket import Entries, TicketModel
+from clum_gui.trading.ticket import TicketFields, TicketModel
 from core import MarketError
-from core.kinds.events.book import BooleanBook
-from core.kinds.events.expression import Gate
-from core.kinds.events.notation import read, spelled
-from core.kinds.events.security import EventSecurity
-from core.kinds.events.space import EventSpace
-from core.kinds.name_list import Names
-from core.ledger.state import State
-from core.makers.maker import Price
-from core.support.text import quoted
+from core.kinds import Names
+from core.kinds.events import BooleanBook, EventSecurity, EventSpace, Gate, read, spell_formula
+from core.ledger import State
+from core.makers import Price
+from core.support import quote_name
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 16
@@ -76,20 +72,20 @@ class EventsModel(KindModel):
         return event_space(self.market.state).events
 
     def completions(self, beginning: str) -> list[str]:
-        return list(map(quoted, self.events.beginning(beginning)))
+        return list(map(quote_name, self.events.beginning(beginning)))
 
     @staticmethod
     def brackets(state: State) -> list[Bracket]:
         events = event_space(state).events
         return [
-            Bracket(events[at], state.security(quoted(events[at])))
+            Bracket(events[at], state.security(quote_name(events[at])))
             for at in sorted(_open_questions(state)[:MAX_BRACKETS])
         ]
 
     @staticmethod
     def narrow(state: State) -> Bracket:
         events = event_space(state).events
-        security = state.security(" & ".join(quoted(events[at]) for at in sorted(_open_questions(state)[:8])))
+        security = state.security(" & ".join(quote_name(events[at]) for at in sorted(_open_questions(state)[:8])))
         return Bracket(security.text, security)
 
     def forget(self) -> None:
@@ -99,14 +95,14 @@ class EventsModel(KindModel):
 
     def start(self) -> None:
         state = self.market.state
-        watched = [state.security(quoted(self.events[at])) for at in _open_questions(state)[:MAX_WATCHED]]
+        watched = [state.security(quote_name(self.events[at])) for at in _open_questions(state)[:MAX_WATCHED]]
         self.ticket.choose(watched[0])
         self.board.suggest(watched)
         self.changed.emit()
 
     def refresh(self) -> None:
         state, given, last = self.market.state, self.given.strip(), self.prices
-        self.pricing.refresh(lambda: _priced(state, given, last), instant=False)
+        self.pricing.refresh(lambda: _price_events(state, given, last), instant=False)
 
     def set_given(self, text: str) -> None:
         if text != self.given:
@@ -117,7 +113,7 @@ class EventsModel(KindModel):
 
     def toggle_given(self, event: int) -> None:
         """That it happens, then that it does not, then nothing."""
-        happens, fails = (spelled(literal, self.events) for literal in (event, -event))
+        happens, fails = (spell_formula(literal, self.events) for literal in (event, -event))
         self.set_given({happens: fails, fails: ""}.get(self.given, happens))
 
     def toggle(self, event: int) -> None:
@@ -134,7 +130,7 @@ class EventsModel(KindModel):
         self._write([])
 
     def _write(self, picked: list[int]) -> None:
-        self.picked, parts = picked, [spelled(literal, self.events) for literal in picked]
+        self.picked, parts = picked, [spell_formula(literal, self.events) for literal in picked]
         self._written = (" & " if self.join is Join.ALL else " | ").join(parts)
         if self.join.counts and parts:
             self._written = f"{self.join.value.lower().replace(' ', '')}({self.count.strip()}, {', '.join(parts)})"
@@ -142,13 +138,13 @@ class EventsModel(KindModel):
         self.changed.emit()
 
     @Slot(object)
-    def _read_ticket(self, entries: Entries) -> None:
+    def _read_ticket(self, typed: TicketFields) -> None:
         """A typed formula lights its events too, if clicking could have made it."""
-        if not self.is_open or entries.security == self._written:
+        if not self.is_open or typed.security == self._written:
             return
-        self.picked, self._written = [], entries.security
+        self.picked, self._written = [], typed.security
         with suppress(MarketError):
-            expression = read(entries.security, self.events)
+            expression = read(typed.security, self.events)
             if isinstance(expression, int):
                 self.picked = [expression]
             elif expression.inputs and all(isinstance(part, int) for part in expression.inputs):
@@ -184,7 +180,7 @@ def _open_questions(state: State) -> list[int]:
     return sorted(range(len(chances)), key=lambda at: abs(2 * chances[at] - 1))
 
 
-def _priced(state: State, given: str, last: EventPrices | None) -> EventPrices:
+def _price_events(state: State, given: str, last: EventPrices | None) -> EventPrices:
     book = state.book
     assert isinstance(book, BooleanBook)
     condition: EventSecurity | None = event_space(state).security(given) if given else None

@@ -14,9 +14,9 @@ from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.simulation import SimulationModel
 from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, button, choice, column, named, row
 from clum_gui.widgets.redraws import Redraw
-from core.formats.spreadsheet import Sheet
-from core.makers.maker import Price
-from core.support.text import quoted
+from core.formats import Sheet
+from core.makers import Price
+from core.support import quote_name
 
 GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."
 
@@ -67,7 +67,7 @@ class EventChartsPanel(BesideLevels):
     def _start_afresh(self) -> None:
         self.given.clear()
         if self._model.is_open:
-            self.given.addItems(["", *map(quoted, self._model.events)])
+            self.given.addItems(["", *map(quote_name, self._model.events)])
 
     @Slot()
     def _set_join(self) -> None:

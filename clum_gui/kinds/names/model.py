@@ -11,14 +11,11 @@ from clum_gui.kinds.model import Bracket, KindModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
-from core.kinds.names.notation import OTHER
-from core.kinds.names.space import NamedSpace
-from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.security import RangeSecurity, complement, united
-from core.ledger.state import State
-from core.makers.maker import Price
-from core.makers.rates import Floats, Integers
-from core.support.text import folded, quoted
+from core.kinds.names import OTHER, NamedSpace
+from core.kinds.ranges import IntervalBook, RangeSecurity, complement, merge_spans
+from core.ledger import State
+from core.makers import Floats, Integers, Price
+from core.support import fold_name, quote_name
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 10
@@ -59,8 +56,8 @@ class NameRows:
         space, book = named_space(state), cast(IntervalBook, state.book)
         levels, weights, logs = space.levels(book), space.prior.each(), space.log_prices(book, state.maker, state.root)
         shown = np.argsort(-logs, kind="stable")
-        if key := folded(search):
-            matches = [key in folded(name) for name in space.listing.names] + [key in OTHER.lower()]
+        if key := fold_name(search):
+            matches = [key in fold_name(name) for name in space.listing.names] + [key in OTHER.lower()]
             shown = shown[np.array(matches)[shown]]
         return NameRows(state, shown, levels, weights, logs, math.exp(logs.max()))
 
@@ -95,14 +92,14 @@ class NamesModel(KindModel):
         return security if isinstance(security, RangeSecurity) else None
 
     def completions(self, beginning: str) -> list[str]:
-        is_other = self.space.listing.is_open and OTHER.lower().startswith(folded(beginning))
-        return [*map(quoted, self.space.listing.names.beginning(beginning)), *[OTHER] * is_other]
+        is_other = self.space.listing.is_open and OTHER.lower().startswith(fold_name(beginning))
+        return [*map(quote_name, self.space.listing.names.beginning(beginning)), *[OTHER] * is_other]
 
     @staticmethod
     def brackets(state: State) -> list[Bracket]:
         space, places = named_space(state), NameRows.of(state).shown[:MAX_BRACKETS].tolist()
         brackets = [Bracket(space.listing.name(place), space.single(place)) for place in places]
-        rest = complement(united(space.listing.span(place, place) for place in places), space.extent)
+        rest = complement(merge_spans(space.listing.span(place, place) for place in places), space.extent)
         return brackets + ([Bracket("The rest", space.covering(rest), space.size - len(places))] if rest else [])
 
     @staticmethod
@@ -135,14 +132,14 @@ class NamesModel(KindModel):
             return
         span, spans = space.listing.span(place, place), selection.spans if selection and keeping else []
         if keeping and selection is not None and selection.payoff(place):
-            spans = complement(united([*complement(spans, space.extent), span]), space.extent)
+            spans = complement(merge_spans([*complement(spans, space.extent), span]), space.extent)
         else:
-            spans = united([*spans, span])
+            spans = merge_spans([*spans, span])
         self.ticket.edit(security=space.covering(spans).text if spans else "")
 
     def add(self, name: str, share: str) -> None:
         def added(_: None) -> None:
-            self.ticket.edit(security=quoted(name.strip()))
+            self.ticket.edit(security=quote_name(name.strip()))
             self.market.noticed.emit(f"Added {name.strip()}. Whoever holds {OTHER} holds it too.")
             self.added.emit()
 

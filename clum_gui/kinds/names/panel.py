@@ -14,7 +14,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from core import MarketError
-from core.support.units import as_decimal
+from core.support import as_decimal
 
 HELP = "Click a name to put it on the ticket. Ctrl+click adds it to those already there, or takes it out."
 SHARE_TIP = "The part of Other's price that the new name takes."

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from clum_gui.kinds.fields import FormRow, KindFields
 from clum_gui.widgets.controls import Field, Label, choice, named, row
 from core import MarketError
-from core.kinds.ranges.typed_numbers import without_units
-from core.support.units import exact
+from core.kinds.ranges import without_units
+from core.support import exact
 
 PRIORS = {"Uniform": ("", ""), "Normal": ("Mean", "SD"), "Lognormal": ("Median", "Sigma")}
 ENDS_NOTE = "Each end also stands for anything beyond it, and may be inf."

@@ -10,9 +10,8 @@ from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import RangePlot
 from clum_gui.kinds.ranges.sheets import forecast_sheet
 from clum_gui.trading.simulation import SimulationModel
-from core.kinds.ranges.notation import covering
-from core.kinds.ranges.survey import Forecast
-from core.makers.rates import Floats
+from core.kinds.ranges import Forecast, covering
+from core.makers import Floats
 
 HEADROOM = 1.22
 BAND_OPACITIES = (0.22, 0.5, 0.9)
@@ -48,7 +47,7 @@ class ForecastPlot(RangePlot):
         highest = max(float(own.max()) for own in (now, after, prior) if own is not None)
         is_negligible = highest < 1e-290
         top = self.headroom(HEADROOM) * (1 if self.is_cumulative or is_negligible else highest)
-        after_colour = colours.sell if self.model.ticket.entries.selling else colours.buy
+        after_colour = colours.sell if self.model.ticket.typed.selling else colours.buy
         markers = self._markers(bands[2])
 
         def paint(canvas: Canvas) -> None:

@@ -12,9 +12,9 @@ from clum_gui.kinds.ranges.picture import Picture, interval_book
 from clum_gui.kinds.ranges.plot import RangePlot
 from clum_gui.kinds.ranges.sheets import shares_sheet
 from clum_gui.trading.accounts import AccountsModel, Payoff
-from core.kinds.ranges.survey import Survey
-from core.makers.rates import Floats
-from core.support.units import MILLION
+from core.kinds.ranges import Survey
+from core.makers import Floats
+from core.support import MILLION
 
 HEADROOM = 1.14
 # C(q) is drawn to scale unless that would leave the bars less than this much of the height.

@@ -11,22 +11,16 @@ from typing import Any
 from PySide6.QtCore import Signal, Slot
 
 from clum_gui.kinds.model import Bracket, KindModel
-from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, pictured
+from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, make_picture
 from clum_gui.kinds.ranges.viewport import Viewport
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import Mode, TicketModel
 from core import MarketError
-from core.kinds.ranges import tree
-from core.kinds.ranges.axis import Axis
-from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.notation import covering
-from core.kinds.ranges.security import RangeSecurity, Span
-from core.kinds.ranges.space import RangeSpace
-from core.ledger.state import State
-from core.makers.book import Security
-from core.support.interruption import checkpoint
-from core.support.units import Lots, decimal_text
+from core.kinds.ranges import Axis, IntervalBook, RangeSecurity, RangeSpace, Span, covering, list_pieces
+from core.ledger import State
+from core.makers import Security
+from core.support import Lots, checkpoint, decimal_text
 
 MAX_BRACKETS = 8
 MAX_STEPS = 45
@@ -57,7 +51,7 @@ class RangeModel(KindModel):
     RESULT = "The number"
     NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
 
-    pictured = Signal()
+    picture_ready = Signal()
 
     def __init__(self, ticket: TicketModel, board: BoardModel) -> None:
         super().__init__(ticket, board)
@@ -89,7 +83,7 @@ class RangeModel(KindModel):
 
     @staticmethod
     def demo_purchases(space: RangeSpace, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:
-        return _scattered(space, scenario.get("scattered", 0), Random(scenario["seed"]))
+        return _scatter_purchases(space, scenario.get("scattered", 0), Random(scenario["seed"]))
 
     @property
     def book(self) -> IntervalBook:
@@ -130,7 +124,7 @@ class RangeModel(KindModel):
         """Both charts ask for the same one, so the tree is surveyed once.
 
         A moved view is surveyed at once. A large book that has changed under a still view is surveyed by a worker, and
-        the last picture serves until `pictured`.
+        the last picture serves until `make_picture`.
         """
         preview, last = self.ticket.preview, self._picture
         request = Request(preview.state, preview.offer, View(self.viewport.left, self.viewport.span, columns))
@@ -139,15 +133,15 @@ class RangeModel(KindModel):
         self._request = request
         if last is None or last.request.view != request.view or is_small(request.state):
             self._surveying.cancel()
-            self._picture = last = pictured(request, last)
+            self._picture = last = make_picture(request, last)
         else:
-            self._surveying.refresh(lambda: pictured(request, last), instant=False)
+            self._surveying.refresh(lambda: make_picture(request, last), instant=False)
         return last
 
     @Slot(object)
     def _adopt(self, picture: Picture) -> None:
         self._picture = picture
-        self.pictured.emit()
+        self.picture_ready.emit()
 
     def forget(self) -> None:
         self._surveying.cancel()
@@ -167,7 +161,7 @@ class RangeModel(KindModel):
             return
         book, size = self.book, self.axis.size
         if 3 <= book.root.size <= MAX_BRACKETS:
-            edges = [key for key, _, _ in tree.pieces(book.root)]
+            edges = [key for key, _, _ in list_pieces(book.root)]
         else:
             low, *_, high = bands_of(self.market.state)
             edges = round_ticks(self.axis, max(low - 2, 0), min(high + 3, size), MAX_BRACKETS - 2)
@@ -176,7 +170,7 @@ class RangeModel(KindModel):
         self.board.suggest(suggested)
 
 
-def _scattered(space: RangeSpace, number: int, generator: Random) -> Iterator[tuple[Security, Lots]]:
+def _scatter_purchases(space: RangeSpace, number: int, generator: Random) -> Iterator[tuple[Security, Lots]]:
     """Simulated purchases at every scale, so that there is detail however far the chart is zoomed."""
     for done in range(number):
         if not done % 1000:

@@ -44,7 +44,7 @@ class RangeChartsPanel(QSplitter):
         self.setFocusProxy(self.histogram)
         self.setSizes([600, 500])
         stream = Redraw(self, self.redraw, most_per_second=STREAM_FRAMES_PER_SECOND)
-        for signal in (model.pictured, model.ticket.previewed, accounts.payoff_changed, simulation.changed):
+        for signal in (model.picture_ready, model.ticket.previewed, accounts.payoff_changed, simulation.changed):
             signal.connect(stream.request)
         hand = Redraw(self, self.redraw, most_per_second=HAND_FRAMES_PER_SECOND)
         for handled in (model.viewport.moved, self.histogram.resized, self.forecast.resized):
@@ -55,7 +55,7 @@ class RangeChartsPanel(QSplitter):
 
     @Slot()
     def redraw(self) -> None:
-        colours, selling = theme.colours(), self._model.ticket.entries.selling
+        colours, selling = theme.colours(), self._model.ticket.typed.selling
         self.histogram.shows_payoff = self.shows_payoff.isChecked()
         self.forecast.is_cumulative = self.form.index == 1
         self.forecast.setAccessibleName("The market's forecast" + ", cumulative" * self.forecast.is_cumulative)

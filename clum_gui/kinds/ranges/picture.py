@@ -7,13 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.security import RangeSecurity
-from core.kinds.ranges.survey import Forecast, Survey, column_edges, quantiles
-from core.ledger.quotes import Offer
-from core.ledger.state import State
-from core.makers.book import Book
-from core.makers.rates import Floats, Integers
+from core.kinds.ranges import Forecast, IntervalBook, RangeSecurity, Survey, column_edges, quantiles
+from core.ledger import Offer, State
+from core.makers import Book, Floats, Integers
 
 BANDS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -54,7 +50,7 @@ def bands_of(state: State) -> list[int]:
     return quantiles(interval_book(state.book), state.maker, state.root, BANDS)
 
 
-def pictured(request: Request, earlier: Picture | None) -> Picture:
+def make_picture(request: Request, earlier: Picture | None) -> Picture:
     state, offer, (left, span, columns) = request
     security = offer.security if offer is not None and isinstance(offer.security, RangeSecurity) else None
     edges = column_edges(math.floor(left), math.ceil(left + span), columns)

@@ -11,8 +11,7 @@ from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
 from clum_gui.formatting import MINUS, shown_number, with_unit
 from clum_gui.kinds.ranges.model import RangeModel, round_ticks
 from clum_gui.kinds.ranges.picture import Picture
-from core.kinds.ranges.security import RangeSecurity, Span, united
-from core.kinds.ranges.spreads import moved_spread
+from core.kinds.ranges import RangeSecurity, Span, merge_spans, moved_spread
 
 GRIP_PIXELS = 6
 TICK_PIXELS = 56
@@ -140,7 +139,7 @@ class RangePlot(Plot):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         across = self._across(event.position().x())
         if self._pressed_at is not None and 0 <= across <= 1:
-            self._before_click = self.model.ticket.entries.security
+            self._before_click = self.model.ticket.typed.security
             self.model.select([(self.view.outcome(across), self.view.outcome(across) + 1)])
         self._drag = self._pressed_at = None
 
@@ -219,7 +218,7 @@ class RangePlot(Plot):
     def _resize(self, others: list[Span], fixed: int, edge: int) -> None:
         edge = min(max(edge, 0), self.view.size)
         if edge != fixed:
-            self.model.select(united([*others, (min(fixed, edge), max(fixed, edge))]))
+            self.model.select(merge_spans([*others, (min(fixed, edge), max(fixed, edge))]))
 
     def _move(self, others: list[Span], span: Span, distance: int) -> None:
         """An end that runs on out of sight stays there, so that moving `>=100` gives `>=95`, and not `95..4e16`."""
@@ -231,7 +230,7 @@ class RangePlot(Plot):
         else:
             distance = min(max(distance, -start), size - stop)
             moved = start + distance, stop + distance
-        self.model.select(united([*others, moved]))
+        self.model.select(merge_spans([*others, moved]))
 
     def _move_spread(self, spread: RangeSecurity, distance: int) -> None:
         self.model.ticket.edit(security=moved_spread(spread, distance, self.model.axis))

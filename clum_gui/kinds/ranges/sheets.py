@@ -5,23 +5,18 @@ from itertools import pairwise
 
 from clum_gui.kinds.ranges.picture import Picture, interval_book
 from clum_gui.trading.accounts import Payoff
-from core.formats.spreadsheet import Cell, Sheet
-from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.line import Line
-from core.kinds.ranges.security import RangeSecurity
-from core.kinds.ranges.space import RangeSpace
-from core.kinds.ranges.survey import Survey
-from core.kinds.ranges.tree import pieces
-from core.support.units import as_decimal
+from core.formats import Cell, Sheet
+from core.kinds.ranges import IntervalBook, Line, RangeSecurity, RangeSpace, Survey, list_pieces
+from core.support import as_decimal
 
 
 def shares_sheet(book: IntervalBook, lot: int, outcomes: tuple[int, int], payoff: Payoff | None = None) -> Sheet:
     """Piece by piece, and so exact even where one pixel of the chart covers many."""
     yield ["From", "To", "Shares sold", *([f"Profit for {payoff.trader}"] if payoff else [])]
     start, stop = outcomes
-    holdings = pieces(interval_book(payoff.exposure).root) if payoff else iter([(0, book.line.extent, 0)])
+    holdings = list_pieces(interval_book(payoff.exposure).root) if payoff else iter([(0, book.line.extent, 0)])
     held_until = held = 0
-    for key, width, sold in pieces(book.root):
+    for key, width, sold in list_pieces(book.root):
         while start < min(key + width, stop):
             while held_until <= start:
                 held_from, held_width, held = next(holdings)

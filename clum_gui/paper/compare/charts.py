@@ -12,13 +12,12 @@ from clum_gui.formatting import compact, percent, percent_tick, real
 from clum_gui.kinds.levels import DRAWS, MAX_BINS
 from clum_gui.kinds.model import Bracket
 from clum_gui.kinds.registry import kind_of
-from core.ledger.state import State
-from core.makers.book import MAX_LOTS
-from core.makers.curve import Curve
+from core.ledger import State
+from core.makers import MAX_LOTS, Curve
 from core.paper.lmsr import LmsrCurve, matched_depth, worst_losses
 from core.paper.pool import geometric_mean, reserves
 from core.paper.search import Searchable
-from core.support.interruption import checkpoint
+from core.support import checkpoint
 
 POINTS = 80
 POWERS_OF_TWO = (1, 2, 3, 4, 6, 8, 10, 15, 20, 25, 30, 35, 40, 45, 50)
@@ -93,7 +92,7 @@ def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
 
 def _profit_spread(state: State, takings: tuple[float, float], notice: str) -> Chart:
     """Where the outcomes are too many to line up: how much of the prior ends at each profit."""
-    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).census(
+    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
     profits = [(taken - top + np.append(0, depths)) * state.terms.shares_per_lot for taken in takings]

@@ -20,7 +20,7 @@ class View(Enum):
     POOL = "As a pool"
 
 
-class Compared(NamedTuple):
+class Comparison(NamedTuple):
     charts: list[Chart]
     b: float
     """LMSR's parameter, in shares."""
@@ -44,10 +44,10 @@ class CompareModel(QObject):
 
     def refresh(self) -> None:
         preview, view, matches_loss = self.ticket.preview, self.view, self.matches_loss
-        self.job.refresh(lambda: _compared(preview, view, matches_loss), instant=False)
+        self.job.refresh(lambda: _compare(preview, view, matches_loss), instant=False)
 
 
-def _compared(preview: Preview, view: View, matches_loss: bool) -> Compared:
+def _compare(preview: Preview, view: View, matches_loss: bool) -> Comparison:
     state, security = preview.state, preview.security
     b = matched_loss(state) if matches_loss else matched_depth(state)
     ticket = (
@@ -60,4 +60,4 @@ def _compared(preview: Preview, view: View, matches_loss: bool) -> Compared:
             charts = comparisons.loss_and_saturation(state)
         case View.POOL:
             charts = comparisons.as_pool(state, ticket, preview.offer.bundles if preview.offer else 0)
-    return Compared(charts, b * state.terms.shares_per_lot)
+    return Comparison(charts, b * state.terms.shares_per_lot)

@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QWidget
 from clum_gui import formatting, theme
 from clum_gui.charts.chart import Chart
 from clum_gui.charts.series import ChartCard
-from clum_gui.paper.compare.model import Compared, CompareModel, View
-from clum_gui.trading.ticket import Entries
+from clum_gui.paper.compare.model import CompareModel, Comparison, View
+from clum_gui.trading.ticket import TicketFields
 from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, Line, Segments, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
-from core.kinds.space import LEAST_WEIGHT
+from core.kinds import LEAST_WEIGHT
 
 MATCHES = ("Equal depth", "Equal worst loss")
 
@@ -45,14 +45,14 @@ class ComparePanel(QWidget):
         self.match.chosen.connect(self._choose)
         self.security.textEdited.connect(lambda text: model.ticket.edit(security=text))
         self.amount.textEdited.connect(lambda text: model.ticket.edit(amount=text))
-        model.ticket.edited.connect(self._show_entries)
+        model.ticket.edited.connect(self._show_typed)
         model.ticket.market.opened.connect(self._forget)
         model.job.finished.connect(self._show)
         model.job.refused.connect(self._refuse)
         redraw = Redraw(self, self._draw, most_per_second=4)
         model.changed.connect(redraw.request)
         redraw.request()
-        self._show_entries(model.ticket.entries)
+        self._show_typed(model.ticket.typed)
         self._forget()
 
     def _draw(self) -> None:
@@ -73,9 +73,9 @@ class ComparePanel(QWidget):
         self._model.choose(list(View)[self.views.index], matches_loss=self.match.index == 1)
 
     @Slot(object)
-    def _show_entries(self, entries: Entries) -> None:
-        self.security.follow(entries.security)
-        self.amount.follow(entries.amount)
+    def _show_typed(self, typed: TicketFields) -> None:
+        self.security.follow(typed.security)
+        self.amount.follow(typed.amount)
 
     @Slot()
     def _forget(self) -> None:
@@ -87,7 +87,7 @@ class ComparePanel(QWidget):
         self.error.report(formatting.sentence(str(error)))
 
     @Slot(object)
-    def _show(self, compared: Compared) -> None:
+    def _show(self, compared: Comparison) -> None:
         charts, market = compared.charts, self._model.ticket.market
         cards = self.cards if len(charts) == 3 else self.cards[::2]
         self.cards[1].setVisible(len(charts) == 3)

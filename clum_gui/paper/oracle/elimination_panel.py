@@ -8,8 +8,8 @@ from clum_gui.charts.series import ChartCard
 from clum_gui.kinds.events.model import event_space
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.redraws import Redraw
-from core.kinds.events.book import BooleanBook
-from core.ledger.state import State
+from core.kinds.events import BooleanBook
+from core.ledger import State
 
 TITLE = "The Boolean oracle: events are eliminated one at a time"
 

@@ -5,11 +5,8 @@ from PySide6.QtCore import QObject, Signal
 from clum_gui.kinds.ranges.picture import interval_book
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.market import MarketModel
-from core.kinds.ranges import tree
-from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.security import RangeSecurity
-from core.kinds.ranges.trace import Frame, Move, Purchase, frames
-from core.ledger.state import State
+from core.kinds.ranges import Frame, IntervalBook, Move, Purchase, RangeSecurity, frames, purchase
+from core.ledger import State
 
 FRAME_MILLISECONDS = 1600
 
@@ -62,4 +59,4 @@ def _last_purchase(state: State, book: IntervalBook) -> Purchase | None:
     lots = payoff * trade.lots // trade.security.bundle
     if book.latest is not None and book.latest[1:] == (start, stop, lots):
         return book.latest
-    return Purchase(tree.purchase(book.root, start, stop, -lots), start, stop, lots)
+    return Purchase(purchase(book.root, start, stop, -lots), start, stop, lots)

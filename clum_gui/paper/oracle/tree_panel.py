@@ -12,18 +12,15 @@ from clum_gui.charts.plot import Canvas, Plot, pen
 from clum_gui.kinds.ranges.model import round_ticks
 from clum_gui.kinds.ranges.sheets import place_cell, shares_sheet
 from clum_gui.paper.oracle.model import OracleModel
-from clum_gui.paper.oracle.tree_view import FIELDS, Placed, TreeView
+from clum_gui.paper.oracle.tree_view import FIELDS, PlacedNode, TreeView
 from clum_gui.widgets.controls import Card, Figure, Label, Line, Segments, column, named, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from clum_gui.widgets.transport import Transport
-from core.formats.spreadsheet import Cell, Sheet
-from core.kinds.ranges.space import RangeSpace
-from core.kinds.ranges.survey import Survey, column_edges
-from core.kinds.ranges.trace import Move
-from core.kinds.ranges.tree import Node
-from core.makers.book import Count
-from core.support.units import Lots, as_decimal
+from core.formats import Cell, Sheet
+from core.kinds.ranges import Move, Node, RangeSpace, Survey, column_edges
+from core.makers import Count
+from core.support import Lots, as_decimal
 
 STEPS = {
     Move.BEFORE: ("Before", ("The tree",), "The tree before {lots} shares are added to {span}."),
@@ -63,7 +60,7 @@ class OraclePanel(Card):
     def __init__(self, model: OracleModel) -> None:
         super().__init__()
         self._model = model
-        self.lit: Placed | None = None
+        self.lit: PlacedNode | None = None
         self.pieces = Figure("Pieces k", "One node for each stretch of outcomes between two end points.")
         self.tree_height = Figure("Height", "The longest path from the root.")
         self.touched = Figure("Nodes touched", "The nodes that the last purchase has written, up to this step.")
@@ -159,7 +156,7 @@ class OraclePanel(Card):
         )
 
     @Slot(object)
-    def _light(self, placed: Placed | None) -> None:
+    def _light(self, placed: PlacedNode | None) -> None:
         self.lit = placed
         self.strip.repaint_data()
         if placed is None:

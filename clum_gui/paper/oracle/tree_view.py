@@ -21,7 +21,7 @@ from clum_gui.charts.export import ExportMenu
 from clum_gui.charts.images import Artwork
 from clum_gui.charts.plot import pen
 from clum_gui.widgets.scaling import follow_scale
-from core.kinds.ranges.tree import Node, Tree
+from core.kinds.ranges import Node, Tree
 
 FIELDS = ("value", "max_val", "max_count", "lazy_add")
 LINE = 14
@@ -34,7 +34,7 @@ HEADING = 24
 
 
 @dataclass
-class Placed:
+class PlacedNode:
     """A node on screen: a card, or a stub that stands for its whole subtree."""
 
     node: Node
@@ -44,12 +44,12 @@ class Placed:
     """What its ancestors' lazy adds have yet to pass down to it."""
     is_open: bool
     box: QRectF = field(default_factory=QRectF)
-    children: "list[Placed]" = field(default_factory=list)
+    children: "list[PlacedNode]" = field(default_factory=list)
 
 
 class TreeView(QAbstractScrollArea):
     pointed = Signal(object)
-    """The `Placed` under the mouse or the keyboard's cursor, or None."""
+    """The `PlacedNode` under the mouse or the keyboard's cursor, or None."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -57,14 +57,14 @@ class TreeView(QAbstractScrollArea):
         self.setAccessibleDescription("Arrow keys move between nodes, and Space opens or closes one.")
         self.setFrameShape(QAbstractScrollArea.Shape.NoFrame)
         self.viewport().setMouseTracking(True)
-        self.placed: list[Placed] = []
+        self.placed: list[PlacedNode] = []
         self.touched: frozenset[int] = frozenset()
         self.opens_touched = False
         self._forest: Sequence[tuple[str, Tree]] = ()
         self._headings: list[tuple[QRectF, str]] = []
         self._texts: Callable[[Node], Sequence[str]] = lambda node: ()
         self._toggled: dict[int, bool] = {}
-        self._current: Placed | None = None
+        self._current: PlacedNode | None = None
         self._extent = QRectF()
         self._depths = (1, 1)
         self.export = ExportMenu(self, artwork=self._whole)
@@ -81,7 +81,7 @@ class TreeView(QAbstractScrollArea):
     def close_all(self) -> None:
         self._toggled.clear()
 
-    def on_screen(self, placed: Placed) -> QRectF:
+    def on_screen(self, placed: PlacedNode) -> QRectF:
         return placed.box.translated(self._offset())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -142,7 +142,7 @@ class TreeView(QAbstractScrollArea):
             if placed.box.intersects(seen):
                 self._paint_node(painter, placed)
 
-    def _paint_node(self, painter: QPainter, placed: Placed) -> None:
+    def _paint_node(self, painter: QPainter, placed: PlacedNode) -> None:
         colours, box, node = theme.colours(), placed.box, placed.node
         is_touched = node.key in self.touched
         border = colours.text if placed is self._current else colours.accent if is_touched else colours.line
@@ -208,7 +208,7 @@ class TreeView(QAbstractScrollArea):
         """Lay a subtree out from `left` on, and return where it ends."""
         whole, path = self._depths
         by_default = depth < whole or (node.key in self.touched and (depth < path or self.opens_touched))
-        placed = Placed(node, start, stop, owed, depth == 0 or self._toggled.get(node.key, by_default))
+        placed = PlacedNode(node, start, stop, owed, depth == 0 or self._toggled.get(node.key, by_default))
         first = len(self.placed)
         self.placed.append(placed)
         width, height = (self._card_width(node), self._card_height) if placed.is_open else self._stub_size(node)
@@ -243,23 +243,23 @@ class TreeView(QAbstractScrollArea):
         spare = max(0.0, self.viewport().width() - self._extent.width())
         return QPointF(spare / 2 - self.horizontalScrollBar().value(), -self.verticalScrollBar().value())
 
-    def _under(self, point: QPointF) -> Placed | None:
+    def _under(self, point: QPointF) -> PlacedNode | None:
         return next((placed for placed in self.placed if self.on_screen(placed).contains(point)), None)
 
-    def _point_at(self, placed: Placed | None) -> None:
+    def _point_at(self, placed: PlacedNode | None) -> None:
         if placed is not self._current:
             self._current = placed
             self.viewport().setCursor(Qt.CursorShape.PointingHandCursor if placed else Qt.CursorShape.ArrowCursor)
             self.viewport().update()
             self.pointed.emit(placed)
 
-    def _toggle(self, placed: Placed) -> None:
+    def _toggle(self, placed: PlacedNode) -> None:
         self._toggled[placed.node.key] = not placed.is_open
         self._lay_out()
         if again := next((other for other in self.placed if other.node is placed.node), None):
             self._reveal(again)
 
-    def _reveal(self, placed: Placed) -> None:
+    def _reveal(self, placed: PlacedNode) -> None:
         box = placed.box.adjusted(-GAP, -GAP, GAP, LEVEL_GAP + self._stub_height + GAP)
         for bar, low, high in (
             (self.horizontalScrollBar(), box.left(), box.right()),

@@ -3,7 +3,7 @@
 from clum_gui import formatting, theme
 from clum_gui.charts.plot import Canvas, Plot, pen
 from clum_gui.paper.search.model import Finding
-from core.formats.spreadsheet import Sheet
+from core.formats import Sheet
 from core.paper.search import Decision
 
 TICK_PIXELS = 27

@@ -9,7 +9,7 @@ from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.market import MarketModel
 from core import MarketError
-from core.ledger.state import State
+from core.ledger import State
 from core.paper.search import Round, Search, SearchResult, checked_parameters
 
 ROUND_MILLISECONDS = 650
@@ -36,9 +36,9 @@ class SearchModel(QObject):
         self.playback.moved.connect(self.changed)
         self._asked: State | None = None
         self._asked_at = 0.0
-        self._is_hurried = True
-        self._lull = QTimer(self, singleShot=True, interval=ROUND_MILLISECONDS)
-        self._lull.timeout.connect(self._search)
+        self._skips_replay = True
+        self._quiet_timer = QTimer(self, singleShot=True, interval=ROUND_MILLISECONDS)
+        self._quiet_timer.timeout.connect(self._search)
         self._job = Job(self)
         self._job.finished.connect(self._show)
         market.opened.connect(self._forget)
@@ -62,7 +62,7 @@ class SearchModel(QObject):
         else:
             self.error = None
             if (epsilon, delta) != (self.epsilon, self.delta):
-                self.epsilon, self.delta, self._is_hurried = epsilon, delta, False
+                self.epsilon, self.delta, self._skips_replay = epsilon, delta, False
                 self._search()
         self.changed.emit()
 
@@ -76,18 +76,18 @@ class SearchModel(QObject):
         if self._asked is not None and state.book is self._asked.book:
             return
         # The first screen, and a stream of trades, show the whole search at once. A lone trade replays it.
-        self._is_hurried = self._asked is None or time.monotonic() - self._asked_at < ROUND_MILLISECONDS / 1000
+        self._skips_replay = self._asked is None or time.monotonic() - self._asked_at < ROUND_MILLISECONDS / 1000
         self._asked_at = 0.0 if self._asked is None else time.monotonic()
-        if is_small(state) or not self._is_hurried or self.finding is None:
+        if is_small(state) or not self._skips_replay or self.finding is None:
             self._search()
         else:  # Searching a large book is a pass over all of it, which would only slow the stream that outdates it.
             self._asked = state
-            self._lull.start()
+            self._quiet_timer.start()
         self.changed.emit()
 
     @Slot()
     def _search(self) -> None:
-        self._lull.stop()
+        self._quiet_timer.stop()
         epsilon, delta, state = self.epsilon, self.delta, self.market.state
         self._asked = state
 
@@ -101,4 +101,4 @@ class SearchModel(QObject):
     @Slot(object)
     def _show(self, finding: Finding) -> None:
         self.finding = finding
-        self.playback.load(len(finding.result.rounds), at_end=self._is_hurried)
+        self.playback.load(len(finding.result.rounds), at_end=self._skips_replay)

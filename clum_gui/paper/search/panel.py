@@ -15,7 +15,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from clum_gui.widgets.transport import Transport
-from core.support.units import MILLION
+from core.support import MILLION
 
 EPSILON_TIP = "Epsilon, the accuracy: the estimate is within a factor 1 + 2ε of C(q)."
 DELTA_TIP = "Delta, the chance that the sampling misses that accuracy."

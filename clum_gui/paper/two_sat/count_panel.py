@@ -4,10 +4,10 @@ import math
 from typing import TYPE_CHECKING
 
 from clum_gui import formatting, theme
-from clum_gui.paper.two_sat.model import Counted, ReductionModel
+from clum_gui.paper.two_sat.model import CountResult, ReductionModel
 from clum_gui.widgets.controls import STRETCH, Card, Figure, Label, column, row
 from clum_gui.widgets.redraws import Redraw
-from core.support.units import integer_text, small_number_text
+from core.support import integer_text, small_number_text
 
 if TYPE_CHECKING:
     from core.paper.reduction.reduction import Stage
@@ -64,7 +64,7 @@ def _inverse_text(stage: "Stage") -> str:
     return f"{whole} + {'under ' * (stage.is_bound or log_excess < -1e300)}{excess}"
 
 
-def _verdict(counted: Counted, stage: "Stage | None") -> str:
+def _verdict(counted: CountResult, stage: "Stage | None") -> str:
     if stage is not None and stage is not counted.stages[-1]:
         return "So far, floor(1/p) counts the models of the clauses already bought."
     if stage is None and not counted.direct_count:

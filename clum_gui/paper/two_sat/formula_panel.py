@@ -15,7 +15,7 @@ from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, b
 from clum_gui.widgets.scaling import hide_while_presenting
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
-from core.formats.dimacs import read_formula_text
+from core.formats import read_formula_text
 from core.paper.reduction.formula import MAX_VARIABLES, random_two_sat
 
 EXAMPLE = "a | b\n!a | c\nb -> d\n!c | !e\nd | e\ne -> f\n!f | !g\ng | h\n"

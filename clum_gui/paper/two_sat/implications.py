@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from clum_gui import theme
 from clum_gui.charts.export import ExportMenu
 from clum_gui.charts.plot import pen
-from clum_gui.paper.two_sat.model import Counted
-from core.formats.spreadsheet import Cell, Sheet
+from clum_gui.paper.two_sat.model import CountResult
+from core.formats import Cell, Sheet
 from core.paper.reduction.two_sat import implications
 
 ARROW = 8
@@ -31,14 +31,14 @@ class ImplicationDrawing(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(240, 160)
         self.setMouseTracking(True)
-        self._counted: Counted | None = None
+        self._counted: CountResult | None = None
         self.pointed = 0
         """The literal under the mouse, whose arrows stand out."""
         self.edges: dict[tuple[int, int], str] = {}
         """Each is "waiting", "bought", "latest" or "cycle"."""
         self.export = ExportMenu(self)
 
-    def draw(self, counted: Counted | None, bought: int) -> None:
+    def draw(self, counted: CountResult | None, bought: int) -> None:
         self._counted, self.edges = counted, {}
         if counted is not None:
             reduction = counted.reduction
@@ -82,7 +82,7 @@ class ImplicationDrawing(QWidget):
             with QPainter(self) as painter:
                 self._paint(painter, self._counted)
 
-    def _paint(self, painter: QPainter, counted: Counted) -> None:
+    def _paint(self, painter: QPainter, counted: CountResult) -> None:
         colours, reduction = theme.colours(), counted.reduction
         painter.setFont(theme.font(theme.SMALL_SIZE))
         if not self._is_drawn:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from clum_gui import formatting, theme
 from clum_gui.charts.plot import Canvas, Plot
-from core.formats.spreadsheet import Sheet
-from core.support.units import integer_text
+from core.formats import Sheet
+from core.support import integer_text
 
 LABEL_PIXELS = 44
 FLOOR = -0.35

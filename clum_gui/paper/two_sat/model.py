@@ -7,10 +7,10 @@ from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
-from core.formats.dimacs import parse_formula
+from core.formats import parse_formula
 from core.paper.reduction.counting import count_directly
 from core.paper.reduction.enumeration import MAX_ENUMERATED
-from core.support.interruption import checkpoint
+from core.support import checkpoint
 
 if TYPE_CHECKING:
     from core.paper.reduction.reduction import Reduction, Stage
@@ -20,7 +20,7 @@ LONGEST_REPLAY_MILLISECONDS = 12_000
 
 
 @dataclass(frozen=True)
-class Counted:
+class CountResult:
     reduction: "Reduction"
     stages: list["Stage"]
     """Empty when the formula has no witness."""
@@ -33,7 +33,7 @@ class ReductionModel(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.counted: Counted | None = None
+        self.counted: CountResult | None = None
         self.playback = Playback(self, PURCHASE_MILLISECONDS)
         self.playback.moved.connect(self.changed)
         self.job = Job(self)
@@ -48,7 +48,7 @@ class ReductionModel(QObject):
         """A refusal arrives through `job`."""
         self.clear()
         self._replays = replay
-        self.job.start(lambda: _counted(text, gamma))
+        self.job.start(lambda: _count(text, gamma))
 
     @Slot()
     def clear(self) -> None:
@@ -57,14 +57,14 @@ class ReductionModel(QObject):
         self.playback.load(0)
 
     @Slot(object)
-    def _show(self, counted: Counted) -> None:
+    def _show(self, counted: CountResult) -> None:
         self.counted, purchases = counted, max(len(counted.stages) - 1, 0)
         self.playback.is_paused = False
         self.playback.timer.setInterval(min(PURCHASE_MILLISECONDS, LONGEST_REPLAY_MILLISECONDS // (purchases or 1)))
         self.playback.load(purchases, at_end=not self._replays)
 
 
-def _counted(text: str, gamma: str) -> Counted:
+def _count(text: str, gamma: str) -> CountResult:
     from core.paper.reduction.reduction import Reduction  # It loads mpmath, which would slow the window's launch.
 
     reduction, stages = Reduction(parse_formula(text), gamma), []
@@ -72,4 +72,4 @@ def _counted(text: str, gamma: str) -> Counted:
         checkpoint(stage.bought, len(reduction.clauses))
         stages.append(stage)
     can_count = reduction.witness is not None or reduction.formula.variables <= MAX_ENUMERATED
-    return Counted(reduction, stages, count_directly(reduction.formula) if can_count else None)
+    return CountResult(reduction, stages, count_directly(reduction.formula) if can_count else None)

@@ -7,14 +7,14 @@ from PySide6.QtCore import Slot
 
 from clum_gui import theme
 from clum_gui.paper.two_sat.levels import LevelsPlot
-from clum_gui.paper.two_sat.model import Counted, ReductionModel
+from clum_gui.paper.two_sat.model import CountResult, ReductionModel
 from clum_gui.widgets.controls import Card, Label, Line, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from clum_gui.widgets.transport import Transport
-from core.support.units import integer_text
+from core.support import integer_text
 
 if TYPE_CHECKING:
     from core.paper.reduction.reduction import Stage
@@ -23,10 +23,10 @@ AXES = "Outcomes (log scale) by shares sold"
 BUYING_TIP = "With C0 = 1, q is 2^(n/γ) − 1, rounded up. Forced variables are first taken out of the other clauses."
 
 
-class Bought(NamedTuple):
+class PurchaseRow(NamedTuple):
     """One row: a clause, or the few that were bought between two stages."""
 
-    counted: Counted
+    counted: CountResult
     position: int
 
     @property
@@ -110,8 +110,10 @@ class PurchasesPanel(Card):
         depth = max(max(other.levels) for other in counted.stages)
         last = max(stage.bought, depth)
         self.plot.draw(stage.levels, stage.bought, (last - depth, last), 2**reduction.formula.variables)
-        self.table.set_rows([Bought(counted, position) for position in range(self._model.playback.position, 0, -1)])
+        self.table.set_rows(
+            [PurchaseRow(counted, position) for position in range(self._model.playback.position, 0, -1)]
+        )
 
     @Slot(object)
-    def _choose(self, row: Bought) -> None:
+    def _choose(self, row: PurchaseRow) -> None:
         self._model.playback.show(row.position)

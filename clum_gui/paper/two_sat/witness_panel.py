@@ -2,7 +2,7 @@
 
 from clum_gui import theme
 from clum_gui.paper.two_sat.implications import ImplicationDrawing
-from clum_gui.paper.two_sat.model import Counted, ReductionModel
+from clum_gui.paper.two_sat.model import CountResult, ReductionModel
 from clum_gui.widgets.controls import Card, Label, column
 from clum_gui.widgets.redraws import Redraw
 
@@ -31,7 +31,7 @@ class WitnessPanel(Card):
         self.caption.setText(_finding(counted) if counted else "The graph appears when there is a formula to count.")
 
 
-def _finding(counted: Counted) -> str:
+def _finding(counted: CountResult) -> str:
     reduction = counted.reduction
     if reduction.witness is None:
         cycle = [reduction.formula.literal_text(literal) for literal in reduction.graph.contradiction()]

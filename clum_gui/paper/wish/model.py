@@ -12,15 +12,11 @@ from clum_gui.formatting import percent_tick
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.ticket import TicketModel
-from core.kinds.events.book import BooleanBook
-from core.kinds.events.space import EventSpace
-from core.ledger.quotes import Pricer
-from core.ledger.state import State
-from core.makers.book import Security
-from core.makers.maker import Price
+from core.kinds.events import BooleanBook, EventSpace
+from core.ledger import Pricer, State
+from core.makers import Price, Security
 from core.paper.wish import MAX_HASHED_EVENTS, WishEstimate, wish_steps
-from core.support.text import quoted
-from core.support.units import small_number_text
+from core.support import quote_name, small_number_text
 
 STAND_IN = "features"
 LEVEL_MILLISECONDS = 500
@@ -75,7 +71,7 @@ class WishModel(QObject):
         def run() -> Run:
             state = own or _stand_in()
             assert isinstance(state.space, EventSpace)
-            asked = state.security(security.strip() or " | ".join(map(quoted, list(state.space.events)[:2])))
+            asked = state.security(security.strip() or " | ".join(map(quote_name, list(state.space.events)[:2])))
             steps = list(wish_steps(state, asked, repetitions or None, seed))
             return Run(asked, Pricer(state, asked).price, steps)
 

@@ -13,7 +13,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import Transport
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
-from core.makers.maker import Price
+from core.makers import Price
 from core.paper.wish import USUAL_REPETITIONS
 
 NOTHING = "—"

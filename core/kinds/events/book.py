@@ -12,7 +12,7 @@ from core.kinds.events.elimination import Odds, Peak
 from core.kinds.events.expression import TRUE, Expression, Truths, negation, truth
 from core.kinds.events.levels import drawn_summary, listed_parts
 from core.kinds.events.maxsat import Oracle
-from core.kinds.events.security import Claim, EventSecurity
+from core.kinds.events.security import EventFormula, EventSecurity
 from core.kinds.events.sold_formulas import SoldFormulas
 from core.makers.book import Part
 from core.makers.clum.estimates import EstimatingClum
@@ -21,7 +21,7 @@ from core.makers.rates import Floats, Integers, Rates
 from core.makers.sampling import SAMPLES, STANDARD_ERRORS, SampledBook, Sampling, WideningBook
 from core.makers.summary import Summary
 from core.support.errors import MarketError
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 from core.support.units import Lots
 
 MAX_FORMULAS = 10_000
@@ -55,11 +55,11 @@ class BooleanBook(WideningBook):
     def _with_positions(self, positions: Positions) -> "BooleanBook": ...
 
     @abstractmethod
-    def _new_split(self, query: Claim | None) -> _Split: ...
+    def _new_split(self, query: EventFormula | None) -> _Split: ...
 
     @lazy
     def sold(self) -> SoldFormulas:
-        return SoldFormulas({security.claim: lots for security, lots in self.positions.values()}, self.odds)
+        return SoldFormulas({security.formula: lots for security, lots in self.positions.values()}, self.odds)
 
     @lazy
     def peak(self) -> Peak:
@@ -119,11 +119,11 @@ class BooleanBook(WideningBook):
         return self._parts(None, explicit)[0].summary
 
     def split(self, security: EventSecurity, *, explicit: bool = False) -> list[Part]:
-        if not security.claim.events:
+        if not security.formula.events:
             return [Part(1, self.summary(explicit=explicit))]
         return self._parts(security, explicit)
 
-    def census(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
+    def list_levels(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
         if self._listed is not None:
             return self._listed[0].summary, True
         return drawn_summary(self.sold, self.peak, draws, generator), False
@@ -135,13 +135,13 @@ class BooleanBook(WideningBook):
     def _parts(self, security: EventSecurity | None, explicit: bool) -> list[Part]:
         listed = self._listed if explicit else None
         if listed is not None and security is not None:
-            listed = listed_parts(self.sold, security.claim)
+            listed = listed_parts(self.sold, security.formula)
         return listed or self._split(security).parts
 
     def _split(self, security: EventSecurity | None) -> _Split:
         key = security.key if security else None
         if (split := self._splits.get(key)) is None:
-            split = self._new_split(security.claim if security else None)
+            split = self._new_split(security.formula if security else None)
             if len(self._splits) >= REMEMBERED_SPLITS:
                 self._splits = {}
             self._splits[key] = split
@@ -163,16 +163,16 @@ class ExactBook(BooleanBook):
             return not self.sold.is_narrow
         return (
             security.key not in self.positions
-            and not SoldFormulas({**self.sold.lots, security.claim: 1}, self.odds).is_narrow
+            and not SoldFormulas({**self.sold.lots, security.formula: 1}, self.odds).is_narrow
         )
 
     def tilted(self, security: EventSecurity, rate: float) -> list[tuple[int, int, float]]:
-        elimination = self.sold.eliminated(security.claim if security.claim.events else None)
-        payoffs = elimination.plan.payoffs if security.claim.events else [1]
+        elimination = self.sold.eliminated(security.formula if security.formula.events else None)
+        payoffs = elimination.plan.payoffs if security.formula.events else [1]
         return list(zip(payoffs, elimination.tops, elimination.tilted(rate), strict=True))
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
-        query = given.claim if given is not None and given.claim.events else None
+        query = given.formula if given is not None and given.formula.events else None
         elimination = self.sold.eliminated(query)
         row = elimination.plan.payoffs.index(int(query is not None))
         (top, peak, _), (shares, vector) = elimination.peaks[row], elimination.vector_shares(row, self.rates)
@@ -184,13 +184,13 @@ class ExactBook(BooleanBook):
     def _with_positions(self, positions: Positions) -> BooleanBook:
         return ExactBook(self.odds, self.rates, positions)
 
-    def _new_split(self, query: Claim | None) -> _Split:
+    def _new_split(self, query: EventFormula | None) -> _Split:
         elimination = self.sold.eliminated(query)
         return _Split(elimination.parts(self.rates), elimination.peaks)
 
 
 def _prices(peaks: Floats, belows: Floats, log_scale: float) -> list[Price]:
-    """Each event's weight at the peak and below it, the whole's last. Those below count `exp(log_scale)` times as much."""
+    """From each event's weight at the peak and below it, with the whole's last. `log_scale` is for those below."""
     *weights, total = (peaks + math.exp(log_scale) * belows).tolist()
     logs = (
         math.log(weight) if peak else log_scale + math.log(below) if below else -math.inf
@@ -221,7 +221,7 @@ class EstimatedBook(BooleanBook, SampledBook):
         return False
 
     def sample(self, security: EventSecurity | None) -> list[Part]:
-        inside = self._inside(security.claim.expression if security else TRUE)
+        inside = self._inside(security.formula.expression if security else TRUE)
         sides = ((payoff, self._levels[side]) for payoff, side in ((1, inside), (0, ~inside)) if side.any())
         counted = ((payoff, *np.unique(levels, return_counts=True)) for payoff, levels in sides)
         return [
@@ -233,7 +233,7 @@ class EstimatedBook(BooleanBook, SampledBook):
         return [(payoff, summary.top, summary.tilted(rate)) for payoff, summary in self.split(security)]
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
-        condition = given.claim.expression if given else TRUE
+        condition = given.formula.expression if given else TRUE
         (top, peak, _), shares = Oracle(self.sold, condition, QUOTE_SECONDS).peak()
         below, peaks = self._inside(condition) & (self._levels < top), np.append(shares, 1) * peak
         assert isinstance(maker, EstimatingClum)
@@ -268,7 +268,7 @@ class EstimatedBook(BooleanBook, SampledBook):
     def _with_positions(self, positions: Positions) -> BooleanBook:
         return EstimatedBook(self.odds, self.rates, positions, self.sampling)
 
-    def _new_split(self, query: Claim | None) -> _Split:
+    def _new_split(self, query: EventFormula | None) -> _Split:
         sides: dict[int, Expression] = {1: query.expression, 0: negation(query.expression)} if query else {1: TRUE}
         if query is None:
             peaks = [vars(self).get("peak") or Oracle(self.sold, TRUE, OWN_SECONDS).peak()[0]]

@@ -15,12 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.kinds.events.plan import FIRST_HELPER, Input, Plan, Scope, Step
-from core.kinds.events.security import Claim
+from core.kinds.events.security import EventFormula
 from core.makers.book import Part
 from core.makers.rates import Floats, Integers, Rates
 from core.makers.summary import Summary
 from core.support.interruption import checkpoint
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 
 Table = NDArray[Any]
 Odds = tuple[tuple[float, float], ...]
@@ -39,13 +39,13 @@ class Peak(NamedTuple):
 
 
 class Elimination:
-    def __init__(self, plan: Plan, lots: Mapping[Claim, int], odds: Odds) -> None:
+    def __init__(self, plan: Plan, lots: Mapping[EventFormula, int], odds: Odds) -> None:
         self.plan, self._odds = plan, odds
-        tallied = {claim for step in plan.steps for claim, _ in step.paid}
+        tallied = {formula for step in plan.steps for formula, _ in step.paid}
         tables: dict[Scope, Any] = defaultdict(int)
-        for claim, amount in lots.items():
-            if claim not in tallied:
-                tables[claim.events] = tables[claim.events] + claim.table * amount
+        for formula, amount in lots.items():
+            if formula not in tallied:
+                tables[formula.events] = tables[formula.events] + formula.table * amount
         tops: dict[int, Integers] = {}
         self._depths: list[Integers] = []
         for number, step in enumerate(plan.steps):
@@ -55,8 +55,8 @@ class Elimination:
                 levels += _read(tops.pop(source.step), source)
             for scope, order, shape in step.tables:
                 levels += np.transpose(tables[scope], order).reshape(shape)[step.values]
-            for claim, pays in step.paid:
-                levels += _by_row(pays * lots[claim], levels)
+            for formula, pays in step.paid:
+                levels += _by_row(pays * lots[formula], levels)
             tops[number] = _grouped(np.maximum, levels, step)
             self._depths.append(_spread(tops[number], step) - levels)
         self.tops: list[int] = tops[len(plan.steps) - 1].tolist()

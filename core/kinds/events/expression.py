@@ -74,9 +74,9 @@ def negation(expression: Expression) -> Expression:
     return gate(expression.inputs, set(range(len(expression.inputs) + 1)) - expression.counts)
 
 
-def substituted(expression: Expression, known: Mapping[int, bool]) -> Expression:
+def substitute(expression: Expression, known: Mapping[int, bool]) -> Expression:
     if isinstance(expression, Gate):
-        return gate((substituted(part, known) for part in expression.inputs), expression.counts)
+        return gate((substitute(part, known) for part in expression.inputs), expression.counts)
     if abs(expression) not in known:
         return expression
     return TRUE if known[abs(expression)] == (expression > 0) else FALSE

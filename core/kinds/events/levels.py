@@ -8,7 +8,7 @@ import numpy as np
 from core.kinds.events.elimination import Peak, Table
 from core.kinds.events.expression import Truths
 from core.kinds.events.plan import Step
-from core.kinds.events.security import Claim
+from core.kinds.events.security import EventFormula
 from core.kinds.events.sold_formulas import SoldFormulas
 from core.makers.book import Part
 from core.makers.rates import Floats, Integers
@@ -52,7 +52,7 @@ class _Levels:
             raise _TooManyLevelsError
 
 
-def listed_parts(sold: SoldFormulas, query: Claim | None) -> list[Part] | None:
+def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] | None:
     """Explicit summaries, or None where the levels are too many."""
     events = sorted({*sold.events, *(query.events if query else ())})
     if len(events) <= MAX_ENUMERATED:
@@ -83,17 +83,15 @@ def drawn_summary(sold: SoldFormulas, peak: Peak, draws: int, generator: "np.ran
     def draw(size: int, event: int) -> Truths:
         return generator.random(size, np.float32) < sold.odds[event - 1][1]
 
-    census = Summary(peak.top, peak.mass, 1.0, np.zeros(0), np.zeros(0))
+    drawn = Summary(peak.top, peak.mass, 1.0, np.zeros(0), np.zeros(0))
     for done in range(0, draws, DRAWS_AT_ONCE):
         levels = sold.levels(cache(partial(draw, min(DRAWS_AT_ONCE, draws - done))))
         fractions, powers = np.frexp(peak.top - levels[levels < peak.top])
         depths, counts = np.unique(
             np.ldexp(np.round(fractions * 2**DEPTH_BITS), powers - DEPTH_BITS), return_counts=True
         )
-        census = census._replace(
-            depths=np.append(census.depths, depths), masses=np.append(census.masses, counts)
-        ).merged()
-    return census._replace(masses=census.masses * max(1 - peak.mass, 0) / max(census.masses.sum(), 1))
+        drawn = drawn._replace(depths=np.append(drawn.depths, depths), masses=np.append(drawn.masses, counts)).merged()
+    return drawn._replace(masses=drawn.masses * max(1 - peak.mass, 0) / max(drawn.masses.sum(), 1))
 
 
 def _summary(levels: Integers, weights: Floats) -> Summary:

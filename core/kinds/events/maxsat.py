@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from core.kinds.events.elimination import Peak
-from core.kinds.events.expression import TRUE, Expression, Truths, substituted
-from core.kinds.events.security import Claim
+from core.kinds.events.expression import TRUE, Expression, Truths, substitute
+from core.kinds.events.security import EventFormula
 from core.kinds.events.sold_formulas import SoldFormulas
 from core.makers.rates import Floats
 from core.support.errors import UnavailableError
@@ -37,12 +37,12 @@ class Oracle:
         self._api: Any = cp_model
         self._sold, self._condition = sold, condition
         self._seconds, self._deadline = seconds, time.monotonic() + seconds
-        self._events = sorted({*sold.events, *Claim(condition).events})
+        self._events = sorted({*sold.events, *EventFormula(condition).events})
         self._model = self._api.CpModel()
         self._truths: dict[Expression, Any] = {event: self._model.new_bool_var("") for event in self._events}
         self._model.add_bool_or([self._truth(condition)])
         self._level = self._api.LinearExpr.weighted_sum(
-            [self._truth(claim.expression) for claim in sold.lots], list(sold.lots.values())
+            [self._truth(formula.expression) for formula in sold.lots], list(sold.lots.values())
         )
 
     def top(self) -> Lots:
@@ -72,7 +72,7 @@ class Oracle:
                 self._time_left()
                 known = dict(zip(cut, values, strict=True))
                 self._model.add_bool_or([self._truth(-event if value else event) for event, value in known.items()])
-                condition = Claim(substituted(self._condition, known))
+                condition = EventFormula(substitute(self._condition, known))
                 rest = self._sold.given(known).eliminated(condition if condition.events else None)
                 row = rest.plan.payoffs.index(int(bool(condition.events)))
                 weight = rest.peaks[row].mass * math.prod(odds[event - 1][value] for event, value in known.items())
@@ -89,13 +89,13 @@ class Oracle:
     def _cutset(self) -> list[int]:
         """Events whose values, once fixed, leave a book that is quick to eliminate."""
         cut: list[int] = []
-        claims = [*self._sold.lots, Claim(self._condition)]
+        formulas = [*self._sold.lots, EventFormula(self._condition)]
         while True:
             self._time_left()
-            rest = SoldFormulas({_without(claim, cut): 1 for claim in claims}, self._sold.odds)
+            rest = SoldFormulas({_without(formula, cut): 1 for formula in formulas}, self._sold.odds)
             if rest.plan(budget=NARROW_WORK) is not None:
                 return cut
-            links = Counter(event for claim in rest.lots if len(claim.events) > 1 for event in claim.events)
+            links = Counter(event for formula in rest.lots if len(formula.events) > 1 for event in formula.events)
             cut.append(max(sorted(links), key=links.__getitem__))
 
     def _listed(self) -> Truths:
@@ -160,8 +160,8 @@ class Oracle:
         return self._truths[expression]
 
 
-def _without(claim: Claim, cut: list[int]) -> Claim:
-    """A formula that links the same events as `claim` still could, whatever the values of those in `cut`."""
+def _without(formula: EventFormula, cut: list[int]) -> EventFormula:
+    """A formula that links the same events as `formula` still could, whatever the values of those in `cut`."""
 
     def pruned(expression: Expression) -> Expression | None:
         if isinstance(expression, int):
@@ -170,4 +170,4 @@ def _without(claim: Claim, cut: list[int]) -> Claim:
         most = min(len(expression.counter()[1]) - 1, len(inputs))
         return expression._replace(inputs=inputs, counts=frozenset(range(most, len(inputs) + 1))) if inputs else None
 
-    return Claim(pruned(claim.expression) or TRUE)
+    return EventFormula(pruned(formula.expression) or TRUE)

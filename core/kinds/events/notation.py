@@ -8,12 +8,12 @@ from dataclasses import replace
 from itertools import accumulate
 
 from core.kinds.events.diagram import NEVER, Diagram
-from core.kinds.events.expression import TRUE, Expression, any_of, gate, mentions, negation, substituted
-from core.kinds.events.security import Claim, EventSecurity
+from core.kinds.events.expression import TRUE, Expression, any_of, gate, mentions, negation, substitute
+from core.kinds.events.security import EventFormula, EventSecurity
 from core.kinds.grammar import DEEPEST_NESTING, check_length
 from core.kinds.name_list import NameGrammar, Names
 from core.support.errors import MarketError, excerpt
-from core.support.text import quoted
+from core.support.text import quote_name
 
 COUNTERS = ("exactly", "atleast", "atmost")
 
@@ -27,7 +27,7 @@ def parse(text: str, events: Names) -> EventSecurity:
     if security is None:
         raise MarketError(f"{excerpt(text)} is true in no outcome, so it can never pay")
     if _depth(security.text) > DEEPEST_NESTING:  # The file holds this spelling, which must read back.
-        security = replace(security, text=spelled(security.claim.expression, events, sparingly=True))
+        security = replace(security, text=spell_formula(security.formula.expression, events, sparingly=True))
     if _depth(check_length(security.text)) > DEEPEST_NESTING:
         raise MarketError(f"with each 'not' moved inside, a security can be nested at most {DEEPEST_NESTING} deep")
     return security
@@ -48,20 +48,21 @@ def _security(expression: Expression, events: Names) -> EventSecurity | None:
     if diagram.root == NEVER:
         return None
     if idle := set(mentions(expression)) - diagram.support():
-        expression = substituted(expression, dict.fromkeys(idle, False))
-    return EventSecurity(diagram.fingerprint(), spelled(expression, events), Claim(expression))
+        expression = substitute(expression, dict.fromkeys(idle, False))
+    return EventSecurity(diagram.fingerprint(), spell_formula(expression, events), EventFormula(expression))
 
 
-def spelled(expression: Expression, events: Names, *, bracketed: bool = False, sparingly: bool = False) -> str:
+def spell_formula(expression: Expression, events: Names, *, bracketed: bool = False, sparingly: bool = False) -> str:
     """`sparingly` leaves out the brackets round an "and" inside an "or", which only help the eye."""
     if isinstance(expression, int):
-        return "!" * (expression < 0) + quoted(events[abs(expression) - 1])
+        return "!" * (expression < 0) + quote_name(events[abs(expression) - 1])
     if expression == TRUE:
         return "all" if events.find("all") is None else "all | !all"
     inputs, counts = expression
     if expression.is_and or expression.is_or:
         parts = (
-            spelled(part, events, bracketed=expression.is_and or not sparingly, sparingly=sparingly) for part in inputs
+            spell_formula(part, events, bracketed=expression.is_and or not sparingly, sparingly=sparingly)
+            for part in inputs
         )
         text = (" & " if expression.is_and else " | ").join(parts)
         return f"({text})" if bracketed else text
@@ -71,7 +72,7 @@ def spelled(expression: Expression, events: Names, *, bracketed: bool = False, s
         name, count = "!exactly", min(set(range(len(inputs))) - counts)
     else:
         name, count = ("atmost", max(counts)) if 0 in counts else ("atleast", min(counts))
-    return f"{name}({count}, {', '.join(spelled(part, events, sparingly=sparingly) for part in inputs)})"
+    return f"{name}({count}, {', '.join(spell_formula(part, events, sparingly=sparingly) for part in inputs)})"
 
 
 class _Parser(NameGrammar[Expression]):

@@ -1,8 +1,15 @@
 """Plans a variable elimination. A plan depends only on which formulas are held, so its cost is known before any work.
 
-A step multiplies some tables and sums over its rows. A row is one value of the variable being eliminated, with one
-state of the running tallies from each table. Only the states that can occur are kept, so tallies that move together,
-as two bets on the same count do, cost no more than one.
+Say `A & B` and `B & C` are held. Each is a table over its two events. Summing A out of the first leaves a table over B.
+Multiplying that into the second and summing B out leaves a table over C, and summing that out leaves the answer. No
+table had more than four entries, however long the chain; the width measures the largest one.
+
+A formula over many events would make a vast table, so it travels as a tally: a running count that each event adds to
+as it is eliminated. `atleast(2, A, B, C)` is in state 0 or 1 after A, in 0, 1 or 2 after B, and pays or not after C.
+
+So a step multiplies some tables and sums over its rows. A row is one value of the variable being eliminated, with one
+state of the tallies from each table. Only the states that can occur are kept, so tallies that move together, as two
+bets on the same count do, cost no more than one.
 """
 
 import math
@@ -14,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.kinds.events.security import Claim
+from core.kinds.events.security import EventFormula
 from core.kinds.events.tallies import IMPOSSIBLE, Tally, table_tally, tallies_of
 from core.makers.rates import Integers
 from core.support.elimination_order import WIDEST_MEASURED, min_fill
@@ -45,7 +52,7 @@ class Step(NamedTuple):
     inputs: list[Input]
     tables: list[tuple[Scope, list[int], list[int]]]
     """Each with the order and the shape that line its axes up with ours."""
-    paid: list[tuple[Claim, Integers]]
+    paid: list[tuple[EventFormula, Integers]]
     """The formulas whose tallies end here, and what they pay in each row."""
     groups: Integers
     """The row of the result that each row is added to. They are in order."""
@@ -80,15 +87,20 @@ class _OverBudgetError(Exception):
 
 
 @lru_cache(maxsize=32)
-def planned(scopes: frozenset[Scope], wide: frozenset[Claim], query: Claim | None, budget: int) -> Plan | None:
+def make_plan(
+    scopes: frozenset[Scope], wide: frozenset[EventFormula], query: EventFormula | None, budget: int
+) -> Plan | None:
     """The cheapest plan for tables over `scopes` and the formulas in `wide`, or None if all take more than `budget`."""
-    claims = sorted(wide, key=lambda claim: (claim.events, repr(claim.expression)))
+    formulas = sorted(wide, key=lambda formula: (formula.events, repr(formula.expression)))
     best, tried = None, set()
     for largest_table, largest_group in STYLES:
-        tables = {claim.events for claim in claims if len(claim.events) <= largest_table}
+        tables = {formula.events for formula in formulas if len(formula.events) <= largest_table}
         helpers = count(FIRST_HELPER)
         tallies = [
-            (claim, tally) for claim in claims if claim.events not in tables for tally in tallies_of(claim, helpers)
+            (formula, tally)
+            for formula in formulas
+            if formula.events not in tables
+            for tally in tallies_of(formula, helpers)
         ]
         asked = [] if query is None else tallies_of(query, helpers)
         if query is not None and len(asked) > 1 and len(query.events) <= largest_table:
@@ -116,8 +128,8 @@ def _order(scopes: frozenset[Scope]) -> list[int] | None:
 
 
 class _Planner:
-    def __init__(self, tallies: Sequence[tuple[Claim | None, Tally]], budget: int) -> None:
-        self._claims, self._tallies = [claim for claim, _ in tallies], [tally for _, tally in tallies]
+    def __init__(self, tallies: Sequence[tuple[EventFormula | None, Tally]], budget: int) -> None:
+        self._formulas, self._tallies = [formula for formula, _ in tallies], [tally for _, tally in tallies]
         bits = [
             (3 * len(tally.verdicts) + max(map(max, tally.adds.values()), default=0)).bit_length()
             for tally in self._tallies
@@ -194,7 +206,9 @@ class _Planner:
         aligned = [
             (own, sorted(range(len(own)), key=lambda axis: self._place[own[axis]]), shape(own)) for own in tables
         ]
-        paid = [(claim, pays) for index, pays in zip(ended, verdicts, strict=True) if (claim := self._claims[index])]
+        paid = [
+            (formula, pays) for index, pays in zip(ended, verdicts, strict=True) if (formula := self._formulas[index])
+        ]
         starts = groups.searchsorted(np.arange(len(states)))
         self._steps.append(Step(variable, row_values, scope, inputs, aligned, paid, groups, starts))
         for index in ended:
@@ -219,7 +233,7 @@ class _Planner:
                     total = state >> shifts[index] & self._masks[index]
                     verdicts.append(verdict := tallies[index].verdicts[total])
                     state -= total << shifts[index]
-                    if self._claims[index] is None and verdict == 1:  # The query's answer is kept to the end.
+                    if self._formulas[index] is None and verdict == 1:  # The query's answer is kept to the end.
                         state += 1 << shifts[-1]
                 if IMPOSSIBLE not in verdicts:
                     rows.append((state, value, *picks, *verdicts))

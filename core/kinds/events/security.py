@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from core.kinds.events.expression import TRUE, Expression, Truths, mentions, sort_key, truth
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 
 
 @dataclass(frozen=True)
-class Claim:
+class EventFormula:
     """A formula, with what pricing keeps asking about it."""
 
     expression: Expression
@@ -30,7 +30,7 @@ class Claim:
 class EventSecurity:
     key: int
     text: str = field(compare=False)
-    claim: Claim = field(compare=False)
+    formula: EventFormula = field(compare=False)
 
     @property
     def bundle(self) -> int:
@@ -38,15 +38,15 @@ class EventSecurity:
 
     @property
     def payoff_range(self) -> tuple[int, int]:
-        return int(self.claim.expression == TRUE), 1
+        return int(self.formula.expression == TRUE), 1
 
     @property
     def order(self) -> Any:
-        return sort_key(self.claim.expression)
+        return sort_key(self.formula.expression)
 
     def payoff(self, outcome: int) -> int:
         """An outcome has one bit for each event, the first event lowest."""
-        return int(truth(self.claim.expression, lambda event: bool(outcome >> event - 1 & 1)))
+        return int(truth(self.formula.expression, lambda event: bool(outcome >> event - 1 & 1)))
 
 
 def axes(events: Sequence[int]) -> Callable[[int], Truths]:

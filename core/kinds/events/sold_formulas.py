@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from core.kinds.events.elimination import Elimination, Odds
-from core.kinds.events.expression import TRUE, Truths, substituted, truth
-from core.kinds.events.plan import STYLES, Plan, planned
-from core.kinds.events.security import Claim, axes
+from core.kinds.events.expression import TRUE, Truths, substitute, truth
+from core.kinds.events.plan import STYLES, Plan, make_plan
+from core.kinds.events.security import EventFormula, axes
 from core.makers.rates import Floats, Integers
 from core.makers.sampling import TooWideError
 from core.support.interruption import checkpoint
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 from core.support.units import Lots
 
 WIDEST = 16
@@ -23,50 +23,56 @@ QUERY_WORK = 2**22
 
 
 class SoldFormulas:
-    def __init__(self, lots: Mapping[Claim, int], odds: Odds) -> None:
+    def __init__(self, lots: Mapping[EventFormula, int], odds: Odds) -> None:
         self.lots, self.odds = lots, odds
 
     @lazy
     def events(self) -> list[int]:
-        return sorted({event for claim in self.lots for event in claim.events})
+        return sorted({event for formula in self.lots for event in formula.events})
 
-    def plan(self, query: Claim | None = None, budget: int = QUERY_WORK) -> Plan | None:
+    def plan(self, query: EventFormula | None = None, budget: int = QUERY_WORK) -> Plan | None:
         small = STYLES[0][0]
-        scopes = frozenset(claim.events for claim in self.lots if len(claim.events) <= small)
-        return planned(scopes, frozenset(claim for claim in self.lots if len(claim.events) > small), query, budget)
+        scopes = frozenset(formula.events for formula in self.lots if len(formula.events) <= small)
+        return make_plan(
+            scopes, frozenset(formula for formula in self.lots if len(formula.events) > small), query, budget
+        )
 
     @lazy
     def is_narrow(self) -> bool:
         plan = self.plan()
         return plan is not None and plan.width <= WIDEST and plan.work <= MAX_WORK
 
-    def eliminated(self, query: Claim | None = None) -> Elimination:
+    def eliminated(self, query: EventFormula | None = None) -> Elimination:
         if (plan := self.plan(query)) is None:
             raise TooWideError("the market is too interconnected to work that out exactly")
         return Elimination(plan, self.lots, self.odds)
 
     def negated(self) -> "SoldFormulas":
-        return SoldFormulas({claim: -lots for claim, lots in self.lots.items()}, self.odds)
+        return SoldFormulas({formula: -lots for formula, lots in self.lots.items()}, self.odds)
 
     def given(self, known: Mapping[int, bool]) -> "SoldFormulas":
-        left: dict[Claim, int] = {}
-        for claim, lots in self.lots.items():
-            rest = claim if known.keys().isdisjoint(claim.events) else Claim(substituted(claim.expression, known))
+        left: dict[EventFormula, int] = {}
+        for formula, lots in self.lots.items():
+            rest = (
+                formula
+                if known.keys().isdisjoint(formula.events)
+                else EventFormula(substitute(formula.expression, known))
+            )
             left[rest] = left.get(rest, 0) + lots
         return SoldFormulas(left, self.odds)
 
     def levels(self, happens: Callable[[int], Truths]) -> Integers:
         """In many outcomes at once. Taking the formulas by their last event lets a grid of outcomes grow gradually."""
         levels: Any = np.zeros((), np.int64)
-        for claim in sorted(self.lots, key=lambda claim: claim.events[-1:]):
+        for formula in sorted(self.lots, key=lambda formula: formula.events[-1:]):
             checkpoint()
-            levels = levels + truth(claim.expression, happens) * self.lots[claim]
+            levels = levels + truth(formula.expression, happens) * self.lots[formula]
         return np.asarray(levels)
 
     def at(self, outcome: int) -> Lots:
         return int(self.levels(lambda event: np.array(outcome >> event - 1 & 1, bool)))
 
-    def enumerated(self, events: Sequence[int], query: Claim | None) -> tuple[Integers, Floats, Truths]:
+    def enumerated(self, events: Sequence[int], query: EventFormula | None) -> tuple[Integers, Floats, Truths]:
         """The level, the prior weight and the query's truth in every outcome of `events`, which include all of ours."""
         happens, shape, weights = axes(events), (2,) * len(events), np.ones(())
         for event in events:

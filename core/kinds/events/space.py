@@ -13,15 +13,15 @@ from core.kinds.events import notation
 from core.kinds.events.book import BooleanBook, ExactBook
 from core.kinds.events.security import EventSecurity
 from core.kinds.events.world import EventWorld
-from core.kinds.name_list import Names, listed, listing, note_split_numbers
+from core.kinds.name_list import Names, join_names, note_split_numbers, split_names
 from core.kinds.odds import Probabilities, probabilities
 from core.kinds.space import LEAST_WEIGHT
 from core.makers.maker import Maker, Root
 from core.makers.rates import Rates
 from core.support.arguments import checked_items, is_whole, number_or_text
-from core.support.errors import MarketError, blamed_on, excerpt
-from core.support.lazy import lazy
-from core.support.text import folded
+from core.support.errors import MarketError, errors_about, excerpt
+from core.support.lazy_attribute import lazy
+from core.support.text import fold_name
 from core.support.units import decimal_text
 
 MAX_EVENTS = 500
@@ -39,9 +39,9 @@ class EventSpace:
 
     @staticmethod
     def checked(events: int | str | Iterable[str], prior: Probabilities = "uniform") -> "EventSpace":
-        with blamed_on("events"):
+        with errors_about("events"):
             names = _names(events)
-        with blamed_on("prior"):
+        with errors_about("prior"):
             chances = probabilities(prior, len(names), "event", events) or [Fraction(1, 2)] * len(names)
             space = EventSpace(names, tuple(chances))
             if space.rarest < LEAST_WEIGHT:
@@ -72,12 +72,12 @@ class EventSpace:
 
     def outcome(self, text: str, unit: str = "") -> int:
         """The events that happened, with commas between them."""
-        if folded(text) == NONE and self.events.find(NONE) is None:
+        if fold_name(text) == NONE and self.events.find(NONE) is None:
             return 0
         if (index := self.events.find(text)) is not None and not self._are_events(text):  # A name with a comma in it.
             return 1 << index
         outcome = 0
-        for name in listed(text, "the result"):
+        for name in split_names(text, "the result"):
             if (index := self.events.find(name)) is None:
                 if self.events.looks_like_formula(name):
                     raise MarketError(
@@ -92,13 +92,13 @@ class EventSpace:
         if isinstance(result, str) or is_whole(result):
             return number_or_text(result, "the result")
         names = checked_items(result, f"the result is a list of the events that happened, or {NONE!r}")
-        return listing(number_or_text(name, "an event") for name in names)
+        return join_names(number_or_text(name, "an event") for name in names)
 
     def report(self, outcome: int) -> str:
-        return listing(self._happened(outcome)) or NONE * (self.events.find(NONE) is None)
+        return join_names(self._happened(outcome)) or NONE * (self.events.find(NONE) is None)
 
     def outcome_text(self, outcome: int) -> str:
-        return listing(self._happened(outcome)) or "no event"
+        return join_names(self._happened(outcome)) or "no event"
 
     def describe(self) -> str:
         names = list(self.events)
@@ -112,7 +112,7 @@ class EventSpace:
         return EventWorld(self.events, book, generator, result)
 
     def _are_events(self, text: str) -> bool:
-        return all(self.events.find(name) is not None for name in listed(text, "the result"))
+        return all(self.events.find(name) is not None for name in split_names(text, "the result"))
 
     def _happened(self, outcome: int) -> list[str]:
         return [name for index, name in enumerate(self.events) if outcome >> index & 1]
@@ -134,7 +134,7 @@ def _names(events: int | str | Iterable[str]) -> Names:
     if isinstance(events, int | np.integer):
         events = [f"x{number}" for number in range(1, min(int(events), MAX_EVENTS + 1) + 1)]
     note_split_numbers(events)
-    names = listed(events, "the events")
+    names = split_names(events, "the events")
     if not 1 <= len(names) <= MAX_EVENTS:
         raise MarketError(f"a market has from 1 to {MAX_EVENTS} events: give their number, or their names")
     return Names().extended(names)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from core.kinds.events.expression import Expression, Gate
-from core.kinds.events.security import Claim
+from core.kinds.events.security import EventFormula
 
 IMPOSSIBLE = -1
 
@@ -23,7 +23,7 @@ class Tally(NamedTuple):
         return min(total, len(self.verdicts) - self.stride + total % self.stride)
 
 
-def tallies_of(claim: Claim, helpers: Iterator[int]) -> list[Tally]:
+def tallies_of(formula: EventFormula, helpers: Iterator[int]) -> list[Tally]:
     """One for each gate, the outermost last. `helpers` gives unused variables."""
     made: list[Tally] = []
 
@@ -39,11 +39,11 @@ def tallies_of(claim: Claim, helpers: Iterator[int]) -> list[Tally]:
         agreements = [0 if guess == verdict else IMPOSSIBLE for verdict in verdicts for guess in (False, True)]
         made.append(Tally(adds, list(map(int, verdicts)) if output is None else agreements, stride))
 
-    encode(claim.expression, None)
+    encode(formula.expression, None)
     return made
 
 
-def table_tally(claim: Claim) -> Tally:
+def table_tally(formula: EventFormula) -> Tally:
     """A total that remembers every event, for a formula whose gates are more tangled than its table."""
-    adds = {event: (0, 1 << place) for place, event in enumerate(reversed(claim.events))}
-    return Tally(adds, claim.table.ravel().astype(int).tolist())
+    adds = {event: (0, 1 << place) for place, event in enumerate(reversed(formula.events))}
+    return Tally(adds, formula.table.ravel().astype(int).tolist())

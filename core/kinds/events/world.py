@@ -7,7 +7,7 @@ from random import Random
 from core.kinds.events.book import BooleanBook
 from core.kinds.events.diagram import Diagram
 from core.kinds.events.expression import gate
-from core.kinds.events.notation import spelled
+from core.kinds.events.notation import spell_formula
 from core.kinds.events.security import EventSecurity
 from core.kinds.name_list import Names
 
@@ -28,19 +28,19 @@ class EventWorld:
         self.chances = [chance for _, chance in book.odds]
         drawn = sum((generator.random() < chance) << index for index, chance in enumerate(self.chances))
         self._result = drawn if result is None else result
-        linked = sorted({claim.events for claim in book.sold.lots if len(claim.events) in (2, 3)})
+        linked = sorted({formula.events for formula in book.sold.lots if len(formula.events) in (2, 3)})
         self._topics = [
             *((event,) for event in range(1, len(events) + 1)),
             *(linked or pairwise(range(1, len(events) + 1))),
         ]
-        doubts = [chance * (1 - chance) for chance in self.chances]
-        self._interest = [min(doubts[event - 1] for event in topic) ** 2 + 1e-9 for topic in self._topics]
+        variances = [chance * (1 - chance) for chance in self.chances]
+        self._interest = [min(variances[event - 1] for event in topic) ** 2 + 1e-9 for topic in self._topics]
 
     @property
     def result(self) -> int:
         return self._result
 
-    def invention(self, space: object) -> None:
+    def new_name(self, space: object) -> None:
         """A market's events are fixed."""
 
     @property
@@ -51,13 +51,13 @@ class EventWorld:
     def opinion(self) -> "EventOpinion":
         return EventOpinion(self)
 
-    def whim(self) -> str:
+    def random_security(self) -> str:
         return self.bet(self.chances)
 
     def bet(self, beliefs: list[float]) -> str:
         [topic] = self.generator.choices(self._topics, self._interest)
         literals = [event if self.generator.random() < beliefs[event - 1] else -event for event in topic]
-        return spelled(gate(literals, range(self.generator.choice((1, len(topic))), len(topic) + 1)), self.events)
+        return spell_formula(gate(literals, range(self.generator.choice((1, len(topic))), len(topic) + 1)), self.events)
 
 
 class EventOpinion:
@@ -66,19 +66,19 @@ class EventOpinion:
     def __init__(self, world: EventWorld) -> None:
         self._world = world
         self._log_odds = [math.log(chance / max(1 - chance, 1e-16)) for chance in world.chances]
-        self.sharpen()
+        self.observe_signal()
 
-    def sharpen(self) -> None:
+    def observe_signal(self) -> None:
         for index, log_odds in enumerate(self._log_odds):
             truth = SIGNAL_STRENGTH if self._world.result >> index & 1 else -SIGNAL_STRENGTH
             moved = log_odds + 2 * SIGNAL_STRENGTH * self._world.generator.gauss(truth, 1)
             self._log_odds[index] = min(max(moved, -SUREST_LOG_ODDS), SUREST_LOG_ODDS)
 
-    def idea(self) -> str:
+    def likely_security(self) -> str:
         return self._world.bet([self._belief(event) for event in range(1, len(self._log_odds) + 1)])
 
     def value(self, security: EventSecurity) -> float:
-        return Diagram(security.claim.expression).chance(self._belief)
+        return Diagram(security.formula.expression).chance(self._belief)
 
     def _belief(self, event: int) -> float:
         return 1 / (1 + math.exp(-self._log_odds[event - 1]))

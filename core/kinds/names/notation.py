@@ -5,16 +5,16 @@ atom = name [".." name]
 
 from core.kinds.grammar import LONGEST_SECURITY
 from core.kinds.name_list import NameGrammar, Names
-from core.kinds.ranges.security import RangeSecurity, Span, complement, united
+from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.support.errors import MarketError, excerpt
-from core.support.text import folded, quoted
+from core.support.text import fold_name, quote_name
 
 OTHER = "Other"
 LONGEST_LISTED_RUN = 4
 MAX_RUNS = 100
 
 
-class Listing:
+class OutcomeList:
     """The names in their places. On an open list, the last outcome is Other, and takes every place that is left."""
 
     def __init__(self, names: Names, extent: int) -> None:
@@ -23,7 +23,7 @@ class Listing:
         self.size = len(names) + self.is_open
 
     def find(self, name: str) -> int | None:
-        return len(self.names) if self.is_open and folded(name) == OTHER.lower() else self.names.find(name)
+        return len(self.names) if self.is_open and fold_name(name) == OTHER.lower() else self.names.find(name)
 
     def name(self, place: int) -> str:
         return self.names[place] if place < len(self.names) else OTHER
@@ -32,9 +32,9 @@ class Listing:
         return first, last + 1 if last < len(self.names) else self.extent
 
 
-def parse(text: str, listing: Listing) -> RangeSecurity:
+def parse(text: str, listing: OutcomeList) -> RangeSecurity:
     """
-    >>> parse("not bob and not other", Listing(Names().extended(["Al Ba", "Bob", "Cy", "Di"]), 99)).text
+    >>> parse("not bob and not other", OutcomeList(Names().extended(["Al Ba", "Bob", "Cy", "Di"]), 99)).text
     '"Al Ba" | Cy | Di'
     """
     spans = _Parser(text, listing).read()
@@ -49,12 +49,12 @@ def parse(text: str, listing: Listing) -> RangeSecurity:
     return security
 
 
-def covering(spans: list[Span], listing: Listing) -> RangeSecurity:
+def covering(spans: list[Span], listing: OutcomeList) -> RangeSecurity:
     steps, others = tuple((start, stop, 1) for start, stop in spans), complement(spans, listing.extent)
     return RangeSecurity(_spelled(spans, others, listing), steps, (int(not others), 1), steps)
 
 
-def _spelled(spans: list[Span], others: list[Span], listing: Listing) -> str:
+def _spelled(spans: list[Span], others: list[Span], listing: OutcomeList) -> str:
     """By what it leaves out, where that is clearer and no name could be mistaken for the keyword."""
     own, left_out = _runs(spans, listing), _runs(others, listing)
     if not others and listing.find("all") is None:
@@ -66,7 +66,7 @@ def _spelled(spans: list[Span], others: list[Span], listing: Listing) -> str:
     return ("not " if is_clear else "!") + operand
 
 
-def _is_clearer(left_out: list[Span], own: list[Span], listing: Listing) -> bool:
+def _is_clearer(left_out: list[Span], own: list[Span], listing: OutcomeList) -> bool:
     """A few names are simply listed, unless they are all but one."""
     fewer, more = (
         sum(min(min(stop, listing.size) - start, LONGEST_LISTED_RUN + 1) for start, stop in spans)
@@ -75,19 +75,19 @@ def _is_clearer(left_out: list[Span], own: list[Span], listing: Listing) -> bool
     return fewer < more and (fewer == 1 or more > LONGEST_LISTED_RUN)
 
 
-def _runs(spans: list[Span], listing: Listing) -> list[str]:
+def _runs(spans: list[Span], listing: OutcomeList) -> list[str]:
     runs: list[str] = []
     for start, stop in spans:
         places = range(start, min(stop, listing.size))
         if len(places) > (LONGEST_LISTED_RUN if len(spans) <= LONGEST_LISTED_RUN else 1):
-            runs.append(f"{quoted(listing.name(places[0]))}..{quoted(listing.name(places[-1]))}")
+            runs.append(f"{quote_name(listing.name(places[0]))}..{quote_name(listing.name(places[-1]))}")
         else:
-            runs.extend(quoted(listing.name(place)) for place in places)
+            runs.extend(quote_name(listing.name(place)) for place in places)
     return runs
 
 
 class _Parser(NameGrammar[list[Span]]):
-    def __init__(self, text: str, listing: Listing) -> None:
+    def __init__(self, text: str, listing: OutcomeList) -> None:
         super().__init__(text, listing.names, "outcome")
         self._listing = listing
 
@@ -95,7 +95,7 @@ class _Parser(NameGrammar[list[Span]]):
         return self._listing.find(name)
 
     def either(self, parts: list[list[Span]]) -> list[Span]:
-        return united(span for spans in parts for span in spans)
+        return merge_spans(span for spans in parts for span in spans)
 
     def opposite(self, part: list[Span]) -> list[Span]:
         return complement(part, self._listing.extent)

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from core.kinds.name_list import Names, listed, note_split_numbers, unquoted
+from core.kinds.name_list import Names, note_split_numbers, split_names, unquote_name
 from core.kinds.names import notation
-from core.kinds.names.notation import OTHER, Listing
+from core.kinds.names.notation import OTHER, OutcomeList
 from core.kinds.names.weights import Weights
 from core.kinds.names.world import NamedWorld
 from core.kinds.odds import Probabilities, probabilities
@@ -21,9 +21,9 @@ from core.kinds.space import LEAST_WEIGHT, GrowingSpace, UnlistedError
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats, Integers, Rates
 from core.support.arguments import checked_flag, number_or_text
-from core.support.errors import MarketError, blamed_on, excerpt
-from core.support.lazy import lazy
-from core.support.text import folded
+from core.support.errors import MarketError, errors_about, excerpt
+from core.support.lazy_attribute import lazy
+from core.support.text import fold_name
 from core.support.units import decimal_text, proportion
 
 MAX_LISTED = 1_000_000
@@ -33,7 +33,7 @@ SUM_TOLERANCE = Fraction(1, 10**9)
 
 @dataclass(frozen=True, eq=False)
 class NamedSpace(GrowingSpace):
-    listing: Listing
+    listing: OutcomeList
     prior: Weights
     opening_names: int
     opening_odds: tuple[Fraction, ...] | None
@@ -44,16 +44,16 @@ class NamedSpace(GrowingSpace):
     @staticmethod
     def checked(outcomes: str | Iterable[str], open: bool = False, prior: Probabilities = "uniform") -> "NamedSpace":
         open = checked_flag(open, "open")
-        with blamed_on("outcomes"):
+        with errors_about("outcomes"):
             note_split_numbers(outcomes)
-            given = listed(outcomes, "the outcomes")
+            given = split_names(outcomes, "the outcomes")
             if not 2 - open <= len(given) <= MAX_LISTED:
                 raise MarketError(f"list from 2 to {MAX_LISTED:,} outcomes, or at least one if the list is open")
             names = Names().extended(given)
             if open and names.find(OTHER) is not None:
                 raise MarketError(f"an open list adds {OTHER} itself, last; leave it out of the outcomes")
-        listing = Listing(names, OPEN_EXTENT if open else len(names))
-        with blamed_on("prior"):
+        listing = OutcomeList(names, OPEN_EXTENT if open else len(names))
+        with errors_about("prior"):
             odds = probabilities(prior, listing.size, "outcome" + f", with {OTHER} last" * open, outcomes)
             if odds is not None and abs((total := Fraction(sum(odds))) - 1) > SUM_TOLERANCE:
                 raise MarketError(f"the probabilities add up to {decimal_text(total)}; make them add up to 1")
@@ -93,15 +93,15 @@ class NamedSpace(GrowingSpace):
         names = self.listing.names.extended(name for name, _ in additions)
         if names.find(OTHER) is not None:
             raise MarketError(f"{OTHER} is the catch-all itself; choose another name", field="name")
-        with blamed_on("share"):
+        with errors_about("share"):
             numbered = enumerate(additions, self.usual_share.denominator)
             shares = (Fraction(1, parts) if share is None else _share(share) for parts, (_, share) in numbered)
-            return replace(self, listing=Listing(names, self.extent), prior=self.prior.split(shares))
+            return replace(self, listing=OutcomeList(names, self.extent), prior=self.prior.split(shares))
 
     def without_last(self, count: int) -> "NamedSpace":
         names = len(self.listing.names) - count
         return replace(
-            self, listing=Listing(self.listing.names.first(names), self.extent), prior=self.prior.first(names + 1)
+            self, listing=OutcomeList(self.listing.names.first(names), self.extent), prior=self.prior.first(names + 1)
         )
 
     def fitted(self, book: IntervalBook) -> IntervalBook:
@@ -133,11 +133,11 @@ class NamedSpace(GrowingSpace):
 
     def outcome(self, text: str, unit: str = "") -> int:
         place = self.listing.find(text)
-        if place is None and (place := self.listing.find(unquoted(text.strip()))) is None:
+        if place is None and (place := self.listing.find(unquote_name(text.strip()))) is None:
             if self.listing.names.looks_like_formula(text) and not self.listing.is_open:
                 raise MarketError(f"the result is the one name that won, not a formula such as {excerpt(text)}")
             refusal = self.listing.names.unknown(text, "outcome")
-            if self.listing.is_open and folded(text):
+            if self.listing.is_open and fold_name(text):
                 unlisted = UnlistedError(f"{refusal}. For a name that is not listed, settle on {OTHER}")
                 unlisted.catch_all = OTHER
                 raise unlisted

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from core.kinds.names.notation import Listing, covering
+from core.kinds.names.notation import OutcomeList, covering
 from core.kinds.names.weights import Weights
 from core.kinds.ranges.security import RangeSecurity
 
 SIGNAL_STRENGTH = 0.3
 MAX_FOLLOWED = 24
-INVENTIVENESS = 0.07
-REVEALING = 0.3
+NEW_NAME_CHANCE = 0.07
+RESULT_NAMED_CHANCE = 0.3
 """While the result is still unlisted, the chance that the next new name is it."""
 _FIRST_WORDS = "quiet velvet neon slow tiny cosmic pickled retro feral polite midnight crunchy".split()  # noqa: SIM905
 _SECOND_WORDS = "toast pigeon yoga commute noodle picnic robot cardigan karaoke moss pebble nap".split()  # noqa: SIM905
@@ -24,7 +24,7 @@ class NamedWorld:
 
     least_gap = 0.0
 
-    def __init__(self, listing: Listing, weights: Weights, generator: Random, result: int | None) -> None:
+    def __init__(self, listing: OutcomeList, weights: Weights, generator: Random, result: int | None) -> None:
         self.listing, self.weights, self.generator = listing, weights, generator
         chances = weights.each()
         if result is None:
@@ -40,13 +40,13 @@ class NamedWorld:
     def opinion(self) -> "NamedOpinion":
         return NamedOpinion(self)
 
-    def whim(self) -> str:
+    def random_security(self) -> str:
         return self.bet([self.generator.choice(self.followed)])
 
-    def invention(self, space: Any) -> str | None:
+    def new_name(self, space: Any) -> str | None:
         if space.listing is not self.listing:
             self._follow(space.listing, space.prior)
-        if not self.listing.is_open or self.generator.random() >= INVENTIVENESS:
+        if not self.listing.is_open or self.generator.random() >= NEW_NAME_CHANCE:
             return None
         name = f"{self.generator.choice(_FIRST_WORDS)} {self.generator.choice(_SECOND_WORDS)}"
         return name if self.listing.find(name) is None else f"{name} {self.listing.size}"
@@ -58,8 +58,8 @@ class NamedWorld:
         """The logarithm of a likelihood ratio for `place` being the result."""
         return SIGNAL_STRENGTH * self.generator.gauss(SIGNAL_STRENGTH * ((place == self._place) - 0.5), 1)
 
-    def _follow(self, listing: Listing, weights: Weights) -> None:
-        if self._place == self.listing.size - 1 and self.generator.random() >= REVEALING:
+    def _follow(self, listing: OutcomeList, weights: Weights) -> None:
+        if self._place == self.listing.size - 1 and self.generator.random() >= RESULT_NAMED_CHANCE:
             self._place = listing.size - 1
         self.listing, self.weights, self._place = listing, weights, min(self._place, listing.size - 1)
         kept = [place for place in self.followed if place < listing.size]
@@ -72,15 +72,15 @@ class NamedOpinion:
     def __init__(self, world: NamedWorld) -> None:
         self._world = world
         self._evidence: dict[int, float] = {}
-        self.sharpen()
+        self.observe_signal()
 
-    def sharpen(self) -> None:
+    def observe_signal(self) -> None:
         world = self._world
         self._evidence = {
             place: min(self._evidence.get(place, 0) + world.signal(place), 600) for place in world.followed
         }
 
-    def idea(self) -> str:
+    def likely_security(self) -> str:
         beliefs = self._beliefs()
         count = self._world.generator.choice((1, 1, 1, 2))
         return self._world.bet(self._world.generator.choices(list(beliefs), list(beliefs.values()), k=count))

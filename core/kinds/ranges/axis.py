@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from core.kinds.ranges.typed_numbers import value_of
-from core.support.errors import MarketError, blamed_on
+from core.support.errors import MarketError, errors_about
 from core.support.units import Number, decimal_places, exact, scaled_text
 
 MAX_GRID_POINTS = 2**62
@@ -105,7 +105,7 @@ def _is_infinite(value: Number, sign: str) -> bool:
 
 
 def checked_value(value: Number, what: str, field: str) -> Fraction:
-    with blamed_on(field):
+    with errors_about(field):
         number = value_of(value, "", what) if isinstance(value, str) else exact(value, what)
         if abs(number) > LARGEST_VALUE or decimal_places(number) > MAX_PLACES:
             raise MarketError(f"{what} must be within 1e30 of zero, with at most {MAX_PLACES} decimal places")

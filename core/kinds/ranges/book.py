@@ -121,7 +121,7 @@ class IntervalBook:
         return IntervalBook(self.line, self.rates, root, flat, latest)
 
     def contents(self) -> Iterator[tuple[str, Lots]]:
-        for key, width, value in tree.pieces(self.root):
+        for key, width, value in tree.list_pieces(self.root):
             if value:
                 yield self.line.covering([(key, key + width)]).text, value
 
@@ -131,7 +131,7 @@ class IntervalBook:
     def split(self, security: RangeSecurity, *, explicit: bool = False) -> list[Part]:
         return self._parts(security.tiling(self.line.extent), explicit, eagerly=False)
 
-    def census(self, draws: int, generator: np.random.Generator) -> tuple[Summary, bool]:
+    def list_levels(self, draws: int, generator: np.random.Generator) -> tuple[Summary, bool]:
         return self.summary(explicit=True), True
 
     def tilted(self, security: RangeSecurity, rate: float) -> list[tuple[int, int, float]]:

@@ -36,5 +36,5 @@ class Line(Protocol):
     def place_text(self, place: int) -> str: ...
 
 
-def weighed(prior: Prior | None, starts: Integers, widths: Integers) -> NDArray[Any]:
+def prior_masses(prior: Prior | None, starts: Integers, widths: Integers) -> NDArray[Any]:
     return widths if prior is None else prior.masses(starts, widths)

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from core.kinds.grammar import Grammar, check_length
 from core.kinds.ranges.axis import Axis
-from core.kinds.ranges.security import RangeSecurity, Span, complement, united
+from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.kinds.ranges.spreads import SPREADS, spread
 from core.kinds.ranges.typed_numbers import without_separators, without_units
 from core.support.errors import MarketError, excerpt
@@ -127,7 +127,7 @@ class _Parser(Grammar[list[Span]]):
         return spread(name, arguments, self._axis)
 
     def either(self, parts: list[list[Span]]) -> list[Span]:
-        return united(span for spans in parts for span in spans)
+        return merge_spans(span for spans in parts for span in spans)
 
     def opposite(self, part: list[Span]) -> list[Span]:
         return complement(part, self._axis.size)
@@ -138,7 +138,7 @@ class _Parser(Grammar[list[Span]]):
             or self.peek() in ("<", "<=", ">", ">=", "[")
             or (self.peek(), self.peek(2)) == ("(", ",")
         )
-        return united([self._range()]) if is_range else None
+        return merge_spans([self._range()]) if is_range else None
 
     def missing_atom(self) -> MarketError:
         return self.unexpected(f"a number, as in {_EXAMPLES}")

@@ -13,7 +13,7 @@ from core.kinds.ranges.security import Step
 from core.makers.book import Part
 from core.makers.rates import Floats, Integers
 from core.makers.summary import Summary
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 from core.support.units import Lots
 
 

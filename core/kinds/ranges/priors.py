@@ -14,7 +14,7 @@ from core.kinds.ranges.typed_numbers import without_separators
 from core.kinds.space import LEAST_WEIGHT
 from core.makers.rates import Floats, Integers
 from core.support.errors import MarketError, excerpt
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 from core.support.units import decimal_text
 
 FURTHEST = 40.0
@@ -24,7 +24,7 @@ FORMS = "'uniform', 'normal:MEAN,SD' or 'lognormal:MEDIAN,SIGMA'"
 
 
 @dataclass(frozen=True)
-class Bell:
+class NormalPrior:
     """A normal distribution of the result or, if `is_log`, of its logarithm."""
 
     axis: Axis
@@ -85,7 +85,7 @@ class Bell:
         return np.asarray(lengths / float(self.spread), np.float64)
 
 
-def prior_from(text: str, axis: Axis) -> Bell | None:
+def prior_from(text: str, axis: Axis) -> NormalPrior | None:
     """None for the uniform prior."""
     if not isinstance(text, str):
         raise MarketError(f"the prior on a range is {FORMS}, not {excerpt(text)}")
@@ -111,7 +111,7 @@ def prior_from(text: str, axis: Axis) -> Bell | None:
         raise MarketError(
             f"a lognormal prior needs a median above 0, and a sigma of at most {LARGEST_SIGMA}, such as 0.3"
         )
-    bell = Bell(axis, is_log, centre, spread)
+    bell = NormalPrior(axis, is_log, centre, spread)
     if (axis.is_open_below and bell.quantile(0.01) == 0) or (
         axis.is_open_above and bell.quantile(0.99) == axis.size - 1
     ):

@@ -35,7 +35,7 @@ class RangeSecurity(NamedTuple):
     @property
     def spans(self) -> list[Span]:
         """Where it pays anything."""
-        return united((start, stop) for start, stop, _ in self.steps)
+        return merge_spans((start, stop) for start, stop, _ in self.steps)
 
     def payoff(self, outcome: int) -> int:
         index = bisect_right(self.steps, outcome, key=lambda step: step[0]) - 1
@@ -54,7 +54,7 @@ class RangeSecurity(NamedTuple):
         return tiles
 
 
-def united(spans: Iterable[Span]) -> list[Span]:
+def merge_spans(spans: Iterable[Span]) -> list[Span]:
     """The same grid points as the fewest spans, in order."""
     result: list[Span] = []
     for start, stop in sorted(spans):

@@ -11,7 +11,7 @@ import numpy as np
 from core.kinds.ranges import notation
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.priors import Bell, prior_from
+from core.kinds.ranges.priors import NormalPrior, prior_from
 from core.kinds.ranges.security import RangeSecurity, Span
 from core.kinds.ranges.survey import Survey, column_edges, quantiles
 from core.kinds.ranges.typed_numbers import value_of
@@ -20,7 +20,7 @@ from core.makers.book import Count
 from core.makers.maker import Maker, Root
 from core.makers.rates import Rates
 from core.support.arguments import number_or_text
-from core.support.errors import blamed_on
+from core.support.errors import errors_about
 from core.support.units import Number, decimal_text
 
 UNLIKELY = 0.001
@@ -29,7 +29,7 @@ UNLIKELY = 0.001
 @dataclass(frozen=True)
 class RangeSpace:
     axis: Axis
-    prior: Bell | None
+    prior: NormalPrior | None
 
     KIND: ClassVar[str] = "range"
     IS_NUMERIC: ClassVar[bool] = True
@@ -37,7 +37,7 @@ class RangeSpace:
     @staticmethod
     def checked(low: Number, high: Number, tick: Number = 1, prior: str = "uniform") -> "RangeSpace":
         axis = Axis.between(low, high, tick)
-        with blamed_on("prior"):
+        with errors_about("prior"):
             return RangeSpace(axis, prior_from(prior, axis))
 
     def specification(self) -> dict[str, str]:

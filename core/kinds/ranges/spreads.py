@@ -80,7 +80,8 @@ def moved_spread(security: RangeSecurity, ticks: int, axis: Axis) -> str:
         math.floor(axis.size - 1 - axis.position(arguments[count - 1])),
     )
     distance = min(max(ticks, min(least, 0)), max(most, 0)) * axis.tick
-    return f"{name}({', '.join(map(decimal_text, [strike + distance for strike in arguments[:count]] + arguments[count:]))})"
+    arguments[:count] = (strike + distance for strike in arguments[:count])
+    return f"{name}({', '.join(map(decimal_text, arguments))})"
 
 
 def _rungs(corners: list[int], stride: int) -> int:

@@ -25,7 +25,7 @@ VECTOR_COST = 12
 """Making a vector costs about as much as gathering this many."""
 
 
-class Gathered:
+class SummaryBuilder:
     """Part of the axis, as single pieces and as whole subtrees that have a vector."""
 
     __slots__ = ("caching_threshold", "keys", "levels", "mass", "peaks", "prior", "rates", "tails", "tops", "widths")
@@ -128,17 +128,19 @@ def summarise(root: Node, tiling: list[Step], prior: Prior | None, rates: Rates,
 
     `eagerly` gives every large subtree its vector at once, which suits a tree that has just been built.
     """
-    groups: dict[int, Gathered] = {}
+    groups: dict[int, SummaryBuilder] = {}
     tiles = []
     for start, stop, payoff in reversed(tiling):
-        group = groups.get(payoff) or groups.setdefault(payoff, Gathered(0 if eagerly else VECTOR_COST, prior, rates))
+        group = groups.get(payoff) or groups.setdefault(
+            payoff, SummaryBuilder(0 if eagerly else VECTOR_COST, prior, rates)
+        )
         group.mass += stop - start
         tiles.append((stop, group))
     _visit(root, tiling[-1][1], 0, tiles)
     return [Part(payoff, gathered.summary()) for payoff, gathered in groups.items()]
 
 
-def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, Gathered]]) -> None:
+def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, SummaryBuilder]]) -> None:
     """Share out a subtree that ends at `stop`. Tiles are popped as they are passed, so it begins in the last one."""
     edge, group = tiles[-1]
     if stop <= edge:

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from core.kinds.ranges import summaries
 from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.line import weighed
+from core.kinds.ranges.line import prior_masses
 from core.kinds.ranges.security import RangeSecurity
 from core.kinds.ranges.tree import Node, Tree
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats, Integers
-from core.support.lazy import lazy
+from core.support.lazy_attribute import lazy
 
 STRETCHES_PER_ZOOM = 16
 
@@ -64,7 +64,7 @@ class Survey:
         """Prices under `root`: the book's own, or the one after buying so many bundles of a security."""
         prices = self.prices(maker, root, purchase)
         stretches, first = self._stretch_of_slice, self._stretch_of_slice[0]
-        shares = weighed(self._prior, self._slices[:-1], np.diff(self._slices)) / self._masses[stretches]
+        shares = prior_masses(self._prior, self._slices[:-1], np.diff(self._slices)) / self._masses[stretches]
         mass = np.add.reduceat(prices[stretches] * shares, self._first_slices)
         before = prices[:first].sum() + prices[first] * self.share(first, self.edges[:1] - self.starts[first])[0]
         return Forecast(mass, before + np.cumsum(mass))
@@ -92,13 +92,13 @@ class Survey:
     def share(self, stretch: int, widths: Integers) -> Floats:
         """The part of a stretch's prior weight that its first so many outcomes have."""
         shares: Floats = (
-            weighed(self._prior, np.full(len(widths), self.starts[stretch]), widths) / self._masses[stretch]
+            prior_masses(self._prior, np.full(len(widths), self.starts[stretch]), widths) / self._masses[stretch]
         )
         return shares
 
     @lazy
     def _masses(self) -> NDArray[Any]:
-        return weighed(self._prior, self.starts, self.widths)
+        return prior_masses(self._prior, self.starts, self.widths)
 
     def is_piece(self, stretch: int) -> bool:
         return stretch not in self._subtrees

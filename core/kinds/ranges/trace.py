@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
-from core.kinds.ranges.tree import Node, Tree, merge, split, tagged
+from core.kinds.ranges.tree import Node, Tree, merge, split, with_lazy_add
 from core.support.units import Lots
 
 
@@ -38,7 +38,7 @@ def frames(purchase: Purchase) -> Iterator[Frame]:
     whole = purchase.tree
     left, rest = split(whole, purchase.start)
     middle, right = split(rest, purchase.stop)
-    updated = tagged(middle, purchase.lots)
+    updated = with_lazy_add(middle, purchase.lots)
     merged = merge(left, updated)
     forests = (whole,), (left, rest), (left, middle, right), (left, updated, right), (merged, right)
     for move, trees in zip(Move, (*forests, (merge(merged, right),)), strict=True):

@@ -81,12 +81,12 @@ def purchase(tree: Node, start: int, stop: int, lots: Lots) -> Node:
     """The paper's IntervalPurchase: add `lots` to the outcomes from `start` up to, but not including, `stop`."""
     left, rest = split(tree, start)
     middle, right = split(rest, stop)
-    merged = merge(merge(left, tagged(middle, lots)), right)
+    merged = merge(merge(left, with_lazy_add(middle, lots)), right)
     assert merged is not None
     return merged
 
 
-def tagged(node: Tree, lots: Lots) -> Tree:
+def with_lazy_add(node: Tree, lots: Lots) -> Tree:
     """The subtree with `lots` added to every piece, in O(1)."""
     if node is None:
         return None
@@ -101,7 +101,7 @@ def tagged(node: Tree, lots: Lots) -> Tree:
 def children(node: Node) -> tuple[Tree, Tree]:
     """The paper's PushDown: the subtrees, with what they are owed."""
     if node.lazy_add:
-        return tagged(node.left, node.lazy_add), tagged(node.right, node.lazy_add)
+        return with_lazy_add(node.left, node.lazy_add), with_lazy_add(node.right, node.lazy_add)
     return node.left, node.right
 
 
@@ -191,7 +191,7 @@ def piece_at(tree: Node, outcome: int) -> tuple[int, int, int]:
     raise IndexError(outcome)
 
 
-def pieces(node: Tree) -> Iterator[tuple[int, int, int]]:
+def list_pieces(node: Tree) -> Iterator[tuple[int, int, int]]:
     """The key, width and value of each piece, in order."""
     ancestors: list[tuple[Node, int]] = []
     owed = 0
@@ -217,7 +217,7 @@ def check(tree: Node, outcomes: int) -> None:
         heights = check_subtree(node.left, start, node.key), check_subtree(node.right, node.key + node.width, stop)
         assert abs(heights[0] - heights[1]) <= 1, "the tree is out of balance"
         assert node.height == max(heights) + 1, "height is wrong"
-        listed = list(pieces(node))
+        listed = list(list_pieces(node))
         assert node.size == len(listed), "size is wrong"
         assert node.max_val == max(value for _, _, value in listed), "max_val is wrong"
         assert node.min_val == min(value for _, _, value in listed), "min_val is wrong"

@@ -26,13 +26,13 @@ class RangeWorld:
     def result(self) -> int:
         return self._result
 
-    def invention(self, space: object) -> None:
+    def new_name(self, space: object) -> None:
         """A range has no outcomes to add."""
 
     def opinion(self) -> "RangeOpinion":
         return RangeOpinion(self)
 
-    def whim(self) -> str:
+    def random_security(self) -> str:
         return self.bet_around(self.generator.random(), self.generator.uniform(0.03, 0.2))
 
     def bet_around(self, centre: float, reach: float) -> str:
@@ -61,15 +61,15 @@ class RangeOpinion:
         self._world = world
         self._signals = 0
         self._mean = 0.0
-        self.sharpen()
+        self.observe_signal()
 
-    def sharpen(self) -> None:
+    def observe_signal(self) -> None:
         world = self._world
         truth = (world.result - world.start + 0.5) / world.length
         self._signals += 1
         self._mean += (world.generator.gauss(truth, SIGNAL_NOISE) - self._mean) / self._signals
 
-    def idea(self) -> str:
+    def likely_security(self) -> str:
         belief, generator = self._belief(), self._world.generator
         centre = generator.gauss(belief.mean, belief.stdev / 3)
         return self._world.bet_around(centre, belief.stdev * generator.uniform(0.4, 3.0))

@@ -12,7 +12,7 @@ from core.ledger.state import Settlement, State
 
 @dataclass(frozen=True, slots=True)
 class Resolution(Entry):
-    """Pays every position on a result. With none it voids: every trader gets their starting cash back, fees included."""
+    """Pays every position on a result. With none it voids: everyone gets their starting cash back, fees included."""
 
     ROW_KINDS, NOUN = ("resolve", "void"), "settlement"
 
@@ -21,7 +21,7 @@ class Resolution(Entry):
     @classmethod
     def apply(cls, state: State, entries: Sequence[Self]) -> State:
         for entry in entries:
-            state = settled(state, entry.result)
+            state = settle_on(state, entry.result)
         return state
 
     @classmethod
@@ -40,7 +40,7 @@ class Resolution(Entry):
         return "the settlement; the market is open again"
 
 
-def settled(state: State, result: str | None) -> State:
+def settle_on(state: State, result: str | None) -> State:
     state.require_open()
     if result is None:
         outcome, maker_profit = None, 0

@@ -89,8 +89,8 @@ class Clum(Maker):
     def solve_precisely(self, summary: Summary, rough: Root) -> Root:
         """The sum is split into `w log(d / C0)` and `w log(1 + g / d)`.
 
-        The second part keeps its relative accuracy however small g is. The first is a constant, and if its terms above and
-        below C0 cancel, it is added up again in 60 digits.
+        The second part keeps its relative accuracy however small g is. The first is a constant, and if its terms
+        above and below C0 cancel, it is added up again in 60 digits.
         """
         if summary.tail is not None:  # Its levels were too many to list.
             return rough._replace(error_bound=0.0)

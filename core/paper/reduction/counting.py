@@ -6,7 +6,7 @@ from functools import cache
 from core.paper.reduction.elimination import failure_levels
 from core.paper.reduction.enumeration import MAX_ENUMERATED
 from core.paper.reduction.formula import Clause, Formula
-from core.paper.reduction.simplifying import propagated
+from core.paper.reduction.simplifying import propagate_units
 from core.support.elimination_order import min_fill
 from core.support.interruption import checkpoint
 
@@ -17,7 +17,7 @@ def count_directly(formula: Formula) -> int:
     A large one has to be narrow, and is counted by eliminating its variables.
     """
     if formula.variables > MAX_ENUMERATED:
-        clauses = propagated(formula.distinct_clauses())
+        clauses = propagate_units(formula.distinct_clauses())
         ordering = min_fill(map(abs, clause) for clause in clauses)
         return 0 if () in clauses else failure_levels(formula.variables, clauses, ordering, 1).get(0, 0)
 

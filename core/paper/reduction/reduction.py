@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from core.paper.reduction.elimination import failure_levels, find_model
 from core.paper.reduction.enumeration import MAX_ENUMERATED, FailureCounts, first_model
 from core.paper.reduction.formula import Formula
-from core.paper.reduction.simplifying import is_surely_wider, propagated
+from core.paper.reduction.simplifying import is_surely_wider, propagate_units
 from core.paper.reduction.two_sat import ImplicationGraph
 from core.paper.reduction.utility import BigFloat, Utility
 from core.support.elimination_order import WIDEST_MEASURED, min_fill
@@ -67,7 +67,7 @@ class Reduction:
         written = formula.distinct_clauses()
         self.graph = ImplicationGraph(formula.variables, [clause for clause in written if len(clause) <= 2])
         self.is_two_sat = all(len(clause) <= 2 for clause in written)
-        self.clauses = propagated(written)
+        self.clauses = propagate_units(written)
         self.witness = None if () in self.clauses else self.graph.witness()
         is_slow_to_order = sum(map(len, self.clauses)) > QUICKLY_ORDERED_LITERALS
         if (

@@ -5,7 +5,7 @@ from collections import defaultdict
 from core.paper.reduction.formula import Clause
 
 
-def propagated(clauses: list[Clause]) -> list[Clause]:
+def propagate_units(clauses: list[Clause]) -> list[Clause]:
     """Each forced literal as a clause of its own, and the others without them. A contradiction leaves an empty one."""
     remaining = [set(clause) for clause in clauses]
     holders = defaultdict(list)

@@ -10,7 +10,7 @@ from typing import Any
 
 import mpmath
 
-from core.support.errors import MarketError, blamed_on
+from core.support.errors import MarketError, errors_about
 from core.support.units import Number, exact
 
 BigFloat = Any
@@ -25,7 +25,7 @@ class Utility:
     """The marginal utility of wealth x is x^-gamma. Gamma 1 is CLUM."""
 
     def __init__(self, gamma: Number) -> None:
-        with blamed_on("gamma"):
+        with errors_about("gamma"):
             self.gamma = exact(gamma, "gamma")
             if not GAMMAS[0] <= self.gamma <= GAMMAS[1] or self.gamma.denominator > 10**6:
                 raise MarketError(f"gamma must be from 0.1 to 10, with at most six decimal places, not {gamma}")

@@ -75,7 +75,10 @@ def deny(*_):
 def test_windows_is_told_that_a_file_may_be_open_elsewhere(windows, monkeypatch, tmp_path):
     monkeypatch.setattr(Path, "replace", deny)
     (tmp_path / "out").write_text("old")
-    with pytest.raises(MarketError, match="open in another program"), files.replacing(tmp_path / "out", overwrite=True):
+    with (
+        pytest.raises(MarketError, match="open in another program"),
+        files.atomic_write(tmp_path / "out", overwrite=True),
+    ):
         pass
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
@@ -85,7 +88,7 @@ def test_a_new_file_needs_no_links_and_leaves_no_draft(monkeypatch, tmp_path, pl
     monkeypatch.setattr(files, "sys", SimpleNamespace(platform=platform))
     if not has_links:
         monkeypatch.setattr(files.os, "link", deny)
-    with files.replacing(tmp_path / "out", overwrite=False) as draft:
+    with files.atomic_write(tmp_path / "out", overwrite=False) as draft:
         draft.write_text("new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out", "new")]
 

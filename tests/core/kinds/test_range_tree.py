@@ -27,18 +27,18 @@ def test_the_tree_and_the_flat_pieces_follow_a_plain_array(seed):
         root, flat = tree.purchase(root, start, stop, lots), flat.add(start, stop, lots)
         tree.check(root, size)
         assert (root.max_val, root.max_count, root.min_val) == (max(array), array.count(max(array)), min(array))
-        assert spread_out(tree.pieces(root)) == array == np.repeat(flat.values, np.diff(flat.edges)).tolist()
+        assert spread_out(tree.list_pieces(root)) == array == np.repeat(flat.values, np.diff(flat.edges)).tolist()
     assert [tree.piece_at(root, outcome)[2] for outcome in range(size)] == array
     bulk = empty.add_many(*zip(*purchases, strict=True))
     built = tree.build(bulk.edges.tolist(), bulk.values.tolist())
     tree.check(built, size)
-    assert spread_out(tree.pieces(built)) == array
+    assert spread_out(tree.list_pieces(built)) == array
 
 
 def test_a_purchase_leaves_the_earlier_tree_as_it_was():
     before = tree.purchase(tree.build([0, 3, 6, 10], [1, 5, 2]), 0, 10, 1)
     tree.purchase(before, 2, 8, 100)
-    assert list(tree.pieces(before)) == [(0, 3, 2), (3, 3, 6), (6, 4, 3)]
+    assert list(tree.list_pieces(before)) == [(0, 3, 2), (3, 3, 6), (6, 4, 3)]
 
 
 @pytest.mark.parametrize("pieces", [2**8, 2**12, 2**16])
