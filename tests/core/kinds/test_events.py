@@ -34,7 +34,7 @@ def estimated(monkeypatch):
 @pytest.mark.parametrize(("seed", "events"), list(enumerate([1, 3, 5, 8, 8, 10, 12, 12, 14, 16])))
 @pytest.mark.parametrize("only_tallies", [False, True])
 def test_prices_costs_and_the_oracle_match_brute_force(seed, events, only_tallies, monkeypatch):
-    plan.planned.cache_clear()
+    plan.make_plan.cache_clear()
     if only_tallies:
         monkeypatch.setattr(plan, "STYLES", plan.STYLES[:2])
     brute = Brute(seed, events, 4 if only_tallies else 9)
@@ -55,7 +55,7 @@ def test_prices_costs_and_the_oracle_match_brute_force(seed, events, only_tallie
     market.trade(text, shares)
     levels = brute.levels + inside * shares
     assert (market.q_max, market.s_qmax) == (int(levels.max()), (levels == levels.max()).sum())
-    plan.planned.cache_clear()
+    plan.make_plan.cache_clear()
 
 
 def test_a_chain_of_50_events_matches_its_closed_form():
