@@ -1,5 +1,7 @@
 """The open market: its present state, the moment being shown, and every change to it."""
 
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +18,8 @@ from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd
 
 WATCH_MILLISECONDS = 100
+QUIET_SECONDS = 5
+"""Only the start of a stream of others' trades is announced, or it would drown the user's own confirmations."""
 INSTANT_TRADES = 20
 """So few trades can be added to a state, or taken from it, without leaving the GUI thread."""
 
@@ -55,6 +59,7 @@ class MarketModel(QObject):
         """Whether a market that has no file holds something that its user would miss."""
         self._past: State | None = None
         self._lent = 0
+        self._news_at = -math.inf
         self._file_trouble, self._is_file_changed = "", False
         self._travel = Job(self)
         self._travel.finished.connect(self._arrive)
@@ -204,7 +209,9 @@ class MarketModel(QObject):
         news = len(self.live.snapshot.history.journal) - len(self.present.history.journal)
         if news > 0 and not self.is_lent:
             self.publish()
-            self.noticed.emit(f"Another program made {count(news, 'change')} to this market.")
+            if time.monotonic() - self._news_at > QUIET_SECONDS:
+                self.noticed.emit(f"Another program made {count(news, 'change')} to this market.")
+            self._news_at = time.monotonic()
 
     @Slot(object)
     def _report_file_trouble(self, error: MarketError) -> None:

@@ -40,6 +40,8 @@ def side_columns(table: Table) -> list[str]:
         name, plain = heading(title), {cell: found for cell in cells if (found := _direction(cell))}
         is_expected = bool(_SIDE_HEADING.search(name) or _ANSWER_HEADING.search(name))
         alike = [cell for cell in cells if cell in plain or cell in _VAGUE or _words(cell)[0] in ("buy", "sell")]
+        if not is_expected and len(plain) < len(cells):  # Among other letters, a Y or an S is only a letter.
+            alike = [cell for cell in alike if len(cell) > 1]
         is_flag = bool(cells) and cells.keys() <= _FLAGS and bool(_FLAG_HEADING.search(name))
         if not is_flag and not (alike and (is_expected or 2 * sum(map(cells.__getitem__, alike)) >= cells.total())):
             continue

@@ -45,6 +45,7 @@ def imported(clum, tmp_path):
         ("security,side,action,qty\nBob | Carol,no,sell,9", {"Alice": "-9"}),
         ("security,Yes/No,qty\nBob,Y,9\nBob,N,2", {"Bob": "9", "not Bob": "2"}),
         ("security,type,qty\nBob,limit,9", {"Bob": "9"}),
+        ("security,batch,qty\nBob,x,9\nBob,y,1", {"Bob": "10"}),
     ],
 )
 def test_a_side_is_honoured_in_any_column_that_plainly_gives_it(imported, text, positions):
