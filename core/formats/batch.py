@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedName, ListedTrade
 from core.formats.numbers import plain_text
@@ -64,29 +64,37 @@ class Batch(NamedTuple):
 
     def _without_repeats(self, state: State) -> tuple[Sequence[Listed], list[str]]:
         repeats = self._repeats(state)
+        is_same_file = any(standing.action.fingerprint == self.fingerprint for standing in state.history.actions)
         if repeats and self.is_venues:
             if self.options.follow_prices:  # A row that moved no price left no trade to know it by.
-                repeats = set(range(max(repeats) + 1))
+                rows = cast(Sequence[ListedTrade], self.rows)
+                latest = {rows[index].security: index for index in sorted(repeats)}
+                repeats = {
+                    index for index, row in enumerate(rows) if is_same_file or index <= latest.get(row.security, -1)
+                }
             note = f"left out {len(repeats):,} that {'has' if len(repeats) == 1 else 'have'} been imported before"
             return [row for index, row in enumerate(self.rows) if index not in repeats], [note]
-        if any(standing.action.fingerprint == self.fingerprint for standing in state.history.actions):
+        if is_same_file:
             return self.rows, ["this file has been imported before, so its trades will be in the market again"]
         if repeats:
             return self.rows, [f"{len(repeats):,} of its trades were made or imported before, and will be there twice"]
         return self.rows, []
 
     def _repeats(self, state: State) -> set[int]:
-        """The rows that match a trade of the market's in time, trader, security and any given quantity."""
+        """The rows that match a trade of the market's in time, trader, security, and any id and quantity."""
         times, repeats = {row.time for row in self.rows}, set()
-        made: dict[tuple[str, str, Hashable], list[Lots]] = defaultdict(list)
+        made: dict[tuple[str, str, Hashable, str | None], list[Lots]] = defaultdict(list)
         for trade in state.trades:
             if trade.time in times:
-                made[trade.time, trade.trader, trade.security.key].append(trade.lots)
+                made[trade.time, trade.trader, trade.security.key, trade.source_id if self.is_venues else None].append(
+                    trade.lots
+                )
         for index, row in enumerate(self.rows if made else ()):
             if isinstance(row, ListedTrade) and row.time:
                 with suppress(ValueError):  # No such trade, or a fault in the row, which pricing it will name.
                     security = _security(state, row)
-                    alike = made[row.time, trader_name(row.trader), security.key]
+                    known = row.time, trader_name(row.trader), security.key
+                    alike = made[*known, row.source_id] or made[*known, None]
                     alike.remove(self._lots(state, security, row.size) if isinstance(row.size, Shares) else min(alike))
                     repeats.add(index)
         return repeats
@@ -108,7 +116,15 @@ class Batch(NamedTuple):
                     rounded += self.options.rounds and exact(row.size[0], "") != exact(size.amount, "")
                 try:
                     offer, state = fill(
-                        state, Order(security, size, row.trader, time=row.time, recorded_cost=row.recorded_cost)
+                        state,
+                        Order(
+                            security,
+                            size,
+                            row.trader,
+                            time=row.time,
+                            recorded_cost=row.recorded_cost,
+                            source_id=row.source_id,
+                        ),
                     )
                 except NothingToTradeError:  # A recorded price that the market already shows.
                     continue

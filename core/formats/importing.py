@@ -56,6 +56,7 @@ def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
                     rows = by_time(rows)
             elif options.in_time_order is None:
                 notes += _order_note(rows)
+    notes += table.notes
     fingerprint = f"{len(data)}:{zlib.crc32(data):08x}"
     return Batch(
         path, fingerprint, cast(list[ListedTrade], opening), rows, notes, options, is_venues=brackets is not None

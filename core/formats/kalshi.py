@@ -31,6 +31,7 @@ ALIASES = {
     "yesprice": "yes_price",
     "yespricedollars": "yes_price_dollars",
     "tradeid": "trade_id",
+    "result": "result",
     "noprice": "no_price",
     "nopricedollars": "no_price_dollars",
 }
@@ -41,6 +42,8 @@ _SIDES = {
     "taker_book_side": {"bid": True, "ask": False},
     "taker_side": {"yes": True, "no": False},
 }
+_JSON_FIELDS = ALIASES | {name: name for name in ("action", "side", "direction")}
+"""With those that would change what a trade means, so that they are not overlooked."""
 _TRADE_MARKS = {*_SIDES, "trade_id", "count_fp", "yes_price"}
 
 
@@ -52,7 +55,9 @@ def is_kalshi(columns: set[str] | frozenset[str]) -> bool:
 def json_table(text: str) -> Table:
     """The trades in a list, in the API's pages, under each ticker, or one to a line."""
     check_row_count(text.count('"created_time"'))  # Reading them all takes a hundred times as long.
-    records = [(f"trade {number}", found) for number, found in enumerate(objects_with(_TRADE_MARKS, ALIASES, text), 1)]
+    records = [
+        (f"trade {number}", found) for number, found in enumerate(objects_with(_TRADE_MARKS, _JSON_FIELDS, text), 1)
+    ]
     check_row_count(len(records))
     columns = frozenset(name for _, record in records for name in record)
     if not is_kalshi(columns):
@@ -98,7 +103,9 @@ def read_kalshi_trades(
                 time = times.text(_required(record, "created_time"))
                 size = _to_price(record, numbers) if options.follow_prices else _count(record, numbers)
                 is_against = not options.follow_prices and not _takes_yes(record)
-                rows.append(ListedTrade(place, time, options.trader, security, size, is_against))
+                price = record.get("yes_price_dollars") or record.get("yes_price")
+                source_id = record.get("trade_id") or price or None
+                rows.append(ListedTrade(place, time, options.trader, security, size, is_against, source_id=source_id))
     if others and not rows:
         raise MarketError("none of its trades belongs to that event")
     check_axis(list(traded.values()), list(brackets.values()), space)

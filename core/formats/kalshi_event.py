@@ -43,6 +43,9 @@ class Bracket(NamedTuple):
     """None if the market is not a range."""
     subject: str
     """Whatever else sets it apart from the event's other markets, such as a team."""
+    strike_type: str
+    wording: str
+    """Its subtitle up to the first number. Markets of one type on one axis all have the same."""
 
     def require_range(self) -> str:
         if self.security is None:
@@ -60,7 +63,9 @@ def read_brackets(text: str) -> dict[str, Bracket]:
             ticker = str(market.get("ticker", "")).strip().upper()
             event = str(market.get("eventticker", "")).strip().upper()
             event = event if event and ticker.startswith(event + "-") else _LAST_PART_OF_TICKER.sub("", ticker)
-            brackets[ticker] = Bracket(ticker, event, _security(market), str(market.get("customstrike") or ""))
+            subject, kind = str(market.get("customstrike") or ""), str(market.get("striketype"))
+            wording = heading(re.split("[0-9]", str(market.get("yessubtitle", "")))[0])
+            brackets[ticker] = Bracket(ticker, event, _security(market), subject, kind, wording)
         return found
 
     json_documents(text, noted)
@@ -90,12 +95,14 @@ def check_axis(traded: Sequence[Bracket], every: Sequence[Bracket], space: Space
         return
     if not isinstance(space, RangeSpace):
         raise MarketError("Kalshi's brackets are ranges of a number, so they need a market on a range")
-    first = traded[0]
+    first, by_type = traded[0], {bracket.strike_type: bracket for bracket in traded if bracket.wording}
     for other in traded:
         if other.event != first.event:
             raise MarketError(f"its trades are of two events, {first.event} and {other.event}; give one event's file")
         if other.subject != first.subject:
             raise _not_one_axis(first, other)
+        if other.wording and other.wording != by_type[other.strike_type].wording:
+            raise _not_one_axis(other, by_type[other.strike_type])
     ranges = [bracket for bracket in every if bracket.security and bracket.event == first.event]
     ranges = [bracket for bracket in ranges if bracket.subject == first.subject]
     on_grid: dict[Hashable, list[Bracket]] = defaultdict(list)

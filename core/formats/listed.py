@@ -38,6 +38,8 @@ class ListedTrade(NamedTuple):
     is_against: bool = False
     """Whether it trades the security's opposite."""
     recorded_cost: Micros | None = None
+    source_id: str | None = None
+    """What tells it from a venue's other trades of the same moment."""
 
 
 class ListedName(NamedTuple):

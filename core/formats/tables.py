@@ -17,7 +17,7 @@ LONGEST_HEADING = 200
 ROWS_ABOVE_HEADER = 50
 SEPARATORS = ",;\t|"
 
-NO_HEADING = "(no heading)"
+NO_HEADING = "(untitled)"
 _END = "\0"
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -48,6 +48,7 @@ class Table(NamedTuple):
     separator: str = ""
     unknown: Mapping[str, str] = MappingProxyType({})
     """The heading of each such column, by its key."""
+    notes: tuple[str, ...] = ()
 
 
 def heading(text: str) -> str:
@@ -97,8 +98,7 @@ def _text_rows(text: str, separator: str) -> Rows:
 
 def table_in(rows: Rows, layout: Layout, unit: str, known_length: int = 0) -> Table | None:
     for number, header in islice(rows, ROWS_ABOVE_HEADER):
-        columns = {layout.aliases[found] for found in map(heading, set(header)) if found in layout.aliases}
-        if layout.is_complete(columns):
+        if layout.is_complete(columns := _known_columns(header, layout)):
             check_row_count(known_length - number)
             for found, times in Counter(map(heading, header)).items():
                 if times > 1 and found in layout.aliases:
@@ -109,6 +109,14 @@ def table_in(rows: Rows, layout: Layout, unit: str, known_length: int = 0) -> Ta
             unknown = {key: header[at].strip() or NO_HEADING for key, at in others.items()}
             return Table(frozenset(columns), records, unknown=unknown)
     return None
+
+
+def has_header(rows: Rows, layout: Layout) -> bool:
+    return any(layout.is_complete(_known_columns(row, layout)) for _, row in islice(rows, ROWS_ABOVE_HEADER))
+
+
+def _known_columns(header: list[str], layout: Layout) -> set[str]:
+    return {layout.aliases[found] for found in map(heading, set(header)) if found in layout.aliases}
 
 
 def _positions(header: list[str], layout: Layout) -> dict[str, int]:

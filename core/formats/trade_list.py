@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from core.formats.dates import TimeReader
 from core.formats.listed import ImportOptions, Listed, ListedName, ListedTrade
 from core.formats.numbers import NumberReader, plain_text
-from core.formats.sides import Direction, direction_of, side_columns
+from core.formats.sides import Direction, direction_of, may_head_a_side, side_columns
 from core.formats.spreadsheet import unescape_formula
 from core.formats.tables import Record, Table, Typed
 from core.formats.tidying import refuse_broken_cells, unread_note, without_totals
+from core.kinds.name_list import unquote_name
 from core.kinds.space import Space
 from core.ledger.orders import Shares
 from core.support.errors import MarketError, errors_at, excerpt
@@ -39,8 +40,10 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
     table, notes = without_totals(
         table, ("security", "low", "high"), lambda text: fold_name(text) in added or _is_security(text, space)
     )
+    may_be_read = {key for key, title in table.unknown.items() if may_head_a_side(title)}
+    refuse_broken_cells(table, table.columns - {"cost", "fee", "price after"} | may_be_read)
+    is_yes_or_no = _is_security("yes", space) and _is_security("no", space) and not _is_security("yes & no", space)
     sides = {"side": "side"} | {key: table.unknown[key] for key in side_columns(table)}
-    refuse_broken_cells(table, table.columns - {"cost", "fee", "price after"} | sides.keys())
     records = [record for _, record in table.records]
     cells = [record.get(name, "") for record in records for name in ("shares", "part of other")]
     if has_numbers:
@@ -57,10 +60,10 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
                 rows.append(ListedName(place, time, unescape_formula(name), share))
                 if not record["shares"] and not record.get("security"):
                     continue
-            security = _security(record, numbers if has_numbers else None)
+            security = _security(record, numbers, space)
             sells, against = _direction(record, sides)
             # On the names Yes and No, "No" beside the security No only says it again.
-            is_against = bool(against) and fold_name(security) != "no"
+            is_against = bool(against) and not (is_yes_or_no and fold_name(unquote_name(security)) == "no")
             trader, shares = (
                 unescape_formula(record.get("trader", "")) or options.trader,
                 _shares(record, sells, numbers),
@@ -96,8 +99,8 @@ def _bare(cell: str) -> str:
     return cell if isinstance(cell, Typed) else cell.strip(CURRENCY_SIGNS + " \xa0")
 
 
-def _security(record: Record, numbers: NumberReader | None) -> str:
-    """With no `numbers` the market has names, which are taken letter for letter."""
+def _security(record: Record, numbers: NumberReader, space: Space) -> str:
+    """Names are taken letter for letter."""
     if not (text := unescape_formula(record.get("security", ""))):
         low, high = (record.get(name, "") for name in ("low", "high"))
         if not low and not high:
@@ -106,12 +109,14 @@ def _security(record: Record, numbers: NumberReader | None) -> str:
             raise MarketError(
                 f"{'high' if low else 'low'} is missing; for an open end write {'inf' if low else '-inf'}"
             )
-        text = f"{numbers.plain(_bare(low))}..{numbers.plain(_bare(high))}" if numbers else f"{low}..{high}"
-    if numbers is None:
+        text = f"{numbers.plain(_bare(low))}..{numbers.plain(_bare(high))}" if space.IS_NUMERIC else f"{low}..{high}"
+    if not space.IS_NUMERIC:
         return text
     text = plain_text(text)
-    # The notation takes 1,500 for thousands, which it is not in a file that may have a decimal comma.
-    if _comma_numbers(text) or (", " in text and not numbers.has_decimal_point):
+    # Between brackets, commas that cannot all be separators are inside numbers, where they may be decimal marks.
+    if _comma_numbers(text) or (
+        "," in text and not numbers.has_decimal_point and not _is_security(text.replace(",", ", "), space)
+    ):
         return _NUMBER_WITH_COMMA.sub(lambda match: numbers.plain(match[0]), text)
     return text
 

@@ -10,8 +10,19 @@ from typing import IO, Any
 
 from core.formats.files import LARGEST_FILE, check_row_count
 from core.formats.spreadsheet import unescape_xml
-from core.formats.tables import LONGEST_ROW, ROWS_ABOVE_HEADER, Broken, Layout, Rows, Table, Typed, no_header, table_in
-from core.support.errors import MarketError
+from core.formats.tables import (
+    LONGEST_ROW,
+    ROWS_ABOVE_HEADER,
+    Broken,
+    Layout,
+    Rows,
+    Table,
+    Typed,
+    has_header,
+    no_header,
+    table_in,
+)
+from core.support.errors import MarketError, excerpt
 
 LARGEST_UNPACKED = 4 * LARGEST_FILE
 
@@ -33,11 +44,18 @@ def workbook_table(data: bytes, layout: Layout) -> Table:
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
             archive = _MeasuredArchive(data)
-            for number, sheet in enumerate(_sheets(data, archive, values=True)):
+            sheets = _sheets(data, archive, values=True)
+            for number, sheet in enumerate(sheets):
                 # A formula with no saved value reads as an empty cell, so finding one takes a second reading.
                 written = _sheets(data, archive, values=False)[number] if archive.has_formulas else None
                 if (table := table_in(_sheet_rows(sheet, written), layout, "row")) is not None:
-                    return table
+                    others = [
+                        excerpt(other.title)
+                        for other in sheets[number + 1 :]
+                        if has_header(_sheet_rows(other, None), layout)
+                    ]
+                    note = f"read the sheet {excerpt(sheet.title)} alone, and not {', '.join(others)}"
+                    return table._replace(notes=(note,) if others else ())
     except MarketError:
         raise
     except Exception as error:  # openpyxl passes on whatever zip and XML parsing raise.

@@ -63,6 +63,7 @@ class Order:
     """When an imported trade happened. Any other is stamped as it is filled."""
     recorded_cost: Micros | None = None
     """What an exported trade was charged, without its fee. It is charged again if it differs only by rounding."""
+    source_id: str | None = None
 
 
 class NewOutcome(NamedTuple):

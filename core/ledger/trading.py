@@ -49,7 +49,7 @@ def fill(state: State, order: Order) -> Fill:
     pricer = offer.pricer
     assert pricer.trader is not None
     amounts = offer.lots, offer.cost, offer.fee, offer.price_after.value
-    trade = Trade(order.time or now(), pricer.trader, offer.security, *amounts, pricer.sampling)
+    trade = Trade(order.time or now(), pricer.trader, offer.security, *amounts, pricer.sampling, order.source_id)
     after = Trade.apply(pricer.state, [trade], pricer.curve.precise_root_after(offer.bundles))
     if not is_within_limit(after.book):  # This asks the new book's oracle too, while the trade can still be refused.
         raise MarketError(TOO_MANY_LOTS)

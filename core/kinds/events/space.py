@@ -89,6 +89,8 @@ class EventSpace:
         return outcome
 
     def result_text(self, result: object) -> str:
+        if isinstance(result, str) and not result.strip(", \t\n") and self.events.find(NONE) is None:
+            raise MarketError(f"the result is empty; list the events that happened, or give {NONE!r}")
         if isinstance(result, str) or is_whole(result):
             return number_or_text(result, "the result")
         names = checked_items(result, f"the result is a list of the events that happened, or {NONE!r}")

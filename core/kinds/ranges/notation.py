@@ -54,6 +54,8 @@ def parse(text: str, axis: Axis, unit: str = "") -> RangeSecurity:
             raise
         return plain
     if plain is not None and plain.key != with_thousands.key and not re.search("[0-9],0[0-9]{2}", text):
+        if not (plain.is_spread and ", " in text):
+            return plain
         raise MarketError(f"{excerpt(text)} could be {plain.text} or {with_thousands.text}; write one of those")
     return with_thousands
 

@@ -30,6 +30,8 @@ class Trade(Entry):
     """None in a file of format 1, which did not record it."""
     sampling: Sampling | None = None
     """On the one trade that took its market past exact pricing."""
+    source_id: str | None = None
+    """Its id at the venue that it was imported from."""
 
     @property
     def total(self) -> Micros:
@@ -75,6 +77,8 @@ class Trade(Entry):
         detail = self.sampling._asdict() if self.sampling else {}
         if self.price_after is not None:
             detail["price"] = self.price_after
+        if self.source_id is not None:
+            detail["id"] = self.source_id
         amounts = self.lots, str(self.cost), str(self.fee)
         return Row(
             "trade", self.time, self.trader, self.security.text, *amounts, json.dumps(detail) if detail else None
@@ -84,8 +88,9 @@ class Trade(Entry):
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
         _, time, trader, security, lots, cost, fee, text = row
         detail = {} if text is None else json.loads(text)
-        price, sampling = detail.pop("price", None), Sampling(**detail) if detail else None
-        return cls(time, intern(trader), read_security(security), lots, int(cost), int(fee), price, sampling)
+        price, source_id = detail.pop("price", None), detail.pop("id", None)
+        sampling = Sampling(**detail) if detail else None
+        return cls(time, intern(trader), read_security(security), lots, int(cost), int(fee), price, sampling, source_id)
 
     def describe(self, state: State) -> str:
         return f"a trade by {self.trader}: {state.terms.shares_text(self.lots)} of {self.security.text}"

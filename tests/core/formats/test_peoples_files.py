@@ -45,6 +45,8 @@ def imported(clum, tmp_path):
         ("security,side,action,qty\nBob | Carol,no,sell,9", {"Alice": "-9"}),
         ("security,Yes/No,qty\nBob,Y,9\nBob,N,2", {"Bob": "9", "not Bob": "2"}),
         ("security,type,qty\nBob,limit,9", {"Bob": "9"}),
+        ("security,side,position,qty\nBob,buy,long,9\nBob,sell,long,2", {"Bob": "7"}),
+        ("security,notes,qty\nBob,buy the dip,9", {"Bob": "9"}),
         ("security,batch,qty\nBob,x,9\nBob,y,1", {"Bob": "10"}),
     ],
 )
@@ -56,6 +58,13 @@ def test_a_side_is_honoured_in_any_column_that_plainly_gives_it(imported, text, 
     ("text", "cause"),
     [
         ("security,confirmed,qty\nBob,Yes,9\nBob,No,2", "'confirmed' may give each trade's side"),
+        *((f"security,{title},qty\nBob,No,9", "may give") for title in ("final outcome", "resident")),
+        ("security,horizon,qty\nBob,long,9\nBob,short,2", "may give"),
+        ("security,notes,qty\nBob,,9\nBob,sell,2", "may give"),
+        ("security,memo,qty\nBob,YOU BOUGHT,9\nBob,YOU SOLD,2", "may give"),
+        ("security,action,qty\nBob,in,9\nBob,out,2", "may give"),
+        ("security,direction,qty\nBob,+,9\nBob,-,2", "may give"),
+        ("security,outcome,qty\nBob,1,9\nBob,0,2", "may give"),
         ("security,is_buy,qty\nBob,true,9\nBob,false,2", "'is_buy' may give"),
         ("security,buy?,qty\nBob,yes,9\nBob,no,2", "'buy?' may give"),
         ("security,book,qty\nBob,bid,9\nBob,ask,2", "'book' may give"),
@@ -71,6 +80,23 @@ def test_a_side_that_is_in_doubt_is_refused_by_name(imported, text, cause):
 
 def test_no_beside_the_name_no_is_that_name(imported):
     assert imported("security,outcome,qty\nNO,No,9", market=("--outcomes", "YES,NO"))[0] == {"NO": "9"}
+
+
+def test_no_beside_an_event_called_no_is_its_opposite(imported):
+    assert imported("security,outcome,qty\nNO,No,9", market=("--events", "NO,SE"))[0] == {"!NO": "9"}
+
+
+@pytest.mark.parametrize(
+    ("written", "security"),
+    [
+        ("(10,20) | [30, 40]", "10.5..19.5 | 30..40"),
+        ("not (1,500..2,500)", "0..1 | 3..5000"),
+        ("(100,200) | (300,400)", "100.5..199.5 | 300.5..399.5"),
+    ],
+)
+def test_commas_between_brackets_in_a_file_with_decimal_commas(imported, written, security):
+    market = ("--range", 0, 5000, "--tick", 0.5)
+    assert imported(f"security;qty\n{written};1", "--decimal", "comma", market=market)[0] == {security: "1"}
 
 
 def test_other_columns_and_totals_get_a_note(imported):
@@ -130,6 +156,25 @@ def test_only_the_new_part_of_a_venues_trades_is_imported(imported, options, tmp
     assert positions == at_once and "left out 1 that has been imported before" in notes
 
 
+@pytest.mark.parametrize("options", [(), ("--follow-prices",)])
+def test_a_venues_trade_is_not_taken_for_another_of_its_moment_or_an_earlier_one(imported, options):
+    given = {"market": ("--range", 0, 9), "event": [above("E-A", 2), above("E-B", 6)]}
+    header, first = "trade_id," + KALSHI, "a,E-B,3,2025-01-02,40,yes\n"
+    imported(header + first, *options, **given)
+    imported(
+        header + "c,E-A,3,2025-01-01,90,yes\n" + "b,E-B,3,2025-01-02,50,yes\n" * (not options) + first,
+        *options,
+        **given,
+    )
+    with Market.open("m.clum") as market:
+        assert [trade.security for trade in market.history()] == ["7..9", "3..9"] + ["7..9"] * (not options)
+
+
+def test_a_side_in_kalshis_json_is_not_overlooked(imported):
+    trade = {"ticker": "E-A", "count": 1, "created_time": "2025-01-01", "taker_side": "yes", "action": "sell"}
+    assert "'action'" in imported(json.dumps([trade]), market=("--range", 0, 9), event=[above("E-A", 2)], refused=True)
+
+
 def above(ticker, strike, **more):
     return {"ticker": ticker, "strike_type": "greater", "floor_strike": strike, **more}
 
@@ -141,6 +186,7 @@ def above(ticker, strike, **more):
         ([above("E-A", -30), above("E-B", -20)], "a range from below -30"),
         ([above("E-A", 1.5, custom_strike={"team": "x"}), above("E-B", 6.5, custom_strike={"team": "y"})], "two teams"),
         ([above("E-A", 1.5), above("E-B", 1.5)], "two teams"),
+        ([above("E-A", 1.5, yes_sub_title="x by 1.5"), above("E-B", 6.5, yes_sub_title="y by 6.5")], "two teams"),
         ([above("E-A", 1), {"ticker": "E-B", "yes_sub_title": "Sunny"}], "'E-B' is not a range"),
         ([above("E-A", 1), above("E-T-5", -5)], "no bracket for 'E-B'"),
     ],
@@ -170,6 +216,13 @@ def workbook(path, *rows):
 @pytest.mark.parametrize("row", [["=A2", "=B2"], ["Bob", 1, "=A1"], ["Bob", 1, "#N/A"], ["#REF!"]])
 def test_a_cell_with_no_value_to_read_is_refused_with_its_row(imported, tmp_path, row):
     assert "row 3: its" in imported(workbook(tmp_path / "b.xlsx", row), refused=True)
+
+
+def test_a_second_sheet_of_trades_gets_a_note(imported, tmp_path):
+    both = openpyxl.load_workbook(workbook(tmp_path / "b.xlsx"))
+    both.copy_worksheet(both.active).title = "June"
+    both.save(tmp_path / "b.xlsx")
+    assert "and not 'June'" in imported(tmp_path / "b.xlsx")[1]
 
 
 def test_a_formula_whose_saved_value_is_empty_text_is_an_empty_cell(imported, tmp_path):

@@ -71,6 +71,7 @@ def each(call, keywords, values):
             for market in (names(), on_range(), events())
         ),
         (on_range().resolve, [[1], (1,)]),
+        (Market.over_events(2, liquidity=1).resolve, ["", " , "]),
         *each(imported, "follow_prices round", NOT_A_FLAG),
         *each(imported, "event trader encoding decimal dates order", NOT_TEXT),
         *each(names().undo, "whole", NOT_A_FLAG),
