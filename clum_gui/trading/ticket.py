@@ -79,12 +79,12 @@ class Preview:
         if offer is None or self.typed.limit.strip():
             return order
         if self.typed.mode is Mode.SPEND:
-            return replace(order, min_lots=math.ceil(offer.lots * (1 - TOLERANCE)))
+            return order._replace(min_lots=math.ceil(offer.lots * (1 - TOLERANCE)))
         cent = min(CENT, max(self.state.terms.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
         worst = math.ceil((offer.total + abs(offer.total) * TOLERANCE) / cent) * cent
         if self.typed.selling:
-            return replace(order, min_proceeds=money_text(-worst))
-        return replace(order, max_cost=money_text(worst))
+            return order._replace(min_proceeds=money_text(-worst))
+        return order._replace(max_cost=money_text(worst))
 
 
 class TicketModel(QObject):

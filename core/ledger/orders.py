@@ -1,6 +1,5 @@
 """What a trader asks for."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -50,8 +49,7 @@ class WholePosition(NamedTuple):
 Size = Shares | Spend | ToPrice | WholePosition
 
 
-@dataclass(frozen=True)
-class Order:
+class Order(NamedTuple):
     security: str | Security
     size: Size
     trader: str = DEFAULT_TRADER
@@ -73,22 +71,24 @@ class NewOutcome(NamedTuple):
     time: str | None = None
 
 
-@errors_about("quantity")
 def size_from(shares: Number | None, spend: Number | None, to_price: Number | None, side: Side | None = None) -> Size:
     """The one size among three optional arguments. With a `side`, shares have no sign, and may be "all"."""
     if sum(size is not None for size in (shares, spend, to_price)) != 1:
-        raise MarketError("give exactly one of: a number of shares, cash to spend, or a price to reach")
+        raise MarketError(
+            "give exactly one of: a number of shares, cash to spend, or a price to reach", field="quantity"
+        )
     if to_price is not None:
         return ToPrice(to_price, side)
     if spend is not None:
         if side is Side.SELL:
-            raise MarketError("only a purchase can be sized by the cash to spend")
+            raise MarketError("only a purchase can be sized by the cash to spend", field="quantity")
         return Spend(spend)
     assert shares is not None
     if side is None:
         return Shares(shares)
     if isinstance(shares, str) and shares.strip().lower() == "all":
         return WholePosition(side)
-    if (amount := exact(shares, "the quantity")) < 0:
-        raise MarketError(f"the quantity must be above 0, not {shares}; buy and sell give the direction")
+    with errors_about("quantity"):
+        if (amount := exact(shares, "the quantity")) < 0:
+            raise MarketError(f"the quantity must be above 0, not {shares}; buy and sell give the direction")
     return Shares(decimal_text(side * amount))

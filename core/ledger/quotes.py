@@ -71,7 +71,7 @@ class Offer(NamedTuple):
 
     @property
     def switch_charge(self) -> Micros:
-        return min(self.pricer.switch_charge, self.fee)
+        return self.fee and min(self.pricer.switch_charge, self.fee)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -167,7 +167,7 @@ class Pricer:
         if recorded_cost is not None and recorded_cost != cost:
             least, most = (self._cost(bundles, allowance) for allowance in REPLAY_ALLOWANCES)
             cost = recorded_cost if least <= recorded_cost <= most else cost
-        fee = fee_rounded_up(cost, self.state.terms.fee) + self.switch_charge
+        fee = fee_rounded_up(cost, self.state.terms.fee) + (self.switch_charge if self.sampling else 0)
         if fee and self.trader is not None and bundles * self.security.bundle == -self.held:
             payable = closing_fee(self.state, self.state.account(self.trader), cost, fee)
             return Offer(self, bundles, cost, payable, is_fee_capped=payable < fee)

@@ -19,6 +19,7 @@ from core.makers.rounding import capped_at_payout, cost_rounded_up
 from core.makers.sampling import SampledBook, WideningBook
 from core.support.collector import collector_paused
 from core.support.errors import ClosedError, MarketError, errors_about
+from core.support.lazy_attribute import lazy
 from core.support.persistent_list import PersistentList
 from core.support.units import Lots, Micros
 
@@ -74,7 +75,7 @@ class State:
         root = root or maker_for(self.terms.maker, book).solve_book(book, self.root)
         return replace(self, book=book, root=root, **changes)
 
-    @property
+    @lazy
     def maker(self) -> Maker:
         """The one that prices the book as it now is."""
         return maker_for(self.terms.maker, self.book)
@@ -93,7 +94,7 @@ class State:
         """Of a book that can outgrow exact pricing, and has not."""
         return self.book.width if isinstance(self.book, WideningBook) else None
 
-    @property
+    @lazy
     def is_exact(self) -> bool:
         return not isinstance(self.book, SampledBook)
 
@@ -135,7 +136,11 @@ class State:
 
     def is_outgrown_by(self, security: Security) -> bool:
         """Whether a trade in it would end exact pricing."""
-        return isinstance(self.book, WideningBook) and self.book.is_outgrown(security)
+        return self._widening_book is not None and self._widening_book.is_outgrown(security)
+
+    @lazy
+    def _widening_book(self) -> WideningBook | None:
+        return self.book if isinstance(self.book, WideningBook) else None
 
     def curve(self, security: Security) -> Curve:
         return curve_of(self.maker, self.book, self.root, security)

@@ -66,13 +66,16 @@ def add_outcome(state: State, outcome: NewOutcome) -> State:
 def check_order(order: Order, offer: Offer) -> None:
     """Refuse an offer that breaks the order's own limit, or that its trader cannot afford."""
     trader = trader_name(order.trader)
-    with errors_about("limit"):
-        _check_limits(order, offer)
+    if order.max_cost is not None or order.min_proceeds is not None or order.min_lots:
+        with errors_about("limit"):
+            _check_limits(order, offer)
     _check_funds(offer.pricer.state.account(trader), trader, offer)
 
 
 def trader_name(text: str) -> str:
     """Names that look the same are the same: one form for accents, and one kind of space."""
+    if text is DEFAULT_TRADER:
+        return text
     name = unicodedata.normalize("NFC", " ".join(one_line(text, "the trader's name", "trader").split()))
     if not name:
         raise MarketError("the trader needs a name", field="trader")

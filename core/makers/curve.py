@@ -20,6 +20,7 @@ class Curve:
         self.parts = book.split(security)
         self._explicit_parts: list[Part] = []
         self._roots = {0: root}
+        self._prices: dict[int, Price] = {}
         self.price = self.price_after(0)
 
     def root_after(self, bundles: int) -> Root:
@@ -39,7 +40,9 @@ class Curve:
         return root
 
     def price_after(self, bundles: int) -> Price:
-        return self.price_at(self.precise_root_after(bundles), bundles)
+        if bundles not in self._prices:
+            self._prices[bundles] = self.price_at(self.precise_root_after(bundles), bundles)
+        return self._prices[bundles]
 
     def price_at(self, root: Root, bundles: int) -> Price:
         """The price of a share is its mean payoff, with each part counted by its weight. `root` is after `bundles`."""

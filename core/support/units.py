@@ -27,6 +27,7 @@ GROUPED_DIGITS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])"
 _NUMBER = re.compile(
     rf"([-+]?)\s*(?=\.?[0-9])({GROUPED_DIGITS}|[0-9]*)(?:\.([0-9]*))?(?:e([-+]?[0-9]+))?", re.IGNORECASE
 )
+_ZERO = Decimal(0)
 _CURRENCY_SIGN = re.compile(rf"^(\s*[-+−]?\s*)[{CURRENCY_SIGNS}]|(?<=[0-9])\s*[{CURRENCY_SIGNS}]\s*$")
 
 
@@ -124,6 +125,8 @@ def cents_text(amount: Micros, *, up: bool = False) -> str:
 
 def as_decimal(amount: Micros) -> Decimal:
     """Millionths as a Decimal. It is built from text, because Decimal's arithmetic rounds at 28 digits."""
+    if not amount:
+        return _ZERO
     return Decimal(money_text(amount) if amount % MILLION else amount // MILLION)
 
 

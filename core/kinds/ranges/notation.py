@@ -20,7 +20,7 @@ MAX_RANGES = 100
 
 _NUMBER = r"[-+]?\s*(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|[-+]?\s*inf(?:inity)?"
 _TOKEN = re.compile(rf"(\.\s*\.|\|\||&&|[<>]\s*=?)|({_NUMBER})|(not|and|or|all|(?:call|put)\s*spread|[a-z]+|\S)")
-_WHOLE_RANGE = re.compile(r"(-?[0-9]{1,30})\.\.(-?[0-9]{1,30})")
+_WHOLE_RANGE = re.compile(r"(0|-?[1-9][0-9]{0,29})\.\.(0|-?[1-9][0-9]{0,29})")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "≤": "<=", "≥": ">=", "…": ".."})
 _BEYOND_ANY_AXIS = Fraction(10**400)
 _EXAMPLES = "74, 68..69, <68 or [68, 70)"
@@ -37,7 +37,9 @@ def parse(text: str, axis: Axis, unit: str = "") -> RangeSecurity:
         start = -((axis.origin - int(match[1]) * scale) // axis.stride)
         stop = (int(match[2]) * scale - axis.origin) // axis.stride + 1
         if 0 < start < stop <= axis.size:
-            text = _span_text(start, stop, axis)
+            # A file holds tidy spellings, and where every whole number is a grid point, this one is tidy already.
+            is_tidy = axis.stride == scale == 1 and start + 1 < stop < axis.size
+            text = text if is_tidy else _span_text(start, stop, axis)
             return RangeSecurity(text, ((start, stop, 1),), (0, 1), text)
     as_shown = without_units(without_separators(check_length(text)), unit)
     if as_shown == text:

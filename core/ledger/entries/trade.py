@@ -74,22 +74,24 @@ class Trade(Entry):
         )
 
     def to_row(self) -> Row:
-        detail = self.sampling._asdict() if self.sampling else {}
-        if self.price_after is not None:
-            detail["price"] = self.price_after
-        if self.source_id is not None:
-            detail["id"] = self.source_id
-        amounts = self.lots, str(self.cost), str(self.fee)
+        """Most trades have only a price to record, and a bare number is far quicker to read than an object."""
+        more = (self.sampling._asdict() if self.sampling else {}) | ({"id": self.source_id} if self.source_id else {})
+        price = None if self.price_after is None else repr(float(self.price_after))
+        detail = json.dumps(more | {"price": self.price_after}) if more else price
         return Row(
-            "trade", self.time, self.trader, self.security.text, *amounts, json.dumps(detail) if detail else None
+            "trade", self.time, self.trader, self.security.text, self.lots, str(self.cost), str(self.fee), detail
         )
 
     @classmethod
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
-        _, time, trader, security, lots, cost, fee, text = row
-        detail = {} if text is None else json.loads(text)
-        price, source_id = detail.pop("price", None), detail.pop("id", None)
-        sampling = Sampling(**detail) if detail else None
+        _, time, trader, security, lots, cost, fee, detail = row
+        price = sampling = source_id = None
+        if detail and detail[0] == "{":
+            more = json.loads(detail)
+            price, source_id = more.pop("price", None), more.pop("id", None)
+            sampling = Sampling(**more) if more else None
+        elif detail:
+            price = float(detail)
         return cls(time, intern(trader), read_security(security), lots, int(cost), int(fee), price, sampling, source_id)
 
     def describe(self, state: State) -> str:

@@ -27,7 +27,7 @@ SAMPLES = Path(__file__).parents[2] / "samples"
 def path(tmp_path):
     path = tmp_path / "a market #1?.clum" if os.name == "posix" else tmp_path / "a market #1.clum"
     with Market.over_range(0, 99, liquidity=1000, fee="0.01", sold=[("5..9", 40)]) as market:
-        market.trade("10..20", 50, trader="Zoë'); DROP TABLE events;--")
+        market.trade("10..20", 50, trader="Zoë'); DROP TABLE events;-- ], [")
         market.save_as(path)
         market.trade("callspread(15, 25)", -3)
     return path
