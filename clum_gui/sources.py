@@ -34,12 +34,13 @@ def from_file(path: Path) -> OpenedMarket:
     return OpenedMarket(HostedMarket.open(path))
 
 
-def from_demo(name: str) -> OpenedMarket:
+def from_demo(name: str, maker: str = "") -> OpenedMarket:
+    """Under its own maker, unless one is given."""
     scenarios = demos()
     if name not in scenarios:
         raise MarketError(f"there is no demo called {excerpt(name)}; choose from {', '.join(scenarios)}")
     scenario = scenarios[name]
-    terms = terms_from(scenario["market"])
+    terms = terms_from(scenario["market"] | ({"maker": maker} if maker else {}))
     sold: Iterator[tuple[Security, Lots]] = (
         (terms.space.security(text), lots) for text, lots in scenario.get("sold", ())
     )

@@ -25,7 +25,7 @@ def reference_cases(name):
     cases = json.loads((DATA / name).read_text(encoding="utf-8"))
     if isinstance(cases, dict):
         return [pytest.param({"name": key, **case}, id=key) for key, case in cases.items()]
-    return [pytest.param(case, id=case.get("why") or case["kind"]) for case in cases]
+    return [pytest.param(case, id=case.get("why") or case.get("case") or case["kind"]) for case in cases]
 
 
 def shrink_leaves(monkeypatch):

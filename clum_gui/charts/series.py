@@ -123,10 +123,10 @@ class SeriesPlot(Plot):
 class ChartCard(Card):
     """A chart under its title, with what to notice in it."""
 
-    def __init__(self, title: str = "") -> None:
+    def __init__(self, title: str = "", plot: SeriesPlot | None = None) -> None:
         super().__init__()
         self.title, self.notice = Line(title, "title"), Label(role="muted", wraps=True)
-        self.legend, self.plot, self.axis = Legend(), SeriesPlot(title), Line(role="caption", right=True)
+        self.legend, self.plot, self.axis = Legend(), plot or SeriesPlot(title), Line(role="caption", right=True)
         self.plot.export.legend = self.legend
         self.chart = Chart(title, "")
         layout = column(self.title, self.notice, self.legend, self.plot, self.axis, spacing=2)

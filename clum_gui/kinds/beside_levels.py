@@ -19,14 +19,16 @@ class BesideLevels(QSplitter):
         market.opened.connect(self._forget_levels)
         market.changed.connect(Redraw(self, model.refresh, most_per_second=2).request)
 
-    def place(self, prices: QWidget, focus: QWidget) -> None:
-        for index, part in enumerate((prices, self.levels)):
+    def place(self, prices: QWidget, focus: QWidget, side: QWidget | None = None) -> None:
+        """`side` is for a kind that shows the levels among other things."""
+        for index, part in enumerate((prices, side or self.levels)):
             self.addWidget(part)
             self.setStretchFactor(index, 3 - index)
         self.setChildrenCollapsible(False)
         self.setSizes([1200, 700])
         self.setFocusProxy(focus)
-        hide_while_presenting(self, self.levels)
+        if side is None:
+            hide_while_presenting(self, self.levels)
 
     @Slot()
     def _forget_levels(self) -> None:

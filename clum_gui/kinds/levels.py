@@ -16,6 +16,11 @@ from core.paper.search import Searchable
 TITLE = "Outcomes by shares sold"
 DRAWS = 2**15
 MAX_BINS = 32
+NOTICES = {
+    "clum": "An outcome's price is its prior weight over its distance from C(q).",
+    "power": "An outcome's price is its prior weight over a power of its distance from C(q).",
+    "lmsr": "An outcome's price is its prior weight, grown exponentially with its shares.",
+}
 
 
 class LevelsModel(QObject):
@@ -36,12 +41,12 @@ def _chart(state: State) -> Chart:
     gap, per_lot = state.root.gap, state.terms.shares_per_lot
     prices = np.append(peak, masses * np.exp(state.maker.log_weights(state.root, depths)))
     depths, masses = np.append(0, depths), np.append(peak, masses) / mass
-    width = max(math.ceil((depths.max() + 1) / MAX_BINS), math.ceil(gap / MAX_BINS), 1)
+    width = max(math.ceil((depths.max() + 1) / MAX_BINS), math.ceil(abs(gap) / MAX_BINS), 1)
     bins = np.round(depths / width).astype(np.int64)
     by_prior, by_price = (np.bincount(bins, weights, 2)[::-1].tolist() for weights in (masses, prices / prices.sum()))
     at_peak = prices[0] / prices.sum()
-    notice = "An outcome's price is its prior weight over its distance from C(q)."
-    if at_peak > 0.99 and peak / mass < 0.01:
+    notice = NOTICES.get(state.terms.maker_name, NOTICES["power"])
+    if at_peak > 0.99 and peak / mass < 0.01 and gap >= 0:
         notice = "C(q) has come down onto q_max, so the peak has taken the whole price."
     return Chart(
         TITLE,

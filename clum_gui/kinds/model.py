@@ -19,6 +19,13 @@ class Bracket(NamedTuple):
     """How many a price of it should be shared among, to compare it with the others."""
 
 
+class Advice(NamedTuple):
+    maker: str
+    """One that can learn what traders know about a market of this size."""
+    questions: int
+    """How many separate things a trader must spread their cash over."""
+
+
 class KindModel(QObject):
     """It rests while a market of another kind is open."""
 
@@ -57,6 +64,10 @@ class KindModel(QObject):
     def narrow(state: State) -> Bracket:
         """A security with very little of the prior in it. Safe to run on a worker."""
         raise NotImplementedError
+
+    @staticmethod
+    def advice(space: Any) -> Advice:
+        return Advice("clum", 1)
 
     @staticmethod
     def demo_purchases(space: Any, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:

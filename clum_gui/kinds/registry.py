@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from clum_gui.kinds.events.fields import EventFields
 from clum_gui.kinds.events.model import EventsModel
 from clum_gui.kinds.events.panel import EventChartsPanel
+from clum_gui.kinds.events.result import ResultTiles
 from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.model import KindModel
 from clum_gui.kinds.names.fields import NameFields
@@ -18,6 +19,7 @@ from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.panel import RangeChartsPanel
 from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.simulation import SimulationModel
+from clum_gui.widgets.controls import Field
 from core.kinds import Space
 
 
@@ -26,11 +28,13 @@ class Kind(NamedTuple):
     charts: Callable[[Any, AccountsModel, SimulationModel], QSplitter]
     """The middle of the Market page, made from that model."""
     fields: type[KindFields]
+    result_picker: Callable[[Any, Field], QWidget] | None = None
+    """Fills the result's field by clicks, given the space."""
 
 
 KINDS = (
     Kind(RangeModel, RangeChartsPanel, RangeFields),
-    Kind(EventsModel, EventChartsPanel, EventFields),
+    Kind(EventsModel, EventChartsPanel, EventFields, ResultTiles),
     Kind(NamesModel, NameChartsPanel, NameFields),
 )
 

@@ -49,8 +49,12 @@ class Files(QObject):
     def open(self, path: Path) -> None:
         self._load(f"Opening {path.name}", lambda: sources.from_file(path))
 
-    def open_demo(self, name: str, then: Callable[[], object] = lambda: None) -> None:
-        self._load("Building the demo", lambda: sources.from_demo(name), then)
+    def open_demo(self, name: str, then: Callable[[], object] = lambda: None, maker: str = "") -> None:
+        self._load("Building the demo", lambda: sources.from_demo(name, maker), then)
+
+    @Slot(str)
+    def restart_demo(self, maker: str) -> None:
+        self.open_demo(self._market.source.demo, maker=maker)
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         market = self._market

@@ -77,6 +77,8 @@ class MarketPage(QWidget):
         """Set aside by a presentation, until it can be put back."""
         self._working_split: list[int] = []
         self._restoring = Turn(self, self._put_layout_back)
+        self._has_search = True
+        models.market.opened.connect(self._follow_maker)
         self.reset_layout()
 
     @property
@@ -163,6 +165,13 @@ class MarketPage(QWidget):
         return self.parent() is not None and (size.width() < ROOMY_SIZE[0] or size.height() < ROOMY_SIZE[1])
 
     @Slot()
+    def _follow_maker(self) -> None:
+        """The search has nothing to show under another maker, so the price history takes its place."""
+        had_search, self._has_search = self._has_search, self._models.search.applies
+        if had_search != self._has_search:
+            self.docks["Search for C(q)" if self._has_search else "Price history"].raise_()
+
+    @Slot()
     def _swap_charts(self) -> None:
         if self._chart_stack.indexOf(self.charts) < 0:
             self._chart_stack.addWidget(self.charts)
@@ -217,6 +226,8 @@ class MarketPage(QWidget):
             for dock in group:
                 dock.show()
             group[0].raise_()
+        if not self._models.search.applies:
+            self.docks["Price history"].raise_()
 
     def _unpark(self) -> None:
         while self._parked:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QMessageBox, QWidget
 
 from clum_gui import theme
 from clum_gui.formatting import sentence
+from clum_gui.kinds.registry import KINDS
 from clum_gui.shell.files import Files
 from clum_gui.shell.gallery_dialog import GalleryDialog
 from clum_gui.shell.help_dialog import HelpDialog
@@ -150,7 +151,8 @@ class Menus(QMenuBar):
         models.timeline.go_to_present()
         hidden = models.simulation.hidden_result
         suggestion = "" if hidden is None else models.market.present.space.report(hidden)
-        SettleDialog(self._window, models.market, suggestion, models.kind().RESULT).open()
+        picker = next(kind.result_picker for kind in KINDS if isinstance(models.kind(), kind.model))
+        SettleDialog(self._window, models.market, suggestion, models.kind().RESULT, picker).open()
 
     def _tell(self, title: str, text: str) -> None:
         box = message_box(self._window, title, text, QMessageBox.StandardButton.Ok)

@@ -12,11 +12,12 @@ from clum_gui.formatting import sentence
 from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.registry import KINDS
 from clum_gui.runtime.jobs import Job
-from clum_gui.shell.new_market_preview import PRIOR_TITLE, MarketPreview, preview_market
-from clum_gui.widgets.controls import STRETCH, Field, Label, Segments, column, row
+from clum_gui.shell.new_market_preview import PRIOR_TITLE, MarketPreview, preview_market, suggestion_text
+from clum_gui.widgets.controls import STRETCH, Field, Label, Segments, button, column, row
 from clum_gui.widgets.form import FormDialog
 from core import MarketError
 from core.formats import terms_from
+from core.ledger import Terms
 
 
 class NewMarketDialog(FormDialog):
@@ -31,13 +32,17 @@ class NewMarketDialog(FormDialog):
         self.lot = Field("Lot", "1", tip="The smallest number of shares that can be traded.")
         self.fee = Field("Fee", "0", tip="A fraction of each trade: 0.01 is 1%.")
         self.preview, self.summary = ChartCard(PRIOR_TITLE), Label(wraps=True)
+        self.maker = Segments("Maker", ("CLUM", "Power", "LMSR"))
+        self.power = Field("Power", "20", tip="From 2, which is near CLUM, to 100, which is near LMSR.", letters=3)
+        self.advice, self.take_advice = Label(role="warning", wraps=True), button("Use these", self._take_advice)
+        self._suggestion: Terms | None = None
         self._lay_out()
         self._job = Job(self)
         self._job.finished.connect(self._show)
         self._job.refused.connect(self._explain)
         for field in self.findChildren(Field):
             field.textEdited.connect(self._follow)
-        for signal in (self.kind.chosen, *(fields.edited for fields in self._kinds)):
+        for signal in (self.kind.chosen, self.maker.chosen, *(fields.edited for fields in self._kinds)):
             signal.connect(self._follow)
         self._follow()
 
@@ -63,12 +68,16 @@ class NewMarketDialog(FormDialog):
             for label, content, inputs, note in fields.rows():
                 own = {f"{fields.NAME} {name}": widget for name, widget in inputs.items()}
                 self._owners[add(label, content, note, **own)] = fields
-        add("Liquidity C0", self.liquidity, liquidity=self.liquidity)
+        add("Maker", row(self.maker, self.power, STRETCH), maker=self.power)
+        add("Liquidity", self.liquidity, liquidity=self.liquidity)
         add("Starting cash", self.cash, "For each trader. Leave it empty for unlimited credit.", cash=self.cash)
         add("Lot", row(self.lot, Label("Fee"), self.fee), lot=self.lot, fee=self.fee)
         self.body.removeItem(self.form)
         self.form.setParent(None)
-        beside = column(self.preview, self.summary)
+        advice = row(self.advice, self.take_advice)
+        advice.setStretch(0, 1)
+        self.take_advice.hide()
+        beside = column(self.preview, self.summary, advice)
         beside.setStretch(0, 1)
         self.body.addLayout(both := row(column(self.form, STRETCH), beside, spacing=2 * theme.SPACE), 1)
         both.setStretch(0, 6)
@@ -79,6 +88,7 @@ class NewMarketDialog(FormDialog):
         return {
             **self.fields.specification(),
             "liquidity": self.liquidity.text(),
+            "maker": ("clum", f"power:{self.power.text()}", "lmsr")[self.maker.index],
             "lot": self.lot.text(),
             "fee": self.fee.text().strip() or 0,
             "cash": self.cash.text().strip() or None,
@@ -97,6 +107,7 @@ class NewMarketDialog(FormDialog):
         self.introduction.setText(self.fields.INTRODUCTION)
         for number, owner in self._owners.items():
             self.form.setRowVisible(number, owner is self.fields)
+        self.power.setVisible(self.maker.index == 1)
         self.report(None)
         specification = self._specification()
         self._job.start(lambda: preview_market(terms_from(specification)))
@@ -105,6 +116,18 @@ class NewMarketDialog(FormDialog):
     def _show(self, preview: MarketPreview) -> None:
         self.preview.display(preview.prior)
         self.summary.setText(preview.liquidity)
+        self._suggestion = preview.suggestion
+        self.advice.setText(suggestion_text(preview.suggestion) if preview.suggestion else "")
+        self.take_advice.setVisible(preview.suggestion is not None)
+
+    @Slot()
+    def _take_advice(self) -> None:
+        if (terms := self._suggestion) is not None:
+            kind, _, power = terms.maker_name.partition(":")
+            self.maker.choose(("clum", "power", "lmsr").index(kind))
+            self.power.setText(power or self.power.text())
+            self.liquidity.setText(str(terms.specification()["liquidity"]))
+            self._follow()
 
     @Slot(object)
     def _explain(self, error: MarketError) -> None:

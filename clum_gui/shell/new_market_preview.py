@@ -1,5 +1,6 @@
 """What a market that has not been made yet would be like. Safe to run on a worker."""
 
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -8,15 +9,20 @@ from clum_gui.charts.chart import Chart, Series
 from clum_gui.kinds.registry import kind_of
 from clum_gui.trading.ticket import usual_lots
 from core.ledger import Pricer, State, Terms
+from core.makers import MAX_LOTS
 
 EVEN_ENOUGH = 0.3
+CASH_PER_QUESTION = 3
+"""At a depth of this many times their cash for each question, one trader moves a price by about 15 points."""
 PRIOR_TITLE = "Starting prices"
 
 
 class MarketPreview(NamedTuple):
     prior: Chart
     liquidity: str
-    """What C0 means for this market, in a trader's terms."""
+    """What the depth means for this market, in a trader's terms."""
+    suggestion: Terms | None = None
+    """The same market with a better maker or depth, if there is one."""
 
 
 def preview_market(terms: Terms) -> MarketPreview:
@@ -47,8 +53,35 @@ def preview_market(terms: Terms) -> MarketPreview:
     )
     return MarketPreview(
         prior,
-        f"The maker can lose at most {formatting.exact_amount(terms.liquidity)}. Buying "
+        f"The maker can lose at most {_loss(terms)}. Buying "
         f"{formatting.exact_amount(lots * terms.lot)} of {state.space.label(offer.security)} would cost "
         f"{formatting.money(offer.total, up=True)}, and move its price from {before} to {after}. "
-        "A larger C0 makes prices move less.",
+        "More liquidity makes prices move less.",
+        _suggestion(terms),
     )
+
+
+def suggestion_text(terms: Terms) -> str:
+    return (
+        f"For these outcomes and this cash, {terms.maker.title} with a liquidity of "
+        f"{formatting.exact_amount(terms.liquidity)} will follow its traders better. "
+        f"It can lose at most {_loss(terms)}."
+    )
+
+
+def _loss(terms: Terms) -> str:
+    is_exact = terms.loss_bound == terms.liquidity
+    return formatting.exact_amount(terms.liquidity) if is_exact else formatting.money(terms.loss_bound, up=True)
+
+
+def _suggestion(terms: Terms) -> Terms | None:
+    maker, questions = kind_of(terms.space).advice(terms.space)
+    liquidity = terms.liquidity
+    if terms.cash is not None:
+        depth = min(terms.cash, terms.cash * CASH_PER_QUESTION // questions)
+        liquidity = min(max(round(depth, 2 - len(str(depth))), 50 * terms.lot), MAX_LOTS * terms.lot)
+    if maker == "clum":  # Any maker learns a market as small as that.
+        maker = terms.maker_name
+    if maker == terms.maker_name and liquidity / 2 <= terms.liquidity <= 2 * liquidity:
+        return None
+    return replace(terms, maker_name=maker, liquidity=liquidity)

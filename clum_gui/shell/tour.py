@@ -57,10 +57,12 @@ class Tour(Card):
         market = self._models.market
         if position >= len(STOPS):
             self.finish()
-        elif market.source.demo == STOPS[position].demo and market.path is None and market.present.settlement is None:
+            return
+        stop, is_fresh = STOPS[position], market.path is None and market.present.settlement is None
+        if is_fresh and (market.source.demo, market.present.terms.maker_name) == (stop.demo, stop.maker):
             self._arrive(position)
         else:
-            self._files.open_demo(STOPS[position].demo, partial(self._arrive, position))
+            self._files.open_demo(stop.demo, partial(self._arrive, position), stop.maker)
 
     def _arrive(self, position: int) -> None:
         self.position, stop, models = position, STOPS[position], self._models

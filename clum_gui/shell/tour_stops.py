@@ -19,6 +19,7 @@ class Stop(NamedTuple):
     order: tuple[str, str] | None = None
     """The security and the shares to put on the ticket."""
     action: Callable[[Models], object] = lambda models: None
+    maker: str = "clum"
 
 
 def fill_ticket(models: Models, security: str, shares: str) -> None:
@@ -66,20 +67,30 @@ STOPS = (
         action=lambda models: models.oracle.replay(),
     ),
     Stop(
-        "2^50 outcomes: an election",
-        "Any formula over the fifty states is a security. This one is the paper's: exactly two of the states that "
+        "2^51 outcomes: an election",
+        "Any formula over the states is a security. This one is the paper's: exactly two of the states that "
         "begin with M. It is priced exactly, by eliminating one state at a time.",
         "election",
         order=("exactly(2, MA, MD, ME, MI, MN, MO, MS, MT)", "100"),
         action=lambda models: models.of(EventsModel).set_given(""),
+        maker="lmsr",
     ),
     Stop(
         "Conditional prices",
-        "One market holds every correlation. Given that PA is won, the states that traders have tied to it rise; "
+        "One market holds every correlation. Given that PA is won, the swing lifts the other states and the total; "
         "each tile shows by how many points.",
         "election",
         order=("MI & WI", "100"),
         action=lambda models: models.of(EventsModel).set_given("PA"),
+        maker="lmsr",
+    ),
+    Stop(
+        "The same crowd fails under plain CLUM",
+        "Under LMSR these traders cut the mean error, shown below the map. Here it hardly moves. CLUM can lose only "
+        "C0, which cannot pay for 51 answers: C(q) comes down onto the peak, and that sliver takes the price.",
+        "election",
+        order=("!PA", "400"),
+        action=lambda models: models.of(EventsModel).set_given(""),
     ),
     Stop(
         "WISH: the appendix's estimate",

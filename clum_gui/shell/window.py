@@ -54,6 +54,7 @@ class MainWindow(QMainWindow):
         self.market_page = MarketPage(models)
         self._pages = QStackedWidget()
         self.files = Files(self, models, settings)
+        self.market_page.header.maker_chosen.connect(self.files.restart_demo)
         self.tour = Tour(models, self.files, self.market_page, self.show_page, self._toggle_presenting)
         self.menus = Menus(
             self,

@@ -2,20 +2,25 @@
 
 import math
 
+from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QProgressBar
 
 from clum_gui import formatting, theme
 from clum_gui.trading.market import MarketModel
-from clum_gui.widgets.controls import Card, Figure, Line, column, named, restyle, row, set_tip
+from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import hide_while_presenting
 from core.ledger import State
 from core.support import small_number_text
 
 GAUGE_STEPS = 1000
+DEMO_MAKERS = {"clum": "CLUM", "power:20": "Power 20", "lmsr": "LMSR"}
 
 
 class HeaderPanel(Card):
+    maker_chosen = Signal(str)
+    """To restart the demo under."""
+
     def __init__(self, market: MarketModel) -> None:
         super().__init__()
         self._market = market
@@ -29,26 +34,41 @@ class HeaderPanel(Card):
             "Maker's takings", "All that traders have paid the maker, less what it has paid them for sales."
         )
         self.risk = Figure(
-            "Maker at risk", "What the maker loses if the peak comes true, fees aside. It never reaches C0."
+            "Maker at risk", "What the maker loses if the peak comes true, fees aside. It never reaches the bound."
         )
-        self.gauge = named(QProgressBar(), "The maker's worst case as a part of C0")
+        self.gauge = named(QProgressBar(), "The maker's worst case as a part of its bound")
         self.gauge.setTextVisible(False)
         self.gauge.setRange(0, GAUGE_STEPS)
         self.gauge.setFixedWidth(8 * theme.SPACE)
         self.risk.beside.addWidget(self.gauge)
+        self.makers = Segments("Restart the demo under", list(DEMO_MAKERS.values()))
+        set_tip(self.makers, "Restart this demo under another maker, with the same depth and the same crowd.")
+        self.makers.chosen.connect(self._choose_maker)
         figures = (self.cost_function, self.peak, self.trades, self.takings)
         layout = row(
             column(self.title, self.subtitle, spacing=0),
+            self.makers,
             *figures,
             self.risk,
-            spacing=3 * theme.SPACE,
+            spacing=2 * theme.SPACE,
         )
         layout.setStretch(0, 1)
         self.fill(layout, theme.SPACE // 2)
         hide_while_presenting(self, self.takings)
         market.changed.connect(Redraw(self, self._draw, most_per_second=10).request)
 
+    @Slot(int)
+    def _choose_maker(self, index: int) -> None:
+        self._show_maker()  # The restart may yet be cancelled.
+        self.maker_chosen.emit(list(DEMO_MAKERS)[index])
+
+    def _show_maker(self) -> None:
+        self.makers.setVisible(self._market.is_demo and self._market.path is None)
+        if (name := self._market.state.terms.maker_name) in DEMO_MAKERS:
+            self.makers.choose(list(DEMO_MAKERS).index(name))
+
     def _draw(self) -> None:
+        self._show_maker()
         state = self._market.state
         terms, book = state.terms, state.book
         self.title.setText(self._market.title)
@@ -56,10 +76,9 @@ class HeaderPanel(Card):
         restyle(self.subtitle, "role", "warning" if state.settlement or self._market.is_past else "caption")
         set_tip(self.title, self._market.title)
         set_tip(self.subtitle, f"{self._description(state)}. Outcomes: {state.space.describe()}.")
-        gap = formatting.real(math.exp(state.log_gap)) if state.log_gap > -9 else small_number_text(state.log_gap)
         self.cost_function.caption.setText("Cost function C(q)" if state.is_exact else "C(q), estimated")
         self.cost_function.display(
-            "≈" * (not state.is_exact) + formatting.real(state.cost_function), f"C(q) = q_max + {gap}."
+            "≈" * (not state.is_exact) + formatting.real(state.cost_function), f"C(q) = q_max {_gap_text(state)}."
         )
         self.peak.caption.setText(f"q_max, on {formatting.count(book.top_count, 'outcome')}")
         self.peak.display(
@@ -71,11 +90,14 @@ class HeaderPanel(Card):
         self.takings.display(formatting.money(takings), detail)
         self.gauge.setVisible(state.settlement is None)
         if state.settlement is None:
-            self.risk.caption.setText(f"Maker at risk, of C0 = {formatting.exact_amount(terms.liquidity)}")
+            bound = formatting.money(terms.loss_bound, up=True)
+            if terms.maker_name == "clum":
+                bound = f"C0 = {formatting.exact_amount(terms.liquidity)}"
+            self.risk.caption.setText(f"{terms.maker.title} at risk, of {bound}")
             self.risk.display(formatting.money(max(loss, 0)), f"{formatting.exact_amount(loss)}.")
-            self.gauge.setValue(max(0, loss * GAUGE_STEPS // terms.liquidity))
+            self.gauge.setValue(max(0, loss * GAUGE_STEPS // max(terms.loss_bound, 1)))
         else:
-            self.risk.caption.setText("Maker's profit")
+            self.risk.caption.setText(f"{terms.maker.title}'s profit")
             self.risk.display(formatting.money(state.settlement.maker_profit, signed=True))
             set_tip(self.risk, f"{formatting.exact_amount(state.settlement.maker_profit)}: takings less payouts.")
 
@@ -92,3 +114,9 @@ class HeaderPanel(Card):
         if state.terms.fee:
             parts.append(f"fee {formatting.real(float(state.terms.fee) * 100)}%")
         return " · ".join(parts)
+
+
+def _gap_text(state: State) -> str:
+    if state.log_gap is None:
+        return f"{formatting.MINUS} {formatting.real(abs(state.root.gap) * state.terms.shares_per_lot)}"
+    return "+ " + (formatting.real(math.exp(state.log_gap)) if state.log_gap > -9 else small_number_text(state.log_gap))

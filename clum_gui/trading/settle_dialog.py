@@ -1,5 +1,8 @@
 """Market > Settle."""
 
+from collections.abc import Callable
+from typing import Any
+
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
@@ -30,7 +33,14 @@ COLUMNS = (
 
 
 class SettleDialog(FormDialog):
-    def __init__(self, parent: QWidget, market: MarketModel, suggestion: str, hint: str) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        market: MarketModel,
+        suggestion: str,
+        hint: str,
+        picker: Callable[[Any, Field], QWidget] | None = None,
+    ) -> None:
         super().__init__(
             parent, "Settle the market", "Settle", "This pays every position and closes trading. Undo reopens it."
         )
@@ -46,6 +56,10 @@ class SettleDialog(FormDialog):
             "The simulation's hidden result is filled in." * bool(suggestion),
             result=self.outcome,
         )
+        self.picker = picker(market.present.space, self.outcome) if picker else None
+        if self.picker is not None:
+            self.body.addWidget(self.picker)
+            self.void.toggled.connect(self.picker.setDisabled)
         for widget in (self.unlisted, self.void, self.table, self.summary):
             self.body.addWidget(widget)
         self.outcome.textEdited.connect(self._read_again)

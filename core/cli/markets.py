@@ -14,11 +14,14 @@ from core.cli.output import market_price_text, print_facts, print_json, print_no
 from core.support import DEFAULT_TRADER, millionths, money_text, quote_name
 
 POSITIONS_SHOWN = 12
+FEW_EVENTS = 5
 
 
 def new(
     file: File,
-    liquidity: Annotated[str, Option(metavar="C0", help="The most that the maker can lose.", show_default=False)],
+    liquidity: Annotated[
+        str | None, Option(metavar="C0", help="The depth. Under CLUM, the most that it can lose.")
+    ] = None,
     value_range: Annotated[
         tuple[str, str] | None, Option("--range", metavar="LO HI", help="A number between these. Either may be `inf`.")
     ] = None,
@@ -34,30 +37,49 @@ def new(
     ] = "uniform",
     title: Annotated[str, Option(metavar="TEXT", help="The question, as the window shows it.")] = "",
     unit: Annotated[str, Option(metavar="TEXT", help="The unit of the result, for the charts' axis.")] = "",
+    maker: Annotated[str, Option(metavar="clum|power:G|lmsr", help="Who sets the prices.")] = "clum",
+    weights: Annotated[str | None, Option(metavar="W1,W2,...", help="What each event adds to `total(...)`.")] = None,
+    swing: Annotated[str | None, Option(metavar="RHO", help="From 0 to 0.8: how much events move together.")] = None,
+    sources: Annotated[list[Path] | None, Option("--from", metavar="SOURCE", help="A table of events.")] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="That table's, such as cp1251.")] = None,
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="Settles what 1,234 means in it.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Make a market file. It never overwrites one."""
-    if sum(kind is not None for kind in (value_range, events, outcomes)) != 1:
-        raise MarketError("give exactly one of --range, --events and --outcomes")
+    if sum(kind is not None for kind in (value_range, events, outcomes, sources or None)) != 1:
+        raise MarketError("give exactly one of --range, --events, --outcomes and --from")
+    if liquidity is None and not sources:
+        raise MarketError("give the market's depth with --liquidity, such as 1000")
+    if (weights is not None and events is None) or (swing is not None and events is None and not sources):
+        raise MarketError("--weights goes only with --events, and --swing with --events or --from")
+    if (prior != "uniform" and sources) or ((encoding or decimal) and not sources):
+        raise MarketError("--from gives the prior itself, and --encoding and --decimal go only with it")
     if (tick is not None and value_range is None) or (is_open and outcomes is None):
         raise MarketError("--tick goes only with --range, and --open only with --outcomes")
     terms: dict[str, Any] = {
         "liquidity": liquidity,
-        "prior": prior,
+        "maker": maker,
         "lot": lot,
         "fee": fee,
         "cash": cash,
         "title": title,
     }
-    if value_range is not None:
-        market = Market.over_range(*value_range, tick="1" if tick is None else tick, unit=unit, **terms)
+    if sources:
+        market = Market.from_files(*sources, swing=swing or 0, encoding=encoding, decimal=decimal, **terms)
+    elif value_range is not None:
+        market = Market.over_range(*value_range, prior=prior, tick="1" if tick is None else tick, unit=unit, **terms)
     elif events is not None:
-        market = Market.over_events(events, **terms)
+        market = Market.over_events(events, prior=prior, weights=weights, swing=swing or 0, **terms)
     else:
-        market = Market.over_outcomes(outcomes or "", open=is_open, **terms)
+        market = Market.over_outcomes(outcomes or "", open=is_open, prior=prior, **terms)
     with market:
         market.save_as(file)
         print_notes(["only a range has a unit, so --unit was not used"] if unit and value_range is None else [])
+        if market.maker == "clum" and (count := len(market.terms.get("events", ()))) > FEW_EVENTS:
+            better = f"power:{count} or lmsr" if count <= 100 else "lmsr"
+            print_notes(
+                [f"on {count} events CLUM's prices barely move and then leap; --maker {better} can learn them all"]
+            )
         _print_market(market, as_json)
 
 

@@ -1,6 +1,5 @@
-"""Reads any file of trades, and prices it on a market. The file's contents, not its name, say what it is."""
+"""Reads any file of trades, and prices it on a market."""
 
-import re
 import zlib
 from collections.abc import Mapping, Sequence
 from itertools import takewhile
@@ -8,12 +7,12 @@ from pathlib import Path
 from typing import cast
 
 from core.formats import kalshi, trade_list
+from core.formats.any_table import read_table
 from core.formats.batch import Batch
 from core.formats.files import decode, memory_errors, read_bytes
 from core.formats.kalshi_event import Bracket, read_brackets
 from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedTrade, by_time
-from core.formats.tables import Layout, Table, text_table
-from core.formats.workbook import workbook_table
+from core.formats.tables import Layout, Table
 from core.kinds.space import Space
 from core.ledger.draft import Draft
 from core.ledger.state import State
@@ -25,7 +24,6 @@ _LAYOUT = Layout(
     lambda columns: trade_list.is_trade_list(columns) or kalshi.is_kalshi(columns),
     "'shares', and either 'security' or 'low' and 'high'",
 )
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def draft_import(path: Path, options: ImportOptions, state: State) -> Draft:
@@ -39,7 +37,7 @@ def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
     brackets = None if options.event is None else _event_brackets(options.event)
     rows: Sequence[Listed]
     with errors_at(str(path)), memory_errors():
-        table = _table(data, options.encoding)
+        table = read_table(data, _LAYOUT, options.encoding, kalshi.json_table)
         if kalshi.is_kalshi(table.columns) and (brackets or not trade_list.is_trade_list(table.columns)):
             if brackets is None:
                 raise MarketError("Kalshi's trades need the event's file (--event) for their ranges", field="event")
@@ -90,14 +88,3 @@ def _event_brackets(path: Path) -> dict[str, Bracket]:
         data = read_bytes(path)
         with errors_at(str(path)):
             return read_brackets(decode(data))
-
-
-def _table(data: bytes, encoding: str | None) -> Table:
-    if data.startswith(b"PK\x03\x04"):
-        return workbook_table(data, _LAYOUT)
-    if data.startswith(_OLD_EXCEL):
-        raise MarketError("this is an old or encrypted Excel workbook; save it as .xlsx or CSV")
-    text = decode(data, encoding)
-    if not text or text.isspace():
-        raise MarketError("the file is empty")
-    return kalshi.json_table(text) if re.match(r"\s*(\{|\[\s*[\[{\]])", text) else text_table(text, _LAYOUT)

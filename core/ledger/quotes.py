@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from core.ledger.accounts import Account
+from core.ledger.cautions import cautions, overshoot
 from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
 from core.ledger.results import Quote
 from core.ledger.state import State
@@ -89,7 +90,7 @@ class Offer(NamedTuple):
             notes.append(
                 f"the fee is cut to {cents_text(self.fee, up=True)}, all that is left after closing this position"
             )
-        return tuple(notes)
+        return (*notes, *cautions(self.pricer.curve, self.bundles, self.pricer.state.terms))
 
     @property
     def cost_error(self) -> Micros:
@@ -233,7 +234,8 @@ class Pricer:
             raise MarketError(f"the price is already {price:.6g}, {where} that target; {remedy} to reach it")
         bundles = self.bundles_towards(float(target))
         if not bundles:
-            raise NothingToTradeError(f"the price is {price:.6g}, and the smallest trade would pass that target")
+            cause = overshoot(self.curve, Side.BUY if target > price else Side.SELL, self.state.terms)
+            raise NothingToTradeError(f"the price is {price:.6g}, and the smallest trade would pass that target{cause}")
         return bundles
 
 

@@ -45,6 +45,8 @@ def report_of(state: State) -> dict[str, Any]:
         "collected": as_decimal(state.collected),
         "fees": as_decimal(state.fees),
         "worst_case_loss": as_decimal(state.worst_case_loss),
+        "maker": state.terms.maker_name,
+        "loss_bound": as_decimal(state.terms.loss_bound),
         "status": state.status,
         "result": state.space.outcome_text(settlement.outcome)
         if settlement and settlement.outcome is not None
@@ -61,7 +63,9 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
     """Headings and their text."""
     terms, book, size = state.terms, state.book, state.space.size
     peak = "infinitely many" if book.top_count == math.inf else f"{book.top_count:,}"
-    gap = f"{math.exp(state.log_gap):.10g}" if state.log_gap > -700 else small_number_text(state.log_gap)
+    gap = ""
+    if (log_gap := state.log_gap) is not None:
+        gap = " = q_max + " + (f"{math.exp(log_gap):.10g}" if log_gap > -700 else small_number_text(log_gap))
     status: str = state.status
     if state.settlement and state.settlement.outcome is not None:
         status += f" on {state.space.outcome_text(state.settlement.outcome)}"
@@ -69,12 +73,13 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
         "Market": terms.title or untitled,
         "Outcomes": f"{'infinite' if size == math.inf else format(size, ',')}: {state.space.describe()}",
         "Status": status,
+        "Maker": terms.maker_name,
         "Pricing": _pricing(state),
         "Trades": f"{len(state.trades):,}",
         "q_max": f"{terms.shares_text(book.top)} on {peak} outcome{'s' * (book.top_count != 1)}",
-        "C(q)": f"{state.cost_function:.13g} = q_max + {gap}" + " (estimate)" * (not state.is_exact),
+        "C(q)": f"{state.cost_function:.13g}{gap}" + " (estimate)" * (not state.is_exact),
         "Collected": money_text(state.collected) + (f" and {money_text(state.fees)} in fees" if state.fees else ""),
-        "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(terms.liquidity)}",
+        "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(terms.loss_bound)}",
     }
 
 

@@ -108,9 +108,9 @@ class State:
         return (self.root.top + self.root.gap) * self.terms.shares_per_lot
 
     @property
-    def log_gap(self) -> float:
-        """log(C(q) - q_max), in shares."""
-        return self.root.log_gap + math.log(self.terms.shares_per_lot)
+    def log_gap(self) -> float | None:
+        """log(C(q) - q_max), in shares. None under a maker whose C is below q_max."""
+        return None if math.isnan(self.root.log_gap) else self.root.log_gap + math.log(self.terms.shares_per_lot)
 
     @property
     def worst_case_loss(self) -> Micros:

@@ -1,5 +1,6 @@
 """What is fixed when a market opens."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -32,6 +33,7 @@ class Terms:
     """Each trader's starting cash, or None for unlimited credit."""
     title: str
     unit: str
+    maker_name: str = "clum"
 
     @staticmethod
     def checked(
@@ -43,6 +45,7 @@ class Terms:
         cash: Number | None = None,
         title: str = "",
         unit: str = "",
+        maker: str = "clum",
     ) -> "Terms":
         terms = Terms(
             space,
@@ -52,6 +55,7 @@ class Terms:
             None if cash is None else _positive_amount(cash, "the starting cash", "cash", MAX_CASH),
             one_line(title, "the title", "title"),
             one_line(unit, "the unit", "unit"),
+            maker_from(maker, Fraction(1)).name,
         )
         if terms.liquidity > MAX_LOTS * terms.lot:
             raise MarketError("the liquidity can be at most 1e15 lots; lower it or use a larger lot", field="liquidity")
@@ -66,11 +70,17 @@ class Terms:
             "cash": None if self.cash is None else money_text(self.cash),
             "title": self.title,
             "unit": self.unit,
+            "maker": self.maker_name,
         }
 
     @lazy
     def maker(self) -> Maker:
-        return maker_from("clum", Fraction(self.liquidity, self.lot))
+        return maker_from(self.maker_name, Fraction(self.liquidity, self.lot))
+
+    @lazy
+    def loss_bound(self) -> Micros:
+        """The maker's worst loss stays below this, fees aside."""
+        return math.ceil(Fraction(self.maker.loss_bound(self.space.rarest)) * self.liquidity)
 
     @property
     def shares_per_lot(self) -> float:

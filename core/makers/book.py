@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, NamedTuple, Protocol, Self
 
+from core.makers.rates import Rates
 from core.makers.summary import Summary
 from core.support.units import Lots
 
@@ -74,6 +75,9 @@ class Book(Protocol):
 
     def add(self, purchases: Iterable[tuple[Any, Lots]]) -> Self:
         """The book after buying so many lots of each security."""
+
+    def for_rates(self, rates: Rates) -> "Book":
+        """The same lots, for another maker to price. It is good only for reading."""
 
     def contents(self) -> Iterator[tuple[str, Lots]]:
         """Purchases that would build this book from an empty one."""

@@ -20,6 +20,7 @@ class Curve:
         self.parts = book.split(security)
         self._explicit_parts: list[Part] = []
         self._roots = {0: root}
+        self._peak_prices: dict[int, tuple[float, float]] = {}
         self._prices: dict[int, Price] = {}
         self.price = self.price_after(0)
 
@@ -46,13 +47,15 @@ class Curve:
 
     def price_at(self, root: Root, bundles: int) -> Price:
         """The price of a share is its mean payoff, with each part counted by its weight. `root` is after `bundles`."""
-        total, paying = 0.0, []
+        total, peak, mass, paying = 0.0, 0.0, 0.0, []
         for payoff, summary in self.parts:
             drop = root.top - summary.top - payoff * bundles
             weight, log_level = self.maker.weigh(root, summary, drop), self.maker.log_weight(root, drop)
             total += weight * math.exp(log_level)
+            peak, mass = peak + summary.peak * (not drop), mass + summary.mass
             if payoff:
                 paying.append((log_level, payoff * weight))
+        self._peak_prices[bundles] = peak / total, peak / mass
         # The highest paying level is factored out, so that a price too small for a float keeps its logarithm.
         log_highest = max(paying)[0]
         paid, total = sum(weight * math.exp(log - log_highest) for log, weight in paying), total * self.security.bundle
@@ -62,6 +65,22 @@ class Curve:
     def summary_after(self, parts: list[Part], bundles: int) -> Summary:
         tops = [part.summary.top + part.payoff * bundles for part in parts]
         return union([part.summary for part in parts], tops, self.maker.rates)
+
+    def peak_after(self, bundles: int) -> tuple[float, float]:
+        """The price of the outcomes at the peak, and their part of the prior."""
+        self.price_after(bundles)
+        return self._peak_prices[bundles]
+
+    def largest_move(self, bundles: int, step: int, least: float) -> float:
+        """How far the price would then move on `step` more bundles, or fewer. 0 where that is plainly under `least`."""
+        reach = max(map(abs, self.security.payoff_range))
+        # A price moves by at most about a quarter of the change in its odds, and those change most at the peak.
+        if -self.maker.log_weight(self.precise_root_after(bundles), step * reach) < 2 * least:
+            return 0.0
+        counts = [count for count in (bundles - step, bundles + step) if self.within_limit(count)]
+        price = self.price_after(bundles).value
+        moves = (abs(self.price_at(self.root_after(count), count).value - price) for count in counts)
+        return max(moves, default=0.0) * self.security.bundle / reach
 
     def price_to_compare(self, bundles: int, target: float) -> float:
         """The price, but only as precisely as it takes to say on which side of `target` it lies."""

@@ -6,7 +6,7 @@ To add one, subclass `Maker` in a file of this folder, and list it in `registry.
 import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Root(NamedTuple):
     gap: float
     """May underflow to 0. Its error is always far below the allowance in `rounding.py`, so costs can rely on it."""
     log_gap: float
+    """NaN under a maker whose C lies below the top."""
     error_bound: float = 0.0
     """On `log_gap`, and so on a price in relative terms. 0 when it is negligible."""
 
@@ -42,11 +43,20 @@ class Maker(ABC):
     some higher level, `drop` lots below the market's peak, so that none overflows or hides the others.
     """
 
-    NAME: ClassVar[str]
+    name: str
+    """As `--maker` takes it."""
+    title: str
     rates: Rates
 
     def __init__(self, liquidity: Fraction) -> None:
+        """The liquidity is the depth: under every maker, a first share moves a price p by p (1 - p) / liquidity."""
         self.exact_liquidity, self.liquidity = liquidity, float(liquidity)
+        self.scale = self.liquidity
+        """The size of the numbers that it solves for, and so of its errors."""
+
+    @abstractmethod
+    def loss_bound(self, rarest: float) -> float:
+        """What it never quite loses, in units of its liquidity, if no outcome has less prior than `rarest`."""
 
     @abstractmethod
     def solve(self, summary: Summary, start: float | None = None) -> Root:

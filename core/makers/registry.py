@@ -1,19 +1,30 @@
 """The makers by name, and the one that prices a given book."""
 
+import re
 from fractions import Fraction
 
 from core.makers.book import Book, Security
 from core.makers.clum.estimates import SEED, EstimatedCurve, EstimatingClum, sampling_for
 from core.makers.clum.maker import Clum
 from core.makers.curve import Curve
+from core.makers.lmsr import Lmsr
 from core.makers.maker import Maker, Root
-from core.makers.sampling import SampledBook, Sampling, WideningBook
+from core.makers.power import LEAST_POWER, MAX_POWER, PowerMaker
+from core.makers.sampling import SampledBook, Sampling, TooWideError, WideningBook
+from core.support.errors import MarketError, excerpt
 
-MAKERS: dict[str, type[Maker]] = {maker.NAME: maker for maker in (Clum,)}
+_PLAIN_MAKERS: dict[str, type[Maker]] = {"clum": Clum, "lmsr": Lmsr}
 
 
 def maker_from(name: str, liquidity: Fraction) -> Maker:
-    return MAKERS[name](liquidity)
+    text = name.lower() if isinstance(name, str) else ""
+    kind, has_power, power = (part.strip() for part in text.partition(":"))
+    if kind in _PLAIN_MAKERS and not has_power:
+        return _PLAIN_MAKERS[kind](liquidity)
+    if kind == "power" and re.fullmatch("[0-9]{1,3}", power) and LEAST_POWER <= int(power) <= MAX_POWER:
+        return PowerMaker(liquidity, int(power))
+    choices = f"'clum', 'lmsr', or 'power:G' with a whole G from {LEAST_POWER} to {MAX_POWER}"
+    raise MarketError(f"the maker is {choices}, not {excerpt(name)}", field="maker")
 
 
 def maker_for(maker: Maker, book: Book) -> Maker:
@@ -29,5 +40,10 @@ def curve_of(maker: Maker, book: Book, root: Root, security: Security) -> Curve:
 
 def choose_sampling(maker: Maker, book: Book, root: Root | None) -> Sampling:
     """The sampling that takes over from exact pricing at `root`, or with no root, from the market's start."""
-    assert isinstance(maker, Clum) and isinstance(book, WideningBook)
+    assert isinstance(book, WideningBook)
+    if not isinstance(maker, Clum) or not book.can_be_sampled:
+        raise TooWideError(
+            "that would make the market too interconnected to price exactly, and prices are estimated only under CLUM "
+            "with no swing; trade simpler formulas, or close some positions"
+        )
     return Sampling(SEED, maker.liquidity) if root is None else sampling_for(maker, book, root)

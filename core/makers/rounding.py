@@ -7,7 +7,7 @@ from core.makers.maker import Maker, Root
 from core.support.units import Micros
 
 SOLVER_ALLOWANCE = 1e-12
-"""The part of C0 that is added to each cost. It exceeds the error of two roots, so no error can favour the trader."""
+"""The part of the maker's scale added to each cost. It exceeds two roots' errors, so none favours the trader."""
 REPLAY_ALLOWANCES = (0.4 * SOLVER_ALLOWANCE, 1.6 * SOLVER_ALLOWANCE)
 """The same trade, priced on a book that was built in another order, costs between what these two give. The lower still
 exceeds the error of two roots."""
@@ -17,7 +17,7 @@ def cost_rounded_up(
     before: Root, after: Root, maker: Maker, lot: Micros, allowance: float = SOLVER_ALLOWANCE
 ) -> Micros:
     """C(q') - C(q), where a lot pays `lot`. The large term stays in integers."""
-    gap_change = after.gap - before.gap + allowance * maker.liquidity
+    gap_change = after.gap - before.gap + allowance * maker.scale
     return (after.top - before.top) * lot + math.ceil(gap_change * lot)
 
 

@@ -31,6 +31,10 @@ class WideningBook(Book, ABC):
     def width(self) -> int | None:
         """Exact pricing takes about 2^width steps. None once that has been given up."""
 
+    @property
+    @abstractmethod
+    def can_be_sampled(self) -> bool: ...
+
     @abstractmethod
     def is_outgrown(self, security: Any | None = None) -> bool:
         """Whether it is exact, and too wide to stay so, now or once `security` is bought."""

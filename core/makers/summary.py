@@ -55,10 +55,6 @@ class Summary(NamedTuple):
         firsts = np.flatnonzero(np.diff(depths, prepend=0.0))
         return self._replace(depths=depths[firsts], masses=np.add.reduceat(self.masses[order], firsts))
 
-    def tilted(self, rate: float) -> float:
-        """The sum of `mass * exp(-rate * depth)` over an explicit summary."""
-        return self.peak + float(np.exp(-rate * self.depths).dot(self.masses))
-
 
 def union(summaries: Sequence[Summary], tops: Sequence[int], rates: Rates) -> Summary:
     """Disjoint sets taken together, after purchases have moved each one's highest level to `tops`."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any, Self
 
+from core.formats.event_table import read_events
 from core.formats.importing import draft_import
 from core.formats.listed import ImportOptions
 from core.formats.rows import new_state, record_row, terms_text, with_rows
@@ -42,11 +43,12 @@ from core.support.text import DEFAULT_TRADER
 from core.support.units import Lots, Number, as_decimal
 
 ROW_ORDERS = {"file": False, "time": True}
+USUAL_LIQUIDITY = 1000
 Sold = Iterable[tuple[str, Number]]
 
 
 class Market(MarketView):
-    """A market run by the Constant Log Utility Market Maker. Every refusal is a `MarketError`, and changes nothing.
+    """A market, run by CLUM unless another maker is chosen. Every refusal is a `MarketError`, and changes nothing.
 
     Make one with `over_range`, `over_events`, `over_outcomes` or `open`. It lives in memory until `save_as`; from then
     on each change is on disk before it is confirmed, and may raise `BusyError` or `FileChangedError`. Threads may
@@ -74,16 +76,20 @@ class Market(MarketView):
         sold: Sold = (),
         title: str = "",
         unit: str = "",
+        maker: str = "clum",
     ) -> Self:
         """A market on the values from `low` to `high`, however many those are. Raises `MarketError` for bad terms.
 
-        `sold` is a starting state, of shares that no trader holds. Building it is O(k log k).
+        `sold` is a starting state, of shares that no trader holds. Building it is O(k log k). `maker` is "clum",
+        "power:G" or "lmsr".
 
         >>> Market.over_range(0, "inf", tick=0.01, prior="lognormal:100,0.2", liquidity=5000).s_qmax
         inf
         """
         space = RangeSpace.checked(low, high, tick, prior)
-        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, unit=unit)
+        return cls._over(
+            space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, unit=unit, maker=maker
+        )
 
     @classmethod
     def over_events(
@@ -97,14 +103,19 @@ class Market(MarketView):
         cash: Number | None = None,
         sold: Sold = (),
         title: str = "",
+        maker: str = "clum",
+        weights: str | Iterable[int] | None = None,
+        swing: Number = 0,
     ) -> Self:
         """As `over_range`, on which of some events happen. A number of them is named x1, x2 and so on.
+
+        `weights` are what each adds to `total(...)`. A `swing` from 0 to 0.8 makes them tend to happen together.
 
         >>> Market.over_events(["PA", "MI", "WI"], liquidity=100).price("exactly(2, PA, MI, WI)")
         0.375
         """
-        space = EventSpace.checked(events, prior)
-        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title)
+        space = EventSpace.checked(events, prior, weights, swing)
+        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker)
 
     @classmethod
     def over_outcomes(
@@ -119,6 +130,7 @@ class Market(MarketView):
         cash: Number | None = None,
         sold: Sold = (),
         title: str = "",
+        maker: str = "clum",
     ) -> Self:
         """As `over_range`, on which one of some names wins. An `open` list ends with Other, to split more from.
 
@@ -126,7 +138,39 @@ class Market(MarketView):
         0.5
         """
         space = NamedSpace.checked(outcomes, open, prior)
-        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title)
+        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker)
+
+    @classmethod
+    def from_files(
+        cls,
+        *sources: FilePath,
+        liquidity: Number | None = None,
+        maker: str = "clum",
+        swing: Number = 0,
+        lot: Number = 1,
+        fee: Number = 0,
+        cash: Number | None = None,
+        title: str = "",
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> Self:
+        """A market on the events in a table, with the columns `event`, `probability` and, if wanted, `weight`.
+
+        Its notes are `MarketWarning`s. Raises `MarketError`, with the line, for a table that cannot be read.
+
+        >>> _ = Path("states.csv").write_text("event,probability,weight\\nPA,50%,19\\nMI,60%,15\\n")
+        >>> Market.from_files("states.csv", liquidity=100).price("total(>=18)")
+        0.5
+        """
+        if len(sources) != 1:
+            raise MarketError("give one table of events, with the columns event and probability")
+        table, notes = read_events(checked_path(sources[0]), encoding, decimal)
+        if liquidity is None:
+            liquidity, notes = USUAL_LIQUIDITY, [*notes, f"no liquidity was given, so it is {USUAL_LIQUIDITY}"]
+        space = EventSpace.checked(table.events, table.probabilities, table.weights, swing)
+        market = cls._over(space, (), liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker)
+        _warn(notes)
+        return market
 
     @classmethod
     def _over(cls, space: Space, sold: Sold, **given: Any) -> Self:

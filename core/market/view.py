@@ -150,7 +150,7 @@ class MarketView:
     def search(self, *, epsilon: Number = 0.01, delta: Number = 0.05, seed: int | None = None) -> SearchResult:
         """Estimate C(q) as the paper's Algorithms 2 and 3 do: its `estimate`, its `rounds`, and whether `guaranteed`.
 
-        It passes over all the pieces. Raises `MarketError` unless `epsilon` and `delta` are between 0 and 1.
+        It passes over all the pieces. Raises `MarketError` under another maker than CLUM, or for a bad argument.
 
         >>> market = Market.over_range(0, 9, liquidity=100, sold=[("0..4", 100)])
         >>> abs(market.search(seed=1).estimate / market.cost_function - 1) < 0.02
@@ -220,8 +220,8 @@ class MarketView:
         return self._store.current().cost_function
 
     @property
-    def log_gap(self) -> float:
-        """log(C(q) - q_max), which stays meaningful when the gap is too small for a float.
+    def log_gap(self) -> float | None:
+        """log(C(q) - q_max), which stays meaningful when the gap is too small for a float. None under LMSR.
 
         >>> round(Market.over_range(1, 10**6, liquidity=100, sold=[("1", 101)]).log_gap)
         -9946
@@ -245,6 +245,24 @@ class MarketView:
         Decimal('38.196601')
         """
         return as_decimal(self._store.current().worst_case_loss)
+
+    @property
+    def loss_bound(self) -> Decimal:
+        """What `worst_case_loss` never reaches. Under CLUM it is the liquidity.
+
+        >>> Market.over_range(0, 1, liquidity=100, maker="lmsr").loss_bound
+        Decimal('69.314719')
+        """
+        return as_decimal(self._store.state.terms.loss_bound)
+
+    @property
+    def maker(self) -> str:
+        """Which of "clum", "power:G" and "lmsr" sets the prices.
+
+        >>> Market.over_range(0, 1, liquidity=100, maker="power:5").maker
+        'power:5'
+        """
+        return self._store.state.terms.maker_name
 
     @property
     def exact(self) -> bool:

@@ -120,6 +120,8 @@ class Search:
 
     @staticmethod
     def of(state: State, *, epsilon: Number, delta: Number, seed: int | None, max_draws: int = MAX_DRAWS) -> "Search":
+        if state.terms.maker_name != "clum":
+            raise MarketError(f"the paper's search is for CLUM, and this market's maker is {state.terms.maker_name}")
         book, terms = cast(Searchable, state.book), state.terms
         return Search(
             book,

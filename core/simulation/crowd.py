@@ -1,5 +1,6 @@
 """Simulated traders. The same seed and the same market give the same trades."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -144,7 +145,8 @@ class Crowd:
     def _restrained(self, most: Offer, edge: float, trader: _Trader) -> Order | None:
         """As much of a trade as its edge justifies. A narrow security saturates quickly, so cash is no restraint."""
         pricer, state, side = most.pricer, most.pricer.state, Side.BUY if most.lots > 0 else Side.SELL
-        least_gap = min(self._world.least_gap * state.terms.maker.liquidity, state.root.gap)
+        is_clum = state.terms.maker_name == "clum"  # The other makers' prices do not leap.
+        least_gap = min(self._world.least_gap * state.terms.maker.liquidity, state.root.gap) if is_clum else -math.inf
 
         def leaves_gap(count: int) -> bool:
             return pricer.curve.root_after(side * count).gap >= least_gap

@@ -13,7 +13,7 @@ import numpy as np
 
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
-from tests.benchmarks import kinds, loading, plot, pricing
+from tests.benchmarks import kinds, loading, makers, plot, pricing
 
 SIZES = [10**power for power in range(2, 7)]
 LAUNCHES = 7
@@ -91,6 +91,15 @@ def report_boolean(options):
     print("\nConditional prices at the widest: {:.1f} s, {:.0f} MB".format(*in_a_process("kinds", "memory")))
 
 
+def report_makers(options):
+    quotes = makers.range_quote_seconds(10**6)
+    rows = [
+        [name, milliseconds(took), f"{took / quotes['clum']:.2f}", *map(milliseconds, makers.election_seconds(name))]
+        for name, took in quotes.items()
+    ]
+    table(["Maker", "Quote at k = 1e6", "Against CLUM", "A state", "`total(>=270)`"], rows)
+
+
 def report_wish(options):
     rows = []
     for events, runs in ((12, 40), (16, 8), (20, 4), (24, 2)):
@@ -149,6 +158,7 @@ PARTS = {
     "loading": report_loading,
     "counting": report_counting,
     "boolean": report_boolean,
+    "makers": report_makers,
     "wish": report_wish,
     "priors": report_priors,
     "window": report_window,

@@ -25,10 +25,10 @@ def random_security(generator):
     return f"{first}..{last}"
 
 
-def market_of(pieces, generator):
+def market_of(pieces, generator, maker="clum"):
     """The liquidity grows with the book, so that every size is as far from saturation as any other."""
     sold = ((random_security(generator), generator.randint(1, 100)) for _ in range(pieces // 2))
-    return Market.over_range(0, OUTCOMES - 1, liquidity=25 * pieces, sold=sold)
+    return Market.over_range(0, OUTCOMES - 1, liquidity=25 * pieces, sold=sold, maker=maker)
 
 
 def trading_on(state, pieces):

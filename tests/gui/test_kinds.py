@@ -26,6 +26,7 @@ def test_buying_exactly_two_m_states_and_settling_the_election(launch):
     user = launch(sources.from_demo("election"))
     charts = user.page.charts
     assert charts.tiles.box(tile(user, "CA")[0]).x() < charts.tiles.box(tile(user, "NY")[0]).x()
+    user.click(charts.side_view.buttons[1])
     assert [sum(series.values) for series in charts.levels.chart.series] == pytest.approx([1, 1])
     michigan = tile(user, "MI")[1].price
     user.qtbot.keyClicks(charts.given, "PA")
@@ -45,10 +46,10 @@ def test_buying_exactly_two_m_states_and_settling_the_election(launch):
     user.command("Settle")
     dialog = user.dialog(SettleDialog)
     user.type(dialog.outcome, "CA, ma, MD, NY")
-    assert next(row for row in rows(dialog.table) if row[0] == "you")[1] == "100.00"
+    assert next(row for row in rows(dialog.table) if row[0] == "you")[1] == "10.00"
     user.click(dialog.confirm)
     assert "Settled on CA, MD, MA, NY" in user.page.header.subtitle.text()
-    assert user.models.market.state.account("you").cash == 2600 * 10**6 - cost
+    assert user.models.market.state.account("you").cash == 2510 * 10**6 - cost
 
 
 def test_names_complete_and_enter_chooses_one_without_trading(launch):
@@ -60,8 +61,9 @@ def test_names_complete_and_enter_chooses_one_without_trading(launch):
     user.press(popup, Qt.Key.Key_Return)
     assert user.ticket.security.text() == 'Snow & !"Rail strike"' and not user.models.market.state.trades
     assert [own.picked for own in user.page.charts.tiles.tiles] == [0, -1, 1]
-    for key in (Qt.Key.Key_Space, Qt.Key.Key_Return):
-        user.press(user.page.charts.tiles, key)
+    user.qtbot.mouseClick(user.page.charts.rows.rows[0].yes, LEFT, Qt.KeyboardModifier.ControlModifier)
+    user.wait()
+    user.click(user.ticket.submit)
     assert rows(user.page.trades.table)[0][3] == 'Rain & !"Rail strike" & Snow'
 
 

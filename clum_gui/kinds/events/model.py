@@ -1,12 +1,13 @@
 """What is particular to showing a Boolean market: each event's price, a condition, and a formula made by clicking."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
 
 from PySide6.QtCore import Signal, Slot
 
-from clum_gui.kinds.model import Bracket, KindModel
+from clum_gui.kinds.model import Advice, Bracket, KindModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketFields, TicketModel
@@ -19,6 +20,7 @@ from core.support import quote_name
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 16
+MOST_FOR_CLUM, MOST_FOR_POWER = 4, 100
 
 
 class Join(Enum):
@@ -41,6 +43,10 @@ class EventPrices(NamedTuple):
     """If `given` is true; the plain prices when nothing is given."""
 
 
+def majority(weights: Sequence[int]) -> int:
+    return sum(weights) // 2 + 1
+
+
 def event_space(state: State) -> EventSpace:
     assert isinstance(state.space, EventSpace)
     return state.space
@@ -49,7 +55,7 @@ def event_space(state: State) -> EventSpace:
 class EventsModel(KindModel):
     SPACE, BRACKET, BRACKETS_OVERLAP = EventSpace, "Event", True
     RESULT = "The events that happened, with commas, or none"
-    NOTATION = "A · A | !B · A & (B | C) · exactly(2, A, B, C) · atleast(…) · atmost(…)"
+    NOTATION = "A · A | !B · A & (B | C) · exactly(2, A, B, C) · atleast(…) · atmost(…) · total(>=2)"
 
     changed = Signal()
 
@@ -61,6 +67,10 @@ class EventsModel(KindModel):
         self.picked: list[int] = []
         """Events, numbered from 1; a negative one is picked as not happening."""
         self.join, self.count = Join.ALL, "2"
+        self.is_building = False
+        """Whether a click adds to the formula, or else starts again with one event."""
+        self.totals: tuple[int, int] | None = None
+        """The least and the most that the ticket's security pays on, if it is a range of the total."""
         self._written = ""
         self.pricing = Job(self)
         self.pricing.finished.connect(self._show)
@@ -88,7 +98,16 @@ class EventsModel(KindModel):
         security = state.security(" & ".join(quote_name(events[at]) for at in sorted(_open_questions(state)[:8])))
         return Bracket(security.text, security)
 
+    @staticmethod
+    def advice(space: EventSpace) -> Advice:
+        """A power of G can learn about G events. A total or a swing is priced far more quickly under LMSR."""
+        count = len(space.events)
+        if count <= MOST_FOR_CLUM:
+            return Advice("clum", count)
+        return Advice("lmsr" if count > MOST_FOR_POWER or space.weights or space.swing else f"power:{count}", count)
+
     def forget(self) -> None:
+        self.is_building, self.totals = False, None
         self.pricing.cancel()
         self.prices, self.error, self.given, self._written = None, None, "", ""
         self.join, self.count = Join.ALL, "2"
@@ -97,6 +116,8 @@ class EventsModel(KindModel):
         state = self.market.state
         watched = [state.security(quote_name(self.events[at])) for at in _open_questions(state)[:MAX_WATCHED]]
         self.ticket.choose(watched[0])
+        if len(weights := event_space(state).weights) > MOST_FOR_CLUM:
+            watched = [state.security(f"total(>={majority(weights)})"), *watched[:-1]]
         self.board.suggest(watched)
         self.changed.emit()
 
@@ -116,20 +137,38 @@ class EventsModel(KindModel):
         happens, fails = (spell_formula(literal, self.events) for literal in (event, -event))
         self.set_given({happens: fails, fails: ""}.get(self.given, happens))
 
-    def toggle(self, event: int) -> None:
-        """Into the formula, then negated, then out of it."""
+    def click(self, event: int, builds: bool) -> None:
+        """Alone, and then its negation. In a formula: into it, then negated, then out of it."""
         others = [literal for literal in self.picked if abs(literal) != event]
-        self._write(others + ([-event] if event in self.picked else [] if -event in self.picked else [event]))
+        if not (builds or self.is_building):
+            self.pick(-event if self.picked == [event] else event, False)
+        elif -event in self.picked:
+            self._write(others)
+        else:
+            self.pick(-event if event in self.picked else event, True)
 
-    def set_join(self, join: Join, count: str) -> None:
-        self.join, self.count = join, count
-        self._write(self.picked)
+    def pick(self, literal: int, builds: bool) -> None:
+        self.is_building = self.is_building or builds
+        if not self.is_building:
+            self.join, self.picked = Join.ALL, []
+        self._write([*(other for other in self.picked if abs(other) != abs(literal)), literal])
+
+    def choose_totals(self, least: int, most: int) -> None:
+        top = sum(event_space(self.market.state).weights)
+        ends = f">={least}" if most >= top else f"<={most}" if least <= 0 else f"{least}..{most}"
+        self.ticket.edit(security=f"total({ends})")
+
+    def set_join(self, join: Join | None, count: str) -> None:
+        """With no join, clicks go back to choosing one event."""
+        self.join, self.count, self.is_building = join or Join.ALL, count, join is not None
+        self._write(self.picked if self.is_building else self.picked[-1:])
 
     @Slot()
     def clear(self) -> None:
         self._write([])
 
     def _write(self, picked: list[int]) -> None:
+        self.totals = None
         self.picked, parts = picked, [spell_formula(literal, self.events) for literal in picked]
         self._written = (" & " if self.join is Join.ALL else " | ").join(parts)
         if self.join.counts and parts:
@@ -142,11 +181,15 @@ class EventsModel(KindModel):
         """A typed formula lights its events too, if clicking could have made it."""
         if not self.is_open or typed.security == self._written:
             return
-        self.picked, self._written = [], typed.security
+        self.picked, self.totals, self._written = [], None, typed.security
         with suppress(MarketError):
-            expression = read(typed.security, self.events)
+            weights = event_space(self.market.state).weights
+            expression = read(typed.security, self.events, weights)
             if isinstance(expression, int):
                 self.picked = [expression]
+            elif expression.weights:
+                if (counts := expression.counts) and len(counts) == max(counts) - min(counts) + 1:
+                    self.totals = (min(counts), max(counts)) if sum(expression.weights) == sum(weights) else None
             elif expression.inputs and all(isinstance(part, int) for part in expression.inputs):
                 self._adopt(expression)
         self.changed.emit()

@@ -1,23 +1,39 @@
-"""A Boolean market's two charts: a tile for each event, and the share levels."""
+"""A Boolean market's two charts: a tile or a row for each event, and beside them the total or the share levels."""
 
 import math
+from statistics import fmean
 
 from PySide6.QtCore import Qt, Slot
-from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy
+from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import formatting, theme
 from clum_gui.charts.legend import Legend
 from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.events.model import EventPrices, EventsModel, Join, event_space
+from clum_gui.kinds.events.rows import MAX_ROWS, EventRows
 from clum_gui.kinds.events.tiles import HELP, Tile, TileGrid
+from clum_gui.kinds.events.totals import TotalsCard
 from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.simulation import SimulationModel
-from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, button, choice, column, named, row
+from clum_gui.widgets.controls import (
+    STRETCH,
+    Card,
+    ErrorLabel,
+    Field,
+    Label,
+    Segments,
+    button,
+    choice,
+    column,
+    named,
+    row,
+)
 from clum_gui.widgets.redraws import Redraw
 from core.formats import Sheet
 from core.makers import Price
 from core.support import quote_name
 
+ONE_EVENT = "One event"
 GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."
 
 
@@ -27,7 +43,9 @@ class EventChartsPanel(BesideLevels):
         self._model, self._simulation = model, simulation
         self.tiles, self.legend = TileGrid(), Legend()
         self.tiles.export.legend = self.legend
-        self.join = choice("How clicked events are joined", [join.value for join in Join])
+        self.rows, self.totals = EventRows(), TotalsCard(model)
+        self.side_view = Segments("Beside the events", ("Total", "Shares sold"))
+        self.join = choice("How clicked events are joined", [ONE_EVENT, *(join.value for join in Join)])
         self.number = Field("How many of them", model.count, letters=2)
         self.clear = button("Clear", model.clear, tip="Start the formula again.")
         self.given, self.error = named(QComboBox(editable=True), "Given that", GIVEN_TIP), ErrorLabel()
@@ -37,7 +55,10 @@ class EventChartsPanel(BesideLevels):
         if field := self.given.lineEdit():
             field.setPlaceholderText("nothing")
         self._lay_out()
-        self.tiles.picked.connect(model.toggle)
+        self.tiles.picked.connect(model.click)
+        self.rows.picked.connect(model.pick)
+        self.rows.given.connect(model.toggle_given)
+        self.side_view.chosen.connect(self._choose_side)
         self.tiles.given.connect(model.toggle_given)
         self.tiles.entered.connect(model.ticket.submit)
         self.join.activated.connect(self._set_join)
@@ -54,36 +75,55 @@ class EventChartsPanel(BesideLevels):
     def _lay_out(self) -> None:
         scroller, card = QScrollArea(widgetResizable=True), Card()
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(self.tiles)
+        events, self._side = QWidget(), QWidget()
+        events.setLayout(column(self.tiles, self.rows))
+        scroller.setWidget(events)
+        self._side.setLayout(column(self.side_view, self.totals, self.levels, spacing=2))
         title = Label("Prices given", "title", HELP)
         heading = row(title, self.given, STRETCH, self.join, self.number, self.clear, spacing=4)
         heading.setStretch(1, 3)
         layout = column(heading, self.error, scroller, self.legend, spacing=2)
         layout.setStretch(2, 1)
         card.fill(layout, theme.SPACE // 2)
-        self.place(card, self.tiles)
+        self.place(card, self.tiles, self._side)
 
     @Slot()
     def _start_afresh(self) -> None:
         self.given.clear()
         if self._model.is_open:
             self.given.addItems(["", *map(quote_name, self._model.events)])
+            has_rows = len(self._model.events) <= MAX_ROWS
+            self.tiles.setVisible(not has_rows)
+            self.rows.setVisible(has_rows)
+            self.setFocusProxy(self.rows.rows[0].yes if has_rows else self.tiles)
+            has_total = bool(event_space(self._model.market.state).weights)
+            self.side_view.setVisible(has_total)
+            self.side_view.choose(0 if has_total else 1)
+            self._choose_side()
+
+    @Slot()
+    def _choose_side(self) -> None:
+        self.totals.setVisible(self.side_view.index == 0)
+        self.levels.setVisible(self.side_view.index == 1)
 
     @Slot()
     def _set_join(self) -> None:
-        self._model.set_join(Join(self.join.currentText()), self.number.text())
+        chosen = self.join.currentText()
+        self._model.set_join(None if chosen == ONE_EVENT else Join(chosen), self.number.text())
 
     def _draw(self) -> None:
         model, prices, colours = self._model, self._model.prices, theme.colours()
-        self.join.setCurrentText(model.join.value)
+        self.join.setCurrentText(model.join.value if model.is_building else ONE_EVENT)
         self.number.follow(model.count)
-        self.number.setVisible(model.join.counts)
+        self.number.setVisible(model.is_building and model.join.counts)
         if self.given.currentText() != model.given:
             self.given.setEditText(model.given)
         self.error.report(formatting.sentence(str(model.error)) if model.error else "", self.given)
         settlement = model.market.state.settlement
         result = settlement.outcome if settlement else self._simulation.hidden_result
         happened = result if isinstance(result, int) else 0
+        crowd = model.market.source.crowd
+        truth = crowd.result if crowd and result is None else result
         tiles = []
         for at, name in enumerate(model.events):
             picked, happens = (at + 1 in model.picked) - (-at - 1 in model.picked), bool(happened >> at & 1)
@@ -94,14 +134,17 @@ class EventChartsPanel(BesideLevels):
             else:
                 tiles.append(Tile(name, *_reading(prices, at), picked, happens))
         self.tiles.display(tiles)
-        self.tiles.export.data = None if prices is None else lambda: _sheet(prices)
+        self.rows.display(tiles)
+        has_map = len(tiles) > MAX_ROWS
+        self.rows.export.data = self.tiles.export.data = None if prices is None else lambda: _sheet(prices)
         errors = [price.error for price in prices.shown if price.error is not None] if prices else []
         self.legend.display(
             *([("", f"Estimates, within {formatting.points(max(errors))}")] if errors else []),
-            *((theme.by_chance(chance).name(), f"{chance:.0%}") for chance in (0, 0.5, 1)),
-            *([(colours.peak, "Happens (simulated)")] if result is not None and settlement is None else []),
-            *([("", "Only the tiles take this as given")] if prices and prices.given else []),
-            ("", "Click to build a formula"),
+            *((theme.by_chance(chance).name(), f"{chance:.0%}") for chance in (0, 0.5, 1) if has_map),
+            *([(colours.peak, "Happens (simulated)")] if result is not None and settlement is None and has_map else []),
+            *([("", _error_text(prices, truth))] if prices and isinstance(truth, int) and not prices.given else []),
+            *([("", "The ticket does not take this as given")] if prices and prices.given else []),
+            ("", "Ctrl+click to combine"),
             ("", "Shift+click for given"),
         )
 
@@ -114,6 +157,15 @@ def _reading(prices: EventPrices | None, index: int) -> tuple[float | None, str,
     if prices.given:
         tip += f", or {formatting.chance(shown)} given {prices.given}"
     return shown.value, _brief(shown) + f" {change:+}".replace("-", formatting.MINUS) * bool(change), tip
+
+
+def _error_text(prices: EventPrices, happened: int) -> str:
+    """How far the prices are from the result, on average, beside how far the starting odds were."""
+    now, before = (
+        fmean(abs(chance - (happened >> at & 1)) for at, chance in enumerate(chances))
+        for chances in ([price.value for price in prices.plain], map(float, event_space(prices.state).chances))
+    )
+    return f"Mean error {now:.3f}, from {before:.3f}"
 
 
 def _brief(price: Price) -> str:

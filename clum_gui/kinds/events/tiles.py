@@ -24,8 +24,8 @@ from clum_gui.charts.plot import pen
 from clum_gui.widgets.controls import as_tip
 
 HELP = (
-    "Click an event to put it in the ticket's formula, again to negate it, and again to take it out. Shift+click takes "
-    "it as given. Keys: arrows move, Space clicks, Shift+Space takes it as given, Enter trades."
+    "Click an event to trade it, and again for its negation. Ctrl+click builds a formula, and Shift+click takes an "
+    "event as given. Keys: arrows move, Space clicks, and Enter trades."
 )
 MAP = """
 AK .. .. .. .. .. .. .. .. .. ME
@@ -58,8 +58,8 @@ class Tile(NamedTuple):
 
 
 class TileGrid(QWidget):
-    picked = Signal(int)
-    """The event, numbered from 1."""
+    picked = Signal(int, bool)
+    """The event, numbered from 1, and whether Ctrl was held."""
     given = Signal(int)
     entered = Signal()
 
@@ -136,7 +136,10 @@ class TileGrid(QWidget):
                     )
 
     def _choose(self, modifiers: Qt.KeyboardModifier) -> None:
-        (self.given if modifiers & Qt.KeyboardModifier.ShiftModifier else self.picked).emit(self._current + 1)
+        if modifiers & Qt.KeyboardModifier.ShiftModifier:
+            self.given.emit(self._current + 1)
+        else:
+            self.picked.emit(self._current + 1, bool(modifiers & Qt.KeyboardModifier.ControlModifier))
 
     def _move(self, across: int, down: int) -> None:
         """To the nearest tile in that direction, since a map has holes."""
@@ -148,7 +151,10 @@ class TileGrid(QWidget):
             if x * across + y * down > 0
         ]
         self._current, self._shows_cursor = min(ahead, default=(0, self._current))[1], True
-        if (viewport := self.parentWidget()) and isinstance(area := viewport.parentWidget(), QScrollArea):
+        area = self.parentWidget()
+        while area is not None and not isinstance(area, QScrollArea):
+            area = area.parentWidget()
+        if area is not None:
             centre = self.box(self._current).center().toPoint()
             area.ensureVisible(centre.x(), centre.y())
         self.update()

@@ -14,7 +14,7 @@ from clum_gui.kinds.model import Bracket
 from clum_gui.kinds.registry import kind_of
 from core.ledger import State
 from core.makers import MAX_LOTS, Curve
-from core.paper.lmsr import LmsrCurve, matched_depth, worst_losses
+from core.paper.comparison import Repriced
 from core.paper.pool import geometric_mean, reserves
 from core.paper.search import Searchable
 from core.support import checkpoint
@@ -25,55 +25,56 @@ NEARLY_CERTAIN = 0.9
 
 
 def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
-    """Neither maker cares about the order of trades, so the book that they leave is the whole replay."""
-    brackets, per_lot = kind_of(state.space).brackets(state), state.terms.shares_per_lot
-    curves, lmsrs = _curves(state, brackets), [LmsrCurve(state.book, b, bracket.security) for bracket in brackets]
-    ours, theirs = [curve.price.value for curve in curves], [lmsr.price() for lmsr in lmsrs]
-    widest = int(np.abs(np.subtract(ours, theirs)).argmax())
+    """No maker cares about the order of trades, so the book that they leave is the whole replay."""
+    brackets, per_lot, rivals = kind_of(state.space).brackets(state), state.terms.shares_per_lot, _rivals(state, b)
+    curves = [[rival.curve(bracket.security) for bracket in brackets] for rival in rivals]
+    prices = [[curve.price.value for curve in own] for own in curves]
+    widest = int(np.abs(np.subtract(prices[0], prices[-1])).argmax())
+    under_clum, under_lmsr = prices[0][widest], prices[-1][widest]
     notice = (
         f"They differ most on {brackets[widest].label}: "
-        f"{percent(ours[widest])} under CLUM, and {percent(theirs[widest])} under LMSR."
+        f"{percent(under_clum)} under CLUM, and {percent(under_lmsr)} under LMSR."
     )
-    if math.isclose(ours[widest], theirs[widest]):
+    if math.isclose(under_clum, under_lmsr):
         notice = "Until trades tell the outcomes apart, both makers quote the prior."
-    forecast = _by_bracket(state, brackets, "Forecast", notice, _both(ours, theirs, "bars"), "Price", percent_tick)
+    forecast = _by_bracket(state, brackets, "Forecast", notice, _each(state, prices, "bars"), "Price", percent_tick)
 
-    takings = state.collected / state.terms.lot, round(lmsrs[0].cost_function() * state.terms.lot) / state.terms.lot
+    takings = [round(rival.takings * state.terms.lot) / state.terms.lot for rival in rivals]
     worst = [real((taken - state.book.top) * per_lot, 4) for taken in takings]
-    notice = f"Both owe the same shares but charged differently: at worst CLUM makes {worst[0]}, and LMSR {worst[1]}."
+    notice = f"Both owe the same shares but charged differently: at worst CLUM makes {worst[0]}, and LMSR {worst[-1]}."
     if kind_of(state.space).BRACKETS_OVERLAP:
         profit = _profit_spread(state, takings, notice)
     else:
-        owed = [next(part.summary.top for part in curve.parts if part.payoff) for curve in curves]
-        ours, theirs = ([(taken - most) * per_lot for most in owed] for taken in takings)
+        owed = [next(part.summary.top for part in curve.parts if part.payoff) for curve in curves[0]]
+        profits = [[(taken - most) * per_lot for most in owed] for taken in takings]
         title = "Maker's profit" + ", at its least in each" * any(bracket.outcomes > 1 for bracket in brackets)
-        profit = _by_bracket(state, brackets, title, notice, _both(ours, theirs, "bars"), "Maker's profit")
-    return [forecast, profit, _impact(state, b, ticket)]
+        profit = _by_bracket(state, brackets, title, notice, _each(state, profits, "bars"), "Maker's profit")
+    return [forecast, profit, _impact(state, rivals, ticket)]
 
 
 def loss_and_saturation(state: State) -> list[Chart]:
     liquidity = state.terms.maker.liquidity * state.terms.shares_per_lot
-    ours, theirs = (
-        [liquidity * loss for loss in own] for own in zip(*(worst_losses(2**n) for n in POWERS_OF_TWO), strict=True)
-    )
+    rivals = _rivals(state)
+    losses = [[liquidity * rival.maker.loss_bound(2.0**-n) for n in POWERS_OF_TWO] for rival in rivals]
     size = math.log2(state.space.size)
     loss = Chart(
         "Worst-case loss at equal depth",
-        f"LMSR's grows as log N, to {compact(theirs[-1])} at 2^{POWERS_OF_TWO[-1]} outcomes, "
+        f"LMSR's grows as log N, to {compact(losses[-1][-1])} at 2^{POWERS_OF_TWO[-1]} outcomes, "
         f"while CLUM's stays under C0 = {compact(liquidity)}.",
         "Equally likely outcomes N",
         POWERS_OF_TWO,
-        _both(ours, theirs, "dots"),
+        _each(state, losses, "dots"),
         [Mark("This market's N", "muted", size)] if size <= POWERS_OF_TWO[-1] else [],
         x_text=lambda power: f"2^{power:g}",
         y_name="Most that the maker can lose",
     )
-    return [loss, _saturation(state)]
+    return [loss, _saturation(state, rivals)]
 
 
 def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
     brackets, per_lot = kind_of(state.space).brackets(state), state.terms.shares_per_lot
-    pools = [reserves(curve) for curve in _curves(state, brackets)]
+    clum = Repriced(state, "clum")
+    pools = [reserves(clum.curve(bracket.security)) for bracket in brackets]
     means = [geometric_mean(pool) * per_lot for pool in pools]
     opening = state.terms.maker.liquidity * per_lot
     series = [
@@ -84,20 +85,21 @@ def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
         f"Every reserve began at {real(opening)}; after {formatting.count(len(state.trades), 'trade')} their "
         f"geometric mean, weighted by the prior, is {'' if state.is_exact else 'about '}{real(means[0])}."
     )
+    notice += " The pool is CLUM's, with this market's shares." * (state.terms.maker_name != "clum")
     return [
         _by_bracket(state, brackets, "The pool's reserves", notice, series, "Shares"),
-        _swap(state, ticket, bundles),
+        _swap(state, clum, ticket, bundles),
     ]
 
 
-def _profit_spread(state: State, takings: tuple[float, float], notice: str) -> Chart:
+def _profit_spread(state: State, takings: Sequence[float], notice: str) -> Chart:
     """Where the outcomes are too many to line up: how much of the prior ends at each profit."""
     (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
     profits = [(taken - top + np.append(0, depths)) * state.terms.shares_per_lot for taken in takings]
     edges = np.histogram_bin_edges(profits, MAX_BINS)
-    ours, theirs = (np.histogram(own, edges, weights=np.append(peak, masses) / mass)[0].tolist() for own in profits)
+    heights = [np.histogram(own, edges, weights=np.append(peak, masses) / mass)[0].tolist() for own in profits]
     title = "Outcomes by the maker's profit" + ", estimated from a sample" * (not is_exact)
     middles = ((edges[1:] + edges[:-1]) / 2).tolist()
     return Chart(
@@ -105,62 +107,62 @@ def _profit_spread(state: State, takings: tuple[float, float], notice: str) -> C
         notice,
         "Maker's profit",
         middles,
-        _both(ours, theirs, "bars"),
+        _each(state, heights, "bars"),
         y_text=percent_tick,
         y_name="Prior weight",
     )
 
 
-def _impact(state: State, b: float, ticket: Bracket) -> Chart:
-    curve, lmsr, security = state.curve(ticket.security), LmsrCurve(state.book, b, ticket.security), ticket.security
-    reach = min(2 * curve.maker.liquidity, MAX_LOTS) / max(map(abs, security.payoff_range))
+def _impact(state: State, rivals: Sequence[Repriced], ticket: Bracket) -> Chart:
+    security = ticket.security
+    reach = min(2 * state.maker.liquidity, MAX_LOTS) / max(map(abs, security.payoff_range))
     counts = sorted({round(count) for count in np.linspace(-reach, reach, POINTS + 1)} | {-1, 0, 1})
-    ours, theirs = [_price(curve, count) for count in counts], list(map(lmsr.price, counts))
+    prices = [_prices(rival.curve(security), counts) for rival in rivals]
     shares = [count * security.bundle * state.terms.shares_per_lot for count in counts]
     now = counts.index(0)
     later = min(now + POINTS // 20, len(counts) - 1)
-    moves = [" to ".join(formatting.share_price(own[at], security) for at in (now, later)) for own in (ours, theirs)]
+    moves = [" to ".join(formatting.share_price(own[at], security) for at in (now, later)) for own in prices]
     return Chart(
         f"Price impact on {ticket.label}",
-        f"Buying {compact(shares[later])} takes CLUM's price from {moves[0]}, and LMSR's from {moves[1]}.",
+        f"Buying {compact(shares[later])} takes CLUM's price from {moves[0]}, and LMSR's from {moves[-1]}.",
         "Shares bought, or sold",
         shares,
-        _both(ours, theirs, "line"),
+        _each(state, prices, "line"),
         y_text=percent_tick if formatting.is_probability(security) else compact,
         y_name="Price",
     )
 
 
-def _saturation(state: State) -> Chart:
+def _saturation(state: State, rivals: Sequence[Repriced]) -> Chart:
     label, security, _ = kind_of(state.space).narrow(state)
-    curve, b = state.curve(security), matched_depth(state)
-    lmsr, per_lot = LmsrCurve(state.book, b, security), state.terms.shares_per_lot
+    curves = [rival.curve(security) for rival in rivals]
+    curve, b, per_lot = curves[0], state.maker.liquidity, state.terms.shares_per_lot
     behind = state.book.top - next(part.summary.top for part in curve.parts if part.payoff)
-    reach = min(max(behind + 3 * b, b * (4 - math.log(max(lmsr.price(), 1e-300)))), MAX_LOTS)
+    reach = min(max(behind + 3 * b, b * (4 - math.log(max(curves[-1].price.value, 1e-300)))), MAX_LOTS)
     counts = sorted({round(count) for count in np.linspace(0, max(reach, 2), 3 * POINTS)})
-    ours, theirs = [_price(curve, count) for count in counts], list(map(lmsr.price, counts))
+    prices = [_prices(own, counts) for own in curves]
     needs = [
         next(
             (compact(n * per_lot) for n, price in zip(counts, own, strict=True) if price >= NEARLY_CERTAIN),
             "more than are shown",
         )
-        for own in (ours, theirs)
+        for own in prices
     ]
     return Chart(
         "The price of that: a narrow security saturates",
         f"At equal depth, about {needs[0]} shares take the price of {label} from "
-        f"{formatting.price(curve.price, security)} to {NEARLY_CERTAIN:.0%} under CLUM, while LMSR needs {needs[1]}.",
+        f"{formatting.price(curve.price, security)} to {NEARLY_CERTAIN:.0%} under CLUM, while LMSR needs {needs[-1]}.",
         "Shares bought",
         [count * per_lot for count in counts],
-        _both(ours, theirs, "line"),
+        _each(state, prices, "line"),
         y_text=percent_tick,
         y_name="Price",
     )
 
 
-def _swap(state: State, ticket: Bracket, bundles: int) -> Chart:
+def _swap(state: State, clum: Repriced, ticket: Bracket, bundles: int) -> Chart:
     """The ticket's security and everything else are the pool's two tokens."""
-    curve, per_lot = state.curve(ticket.security), state.terms.shares_per_lot
+    curve, per_lot = clum.curve(ticket.security), state.terms.shares_per_lot
     if len(curve.parts) != 2:
         return Chart("The swap", "Put a security that pays 1 or nothing on the ticket, to see it traded as a swap.")
 
@@ -192,18 +194,30 @@ def _swap(state: State, ticket: Bracket, bundles: int) -> Chart:
     )
 
 
-def _curves(state: State, brackets: Sequence[Bracket]) -> list[Curve]:
-    return [state.curve(bracket.security) for bracket in brackets]
+def _maker_names(state: State) -> list[str]:
+    """CLUM first and LMSR last, with the market's own maker between them if it is neither."""
+    return ["clum", *({state.terms.maker_name} - {"clum", "lmsr"}), "lmsr"]
 
 
-def _price(curve: Curve, bundles: int) -> float:
+def _rivals(state: State, lmsr_depth: float | None = None) -> list[Repriced]:
+    return [Repriced(state, name, lmsr_depth if name == "lmsr" else None) for name in _maker_names(state)]
+
+
+def _prices(curve: Curve, counts: Sequence[int]) -> list[float]:
     """Good enough to draw, without the extra work that a knife edge takes."""
-    checkpoint()
-    return curve.price_at(curve.root_after(bundles), bundles).value
+    prices = []
+    for bundles in counts:
+        checkpoint()
+        prices.append(curve.price_at(curve.root_after(bundles), bundles).value)
+    return prices
 
 
-def _both(ours: Sequence[float], theirs: Sequence[float], style: Style) -> list[Series]:
-    return [Series("CLUM", "accent", ours, style), Series("LMSR", "peak", theirs, style)]
+def _each(state: State, values: Sequence[Sequence[float]], style: Style) -> list[Series]:
+    looks = {"clum": ("CLUM", "accent"), "lmsr": ("LMSR", "peak")}
+    return [
+        Series(*looks.get(name, (state.maker.title, "buy_text")), own, style)
+        for name, own in zip(_maker_names(state), values, strict=True)
+    ]
 
 
 def _by_bracket(

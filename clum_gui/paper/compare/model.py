@@ -11,7 +11,7 @@ from clum_gui.kinds.registry import kind_of
 from clum_gui.paper.compare import charts as comparisons
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket import Preview, TicketModel
-from core.paper.lmsr import matched_depth, matched_loss
+from core.paper.comparison import lmsr_depth_at_equal_loss
 
 
 class View(Enum):
@@ -49,7 +49,7 @@ class CompareModel(QObject):
 
 def _compare(preview: Preview, view: View, matches_loss: bool) -> Comparison:
     state, security = preview.state, preview.security
-    b = matched_loss(state) if matches_loss else matched_depth(state)
+    b = lmsr_depth_at_equal_loss(state) if matches_loss else state.maker.liquidity
     ticket = (
         kind_of(state.space).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
     )

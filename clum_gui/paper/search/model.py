@@ -45,6 +45,11 @@ class SearchModel(QObject):
         market.changed.connect(self._follow)
 
     @property
+    def applies(self) -> bool:
+        """The search looks for the root of CLUM's invariant, and of no other."""
+        return self.market.state.terms.maker_name == "clum"
+
+    @property
     def is_current(self) -> bool:
         """False while the newest state is still being searched, which takes a moment on a large book."""
         return self.finding is not None and self.finding.state.book is self.market.state.book
@@ -73,6 +78,9 @@ class SearchModel(QObject):
 
     @Slot(object)
     def _follow(self, state: State) -> None:
+        if not self.applies:
+            self.changed.emit()
+            return
         if self._asked is not None and state.book is self._asked.book:
             return
         # The first screen, and a stream of trades, show the whole search at once. A lone trade replays it.
@@ -88,6 +96,8 @@ class SearchModel(QObject):
     @Slot()
     def _search(self) -> None:
         self._quiet_timer.stop()
+        if not self.applies:
+            return
         epsilon, delta, state = self.epsilon, self.delta, self.market.state
         self._asked = state
 

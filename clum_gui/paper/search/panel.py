@@ -2,8 +2,8 @@
 
 import math
 
-from PySide6.QtCore import Slot
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from clum_gui import formatting, theme
 from clum_gui.charts.legend import Legend
@@ -53,7 +53,11 @@ class SearchPanel(Card):
             Label("ε", "muted", EPSILON_TIP), self.epsilon, Label("δ", "muted", DELTA_TIP), self.delta, spacing=4
         )
         controls = row(self.transport, parameters, self.legend, self.form)
-        self.fill(column(controls, self.error, self._views, self.round, self.verdict, spacing=1), 4)
+        self.elsewhere, self._search = Label(role="muted", wraps=True), QWidget()
+        self.elsewhere.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._search.setLayout(column(controls, self.error, self._views, self.round, self.verdict, spacing=1))
+        self.fill(column(self._search, self.elsewhere), 4)
+        self.elsewhere.hide()
         redraw = Redraw(self, self._draw, most_per_second=8)
         for field in (self.epsilon, self.delta):
             field.editingFinished.connect(self._set_parameters)
@@ -69,6 +73,11 @@ class SearchPanel(Card):
     def _draw(self) -> None:
         model, colours = self._model, theme.colours()
         finding, error = model.finding, model.error
+        self._search.setVisible(model.applies)
+        self.elsewhere.setVisible(not model.applies)
+        self.elsewhere.setText(
+            f"The paper's search belongs to CLUM. This market's maker is {model.market.state.maker.title}."
+        )
         self.error.report(
             formatting.sentence(str(error)) if error else "",
             self.delta if error and error.field == "delta" else self.epsilon,

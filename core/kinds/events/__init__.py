@@ -3,10 +3,10 @@
 The names below are for this kind's folder in the window, and for the paper's pages.
 """
 
-from core.kinds.events.book import BooleanBook
+from core.kinds.events.book import BooleanBook, ExactBook
 from core.kinds.events.expression import Gate
 from core.kinds.events.notation import read, spell_formula
 from core.kinds.events.security import EventSecurity
 from core.kinds.events.space import EventSpace
 
-__all__ = ["BooleanBook", "EventSecurity", "EventSpace", "Gate", "read", "spell_formula"]
+__all__ = ["BooleanBook", "EventSecurity", "EventSpace", "ExactBook", "Gate", "read", "spell_formula"]

@@ -2,20 +2,22 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from core.kinds.events.elimination import Odds, Peak
-from core.kinds.events.expression import TRUE, Expression, Truths, negation, truth
+from core.kinds.events.elimination import Peak
+from core.kinds.events.expression import TRUE, Expression, Gate, Truths, negation, truth
 from core.kinds.events.levels import drawn_summary, listed_parts
 from core.kinds.events.maxsat import Oracle
+from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula, EventSecurity
 from core.kinds.events.sold_formulas import SoldFormulas
 from core.makers.book import Part
 from core.makers.clum.estimates import EstimatingClum
+from core.makers.curve import Curve
 from core.makers.maker import Maker, Price, Root
 from core.makers.rates import Floats, Integers, Rates
 from core.makers.sampling import SAMPLES, STANDARD_ERRORS, SampledBook, Sampling, WideningBook
@@ -43,8 +45,8 @@ class _Split(NamedTuple):
 class BooleanBook(WideningBook):
     """Every answer is worked out when it is first asked for."""
 
-    def __init__(self, odds: Odds, rates: Rates, positions: Positions) -> None:
-        self.odds, self.rates, self.positions = odds, rates, positions
+    def __init__(self, prior: EventPrior, rates: Rates, positions: Positions) -> None:
+        self.prior, self.rates, self.positions = prior, rates, positions
         self._splits: dict[int | None, _Split] = {}
 
     @abstractmethod
@@ -59,7 +61,7 @@ class BooleanBook(WideningBook):
 
     @lazy
     def sold(self) -> SoldFormulas:
-        return SoldFormulas({security.formula: lots for security, lots in self.positions.values()}, self.odds)
+        return SoldFormulas({security.formula: lots for security, lots in self.positions.values()}, self.prior)
 
     @lazy
     def peak(self) -> Peak:
@@ -107,13 +109,25 @@ class BooleanBook(WideningBook):
 
     def sampled(self, sampling: Sampling | None) -> "BooleanBook":
         book = (
-            ExactBook(self.odds, self.rates, self.positions)
+            ExactBook(self.prior, self.rates, self.positions)
             if sampling is None
-            else EstimatedBook(self.odds, self.rates, self.positions, sampling)
+            else EstimatedBook(self.prior, self.rates, self.positions, sampling)
         )
         if "peak" in vars(self):
             book.peak = self.peak
         return book
+
+    def for_rates(self, rates: Rates) -> "BooleanBook":
+        """An estimate lists its levels, and so suits any maker as it is."""
+        return (
+            self
+            if rates is self.rates or isinstance(self, SampledBook)
+            else ExactBook(self.prior, rates, self.positions)
+        )
+
+    @property
+    def can_be_sampled(self) -> bool:
+        return not self.prior.has_swing
 
     def summary(self, *, explicit: bool = False) -> Summary:
         return self._parts(None, explicit)[0].summary
@@ -156,20 +170,15 @@ class ExactBook(BooleanBook):
 
     @property
     def is_small(self) -> bool:
-        return len(self.odds) <= SMALL_EVENTS and len(self.positions) <= SMALL_FORMULAS
+        return len(self.prior) <= SMALL_EVENTS and len(self.positions) <= SMALL_FORMULAS
 
     def is_outgrown(self, security: EventSecurity | None = None) -> bool:
         if security is None:
             return not self.sold.is_narrow
         return (
             security.key not in self.positions
-            and not SoldFormulas({**self.sold.lots, security.formula: 1}, self.odds).is_narrow
+            and not SoldFormulas({**self.sold.lots, security.formula: 1}, self.prior).is_narrow
         )
-
-    def tilted(self, security: EventSecurity, rate: float) -> list[tuple[int, int, float]]:
-        elimination = self.sold.eliminated(security.formula if security.formula.events else None)
-        payoffs = elimination.plan.payoffs if security.formula.events else [1]
-        return list(zip(payoffs, elimination.tops, elimination.tilted(rate), strict=True))
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
         query = given.formula if given is not None and given.formula.events else None
@@ -179,10 +188,36 @@ class ExactBook(BooleanBook):
         log_scale, tail_weights = maker.tail_weights(root, root.top - top)
         peaks = np.append(elimination.peak_shares(row), 1) * peak
         tails = np.maximum(np.vstack((shares * vector, vector)) - peaks[:, None], 0)
-        return _prices(peaks, tails @ tail_weights, log_scale)
+        prices = _prices(peaks, tails @ tail_weights, log_scale)
+        # A tail can underflow. An event that is priced on its own has its own top, and so keeps its logarithm.
+        for index in [index for index, price in enumerate(prices) if price.log == -math.inf and query is None]:
+            prices[index] = Curve(maker, self, root, EventSecurity(-1 - index, "", EventFormula(index + 1))).price
+        return prices
+
+    def total_prices(
+        self, maker: Maker, root: Root, weights: Sequence[int], given: EventSecurity | None = None
+    ) -> Floats:
+        """The price of each value of the weighted total, or its price if `given` is true. All come from one pass."""
+        counted = [(event, weight) for event, weight in enumerate(weights, 1) if weight]
+        inputs: tuple[Expression, ...]
+        (inputs, steps), size = zip(*counted, strict=True), sum(weights) + 1
+        if given is not None and given.formula.events:  # It rides along as one more input, which outweighs the rest.
+            inputs, steps = (*inputs, given.formula.expression), (*steps, size)
+        logs = np.full(sum(steps) + 1, -np.inf)
+        parts = self.sold.eliminated(EventFormula(Gate(inputs, frozenset(), steps))).parts(self.rates)
+        parts = [part for part in parts if part.payoff >= len(logs) - size]
+        highest = max(part.summary.top for part in parts)
+        below_highest = maker.log_weights(
+            root, np.array([highest - part.summary.top for part in parts]), root.top - highest
+        )
+        for (total, summary), log_level in zip(parts, below_highest, strict=True):
+            logs[total] = math.log(maker.weigh(root, summary, root.top - summary.top)) + log_level
+        prices: Floats = np.exp(logs[-size:] - logs.max())
+        prices /= prices.sum()
+        return prices
 
     def _with_positions(self, positions: Positions) -> BooleanBook:
-        return ExactBook(self.odds, self.rates, positions)
+        return ExactBook(self.prior, self.rates, positions)
 
     def _new_split(self, query: EventFormula | None) -> _Split:
         elimination = self.sold.eliminated(query)
@@ -202,8 +237,8 @@ def _prices(peaks: Floats, belows: Floats, log_scale: float) -> list[Price]:
 class EstimatedBook(BooleanBook, SampledBook):
     """The oracle gives each peak exactly, and one fixed sample of outcomes stands for what lies below."""
 
-    def __init__(self, odds: Odds, rates: Rates, positions: Positions, sampling: Sampling) -> None:
-        super().__init__(odds, rates, positions)
+    def __init__(self, prior: EventPrior, rates: Rates, positions: Positions, sampling: Sampling) -> None:
+        super().__init__(prior, rates, positions)
         self.sampling = sampling
 
     def sampled(self, sampling: Sampling | None) -> BooleanBook:
@@ -228,9 +263,6 @@ class EstimatedBook(BooleanBook, SampledBook):
             Part(payoff, Summary.of_levels(levels.astype(np.float64), counts.astype(np.float64), float(counts.sum())))
             for payoff, levels, counts in counted
         ]
-
-    def tilted(self, security: EventSecurity, rate: float) -> list[tuple[int, int, float]]:
-        return [(payoff, summary.top, summary.tilted(rate)) for payoff, summary in self.split(security)]
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
         condition = given.formula.expression if given else TRUE
@@ -263,10 +295,10 @@ class EstimatedBook(BooleanBook, SampledBook):
         return np.broadcast_to(truth(expression, self._happens), SAMPLES)
 
     def _happens(self, event: int) -> Truths:
-        return np.unpackbits(_drawn(self.sampling.seed, event, self.odds[event - 1][1])).view(bool)
+        return np.unpackbits(_drawn(self.sampling.seed, event, float(self.prior.chances[event - 1]))).view(bool)
 
     def _with_positions(self, positions: Positions) -> BooleanBook:
-        return EstimatedBook(self.odds, self.rates, positions, self.sampling)
+        return EstimatedBook(self.prior, self.rates, positions, self.sampling)
 
     def _new_split(self, query: EventFormula | None) -> _Split:
         sides: dict[int, Expression] = {1: query.expression, 0: negation(query.expression)} if query else {1: TRUE}

@@ -2,9 +2,10 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeVar
 
-from core.kinds.events.expression import Expression, mentions
+from core.kinds.events.expression import Expression, Gate, mentions
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint
 
@@ -36,7 +37,7 @@ class Diagram:
 
     def fingerprint(self) -> int:
         """The formula's polynomial at a fixed random point. Different meanings agree with a chance below 1e-35."""
-        points = {event: int.from_bytes(hashlib.sha256(b"%d" % event).digest()) % PRIME for event in self._events}
+        points = {event: _point(event) for event in self._events}
         return self._folded(0, 1, lambda event, low, high: (low + (high - low) * points[event]) % PRIME)
 
     def _folded(self, never: Value, always: Value, mix: Callable[[int, Value, Value], Value]) -> Value:
@@ -58,13 +59,13 @@ class Diagram:
         if isinstance(expression, int):
             return self._node(self._places[abs(expression)], int(expression < 0), int(expression > 0))
         inputs, verdicts = expression.counter()
-        by_count = list(map(int, verdicts))
+        by_count, steps = list(map(int, verdicts)), expression.steps
         for before in reversed(range(len(inputs))):
             checkpoint()
-            test, last = self._built(inputs[before]), len(by_count) - 1
+            test, last, step = self._built(inputs[before]), len(by_count) - 1, steps[before]
             by_count = [
-                self._choice(test, by_count[min(count + 1, last)], by_count[count])
-                for count in range(min(before, last) + 1)
+                self._choice(test, by_count[min(count + step, last)], by_count[count])
+                for count in range(min(sum(steps[:before]), last) + 1)
             ]
         return by_count[0]
 
@@ -89,3 +90,23 @@ class Diagram:
         if (number := self._numbers.setdefault((place, low, high), len(self._nodes))) == len(self._nodes):
             self._nodes.append((place, low, high))
         return number
+
+
+def total_fingerprint(total: Gate) -> int:
+    """The same as its diagram's, which would take ten thousand nodes to build."""
+    by_total = _total_polynomials(total.inputs, total.weights)
+    return sum(by_total[count] for count in total.counts) % PRIME
+
+
+@lru_cache(maxsize=8)
+def _total_polynomials(events: tuple[int, ...], weights: tuple[int, ...]) -> list[int]:
+    by_total = [1]
+    for event, weight in zip(events, weights, strict=True):
+        point, padding = _point(event), [0] * weight
+        pairs = zip(by_total + padding, padding + by_total, strict=True)
+        by_total = [(without + (having - without) * point) % PRIME for without, having in pairs]
+    return by_total
+
+
+def _point(event: int) -> int:
+    return int.from_bytes(hashlib.sha256(b"%d" % event).digest()) % PRIME

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.kinds.events.plan import FIRST_HELPER, Input, Plan, Scope, Step
+from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula
 from core.makers.book import Part
 from core.makers.rates import Floats, Integers, Rates
@@ -23,8 +24,6 @@ from core.support.interruption import checkpoint
 from core.support.lazy_attribute import lazy
 
 Table = NDArray[Any]
-Odds = tuple[tuple[float, float], ...]
-"""For each event, the prior's chance that it does not happen and that it does."""
 Measure = Callable[[Step, Integers], Table]
 """From a step and its depths, a new array with one more axis: the things being added up, side by side."""
 
@@ -39,12 +38,15 @@ class Peak(NamedTuple):
 
 
 class Elimination:
-    def __init__(self, plan: Plan, lots: Mapping[EventFormula, int], odds: Odds) -> None:
-        self.plan, self._odds = plan, odds
+    def __init__(self, plan: Plan, lots: Mapping[EventFormula, int], prior: EventPrior) -> None:
+        self.plan, self._prior = plan, prior
         tallied = {formula for step in plan.steps for formula, _ in step.paid}
         tables: dict[Scope, Any] = defaultdict(int)
+        by_total: dict[EventFormula, Any] = defaultdict(int)
         for formula, amount in lots.items():
-            if formula not in tallied:
+            if formula.running_total is not None:
+                by_total[formula.running_total] = by_total[formula.running_total] + formula.pays_by_total * amount
+            elif formula not in tallied:
                 tables[formula.events] = tables[formula.events] + formula.table * amount
         tops: dict[int, Integers] = {}
         self._depths: list[Integers] = []
@@ -56,8 +58,8 @@ class Elimination:
             for scope, order, shape in step.tables:
                 levels += np.transpose(tables[scope], order).reshape(shape)[step.values]
             for formula, pays in step.paid:
-                levels += _by_row(pays * lots[formula], levels)
-            tops[number] = _grouped(np.maximum, levels, step)
+                levels += _by_row(by_total[formula][pays] if formula.is_running_total else pays * lots[formula], levels)
+            tops[number] = _grouped(np.maximum, levels, step.starts)
             self._depths.append(_spread(tops[number], step) - levels)
         self.tops: list[int] = tops[len(plan.steps) - 1].tolist()
 
@@ -67,21 +69,20 @@ class Elimination:
         events = sum(0 < step.variable < FIRST_HELPER for step in self.plan.steps)
         kind = np.int64 if events < 63 else object
         counts = self.total(lambda step, depths: (depths == 0).astype(np.int64).astype(kind)[..., None])[:, 0].tolist()
-        is_even = all(chances == (0.5, 0.5) for chances in self._odds)
-        masses = [count / 2**events for count in counts] if is_even else self.total(self._at_peak)[:, 0].tolist()
-        unused = len(self._odds) - events
+        masses = (
+            [count / 2**events for count in counts]
+            if self._prior.is_even
+            else self._mixed(self.total(self._at_peak))[:, 0].tolist()
+        )
+        unused = len(self._prior) - events
         return [Peak(top, mass, count << unused) for top, mass, count in zip(self.tops, masses, counts, strict=True)]
 
     def parts(self, rates: Rates) -> list[Part]:
-        vectors, none = np.hstack([self.total(measure) for measure in self._decays(rates)]), np.zeros(0)
+        vectors, none = np.hstack([self._mixed(self.total(measure)) for measure in self._decays(rates)]), np.zeros(0)
         return [
             Part(payoff, Summary(top, peak, vector.item(0), none, none, np.maximum(vector - peak, 0)))
             for payoff, (top, peak, _), vector in zip(self.plan.payoffs, self.peaks, vectors, strict=True)
         ]
-
-    def tilted(self, rate: float) -> list[float]:
-        sums = self.total(lambda step, depths: self.weighted(step, np.exp(-rate * depths)[..., None]))
-        return list(sums[:, 0].tolist())
 
     def peak_shares(self, row: int) -> Floats:
         """The part of one payoff's peak in which each event happens."""
@@ -100,16 +101,27 @@ class Elimination:
             terms = measure(step, depths)
             for source in step.inputs:
                 terms *= _read(sums.pop(source.step), source, terms.shape[-1])
-            sums[number] = _grouped(np.add, terms, step)
+            sums[number] = _grouped(np.add, terms, step.starts)
             if fractions is not None:
-                terms /= _spread(sums[number], step)
+                np.divide(terms, _spread(sums[number], step), out=terms, where=terms > 0)
                 fractions.append(terms)
         return sums[len(self.plan.steps) - 1]
 
     def weighted(self, step: Step, terms: Table) -> Table:
-        if 0 < step.variable < FIRST_HELPER:
-            terms *= _by_row(np.array(self._odds[step.variable - 1])[step.values], terms)
-        return terms
+        """Times the prior's chance of the step's variable. Under a swing, the columns are repeated for each z."""
+        is_event = 0 < step.variable < FIRST_HELPER
+        if not self._prior.has_swing:
+            if is_event:
+                terms *= _by_row(self._prior.odds[step.variable - 1, step.values, 0], terms)
+            return terms
+        if not is_event:
+            return np.tile(terms, len(self._prior.mixture))
+        odds = self._prior.odds[step.variable - 1, step.values].reshape(len(terms), *(1,) * len(step.scope), -1, 1)
+        return np.asarray((terms[..., None, :] * odds).reshape(*terms.shape[:-1], -1))
+
+    def _mixed(self, table: Floats) -> Floats:
+        """From rows with columns for each z, their mean over z."""
+        return self._prior.mixture @ table.reshape(len(table), len(self._prior.mixture), -1)
 
     def _at_peak(self, step: Step, depths: Integers) -> Table:
         return self.weighted(step, (depths == 0).astype(np.float64)[..., None])
@@ -120,7 +132,9 @@ class Elimination:
         def decayed(which: slice, step: Step, depths: Integers) -> Table:
             return self.weighted(step, rates.decays(depths, int(depths.max()), which))
 
-        batches = math.ceil(len(rates) / max(ENTRIES_AT_ONCE // self.plan.work, FEWEST_RATES_AT_ONCE))
+        batches = math.ceil(
+            len(rates) / max(ENTRIES_AT_ONCE // (self.plan.work * len(self._prior.mixture)), FEWEST_RATES_AT_ONCE)
+        )
         stride = math.ceil(len(rates) / batches)
         return (partial(decayed, slice(first, first + stride)) for first in range(0, len(rates), stride))
 
@@ -129,7 +143,7 @@ class Elimination:
         fractions: list[Table] = []
         totals = self.total(measure, fractions)
         columns, steps = totals.shape[-1], self.plan.steps
-        shares = np.array(self._odds)[:, 1:].repeat(columns, 1)
+        shares = self._prior.odds[:, 1].repeat(columns // len(self._prior.mixture), 1)
         beliefs = {len(steps) - 1: np.zeros_like(totals)}
         beliefs[len(steps) - 1][row] = 1
         for number, step in reversed(list(enumerate(steps))):
@@ -140,7 +154,8 @@ class Elimination:
                 shares[step.variable - 1] = step.values @ belief.reshape(len(belief), -1, columns).sum(1)
             for source in step.inputs:
                 beliefs[source.step] = _handed_back(belief, source).reshape(-1, *steps[source.step].shape[1:], columns)
-        return shares, totals[row]
+        mixed = self._mixed(totals[row : row + 1])[0]
+        return self._mixed(shares * totals[row]) / np.where(mixed > 0, mixed, 1), mixed
 
 
 def _read(table: Table, source: Input, *columns: int) -> Table:
@@ -152,9 +167,9 @@ def _handed_back(belief: Table, source: Input) -> Table:
     summed: Table = belief.sum(tuple(axis for axis, size in enumerate(source.shape) if size == 1), keepdims=True)
     if source.rows is None:
         return summed
-    gathered = np.zeros((source.shape[0], *summed.shape[1:]))
-    for row, part in zip(source.rows.tolist(), summed, strict=True):
-        gathered[row] += part
+    gathered, order = np.zeros((source.shape[0], *summed.shape[1:])), np.argsort(source.rows, kind="stable")
+    rows, starts = np.unique(source.rows[order], return_index=True)
+    gathered[rows] = _grouped(np.add, summed[order], starts)
     return gathered
 
 
@@ -162,12 +177,20 @@ def _by_row(values: Table, like: Table) -> Table:
     return values.reshape(-1, *(1,) * (like.ndim - 1))
 
 
-def _grouped(combine: np.ufunc, table: Table, step: Step) -> Table:
-    """`reduceat` is quick on many short rows, and many times slower than a loop on a few long ones."""
-    if table[0].size < 64 or table.dtype == object:
-        return np.asarray(combine.reduceat(table, step.starts))
-    groups = [reduce(combine, rows) for rows in np.split(table, step.starts[1:])]
-    return np.stack(groups)
+def _grouped(combine: np.ufunc, table: Table, starts: Integers) -> Table:
+    """Combine each run of rows. `reduceat` is quick on short rows, and many times slower than a loop on long ones."""
+    if len(starts) == len(table):
+        return table.copy()
+    if table[0].size < 16 or table.dtype == object:
+        return np.asarray(combine.reduceat(table, starts))
+    lengths = np.diff(starts, append=len(table))
+    if len(starts) <= lengths.max():
+        return np.stack([reduce(combine, rows) for rows in np.split(table, starts[1:])])
+    combined = table[starts]
+    for place in range(1, lengths.max()):
+        longer = np.flatnonzero(lengths > place)
+        combined[longer] = combine(combined[longer], table[starts[longer] + place])
+    return combined
 
 
 def _spread(grouped: Table, step: Step) -> Table:

@@ -1,6 +1,6 @@
 """Formulas over events. "And", "or" and the counting securities are all one gate: how many of its inputs are true."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,21 +13,27 @@ class Gate(NamedTuple):
     inputs: "tuple[Expression, ...]"
     counts: frozenset[int]
     """The numbers of true inputs that make it true."""
+    weights: tuple[int, ...] = ()
+    """For a total: what each input counts for. Otherwise each counts 1."""
+
+    @property
+    def steps(self) -> tuple[int, ...]:
+        return self.weights or (1,) * len(self.inputs)
 
     @property
     def is_and(self) -> bool:
-        return len(self.counts) == 1 and len(self.inputs) in self.counts
+        return not self.weights and len(self.counts) == 1 and len(self.inputs) in self.counts
 
     @property
     def is_or(self) -> bool:
-        return len(self.counts) == len(self.inputs) and 0 not in self.counts
+        return not self.weights and len(self.counts) == len(self.inputs) and 0 not in self.counts
 
     def counter(self) -> "tuple[tuple[Expression, ...], list[bool]]":
         """What to count, and the verdict on each count up to one past which nothing changes.
 
         It counts the false inputs where that stops sooner, so a long "and" needs two states, as a long "or" does.
         """
-        forward = [count in self.counts for count in range(len(self.inputs) + 1)]
+        forward = [count in self.counts for count in range(sum(self.steps) + 1)]
         backward = forward[::-1]
         for verdicts in (forward, backward):
             while len(verdicts) > 1 and verdicts[-1] == verdicts[-2]:
@@ -43,9 +49,11 @@ Expression = int | Gate
 TRUE, FALSE = Gate((), frozenset({0})), Gate((), frozenset())
 
 
-def gate(inputs: Iterable[Expression], counts: Iterable[int]) -> Expression:
+def gate(inputs: Iterable[Expression], counts: Iterable[int], weights: Sequence[int] = ()) -> Expression:
     """In a tidy form: no constants, no "and" inside an "and", and the inputs in order."""
     given = list(inputs)
+    if weights:
+        return _total(given, counts, weights)
     parts, certain = [part for part in given if part not in (TRUE, FALSE)], given.count(TRUE)
     made = Gate(tuple(parts), frozenset(count - certain for count in counts if 0 <= count - certain <= len(parts)))
     if len(made.counts) in (0, len(parts) + 1):
@@ -64,6 +72,22 @@ def gate(inputs: Iterable[Expression], counts: Iterable[int]) -> Expression:
     return Gate(tuple(sorted(flat, key=sort_key)), frozenset([len(flat)] if made.is_and else range(1, len(flat) + 1)))
 
 
+def _total(inputs: list[Expression], counts: Iterable[int], weights: Sequence[int]) -> Expression:
+    pairs = list(zip(inputs, weights, strict=True))
+    kept = [(part, weight) for part, weight in pairs if weight and part not in (TRUE, FALSE)]
+    certain, possible = sum(weight for part, weight in pairs if part == TRUE), 1
+    for _, weight in kept:  # A bit for each total that some outcome has.
+        possible |= possible << weight
+    left = frozenset(count - certain for count in counts if 0 <= count - certain < possible.bit_length())
+    if (reached := sum(possible >> count & 1 for count in left)) in (0, possible.bit_count()):
+        return TRUE if reached else FALSE
+    return Gate(tuple(part for part, _ in kept), left, tuple(weight for _, weight in kept))
+
+
+def has_total(expression: Expression) -> bool:
+    return isinstance(expression, Gate) and (bool(expression.weights) or any(map(has_total, expression.inputs)))
+
+
 def any_of(parts: list[Expression]) -> Expression:
     return gate(parts, range(1, len(parts) + 1))
 
@@ -71,12 +95,12 @@ def any_of(parts: list[Expression]) -> Expression:
 def negation(expression: Expression) -> Expression:
     if isinstance(expression, int):
         return -expression
-    return gate(expression.inputs, set(range(len(expression.inputs) + 1)) - expression.counts)
+    return gate(expression.inputs, set(range(sum(expression.steps) + 1)) - expression.counts, expression.weights)
 
 
 def substitute(expression: Expression, known: Mapping[int, bool]) -> Expression:
     if isinstance(expression, Gate):
-        return gate((substitute(part, known) for part in expression.inputs), expression.counts)
+        return gate((substitute(part, known) for part in expression.inputs), expression.counts, expression.weights)
     if abs(expression) not in known:
         return expression
     return TRUE if known[abs(expression)] == (expression > 0) else FALSE
@@ -101,8 +125,9 @@ def truth(expression: Expression, happens: Callable[[int], Any]) -> Truths:
         for part in expression.inputs:
             value = combine(value, truth(part, happens))
     else:
-        verdicts = np.array([count in expression.counts for count in range(len(expression.inputs) + 1)])
-        value = verdicts[sum((truth(part, happens) for part in expression.inputs), np.int16(0))]
+        verdicts = np.array([count in expression.counts for count in range(sum(expression.steps) + 1)])
+        counted = zip(expression.inputs, expression.steps, strict=True)
+        value = verdicts[sum((truth(part, happens) * np.int16(step) for part, step in counted), np.int16(0))]
     return np.asarray(value)
 
 

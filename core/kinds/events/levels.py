@@ -59,7 +59,7 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
         levels, weights, inside = sold.enumerated(events, query)
         sides = [(int(query is not None), inside), (0, ~inside)]
         return [Part(payoff, _summary(levels[side], weights[side]).merged()) for payoff, side in sides if side.any()]
-    if (plan := sold.plan(query)) is None or plan.work > MAX_PLAN_WORK:
+    if sold.prior.has_swing or (plan := sold.plan(query)) is None or plan.work > MAX_PLAN_WORK:
         return None
     elimination, budget = sold.eliminated(query), [MAX_TERMS]
     single = np.frompyfunc(lambda depth: _Levels({depth: 1.0}, budget), 1, 1)
@@ -80,12 +80,14 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
 def drawn_summary(sold: SoldFormulas, peak: Peak, draws: int, generator: "np.random.Generator") -> Summary:
     """The peak exactly, and the rest of the weight shared among those of the draws that fall below it."""
 
-    def draw(size: int, event: int) -> Truths:
-        return generator.random(size, np.float32) < sold.odds[event - 1][1]
+    def draw(size: int, swings: Integers | int, event: int) -> Truths:
+        return np.asarray(generator.random(size, np.float32) < sold.prior.odds[event - 1, 1, swings])
 
     drawn = Summary(peak.top, peak.mass, 1.0, np.zeros(0), np.zeros(0))
     for done in range(0, draws, DRAWS_AT_ONCE):
-        levels = sold.levels(cache(partial(draw, min(DRAWS_AT_ONCE, draws - done))))
+        size, mixture = min(DRAWS_AT_ONCE, draws - done), sold.prior.mixture
+        swings = generator.choice(len(mixture), size, p=mixture) if sold.prior.has_swing else 0
+        levels = np.broadcast_to(sold.levels(cache(partial(draw, size, swings))), size)
         fractions, powers = np.frexp(peak.top - levels[levels < peak.top])
         depths, counts = np.unique(
             np.ldexp(np.round(fractions * 2**DEPTH_BITS), powers - DEPTH_BITS), return_counts=True

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from core.kinds.events.elimination import Peak
-from core.kinds.events.expression import TRUE, Expression, Truths, substitute
+from core.kinds.events.expression import TRUE, Expression, Gate, Truths, substitute
 from core.kinds.events.security import EventFormula
 from core.kinds.events.sold_formulas import SoldFormulas
 from core.makers.rates import Floats
@@ -54,7 +54,7 @@ class Oracle:
 
     def peak(self) -> tuple[Peak, Floats]:
         """The peak, and the part of it in which each event happens."""
-        top, odds = self.top(), np.array(self._sold.odds)
+        top, odds = self.top(), self._sold.prior.odds[..., 0].copy()
         self._model.add(self._level >= top)
         found = self._listed()
         if len(found) >= MAX_LISTED:
@@ -65,7 +65,7 @@ class Oracle:
         return Peak(top, float(weights.sum()), len(found) << len(odds) - len(places)), shares
 
     def _counted(self, top: int, found: Truths) -> tuple[Peak, Floats]:
-        cut, odds = self._cutset(), self._sold.odds
+        cut, odds = self._cutset(), self._sold.prior.odds[..., 0]
         mass, count, shares = 0.0, 0, np.zeros(len(odds))
         while len(found):
             for values in np.unique(found[:, [self._events.index(event) for event in cut]], axis=0).tolist():
@@ -75,7 +75,7 @@ class Oracle:
                 condition = EventFormula(substitute(self._condition, known))
                 rest = self._sold.given(known).eliminated(condition if condition.events else None)
                 row = rest.plan.payoffs.index(int(bool(condition.events)))
-                weight = rest.peaks[row].mass * math.prod(odds[event - 1][value] for event, value in known.items())
+                weight = rest.peaks[row].mass * math.prod(odds[event - 1, int(value)] for event, value in known.items())
                 own = rest.peak_shares(row)
                 own[[event - 1 for event in cut]] = values
                 mass, count, shares = (
@@ -92,7 +92,7 @@ class Oracle:
         formulas = [*self._sold.lots, EventFormula(self._condition)]
         while True:
             self._time_left()
-            rest = SoldFormulas({_without(formula, cut): 1 for formula in formulas}, self._sold.odds)
+            rest = SoldFormulas({_without(formula, cut): 1 for formula in formulas}, self._sold.prior)
             if rest.plan(budget=NARROW_WORK) is not None:
                 return cut
             links = Counter(event for formula in rest.lots if len(formula.events) > 1 for event in formula.events)
@@ -155,8 +155,9 @@ class Oracle:
                     model.add_implication(part, either)
             else:
                 counts = self._api.Domain.from_values(sorted(expression.counts))
-                model.add_linear_expression_in_domain(sum(inputs), counts).only_enforce_if(output)
-                model.add_linear_expression_in_domain(sum(inputs), counts.complement()).only_enforce_if(~output)
+                total = self._api.LinearExpr.weighted_sum(inputs, expression.steps)
+                model.add_linear_expression_in_domain(total, counts).only_enforce_if(output)
+                model.add_linear_expression_in_domain(total, counts.complement()).only_enforce_if(~output)
         return self._truths[expression]
 
 
@@ -166,8 +167,11 @@ def _without(formula: EventFormula, cut: list[int]) -> EventFormula:
     def pruned(expression: Expression) -> Expression | None:
         if isinstance(expression, int):
             return None if abs(expression) in cut else expression
-        inputs = tuple(part for part in map(pruned, expression.inputs) if part is not None)
-        most = min(len(expression.counter()[1]) - 1, len(inputs))
-        return expression._replace(inputs=inputs, counts=frozenset(range(most, len(inputs) + 1))) if inputs else None
+        parts = zip(map(pruned, expression.inputs), expression.steps, strict=True)
+        if not (kept := [(part, step) for part, step in parts if part is not None]):
+            return None
+        inputs, steps = zip(*kept, strict=True)
+        most = min(len(expression.counter()[1]) - 1, sum(steps))
+        return Gate(inputs, frozenset(range(most, sum(steps) + 1)), steps if expression.weights else ())
 
     return EventFormula(pruned(formula.expression) or TRUE)

@@ -1,29 +1,33 @@
 """Reads and writes the notation for Boolean markets. The connectives are those of `core.kinds.grammar`.
 
-atom = name | ("exactly" | "atleast" | "atmost") "(" count {"," any} ")"
+atom = name | ("exactly" | "atleast" | "atmost") "(" count {"," any} ")" | "total" "(" ranges ")"
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from core.kinds.events.diagram import NEVER, Diagram
-from core.kinds.events.expression import TRUE, Expression, any_of, gate, mentions, negation, substitute
+from core.kinds.events.diagram import ALWAYS, NEVER, Diagram, total_fingerprint
+from core.kinds.events.expression import TRUE, Expression, Gate, any_of, gate, has_total, mentions, negation, substitute
 from core.kinds.events.security import EventFormula, EventSecurity
 from core.kinds.grammar import DEEPEST_NESTING, check_length
 from core.kinds.name_list import NameGrammar, Names
-from core.support.errors import MarketError, excerpt
+from core.kinds.ranges.axis import Axis
+from core.kinds.ranges.notation import parse as parse_range
+from core.kinds.ranges.security import merge_spans
+from core.support.errors import MarketError, errors_at, excerpt
 from core.support.text import quote_name
 
 COUNTERS = ("exactly", "atleast", "atmost")
 
 
-def parse(text: str, events: Names) -> EventSecurity:
+def parse(text: str, events: Names, weights: Sequence[int] = ()) -> EventSecurity:
     """
     >>> parse("not (ga and PA)", Names().extended(["PA", "GA"])).text
     '!PA | !GA'
     """
-    security = _security(read(text, events), events)
+    security = _security(read(text, events, weights), events)
     if security is None:
         raise MarketError(f"{excerpt(text)} is true in no outcome, so it can never pay")
     if _depth(security.text) > DEEPEST_NESTING:  # The file holds this spelling, which must read back.
@@ -38,16 +42,21 @@ def _depth(spelling: str) -> int:
     return max(accumulate((bracket == "(") - (bracket == ")") for bracket in brackets), default=0)
 
 
-def read(text: str, events: Names) -> Expression:
-    return _Parser(text, events, "event").read()
+def read(text: str, events: Names, weights: Sequence[int] = ()) -> Expression:
+    """With no `weights`, each event adds 1 to a total."""
+    return _Parser(text, events, weights or [1] * len(events)).read()
 
 
 def _security(expression: Expression, events: Names) -> EventSecurity | None:
     """None if it can never pay. An event that makes no difference is left out."""
+    if isinstance(expression, Gate) and expression.weights:
+        return EventSecurity(total_fingerprint(expression), spell_formula(expression, events), EventFormula(expression))
     diagram = Diagram(expression)
     if diagram.root == NEVER:
         return None
-    if idle := set(mentions(expression)) - diagram.support():
+    if diagram.root == ALWAYS:
+        expression = TRUE
+    elif not has_total(expression) and (idle := set(mentions(expression)) - diagram.support()):
         expression = substitute(expression, dict.fromkeys(idle, False))
     return EventSecurity(diagram.fingerprint(), spell_formula(expression, events), EventFormula(expression))
 
@@ -58,7 +67,9 @@ def spell_formula(expression: Expression, events: Names, *, bracketed: bool = Fa
         return "!" * (expression < 0) + quote_name(events[abs(expression) - 1])
     if expression == TRUE:
         return "all" if events.find("all") is None else "all | !all"
-    inputs, counts = expression
+    inputs, counts, weights = expression
+    if weights:
+        return f"total({_spell_totals(counts, sum(weights))})"
     if expression.is_and or expression.is_or:
         parts = (
             spell_formula(part, events, bracketed=expression.is_and or not sparingly, sparingly=sparingly)
@@ -75,7 +86,20 @@ def spell_formula(expression: Expression, events: Names, *, bracketed: bool = Fa
     return f"{name}({count}, {', '.join(spell_formula(part, events, sparingly=sparingly) for part in inputs)})"
 
 
+def _spell_totals(counts: frozenset[int], most: int) -> str:
+    def spell(start: int, stop: int) -> str:
+        if stop == start + 1:
+            return str(start)
+        return f">={start}" if stop > most else f"{start}..{stop - 1}" if start else f"<={stop - 1}"
+
+    return " | ".join(spell(*span) for span in merge_spans((count, count + 1) for count in counts))
+
+
 class _Parser(NameGrammar[Expression]):
+    def __init__(self, text: str, events: Names, weights: Sequence[int]) -> None:
+        super().__init__(text, events, "event")
+        self._weights = weights
+
     def either(self, parts: list[Expression]) -> Expression:
         return any_of(parts)
 
@@ -83,12 +107,33 @@ class _Parser(NameGrammar[Expression]):
         return negation(part)
 
     def atom(self, depth: int) -> Expression | None:
+        if (self.peek().lower(), self.peek(1)) == ("total", "("):
+            return self._total()
         for words in (1, 2):
             if self.peek(words) == "(" and (name := "".join(map(self.peek, range(words))).lower()) in COUNTERS:
                 self.next += words + 1
                 return self._counter(name, depth)
         index = self.name()
         return None if index is None else index + 1
+
+    def _total(self) -> Expression:
+        """What is between its brackets is written as on a range market."""
+        self.next += 2
+        start, depth = self.next, 1
+        while depth := depth + sum(map(self.peek().count, "([")) - sum(map(self.peek().count, ")]")):
+            if not self.peek():
+                raise self.unexpected("')'")
+            self.next += 1
+        written, most = " ".join(self.tokens[start : self.next]).replace(" , ", ","), sum(self._weights)
+        self.require("')'", ")")
+        if not written:
+            raise MarketError(f"give the total a range, such as total(>={most // 2 + 1})")
+        with errors_at("in total(...)"):
+            ranges = parse_range(written, Axis.between(0, most, 1))
+        if ranges.is_spread:
+            raise MarketError("a total takes ranges, and not a spread")
+        counts = (count for span in ranges.spans for count in range(*span))
+        return gate(range(1, len(self._weights) + 1), counts, self._weights)
 
     def _counter(self, name: str, depth: int) -> Expression:
         if not (self.peek().isdecimal() and len(self.peek()) < 10):

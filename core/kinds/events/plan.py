@@ -16,10 +16,11 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate, count, product
-from typing import NamedTuple
+from itertools import accumulate, count
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.kinds.events.security import EventFormula
 from core.kinds.events.tallies import IMPOSSIBLE, Tally, table_tally, tallies_of
@@ -30,6 +31,7 @@ from core.support.interruption import checkpoint
 Scope = tuple[int, ...]
 
 FIRST_HELPER = 10_000
+ANSWER_BITS = 16
 ROW_WORK = 3
 """Planning a row costs about as much as this many entries of a table."""
 SLIGHT_WORK = 4000
@@ -70,6 +72,14 @@ class Plan(NamedTuple):
     work: int
     width: int
 
+    def grouped_by(self, pays: Integers) -> "Plan":
+        """With a last step that adds up the values of a total by what a range of it pays."""
+        rows = np.argsort(paid := pays[self.payoffs], kind="stable")
+        payoffs, starts, groups = np.unique(paid[rows], return_index=True, return_inverse=True)
+        source = Input(len(self.steps) - 1, rows, (len(rows),))
+        step = Step(0, np.zeros_like(rows), (), [source], [], [], groups, starts)
+        return self._replace(steps=[*self.steps, step], payoffs=payoffs.tolist())
+
 
 class _Piece(NamedTuple):
     """The table that a step leaves. Its states hold every open tally, side by side in one integer."""
@@ -78,7 +88,7 @@ class _Piece(NamedTuple):
     scope: Scope
     near: frozenset[int]
     """Its scope, and the variables that it should meet soon so that its tallies end."""
-    states: list[int]
+    states: NDArray[Any]
     seen: Counter[int]
 
 
@@ -94,16 +104,20 @@ def make_plan(
     formulas = sorted(wide, key=lambda formula: (formula.events, repr(formula.expression)))
     best, tried = None, set()
     for largest_table, largest_group in STYLES:
-        tables = {formula.events for formula in formulas if len(formula.events) <= largest_table}
+        tables = {
+            formula.events
+            for formula in formulas
+            if len(formula.events) <= largest_table and not formula.is_running_total
+        }
         helpers = count(FIRST_HELPER)
         tallies = [
             (formula, tally)
             for formula in formulas
-            if formula.events not in tables
+            if formula.events not in tables or formula.is_running_total
             for tally in tallies_of(formula, helpers)
         ]
         asked = [] if query is None else tallies_of(query, helpers)
-        if query is not None and len(asked) > 1 and len(query.events) <= largest_table:
+        if query is not None and len(asked) > 1 and len(query.events) <= largest_table and not query.is_running_total:
             asked = [table_tally(query)]
         # The query's own tally rides along the book's order, which can add only its own few states.
         kept = [tally for _, tally in tallies] + asked[:-1]
@@ -135,6 +149,8 @@ class _Planner:
             for tally in self._tallies
         ]
         self._masks, self._shifts = [(1 << size) - 1 for size in bits], list(accumulate(bits, initial=0))
+        # Past 62 bits, with room for the query's answer, numpy must hold the states as Python's own integers.
+        self._kind = np.int64 if self._shifts[-1] + ANSWER_BITS <= 62 else object
         self._counted_by = defaultdict(list)
         for index, tally in enumerate(self._tallies):
             for variable in tally.adds:
@@ -160,7 +176,7 @@ class _Planner:
             piece = piece._replace(near=(piece.near | near[variable]) - {variable})
             waiting[self._first(piece.near)].append(piece)
         last = self._eliminate(0, waiting[0], tables[0])
-        payoffs = [state >> self._shifts[-1] for state in last.states]
+        payoffs = [state >> self._shifts[-1] for state in last.states.tolist()]
         return Plan(self._steps, payoffs, self._work, max(0, math.ceil(math.log2(self._largest)) - 1))
 
     def _first(self, variables: Scope | frozenset[int]) -> int:
@@ -183,16 +199,9 @@ class _Planner:
         seen = sum(filter(None, sources), Counter[int]())
         ended = [index for index in seen if seen[index] == len(self._tallies[index].adds)]
         grown = [index for index in seen if index in sources[0] or sum(index in own for own in sources) > 1]
-        rows = self._rows(variable, values, pieces, grown, ended)
-        states = list(dict.fromkeys(row[0] for row in rows))
-        numbers = {state: number for number, state in enumerate(states)}
-        columns = np.array([(numbers[row[0]], *row[1:]) for row in rows], np.int64).T
-        groups, row_values, picks, verdicts = (
-            columns[0],
-            columns[1],
-            columns[2 : 2 + len(pieces)],
-            columns[2 + len(pieces) :],
-        )
+        reached, row_values, picks, verdicts = self._rows(variable, values, pieces, grown, ended)
+        is_new = np.append(True, reached[1:] != reached[:-1])
+        states, groups = reached[is_new], np.cumsum(is_new) - 1
 
         def shape(own: Scope) -> list[int]:
             return [-1, *(1 + (other in own) for other in scope)]
@@ -201,7 +210,7 @@ class _Planner:
         for piece, picked in zip(pieces, picks, strict=True):
             read = picked * 2 + row_values if variable in piece.scope else picked
             size = len(piece.states) * (1 + (variable in piece.scope))
-            lines_up = size == 1 or read.tolist() == list(range(size))
+            lines_up = size == 1 or (len(read) == size and bool((read == np.arange(size)).all()))
             inputs.append(Input(piece.step, None if lines_up else read, (size, *shape(piece.scope)[1:])))
         aligned = [
             (own, sorted(range(len(own)), key=lambda axis: self._place[own[axis]]), shape(own)) for own in tables
@@ -217,27 +226,30 @@ class _Planner:
 
     def _rows(
         self, variable: int, values: Scope, pieces: list[_Piece], grown: list[int], ended: list[int]
-    ) -> list[tuple[int, ...]]:
-        """Each is the state that it leads to, the variable's value, each piece's state, and the ended verdicts."""
-        rows, tallies, shifts = [], self._tallies, self._shifts
-        for value in values:
-            added = sum(
-                tallies[index].adds[variable][value] << shifts[index] for index in self._counted_by.get(variable, ())
-            )
-            for picks in product(*(range(len(piece.states)) for piece in pieces)):
-                state, verdicts = added + sum(piece.states[pick] for piece, pick in zip(pieces, picks, strict=True)), []
-                for index in grown:
-                    total = state >> shifts[index] & self._masks[index]
-                    state -= total - tallies[index].capped(total) << shifts[index]
-                for index in ended:
-                    total = state >> shifts[index] & self._masks[index]
-                    verdicts.append(verdict := tallies[index].verdicts[total])
-                    state -= total << shifts[index]
-                    if self._formulas[index] is None and verdict == 1:  # The query's answer is kept to the end.
-                        state += 1 << shifts[-1]
-                if IMPOSSIBLE not in verdicts:
-                    rows.append((state, value, *picks, *verdicts))
-        return sorted(rows)
+    ) -> tuple[NDArray[Any], Integers, list[Integers], list[Integers]]:
+        """For each row: the state it leads to, the variable's value, each piece's state, and ended verdicts."""
+        tallies, shifts, sizes = self._tallies, self._shifts, [len(values), *(len(piece.states) for piece in pieces)]
+        numbers = np.arange(math.prod(sizes))
+        row_values, *picks = (numbers // math.prod(sizes[at + 1 :]) % size for at, size in enumerate(sizes))
+        counting = self._counted_by.get(variable, ())
+        added = [sum(tallies[index].adds[variable][value] << shifts[index] for index in counting) for value in values]
+        states = np.array(added, self._kind)[row_values]
+        for piece, picked in zip(pieces, picks, strict=True):
+            states += piece.states[picked]
+        for index in grown:
+            totals = states >> shifts[index] & self._masks[index]
+            states -= totals - tallies[index].capped(totals) << shifts[index]
+        verdicts = []
+        for index in ended:
+            totals = states >> shifts[index] & self._masks[index]
+            verdicts.append(np.array(tallies[index].verdicts, np.int64)[totals.astype(np.int64)])
+            states -= totals << shifts[index]
+            if self._formulas[index] is None:  # The query's answer is kept to the end.
+                states += np.maximum(verdicts[-1], 0).astype(self._kind) << shifts[-1]
+        rows = np.argsort(states, kind="stable")
+        for verdict in verdicts:
+            rows = rows[verdict[rows] != IMPOSSIBLE]
+        return states[rows], row_values[rows], [own[rows] for own in picks], [own[rows] for own in verdicts]
 
     def _charge(self, rows: int, variables: int) -> None:
         self._largest = max(self._largest, rows << variables)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from core.kinds.events.expression import TRUE, Expression, Truths, mentions, sort_key, truth
+from core.kinds.events.expression import TRUE, Expression, Gate, Truths, mentions, sort_key, truth
+from core.makers.rates import Integers
 from core.support.lazy_attribute import lazy
 
 
@@ -19,6 +20,21 @@ class EventFormula:
     @lazy
     def events(self) -> tuple[int, ...]:
         return tuple(sorted(set(mentions(self.expression))))
+
+    @lazy
+    def running_total(self) -> "EventFormula | None":
+        """If this is a range of a total: the total itself, as a gate with no counts. All its ranges share one tally."""
+        total = self.expression
+        return EventFormula(total._replace(counts=frozenset())) if isinstance(total, Gate) and total.weights else None
+
+    @property
+    def is_running_total(self) -> bool:
+        return isinstance(self.expression, Gate) and bool(self.expression.weights) and not self.expression.counts
+
+    @lazy
+    def pays_by_total(self) -> Integers:
+        assert isinstance(self.expression, Gate)
+        return np.isin(np.arange(sum(self.expression.weights) + 1), list(self.expression.counts)).astype(np.int64)
 
     @lazy
     def table(self) -> Truths:

@@ -1,6 +1,5 @@
 """A Boolean market's outcomes and notation, as the seam asks for them."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,6 +10,7 @@ import numpy as np
 
 from core.kinds.events import notation
 from core.kinds.events.book import BooleanBook, ExactBook
+from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventSecurity
 from core.kinds.events.world import EventWorld
 from core.kinds.name_list import Names, join_names, note_split_numbers, split_names
@@ -22,10 +22,11 @@ from core.support.arguments import checked_items, is_whole, number_or_text
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
 from core.support.text import fold_name
-from core.support.units import decimal_text
+from core.support.units import Number, decimal_text, exact, proportion
 
 MAX_EVENTS = 500
-RARE = 0.001
+MAX_TOTAL = 10_000
+MAX_SWING = Fraction(8, 10)
 NONE = "none"
 
 
@@ -33,37 +34,66 @@ NONE = "none"
 class EventSpace:
     events: Names
     chances: tuple[Fraction, ...]
+    weights: tuple[int, ...] = ()
+    """What each event adds to a total, if that is not 1."""
+    swing: Fraction = Fraction(0)
 
     KIND: ClassVar[str] = "events"
     IS_NUMERIC: ClassVar[bool] = False
 
     @staticmethod
-    def checked(events: int | str | Iterable[str], prior: Probabilities = "uniform") -> "EventSpace":
+    def checked(
+        events: int | str | Iterable[str],
+        prior: Probabilities = "uniform",
+        weights: str | Iterable[int] | None = None,
+        swing: Number = 0,
+    ) -> "EventSpace":
         with errors_about("events"):
             names = _names(events)
+        with errors_about("weights"):
+            counted = () if weights is None else _weights(weights, len(names), events)
+        with errors_about("swing"):
+            if not 0 <= (rho := proportion(swing, "the swing")) <= MAX_SWING:
+                raise MarketError(f"the swing is from 0 to {float(MAX_SWING)}, not {excerpt(swing)}")
         with errors_about("prior"):
             chances = probabilities(prior, len(names), "event", events) or [Fraction(1, 2)] * len(names)
-            space = EventSpace(names, tuple(chances))
-            if space.rarest < LEAST_WEIGHT:
+            space = EventSpace(names, tuple(chances), counted, rho)
+            if min(min(chances), 1 - max(chances)) < LEAST_WEIGHT or space.rarest < LEAST_WEIGHT:
                 raise MarketError("these odds make an outcome rarer than 1e-300; move them further from 0 and 1")
         return space
 
     def specification(self) -> dict[str, Any]:
-        return {"kind": self.KIND, "events": list(self.events), "prior": list(map(decimal_text, self.chances))}
+        prior, weights = list(map(decimal_text, self.chances)), list(self.weights) or None
+        return {
+            "kind": self.KIND,
+            "events": list(self.events),
+            "prior": prior,
+            "weights": weights,
+            "swing": decimal_text(self.swing),
+        }
 
     @property
     def size(self) -> int:
         return 1 << len(self.events)
 
     @lazy
+    def prior(self) -> EventPrior:
+        return EventPrior.of(self.chances, self.swing)
+
+    @property
     def rarest(self) -> float:
-        return math.prod(float(min(chance, 1 - chance)) for chance in self.chances)
+        return self.prior.rarest
+
+    def total(self, outcome: int) -> int:
+        return sum(
+            weight for index, weight in enumerate(self.weights or [1] * len(self.events)) if outcome >> index & 1
+        )
 
     def empty_book(self, rates: Rates) -> BooleanBook:
-        return ExactBook(tuple(map(_odds, self.chances)), rates, {})
+        return ExactBook(self.prior, rates, {})
 
     def security(self, text: str, unit: str = "") -> EventSecurity:
-        return notation.parse(text, self.events)
+        return notation.parse(text, self.events, self.weights)
 
     def spelling(self, security: EventSecurity) -> str:
         return security.text
@@ -105,27 +135,22 @@ class EventSpace:
     def describe(self) -> str:
         names = list(self.events)
         shown = names if len(names) <= 4 else [*names[:2], "...", names[-1]]
-        return f"{len(names)} event{'s' * (len(names) != 1)}: {', '.join(shown)}"
+        return (
+            f"{len(names)} event{'s' * (len(names) != 1)}: {', '.join(shown)}"
+            + f", with a swing of {decimal_text(self.swing)}" * bool(self.swing)
+        )
 
     def distribution(self, book: BooleanBook, maker: Maker, root: Root, bins: int) -> tuple[list[str], list[float]]:
         return list(self.events), [price.value for price in book.event_prices(maker, root)]
 
     def world(self, generator: Random, result: int | None, book: BooleanBook) -> EventWorld:
-        return EventWorld(self.events, book, generator, result)
+        return EventWorld(self.events, book, generator, result, bets_on_pairs=not self.weights)
 
     def _are_events(self, text: str) -> bool:
         return all(self.events.find(name) is not None for name in split_names(text, "the result"))
 
     def _happened(self, outcome: int) -> list[str]:
         return [name for index, name in enumerate(self.events) if outcome >> index & 1]
-
-
-def _odds(chance: Fraction) -> tuple[float, float]:
-    """Floats that add up to exactly 1, unless that would blur a rare one. Over 500 events the rounding would show."""
-    rarer = min(chance, 1 - chance)
-    likelier = float(1 - rarer)
-    pair = (1 - likelier if rarer > RARE else float(rarer)), likelier
-    return pair if chance > 0.5 else pair[::-1]
 
 
 def _names(events: int | str | Iterable[str]) -> Names:
@@ -140,3 +165,22 @@ def _names(events: int | str | Iterable[str]) -> Names:
     if not 1 <= len(names) <= MAX_EVENTS:
         raise MarketError(f"a market has from 1 to {MAX_EVENTS} events: give their number, or their names")
     return Names().extended(names)
+
+
+def whole_weight(given: Number) -> int:
+    if (weight := exact(given, "a weight")).denominator != 1 or weight < 0:
+        raise MarketError(f"a weight is a whole number, 0 or more, not {excerpt(given)}")
+    return int(weight)
+
+
+def _weights(given: str | Iterable[int], count: int, events: object) -> tuple[int, ...]:
+    if isinstance(given, set | frozenset) or isinstance(events, set | frozenset):
+        raise MarketError("a set has no order; give the events and their weights as lists")
+    items = (
+        given.replace(",", " ").split() if isinstance(given, str) else checked_items(given, "the weights are a list")
+    )
+    if len(weights := tuple(map(whole_weight, items))) != count:
+        raise MarketError(f"give one weight for each event, in order: {count:,}, not {len(weights):,}")
+    if not 0 < sum(weights) <= MAX_TOTAL:
+        raise MarketError(f"the weights must add up to between 1 and {MAX_TOTAL:,}, not {sum(weights):,}")
+    return weights

@@ -20,18 +20,25 @@ LEAST_GAP = 0.2
 class EventWorld:
     """Traders bet on single events, and on pairs that the book already links, or else neighbours in the list.
 
-    So however long they trade, they do not widen the book.
+    So however long they trade, they do not widen the book. Where there is a total they keep to single events, since
+    every link multiplies the work of pricing it.
     """
 
-    def __init__(self, events: Names, book: BooleanBook, generator: Random, result: int | None) -> None:
+    def __init__(
+        self, events: Names, book: BooleanBook, generator: Random, result: int | None, *, bets_on_pairs: bool
+    ) -> None:
         self.events, self.generator = events, generator
-        self.chances = [chance for _, chance in book.odds]
-        drawn = sum((generator.random() < chance) << index for index, chance in enumerate(self.chances))
+        self.chances: list[float] = book.prior.chances.tolist()
+        mixture = book.prior.mixture.tolist()
+        [z] = generator.choices(range(len(mixture)), mixture) if book.prior.has_swing else [0]
+        drawn = sum(
+            (generator.random() < chance) << index for index, chance in enumerate(book.prior.odds[:, 1, z].tolist())
+        )
         self._result = drawn if result is None else result
         linked = sorted({formula.events for formula in book.sold.lots if len(formula.events) in (2, 3)})
         self._topics = [
             *((event,) for event in range(1, len(events) + 1)),
-            *(linked or pairwise(range(1, len(events) + 1))),
+            *((linked or pairwise(range(1, len(events) + 1))) if bets_on_pairs else ()),
         ]
         variances = [chance * (1 - chance) for chance in self.chances]
         self._interest = [min(variances[event - 1] for event in topic) ** 2 + 1e-9 for topic in self._topics]

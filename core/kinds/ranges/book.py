@@ -134,10 +134,9 @@ class IntervalBook:
     def list_levels(self, draws: int, generator: np.random.Generator) -> tuple[Summary, bool]:
         return self.summary(explicit=True), True
 
-    def tilted(self, security: RangeSecurity, rate: float) -> list[tuple[int, int, float]]:
-        parts = self.split(security, explicit=True)
-        total = sum(summary.mass for _, summary in parts)
-        return [(payoff, summary.top, summary.tilted(rate) / total) for payoff, summary in parts]
+    def for_rates(self, rates: Rates) -> "IntervalBook":
+        """The tree's vectors are at our own rates, so that book lists its levels."""
+        return self if rates is self.rates else _ListingBook(self.line, rates, self.root, self.pieces)
 
     def _parts(self, tiling: list[Step], explicit: bool, *, eagerly: bool) -> list[Part]:
         prior = self.line.prior
@@ -146,6 +145,11 @@ class IntervalBook:
         if prior is not None and (explicit or self.root.size <= FEW_PIECES // WEIGHING_COST):
             return self.pieces.split_weighted(tiling, prior)
         return summarise(self.root, tiling, prior, self.rates, eagerly=eagerly)
+
+
+class _ListingBook(IntervalBook):
+    def _parts(self, tiling: list[Step], explicit: bool, *, eagerly: bool) -> list[Part]:
+        return super()._parts(tiling, True, eagerly=False)
 
 
 def _refuse_overflow(starts: list[int], stops: list[int], amounts: list[int]) -> None:

@@ -39,13 +39,16 @@ Below = Callable[[float], tuple[float, float, float]]
 class Clum(Maker):
     """An outcome's price is proportional to its mass over its reserve, `C - q = gap + depth`."""
 
-    NAME, rates = "clum", RATES
+    name, title, rates = "clum", "CLUM", RATES
 
     def __init__(self, liquidity: Fraction) -> None:
         super().__init__(liquidity)
         self.log_liquidity = math.log(liquidity)
         # The tail of a unit mass at depth C0, or at depth 1 if that is more, since the quadrature stops there.
         self._liquidity_decay = RATES.decay(max(self.liquidity, 1.0))
+
+    def loss_bound(self, rarest: float) -> float:
+        return 1.0
 
     def log_weight(self, root: Root, drop: Lots) -> float:
         if root.gap > 1:

@@ -46,9 +46,13 @@ class Sandbox(RuleBasedStateMachine):
     """Every kind has eight outcomes here. On an open list, those past the names that have been added are Other."""
 
     @initialize(
-        market=markets, liquidity=st.sampled_from([5, 100]), fee=st.sampled_from([0, "0.03"]), on_tree=st.booleans()
+        market=markets,
+        liquidity=st.sampled_from([5, 100]),
+        fee=st.sampled_from([0, "0.03"]),
+        on_tree=st.booleans(),
+        maker=st.sampled_from(["clum", "clum", "power:2", "power:20", "lmsr"]),
     )
-    def open(self, market, liquidity, fee, on_tree):
+    def open(self, market, liquidity, fee, on_tree, maker):
         if on_tree:
             shrink_leaves(self.monkeypatch)
         (self.kind, prior), self.liquidity = market, liquidity
@@ -56,7 +60,7 @@ class Sandbox(RuleBasedStateMachine):
             "range": partial(Market.over_range, 0, 7),
             "events": partial(Market.over_events, 3),
             "names": partial(Market.over_outcomes, ["n0"], open=True),
-        }[self.kind](prior=prior, liquidity=liquidity, fee=fee, cash=CASH)
+        }[self.kind](prior=prior, liquidity=liquidity, fee=fee, cash=CASH, maker=maker)
         self.market.save_as(self.folder / "run.clum")
 
     @property
@@ -171,14 +175,15 @@ class Sandbox(RuleBasedStateMachine):
             assert account.cash == CASH * 10**6 + account.realised - sum(held.basis for held in account.holdings())
 
     @invariant()
-    def the_makers_loss_is_below_the_liquidity(self):
+    def the_makers_loss_is_below_its_bound(self):
         sold = defaultdict(int)
         for _, quote, payoffs in self.trades:
             for outcome in OUTCOMES:
                 sold[outcome] += quote.shares * payoffs[outcome]
         loss = max(sold.values(), default=0) - sum(quote.cost - quote.fee for _, quote, _ in self.trades)
-        assert self.market.worst_case_loss == loss < self.liquidity
+        assert self.market.worst_case_loss == loss < self.market.loss_bound
+        assert self.market.maker != "clum" or self.market.loss_bound == self.liquidity
 
 
 TestSandbox = Sandbox.TestCase
-TestSandbox.settings = settings(max_examples=30, stateful_step_count=40)
+TestSandbox.settings = settings(max_examples=40, stateful_step_count=40)

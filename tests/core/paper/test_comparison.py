@@ -6,7 +6,8 @@ import pytest
 from core import Market
 from core.ledger.orders import Spend
 from core.ledger.quotes import Pricer
-from core.paper.lmsr import LmsrCurve, matched_depth, matched_loss, worst_losses
+from core.makers.registry import maker_from
+from core.paper.comparison import Repriced, lmsr_depth_at_equal_loss
 from core.paper.pool import geometric_mean, reserves
 from tests.conftest import reference_cases
 from tests.reference import state_of
@@ -35,25 +36,28 @@ THE_SAME_MARKET = {
 def test_lmsr_matches_its_closed_form_and_the_pool_keeps_its_mean(kind):
     make, security, odds = THE_SAME_MARKET[kind]
     state, weights = state_of(make()), [odd / sum(odds) for odd in odds]
-    curve = LmsrCurve(state.book, 30, state.security(security))
+    lmsr = Repriced(state, "lmsr", 30)
+    assert lmsr.takings == pytest.approx(
+        30 * math.log(sum(w * math.exp(q / 30) for w, q in zip(weights, (0, -20, 50, 30), strict=True)))
+    )
+    curve = lmsr.curve(state.security(security))
     for shares in (0, 45):
         terms = [w * math.exp(q / 30) for w, q in zip(weights, (0, shares - 20, 50, shares + 30), strict=True)]
-        assert curve.cost_function(shares) == pytest.approx(30 * math.log(sum(terms)))
-        assert curve.price(shares) == pytest.approx((terms[1] + terms[3]) / sum(terms))
+        assert curve.price_after(shares).value == pytest.approx((terms[1] + terms[3]) / sum(terms))
         assert geometric_mean(reserves(state.curve(state.security(security)), shares)) == pytest.approx(100, rel=1e-11)
-    assert matched_loss(state) * -math.log(min(weights)) == pytest.approx(100)
+    assert lmsr_depth_at_equal_loss(state) * -math.log(min(weights)) == pytest.approx(100)
 
 
 def test_at_equal_depth_a_small_trade_moves_both_prices_alike():
     market = Market.over_range(0, 9, liquidity=10**6)
     state = state_of(market)
-    lmsr = LmsrCurve(state.book, matched_depth(state), state.security("0..2"))
-    assert lmsr.price(10) - 0.3 == pytest.approx(market.quote("0..2", 10).price_after - 0.3, rel=1e-4)
+    lmsr = Repriced(state, "lmsr").curve(state.security("0..2"))
+    assert lmsr.price_after(10).value - 0.3 == pytest.approx(market.quote("0..2", 10).price_after - 0.3, rel=1e-4)
 
 
 @pytest.mark.parametrize("outcomes", [2, 1000, 2**50])
 def test_lmsr_loses_log_n_and_clum_no_more_than_c0(outcomes):
-    clum, lmsr = worst_losses(outcomes)
+    clum, lmsr = (maker_from(name, Fraction(1)).loss_bound(1 / outcomes) for name in ("clum", "lmsr"))
     assert 0.99 < clum <= 1 and lmsr == pytest.approx(math.log(outcomes))
 
 

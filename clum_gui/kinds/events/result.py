@@ -1,0 +1,45 @@
+"""Says what happened by clicking the tiles."""
+
+from contextlib import suppress
+
+from PySide6.QtCore import Qt, Slot
+from PySide6.QtWidgets import QScrollArea
+
+from clum_gui import theme
+from clum_gui.kinds.events.rows import MAX_ROWS
+from clum_gui.kinds.events.tiles import Tile, TileGrid
+from clum_gui.widgets.controls import Field
+from core import MarketError
+from core.kinds.events import EventSpace
+
+
+class ResultTiles(QScrollArea):
+    """It writes the result's field, and shows whatever is typed there."""
+
+    def __init__(self, space: EventSpace, field: Field) -> None:
+        super().__init__()
+        self._space, self._field, self._happened = space, field, 0
+        self.tiles = TileGrid()
+        self.tiles.setAccessibleName("The events that happened")
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWidget(self.tiles)
+        self.setFixedHeight(theme.scaled((26 if len(space.events) > MAX_ROWS else 12) * theme.SPACE))
+        self.tiles.picked.connect(self._toggle)
+        field.textChanged.connect(self._read)
+        self._read()
+
+    @Slot(int, bool)
+    def _toggle(self, event: int, _builds: bool) -> None:
+        self._field.setText(self._space.report(self._happened ^ 1 << event - 1))
+        self._field.textEdited.emit(self._field.text())
+
+    @Slot()
+    def _read(self) -> None:
+        with suppress(MarketError):  # A name that is half typed leaves the tiles as they were.
+            self._happened = self._space.outcome(self._field.text())
+        tiles = []
+        for at, name in enumerate(self._space.events):
+            answer = "Yes" if (happened := self._happened >> at & 1) else "No"
+            tiles.append(Tile(name, happened or None, answer, f"{name}: {answer}. Click to change it.", 0, False))
+        self.tiles.display(tiles)

@@ -1,0 +1,39 @@
+"""The logarithmic market scoring rule: C = L log(sum of w exp(q / L)). It has one rate, and needs no solver."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats, Integers, Rates
+from core.makers.summary import Summary
+from core.support.units import Lots
+
+_TAIL_WEIGHTS = np.array([0.0, 1.0])
+
+
+class Lmsr(Maker):
+    """An outcome's price is proportional to its mass times `exp(q / L)`. C is never above q_max."""
+
+    name, title = "lmsr", "LMSR"
+
+    def __init__(self, liquidity: Fraction) -> None:
+        super().__init__(liquidity)
+        self.rates = Rates(np.array([0, 1 / self.liquidity]))
+
+    def loss_bound(self, rarest: float) -> float:
+        return -math.log(rarest)
+
+    def solve(self, summary: Summary, start: float | None = None) -> Root:
+        weight = self.weigh(Root(summary.top, 0.0, math.nan), summary, 0)
+        return Root(summary.top, self.liquidity * math.log(weight / summary.mass), math.nan)
+
+    def log_weight(self, root: Root, drop: Lots) -> float:
+        return -drop / self.liquidity
+
+    def log_weights(self, root: Root, depths: Floats | Integers, drop: Lots = 0) -> Floats:
+        return depths / -self.liquidity
+
+    def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
+        return 0.0, _TAIL_WEIGHTS

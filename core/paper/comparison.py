@@ -1,0 +1,42 @@
+"""The same shares, as another maker would have priced them. No maker cares about the order of trades."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from core.ledger.state import State
+from core.makers.book import Security
+from core.makers.curve import Curve
+from core.makers.registry import curve_of, maker_from
+from core.makers.summary import Summary
+
+
+class Repriced:
+    """A market's book under one maker. Quantities are in lots."""
+
+    def __init__(self, state: State, name: str, liquidity: float | None = None) -> None:
+        """With the market's own `liquidity` unless one is given."""
+        self._state = state
+        if name == state.terms.maker_name and liquidity is None:
+            self.maker, self._book, self.root = state.maker, state.book, state.root
+        else:
+            self.maker = maker_from(name, Fraction(liquidity or state.terms.maker.exact_liquidity))
+            self._book = state.book.for_rates(self.maker.rates)
+            self.root = self.maker.solve_book(self._book)
+
+    @property
+    def takings(self) -> float:
+        """The rise in C from an empty book."""
+        if self.maker is self._state.maker:
+            return self._state.collected / self._state.terms.lot
+        empty = self.maker.solve(Summary(0, 1.0, 1.0, np.zeros(0), np.zeros(0)))
+        return self.root.top + self.root.gap - empty.gap
+
+    def curve(self, security: Security) -> Curve:
+        return curve_of(self.maker, self._book, self.root, security)
+
+
+def lmsr_depth_at_equal_loss(state: State) -> float:
+    """At which LMSR can lose as much as CLUM can, at the market's depth."""
+    return state.terms.maker.liquidity / -math.log(state.space.rarest)
