@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QProgressBar, QWidget
 from clum_gui import theme
 from clum_gui.charts.export import ExportMenu
 from clum_gui.kinds.events.tiles import Tile
-from clum_gui.widgets.controls import STRETCH, Label, Line, button, column, named, row, set_tip
+from clum_gui.widgets.controls import STRETCH, Label, Line, button, column, named, restyle, row, set_tip
 
 MAX_ROWS = 8
 BAR_STEPS = 1000
@@ -22,9 +22,10 @@ class EventRow(QWidget):
         self.price.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.price.setMinimumWidth(theme.scaled(10 * theme.SPACE))
         self.bar = named(QProgressBar(textVisible=False, maximum=BAR_STEPS), "Price")
-        self.yes, self.no = button("Yes", role="segment"), button("No", role="segment")
+        self.yes, self.no = button("Yes"), button("No")
         for side in (self.yes, self.no):
             side.setCheckable(True)
+            side.setMinimumWidth(theme.scaled(8 * theme.SPACE))
         layout = row(column(STRETCH, self.name, self.bar, STRETCH, spacing=2), self.price, self.yes, self.no)
         layout.setStretch(0, 1)
         self.setLayout(layout)
@@ -37,6 +38,7 @@ class EventRow(QWidget):
         set_tip(self, tile.tip)
         for side, sign in ((self.yes, 1), (self.no, -1)):
             side.setChecked(tile.picked == sign)
+            restyle(side, "role", "primary" if tile.picked == sign else "")
             side.setAccessibleName(f"{tile.name}: {side.text()}")
 
 
