@@ -53,6 +53,13 @@ def read_events(path: Path, encoding: str | None, decimal: str | None) -> tuple[
                 chances.append(chance)
                 if "weight" in table.columns:
                     weights.append(whole_weight(numbers.plain(record["weight"])))
+        if len(chances) > 2 and fold_name(names[-1]) in ("total", "totals", "sum"):
+            if abs(chances[-1] - sum(chances[:-1])) <= len(chances) * NEARLY_NEVER:
+                notes.append(f"skipped the last row, {excerpt(names[-1])}, which adds up the others")
+                names, chances, weights = Names().extended(list(names)[:-1]), chances[:-1], weights[:-1]
+                moved = [name for name in moved if names.find(name) is not None]
+            else:
+                notes.append(f"read the last row, {excerpt(names[-1])}, as an event")
         if not chances:
             raise MarketError("it lists no events")
     if moved:

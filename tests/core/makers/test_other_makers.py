@@ -182,6 +182,8 @@ def test_a_table_of_events_is_read_tolerantly(tmp_path):
     (table := tmp_path / "seats.csv").write_text("State;Chance;Seats\nNorth;0,25;3\nSouth;100%;2\nTotal;;5\n", "utf-16")
     market = Market.from_files(table, liquidity=100)
     assert (market.price("total(>=3)"), market.price("!South")) == pytest.approx((0.25, 1e-6))
+    table.write_text("event,probability\nNorth,0.25\nSouth,0.5\nTotal,0.75\n")
+    assert Market.from_files(table, liquidity=100).terms["events"] == ["North", "South"]
     table.write_text("event,probability\nNorth,55\n")
     with pytest.raises(MarketError, match=r"line 2.*from 0 to 1"):
         Market.from_files(table, liquidity=100)
