@@ -124,13 +124,13 @@ class TicketModel(QObject):
         self._refresh()
 
     def choose(self, security: Security) -> None:
-        self.edit(security=self.market.state.space.label(security))
+        self.edit(security=_typed(self.market.state, security))
 
     def close_position(self, security: Security, lots: Lots) -> None:
         """Fill the ticket with the trade that leaves none of a position."""
         state = self.market.state
         amount = state.terms.shares_text(abs(lots))
-        self.edit(security=state.space.label(security), selling=lots > 0, mode=Mode.SHARES, amount=amount)
+        self.edit(security=_typed(state, security), selling=lots > 0, mode=Mode.SHARES, amount=amount)
 
     @Slot()
     def submit(self) -> None:
@@ -236,3 +236,8 @@ def _known_as(trader: str) -> str | None:
         return trader_name(trader)
     except MarketError:
         return None
+
+
+def _typed(state: State, security: Security) -> str:
+    """A forecast's label only sums it up, and could not be read back."""
+    return state.space.spelling(security) if security.legs else state.space.label(security)

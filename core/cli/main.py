@@ -48,6 +48,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "quote": trading.quote,
     "buy": trading.buy,
     "sell": trading.sell,
+    "forecast": trading.forecast,
     "import": markets.import_trades,
     "export": markets.export,
     "show": markets.show,

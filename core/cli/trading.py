@@ -1,4 +1,4 @@
-"""`quote`, `buy` and `sell`."""
+"""`quote`, `buy`, `sell` and `forecast`."""
 
 from typing import Annotated
 
@@ -85,6 +85,28 @@ def sell(
     with Market.open(file) as market, progress_bar("Trading"):
         made = market.trade(security, shares, to_price=to_price, side="sell", trader=trader, min_proceeds=min_proceeds)
     _print_quote(made, ("Bought", "Sold"), as_json)
+
+
+def forecast(
+    file: File,
+    belief: Annotated[
+        str,
+        Argument(help="normal:MEAN,SD, lognormal:MEDIAN,SIGMA, quartiles:A,B,C, or a list: '<70: 0.2; 70..75: 50%'."),
+    ],
+    stake: Annotated[str, Option(metavar="X", help="The most that it can lose, fees included.")],
+    trader: Trader = DEFAULT_TRADER,
+    preview: Annotated[bool, Option("--preview", help="Show the order, and change nothing.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Trade a whole belief as one order. It replaces the trader's last forecast."""
+    with Market.open(file) as market, progress_bar("Working out the order"):
+        made = market.forecast(belief, stake=stake, trader=trader, preview=preview)
+    print_notes(made.notes)
+    if as_json:
+        print_json({"cost": made.cost, "most_lost": made.most_lost, "legs": made.legs})
+        return
+    facts = {"Would cost" if preview else "Cost": f"{made.cost:f}", "Most lost": f"{made.most_lost:f}"}
+    print_facts(facts | {f"Shares of {security}": f"{shares:f}" for security, shares in made.legs.items()})
 
 
 def _print_quote(terms: Quote, verbs: tuple[str, str], as_json: bool) -> None:

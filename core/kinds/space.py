@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, Protocol
 
-from core.makers.book import Book, Count, Outcome, Security
+from core.makers.book import Book, Count, Legs, Outcome, Security
 from core.makers.maker import Maker, Root
 from core.makers.rates import Rates
 from core.support.errors import MarketError
@@ -38,6 +38,12 @@ class Space(Protocol):
 
     def security(self, text: str, unit: str = "") -> Security:
         """Read the notation. A number in it may carry the market's `unit`."""
+
+    def forecast(self, legs: Legs) -> Security:
+        """The security of which a bundle holds these."""
+
+    def cells(self, belief: str) -> Sequence[tuple[Security, float]] | None:
+        """A belief such as `normal:70,3`, as securities that share out the outcomes, with their chances. Or None."""
 
     def spelling(self, security: Any) -> str:
         """How to write `security` now, which added outcomes may have changed."""

@@ -25,6 +25,14 @@ class Deal(Protocol):
     def total(self) -> Micros: ...
 
 
+class Half(NamedTuple):
+    """One side of a trade that replaces a forecast."""
+
+    security: Security
+    lots: Lots
+    total: Micros
+
+
 class Position(NamedTuple):
     """One trader's dealings in one security, at average cost. Its money includes fees."""
 
@@ -73,6 +81,11 @@ class Account:
         position = self.positions.get(security.key)
         return position.lots if position else 0
 
+    @property
+    def forecast(self) -> Security | None:
+        """A trader holds at most one."""
+        return next((held.security for held in self.positions.values() if held.lots and held.security.legs), None)
+
     def open_positions(self) -> list[Position]:
         return [position for position in self.positions.values() if position.lots]
 
@@ -88,7 +101,8 @@ class Account:
             )
         return self._exposure
 
-    def after(self, trades: Sequence[Deal]) -> "Account":
+    def after(self, trades: Sequence[Deal], count: int) -> "Account":
+        """They count as `count` trades, since replacing a forecast is one trade of two deals."""
         cash, realised = self.cash, self.realised
         changed: dict[Hashable, Position] = {}
         for trade in trades:
@@ -98,9 +112,9 @@ class Account:
             cash -= trade.total
             realised += position.realised - before.realised
         positions = self.positions.update(changed)
-        return Account(cash, positions, realised, self.trades + len(trades), self._moved_exposure(trades, 1))
+        return Account(cash, positions, realised, self.trades + count, self._moved_exposure(trades, 1))
 
-    def before(self, trades: Sequence[Deal]) -> "Account":
+    def before(self, trades: Sequence[Deal], count: int) -> "Account":
         """The account without `trades`, which are its latest."""
         cash, realised, positions = self.cash, self.realised, self.positions
         for trade in reversed(trades):
@@ -109,7 +123,7 @@ class Account:
             positions = positions.insert(trade.security.key, position.earlier)
             cash += trade.total
             realised -= position.realised - position.earlier.realised
-        return Account(cash, positions, realised, self.trades - len(trades), self._moved_exposure(trades, -1))
+        return Account(cash, positions, realised, self.trades - count, self._moved_exposure(trades, -1))
 
     def closed_with(self, payout: Micros, starting_cash: Micros) -> "Account":
         """After settlement nothing is held, so every gain and loss is realised."""

@@ -17,6 +17,8 @@ def cautions(curve: Curve, bundles: int, terms: Terms) -> list[str]:
     if prior < SLIVER and price > max(0.5, price_before * (prior_before < SLIVER)):
         share = small_number_text(math.log(prior), 2) if prior < 1e-4 else f"{prior:.2%}"
         return [f"this puts {price:.0%} of the price on a sliver of outcomes that began with {share}; {_remedy(terms)}"]
+    if curve.security.legs:  # It has no single share.
+        return []
     one_share = MILLION // (terms.lot * curve.security.bundle) or 1
     if (move := curve.largest_move(bundles, one_share, JUMP)) >= JUMP:
         shares = terms.shares_text(one_share * curve.security.bundle)

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from core.ledger.accounts import Account
+from core.ledger.accounts import Account, Half
 from core.ledger.cautions import cautions, overshoot
 from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
 from core.ledger.results import Quote
@@ -46,6 +46,8 @@ class Offer(NamedTuple):
     fee: Micros
     """With any charge for the switch to estimates."""
     is_fee_capped: bool = False
+    replaced: Half | None = None
+    """The sale of the trader's last forecast, which `cost` and `fee` include."""
 
     @property
     def security(self) -> Security:
@@ -66,8 +68,8 @@ class Offer(NamedTuple):
     @property
     def profit_range(self) -> tuple[Micros, Micros]:
         """The trade's worst and best result over all outcomes."""
-        lot = self.pricer.state.terms.lot
-        worst, best = sorted(payoff * self.bundles * lot - self.total for payoff in self.security.payoff_range)
+        lot, paid = self.pricer.state.terms.lot, self.total - (self.replaced.total if self.replaced else 0)
+        worst, best = sorted(payoff * self.bundles * lot - paid for payoff in self.security.payoff_range)
         return worst, best
 
     @property
@@ -152,9 +154,11 @@ class Pricer:
         return Pricer(self.state, self.security, self.trader, switching=True)
 
     def offer(self, size: Size) -> Offer:
-        if self._estimator is not None:
+        if not self.security.legs and self._estimator is not None:
             return self._estimator.offer(size)
         try:
+            if self.security.legs:
+                return self._forecast_offer(size)
             bundles = self._bundles(size)
             if not self.curve.within_limit(bundles):
                 raise MarketError(TOO_MANY_LOTS)
@@ -162,6 +166,19 @@ class Pricer:
             error.field = "quantity"
             raise
         return self.offer_for(bundles)
+
+    def _forecast_offer(self, size: Size) -> Offer:
+        bundles = self._bundles(size) if isinstance(size, Shares | WholePosition) else 0
+        if bundles != 1 and not (bundles == -1 and self.held):
+            one = self.state.terms.shares_text(1)
+            raise MarketError(f"a forecast is bought whole, as a quantity of {one}, and only its holder can sell it")
+        if self.sampling is not None or self.state.is_outgrown_by(self.security):
+            raise MarketError("that forecast would make the market too interconnected to price exactly")
+        last = self.state.account(self.trader).forecast if self.trader is not None and bundles > 0 else None
+        pricer = self if last is None else _ReplacingPricer(self.state, last, self.security, self.trader)
+        if not pricer.curve.within_limit(bundles):
+            raise MarketError(TOO_MANY_LOTS)
+        return pricer.offer_for(bundles)
 
     def offer_for(self, bundles: int, recorded_cost: Micros | None = None) -> Offer:
         cost = self._cost(bundles, SOLVER_ALLOWANCE)
@@ -237,6 +254,24 @@ class Pricer:
             cause = overshoot(self.curve, Side.BUY if target > price else Side.SELL, self.state.terms)
             raise NothingToTradeError(f"the price is {price:.6g}, and the smallest trade would pass that target{cause}")
         return bundles
+
+
+class _ReplacingPricer(Pricer):
+    """Its state is the market without the trader's last forecast. Cost and fee are those of the net change."""
+
+    def __init__(self, state: State, last: Security, security: Security, trader: str | None) -> None:
+        super().__init__(state.with_book(state.book.add([(last, -1)])), security, trader)
+        # Names may have been added since, and the file reads it against those that there are now.
+        self._root, self._last = state.root, state.security(state.space.spelling(last))
+
+    def offer_for(self, bundles: int, recorded_cost: Micros | None = None) -> Offer:
+        offer, own = super().offer_for(bundles, recorded_cost), super()._cost(bundles, SOLVER_ALLOWANCE)
+        own += min(offer.fee, fee_rounded_up(own, self.state.terms.fee))
+        return offer._replace(replaced=Half(self._last, -1, offer.total - own))
+
+    def _cost(self, bundles: int, allowance: float) -> Micros:
+        curve = self.curve
+        return cost_rounded_up(self._root, curve.root_after(bundles), curve.maker, self.state.terms.lot, allowance)
 
 
 def closing_fee(state: State, account: Account, cost: Micros, fee: Micros) -> Micros:

@@ -79,3 +79,12 @@ class Simulation(NamedTuple):
 class Distribution(NamedTuple):
     outcomes: NDArray[Any]
     prices: Floats
+
+
+class ForecastQuote(NamedTuple):
+    cost: Decimal
+    """Fee included, and less what the forecast that it replaces was sold for."""
+    most_lost: Decimal
+    legs: dict[str, Decimal]
+    """The shares of each security."""
+    notes: tuple[str, ...]

@@ -49,8 +49,12 @@ def fill(state: State, order: Order) -> Fill:
     pricer = offer.pricer
     assert pricer.trader is not None
     amounts = offer.lots, offer.cost, offer.fee, offer.price_after.value
-    trade = Trade(order.time or now(), pricer.trader, offer.security, *amounts, pricer.sampling, order.source_id)
-    after = Trade.apply(pricer.state, [trade], pricer.curve.precise_root_after(offer.bundles))
+    trade = Trade(
+        order.time or now(), pricer.trader, offer.security, *amounts, pricer.sampling, order.source_id, offer.replaced
+    )
+    after = Trade.apply(
+        state if offer.replaced else pricer.state, [trade], pricer.curve.precise_root_after(offer.bundles)
+    )
     if not is_within_limit(after.book):  # This asks the new book's oracle too, while the trade can still be refused.
         raise MarketError(TOO_MANY_LOTS)
     return Fill(offer, replace(after, history=state.history.with_entry(trade)))
@@ -108,6 +112,8 @@ def _check_funds(account: Account, trader: str, offer: Offer) -> None:
         if offer.total > account.cash
         else f"{has} {cash}, which would not cover {their} worst outcome"
     )
+    if offer.security.legs:
+        raise FundsError(cause, field="stake")
     side, whole = Side.BUY if offer.bundles > 0 else Side.SELL, -pricer.held // offer.security.bundle
 
     def passes(count: int) -> bool:
@@ -129,6 +135,8 @@ def _is_affordable(account: Account, offer: Offer) -> bool:
     if cash < 0:
         return False
     exposure, lot = account.exposure(state.space), state.terms.lot
+    if offer.replaced is not None:
+        return cash + exposure.add([(offer.replaced.security, -1), (offer.security, 1)]).bottom * lot >= 0
     # Usually the trade is covered even if its worst outcome is also the worst for everything else that is held.
     if account.cash + offer.profit_range[0] + exposure.floor * lot >= 0:
         return True

@@ -42,8 +42,16 @@ class Security(Protocol):
     def order(self) -> Any:
         """A key that lists securities as a person would."""
 
+    @property
+    def legs(self) -> "Legs":
+        """What a forecast is made of. Any other security has none."""
+
     def payoff(self, outcome: Any) -> int:
         """What a bundle pays in `outcome`."""
+
+
+Legs = tuple[tuple[Any, Lots], ...]
+"""Plain securities, each with the lots of it in one bundle."""
 
 
 class Part(NamedTuple):

@@ -1,6 +1,7 @@
 """The logarithmic market scoring rule: C = L log(sum of w exp(q / L)). It has one rate, and needs no solver."""
 
 import math
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -21,6 +22,7 @@ class Lmsr(Maker):
     def __init__(self, liquidity: Fraction) -> None:
         super().__init__(liquidity)
         self.rates = Rates(np.array([0, 1 / self.liquidity]))
+        self.least_reserve = math.log(sys.float_info.min) * self.liquidity
 
     def loss_bound(self, rarest: float) -> float:
         return -math.log(rarest)
@@ -28,6 +30,9 @@ class Lmsr(Maker):
     def solve(self, summary: Summary, start: float | None = None) -> Root:
         weight = self.weigh(Root(summary.top, 0.0, math.nan), summary, 0)
         return Root(summary.top, self.liquidity * math.log(weight / summary.mass), math.nan)
+
+    def log_marginals(self, reserves: Floats) -> Floats:
+        return reserves / -self.liquidity
 
     def log_weight(self, root: Root, drop: Lots) -> float:
         return -drop / self.liquidity

@@ -47,6 +47,8 @@ class Maker(ABC):
     """As `--maker` takes it."""
     title: str
     rates: Rates
+    least_reserve = 0.0
+    """C - q is always above this."""
 
     def __init__(self, liquidity: Fraction) -> None:
         """The liquidity is the depth: under every maker, a first share moves a price p by p (1 - p) / liquidity."""
@@ -77,6 +79,10 @@ class Maker(ABC):
     @abstractmethod
     def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
         """A tail that hangs from that level weighs `exp(log_scale) * (tail @ weights)`. Gives those two."""
+
+    @abstractmethod
+    def log_marginals(self, reserves: Floats) -> Floats:
+        """The logarithm of its marginal utility at each value of C - q, give or take a constant."""
 
     def weigh(self, root: Root, summary: Summary, drop: Lots) -> float:
         """The weight of a set of outcomes whose top is `drop` below the peak, relative to a unit mass at its top."""

@@ -46,6 +46,9 @@ class PowerMaker(Maker):
     def loss_bound(self, rarest: float) -> float:
         return -self.power * math.expm1(math.log(rarest) / (self.power - 1))
 
+    def log_marginals(self, reserves: Floats) -> Floats:
+        return -self.power * np.log(reserves)
+
     def log_weight(self, root: Root, drop: Lots) -> float:
         return float(self.log_weights(root, np.array([float(drop)]))[0]) if drop else 0.0
 

@@ -7,6 +7,7 @@ from core.makers.book import Book, Security
 from core.makers.clum.estimates import SEED, EstimatedCurve, EstimatingClum, sampling_for
 from core.makers.clum.maker import Clum
 from core.makers.curve import Curve
+from core.makers.legged_curve import LeggedCurve
 from core.makers.lmsr import Lmsr
 from core.makers.maker import Maker, Root
 from core.makers.power import LEAST_POWER, MAX_POWER, PowerMaker
@@ -33,6 +34,8 @@ def maker_for(maker: Maker, book: Book) -> Maker:
 
 
 def curve_of(maker: Maker, book: Book, root: Root, security: Security) -> Curve:
+    if security.legs and isinstance(book, WideningBook):
+        return LeggedCurve(maker, book, root, security, curve_of)
     if isinstance(maker, EstimatingClum):
         return EstimatedCurve(maker, book, root, security)
     return Curve(maker, book, root, security)

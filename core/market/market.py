@@ -18,14 +18,15 @@ from core.kinds.ranges.space import RangeSpace
 from core.kinds.space import Space
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entry import Row, now
+from core.ledger.forecasts import Belief, forecast_order
 from core.ledger.history import Undo
 from core.ledger.orders import SIDES, NewOutcome, Order, size_from
 from core.ledger.quotes import Offer
 from core.ledger.replay import apply_records
-from core.ledger.results import Quote, Simulation, Undone
+from core.ledger.results import ForecastQuote, Quote, Simulation, Undone
 from core.ledger.state import State
 from core.ledger.terms import Terms
-from core.ledger.trading import MAX_ENTRIES, add_outcome, fill, trader_name
+from core.ledger.trading import MAX_ENTRIES, Fill, add_outcome, fill, trader_name
 from core.makers.book import Security
 from core.market.view import MarketView, checked_security
 from core.simulation.crowd import Crowd
@@ -248,6 +249,32 @@ class Market(MarketView):
         Decimal('-61.803398')
         """
         return self.trade(security, "all", side="sell", trader=trader, min_proceeds=min_proceeds)
+
+    def forecast(
+        self, belief: Belief, *, stake: Number, trader: str = DEFAULT_TRADER, preview: bool = False
+    ) -> ForecastQuote:
+        """Trade a whole belief as one order, sized by Kelly's rule, in place of the trader's last forecast.
+
+        It never loses more than `stake`. With `preview`, nothing changes. It costs a quote for each of its parts.
+        Raises `FundsError` or `ClosedError`, or a plain `MarketError` for a bad belief or a stake that buys nothing.
+
+        >>> market = Market.over_range(0, 3, liquidity=100)
+        >>> market.forecast({"0": 0.1, "1": 0.2, "2": 0.3}, stake=50).legs
+        {'1': Decimal('18'), '2': Decimal('31'), '3': Decimal('42')}
+        """
+        fills: list[Fill] = []
+
+        def filled(state: State) -> State:
+            fills.append(fill(state, forecast_order(state, belief, stake, trader)))
+            return fills[-1].state
+
+        if checked_flag(preview, "preview"):
+            filled(self._store.current())
+        else:
+            self._store.commit(filled)
+        offer, state = fills[-1]
+        legs = {state.space.spelling(leg): as_decimal(lots * state.terms.lot) for leg, lots in offer.security.legs}
+        return ForecastQuote(as_decimal(offer.total), as_decimal(max(-offer.profit_range[0], 0)), legs, offer.notes)
 
     def add_outcome(self, name: str, share: Number | None = None) -> None:
         """Split a name from Other, with that share of its weight. No other price moves. O(1).

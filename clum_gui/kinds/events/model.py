@@ -226,7 +226,7 @@ def _open_questions(state: State) -> list[int]:
 def _price_events(state: State, given: str, last: EventPrices | None) -> EventPrices:
     book = state.book
     assert isinstance(book, BooleanBook)
-    condition: EventSecurity | None = event_space(state).security(given) if given else None
+    condition: EventSecurity | None = event_space(state).formula(given) if given else None
     plain = last.plain if last is not None and last.state.book is book else book.event_prices(state.maker, state.root)
     if condition is None:
         return EventPrices(state, plain, "", plain)

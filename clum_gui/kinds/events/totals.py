@@ -105,7 +105,7 @@ def _chart(state: State, given: str) -> Chart:
     space, book = event_space(state), state.book
     if not isinstance(book, ExactBook):
         return Chart(TITLE, "This chart needs exact prices, and the market's are now estimates.")
-    prices = book.total_prices(state.maker, state.root, space.weights, space.security(given) if given else None)
+    prices = book.total_prices(state.maker, state.root, space.weights, space.formula(given) if given else None)
     edges, line = np.array(_edges(space.weights)), majority(space.weights)
     width = int(np.diff(edges).max())
     return Chart(

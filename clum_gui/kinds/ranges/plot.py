@@ -84,7 +84,7 @@ class RangePlot(Plot):
         security, accent, (low, high) = self.model.selection, theme.colours().accent, self.y_range
         if security is None:
             return
-        if security.is_spread:
+        if security.is_spread or security.legs:
             edges, _, tops = self._payoff_shape(security)
             canvas.steps(edges, tops, pen(accent, 2))
             return

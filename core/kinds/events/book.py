@@ -91,7 +91,8 @@ class BooleanBook(WideningBook):
         return ((security.text, lots) for security, lots in self.positions.values())
 
     def add(self, purchases: Iterable[tuple[EventSecurity, Lots]]) -> "BooleanBook":
-        bought, positions = list(purchases), dict(self.positions)
+        bought = [(leg, each * lots) for own, lots in purchases for leg, each in own.legs or ((own, 1),)]
+        positions = dict(self.positions)
         for security, lots in bought:
             spelling, held = positions.pop(security.key, (security, 0))
             if held + lots:
@@ -175,6 +176,8 @@ class ExactBook(BooleanBook):
     def is_outgrown(self, security: EventSecurity | None = None) -> bool:
         if security is None:
             return not self.sold.is_narrow
+        if security.legs:
+            return self.add([(security, 1)]).is_outgrown()
         return (
             security.key not in self.positions
             and not SoldFormulas({**self.sold.lots, security.formula: 1}, self.prior).is_narrow

@@ -1,14 +1,16 @@
 """A formula as something to trade."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from core.kinds.events.expression import TRUE, Expression, Gate, Truths, mentions, sort_key, truth
+from core.makers.book import Legs
 from core.makers.rates import Integers
 from core.support.lazy_attribute import lazy
+from core.support.units import Lots
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class EventSecurity:
         return 1
 
     @property
+    def legs(self) -> Legs:
+        return ()
+
+    @property
     def payoff_range(self) -> tuple[int, int]:
         return int(self.formula.expression == TRUE), 1
 
@@ -68,3 +74,28 @@ class EventSecurity:
 def axes(events: Sequence[int]) -> Callable[[int], Truths]:
     """Gives each event an axis of its own, so that together they run through all their outcomes."""
     return lambda event: np.array([False, True]).reshape([1 + (other == event) for other in events])
+
+
+class EventForecast(NamedTuple):
+    """Formulas held as one. They may overlap, so it has too many payoffs to split a book by."""
+
+    text: str
+    legs: Legs
+    most: Lots
+    """That it pays in any outcome."""
+    bundle: int = 1
+
+    @property
+    def key(self) -> Hashable:
+        return tuple(sorted((leg.key, lots) for leg, lots in self.legs))
+
+    @property
+    def payoff_range(self) -> tuple[int, int]:
+        return 0, self.most
+
+    @property
+    def order(self) -> Any:
+        return self.legs[0][0].order
+
+    def payoff(self, outcome: int) -> int:
+        return sum(leg.payoff(outcome) * lots for leg, lots in self.legs)

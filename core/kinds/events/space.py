@@ -11,13 +11,15 @@ import numpy as np
 from core.kinds.events import notation
 from core.kinds.events.book import BooleanBook, ExactBook
 from core.kinds.events.prior import EventPrior
-from core.kinds.events.security import EventSecurity
+from core.kinds.events.security import EventForecast, EventSecurity
 from core.kinds.events.world import EventWorld
+from core.kinds.forecasts import label_legs, read_legs, spell_legs
 from core.kinds.name_list import Names, join_names, note_split_numbers, split_names
 from core.kinds.odds import Probabilities, probabilities
 from core.kinds.space import LEAST_WEIGHT
+from core.makers.book import Legs
 from core.makers.maker import Maker, Root
-from core.makers.rates import Rates
+from core.makers.rates import NO_RATES, Rates
 from core.support.arguments import checked_items, is_whole, number_or_text
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
@@ -92,13 +94,24 @@ class EventSpace:
     def empty_book(self, rates: Rates) -> BooleanBook:
         return ExactBook(self.prior, rates, {})
 
-    def security(self, text: str, unit: str = "") -> EventSecurity:
+    def security(self, text: str, unit: str = "") -> EventSecurity | EventForecast:
+        return self.forecast(legs) if (legs := read_legs(text, self.formula)) else self.formula(text)
+
+    def formula(self, text: str) -> EventSecurity:
         return notation.parse(text, self.events, self.weights)
+
+    def forecast(self, legs: Legs) -> EventForecast:
+        alone = ExactBook(self.prior, NO_RATES, {}).add(legs)
+        return EventForecast(spell_legs(legs), legs, alone.top)
+
+    def cells(self, belief: str) -> None:
+        """Events have no axis, and so no bell curves."""
 
     def spelling(self, security: EventSecurity) -> str:
         return security.text
 
-    label = spelling
+    def label(self, security: EventSecurity) -> str:
+        return label_legs(security.legs) if security.legs else security.text
 
     def outcome(self, text: str, unit: str = "") -> int:
         """The events that happened, with commas between them."""

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from core.kinds.forecasts import label_legs, read_legs, spell_legs
 from core.kinds.name_list import Names, note_split_numbers, split_names, unquote_name
 from core.kinds.names import notation
 from core.kinds.names.notation import OTHER, OutcomeList
@@ -16,8 +17,9 @@ from core.kinds.names.weights import Weights
 from core.kinds.names.world import NamedWorld
 from core.kinds.odds import Probabilities, probabilities
 from core.kinds.ranges.book import IntervalBook
-from core.kinds.ranges.security import RangeSecurity, Span
+from core.kinds.ranges.security import RangeSecurity, Span, forecast_of
 from core.kinds.space import LEAST_WEIGHT, GrowingSpace, UnlistedError
+from core.makers.book import Legs
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats, Integers, Rates
 from core.support.arguments import checked_flag, number_or_text
@@ -116,7 +118,15 @@ class NamedSpace(GrowingSpace):
         return IntervalBook.empty(self, rates)
 
     def security(self, text: str, unit: str = "") -> RangeSecurity:
+        if legs := read_legs(text, lambda part: notation.parse(part, self.listing)):
+            return self.forecast(legs)
         return notation.parse(text, self.listing)
+
+    def forecast(self, legs: Legs) -> RangeSecurity:
+        return forecast_of(legs, self.extent)
+
+    def cells(self, belief: str) -> None:
+        """Names have no order, and so no bell curves."""
 
     def covering(self, spans: list[Span]) -> RangeSecurity:
         return notation.covering(spans, self.listing)
@@ -126,10 +136,13 @@ class NamedSpace(GrowingSpace):
 
     def spelling(self, security: RangeSecurity) -> str:
         """One that cuts across Other is from a moment with more names, and can only be spelled as it was then."""
+        if security.legs:
+            return spell_legs(security.legs, self.spelling)
         is_later = any(len(self.listing.names) < edge < self.extent for span in security.spans for edge in span)
         return security.text if is_later else self.covering(security.spans).text
 
-    label = spelling
+    def label(self, security: RangeSecurity) -> str:
+        return label_legs(security.legs) if security.legs else self.spelling(security)
 
     def outcome(self, text: str, unit: str = "") -> int:
         place = self.listing.find(text)

@@ -1,7 +1,7 @@
 """Reads and writes the notation for ranges. The connectives are those of `core.kinds.grammar`, and an atom is a range.
 
 security = spread | any
-spread   = ("callspread" | "putspread" | "butterfly") "(" number {"," number} ")"
+spread   = ("callspread" | "putspread" | "butterfly" | "call" | "put") "(" number {"," number} ")"
 range    = number [".." number] | ("<" | "<=" | ">" | ">=") number | ("[" | "(") number "," number ("]" | ")")
 """
 
@@ -11,7 +11,7 @@ from fractions import Fraction
 from core.kinds.grammar import Grammar, check_length
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
-from core.kinds.ranges.spreads import SPREADS, spread
+from core.kinds.ranges.spreads import SPREADS, option, spread
 from core.kinds.ranges.typed_numbers import without_separators, without_units
 from core.support.errors import MarketError, excerpt
 from core.support.units import exact
@@ -109,7 +109,7 @@ class _Parser(Grammar[list[Span]]):
     def security(self) -> RangeSecurity:
         if not self.tokens:
             raise MarketError(f"name a security, such as {_EXAMPLES}")
-        if name := self.take(*SPREADS):
+        if name := self.take(*SPREADS, "call", "put"):
             return self._spread(name)
         spans = self.whole("'..' between two numbers, or '|' between two ranges")
         if not spans:
@@ -128,7 +128,7 @@ class _Parser(Grammar[list[Span]]):
         self.require("',' or ')'", ")")
         if self.peek():
             raise self.unexpected("to end, because a spread cannot be combined with anything")
-        return spread(name, arguments, self._axis)
+        return (spread if name in SPREADS else option)(name, arguments, self._axis)
 
     def either(self, parts: list[list[Span]]) -> list[Span]:
         return merge_spans(span for spans in parts for span in spans)

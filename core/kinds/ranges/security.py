@@ -2,7 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Hashable, Iterable
+from itertools import pairwise
 from typing import NamedTuple
+
+from core.kinds.forecasts import spell_legs
+from core.makers.book import Legs
+from core.support.errors import MarketError, excerpt
 
 Span = tuple[int, int]
 """The grid points from a start up to, but not including, a stop."""
@@ -18,6 +23,7 @@ class RangeSecurity(NamedTuple):
     payoff_range: tuple[int, int]
     key: Hashable
     bundle: int = 1
+    legs: Legs = ()
 
     @property
     def order(self) -> tuple[tuple[Step, ...], str]:
@@ -26,7 +32,7 @@ class RangeSecurity(NamedTuple):
     @property
     def is_plain(self) -> bool:
         """Whether a share pays 1 or nothing."""
-        return all(lots == self.bundle for _, _, lots in self.steps)
+        return not self.legs and all(lots == self.bundle for _, _, lots in self.steps)
 
     @property
     def is_spread(self) -> bool:
@@ -52,6 +58,17 @@ class RangeSecurity(NamedTuple):
         if reached < size:
             tiles.append((reached, size, 0))
         return tiles
+
+
+def forecast_of(legs: Legs, size: int) -> RangeSecurity:
+    """All the legs as one step function, so that a single split of the tree prices them."""
+    tiles = sorted((start, stop, lots, leg.text) for leg, lots in legs for start, stop, _ in leg.steps)
+    for (_, stop, _, one), (start, _, _, other) in pairwise(tiles):
+        if start < stop:
+            raise MarketError(f"{excerpt(one)} and {excerpt(other)} overlap; an outcome can be in only one of them")
+    steps, payoffs = tuple(tile[:3] for tile in tiles), [lots for _, lots in legs]
+    is_everywhere = sum(stop - start for start, stop, _ in steps) == size
+    return RangeSecurity(spell_legs(legs), steps, (min(payoffs) * is_everywhere, max(payoffs)), steps, 1, legs)
 
 
 def merge_spans(spans: Iterable[Span]) -> list[Span]:

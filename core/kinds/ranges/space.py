@@ -8,15 +8,17 @@ from typing import ClassVar
 
 import numpy as np
 
+from core.kinds.forecasts import label_legs, read_legs
 from core.kinds.ranges import notation
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.curves import read_curve
 from core.kinds.ranges.priors import NormalPrior, prior_from
-from core.kinds.ranges.security import RangeSecurity, Span
+from core.kinds.ranges.security import RangeSecurity, Span, forecast_of
 from core.kinds.ranges.survey import Survey, column_edges, quantiles
 from core.kinds.ranges.typed_numbers import value_of
 from core.kinds.ranges.world import RangeWorld
-from core.makers.book import Count
+from core.makers.book import Count, Legs
 from core.makers.maker import Maker, Root
 from core.makers.rates import Rates
 from core.support.arguments import number_or_text
@@ -75,7 +77,16 @@ class RangeSpace:
         return IntervalBook.empty(self, rates)
 
     def security(self, text: str, unit: str = "") -> RangeSecurity:
+        if "(" in text and (legs := read_legs(text, lambda part: notation.parse(part, self.axis, unit))):
+            return self.forecast(legs)
         return notation.parse(text, self.axis, unit)
+
+    def forecast(self, legs: Legs) -> RangeSecurity:
+        return forecast_of(legs, self.extent)
+
+    def cells(self, belief: str) -> list[tuple[RangeSecurity, float]] | None:
+        curve = read_curve(belief)
+        return None if curve is None else [(self.covering([span]), chance) for span, chance in curve.cells(self.axis)]
 
     def covering(self, spans: list[Span]) -> RangeSecurity:
         return notation.covering(spans, self.axis)
@@ -84,7 +95,7 @@ class RangeSpace:
         return security.text
 
     def label(self, security: RangeSecurity) -> str:
-        return notation.label(security, self.axis)
+        return label_legs(security.legs) if security.legs else notation.label(security, self.axis)
 
     def outcome(self, text: str, unit: str = "") -> int:
         return self.axis.nearest(value_of(text, unit, "the result"))

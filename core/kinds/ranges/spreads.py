@@ -65,6 +65,23 @@ def spread(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
     return RangeSecurity(text, _steps([*starts, axis.size], lots), (min(lots), max(lots)), text, bundle)
 
 
+def option(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
+    """A call or a put, which is the spread from its strike to that end of the range.
+
+    >>> option("put", [Fraction(4)], Axis.between(0, 9, 1)).text
+    'putspread(0, 4)'
+    """
+    strike, *step = arguments
+    if len(step) > 1:
+        raise MarketError(f"{name} takes a strike, and then a step between rungs if you want one")
+    if axis.is_open_above if name == "call" else axis.is_open_below:
+        raise MarketError(f"a {name} on an endless range could pay without limit; use a {name}spread")
+    low, high = (strike, axis.value(axis.size - 1)) if name == "call" else (axis.value(0), strike)
+    if low >= high:
+        raise MarketError(f"that {name} pays nothing on this market, which runs from {axis.describe()}")
+    return spread(f"{name}spread", [low, high, *step], axis)
+
+
 def moved_spread(security: RangeSecurity, ticks: int, axis: Axis) -> str:
     """A spread with all its strikes moved by so many ticks.
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sys import intern
 from typing import Self
 
+from core.ledger.accounts import Deal, Half
 from core.ledger.entry import Entry, ReadSecurity, Row
 from core.ledger.state import State
 from core.makers.book import Book, Security
@@ -32,6 +33,8 @@ class Trade(Entry):
     """On the one trade that took its market past exact pricing."""
     source_id: str | None = None
     """Its id at the venue that it was imported from."""
+    replaced: Half | None = None
+    """The sale of its trader's last forecast, which `cost` and `fee` include."""
 
     @property
     def total(self) -> Micros:
@@ -43,7 +46,7 @@ class Trade(Entry):
         state.require_open()
         accounts = state.accounts
         for trader, own in _by_trader(entries).items():
-            accounts = accounts.insert(trader, state.account(trader).after(own))
+            accounts = accounts.insert(trader, state.account(trader).after(_deals(own), len(own)))
         return state.with_book(
             book_after(state.book, entries),
             root,
@@ -56,7 +59,7 @@ class Trade(Entry):
     @classmethod
     def revert(cls, state: State, entries: Sequence[Self]) -> State:
         if left := len(state.trades) - len(entries):
-            book = state.book.add((trade.security, -trade.lots) for trade in entries)
+            book = state.book.add((deal.security, -deal.lots) for deal in _deals(entries))
             if isinstance(book, WideningBook) and any(trade.sampling for trade in entries):
                 book = book.sampled(None)
         else:
@@ -64,7 +67,11 @@ class Trade(Entry):
         accounts = state.accounts
         for trader, own in _by_trader(entries).items():
             stays = accounts[trader].trades > len(own)
-            accounts = accounts.insert(trader, accounts[trader].before(own)) if stays else accounts.remove(trader)
+            accounts = (
+                accounts.insert(trader, accounts[trader].before(_deals(own), len(own)))
+                if stays
+                else accounts.remove(trader)
+            )
         return state.with_book(
             book,
             collected=state.collected - sum(trade.cost for trade in entries),
@@ -76,6 +83,8 @@ class Trade(Entry):
     def to_row(self) -> Row:
         """Most trades have only a price to record, and a bare number is far quicker to read than an object."""
         more = (self.sampling._asdict() if self.sampling else {}) | ({"id": self.source_id} if self.source_id else {})
+        if self.replaced is not None:
+            more |= {"replaced": self.replaced.security.text, "for": str(self.replaced.total)}
         price = None if self.price_after is None else repr(float(self.price_after))
         detail = json.dumps(more | {"price": self.price_after}) if more else price
         return Row(
@@ -85,23 +94,48 @@ class Trade(Entry):
     @classmethod
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
         _, time, trader, security, lots, cost, fee, detail = row
-        price = sampling = source_id = None
+        price = sampling = source_id = replaced = None
         if detail and detail[0] == "{":
             more = json.loads(detail)
             price, source_id = more.pop("price", None), more.pop("id", None)
+            if "replaced" in more:
+                replaced = Half(read_security(more.pop("replaced")), -1, int(more.pop("for")))
             sampling = Sampling(**more) if more else None
         elif detail:
             price = float(detail)
-        return cls(time, intern(trader), read_security(security), lots, int(cost), int(fee), price, sampling, source_id)
+        return cls(
+            time,
+            intern(trader),
+            read_security(security),
+            lots,
+            int(cost),
+            int(fee),
+            price,
+            sampling,
+            source_id,
+            replaced,
+        )
 
     def describe(self, state: State) -> str:
+        if self.security.legs:
+            return f"{'the sale of ' * (self.lots < 0)}a forecast by {self.trader}"
         return f"a trade by {self.trader}: {state.terms.shares_text(self.lots)} of {self.security.text}"
 
 
 def book_after(book: Book, trades: Sequence[Trade]) -> Book:
     if isinstance(book, WideningBook) and (sampling := next(filter(None, (trade.sampling for trade in trades)), None)):
         book = book.sampled(sampling)
-    return book.add((trade.security, trade.lots) for trade in trades)
+    return book.add((deal.security, deal.lots) for deal in _deals(trades))
+
+
+def _deals(trades: Iterable[Trade]) -> list[Deal]:
+    deals: list[Deal] = []
+    for trade in trades:
+        if trade.replaced is None:
+            deals.append(trade)
+        else:
+            deals += trade.replaced, Half(trade.security, trade.lots, trade.total - trade.replaced.total)
+    return deals
 
 
 def _by_trader(trades: Iterable[Trade]) -> dict[str, list[Trade]]:

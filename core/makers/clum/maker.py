@@ -47,6 +47,9 @@ class Clum(Maker):
         # The tail of a unit mass at depth C0, or at depth 1 if that is more, since the quadrature stops there.
         self._liquidity_decay = RATES.decay(max(self.liquidity, 1.0))
 
+    def log_marginals(self, reserves: Floats) -> Floats:
+        return -np.log(reserves)
+
     def loss_bound(self, rarest: float) -> float:
         return 1.0
 

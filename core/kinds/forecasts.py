@@ -1,0 +1,56 @@
+"""The notation for a forecast, which is many plain securities held as one: `forecast(<70: 12; 70..75: 40)`."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from core.makers.book import MAX_LOTS, Legs, Security
+from core.support.errors import MarketError, excerpt
+from core.support.units import exact
+
+MAX_LEGS = 500
+_FORECAST = re.compile(r"\s*forecast\s*\((.*:.*)\)\s*", re.IGNORECASE | re.DOTALL)
+_ITEM = re.compile(r'(?:"[^"]*"|[^;\n])+')
+
+
+def listed_items(text: str, example: str) -> list[tuple[str, str]]:
+    """Each security and its number.
+
+    >>> listed_items('"a; b": 1; c: 5%', "")
+    [('"a; b"', '1'), ('c', '5%')]
+    """
+    items = []
+    for item in filter(str.strip, _ITEM.findall(text)):
+        security, _, number = (part.strip() for part in item.rpartition(":"))
+        if not security or not number:
+            raise MarketError(f"{excerpt(item.strip())} needs a security, a colon and a number, as in {example}")
+        items.append((security, number))
+    return items
+
+
+def read_legs(text: str, read: Callable[[str], Security]) -> Legs:
+    """Empty unless the text is a forecast."""
+    if "(" not in text or not (match := _FORECAST.fullmatch(text)):
+        return ()
+    if len(items := listed_items(match[1], "forecast(A: 12; B: 40)")) > MAX_LEGS:
+        raise MarketError(f"a forecast can have at most {MAX_LEGS} parts")
+    legs = []
+    for security, number in items:
+        if (lots := exact(number, "what a part pays")).denominator != 1 or not 0 < lots <= MAX_LOTS:
+            raise MarketError(f"each part of a forecast pays a whole number from 1 to 1e15, not {excerpt(number)}")
+        legs.append((plain(read(security)), int(lots)))
+    return tuple(legs)
+
+
+def plain(security: Security) -> Security:
+    if security.legs or security.bundle != 1 or security.payoff_range not in ((0, 1), (1, 1)):
+        raise MarketError(f"each part of a forecast pays 1 or nothing, and {excerpt(security.text)} does not")
+    return security
+
+
+def spell_legs(legs: Legs, spell: Callable[[Any], str] = lambda security: security.text) -> str:
+    return f"forecast({'; '.join(f'{spell(security)}: {lots}' for security, lots in legs)})"
+
+
+def label_legs(legs: Legs) -> str:
+    return f"a forecast in {len(legs)} part{'s' * (len(legs) != 1)}"

@@ -1,0 +1,95 @@
+"""Kelly's rule against a market maker: the purchase that maximises a trader's expected log wealth.
+
+The trader believes p of each cell and risks B. Their net result y in a cell solves `p / (B + y) = lambda m(y)`, where m
+is the maker's marginal utility summed over the cell, and lambda is whatever makes the y's cost nothing together. Both
+sides are monotone, so this is a root in every y inside a root in lambda. Quantities are in lots.
+"""
+
+import math
+import sys
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from core.makers.book import MAX_LOTS
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats
+from core.makers.summary import Summary, union
+from core.support.interruption import checkpoint
+
+PRECISION = 1e-4
+MAX_STEPS = 80
+
+
+def kelly_lots(maker: Maker, root: Root, cells: Sequence[Summary], chances: Floats, budget: float) -> Floats:
+    """How much of each cell to buy. The cells share out all the outcomes, and the purchase costs at most `budget`."""
+    problem = _Problem(maker, root, cells, chances, budget)
+    start = -float(np.logaddexp.reduce(problem.log_marginals(np.full(len(cells), -min(budget, maker.liquidity) / 8))))
+    results = problem.results(_falling_root(problem.net_cost, start - math.log(budget), problem.precision))
+    lots: Floats = results - results.min()
+    return lots
+
+
+class _Problem:
+    def __init__(self, maker: Maker, root: Root, cells: Sequence[Summary], chances: Floats, budget: float) -> None:
+        self._maker, self._root, self._cells, self._budget = maker, root, cells, budget
+        self._log_chances = np.log(chances, out=np.full(len(cells), -np.inf), where=chances > 0)
+        self._reserves = np.array([root.gap + (root.top - cell.top) for cell in cells])
+        self._most = np.minimum(self._reserves - maker.least_reserve, MAX_LOTS / 2)
+        self.precision = PRECISION + 1e-11 * max(budget, maker.scale)
+        self._peaks = np.array([cell.peak for cell in cells], np.float64)
+        self._owners = np.repeat(np.arange(len(cells)), [len(cell.depths) for cell in cells])
+        self._depths = np.concatenate([cell.depths for cell in cells])
+        self._masses = np.concatenate([cell.masses for cell in cells])
+        self._tails = [(index, cell.tail) for index, cell in enumerate(cells) if cell.tail is not None]
+
+    def log_marginals(self, results: Floats) -> Floats:
+        maker = self._maker
+        reserves = np.maximum(self._reserves - results, maker.least_reserve + sys.float_info.min)
+        at_tops = maker.log_marginals(reserves)
+        below = np.exp(maker.log_marginals(reserves[self._owners] + self._depths) - at_tops[self._owners])
+        weights = self._peaks + np.bincount(self._owners, below * self._masses, len(results))
+        for index, tail in self._tails:
+            reserve = float(reserves[index])
+            log_scale, own = maker.tail_weights(Root(0, reserve, math.log(reserve) if reserve > 0 else math.nan))
+            weights[index] += math.exp(log_scale) * float(own.dot(tail))
+        logs: Floats = at_tops + np.log(weights)
+        return logs
+
+    def results(self, log_lambda: float) -> Floats:
+        """Every cell's y, by bisecting them side by side."""
+        checkpoint()
+        low, width = np.full(len(self._cells), -self._budget), self._most + self._budget
+        for _ in range(math.ceil(math.log2(max(width.max() / self.precision, 2))) + 3):
+            width = width / 2
+            middle = low + width
+            wealth = np.maximum(self._budget + middle, sys.float_info.min)
+            low = np.where(self._log_chances - np.log(wealth) > log_lambda + self.log_marginals(middle), middle, low)
+        return low
+
+    def net_cost(self, log_lambda: float) -> float:
+        """A book holds whole lots, so the fractions that are left over are charged at their prices."""
+        results = self.results(log_lambda)
+        whole = np.floor(results)
+        tops = [cell.top + int(lots) for cell, lots in zip(self._cells, whole, strict=True)]
+        after = self._maker.solve(union(self._cells, tops, self._maker.rates))
+        logs = self.log_marginals(results)
+        prices = np.exp(logs - np.logaddexp.reduce(logs))
+        return after.top - self._root.top + after.gap - self._root.gap + float(prices @ (results - whole))
+
+
+def _falling_root(function: Callable[[float], float], start: float, precision: float) -> float:
+    """By doubling steps until the sign changes, and then by the Illinois form of false position."""
+    far, far_value = near, near_value = start, function(start)
+    step = 0.25 if near_value > 0 else -0.25
+    while near_value * step > 0 and abs(step) < 2**14:
+        far, far_value, near, step = near, near_value, near + step, 2 * step
+        near_value = function(near)
+    for _ in range(MAX_STEPS):
+        if abs(near_value) <= precision or near_value * far_value >= 0 or abs(near - far) < 1e-11:
+            break
+        between = near - near_value * (near - far) / (near_value - far_value)
+        value = function(between)
+        far, far_value = (near, near_value) if value * near_value < 0 else (far, far_value / 2)
+        near, near_value = between, value
+    return near
