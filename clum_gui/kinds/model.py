@@ -1,5 +1,6 @@
 """What the window needs from each kind of market, beyond the engine's seam."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar, NamedTuple
 
@@ -10,6 +11,8 @@ from clum_gui.trading.ticket import TicketModel
 from core.ledger import State
 from core.makers import Security
 from core.support import Lots
+
+BELIEFS_SHOWN = 4
 
 
 class Bracket(NamedTuple):
@@ -54,6 +57,14 @@ class KindModel(QObject):
     def completions(self, beginning: str) -> list[str]:
         """Names that begin so, as a security spells them."""
         return []
+
+    def market_belief(self) -> str:
+        """The market's own view, as a belief to start from. Here, the prices of a few brackets."""
+        state = self.market.state
+        prices = [(state.curve(own.security).price.value, own.security.text) for own in self.brackets(state)]
+        prices.sort(key=lambda priced: abs(priced[0] - 0.5))
+        shown = prices[: min(BELIEFS_SHOWN, len(prices) - (not self.BRACKETS_OVERLAP))]  # One must take the rest.
+        return "; ".join(f"{text}: {math.floor(price * 100 + 1e-9)}%" for price, text in shown)
 
     @staticmethod
     def brackets(state: State) -> list[Bracket]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
+from typing import cast
 
 from PySide6.QtCore import QObject, Signal, Slot
 
@@ -11,7 +12,7 @@ from clum_gui.formatting import exact_amount, money
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.market import MarketModel
 from core import LimitError, MarketError
-from core.ledger import Offer, Order, Pricer, Side, State, check_order, held_as, size_from, trader_name
+from core.ledger import Offer, Order, Pricer, Side, State, check_order, forecast_order, held_as, size_from, trader_name
 from core.makers import Price, Security
 from core.support import CENT, DEFAULT_TRADER, Lots, lazy, money_text
 
@@ -35,6 +36,13 @@ class TicketFields:
     amount: str = ""
     limit: str = ""
     trader: str = DEFAULT_TRADER
+    is_forecast: bool = False
+    """Then the belief and the stake make the order, and the fields above wait."""
+    belief: str = ""
+    stake: str = ""
+
+    def forecast(self, state: State) -> Order:
+        return forecast_order(state, self.belief, self.stake.strip(), self.trader)
 
     def order(self) -> Order:
         amount, limit = self.amount.strip(), self.limit.strip() or None
@@ -108,6 +116,8 @@ class TicketModel(QObject):
     def edit(self, **changes: object) -> None:
         """Change fields of `TicketFields`. Each way of sizing an order starts from the order as it stands."""
         typed = replace(self.typed, **changes)  # type: ignore[arg-type]
+        if "security" in changes:
+            typed = replace(typed, is_forecast=False)
         if typed.selling and typed.mode is Mode.SPEND:
             typed = replace(typed, mode=Mode.SHARES)
         if typed.mode is not self.typed.mode and "amount" not in changes:
@@ -139,7 +149,8 @@ class TicketModel(QObject):
         if self._awaits_preview:
             return
         try:
-            order = self.preview.guarded_order()
+            # A forecast is worked out again as it is filled, so its stake holds however the market has moved.
+            order = self.typed.forecast if self.typed.is_forecast else self.preview.guarded_order()
         except MarketError as error:
             self._refuse(error)
         else:
@@ -148,6 +159,9 @@ class TicketModel(QObject):
     def _confirm(self, offer: Offer) -> None:
         state, verb = self.market.state, "Bought" if offer.lots > 0 else "Sold"
         shares, security = exact_amount(abs(offer.lots) * state.terms.lot), state.space.label(offer.security)
+        if offer.security.legs and offer.lots > 0:
+            self.market.noticed.emit(f"Placed {security}, which can lose {money(-offer.profit_range[0], up=True)}.")
+            return
         switch = " From now on prices are estimates." * (offer.pricer.sampling is not None)
         self.market.noticed.emit(f"{verb} {shares} of {security} for {cash_text(offer)}.{switch}")
 
@@ -163,7 +177,10 @@ class TicketModel(QObject):
         state = self.market.state
         self._job.cancel()
         self._refusal, self._awaits_preview = None, False
-        self.typed = TicketFields(amount=state.terms.shares_text(usual_lots(state)))
+        self.typed = TicketFields(
+            amount=state.terms.shares_text(usual_lots(state)),
+            stake=money_text((state.terms.cash or state.terms.liquidity) // 2),
+        )
         self.preview = Preview(state, self.typed)
         self.edited.emit(self.typed)
         self._follow_trader()
@@ -172,7 +189,7 @@ class TicketModel(QObject):
     def _refresh(self) -> None:
         state, typed, is_past = self.market.state, self.typed, self.market.is_past
         # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
-        is_plain = typed.mode is Mode.SHARES and "(" not in typed.security
+        is_plain = not typed.is_forecast and typed.mode is Mode.SHARES and "(" not in typed.security
         self._job.refresh(lambda: _make_preview(state, typed, is_past), instant=is_plain and is_small(state))
 
     @Slot(object)
@@ -215,10 +232,12 @@ def usual_lots(state: State) -> int:
 def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
     preview = Preview(state, typed)
     try:
-        pricer = Pricer(state, state.security(typed.security), _known_as(typed.trader))
+        forecast = typed.forecast(state) if typed.is_forecast else None
+        security = state.security(typed.security) if forecast is None else cast(Security, forecast.security)
+        pricer = Pricer(state, security, _known_as(typed.trader))
         preview = replace(preview, security=pricer.security, price=pricer.price)
         state.require_open()
-        order = typed.order()
+        order = forecast or typed.order()
         offer = pricer.offer(order.size)
         preview = replace(
             preview, price=offer.pricer.price, offer=offer, price_after=offer.price_after, cost_error=offer.cost_error

@@ -7,6 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import formatting, theme
+from clum_gui.trading.belief_form import BeliefForm
 from clum_gui.trading.ticket import TOLERANCE, Mode, Preview, TicketFields, TicketModel, cash_text
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
@@ -37,6 +38,8 @@ FACTS = {
     "Cash": "The trader's cash, now and after this trade.",
     "Holding": "The trader's shares of this security, now and after. Below zero is a short sale.",
 }
+SHARE_FACTS = ("Price", "Average", "Fee", "Holding")
+"""Those that a forecast leaves out."""
 AMOUNT_NAMES = {
     Mode.SHARES: "Number of shares",
     Mode.SPEND: "Cash to spend",
@@ -56,6 +59,10 @@ class Notation(Protocol):
 
     NOTATION: ClassVar[str]
     """A few example securities."""
+    BRACKETS_OVERLAP: ClassVar[bool]
+
+    def market_belief(self) -> str:
+        """The market's own view, as a belief to start from."""
 
     @property
     def shapes(self) -> Mapping[str, Callable[[], None]]:
@@ -71,10 +78,10 @@ class TicketPanel(Card):
         super().__init__()
         self._model, self._kind = model, kind
         self._traders: list[str] = []
-        self.side = Segments("Side", ("Buy", "Sell"))
-        for segment, side in zip(self.side.buttons, ("buy", "sell"), strict=True):
+        self.side = Segments("Side", ("Buy", "Sell", "Forecast"))
+        for segment, side in zip(self.side.buttons, ("buy", "sell"), strict=False):
             segment.setProperty("side", side)
-            segment.setMinimumWidth(7 * theme.SPACE)
+            segment.setMinimumWidth(5 * theme.SPACE)
         self.trader = named(QComboBox(), "Trader", "Who trades. Type a new name to add a trader.")
         self.trader.setEditable(True)
         self.trader.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
@@ -88,6 +95,8 @@ class TicketPanel(Card):
         self.mode = Segments("Size by", [mode.value for mode in Mode])
         self.limit_name, self.limit = Label(role="muted"), Field("Limit", hint="none")
         self.close_position = button("Sell all", self._close_position, tip="Fill in the whole position.")
+        self.forecast, self._plain = BeliefForm(model, lambda: kind().BRACKETS_OVERLAP), QWidget()
+        self._fact_names = {name: Label(name, "muted", tip) for name, tip in FACTS.items()}
         self.errors = {name: ErrorLabel() for name in ("trader", "security", "quantity", "")}
         self.facts = {name: Line(right=True) for name in FACTS}
         self.submit = button("", self._submit_or_cancel, role="buy")
@@ -99,20 +108,27 @@ class TicketPanel(Card):
         facts = QGridLayout()
         facts.setVerticalSpacing(2)
         facts.setColumnStretch(1, 1)
-        for index, (name, tip) in enumerate(FACTS.items()):
-            facts.addWidget(Label(name, "muted", tip), index, 0)
+        for index, name in enumerate(FACTS):
+            facts.addWidget(self._fact_names[name], index, 0)
             facts.addWidget(self.facts[name], index, 1)
         who = row(self.side, Label("as", "muted"), self.trader)
         who.setStretch(2, 1)
         form, errors = Card(), self.errors
+        self._plain.setLayout(
+            column(
+                *(row(self.security, self.shapes), errors["security"]),
+                *(row(self.amount, self.mode), errors["quantity"]),
+                row(self.limit_name, self.limit, self.close_position),
+                spacing=6,
+            )
+        )
         form.setLayout(
             column(
                 *(who, errors["trader"]),
-                *(row(self.security, self.shapes), errors["security"]),
-                *(row(self.amount, self.mode), errors["quantity"]),
-                *(row(self.limit_name, self.limit, self.close_position), errors[""]),
+                *(self._plain, self.forecast, errors[""]),
                 self.caution,
                 facts,
+                self.forecast.results,
                 STRETCH,
                 spacing=6,
             )
@@ -126,7 +142,7 @@ class TicketPanel(Card):
 
     def _connect(self) -> None:
         model = self._model
-        self.side.chosen.connect(lambda index: model.edit(selling=index == 1))
+        self.side.chosen.connect(self._choose_side)
         self.mode.chosen.connect(lambda index: model.edit(mode=list(Mode)[index]))
         self.trader.currentTextChanged.connect(lambda text: model.edit(trader=text))
         for name, field in (("security", self.security), ("amount", self.amount), ("limit", self.limit)):
@@ -137,6 +153,11 @@ class TicketPanel(Card):
         redraw = Redraw(self, self._draw)
         for signal in (model.previewed, model.market.changing.busy_changed):
             signal.connect(redraw.request)
+
+    @Slot(int)
+    def _choose_side(self, index: int) -> None:
+        belief = self._model.typed.belief or (self._kind().market_belief() if index == 2 else "")
+        self._model.edit(selling=index == 1, is_forecast=index == 2, belief=belief)
 
     @Slot()
     def _follow_kind(self) -> None:
@@ -157,7 +178,12 @@ class TicketPanel(Card):
 
     @Slot(object)
     def _show_typed(self, typed: TicketFields) -> None:
-        self.side.choose(typed.selling)
+        self.side.choose(2 if typed.is_forecast else typed.selling)
+        self._plain.setVisible(not typed.is_forecast)
+        self.forecast.setVisible(typed.is_forecast)
+        for name in SHARE_FACTS:
+            self.facts[name].setVisible(not typed.is_forecast)
+            self._fact_names[name].setVisible(not typed.is_forecast)
         self.mode.choose(list(Mode).index(typed.mode))
         self.mode.buttons[list(Mode).index(Mode.SPEND)].setEnabled(not typed.selling)
         for field, text in (
@@ -182,6 +208,7 @@ class TicketPanel(Card):
         preview = self._model.preview
         self._list_traders()
         self._show_error(preview)
+        self.forecast.draw(preview)
         shown = _facts(preview)
         for name, line in self.facts.items():
             line.setText(shown.get(name, NOTHING))
@@ -203,7 +230,11 @@ class TicketPanel(Card):
             "security": self.security,
             "quantity": self.amount,
             "limit": self.limit,
+            "belief": self.forecast.belief,
+            "stake": self.forecast.stake,
         }
+        if preview.typed.is_forecast and field in ("security", "quantity"):
+            field = "belief"
         for name, label in self.errors.items():
             is_here = preview.error is not None and name == (field if field in self.errors else "")
             label.report(formatting.sentence(str(preview.error)) if is_here else "", fields.get(field))
@@ -221,6 +252,12 @@ class TicketPanel(Card):
 
 
 def _button_text(preview: Preview) -> str:
+    if preview.typed.is_forecast:
+        verb = "Replace my forecast" if preview.offer and preview.offer.replaced else "Place the forecast"
+        total = preview.offer.total if preview.offer else 0
+        if total < 0:
+            return f"{verb}, and get {formatting.money(-total)}"
+        return verb + f" for {formatting.money(total, up=True)}" * (preview.offer is not None)
     if (offer := preview.offer) is None:
         return "Sell" if preview.typed.selling else "Buy"
     verb = "Buy" if offer.lots > 0 else "Sell" if preview.held + offer.lots >= 0 else "Sell short"
@@ -228,7 +265,7 @@ def _button_text(preview: Preview) -> str:
 
 
 def _usual_limit(preview: Preview) -> str:
-    if preview.offer is None or preview.typed.limit.strip():
+    if preview.offer is None or preview.typed.is_forecast or preview.typed.limit.strip():
         return ""
     order, tolerance = preview.guarded_order(), f"{float(TOLERANCE):.0%}"
     if order.min_lots:

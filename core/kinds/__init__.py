@@ -3,7 +3,8 @@
 The names below are all that the window may use without knowing the kind.
 """
 
+from core.kinds.forecasts import listed_items
 from core.kinds.name_list import Names, unquote_name
 from core.kinds.space import LEAST_WEIGHT, Space, UnlistedError
 
-__all__ = ["LEAST_WEIGHT", "Names", "Space", "UnlistedError", "unquote_name"]
+__all__ = ["LEAST_WEIGHT", "Names", "Space", "UnlistedError", "listed_items", "unquote_name"]

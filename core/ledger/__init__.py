@@ -7,6 +7,7 @@ from core.ledger.accounts import Position
 from core.ledger.draft import Draft
 from core.ledger.entries.resolution import settle_on
 from core.ledger.entries.trade import Trade
+from core.ledger.forecasts import forecast_order
 from core.ledger.orders import Order, Side, size_from
 from core.ledger.quotes import Offer, Pricer
 from core.ledger.replay import moment_after
@@ -30,6 +31,7 @@ __all__ = [
     "Undone",
     "ValuedPosition",
     "check_order",
+    "forecast_order",
     "held_as",
     "leaderboard",
     "moment_after",

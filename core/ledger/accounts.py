@@ -60,7 +60,7 @@ class Position(NamedTuple):
 
 
 class Account:
-    __slots__ = ("_exposure", "cash", "positions", "realised", "trades")
+    __slots__ = ("_exposure", "cash", "forecast", "positions", "realised", "trades")
 
     def __init__(
         self,
@@ -69,22 +69,20 @@ class Account:
         realised: Micros = 0,
         trades: int = 0,
         exposure: Book | None = None,
+        forecast: Security | None = None,
     ) -> None:
         self.cash = cash
         self.positions = HashTrieMap() if positions is None else positions
         """By the security's key. Closed positions stay, with no lots."""
         self.realised = realised
         self.trades = trades
+        self.forecast = forecast
+        """A trader holds at most one."""
         self._exposure = exposure
 
     def held(self, security: Security) -> Lots:
         position = self.positions.get(security.key)
         return position.lots if position else 0
-
-    @property
-    def forecast(self) -> Security | None:
-        """A trader holds at most one."""
-        return next((held.security for held in self.positions.values() if held.lots and held.security.legs), None)
 
     def open_positions(self) -> list[Position]:
         return [position for position in self.positions.values() if position.lots]
@@ -103,27 +101,31 @@ class Account:
 
     def after(self, trades: Sequence[Deal], count: int) -> "Account":
         """They count as `count` trades, since replacing a forecast is one trade of two deals."""
-        cash, realised = self.cash, self.realised
+        cash, realised, forecast = self.cash, self.realised, self.forecast
         changed: dict[Hashable, Position] = {}
         for trade in trades:
             key = trade.security.key
             before = changed.get(key) or self.positions.get(key) or Position(trade.security, 0, 0, 0, None)
             position = changed[key] = before.after(trade)
             cash -= trade.total
+            if trade.security.legs:
+                forecast = position.security if position.lots else None
             realised += position.realised - before.realised
         positions = self.positions.update(changed)
-        return Account(cash, positions, realised, self.trades + count, self._moved_exposure(trades, 1))
+        return Account(cash, positions, realised, self.trades + count, self._moved_exposure(trades, 1), forecast)
 
     def before(self, trades: Sequence[Deal], count: int) -> "Account":
         """The account without `trades`, which are its latest."""
-        cash, realised, positions = self.cash, self.realised, self.positions
+        cash, realised, positions, forecast = self.cash, self.realised, self.positions, self.forecast
         for trade in reversed(trades):
             position = positions[trade.security.key]
             assert position.earlier is not None
             positions = positions.insert(trade.security.key, position.earlier)
             cash += trade.total
+            if trade.security.legs:
+                forecast = position.security if position.earlier.lots else None
             realised -= position.realised - position.earlier.realised
-        return Account(cash, positions, realised, self.trades - count, self._moved_exposure(trades, -1))
+        return Account(cash, positions, realised, self.trades - count, self._moved_exposure(trades, -1), forecast)
 
     def closed_with(self, payout: Micros, starting_cash: Micros) -> "Account":
         """After settlement nothing is held, so every gain and loss is realised."""

@@ -1,7 +1,7 @@
 """Turns a belief and a stake into an order for one forecast, which replaces its trader's last."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -12,6 +12,7 @@ from core.kinds.events.security import EventSecurity
 from core.kinds.events.space import EventSpace
 from core.kinds.forecasts import MAX_LEGS, listed_items, plain
 from core.ledger.orders import Order, Shares
+from core.ledger.quotes import NothingToTradeError
 from core.ledger.state import State
 from core.ledger.trading import trader_name
 from core.makers.book import MAX_LOTS, Legs, Security
@@ -32,8 +33,24 @@ ROUNDING = 4
 """Millionths kept back from the stake, for rounding the cost and the fee."""
 
 
-class AgreementError(MarketError):
-    """The belief is too near the market's for the stake to buy a lot."""
+class ReadBelief(Mapping[str, float]):
+    """Probabilities by security, which have been read already and so need no checking."""
+
+    def __init__(self, cells: Cells, *, are_events: bool) -> None:
+        self.cells, self.are_events = cells, are_events
+        self._chances = {security.text: chance for security, chance in cells}
+
+    def __getitem__(self, security: str) -> float:
+        return self._chances[security]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._chances)
+
+    def __len__(self) -> int:
+        return len(self._chances)
+
+    def __repr__(self) -> str:
+        return repr(self._chances)
 
 
 def forecast_order(state: State, belief: Belief, stake: Number, trader: str) -> Order:
@@ -43,26 +60,30 @@ def forecast_order(state: State, belief: Belief, stake: Number, trader: str) -> 
     with errors_about("stake"):
         if (amount := math.floor(exact_cash(stake, "the stake"))) <= 0:
             raise MarketError("the stake must be above 0")
-        return order_for_cells(state, cells, amount, trader_name(trader), are_events=are_events)
+        return _order_for_cells(state, cells, amount, trader_name(trader), are_events=are_events)
 
 
-def order_for_cells(state: State, cells: Cells, stake: Micros, trader: str, *, are_events: bool = False) -> Order:
+def cash_to_stake(state: State, trader: str) -> Micros:
+    """A trader's cash, with what their last forecast would sell for."""
+    if (without := state.without_forecast(trader)) is state:
+        return state.account(trader).cash
+    return state.account(trader).cash - cost_rounded_up(state.root, without.root, state.maker, state.terms.lot)
+
+
+def _order_for_cells(state: State, cells: Cells, stake: Micros, trader: str, *, are_events: bool) -> Order:
     """The cells share out the outcomes, unless they are single events."""
     if not state.is_exact:
         raise MarketError("a forecast needs exact prices, and this market's are estimates", field="belief")
-    terms, account = state.terms, state.account(trader)
-    last = account.forecast
-    without = state if last is None else state.with_book(state.book.add([(last, -1)]))
-    cash = account.cash - cost_rounded_up(state.root, without.root, state.maker, terms.lot) * (last is not None)
+    terms, without, cash = state.terms, state.without_forecast(trader), cash_to_stake(state, trader)
     if terms.cash is not None and stake > cash:
         owner = "your" if trader == DEFAULT_TRADER else f"{trader}'s"
-        included = ", counting the forecast that it replaces" * (last is not None)
+        included = ", counting the forecast that it replaces" * (without is not state)
         raise FundsError(f"the stake is above {owner} cash of {cents_text(cash)}{included}")
     allowance = 2 * SOLVER_ALLOWANCE * state.maker.scale
     budget = min(float((stake - ROUNDING) / (1 + terms.fee)) / terms.lot - allowance, MAX_LOTS / 4)
     legs = () if budget <= 0 else (_event_legs if are_events else _cell_legs)(without, cells, budget)
     if not legs:
-        raise AgreementError(
+        raise NothingToTradeError(
             f"a stake of {money_text(stake)} buys no whole lot on that belief; it is too small, or the market agrees"
         )
     return Order(state.space.forecast(legs), Shares(terms.shares_text(1)), trader)
@@ -115,6 +136,8 @@ def _literal(security: Security) -> int:
 def _read(state: State, belief: Belief) -> tuple[Cells, bool]:
     """Also says whether they are single events."""
     items: Sequence[tuple[object, Number]]
+    if isinstance(belief, ReadBelief) and len(belief) > 1:
+        return belief.cells, belief.are_events
     if isinstance(belief, Mapping):
         items = list(belief.items())
     elif not isinstance(belief, str):

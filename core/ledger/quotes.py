@@ -34,7 +34,7 @@ PRICE_TOLERANCE = 1e-13
 
 
 class NothingToTradeError(MarketError):
-    """The price is already as near its target as whole lots can bring it."""
+    """The order is sound, but comes to less than one lot."""
 
 
 class Offer(NamedTuple):
@@ -174,8 +174,9 @@ class Pricer:
             raise MarketError(f"a forecast is bought whole, as a quantity of {one}, and only its holder can sell it")
         if self.sampling is not None or self.state.is_outgrown_by(self.security):
             raise MarketError("that forecast would make the market too interconnected to price exactly")
-        last = self.state.account(self.trader).forecast if self.trader is not None and bundles > 0 else None
-        pricer = self if last is None else _ReplacingPricer(self.state, last, self.security, self.trader)
+        pricer = self
+        if self.trader is not None and bundles > 0 and (last := self.state.account(self.trader).forecast):
+            pricer = _ReplacingPricer(self.state, last, self.security, self.trader)
         if not pricer.curve.within_limit(bundles):
             raise MarketError(TOO_MANY_LOTS)
         return pricer.offer_for(bundles)
@@ -235,7 +236,9 @@ class Pricer:
         if not self.curve.within_limit(bundles + 1) and self.offer_for(bundles).total < budget:
             raise MarketError(f"that is more than can be spent: {TOO_MANY_LOTS}")
         if not bundles:
-            raise MarketError(f"{money_text(budget)} buys nothing; the least is {money_text(self.offer_for(1).total)}")
+            raise NothingToTradeError(
+                f"{money_text(budget)} buys nothing; the least is {money_text(self.offer_for(1).total)}"
+            )
         return bundles
 
     def _bundles_to_price(self, amount: Number, side: Side | None) -> int:
@@ -259,10 +262,11 @@ class Pricer:
 class _ReplacingPricer(Pricer):
     """Its state is the market without the trader's last forecast. Cost and fee are those of the net change."""
 
-    def __init__(self, state: State, last: Security, security: Security, trader: str | None) -> None:
-        super().__init__(state.with_book(state.book.add([(last, -1)])), security, trader)
+    def __init__(self, state: State, last: Security, security: Security, trader: str) -> None:
+        super().__init__(state.without_forecast(trader), security, trader)
         # Names may have been added since, and the file reads it against those that there are now.
-        self._root, self._last = state.root, state.security(state.space.spelling(last))
+        spelling = state.space.spelling(last)
+        self._root, self._last = state.root, last if spelling == last.text else state.security(spelling)
 
     def offer_for(self, bundles: int, recorded_cost: Micros | None = None) -> Offer:
         offer, own = super().offer_for(bundles, recorded_cost), super()._cost(bundles, SOLVER_ALLOWANCE)

@@ -119,6 +119,18 @@ class State:
     def account(self, trader: str) -> Account:
         return self.accounts.get(trader) or Account(self.starting_cash)
 
+    def without_forecast(self, trader: str) -> "State":
+        """The market once this trader's forecast is off the book. Sizing a new one and pricing it both start there."""
+        if (last := self.account(trader).forecast) is None:
+            return self
+        if trader not in self._without_forecasts:
+            self._without_forecasts[trader] = self.with_book(self.book.add([(last, -1)]))
+        return self._without_forecasts[trader]
+
+    @lazy
+    def _without_forecasts(self) -> "dict[str, State]":
+        return {}
+
     def security(self, text: str) -> Security:
         try:
             return self.space.security(text, self.terms.unit)

@@ -19,6 +19,9 @@ from core.support.interruption import checkpoint
 
 PRECISION = 1e-4
 MAX_STEPS = 80
+LOGIT_REACH = 50.0
+LONGEST_STEP = 8.0
+NUDGE = 1e-5
 
 
 def kelly_lots(maker: Maker, root: Root, cells: Sequence[Summary], chances: Floats, budget: float) -> Floats:
@@ -35,7 +38,9 @@ class _Problem:
         self._maker, self._root, self._cells, self._budget = maker, root, cells, budget
         self._log_chances = np.log(chances, out=np.full(len(cells), -np.inf), where=chances > 0)
         self._reserves = np.array([root.gap + (root.top - cell.top) for cell in cells])
-        self._most = np.minimum(self._reserves - maker.least_reserve, MAX_LOTS / 2)
+        most = np.minimum(self._reserves - maker.least_reserve, MAX_LOTS / 2)
+        self._widths, self._is_live = most + budget, chances > 0
+        self._logits = np.log(budget / np.maximum(most, 1e-6 * budget)).clip(-LOGIT_REACH)
         self.precision = PRECISION + 1e-11 * max(budget, maker.scale)
         self._peaks = np.array([cell.peak for cell in cells], np.float64)
         self._owners = np.repeat(np.arange(len(cells)), [len(cell.depths) for cell in cells])
@@ -57,15 +62,37 @@ class _Problem:
         return logs
 
     def results(self, log_lambda: float) -> Floats:
-        """Every cell's y, by bisecting them side by side."""
+        """Every cell's y, by Newton's method side by side, from where the last call left them.
+
+        A y lies between -B and the maker's reserve. Its equation is nearly straight in the logit of its place between
+        those, so a few steps do. A step that leaves the bracket is replaced by a bisection.
+        """
         checkpoint()
-        low, width = np.full(len(self._cells), -self._budget), self._most + self._budget
-        for _ in range(math.ceil(math.log2(max(width.max() / self.precision, 2))) + 3):
-            width = width / 2
-            middle = low + width
-            wealth = np.maximum(self._budget + middle, sys.float_info.min)
-            low = np.where(self._log_chances - np.log(wealth) > log_lambda + self.log_marginals(middle), middle, low)
-        return low
+        logits, results = self._logits, self._results_at(self._logits)
+        low, high = np.full(len(logits), -LOGIT_REACH), np.full(len(logits), LOGIT_REACH)
+        for step in range(2 * MAX_STEPS):
+            level = self._log_ratio(logits)
+            excess = self._log_chances - log_lambda - level
+            low, high = np.where(excess > 0, logits, low), np.where(excess > 0, high, logits)
+            slope = np.maximum((self._log_ratio(logits + NUDGE) - level) / NUDGE, NUDGE)
+            newton = logits + np.clip(excess / slope, -LONGEST_STEP, LONGEST_STEP)
+            is_trusted = (low <= newton) & (newton <= high) & (step < MAX_STEPS // 2)
+            logits, earlier = np.where(is_trusted, newton, (low + high) / 2), logits
+            before, results = results, self._results_at(logits)
+            if np.abs(results - before).max() < self.precision and np.abs(logits - earlier)[self._is_live].max() < 1:
+                break
+        self._logits = logits
+        return results
+
+    def _results_at(self, logits: Floats) -> Floats:
+        results: Floats = self._widths / (1 + np.exp(-logits)) - self._budget
+        return np.where(self._is_live, results, -self._budget)
+
+    def _log_ratio(self, logits: Floats) -> Floats:
+        """log((B + y) m(y)), which rises with y."""
+        wealth = self._widths / (1 + np.exp(-logits))
+        ratios: Floats = np.log(wealth) + self.log_marginals(wealth - self._budget)
+        return ratios
 
     def net_cost(self, log_lambda: float) -> float:
         """A book holds whole lots, so the fractions that are left over are charged at their prices."""

@@ -1,5 +1,6 @@
 """`Market` as the window holds it."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
@@ -54,7 +55,7 @@ class HostedMarket(Market):
             if self._store.file is not None:
                 self._store.file.wait_for_locks(BRIEF_WAIT_SECONDS)
 
-    def submit(self, order: Order) -> Offer:
+    def submit(self, order: Order | Callable[[State], Order]) -> Offer:
         return self._fill(order)
 
     def commit(self, draft: Draft) -> Draft:

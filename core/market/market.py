@@ -2,8 +2,9 @@
 
 import secrets
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
+from functools import partial
 from typing import Any, Self
 
 from core.formats.event_table import read_events
@@ -26,7 +27,7 @@ from core.ledger.replay import apply_records
 from core.ledger.results import ForecastQuote, Quote, Simulation, Undone
 from core.ledger.state import State
 from core.ledger.terms import Terms
-from core.ledger.trading import MAX_ENTRIES, Fill, add_outcome, fill, trader_name
+from core.ledger.trading import MAX_ENTRIES, add_outcome, fill, trader_name
 from core.makers.book import Security
 from core.market.view import MarketView, checked_security
 from core.simulation.crowd import Crowd
@@ -262,17 +263,12 @@ class Market(MarketView):
         >>> market.forecast({"0": 0.1, "1": 0.2, "2": 0.3}, stake=50).legs
         {'1': Decimal('18'), '2': Decimal('31'), '3': Decimal('42')}
         """
-        fills: list[Fill] = []
-
-        def filled(state: State) -> State:
-            fills.append(fill(state, forecast_order(state, belief, stake, trader)))
-            return fills[-1].state
-
+        order = partial(forecast_order, belief=belief, stake=stake, trader=trader)
         if checked_flag(preview, "preview"):
-            filled(self._store.current())
+            offer = fill(present := self._store.current(), order(present)).offer
         else:
-            self._store.commit(filled)
-        offer, state = fills[-1]
+            offer = self._fill(order)
+        state = offer.pricer.state
         legs = {state.space.spelling(leg): as_decimal(lots * state.terms.lot) for leg, lots in offer.security.legs}
         return ForecastQuote(as_decimal(offer.total), as_decimal(max(-offer.profit_range[0], 0)), legs, offer.notes)
 
@@ -407,11 +403,12 @@ class Market(MarketView):
         rows = [tuple(record_row(record)) for record in state.history.journal]
         return _unpickled, (terms_text(state.terms), list(state.created_with.contents()), rows)
 
-    def _fill(self, order: Order) -> Offer:
+    def _fill(self, order: Order | Callable[[State], Order]) -> Offer:
+        """An order that depends on the market is worked out under the same lock as it is filled."""
         offers = []
 
         def filled(state: State) -> State:
-            offer, after = fill(state, order)
+            offer, after = fill(state, order(state) if callable(order) else order)
             offers.append(offer)
             return after
 

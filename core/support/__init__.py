@@ -21,6 +21,7 @@ from core.support.units import (
     integer_text,
     millionths,
     money_text,
+    proportion,
     small_number_text,
 )
 
@@ -45,6 +46,7 @@ __all__ = [
     "lazy",
     "millionths",
     "money_text",
+    "proportion",
     "quote_name",
     "small_number_text",
     "watched_by",

@@ -1,19 +1,23 @@
 """The market's prices as a forecast, now and after the ticket's trade."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
 
 from clum_gui import formatting, theme
 from clum_gui.charts.plot import Canvas, pen
 from clum_gui.kinds.ranges.model import RangeModel
-from clum_gui.kinds.ranges.plot import RangePlot
+from clum_gui.kinds.ranges.plot import Drag, RangePlot
 from clum_gui.kinds.ranges.sheets import forecast_sheet
 from clum_gui.trading.simulation import SimulationModel
-from core.kinds.ranges import Forecast, covering
-from core.makers import Floats
+from core.kinds.ranges import QUARTILE, BellCurve, Forecast, covering
+from core.makers import Floats, Integers
 
 HEADROOM = 1.22
+HANDLE_HEIGHT = 0.3
 BAND_OPACITIES = (0.22, 0.5, 0.9)
 """Outside both bands, inside the 90% band, and inside the 50% band."""
 
@@ -26,6 +30,7 @@ class ForecastPlot(RangePlot):
         self.now: Floats = np.zeros(0)
         self.after: Floats | None = None
         self.prior: Floats | None = None
+        self.believed: Floats | None = None
 
     def readout(self, outcome: int) -> str:
         state, lines = self.model.market.state, []
@@ -44,11 +49,14 @@ class ForecastPlot(RangePlot):
         self.now = now = heights(picture.now)
         self.after = after = None if picture.after is None else heights(picture.after)
         self.prior = prior = None if picture.prior is None else heights(picture.prior)
-        highest = max(float(own.max()) for own in (now, after, prior) if own is not None)
+        self.believed = believed = (
+            None if (curve := self.model.belief) is None else heights(self._cut(curve, picture.edges))
+        )
+        highest = max(float(own.max()) for own in (now, after, prior, believed) if own is not None)
         is_negligible = highest < 1e-290
         top = self.headroom(HEADROOM) * (1 if self.is_cumulative or is_negligible else highest)
         after_colour = colours.sell if self.model.ticket.typed.selling else colours.buy
-        markers = self._markers(bands[2])
+        markers, handles = self._markers(bands[2]), self._handles()
 
         def paint(canvas: Canvas) -> None:
             if self.model.selection is not None and self.model.selection.is_plain:  # A spread would read as a density.
@@ -71,6 +79,11 @@ class ForecastPlot(RangePlot):
                 canvas.steps(picture.screen, prior, pen(colours.muted))
             if after is not None:
                 canvas.steps(picture.screen, after, pen(after_colour, 2))
+            if believed is not None:
+                canvas.curve((lefts + rights) / 2, believed, pen(colours.payoff, 2), smooth=True)
+                canvas.curve(handles, [HANDLE_HEIGHT * top] * 3, pen(colours.payoff, 3))
+                for place in handles:
+                    canvas.dot(place, HANDLE_HEIGHT * top, colours.payoff, 6)
             for place, _, colour in markers:
                 canvas.upright(place, pen(colour, dashed=True))
             for place, text, colour in markers:
@@ -85,6 +98,36 @@ class ForecastPlot(RangePlot):
         self.display(
             (0, 1), (0, top), paint, data=lambda: forecast_sheet(picture), left=ticks, bottom=self.outcome_ticks()
         )
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """With a belief on the chart, a click moves the nearest handle, and does not choose an outcome."""
+        if self.model.belief is not None and self._drag is not None:
+            self._drag(self._across(event.position().x()))
+            self._pressed_at = None
+        super().mouseReleaseEvent(event)
+
+    def _gesture(self, across: float, modifiers: Qt.KeyboardModifier) -> tuple[Drag, Qt.CursorShape]:
+        if not (handles := self._handles()):
+            return super()._gesture(across, modifiers)
+        which = min((1, 0, 2), key=lambda index: abs(handles[index] - across))
+        return lambda to: self.model.move_quartile(which, self._round_place(to)), Qt.CursorShape.SizeHorCursor
+
+    def _round_place(self, across: float) -> int:
+        """A pixel cannot mean many digits."""
+        grain, zero = 10 ** max(0, len(str(int(self.view.span))) - 3), math.ceil(self.model.axis.position(0))
+        return zero + round(Fraction(self.view.outcome(across) - zero, grain)) * int(grain)
+
+    def _handles(self) -> list[float]:
+        if (belief := self.model.belief) is None:
+            return []
+        places = (self.model.axis.position(belief.value(score)) for score in (-QUARTILE, 0, QUARTILE))
+        return [self.view.screen(place + Fraction(1, 2)) for place in places]
+
+    def _cut(self, curve: BellCurve, edges: Integers) -> Forecast:
+        axis = self.model.axis
+        below = np.array([curve.chance_below(axis.value(edge) - axis.tick / 2) for edge in edges.tolist()])
+        below[edges == 0], below[edges == axis.size] = 0, 1
+        return Forecast(np.diff(below), below[1:])
 
     def _markers(self, median: int) -> list[tuple[float, str, str]]:
         colours, settlement = theme.colours(), self.model.market.state.settlement

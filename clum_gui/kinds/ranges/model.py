@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
@@ -17,7 +18,18 @@ from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import Mode, TicketModel
 from core import MarketError
-from core.kinds.ranges import Axis, IntervalBook, RangeSecurity, RangeSpace, Span, covering, list_pieces
+from core.kinds.ranges import (
+    QUARTILE,
+    Axis,
+    BellCurve,
+    IntervalBook,
+    RangeSecurity,
+    RangeSpace,
+    Span,
+    covering,
+    list_pieces,
+    read_curve,
+)
 from core.ledger import State
 from core.makers import Security
 from core.support import Lots, checkpoint, decimal_text
@@ -97,6 +109,31 @@ class RangeModel(KindModel):
     def selection(self) -> RangeSecurity | None:
         security = self.ticket.preview.security
         return security if isinstance(security, RangeSecurity) else None
+
+    @property
+    def belief(self) -> BellCurve | None:
+        """On the ticket, if it is a curve."""
+        with suppress(MarketError):
+            return read_curve(self.ticket.typed.belief) if self.ticket.typed.is_forecast else None
+        return None
+
+    def market_belief(self) -> str:
+        _, lower, median, upper, _ = bands_of(self.market.state)
+        return self._quartiles(min(lower, median - 1), median, max(upper, median + 1))
+
+    def move_quartile(self, which: int, place: int) -> None:
+        """The median, which is number 1, takes the other two with it."""
+        if (belief := self.belief) is None:
+            return
+        places = [round(self.axis.position(belief.value(score))) for score in (-QUARTILE, 0, QUARTILE)]
+        if which == 1:
+            places = [own + place - places[1] for own in places]
+        places[which] = place
+        lower, median, upper = places
+        self.ticket.edit(belief=self._quartiles(min(lower, median - 1), median, max(upper, median + 1)))
+
+    def _quartiles(self, *places: int) -> str:
+        return "quartiles:" + ", ".join(decimal_text(self.axis.value(place)) for place in places)
 
     def select(self, spans: list[tuple[int, int]]) -> None:
         self.ticket.choose(covering(spans, self.axis))

@@ -80,7 +80,11 @@ class RangeChartsPanel(QSplitter):
         )
         bands = [theme.tint(colours.accent, opacity).name(QColor.NameFormat.HexArgb) for opacity in BAND_OPACITIES]
         after = (colours.sell if selling else colours.buy, f"After this {'sale' if selling else 'purchase'}")
+        is_believed = self.forecast.believed is not None
+        if self._model.ticket.typed.is_forecast:
+            after = colours.buy, "After this forecast"
         self.forecast_legend.display(
+            *([(colours.payoff, "Your belief: drag its quartiles")] if is_believed else []),
             (bands[2], "Middle 50%"),
             (bands[1], "Middle 90%"),
             *([(colours.muted, "Prior")] if self.forecast.prior is not None else []),

@@ -186,7 +186,7 @@ class RangePlot(Plot):
         """What a drag from here would do."""
         view, anchor = self.view, self.view.position(across)
         is_drawing = bool(modifiers & Qt.KeyboardModifier.ShiftModifier)
-        selection = None if is_drawing else self.model.selection
+        selection = None if is_drawing or self.model.ticket.typed.is_forecast else self.model.selection
         if selection and selection.is_spread and selection.payoff(view.outcome(across)):
             return lambda to: self._move_spread(
                 selection, round(view.position(to) - anchor)

@@ -5,6 +5,7 @@ The names below are for this kind's folder in the window, and for the paper's pa
 
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.curves import QUARTILE, BellCurve, read_curve
 from core.kinds.ranges.line import Line
 from core.kinds.ranges.notation import covering
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
@@ -16,7 +17,9 @@ from core.kinds.ranges.tree import Node, Tree, list_pieces, purchase
 from core.kinds.ranges.typed_numbers import without_units
 
 __all__ = [
+    "QUARTILE",
     "Axis",
+    "BellCurve",
     "Forecast",
     "Frame",
     "IntervalBook",
@@ -38,5 +41,6 @@ __all__ = [
     "moved_spread",
     "purchase",
     "quantiles",
+    "read_curve",
     "without_units",
 ]

@@ -1,0 +1,105 @@
+"""The ticket's fields for a forecast: a belief, with a slider for each probability in it, and a stake."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt, Slot
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from clum_gui import theme
+from clum_gui.charts.chart import Chart, Series
+from clum_gui.charts.series import SeriesPlot
+from clum_gui.trading.ticket import Preview, TicketFields, TicketModel
+from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row
+from core import MarketError
+from core.kinds import listed_items
+from core.support import MILLION, proportion
+
+MAX_SLIDERS = 6
+BELIEF_TIP = "quartiles:A,B,C · normal:MEAN,SD · lognormal:MEDIAN,SIGMA · or a list, such as A: 20%; B: 50%"
+STAKE_TIP = "The most that the forecast can lose, fees included. It risks only as much of that as the belief justifies."
+
+
+class BeliefForm(QWidget):
+    def __init__(self, model: TicketModel, may_overlap: Callable[[], bool]) -> None:
+        super().__init__()
+        self._model, self._may_overlap = model, may_overlap
+        self._listed: list[tuple[str, float]] = []
+        """Each security with its percentage."""
+        self.belief, self.stake = Field("Belief", tip=BELIEF_TIP), Field("Stake", tip=STAKE_TIP, letters=5)
+        self.profits, self.caption = SeriesPlot("Profit in each outcome"), Line(role="caption")
+        self.profits.setFixedHeight(theme.scaled(10 * theme.SPACE))
+        self.sliders = [Scrubber(Qt.Orientation.Horizontal) for _ in range(MAX_SLIDERS)]
+        self._names = [(Line(role="small"), Label(role="small")) for _ in self.sliders]
+        grid = QGridLayout()
+        grid.setVerticalSpacing(0)
+        for index, (slider, (name, percentage)) in enumerate(zip(self.sliders, self._names, strict=True)):
+            for place, widget in enumerate((name, slider, percentage)):
+                grid.addWidget(widget, index, place)
+            slider.setMaximum(100)
+            slider.valueChanged.connect(partial(self._slide, index))
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 3)
+        grid.setColumnMinimumWidth(2, theme.scaled(4 * theme.SPACE))
+        fields = row(self.belief, Label("Stake", "muted", STAKE_TIP), self.stake, spacing=4)
+        self.setLayout(column(fields, grid, spacing=2))
+        self.results = QWidget()
+        """For the ticket to place below its figures."""
+        self.results.setLayout(column(self.caption, self.profits, spacing=0))
+        self.profits.resized.connect(self._draw_again)
+        for key, field in (("belief", self.belief), ("stake", self.stake)):
+            field.textEdited.connect(lambda text, key=key: model.edit(**{key: text}))
+            field.returnPressed.connect(model.submit)
+        model.edited.connect(self._show_typed)
+
+    def draw(self, preview: Preview) -> None:
+        offer = preview.offer if preview.typed.is_forecast else None
+        self.results.setVisible(offer is not None)
+        if offer is None:
+            return
+        state, legs, worst = preview.state, offer.security.legs, offer.profit_range[0]
+        profits = [(lots * state.terms.lot + worst) / MILLION for _, lots in legs]
+        labels, title = [state.space.label(leg) for leg, _ in legs], "Profit if the result is"
+        if offer.security.payoff_range[1] > max(lots for _, lots in legs):  # Several can pay at once.
+            profits, title = [lots * state.terms.shares_per_lot for _, lots in legs], "Each of these pays"
+        else:
+            profits, labels = [*profits, worst / MILLION], [*labels, "the rest"]
+        self.caption.setText(title)
+        self.profits.draw(
+            Chart(title, "", title, range(len(labels)), [Series("Money", "payoff", profits, "bars")], labels=labels)
+        )
+
+    @Slot()
+    def _draw_again(self) -> None:
+        self.profits.draw(self.profits.chart)
+
+    @Slot(object)
+    def _show_typed(self, typed: TicketFields) -> None:
+        self.belief.follow(typed.belief)
+        self.stake.follow(typed.stake)
+        self._listed = []
+        with suppress(MarketError):
+            listed = [(name, 100 * float(proportion(number, ""))) for name, number in listed_items(typed.belief, "")]
+            self._listed = listed if all(0 <= percent <= 100 for _, percent in listed) else []
+        for index, (slider, (name, percentage)) in enumerate(zip(self.sliders, self._names, strict=True)):
+            for widget in (name, slider, percentage):
+                widget.setVisible(index < len(self._listed))
+            if index < len(self._listed):
+                security, percent = self._listed[index]
+                name.setText(security)
+                percentage.setText(f"{percent:.3g}%")
+                named(slider, f"Probability of {security}")
+                with QSignalBlocker(slider):
+                    slider.setValue(round(percent))
+
+    def _slide(self, index: int, percent: int) -> None:
+        """Where only one can happen, the others shrink to make room."""
+        others = sum(own for at, (_, own) in enumerate(self._listed) if at != index)
+        scale = 1 if self._may_overlap() or others <= 100 - percent else (100 - percent) / others
+        items = (
+            f"{name}: {percent if at == index else own if scale == 1 else math.floor(own * scale * 10) / 10:.10g}%"
+            for at, (name, own) in enumerate(self._listed)
+        )
+        self._model.edit(belief="; ".join(items))

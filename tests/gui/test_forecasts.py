@@ -1,0 +1,58 @@
+"""Stating a belief in the window."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from tests.gui.conftest import LEFT, rows
+
+
+def test_dragging_quartiles_previews_a_forecast_and_the_next_replaces_it(launch):
+    user = launch(low=0, high=100, cash=1000)
+    user.click(user.ticket.side.buttons[2])
+    form, surface = user.ticket.forecast, user.forecast.viewport()
+    assert form.belief.text() == "quartiles:25, 50, 75"
+    for start, end in ((25.5, 44.5), (75.5, 60.5), (50.5, 70.5)):
+        user.qtbot.mousePress(surface, LEFT, pos=user.point(start, user.forecast))
+        user.move(surface, user.point(end, user.forecast), LEFT)
+        user.qtbot.mouseRelease(surface, LEFT, pos=user.point(end, user.forecast))
+        user.wait()
+    assert form.belief.text() == "quartiles:64, 70, 80" and form.results.isVisible()
+    for count in (1, 2):
+        previewed = user.forecast.after
+        user.click(user.ticket.submit)
+        assert user.forecast.now == pytest.approx(previewed) and len(rows(user.page.trades.table)) == count
+        user.type(form.belief, "normal:30,5")
+        assert user.ticket.submit.text().startswith("Replace my forecast")
+    assert abs(np.argmax(user.forecast.now) - 30) <= 1
+    user.reveal("Positions")
+    [position] = rows(user.page.positions.table)
+    assert position[0].startswith("a forecast in")
+    user.click_row(user.page.positions.table, 0)
+    user.click(user.ticket.submit)
+    assert user.models.market.state.book.top == 0
+
+
+def test_sliding_one_name_up_makes_room_among_the_others(launch):
+    user = launch(space={"kind": "names", "outcomes": "a,b,c"}, cash=100)
+    user.click(user.ticket.side.buttons[2])
+    form = user.ticket.forecast
+    assert form.belief.text() == "a: 33%; b: 33%"
+    for _ in range(5):
+        user.press(form.sliders[0], Qt.Key.Key_PageUp)
+    assert form.belief.text() == "a: 83%; b: 17%"
+    user.type(form.stake, "101")
+    assert "above your cash" in user.ticket.errors[""].text() and not user.ticket.submit.isEnabled()
+    user.type(form.stake, "100", enter=True)
+    assert user.models.market.live.price("a") > 0.35
+
+
+def test_a_forecast_on_events_leaves_every_page_working(launch):
+    user = launch(space={"kind": "events", "events": 3})
+    user.click(user.ticket.side.buttons[2])
+    user.type(user.ticket.forecast.belief, "x1: 90%; x2: 20%", enter=True)
+    up, down, same = (int(line.price.text()[:-1]) - 50 for line in user.page.charts.rows.rows[:3])
+    assert up > 5 and same == 0 and up / 40 == pytest.approx(down / -30, abs=0.03)
+    for page in ("Oracle", "WISH", "Compare", "Market"):
+        user.window.show_page(page)
+        user.wait()
