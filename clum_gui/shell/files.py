@@ -78,6 +78,9 @@ class Files(QObject):
             self.import_trades(path)
 
     def import_trades(self, path: Path) -> None:
+        if self._market.is_playing:
+            self._market.alarmed.emit("Trades cannot be imported into a round. Leave it first.")
+            return
         self._models.simulation.pause()
         self._models.timeline.go_to_present()
         ImportDialog(self._window, self._market, path, self._models.ticket.trader).open()
@@ -93,15 +96,12 @@ class Files(QObject):
                 lambda _: market.noticed.emit(f"Exported {path.name}."),
             )
 
-    @property
-    def would_lose_work(self) -> bool:
-        return self._market.path is None and self._market.worth_saving
-
     def after_saving(self, then: Callable[[], object]) -> None:
         """Do something that replaces the market, once its user has had the chance to keep it."""
-        if not self.would_lose_work:
+        if not self._market.would_lose_work:
             then()
             return
+        self._market.leave_round()
         answers = QMessageBox.StandardButton
         text = f"“{self._market.title}” has trades that are not in a file. Save it first?"
         box = message_box(self._window, "CLUM", text, answers.Save | answers.Discard | answers.Cancel)

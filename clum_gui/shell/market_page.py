@@ -14,6 +14,7 @@ from clum_gui.paper.search.panel import SearchPanel
 from clum_gui.runtime.turns import Turn
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.header_panel import HeaderPanel
+from clum_gui.trading.play_panel import PlayPanel
 from clum_gui.trading.positions_panel import PositionsPanel
 from clum_gui.trading.price_history_panel import PriceHistoryPanel
 from clum_gui.trading.quotes_panel import QuotesPanel
@@ -36,7 +37,8 @@ TALL_HEIGHT = 560
 class MarketPage(QWidget):
     def __init__(self, models: Models) -> None:
         super().__init__()
-        self.header = HeaderPanel(models.market)
+        self.header = HeaderPanel(models.play)
+        self.round = PlayPanel(models.play)
         self._chart_makers = {
             kind.model: cache(partial(kind.charts, models.of(kind.model), models.accounts, models.simulation))
             for kind in KINDS
@@ -68,7 +70,7 @@ class MarketPage(QWidget):
             "Traders": self.traders,
         }
         self.docks = {name: Dock(name, panel, self._area) for name, panel in panels.items()}
-        self.setLayout(column(self.header, self._area, self.timeline, spacing=4))
+        self.setLayout(column(self.header, self.round, self._area, self.timeline, spacing=4))
         self._is_sized = False
         self._parked: list[Dock] = []
         self._presented: Sequence[str] = PRESENTED_DOCKS

@@ -82,6 +82,7 @@ class Menus(QMenuBar):
         self._add(menu, "&Undo", self._undo, Keys.Undo)
         self._add(menu, "Undo the &whole import", partial(self._undo, whole=True), "Ctrl+Alt+Z")
         menu.addSeparator()
+        self._add(menu, "Play a &round", self._models.play.start, "Ctrl+P")
         self._add(menu, "Start or &pause the simulation", simulation.toggle, "Ctrl+R")
         self._add(menu, "&One simulated trade", simulation.step, "Ctrl+.")
         self._add(menu, "Simulated &traders…", lambda: SimulationDialog(self._window, simulation).open())
@@ -114,18 +115,15 @@ class Menus(QMenuBar):
     def _follow(self) -> None:
         market = self._models.market
         history, whole = market.present.history, self.commands["Undo the whole import"]
-        self.commands["Undo"].setEnabled(bool(history.entries) and not market.is_past)
-        whole.setEnabled(history.last_action is not None and not market.is_past)
+        self.commands["Undo"].setEnabled(bool(history.entries) and not market.is_past and not market.is_round)
+        whole.setEnabled(history.last_action is not None and self.commands["Undo"].isEnabled())
         name = history.last_action.action.name.replace("&", "&&") if history.last_action else "an import"
         whole.setText(f"Undo &all of {name}")
-        for name in (
-            "Import trades",
-            "Start or pause the simulation",
-            "One simulated trade",
-            "Simulated traders",
-            "Settle",
-        ):
+        for name in ("Start or pause the simulation", "One simulated trade"):
             self.commands[name].setEnabled(market.present.settlement is None)
+        for name in ("Import trades", "Simulated traders", "Settle"):
+            self.commands[name].setEnabled(market.present.settlement is None and not market.is_round)
+        self.commands["Play a round"].setEnabled(not market.is_playing)
 
     def _undo(self, *, whole: bool = False) -> None:
         market = self._models.market

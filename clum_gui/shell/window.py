@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer, Slot
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QMainWindow, QSizePolicy, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
 from clum_gui import theme
 from clum_gui.paper.compare.page import ComparePanel
@@ -28,7 +28,8 @@ from clum_gui.trading.market import OpenedMarket
 from clum_gui.trading.simulation_panel import SimulationPanel
 from clum_gui.widgets.controls import STRETCH, button, column, named, row
 from clum_gui.widgets.screens import keep_on_screen
-from clum_gui.widgets.waiting import Toast
+from clum_gui.widgets.waiting import Toast, message_box
+from core.simulation.bots import BotFault
 
 PAGES = {
     "Market": "market_page",
@@ -65,7 +66,7 @@ class MainWindow(QMainWindow):
             self._toggle_presenting,
             self.tour.start,
         )
-        self.simulation = SimulationPanel(models.simulation)
+        self.simulation = SimulationPanel(models.play)
         self.offers = QWidget()
         demos = button("Demos", self.menus.commands["Demos"].trigger, role="segment", tip="Choose a demo.")
         tour = button("Tour", self.tour.start, role="segment", tip="A guided tour of the paper, on these panels.")
@@ -77,6 +78,8 @@ class MainWindow(QMainWindow):
         self.toast = Toast(self, lambda: (self.tour if self.tour.isVisible() else self.market_page.timeline).height())
         self.tour.toggled.connect(self._focus_page)
         self.files.created.connect(self._go_to_ticket)
+        models.play.started.connect(partial(self.show_page, "Market"))
+        models.simulation.bot_failed.connect(self._tell_of_bot)
         models.market.noticed.connect(self.toast.notice)
         models.market.alarmed.connect(self.toast.alarm)
         models.market.changed.connect(self._retitle)
@@ -158,7 +161,7 @@ class MainWindow(QMainWindow):
         self.open_path(Path(event.mimeData().urls()[0].toLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.files.would_lose_work and not self._may_close:
+        if self.models.market.would_lose_work and not self._may_close:
             event.ignore()
             self.files.after_saving(self.close_without_asking)
             return
@@ -238,6 +241,13 @@ class MainWindow(QMainWindow):
     def _go_to_charts(self) -> None:
         self.show_page("Market")
         self.market_page.charts.setFocus(Qt.FocusReason.TabFocusReason)
+
+    @Slot(object)
+    def _tell_of_bot(self, fault: BotFault) -> None:
+        box = message_box(self, "CLUM", f"{fault}. The others trade on.", QMessageBox.StandardButton.Ok)
+        box.setDetailedText(fault.traceback)
+        box.finished.connect(box.deleteLater)
+        box.open()
 
     def _toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)

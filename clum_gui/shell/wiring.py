@@ -13,6 +13,7 @@ from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.paper.wish.model import WishModel
 from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.market import MarketModel, OpenedMarket
+from clum_gui.trading.play import PlayModel
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.simulation import SimulationModel
 from clum_gui.trading.ticket import TicketModel
@@ -31,6 +32,7 @@ class Models:
         self.accounts = AccountsModel(self.ticket)
         self.search = SearchModel(self.market)
         self.simulation = SimulationModel(self.market)
+        self.play = PlayModel(self.ticket, self.simulation)
         self.timeline = TimelineModel(self.ticket)
         self._kinds = {kind.model: kind.model(self.ticket, self.board) for kind in KINDS}
         self.oracle = OracleModel(self.market)

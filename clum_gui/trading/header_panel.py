@@ -3,15 +3,15 @@
 import math
 
 from PySide6.QtCore import Signal, Slot
-from PySide6.QtWidgets import QProgressBar
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from clum_gui import formatting, theme
-from clum_gui.trading.market import MarketModel
+from clum_gui.trading.play import PlayModel
 from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import hide_while_presenting
 from core.ledger import State
-from core.support import small_number_text
+from core.support import DEFAULT_TRADER, small_number_text
 
 GAUGE_STEPS = 1000
 DEMO_MAKERS = {"clum": "CLUM", "power:20": "Power 20", "lmsr": "LMSR"}
@@ -21,9 +21,9 @@ class HeaderPanel(Card):
     maker_chosen = Signal(str)
     """To restart the demo under."""
 
-    def __init__(self, market: MarketModel) -> None:
+    def __init__(self, play: PlayModel) -> None:
         super().__init__()
-        self._market = market
+        self._play, self._market = play, play.market
         self.title, self.subtitle = Line(role="figure"), Line(role="caption")
         self.cost_function = Figure("Cost function C(q)", "A trade costs the amount by which it raises C(q).")
         self.peak = Figure(
@@ -44,18 +44,26 @@ class HeaderPanel(Card):
         self.makers = Segments("Restart the demo under", list(DEMO_MAKERS.values()))
         set_tip(self.makers, "Restart this demo under another maker, with the same depth and the same crowd.")
         self.makers.chosen.connect(self._choose_maker)
-        figures = (self.cost_function, self.peak, self.trades, self.takings)
+        self.cash = Figure("Your cash", "What you have left to trade with.")
+        self.profit = Figure("Your profit", "If you sold everything now.")
+        self.rank = Figure("Rank", "By profit, among you and the simulated traders.")
+        self.clock = Figure("Time left", "The round ends with the crowd's last trade. Pause stops the clock.")
+        figures = (self.cost_function, self.peak, self.trades, self.takings, self.risk)
+        self._of_market, self._of_round = QWidget(), QWidget()
+        self._of_market.setLayout(row(*figures, spacing=2 * theme.SPACE))
+        self._of_round.setLayout(row(self.cash, self.profit, self.rank, self.clock, spacing=4 * theme.SPACE))
+        self._of_round.hide()
         layout = row(
             column(self.title, self.subtitle, spacing=0),
             self.makers,
-            *figures,
-            self.risk,
+            self._of_market,
+            self._of_round,
             spacing=2 * theme.SPACE,
         )
         layout.setStretch(0, 1)
         self.fill(layout, theme.SPACE // 2)
         hide_while_presenting(self, self.takings)
-        market.changed.connect(Redraw(self, self._draw, most_per_second=10).request)
+        play.changed.connect(Redraw(self, self._draw, most_per_second=10).request)
 
     @Slot(int)
     def _choose_maker(self, index: int) -> None:
@@ -67,8 +75,19 @@ class HeaderPanel(Card):
         if (name := self._market.state.terms.maker_name) in DEMO_MAKERS:
             self.makers.choose(list(DEMO_MAKERS).index(name))
 
+    def _show_round(self) -> None:
+        self._of_market.setHidden(self._market.is_round)
+        self._of_round.setVisible(self._market.is_round)
+        if self._market.is_round:
+            place = self._play.place
+            self.cash.display(formatting.money(self._market.present.account(DEFAULT_TRADER).cash))
+            self.profit.display(formatting.money(place.profit if place else 0, signed=True))
+            self.rank.display(f"{place.rank} of {place.players}" if place else "—")
+            self.clock.display("{}:{:02d}".format(*divmod(self._play.seconds_left * self._market.is_playing, 60)))
+
     def _draw(self) -> None:
         self._show_maker()
+        self._show_round()
         state = self._market.state
         terms, book = state.terms, state.book
         self.title.setText(self._market.title)
@@ -102,7 +121,9 @@ class HeaderPanel(Card):
             set_tip(self.risk, f"{formatting.exact_amount(state.settlement.maker_profit)}: takings less payouts.")
 
     def _description(self, state: State) -> str:
-        parts = ["Simulated demo"] * self._market.is_demo
+        parts = ["Simulated demo"] * self._market.is_demo + [
+            "A round against simulated traders"
+        ] * self._market.is_round
         if self._market.is_past:
             parts = ["The past, read-only"]
         elif state.settlement is not None:

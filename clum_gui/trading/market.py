@@ -16,6 +16,7 @@ from core import BusyError, FileChangedError, MarketError
 from core.ledger import State, moment_after
 from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd
+from core.simulation.round import PlayRound
 
 WATCH_MILLISECONDS = 100
 QUIET_SECONDS = 5
@@ -31,8 +32,9 @@ Result = TypeVar("Result")
 class OpenedMarket:
     live: HostedMarket
     crowd: Crowd | None = None
-    """A demo's simulated traders, ready to carry on."""
+    """Its simulated traders, ready to carry on."""
     demo: str = ""
+    round: PlayRound | None = None
 
 
 class MarketModel(QObject):
@@ -57,6 +59,8 @@ class MarketModel(QObject):
         self.present = opened.live.snapshot
         self.worth_saving = False
         """Whether a market that has no file holds something that its user would miss."""
+        self._set_aside: tuple[OpenedMarket, bool] | None = None
+        """The market that a round of Play was started from, and whether that is worth saving."""
         self._past: State | None = None
         self._lent = 0
         self._news_at = -math.inf
@@ -108,18 +112,39 @@ class MarketModel(QObject):
         self.opened.emit()
         self.publish()
 
+    @property
+    def is_round(self) -> bool:
+        return self.source.round is not None
+
+    @property
+    def is_playing(self) -> bool:
+        return self.is_round and self.present.settlement is None
+
+    @property
+    def would_lose_work(self) -> bool:
+        """A round is not worth keeping, but the market that it was started from may be."""
+        source, worth_saving = self._set_aside or (self.source, self.worth_saving)
+        return source.live.path is None and worth_saving
+
     def open(self, opened: OpenedMarket) -> None:
-        self._reading.cancel()
-        self._travel.cancel()
-        self.changing.cancel()
-        self.live.close()
-        self.source, self.present, self._past = opened, opened.live.snapshot, None
-        self.worth_saving, self._file_trouble, self._is_file_changed = False, "", False
-        self._answers = None
-        self.announce()
+        if opened.round is None:
+            self._drop_set_aside()
+        if opened.round is not None and self._set_aside is None:
+            self._set_aside = self.source, self.worth_saving
+        else:
+            self.live.close()
+        self._adopt(opened, worth_saving=False)
+
+    @Slot()
+    def leave_round(self) -> None:
+        if self._set_aside is not None:
+            (source, worth_saving), self._set_aside = self._set_aside, None
+            self.live.close()
+            self._adopt(source, worth_saving=worth_saving)
 
     def close(self) -> None:
         self._watcher.stop()
+        self._drop_set_aside()
         if not self.is_lent:
             self.live.close()
 
@@ -129,9 +154,9 @@ class MarketModel(QObject):
         done: Callable[[Result], object],
         refused: Callable[[MarketError], object],
         *,
-        is_quick: bool = False,
+        is_quick: bool | None = None,
     ) -> None:
-        """Every change that the user makes. It is over on return, unless the book is large enough to need a worker."""
+        """Every change that the user makes. It is over on return if it `is_quick`, as on a small book most are."""
         if self.is_past or self.is_lent:
             busy = "the market is busy with the last change; try again in a moment"
             refused(MarketError("the past is read-only; go back to the present first" if self.is_past else busy))
@@ -142,7 +167,7 @@ class MarketModel(QObject):
             live.wait_briefly_for_locks()
             return work(live)
 
-        if (is_quick or is_small(self.present)) and not self._reading.is_busy:
+        if (is_small(self.present) if is_quick is None else is_quick) and not self._reading.is_busy:
             self.changing.refresh(changed, instant=True)
         else:
             self.changing.start(changed)
@@ -203,6 +228,20 @@ class MarketModel(QObject):
         self.live.leave_file()
         self.worth_saving, self._is_file_changed = True, False
         self.publish()
+
+    def _adopt(self, opened: OpenedMarket, *, worth_saving: bool) -> None:
+        self._reading.cancel()
+        self._travel.cancel()
+        self.changing.cancel()
+        self.source, self.present, self._past = opened, opened.live.snapshot, None
+        self.worth_saving, self._file_trouble, self._is_file_changed = worth_saving, "", False
+        self._answers = None
+        self.announce()
+
+    def _drop_set_aside(self) -> None:
+        if self._set_aside is not None:
+            self._set_aside[0].live.close()
+            self._set_aside = None
 
     @Slot()
     def _show_news(self) -> None:

@@ -13,7 +13,7 @@ from clum_gui.trading.market import MarketModel
 from core import MarketError
 from core.ledger import Draft, State
 from core.makers import Outcome
-from core.simulation.crowd import Crowd
+from core.simulation.crowd import USUAL_CROWD, Crowd, CrowdSettings
 
 SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
 USUAL_SPEED = "5 a second"
@@ -24,17 +24,21 @@ WORKER_SECONDS = 0.1
 
 class SimulationModel(QObject):
     changed = Signal()
+    bot_failed = Signal(object)
+    ran_out = Signal()
+    """The crowd has made the last trade of a round."""
 
     def __init__(self, market: MarketModel) -> None:
         super().__init__(market)
         self.market = market
         self.seed = 1
-        self.crowd: Crowd | None = None
+        self._faults_told = 0
         self.has_started = False
-        self._speed = SPEEDS[USUAL_SPEED]
+        self.speed = USUAL_SPEED
         self._turn = Turn(self, self._trade)
         self._thinking = Job(self)
         self._thinking.finished.connect(self._commit)
+        self._thinking.busy_changed.connect(self._tell_faults)
         self._writing = Job(self)
         self._writing.finished.connect(self._show_written)
         for job in (self._thinking, self._writing):
@@ -44,17 +48,28 @@ class SimulationModel(QObject):
         market.changed.connect(self._follow)
 
     @property
-    def hidden_result(self) -> Outcome | None:
-        """Shown once the user has run the traders, so that the forecast can be seen closing in on it."""
-        return self.crowd.result if self.crowd is not None and self.has_started else None
+    def crowd(self) -> Crowd | None:
+        return self.market.source.crowd
 
-    def configure(self, seed: int, result: Outcome | None) -> None:
-        self.seed, self.crowd = seed, Crowd(self.market.present, seed, result)
+    @property
+    def settings(self) -> CrowdSettings:
+        return self.crowd.settings if self.crowd else USUAL_CROWD
+
+    @property
+    def hidden_result(self) -> Outcome | None:
+        """Shown once the user has run the traders, so that the forecast can be seen closing in. Never in a round."""
+        is_shown = self.has_started and not self.market.is_round
+        return self.crowd.result if self.crowd is not None and is_shown else None
+
+    def configure(self, seed: int, result: Outcome | None, settings: CrowdSettings) -> None:
+        self.market.source.crowd = Crowd(self.market.present, seed, result, settings)
+        self.seed, self._faults_told = seed, 0
         self.changed.emit()
 
     @Slot(str)
     def set_speed(self, name: str) -> None:
-        self._speed = SPEEDS[name]
+        self.speed = name
+        self.changed.emit()
         if self.is_running:
             self._turn.take_in(0)
 
@@ -87,8 +102,8 @@ class SimulationModel(QObject):
     def _trade(self) -> None:
         """Work out one turn: up to one trade, or flat out as many as there is time for."""
         before = self.market.present
-        crowd = self.crowd = self.crowd or Crowd(before, self.seed)
-        is_flat_out = self.is_running and math.isinf(self._speed)
+        crowd = self.market.source.crowd = self.crowd or Crowd(before, self.seed)
+        is_flat_out = self.is_running and math.isinf(SPEEDS[self.speed]) and not self.market.is_round
         if not self.has_started:
             self.has_started = True
             self.changed.emit()
@@ -101,7 +116,7 @@ class SimulationModel(QObject):
                 state = crowd.attempt(state)
             return before, state
 
-        self._thinking.refresh(traded, instant=is_small(before))
+        self._thinking.refresh(traded, instant=is_small(before) and not crowd.settings.bots)
 
     @Slot(object)
     def _commit(self, turn: tuple[State, State]) -> None:
@@ -109,7 +124,7 @@ class SimulationModel(QObject):
         (before, after), live = turn, self.market.live
         draft = Draft(before, after, redo=_drop_turn)
         if after is before:
-            if self.crowd is not None and self.crowd.is_stuck:
+            if self.crowd is not None and self.crowd.is_stuck and not self.market.is_round:
                 self._refuse(MarketError("no simulated trader can afford a trade that they want"))
             self._rest()
         elif self.market.is_lent:
@@ -126,8 +141,11 @@ class SimulationModel(QObject):
         self._rest()
 
     def _rest(self) -> None:
-        if self.is_running:
-            self._turn.take_in(1 / self._speed)
+        game = self.market.source.round
+        if game is not None and (not game.trades_left or game.crowd.is_stuck):
+            self.ran_out.emit()
+        elif self.is_running:
+            self._turn.take_in(1 / SPEEDS[self.speed])
 
     @Slot(object)
     def _refuse(self, error: MarketError) -> None:
@@ -137,8 +155,14 @@ class SimulationModel(QObject):
 
     @Slot()
     def _start_afresh(self) -> None:
-        self.crowd, self.has_started = self.market.source.crowd, False
+        self.has_started, self._faults_told = False, len(self.crowd.faults) if self.crowd else 0
         self.pause()
+
+    @Slot()
+    def _tell_faults(self) -> None:
+        for fault in self.crowd.faults[self._faults_told :] if self.crowd else []:
+            self._faults_told += 1
+            self.bot_failed.emit(fault)
 
     @Slot(object)
     def _follow(self, state: State) -> None:

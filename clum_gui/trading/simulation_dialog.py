@@ -2,16 +2,12 @@
 
 from PySide6.QtWidgets import QWidget
 
+from clum_gui.trading.crowd_fields import CrowdFields
 from clum_gui.trading.simulation import SimulationModel
 from clum_gui.widgets.controls import Field
-from clum_gui.widgets.form import FormDialog
-from core import MarketError
-from core.simulation.crowd import INFORMED_TRADERS, NOISE_TRADERS
+from clum_gui.widgets.form import FormDialog, whole_number
 
-INTRODUCTION = (
-    f"{INFORMED_TRADERS} informed traders see noisy signals of a hidden result, and {NOISE_TRADERS} noise traders see "
-    "nothing. Each keeps to their cash, or to C0 where credit is unlimited. This starts their beliefs afresh."
-)
+INTRODUCTION = "They trade on a hidden result, and start with fresh beliefs. A round of Play uses the same crowd."
 
 
 class SimulationDialog(FormDialog):
@@ -21,13 +17,12 @@ class SimulationDialog(FormDialog):
         self.seed, self.outcome = Field("Seed", str(model.seed)), Field("Hidden result", hint="Drawn from the seed")
         self.add_row("Seed", self.seed, "The same seed on the same market gives the same trades.", seed=self.seed)
         self.add_row("Hidden result", self.outcome, result=self.outcome)
+        self.crowd = CrowdFields(self, model.settings)
 
     def commit(self) -> bool:
-        seed, result = self.seed.text().strip(), self.outcome.text().strip()
-        if not seed.isdecimal() or len(seed) > 18:
-            raise MarketError("the seed must be a whole number of at most 18 digits", field="seed")
+        result = self.outcome.text().strip()
         outcome = self._model.market.present.outcome(result) if result else None
-        self._model.configure(int(seed), outcome)
+        self._model.configure(whole_number(self.seed, "seed"), outcome, self.crowd.settings())
         if not self._model.is_running:
             self._model.toggle()
         return True

@@ -1,29 +1,38 @@
-"""Starts, pauses and steps the simulated traders."""
+"""Starts a round of Play, and starts and pauses the simulated traders."""
 
-from PySide6.QtCore import Slot
+from PySide6.QtCore import QSignalBlocker, Slot
 from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
-from clum_gui.trading.simulation import SPEEDS, USUAL_SPEED, SimulationModel
-from clum_gui.widgets.controls import choice, row
+from clum_gui.trading.play import PlayModel
+from clum_gui.trading.simulation import SPEEDS, USUAL_SPEED
+from clum_gui.widgets.controls import button, choice, row
 from clum_gui.widgets.transport import SymbolButton
+
+PLAY_TIP = "Trade against the crowd for a few minutes, with private signals of a secret result. Your market is kept."
 
 
 class SimulationPanel(QWidget):
-    def __init__(self, model: SimulationModel) -> None:
+    def __init__(self, play: PlayModel) -> None:
         super().__init__()
-        self._model = model
+        self._model = model = play.simulation
+        self.play = button("Play", play.start, role="primary", tip=PLAY_TIP)
         self.run = SymbolButton("play", "Simulate", model.toggle, labelled=True)
-        self.step = SymbolButton("step", "One simulated trade", model.step)
         self.speed = choice("Simulated trades each second", list(SPEEDS), USUAL_SPEED)
-        self.setLayout(row(self.run, self.step, self.speed, spacing=4))
+        self.setLayout(row(self.play, self.run, self.speed, spacing=4))
         self.speed.currentTextChanged.connect(model.set_speed)
         model.changed.connect(self._follow)
         model.market.changed.connect(self._follow)
 
     @Slot()
     def _follow(self) -> None:
+        model, market = self._model, self._model.market
         if not theme.is_presenting():  # "Pause" is shorter, and must not move its neighbours.
             self.run.setMinimumWidth(max(self.run.minimumWidth(), self.run.sizeHint().width()))
-        self.run.become(*(("pause", "Pause") if self._model.is_running else ("play", "Simulate")))
-        self.setEnabled(self._model.market.present.settlement is None)
+        start = "Resume" if market.is_playing else "Simulate"
+        self.run.become(*(("pause", "Pause") if model.is_running else ("play", start)))
+        with QSignalBlocker(self.speed):
+            self.speed.setCurrentText(model.speed)
+        self.play.setEnabled(not market.is_playing)
+        for control in (self.run, self.speed):
+            control.setEnabled(market.present.settlement is None)

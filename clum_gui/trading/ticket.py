@@ -116,6 +116,8 @@ class TicketModel(QObject):
     def edit(self, **changes: object) -> None:
         """Change fields of `TicketFields`. Each way of sizing an order starts from the order as it stands."""
         typed = replace(self.typed, **changes)  # type: ignore[arg-type]
+        if self.market.is_playing:  # Or the player could spend a rival's cash.
+            typed = replace(typed, trader=DEFAULT_TRADER)
         if "security" in changes:
             typed = replace(typed, is_forecast=False)
         if typed.selling and typed.mode is Mode.SPEND:

@@ -207,6 +207,7 @@ class TicketPanel(Card):
     def _draw(self) -> None:
         preview = self._model.preview
         self._list_traders()
+        self.trader.setEnabled(not self._model.market.is_playing)
         self._show_error(preview)
         self.forecast.draw(preview)
         shown = _facts(preview)

@@ -2,12 +2,14 @@
 
 import math
 import time
+from contextlib import suppress
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.ticket import TicketModel
+from core import MarketError
 from core.ledger import State, price_history
 from core.makers import Security
 
@@ -77,6 +79,10 @@ class TimelineModel(QObject):
     def refresh_history(self) -> None:
         """For the ticket's security, over all the trades whichever moment is shown."""
         state, security = self.market.present, self.ticket.preview.security
+        if self.ticket.preview.typed.is_forecast:  # A forecast changes with every drag, and its past says little.
+            security = None
+            with suppress(MarketError):
+                security = state.security(self.ticket.typed.security)
         if security is None or self._charted == (state, security):
             return
         if self._charted is not None and self._charted[1] != security:

@@ -45,6 +45,7 @@ TRADE_COLUMNS = (
     Column(
         "Security",
         lambda row: row.state.space.label(row.trade.security),
+        lambda row: "Forecast" if row.trade.security.legs else row.state.space.label(row.trade.security),
         is_text=True,
         order=lambda row: row.trade.security.order,
     ),

@@ -1,5 +1,6 @@
 """The frame that every dialog shares."""
 
+import re
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, Slot
@@ -72,3 +73,11 @@ class FormDialog(QDialog):
             field, label = self._fields.get(error.field or "", (None, self.error))
             label.report(sentence(str(error)), field)
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
+
+def whole_number(field: Field, name: str) -> int:
+    """`name` is the one that refusals give the field."""
+    text = field.text().strip()
+    if not re.fullmatch("[0-9]{1,18}|[1-9][0-9]{0,2}(,[0-9]{3}){1,5}", text):
+        raise MarketError("this must be a whole number of at most 18 digits", field=name)
+    return int(text.replace(",", ""))

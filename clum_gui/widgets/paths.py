@@ -14,6 +14,7 @@ PNG = "PNG image (*.png)"
 SVG = "SVG drawing (*.svg)"
 TRADES = "Trades (*.csv *.tsv *.txt *.xlsx *.json);;All files (*)"
 EVENTS = "Kalshi events (*.json);;All files (*)"
+BOTS = "Python files (*.py)"
 FORMULAS = "DIMACS formulas (*.cnf *.dimacs *.txt);;All files (*)"
 
 

@@ -15,3 +15,4 @@ SpendCash = Annotated[str | None, Option("--spend", metavar="CASH", help="Buy as
 TargetPrice = Annotated[str | None, Option("--to-price", metavar="P", help="Trade until the price reaches this.")]
 Seed = Annotated[int | None, Option(metavar="S", help="Makes the run repeatable.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Bots = Annotated[list[Path] | None, Option("--bot", metavar="BOT.py", help="A bot to join the crowd. Its code is run.")]

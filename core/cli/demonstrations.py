@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from core import Market, count_models
-from core.cli.arguments import AsJson, File, SecurityText, Seed
+from core.cli.arguments import AsJson, Bots, File, SecurityText, Seed
 from core.cli.output import (
     market_price_text,
     price_text,
@@ -102,11 +102,25 @@ def simulate(
     trades: Annotated[int, Option(metavar="N", help="How many trades to make.")] = 100,
     result: Annotated[str | None, Option(metavar="R", help="The hidden result. Random without it.")] = None,
     seed: Seed = None,
+    informed: Annotated[int, Option(metavar="N", help="Traders who get private signals.")] = 6,
+    noise_traders: Annotated[int, Option(metavar="N", help="Traders who know nothing.")] = 2,
+    cash: Annotated[str | None, Option(metavar="X", help="Each one's budget, up to the starting cash.")] = None,
+    signal_noise: Annotated[str, Option(metavar="X", help="2 makes signals twice as noisy.")] = "1",
+    bots: Bots = None,
     as_json: AsJson = False,
 ) -> None:
     """Let simulated traders, informed and not, trade on a hidden result."""
     with Market.open(file) as market, progress_bar("Simulating"):
-        run = market.simulate(trades, seed=seed, result=result)
+        run = market.simulate(
+            trades,
+            seed=seed,
+            result=result,
+            informed=informed,
+            noise_traders=noise_traders,
+            cash=cash,
+            signal_noise=signal_noise,
+            bots=bots or (),
+        )
     if as_json:
         print_json(run._asdict())
     else:

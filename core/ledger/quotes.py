@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.ledger.accounts import Account, Half
 from core.ledger.cautions import cautions, overshoot
 from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
-from core.ledger.results import Quote
+from core.ledger.results import ForecastQuote, Quote
 from core.ledger.state import State
 from core.ledger.switching import switch_charge, switch_to_estimates
 from core.makers.book import TOO_MANY_LOTS, Security
@@ -115,6 +115,11 @@ class Offer(NamedTuple):
             price_after.log,
             self.notes,
         )
+
+    def as_forecast_quote(self) -> ForecastQuote:
+        state = self.pricer.state
+        legs = {state.space.spelling(leg): as_decimal(lots * state.terms.lot) for leg, lots in self.security.legs}
+        return ForecastQuote(as_decimal(self.total), as_decimal(max(-self.profit_range[0], 0)), legs, self.notes)
 
 
 class Pricer:

@@ -5,10 +5,20 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from core.ledger.results import TradeRecord
+import numpy as np
+
+from core.ledger.results import Distribution, TradeRecord
 from core.ledger.state import State
 from core.ledger.valuation import prices_after_trades
+from core.support.arguments import checked_count
 from core.support.units import as_decimal, money_text, small_number_text
+
+MAX_BINS = 100_000
+
+
+def distribution_of(state: State, bins: int) -> Distribution:
+    bins = checked_count(bins, "bins", MAX_BINS)
+    return Distribution(*map(np.array, state.space.distribution(state.book, state.maker, state.root, bins)))
 
 
 def positions_of(state: State, trader: str) -> dict[str, Decimal]:

@@ -49,10 +49,10 @@ class Terms:
     ) -> "Terms":
         terms = Terms(
             space,
-            _positive_amount(liquidity, "the liquidity", "liquidity", MAX_CASH),
-            _positive_amount(lot, "the lot", "lot", LARGEST_LOT),
+            positive_amount(liquidity, "the liquidity", "liquidity", MAX_CASH),
+            positive_amount(lot, "the lot", "lot", LARGEST_LOT),
             _fee_rate(fee),
-            None if cash is None else _positive_amount(cash, "the starting cash", "cash", MAX_CASH),
+            None if cash is None else positive_amount(cash, "the starting cash", "cash", MAX_CASH),
             one_line(title, "the title", "title"),
             one_line(unit, "the unit", "unit"),
             maker_from(maker, Fraction(1)).name,
@@ -108,7 +108,7 @@ class Terms:
         return money_text(lots * self.lot)
 
 
-def _positive_amount(value: Number, what: str, field: str, most: int) -> Micros:
+def positive_amount(value: Number, what: str, field: str, most: int) -> Micros:
     with errors_about(field):
         amount = millionths(value, what)
         if not 0 < amount <= most * MILLION:

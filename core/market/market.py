@@ -29,8 +29,9 @@ from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.ledger.trading import MAX_ENTRIES, add_outcome, fill, trader_name
 from core.makers.book import Security
-from core.market.view import MarketView, checked_security
-from core.simulation.crowd import Crowd
+from core.market.view import MarketView
+from core.simulation.bots import Bot
+from core.simulation.crowd import USUAL_CROWD, Crowd, CrowdSettings
 from core.support.arguments import (
     FilePath,
     checked_choice,
@@ -38,6 +39,7 @@ from core.support.arguments import (
     checked_flag,
     checked_items,
     checked_path,
+    checked_security,
     checked_seed,
 )
 from core.support.errors import MarketError, MarketWarning, errors_about, excerpt
@@ -268,9 +270,7 @@ class Market(MarketView):
             offer = fill(present := self._store.current(), order(present)).offer
         else:
             offer = self._fill(order)
-        state = offer.pricer.state
-        legs = {state.space.spelling(leg): as_decimal(lots * state.terms.lot) for leg, lots in offer.security.legs}
-        return ForecastQuote(as_decimal(offer.total), as_decimal(max(-offer.profit_range[0], 0)), legs, offer.notes)
+        return offer.as_forecast_quote()
 
     def add_outcome(self, name: str, share: Number | None = None) -> None:
         """Split a name from Other, with that share of its weight. No other price moves. O(1).
@@ -323,20 +323,32 @@ class Market(MarketView):
         return written.trades
 
     def simulate(
-        self, trades: int = 100, *, seed: int | None = None, result: Number | Iterable[str] | None = None
+        self,
+        trades: int = 100,
+        *,
+        seed: int | None = None,
+        result: Number | Iterable[str] | None = None,
+        informed: int = USUAL_CROWD.informed,
+        noise_traders: int = USUAL_CROWD.noise_traders,
+        cash: Number | None = None,
+        signal_noise: Number = 1,
+        bots: Iterable[Bot] = (),
     ) -> Simulation:
         """Let simulated traders trade on a hidden `result`, drawn at random if none is given. One seed gives one run.
 
-        All the trades are made or none, with the file unlocked. There are fewer if the traders run out of cash.
-        Raises `ClosedError`, or `MarketError` for a bad argument.
+        All the trades are made or none, with the file unlocked. There are fewer if the traders run out of cash. A bot
+        that fails is stopped, with a `MarketWarning`. Raises `ClosedError`, or `MarketError` for a bad argument.
 
         >>> Market.over_range(55, 95, liquidity=5000).simulate(20, seed=1, result=78)
         Simulation(simulated=20, result='78')
         """
         state, trades, seed = self._store.current(), checked_count(trades, "trades", MAX_ENTRIES), checked_seed(seed)
         outcome = None if result is None else state.outcome(state.space.result_text(result))
-        crowd = Crowd(state, secrets.randbits(32) if seed is None else seed, outcome)
-        written = self._store.commit_draft(crowd.draft(state, trades))
+        settings = CrowdSettings.checked(informed, noise_traders, cash, signal_noise, bots)
+        crowd = Crowd(state, secrets.randbits(32) if seed is None else seed, outcome, settings)
+        draft = crowd.draft(state, trades)
+        _warn(f"{fault}\n{fault.traceback}" for fault in crowd.faults)
+        written = self._store.commit_draft(draft)
         return Simulation(written.trades, written.after.space.report(crowd.result))
 
     def resolve(self, result: Number | Iterable[str]) -> dict[str, Decimal]:

@@ -6,24 +6,20 @@ from decimal import Decimal
 from os import PathLike
 from typing import Any, TextIO
 
-import numpy as np
-
 from core.formats.exporting import market_sheets, trade_rows
 from core.formats.spreadsheet import save_sheets, write_csv
 from core.formats.store import Store
 from core.ledger.orders import SIDES, Order, size_from
 from core.ledger.quotes import Pricer
-from core.ledger.report import facts_of, positions_of, report_of, trade_records
+from core.ledger.report import distribution_of, facts_of, positions_of, report_of, trade_records
 from core.ledger.results import Distribution, PriceDetails, Quote, TradeRecord
 from core.ledger.trading import offer_on, trader_name
 from core.paper.search import Search, SearchResult
 from core.paper.wish import WishEstimate, wish_steps
-from core.support.arguments import FilePath, checked_choice, checked_count, checked_path
-from core.support.errors import MarketError, excerpt
+from core.support.arguments import FilePath, checked_choice, checked_path, checked_security
+from core.support.errors import MarketError
 from core.support.text import DEFAULT_TRADER, align_facts
 from core.support.units import Number, as_decimal
-
-MAX_BINS = 100_000
 
 
 class MarketView:
@@ -84,8 +80,7 @@ class MarketView:
         >>> [array.tolist() for array in Market.over_range(1, 4, liquidity=100).distribution(bins=2)]
         [[1.5, 3.5], [0.5, 0.5]]
         """
-        state, bins = self._store.current(), checked_count(bins, "bins", MAX_BINS)
-        return Distribution(*map(np.array, state.space.distribution(state.book, state.maker, state.root, bins)))
+        return distribution_of(self._store.current(), bins)
 
     def cash(self, trader: str = DEFAULT_TRADER) -> Decimal:
         """A trader's cash, which for a new name is the starting cash. O(1). Raises `MarketError` for a bad name.
@@ -291,9 +286,3 @@ class MarketView:
         with suppress(MarketError):
             self._store.current()
         return facts_of(self._store.state, self._store.file.path.name if self._store.file else "Untitled")
-
-
-def checked_security(security: object) -> str:
-    if not isinstance(security, str):
-        raise MarketError(f"a security is written as text, not as {excerpt(security)}", field="security")
-    return security

@@ -1,45 +1,72 @@
 """What the crowd needs from a kind of market, which each kind supplies in its `world.py`."""
 
+from collections.abc import Sequence
 from random import Random
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
-from core.makers.book import Outcome
+from core.makers.book import Outcome, Security
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats
 
 
 class Opinion(Protocol):
-    """A simulated trader's noisy view of the result."""
+    """The prior, updated by Bayes' rule on one trader's private signals."""
 
-    def observe_signal(self) -> None:
-        """Take in one more noisy signal."""
+    @property
+    def signals(self) -> Sequence[Any]:
+        """As a bot sees them: readings of a number, tips of a name, or reports of each event."""
 
-    def likely_security(self) -> str:
-        """A security that this view finds likely."""
+    def observe(self, signal: Any) -> None:
+        """Take in what `World.signal` gave."""
 
-    def value(self, security: Any) -> float:
-        """What this view expects a share to pay."""
+    def cells(self) -> Sequence[tuple[Security, float]]:
+        """Securities that share out the outcomes, or else the single events, each with its probability."""
+
+    def chances(self) -> Floats:
+        """For `World.judge`."""
+
+    def belief(self) -> str:
+        """As a person would type it for a forecast."""
+
+    def summary(self) -> str:
+        """The signals so far, for a person to read."""
 
 
 class World(Protocol):
-    """The hidden result of a simulation, and the traders' ways of guessing at it."""
+    """The hidden result of a simulation, the signals that it gives off, and how to score a forecast of it."""
+
+    HAS_EVENTS: ClassVar[bool]
+    """Whether a belief is about single events, which overlap."""
 
     @property
     def result(self) -> Outcome: ...
 
+    @property
+    def questions(self) -> int:
+        """How many separate things a trader must spread their cash over."""
+
+    def signal(self, generator: Random) -> Any: ...
+
     def opinion(self) -> Opinion: ...
 
-    def random_security(self) -> str:
+    def random_security(self, generator: Random) -> str:
         """A security chosen with no regard to the result."""
 
-    @property
-    def least_gap(self) -> float:
-        """The part of C0 that traders leave between C and q_max, where its vanishing would wipe out the forecast."""
+    def follow(self, space: Any) -> None:
+        """Shows it the outcomes as they now stand."""
 
-    def new_name(self, space: Any) -> str | None:
-        """Shows it the outcomes as they now stand. It may answer with a name to add."""
+    def new_name(self) -> str | None:
+        """Asked after each trade. It may answer with a name to add."""
+
+    def chances(self, book: Any, maker: Maker, root: Root) -> Floats:
+        """The market's prices, for `judge`."""
+
+    def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
+        """The probabilities that a Brier score is taken over, the truth of each, and those given to what happened."""
 
 
 class Simulable(Protocol):
     """A `Space` that simulated traders can trade in."""
 
-    def world(self, generator: Random, result: Any | None, book: Any) -> World:
-        """With a result drawn at random if none is given."""
+    def world(self, generator: Random, result: Any | None, book: Any, noise: float) -> World:
+        """With a result drawn from the prior if none is given. A `noise` of 1 is the usual one for its signals."""

@@ -1,96 +1,160 @@
-"""Simulated traders. The same seed and the same market give the same trades."""
+"""Simulated traders taking turns at a market. The same seed and the same market give the same trades."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from fractions import Fraction
 from random import Random
-from typing import cast
+from typing import NamedTuple, cast
 
 from core.ledger.draft import Draft
 from core.ledger.entries.addition import Addition
 from core.ledger.entries.trade import Trade
 from core.ledger.entry import Entry
-from core.ledger.orders import NewOutcome, Order, Shares, Side, Size, Spend, ToPrice, WholePosition
-from core.ledger.quotes import Offer, Pricer
+from core.ledger.orders import NewOutcome, Order, Shares
 from core.ledger.replay import as_one_action
 from core.ledger.state import State
+from core.ledger.terms import MAX_CASH, positive_amount
 from core.ledger.trading import add_outcome, fill
-from core.makers.book import Outcome, Security
-from core.simulation.beliefs import Opinion, Simulable
-from core.support.bisection import largest_passing
-from core.support.errors import MarketError
+from core.makers.book import Outcome
+from core.simulation import traders
+from core.simulation.beliefs import Opinion, Simulable, World
+from core.simulation.bots import Bot, BotFault, GuardedBot, checked_bots
+from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, state_after
+from core.support.arguments import checked_count
+from core.support.errors import MarketError, errors_about
 from core.support.interruption import checkpoint
-from core.support.units import as_decimal
+from core.support.units import Micros, Number, cents_text, exact
 
-INFORMED_TRADERS = 6
-NOISE_TRADERS = 2
-MAX_POSITIONS = 20
-MAX_IDLE_ATTEMPTS = 200
-SMALLEST_EDGE = 0.02
-"""How far a price must be from an informed trader's value to be worth a trade, for each 1 that it can pay."""
+MAX_TRADERS = 200
+LEAST_NOISE, MAX_NOISE = Fraction(1, 100), 100
+TRADES_PER_SIGNAL = 6
+"""Each informed trader gets a signal every so many trades. So the signals are the same under every maker."""
+QUESTIONS_PER_LIQUIDITY = 3
+TURNS_IN_A_SPELL = 3
+"""For each trader. After a spell with no trade, everyone gets a signal."""
+MAX_SPELLS = 8
 
 
-@dataclass
-class _Trader:
-    name: str
-    opinion: Opinion | None
-    bought: list[Security] = field(default_factory=list)
-    """In the order of buying. An account's own order varies from run to run, and would spoil the seed."""
+class CrowdSettings(NamedTuple):
+    informed: int = 6
+    noise_traders: int = 2
+    cash: Micros | None = None
+    """None for the market's own starting cash."""
+    signal_noise: float = 1.0
+    bots: tuple[tuple[str, Bot], ...] = ()
+
+    @staticmethod
+    def checked(
+        informed: int, noise_traders: int, cash: Number | None, signal_noise: Number, bots: Iterable[Bot]
+    ) -> "CrowdSettings":
+        settings = CrowdSettings(
+            checked_count(informed, "informed", MAX_TRADERS, least=0),
+            checked_count(noise_traders, "noise_traders", MAX_TRADERS, least=0),
+            None if cash is None else positive_amount(cash, "the traders' cash", "cash", MAX_CASH),
+            _checked_noise(signal_noise),
+            tuple(checked_bots(bots).items()),
+        )
+        if not (settings.informed or settings.noise_traders or settings.bots):
+            raise MarketError("the crowd needs at least one trader", field="informed")
+        return settings
+
+
+USUAL_CROWD = CrowdSettings()
 
 
 class Crowd:
-    """Informed traders, who each see noisy signals of a hidden result, and noise traders, who see nothing."""
+    """Informed traders and bots, who each see noisy signals of a hidden result, and noise traders, who see nothing.
 
-    def __init__(self, state: State, seed: int, result: Outcome | None = None) -> None:
-        self._random = Random(seed)
-        self._world = cast(Simulable, state.space).world(self._random, result, state.book)
-        self._idle_attempts = 0
-        self._traders = [
-            *(_Trader(f"Simulated informed {n + 1}", self._world.opinion()) for n in range(INFORMED_TRADERS)),
-            *(_Trader(f"Simulated noise {n + 1}", None) for n in range(NOISE_TRADERS)),
-        ]
+    Every source of chance has its own stream, so that what one trader does changes nobody's signals.
+    """
+
+    def __init__(
+        self, state: State, seed: int, result: Outcome | None = None, settings: CrowdSettings = USUAL_CROWD
+    ) -> None:
+        self.settings, self._seed = settings, seed
+        self.world = cast(Simulable, state.space).world(
+            self._stream("world"), result, state.book, settings.signal_noise
+        )
+        self.budget = settings.cash or usual_budget(state, self.world)
+        if state.terms.cash is not None and self.budget > state.terms.cash:
+            raise MarketError(
+                f"this market gives each trader {cents_text(state.terms.cash)}, so the crowd can have no more",
+                field="cash",
+            )
+        self.all_signals = self.world.opinion()
+        """The opinion of someone who sees everyone's."""
+        self.trades = 0
+        self._order, self._idle_turns, self._new_name = self._stream("order"), 0, self.world.new_name()
+        self._listeners: list[tuple[Opinion, Random]] = []
+        self._faults: list[BotFault] = []
+        self._seats: list[tuple[Seat, Callable[[Turn], None]]] = []
+        for number in range(1, settings.informed + 1):
+            self.join(f"Simulated informed {number}", traders.informed)
+        for number in range(1, settings.noise_traders + 1):
+            self._seat(f"Simulated noise {number}", self.world.opinion(), traders.noise)
+        for name, bot in settings.bots:
+            self.join(name, GuardedBot(bot, name))
+        self._waiting: list[int] = []
 
     @property
     def result(self) -> Outcome:
-        return self._world.result
+        return self.world.result
+
+    @property
+    def names(self) -> list[str]:
+        return [seat.name for seat, _ in self._seats]
+
+    @property
+    def faults(self) -> list[BotFault]:
+        """In the order in which they happened."""
+        return list(self._faults)
 
     @property
     def is_stuck(self) -> bool:
         """Whether nobody has found a trade that they want and can afford for a long while."""
-        return self._idle_attempts >= MAX_IDLE_ATTEMPTS
+        return self._idle_turns >= MAX_SPELLS * self._idle_spell
 
-    def attempt(self, state: State) -> State:
-        """One trader looks at the market. Gives the state after their trade or new name, or else the same one."""
+    def listener(self, name: str) -> Opinion:
+        """An opinion that gets private signals from now on, and has its first."""
+        self._listeners.append((self.world.opinion(), self._stream(f"signals of {name}")))
+        self._send_signals(self._listeners[-1:])
+        return self._listeners[-1][0]
+
+    def join(self, name: str, play: Callable[[Turn], None]) -> None:
+        """Seat one more trader who gets signals."""
+        self._seat(name, self.listener(name), play)
+
+    def attempt(self, state: State, room: int = MAX_TRADES_IN_A_TURN) -> State:
+        """One trader's turn, or a new name. Gives the state after it, which is the same one if nothing happened."""
         state.require_open()
-        trader = self._random.choice(self._traders)
-        self._idle_attempts += 1
-        try:
-            if (name := self._world.new_name(state.space)) is not None:
-                return add_outcome(state, NewOutcome(name))
-            if (order := self._order(state, trader)) is None:
-                return state
-            offer, after = fill(state, order)
-        except MarketError:  # Too little cash for one lot, or a price that one lot would overshoot.
+        self.world.follow(state.space)
+        name, self._new_name = self._new_name, None
+        if name is not None:
+            with suppress(MarketError):  # Other has become too rare to split.
+                self.world.follow((state := add_outcome(state, NewOutcome(name))).space)
             return state
-        if offer.lots > 0 and all(offer.security.key != held.key for held in trader.bought):
-            trader.bought.append(offer.security)
-        self._idle_attempts = 0
+        after = self._take_turn(state, room)
+        self._idle_turns = self._idle_turns + 1 if after is state else 0
+        if self._idle_turns and not self._idle_turns % self._idle_spell:
+            self._send_signals(self._listeners)
+        for _ in range(len(after.trades) - len(state.trades)):
+            self._send_signals(self._listeners[self.trades % TRADES_PER_SIGNAL :: TRADES_PER_SIGNAL])
+            self.trades, self._new_name = self.trades + 1, self.world.new_name() or self._new_name
         return after
 
     def step(self, state: State) -> State:
-        """The state after one more trade or name, or the same one if the crowd is stuck."""
-        self._idle_attempts = 0
+        """The state after the next turn that changes it, or the same one if the crowd is stuck."""
+        self._idle_turns = 0
         while (after := self.attempt(state)) is state and not self.is_stuck:
-            pass
+            checkpoint()
         return after
 
     def run(self, state: State, trades: int) -> State:
         """The state after so many more trades, or fewer if the crowd gets stuck."""
-        before, self._idle_attempts = len(state.trades), 0
+        before, self._idle_turns = len(state.trades), 0
         while (made := len(state.trades) - before) < trades and not self.is_stuck:
             checkpoint(made, trades)
-            state = self.attempt(state)
+            state = self.attempt(state, trades - made)
         return state
 
     def draft(self, before: State, trades: int, earlier: Sequence[Entry] = ()) -> Draft:
@@ -106,64 +170,48 @@ class Crowd:
         made = after.history.entries.between(len(before.history.entries), len(after.history.entries))
         return Draft(before, after, lambda moved: self.draft(moved, trades, made))
 
-    def _order(self, state: State, trader: _Trader) -> Order | None:
-        account = state.account(trader.name)
-        trader.bought = [security for security in trader.bought if account.held(security) > 0]
-        # With unlimited credit they still keep to a budget, of C0 each.
-        cash = account.cash + (state.terms.liquidity if state.terms.cash is None else 0)
-        if trader.opinion is not None:
-            trader.opinion.observe_signal()
-        short_of_cash = cash < (state.terms.cash or state.terms.liquidity) / 4
-        if trader.bought and self._random.random() < (0.6 if short_of_cash else 0.3):
-            return self._sale(state, trader, short_of_cash)
-        stake = self._random.uniform(0.05, 0.3) if trader.opinion else self._random.uniform(0.005, 0.03)
-        return self._purchase(state, trader, int(min(cash, state.terms.liquidity) * stake))
+    @property
+    def _idle_spell(self) -> int:
+        return TURNS_IN_A_SPELL * len(self._seats)
 
-    def _purchase(self, state: State, trader: _Trader, budget: int) -> Order | None:
-        if len(trader.bought) >= MAX_POSITIONS:
-            security = self._random.choice(trader.bought)
-        else:
-            security = state.security(
-                trader.opinion.likely_security() if trader.opinion else self._world.random_security()
-            )
-        if state.is_outgrown_by(security):  # Only a person may end exact pricing.
-            return None
-        pricer = Pricer(state, security)
-        edge = trader.opinion.value(security) - pricer.price.value * (1 + state.terms.fee) if trader.opinion else 0
-        if trader.opinion and edge < _smallest_edge(security):
-            return None
-        return self._restrained(pricer.offer(Spend(as_decimal(budget))), edge, trader)
+    def _take_turn(self, state: State, room: int) -> State:
+        """Everyone has one, in a new order each time round."""
+        self._waiting = self._waiting or self._order.sample(range(len(self._seats)), len(self._seats))
+        seat, play = self._seats[self._waiting.pop()]
+        turn = Turn(state, seat, self.world.random_security, room, has_events=self.world.HAS_EVENTS)
+        if not isinstance(play, GuardedBot):
+            with suppress(MarketError):  # Too little cash for one lot, or a market that agrees with them.
+                play(turn)
+            return state_after(turn)
+        if play.fault is None:
+            try:
+                play(turn)
+            finally:  # A cancellation is what finds a bot that has hung.
+                self._faults += [play.fault] if play.fault else []
+        return state if play.fault else state_after(turn)
 
-    def _sale(self, state: State, trader: _Trader, short_of_cash: bool) -> Order | None:
-        """A noise trader lets any holding go. An informed one keeps a bargain, and a fair bet while cash lasts."""
-        pricer = Pricer(state, self._random.choice(trader.bought), trader.name)
-        edge = pricer.price.value - trader.opinion.value(pricer.security) if trader.opinion else 0
-        if edge < (-4 * _smallest_edge(pricer.security) if short_of_cash else 0):
-            return None
-        return self._restrained(pricer.offer(WholePosition()), edge, trader)
+    def _seat(self, name: str, opinion: Opinion, play: Callable[[Turn], None]) -> None:
+        self._seats.append((Seat(name, self.budget, self._stream(f"choices of {name}"), opinion), play))
 
-    def _restrained(self, most: Offer, edge: float, trader: _Trader) -> Order | None:
-        """As much of a trade as its edge justifies. A narrow security saturates quickly, so cash is no restraint."""
-        pricer, state, side = most.pricer, most.pricer.state, Side.BUY if most.lots > 0 else Side.SELL
-        is_clum = state.terms.maker_name == "clum"  # The other makers' prices do not leap.
-        least_gap = min(self._world.least_gap * state.terms.maker.liquidity, state.root.gap) if is_clum else -math.inf
+    def _send_signals(self, listeners: list[tuple[Opinion, Random]]) -> None:
+        for opinion, generator in listeners:
+            opinion.observe(signal := self.world.signal(generator))
+            self.all_signals.observe(signal)
 
-        def leaves_gap(count: int) -> bool:
-            return pricer.curve.root_after(side * count).gap >= least_gap
-
-        if not leaves_gap(abs(most.bundles)):
-            if not (count := largest_passing(leaves_gap, below=abs(most.bundles))):
-                return None
-            most = pricer.offer_for(side * count)
-        furthest = max(edge / 2, _smallest_edge(most.security))
-        size: Size = Shares(as_decimal(most.lots * state.terms.lot))
-        if abs(most.price_after.value - pricer.price.value) > furthest:
-            size = ToPrice(pricer.price.value + side * furthest, side)
-        return Order(state.space.spelling(most.security), size, trader.name)
+    def _stream(self, purpose: str) -> Random:
+        return Random(f"{self._seed} {purpose}")
 
 
-def _smallest_edge(security: Security) -> float:
-    return SMALLEST_EDGE * security.payoff_range[1] / security.bundle
+def usual_budget(state: State, world: World) -> Micros:
+    """With unlimited credit they still keep to one: the liquidity, or more where there are many events."""
+    return state.terms.cash or state.terms.liquidity * max(world.questions // QUESTIONS_PER_LIQUIDITY, 1)
+
+
+def _checked_noise(noise: Number) -> float:
+    with errors_about("signal_noise"):
+        if not LEAST_NOISE <= (amount := exact(noise, "the signals' noise")) <= MAX_NOISE:
+            raise MarketError(f"the signals' noise is from {float(LEAST_NOISE)} to {MAX_NOISE}, and 1 is the usual")
+        return float(amount)
 
 
 def _sent_again(state: State, entry: Entry) -> State:

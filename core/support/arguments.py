@@ -38,9 +38,9 @@ def is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
-def checked_count(value: int, name: str, most: int) -> int:
-    if not is_whole(value) or not 1 <= value <= most:
-        raise MarketError(f"{name} must be a whole number from 1 to {most:,}, not {excerpt(value)}", field=name)
+def checked_count(value: int, name: str, most: int, least: int = 1) -> int:
+    if not is_whole(value) or not least <= value <= most:
+        raise MarketError(f"{name} must be a whole number from {least} to {most:,}, not {excerpt(value)}", field=name)
     return int(value)
 
 
@@ -76,3 +76,9 @@ def number_or_text(value: object, what: str) -> str:
         number = exact(cast(Number, value), what)
         return decimal_text(number) if isinstance(value, Fraction) else str(value)
     raise MarketError(f"{what} must be text or a number, not {excerpt(value)}")
+
+
+def checked_security(security: object) -> str:
+    if not isinstance(security, str):
+        raise MarketError(f"a security is written as text, not as {excerpt(security)}", field="security")
+    return security

@@ -88,7 +88,7 @@ def test_control_z_undoes_a_trade_that_was_typed_and_entered(user, qtbot):
 
 
 def test_typing_replaces_the_suggested_result(user, qtbot):
-    user.click(user.window.simulation.step)
+    user.command("One simulated trade")
     user.command("Settle")
     form = user.dialog(SettleDialog)
     assert form.outcome.text()

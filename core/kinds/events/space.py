@@ -156,8 +156,8 @@ class EventSpace:
     def distribution(self, book: BooleanBook, maker: Maker, root: Root, bins: int) -> tuple[list[str], list[float]]:
         return list(self.events), [price.value for price in book.event_prices(maker, root)]
 
-    def world(self, generator: Random, result: int | None, book: BooleanBook) -> EventWorld:
-        return EventWorld(self.events, book, generator, result, bets_on_pairs=not self.weights)
+    def world(self, generator: Random, result: int | None, book: BooleanBook, noise: float) -> EventWorld:
+        return EventWorld(self, book, generator, result, noise)
 
     def _are_events(self, text: str) -> bool:
         return all(self.events.find(name) is not None for name in split_names(text, "the result"))

@@ -1,91 +1,120 @@
-"""What simulated traders believe about events."""
+"""What simulated traders learn about events. A signal reports on every event, and is right more often than not."""
 
 import math
 from itertools import pairwise
 from random import Random
+from statistics import NormalDist
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
 
 from core.kinds.events.book import BooleanBook
-from core.kinds.events.diagram import Diagram
 from core.kinds.events.expression import gate
 from core.kinds.events.notation import spell_formula
 from core.kinds.events.security import EventSecurity
-from core.kinds.name_list import Names
+from core.kinds.space import LEAST_WEIGHT
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats
 
-SIGNAL_STRENGTH = 0.12
-SUREST_LOG_ODDS = 4.0
-FEW_EVENTS = 6
-LEAST_GAP = 0.2
+if TYPE_CHECKING:
+    from core.kinds.events.space import EventSpace
+
+SIGNAL_STRENGTH = 0.3
+"""In standard deviations. At the usual noise a report is right 62% of the time."""
+SUREST = 0.99
+EVENTS_SHOWN = 6
 
 
 class EventWorld:
-    """Traders bet on single events, and on pairs that the book already links, or else neighbours in the list.
+    """Noise traders bet on single events, and on pairs that the book already links, or else neighbours in the list.
 
     So however long they trade, they do not widen the book. Where there is a total they keep to single events, since
     every link multiplies the work of pricing it.
     """
 
+    HAS_EVENTS: ClassVar[bool] = True
+
     def __init__(
-        self, events: Names, book: BooleanBook, generator: Random, result: int | None, *, bets_on_pairs: bool
+        self, space: "EventSpace", book: BooleanBook, generator: Random, result: int | None, noise: float
     ) -> None:
-        self.events, self.generator = events, generator
-        self.chances: list[float] = book.prior.chances.tolist()
-        mixture = book.prior.mixture.tolist()
-        [z] = generator.choices(range(len(mixture)), mixture) if book.prior.has_swing else [0]
-        drawn = sum(
-            (generator.random() < chance) << index for index, chance in enumerate(book.prior.odds[:, 1, z].tolist())
-        )
-        self._result = drawn if result is None else result
+        self.events, self.prior, self.questions = space.events, space.prior, len(space.events)
+        self.accuracy = min(NormalDist().cdf(SIGNAL_STRENGTH / noise), 1 - 1e-9)
+        [z] = generator.choices(range(len(self.prior.mixture)), self.prior.mixture.tolist())
+        drawn = sum((generator.random() < chance) << at for at, chance in enumerate(self.prior.odds[:, 1, z].tolist()))
+        self.result: int = drawn if result is None else result
+        self._happened = np.array([bool(self.result >> at & 1) for at in range(self.questions)])
+        numbers = range(1, self.questions + 1)
+        self.securities = [space.formula(spell_formula(event, self.events)) for event in numbers]
         linked = sorted({formula.events for formula in book.sold.lots if len(formula.events) in (2, 3)})
-        self._topics = [
-            *((event,) for event in range(1, len(events) + 1)),
-            *((linked or pairwise(range(1, len(events) + 1))) if bets_on_pairs else ()),
-        ]
-        variances = [chance * (1 - chance) for chance in self.chances]
+        self._topics = [*((event,) for event in numbers), *(() if space.weights else linked or pairwise(numbers))]
+        variances = self.prior.chances * (1 - self.prior.chances)
         self._interest = [min(variances[event - 1] for event in topic) ** 2 + 1e-9 for topic in self._topics]
 
-    @property
-    def result(self) -> int:
-        return self._result
-
-    def new_name(self, space: object) -> None:
+    def follow(self, space: object) -> None:
         """A market's events are fixed."""
 
-    @property
-    def least_gap(self) -> float:
-        """Among many events the peak is so light that the price leaps onto it, all at once, as the gap closes."""
-        return LEAST_GAP if len(self.events) > FEW_EVENTS else 0.0
+    def new_name(self) -> None:
+        return None
+
+    def signal(self, generator: Random) -> list[bool]:
+        return [happened == (generator.random() < self.accuracy) for happened in self._happened.tolist()]
 
     def opinion(self) -> "EventOpinion":
         return EventOpinion(self)
 
-    def random_security(self) -> str:
-        return self.bet(self.chances)
+    def random_security(self, generator: Random) -> str:
+        [topic] = generator.choices(self._topics, self._interest)
+        literals = [event if generator.random() < self.prior.chances[event - 1] else -event for event in topic]
+        return spell_formula(gate(literals, range(generator.choice((1, len(topic))), len(topic) + 1)), self.events)
 
-    def bet(self, beliefs: list[float]) -> str:
-        [topic] = self.generator.choices(self._topics, self._interest)
-        literals = [event if self.generator.random() < beliefs[event - 1] else -event for event in topic]
-        return spell_formula(gate(literals, range(self.generator.choice((1, len(topic))), len(topic) + 1)), self.events)
+    def chances(self, book: BooleanBook, maker: Maker, root: Root) -> Floats:
+        return np.array([price.value for price in book.event_prices(maker, root)])
+
+    def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
+        return chances, self._happened * 1.0, np.where(self._happened, chances, 1 - chances)
 
 
 class EventOpinion:
-    """Independent beliefs about the events, each updated by Bayes' rule."""
-
     def __init__(self, world: EventWorld) -> None:
         self._world = world
-        self._log_odds = [math.log(chance / max(1 - chance, 1e-16)) for chance in world.chances]
-        self.observe_signal()
+        self._reports: list[list[bool]] = []
+        self._lead = np.zeros(world.questions)
+        """For each event, the reports of yes less those of no."""
 
-    def observe_signal(self) -> None:
-        for index, log_odds in enumerate(self._log_odds):
-            truth = SIGNAL_STRENGTH if self._world.result >> index & 1 else -SIGNAL_STRENGTH
-            moved = log_odds + 2 * SIGNAL_STRENGTH * self._world.generator.gauss(truth, 1)
-            self._log_odds[index] = min(max(moved, -SUREST_LOG_ODDS), SUREST_LOG_ODDS)
+    @property
+    def signals(self) -> list[dict[str, bool]]:
+        return [dict(zip(self._world.events, report, strict=True)) for report in self._reports]
 
-    def likely_security(self) -> str:
-        return self._world.bet([self._belief(event) for event in range(1, len(self._log_odds) + 1)])
+    def observe(self, signal: list[bool]) -> None:
+        self._reports.append(signal)
+        self._lead += np.where(signal, 1, -1)
 
-    def value(self, security: EventSecurity) -> float:
-        return Diagram(security.formula.expression).chance(self._belief)
+    def chances(self) -> Floats:
+        """Under a swing, the reports on each event also tell of the common factor, and so of all the others."""
+        prior, accuracy = self._world.prior, self._world.accuracy
+        logs = np.log(np.maximum(prior.odds, LEAST_WEIGHT))
+        yes = logs[:, 1] + self._lead[:, None] * math.log(accuracy / (1 - accuracy))
+        either = np.logaddexp(logs[:, 0], yes)
+        factors = np.log(prior.mixture) + either.sum(0)
+        chances: Floats = np.exp(yes - either) @ np.exp(factors - np.logaddexp.reduce(factors))
+        return chances
 
-    def _belief(self, event: int) -> float:
-        return 1 / (1 + math.exp(-self._log_odds[event - 1]))
+    def cells(self) -> list[tuple[EventSecurity, float]]:
+        prior = self._world.prior.chances
+        chances = np.clip(self.chances(), np.minimum(prior, 1 - SUREST), np.maximum(prior, SUREST))
+        return list(zip(self._world.securities, chances.tolist(), strict=True))
+
+    def belief(self) -> str:
+        cells = self.cells()
+        return "; ".join(
+            f"{cells[at][0].text}: {min(max(cells[at][1], 0.01), SUREST):.0%}" for at in self._newsworthy()
+        )
+
+    def summary(self) -> str:
+        world, count = self._world, len(self._reports)
+        yeses = " · ".join(f"{world.events[at]} {int(count + self._lead[at]) // 2}" for at in self._newsworthy())
+        return f"Reports, each right {world.accuracy:.0%} of the time. Yeses out of {count}: {yeses}"
+
+    def _newsworthy(self) -> list[int]:
+        news = np.abs(self.chances() - self._world.prior.chances)
+        return sorted(np.argsort(-news, kind="stable")[:EVENTS_SHOWN].tolist())

@@ -182,8 +182,8 @@ class NamedSpace(GrowingSpace):
     def distribution(self, book: IntervalBook, maker: Maker, root: Root, bins: int) -> tuple[list[str], list[float]]:
         return list(map(self.listing.name, range(self.size))), np.exp(self.log_prices(book, maker, root)).tolist()
 
-    def world(self, generator: Random, result: int | None, book: IntervalBook) -> NamedWorld:
-        return NamedWorld(self.listing, self.prior, generator, result)
+    def world(self, generator: Random, result: int | None, book: IntervalBook, noise: float) -> NamedWorld:
+        return NamedWorld(self, generator, result, noise)
 
 
 def _share(text: str) -> Fraction:

@@ -1,96 +1,129 @@
-"""What simulated traders believe about named outcomes, and the names that they make up."""
+"""What simulated traders learn about a list of names, and the names that they make up.
+
+A signal is a tip. It names the winner with some chance, and is otherwise drawn from the prior.
+"""
 
 import math
+from collections import Counter, defaultdict
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from core.kinds.names.notation import OutcomeList, covering
-from core.kinds.names.weights import Weights
-from core.kinds.ranges.security import RangeSecurity
+from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats
 
-SIGNAL_STRENGTH = 0.3
-MAX_FOLLOWED = 24
+if TYPE_CHECKING:
+    from core.kinds.names.space import NamedSpace
+
+FALSE_TIPS = 6
+"""For each true one, at the usual noise."""
+MAX_CELLS = 30
+OPEN_MIND = 0.01
+"""The part of a belief that stays with the prior, so that no result ruins its trader."""
+NAMES_SHOWN = 5
 NEW_NAME_CHANCE = 0.07
-RESULT_NAMED_CHANCE = 0.3
-"""While the result is still unlisted, the chance that the next new name is it."""
 _FIRST_WORDS = "quiet velvet neon slow tiny cosmic pickled retro feral polite midnight crunchy".split()  # noqa: SIM905
 _SECOND_WORDS = "toast pigeon yoga commute noodle picnic robot cardigan karaoke moss pebble nap".split()  # noqa: SIM905
 
 
+class Tip(NamedTuple):
+    span: Span
+    """A tip of Other also counts for the names that are split from it later."""
+    name: str
+    evidence: float
+    """The logarithm of its likelihood ratio."""
+
+
 class NamedWorld:
-    """Traders follow a few contenders: the likeliest names, the result, Other, and the latest inventions."""
+    HAS_EVENTS: ClassVar[bool] = False
+    questions = 1
 
-    least_gap = 0.0
-
-    def __init__(self, listing: OutcomeList, weights: Weights, generator: Random, result: int | None) -> None:
-        self.listing, self.weights, self.generator = listing, weights, generator
-        chances = weights.each()
-        if result is None:
-            [result] = generator.choices(range(listing.size), chances.tolist())
-        self._place = min(result, listing.size - 1)
-        likeliest = np.argsort(-chances, kind="stable")[:MAX_FOLLOWED].tolist()
-        self.followed: list[int] = list(dict.fromkeys([*likeliest, self._place, listing.size - 1]))
+    def __init__(self, space: "NamedSpace", generator: Random, result: int | None, noise: float) -> None:
+        self._generator, self.false_tips = generator, FALSE_TIPS * noise
+        self._adopt(space)
+        self._place = self._drawn(generator) if result is None else min(result, space.size - 1)
 
     @property
     def result(self) -> int:
-        return self.listing.span(self._place, self._place)[1] - 1
+        return self.space.listing.span(self._place, self._place)[1] - 1
+
+    def follow(self, space: "NamedSpace") -> None:
+        """While the winner is unlisted, each new name is it with the chance that the prior gives."""
+        if space is self.space:
+            return
+        was_unlisted = self._place == self.space.size - 1 < space.size - 1
+        self._adopt(space)
+        self._place = self._drawn(self._generator, self._place) if was_unlisted else min(self._place, space.size - 1)
+
+    def new_name(self) -> str | None:
+        listing, generator = self.space.listing, self._generator
+        if not listing.is_open or generator.random() >= NEW_NAME_CHANCE:
+            return None
+        name = f"{generator.choice(_FIRST_WORDS)} {generator.choice(_SECOND_WORDS)}"
+        return name if listing.find(name) is None else f"{name} {listing.size}"
+
+    def signal(self, generator: Random) -> Tip:
+        place = self._place if generator.random() * (1 + self.false_tips) < 1 else self._drawn(generator)
+        listing, evidence = self.space.listing, math.log1p(1 / self.false_tips / self.weights[place])
+        return Tip(listing.span(place, place), listing.name(place), evidence)
 
     def opinion(self) -> "NamedOpinion":
         return NamedOpinion(self)
 
-    def random_security(self) -> str:
-        return self.bet([self.generator.choice(self.followed)])
+    def random_security(self, generator: Random) -> str:
+        return self.space.single(self._drawn(generator)).text
 
-    def new_name(self, space: Any) -> str | None:
-        if space.listing is not self.listing:
-            self._follow(space.listing, space.prior)
-        if not self.listing.is_open or self.generator.random() >= NEW_NAME_CHANCE:
-            return None
-        name = f"{self.generator.choice(_FIRST_WORDS)} {self.generator.choice(_SECOND_WORDS)}"
-        return name if self.listing.find(name) is None else f"{name} {self.listing.size}"
+    def chances(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
+        return np.exp(self.space.log_prices(book, maker, root))
 
-    def bet(self, places: list[int]) -> str:
-        return " | ".join(covering([self.listing.span(place, place)], self.listing).text for place in places)
+    def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
+        return chances, (np.arange(len(chances)) == self._place) * 1.0, chances[[self._place]]
 
-    def signal(self, place: int) -> float:
-        """The logarithm of a likelihood ratio for `place` being the result."""
-        return SIGNAL_STRENGTH * self.generator.gauss(SIGNAL_STRENGTH * ((place == self._place) - 0.5), 1)
+    def _adopt(self, space: "NamedSpace") -> None:
+        self.space, self.weights = space, space.prior.each()
 
-    def _follow(self, listing: OutcomeList, weights: Weights) -> None:
-        if self._place == self.listing.size - 1 and self.generator.random() >= RESULT_NAMED_CHANCE:
-            self._place = listing.size - 1
-        self.listing, self.weights, self._place = listing, weights, min(self._place, listing.size - 1)
-        kept = [place for place in self.followed if place < listing.size]
-        self.followed = list(dict.fromkeys([*kept[:MAX_FOLLOWED], self._place, *kept[-6:], listing.size - 1]))
+    def _drawn(self, generator: Random, first: int = 0) -> int:
+        totals = np.cumsum(self.weights[first:])
+        return first + min(int(totals.searchsorted(generator.random() * totals[-1])), len(totals) - 1)
 
 
 class NamedOpinion:
-    """The prior, with each followed name tilted by the evidence for it."""
-
     def __init__(self, world: NamedWorld) -> None:
         self._world = world
-        self._evidence: dict[int, float] = {}
-        self.observe_signal()
+        self.signals: list[str] = []
+        self._evidence: defaultdict[Span, float] = defaultdict(float)
 
-    def observe_signal(self) -> None:
-        world = self._world
-        self._evidence = {
-            place: min(self._evidence.get(place, 0) + world.signal(place), 600) for place in world.followed
-        }
+    def observe(self, signal: Tip) -> None:
+        self.signals.append(signal.name)
+        self._evidence[signal.span] += signal.evidence
 
-    def likely_security(self) -> str:
-        beliefs = self._beliefs()
-        count = self._world.generator.choice((1, 1, 1, 2))
-        return self._world.bet(self._world.generator.choices(list(beliefs), list(beliefs.values()), k=count))
+    def chances(self) -> Floats:
+        logs = np.log(self._world.weights)
+        for (start, stop), evidence in self._evidence.items():
+            logs[start:stop] += evidence
+        weights: Floats = np.exp(logs - logs.max())
+        return weights / float(weights.sum())
 
-    def value(self, security: RangeSecurity) -> float:
-        beliefs = self._beliefs()
-        return sum(belief * security.payoff(place) for place, belief in beliefs.items()) / sum(beliefs.values())
+    def cells(self) -> list[tuple[RangeSecurity, float]]:
+        """The likeliest names, and the rest as one."""
+        space = self._world.space
+        cells = [(space.single(place), chance) for place, chance in sorted(self._likeliest(MAX_CELLS))]
+        if rest := complement(merge_spans(cell.spans[0] for cell, _ in cells), space.extent):
+            cells.append((space.covering(rest), max(1 - sum(chance for _, chance in cells), 0)))
+        return cells
 
-    def _beliefs(self) -> dict[int, float]:
-        places, most = np.array(list(self._evidence)), max(self._evidence.values())
-        weights = self._world.weights.masses(places, np.ones_like(places)).tolist()
-        tilted = zip(self._evidence.items(), weights, strict=True)
-        return {place: weight * math.exp(evidence - most) for (place, evidence), weight in tilted}
+    def belief(self) -> str:
+        space = self._world.space
+        shown = self._likeliest(min(NAMES_SHOWN, space.size - 1))
+        return "; ".join(f"{space.single(place).text}: {math.floor(chance * 1000) / 10:g}%" for place, chance in shown)
+
+    def summary(self) -> str:
+        counts = " · ".join(f"{name} ×{count}" for name, count in Counter(self.signals).most_common(NAMES_SHOWN))
+        return f"Tips, of which 1 in {1 + self._world.false_tips:.3g} is inside knowledge: {counts}"
+
+    def _likeliest(self, count: int) -> list[tuple[int, float]]:
+        chances = (1 - OPEN_MIND) * self.chances() + OPEN_MIND * self._world.weights
+        return [(place, float(chances[place])) for place in np.argsort(-chances, kind="stable")[:count].tolist()]

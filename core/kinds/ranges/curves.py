@@ -37,17 +37,17 @@ class BellCurve(NamedTuple):
         return math.erfc(-(math.log1p(self.skew * score) / self.skew if self.skew else score) / math.sqrt(2)) / 2
 
     def cells(self, axis: Axis) -> list[tuple[Span, float]]:
-        """Their width is a round number of ticks, so that traders' edges meet and leave no slivers between them."""
-        first, last = (axis.nearest(self.value(score)) for score in (-REACH, REACH))
-        least = (last - first) // (MAX_CELLS - 4) + 1
-        width = next(round_ for digit in (1, 2, 5, 10) if (round_ := digit * 10 ** (len(str(least)) - 1)) >= least)
-        start = first - (first - math.ceil(axis.position(0))) % width
-        inner = [edge for edge in range(start, last + width + 1, width) if 0 < edge < axis.size]
-        below = [0.0, *(self.chance_below(axis.value(edge) - axis.tick / 2) for edge in inner), 1.0]
-        return [
-            (span, high - low)
-            for span, (low, high) in zip(pairwise([0, *inner, axis.size]), pairwise(below), strict=True)
-        ]
+        edges = round_edges(axis, *(axis.nearest(self.value(score)) for score in (-REACH, REACH)))
+        below = [0.0, *(self.chance_below(axis.value(edge) - axis.tick / 2) for edge in edges[1:-1]), 1.0]
+        return [(span, high - low) for span, (low, high) in zip(pairwise(edges), pairwise(below), strict=True)]
+
+
+def round_edges(axis: Axis, first: int, last: int) -> list[int]:
+    """Of cells that cover the axis. Their width is round, so that traders' edges meet and leave no slivers."""
+    least = (last - first) // (MAX_CELLS - 4) + 1
+    width = next(round_ for digit in (1, 2, 5, 10) if (round_ := digit * 10 ** (len(str(least)) - 1)) >= least)
+    start = first - (first - math.ceil(axis.position(0))) % width
+    return [0, *(edge for edge in range(start, last + width + 1, width) if 0 < edge < axis.size), axis.size]
 
 
 def read_curve(text: str) -> BellCurve | None:

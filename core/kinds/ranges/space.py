@@ -112,8 +112,8 @@ class RangeSpace:
     def place_text(self, place: int) -> str:
         return "-inf" if place == 0 and self.axis.is_open_below else self.axis.brief(place)
 
-    def world(self, generator: Random, result: int | None, book: IntervalBook) -> RangeWorld:
-        return RangeWorld(self.axis, self.likely, generator, result, has_spreads=self.prior is not None)
+    def world(self, generator: Random, result: int | None, book: IntervalBook, noise: float) -> RangeWorld:
+        return RangeWorld(self.axis, self.prior, self.likely, generator, result, noise)
 
     def describe(self) -> str:
         return self.axis.describe() + (f", with the prior {self.prior.text}" if self.prior else "")

@@ -1,90 +1,154 @@
-"""What simulated traders believe about a range. Positions here run from 0 to 1 across its likely values."""
+"""What simulated traders learn about a range. A signal is a reading of the result, with a normal error."""
 
 import math
+from fractions import Fraction
+from itertools import pairwise
 from random import Random
-from statistics import NormalDist
+from typing import ClassVar
 
-from core.kinds.ranges.axis import Axis
+import numpy as np
+
+from core.kinds.ranges.axis import MAX_PLACES, Axis
+from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.curves import round_edges
+from core.kinds.ranges.line import prior_masses
 from core.kinds.ranges.notation import covering
+from core.kinds.ranges.priors import NormalPrior
 from core.kinds.ranges.security import RangeSecurity, Span
+from core.kinds.ranges.survey import Survey, column_edges
+from core.makers.maker import Maker, Root
+from core.makers.rates import Floats
+from core.support.lazy_attribute import lazy
+from core.support.units import decimal_text, group_digits
 
-SIGNAL_NOISE = 0.22
-NARROWEST_BELIEF = 0.008
+READING_ERROR = 0.2
+"""As a part of the likely values' span."""
+FINE_CELLS = 400
+OPEN_MIND = 0.01
+"""The part of a belief that stays with the prior, so that no result ruins its trader."""
+TAIL = 0.0005
 FEWEST_SPREAD_TICKS = 20
+READINGS_SHOWN = 6
 
 
 class RangeWorld:
-    least_gap = 0.0
+    HAS_EVENTS: ClassVar[bool] = False
+    questions = 1
 
-    def __init__(self, axis: Axis, likely: Span, generator: Random, result: int | None, *, has_spreads: bool) -> None:
-        self.axis, self.generator, self._has_spreads = axis, generator, has_spreads
+    def __init__(
+        self, axis: Axis, prior: NormalPrior | None, likely: Span, generator: Random, result: int | None, noise: float
+    ) -> None:
+        self.axis, self._prior = axis, prior
         self.start, self.length = likely[0], likely[1] - likely[0]
-        margin = self.length // 5
-        self._result = self.start + generator.randrange(margin, self.length - margin) if result is None else result
+        self.error = READING_ERROR * noise * self.length
+        """Of one reading, in ticks."""
+        if result is None:
+            result = prior.quantile(generator.random() or 0.5) if prior else generator.randrange(axis.size)
+        self.result = result
+        self.cell_edges = round_edges(axis, *likely)
+        """Everyone forecasts on the same cells, so that no slivers form between their edges."""
+        self.percentiles = [
+            min(max(prior.quantile(part / 100) if prior else axis.size * part // 100, 1), axis.size - 1)
+            for part in range(1, 100)
+        ]
+        self.edges = edges = np.unique([*self.cell_edges, *self.percentiles, *column_edges(*likely, FINE_CELLS)])
+        self.masses = prior_masses(prior, edges[:-1], np.diff(edges)).astype(np.float64)
+        self.masses /= self.masses.sum()
+        inner = np.clip(edges - self.start, -1, self.length + 1).astype(np.float64)
+        self.middles = (inner[:-1] + inner[1:] - 1) / 2
+        """In ticks from `start`. A tail is taken to lie just past the likely values."""
 
-    @property
-    def result(self) -> int:
-        return self._result
-
-    def new_name(self, space: object) -> None:
+    def follow(self, space: object) -> None:
         """A range has no outcomes to add."""
+
+    def new_name(self) -> None:
+        return None
+
+    def signal(self, generator: Random) -> float:
+        return generator.gauss(self.result - self.start, self.error)
 
     def opinion(self) -> "RangeOpinion":
         return RangeOpinion(self)
 
-    def random_security(self) -> str:
-        return self.bet_around(self.generator.random(), self.generator.uniform(0.03, 0.2))
+    def chances(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
+        edges = self.edges.tolist()
+        return Survey(book, edges, cuts=edges).forecast(maker, root).mass
 
-    def bet_around(self, centre: float, reach: float) -> str:
+    def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
+        bounds = np.unique([0, *self.percentiles, self.axis.size])
+        own = bounds.searchsorted(self.result, "right")
+        first, stop = self.edges.searchsorted(bounds[own - 1 : own + 1])
+        below = np.cumsum(chances)[self.edges.searchsorted(self.percentiles) - 1]
+        truths = (self.result < np.array(self.percentiles)).astype(np.float64)
+        return below, truths, chances[first:stop].sum(keepdims=True)
+
+    def random_security(self, generator: Random) -> str:
         """Its ends are round numbers of ticks, as people's are, so that traders meet in the same securities."""
-        axis, size = self.axis, self.axis.size
+        axis, size, centre, reach = self.axis, self.axis.size, generator.random(), generator.uniform(0.04, 0.2)
         grain = 10 ** max(0, math.floor(math.log10(reach * self.length / 2)))
         zero = int(axis.position(0)) if axis.is_open_below else 0
         low, high = (self.start - zero + int(edge * self.length) for edge in (centre - reach, centre + reach))
         start = min(max(zero + (low + grain // 2) // grain * grain, 0), size - 1)
         stop = min(max(zero + (high + grain // 2) // grain * grain, start + 1), size - (start == 0))
-        if not self._has_spreads or stop - start < FEWEST_SPREAD_TICKS or self.generator.random() < 0.3:
+        if self._prior is None or stop - start < FEWEST_SPREAD_TICKS or generator.random() < 0.3:
             return covering([(start, stop)], axis).text
-        name = self.generator.choice(("callspread", "putspread", "butterfly", "butterfly"))
-        strikes = (
-            (start, start + (stop - start) // 2, start + (stop - start) // 2 * 2)
-            if name == "butterfly"
-            else (start, stop)
-        )
+        name, half = generator.choice(("callspread", "putspread", "butterfly", "butterfly")), (stop - start) // 2
+        strikes = (start, start + half, start + 2 * half) if name == "butterfly" else (start, stop)
         return f"{name}({', '.join(map(axis.text, strikes))})"
+
+    def value(self, ticks: float) -> Fraction:
+        return self.axis.value(self.start) + Fraction(ticks) * self.axis.tick
+
+    @lazy
+    def cells(self) -> list[RangeSecurity]:
+        return [covering([span], self.axis) for span in pairwise(self.cell_edges)]
 
 
 class RangeOpinion:
-    """A normal belief about the mean of the signals so far, which narrows as they add up."""
-
     def __init__(self, world: RangeWorld) -> None:
         self._world = world
-        self._signals = 0
-        self._mean = 0.0
-        self.observe_signal()
+        self._readings: list[float] = []
+        self._sum = 0.0
 
-    def observe_signal(self) -> None:
+    @property
+    def signals(self) -> list[float]:
+        return [float(self._world.value(reading)) for reading in self._readings]
+
+    def observe(self, signal: float) -> None:
+        self._readings.append(signal)
+        self._sum += signal
+
+    def chances(self) -> Floats:
+        world, count = self._world, len(self._readings)
+        logs = np.log(world.masses) - count * ((world.middles - self._sum / max(count, 1)) / world.error) ** 2 / 2
+        weights: Floats = np.exp(logs - logs.max())
+        return weights / float(weights.sum())
+
+    def cells(self) -> list[tuple[RangeSecurity, float]]:
+        """Each tail that the signals rule out is one cell."""
+        world, edges = self._world, self._world.cell_edges
+        firsts = world.edges.searchsorted(edges[:-1])
+        believed, prior = (np.add.reduceat(masses, firsts) for masses in (self.chances(), world.masses))
+        first, last = np.cumsum(believed).searchsorted([TAIL, 1 - TAIL]).tolist()
+        starts = sorted({0, *range(first, min(last + 2, len(believed)))})
+        chances = np.add.reduceat((1 - OPEN_MIND) * believed + OPEN_MIND * prior, starts).tolist()
+        return [
+            (world.cells[start] if stop == start + 1 else covering([(edges[start], edges[stop])], world.axis), chance)
+            for (start, stop), chance in zip(pairwise([*starts, len(believed)]), chances, strict=True)
+        ]
+
+    def belief(self) -> str:
+        world, chances = self._world, self.chances()
+        mean = float(chances @ world.middles)
+        spread = max(math.sqrt(chances @ (world.middles - mean) ** 2), world.length / FINE_CELLS, 0.2)
+        return f"normal:{self._rounded(world.value(mean))}, {self._rounded(Fraction(spread) * world.axis.tick)}"
+
+    def summary(self) -> str:
         world = self._world
-        truth = (world.result - world.start + 0.5) / world.length
-        self._signals += 1
-        self._mean += (world.generator.gauss(truth, SIGNAL_NOISE) - self._mean) / self._signals
+        latest = (group_digits(self._rounded(world.value(own))) for own in self._readings[: -READINGS_SHOWN - 1 : -1])
+        error = group_digits(self._rounded(Fraction(world.error) * world.axis.tick))
+        return f"Readings, each off by about {error}, latest first: {' · '.join(latest)}"
 
-    def likely_security(self) -> str:
-        belief, generator = self._belief(), self._world.generator
-        centre = generator.gauss(belief.mean, belief.stdev / 3)
-        return self._world.bet_around(centre, belief.stdev * generator.uniform(0.4, 3.0))
-
-    def value(self, security: RangeSecurity) -> float:
-        belief, world = self._belief(), self._world
-
-        def below(edge: int) -> float:
-            return (
-                edge / world.axis.size
-                if edge in (0, world.axis.size)
-                else belief.cdf((edge - world.start) / world.length)
-            )
-
-        return sum(lots * (below(stop) - below(start)) for start, stop, lots in security.steps) / security.bundle
-
-    def _belief(self) -> NormalDist:
-        return NormalDist(self._mean, max(SIGNAL_NOISE / math.sqrt(self._signals), NARROWEST_BELIEF))
+    def _rounded(self, value: Fraction) -> str:
+        span = self._world.length * self._world.axis.tick
+        return decimal_text(round(value, min(2 - math.floor(math.log10(span)), MAX_PLACES)))

@@ -1,0 +1,70 @@
+"""A round of Play: one person against the crowd, on a market that starts afresh, with a secret result."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from core.ledger.entries.addition import Addition
+from core.ledger.entries.resolution import settle_on
+from core.ledger.replay import apply_records
+from core.ledger.state import State
+from core.ledger.valuation import leaderboard
+from core.simulation import traders
+from core.simulation.crowd import Crowd, CrowdSettings, usual_budget
+from core.simulation.scores import market_chances, score
+from core.support.text import DEFAULT_TRADER
+from core.support.units import Micros
+
+ROUND_TRADES = 150
+"""The crowd's. The player's own do not bring the end nearer."""
+
+
+class Place(NamedTuple):
+    rank: int
+    players: int
+    profit: Micros
+    """If everything were sold now."""
+
+
+class Verdict(NamedTuple):
+    """Each chance is the one given to what happened, as the log score counts it."""
+
+    signals: int
+    prior_chance: float
+    signals_chance: float
+    market_chance: float
+    follower_profit: Micros
+    """Of an informed trader who is given the player's seat and signals, in a replay of the round."""
+
+
+class PlayRound:
+    def __init__(self, template: State, seed: int, settings: CrowdSettings) -> None:
+        """It keeps the template's terms and names. Its trades are left out, since they were about another result."""
+        self._seed = seed
+        cash = template.terms.cash or settings.cash or usual_budget(template, Crowd(template, seed).world)
+        names = [entry for entry in template.history.entries if isinstance(entry, Addition)]
+        self.opening = apply_records(State.opened(replace(template.terms, cash=cash)), names)
+        self.crowd = Crowd(self.opening, seed, settings=settings)
+        self.opinion = self.crowd.listener(DEFAULT_TRADER)
+
+    @property
+    def trades_left(self) -> int:
+        return max(ROUND_TRADES - self.crowd.trades, 0)
+
+    def place(self, state: State) -> Place:
+        profits = dict.fromkeys([DEFAULT_TRADER, *self.crowd.names], 0)
+        profits |= {standing.trader: standing.profit for standing in leaderboard(state)}
+        own = profits[DEFAULT_TRADER]
+        return Place(1 + sum(profit > own for profit in profits.values()), len(profits), own)
+
+    def verdict(self, closing: State) -> Verdict:
+        world = self.crowd.world
+        forecasts = market_chances(world, closing), world.opinion().chances(), self.opinion.chances()
+        market, prior, signals = (math.exp(score(world, chances).log_score) for chances in forecasts)
+        return Verdict(len(self.opinion.signals), prior, signals, market, self._follower_profit())
+
+    def _follower_profit(self) -> Micros:
+        crowd = Crowd(self.opening, self._seed, settings=self.crowd.settings._replace(bots=()))
+        crowd.join(DEFAULT_TRADER, traders.informed)
+        closing = crowd.run(self.opening, ROUND_TRADES)
+        return settle_on(closing, closing.space.report(crowd.result)).account(DEFAULT_TRADER).realised

@@ -1,0 +1,27 @@
+"""How good a forecast was, once the result is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.kinds.space import LEAST_WEIGHT
+from core.ledger.state import State
+from core.makers.rates import Floats
+from core.simulation.beliefs import World
+
+
+class Score(NamedTuple):
+    brier: float
+    """The mean squared error: over the events, over the names, or over a range's prices below each percentile."""
+    log_score: float
+    """The mean logarithm of the probability given to what happened, which counts as at least 1e-300."""
+
+
+def score(world: World, chances: Floats) -> Score:
+    predicted, truths, given = world.judge(chances)
+    return Score(float(np.mean((predicted - truths) ** 2)), float(np.log(np.maximum(given, LEAST_WEIGHT)).mean()))
+
+
+def market_chances(world: World, state: State) -> Floats:
+    world.follow(state.space)
+    return world.chances(state.book, state.maker, state.root)

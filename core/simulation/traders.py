@@ -1,0 +1,53 @@
+"""The built-in traders. They are bots like any other, and can be copied as a start for one."""
+
+import math
+
+import numpy as np
+
+from core.simulation.turn import Turn
+
+STAKE = 0.8
+"""The part of its wealth that an informed trader will risk."""
+SMALLEST_EDGE = 0.02
+
+
+def informed(turn: Turn) -> None:
+    """Trades its belief by Kelly's rule, in place of the last one."""
+    if turn.kind == "events":
+        _trade_one_event(turn)
+    else:
+        turn.forecast(turn.belief, stake=STAKE * turn.wealth)
+
+
+def noise(turn: Turn) -> None:
+    """Knows nothing. It buys a little of anything, and sooner or later sells it again."""
+    held = turn.positions()
+    if turn.random.random() < len(held) / 8:
+        security = turn.random.choice(list(held))
+        turn.trade(security, -held[security])
+    else:
+        turn.trade(turn.random_security(), spend=min(turn.budget, turn.liquidity) * turn.random.uniform(0.005, 0.03))
+
+
+def _trade_one_event(turn: Turn) -> None:
+    """The one that is furthest from what it wants to hold. That takes one pass over the book, and a forecast dozens.
+
+    With a bankroll b, Kelly's rule holds `b (belief - price) / (price (1 - price))` shares, and each share moves the
+    price by `price (1 - price) / liquidity`. The two meet at a mean of belief and price, weighted by b and liquidity.
+    """
+    belief, held = turn.belief, turn.positions()
+    events, beliefs = list(belief), np.array(list(belief.values()))
+    prices = turn.distribution().prices.clip(0.001, 0.999)
+    bankroll = STAKE * turn.budget / max(len(events) / 2, 1)
+    committed = np.array([float(held.get(event, 0)) for event in events]) * prices * (1 - prices)
+    moves = (bankroll * (beliefs - prices) - committed) / (bankroll + turn.liquidity)
+    at = int(np.abs(moves).argmax())
+    price, target = prices[at], np.clip(prices[at] + moves[at], 0.001, 0.999)
+    if abs(moves[at]) >= SMALLEST_EDGE * bankroll / (bankroll + turn.liquidity):
+        shares = turn.liquidity * math.log(target / (1 - target) * (1 - price) / price)
+        lots = int(shares / float(turn.lot))
+        # That is exact under LMSR. Under the others a market grows thin near its peak, and the price runs away.
+        while lots and abs(turn.quote(events[at], lots * turn.lot).price_after - price) > 1.2 * abs(target - price):
+            lots = int(lots / 2)
+        if lots:
+            turn.trade(events[at], lots * turn.lot)

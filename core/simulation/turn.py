@@ -1,0 +1,148 @@
+"""A bot's turn: all that it can see and do. A bot is any function that takes one."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from random import Random
+from typing import Any
+
+from core.ledger.forecasts import Belief, ReadBelief, cash_to_stake, forecast_order
+from core.ledger.orders import Order, size_from
+from core.ledger.quotes import NothingToTradeError, Offer, Pricer
+from core.ledger.report import distribution_of, positions_of
+from core.ledger.results import Distribution, ForecastQuote, Quote
+from core.ledger.state import State
+from core.ledger.trading import fill, offer_on
+from core.simulation.beliefs import Opinion
+from core.support.arguments import checked_security
+from core.support.errors import FundsError
+from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
+
+MAX_TRADES_IN_A_TURN = 10
+
+
+class TurnOver(BaseException):
+    """Ends a turn that has made all its trades. A bot's own `except Exception` does not swallow it."""
+
+
+@dataclass
+class Seat:
+    """A place at the market, which lasts from turn to turn."""
+
+    name: str
+    budget: Micros
+    """Its starting cash, which may be less than the market gives."""
+    choices: Random
+    opinion: Opinion
+    """With no signals in it, that is the prior."""
+
+
+class Turn:
+    """What a bot is given. It trades as a person does, and nothing counts until it returns. Money is in floats.
+
+    An order that it cannot afford, or that comes to less than a lot, ends the turn unless the bot catches the error.
+
+    >>> def bot(turn):
+    ...     turn.forecast(turn.belief, stake=turn.wealth / 2)
+    >>> market = Market.over_range(0, 9, liquidity=100)
+    >>> _ = market.simulate(30, seed=1, bots=[bot])
+    >>> "Bot bot" in market.traders()
+    True
+    """
+
+    def __init__(
+        self, state: State, seat: Seat, random_security: Callable[[Random], str], room: int, *, has_events: bool
+    ) -> None:
+        self._state, self._seat, self._random_security, self._has_events = state, seat, random_security, has_events
+        self._room = min(room, MAX_TRADES_IN_A_TURN)
+        self._withheld = state.starting_cash - seat.budget
+        self.random = seat.choices
+        """Seeded. A bot that uses no other chance can be repeated."""
+        self.kind = state.space.KIND
+        self.liquidity = state.terms.liquidity / MILLION
+        self.lot = as_decimal(state.terms.lot)
+
+    @property
+    def signals(self) -> list[Any]:
+        """Its own, oldest first: readings of the number, tips of a name, or dicts that report on each event."""
+        return list(self._seat.opinion.signals)
+
+    @property
+    def belief(self) -> Mapping[str, float]:
+        """What Bayes' rule makes of its signals, as securities and their probabilities."""
+        return ReadBelief(self._seat.opinion.cells(), are_events=self._has_events)
+
+    @property
+    def cash(self) -> float:
+        return (self._state.account(self._seat.name).cash - self._withheld) / MILLION
+
+    @property
+    def wealth(self) -> float:
+        """Its cash, with what its forecast would sell for: the most that it can stake on the next."""
+        return (cash_to_stake(self._state, self._seat.name) - self._withheld) / MILLION
+
+    @property
+    def budget(self) -> float:
+        """The cash that it began with."""
+        return self._seat.budget / MILLION
+
+    def positions(self) -> dict[str, Decimal]:
+        return positions_of(self._state, self._seat.name)
+
+    def price(self, security: str) -> float:
+        return Pricer(self._state, self._state.security(checked_security(security))).price.value
+
+    def distribution(self, bins: int = 100) -> Distribution:
+        return distribution_of(self._state, bins)
+
+    def random_security(self) -> str:
+        return self._random_security(self.random)
+
+    def quote(
+        self,
+        security: str,
+        shares: Number | None = None,
+        *,
+        spend: Number | None = None,
+        to_price: Number | None = None,
+    ) -> Quote:
+        return offer_on(self._state, self._order(security, shares, spend, to_price)).as_quote()
+
+    def trade(
+        self,
+        security: str,
+        shares: Number | None = None,
+        *,
+        spend: Number | None = None,
+        to_price: Number | None = None,
+    ) -> Quote:
+        return self._fill(self._order(security, shares, spend, to_price)).as_quote()
+
+    def forecast(self, belief: Belief, *, stake: Number) -> ForecastQuote:
+        return self._fill(forecast_order(self._state, belief, stake, self._seat.name)).as_forecast_quote()
+
+    def _order(self, security: str, shares: Number | None, spend: Number | None, to_price: Number | None) -> Order:
+        return Order(checked_security(security), size_from(shares, spend, to_price), self._seat.name)
+
+    def _fill(self, order: Order) -> Offer:
+        if self._room <= 0:
+            raise TurnOver
+        security = self._state.security(order.security) if isinstance(order.security, str) else order.security
+        if self._state.is_outgrown_by(security):
+            raise NothingToTradeError("that trade would end exact pricing, which only a person may do")
+        offer, after = fill(self._state, order._replace(security=security))
+        self._check_budget(after)
+        self._state, self._room = after, self._room - 1
+        return offer
+
+    def _check_budget(self, state: State) -> None:
+        if state.terms.cash == self._seat.budget:  # The market has checked.
+            return
+        account = state.account(self._seat.name)
+        cash, exposure, lot = account.cash - self._withheld, account.exposure(state.space), state.terms.lot
+        if cash < 0 or (cash + exposure.floor * lot < 0 and cash + exposure.bottom * lot < 0):
+            raise FundsError(f"that could lose more than this trader's budget of {cents_text(self._seat.budget)}")
+
+
+def state_after(turn: Turn) -> State:
+    return turn._state
