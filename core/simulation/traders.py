@@ -26,7 +26,10 @@ def noise(turn: Turn) -> None:
         security = turn.random.choice(list(held))
         turn.trade(security, -held[security])
     else:
-        turn.trade(turn.random_security(), spend=min(turn.budget, turn.liquidity) * turn.random.uniform(0.005, 0.03))
+        cash = min(turn.budget, turn.liquidity) * turn.random.uniform(0.005, 0.03)
+        quote = turn.quote(turn.random_security(), spend=cash)
+        if not quote.notes:  # It still heeds the ticket's warnings.
+            turn.trade(quote.security, quote.shares)
 
 
 def _trade_one_event(turn: Turn) -> None:
@@ -47,7 +50,9 @@ def _trade_one_event(turn: Turn) -> None:
         shares = turn.liquidity * math.log(target / (1 - target) * (1 - price) / price)
         lots = int(shares / float(turn.lot))
         # That is exact under LMSR. Under the others a market grows thin near its peak, and the price runs away.
-        while lots and abs(turn.quote(events[at], lots * turn.lot).price_after - price) > 1.2 * abs(target - price):
+        while lots:
+            quote = turn.quote(events[at], lots * turn.lot)
+            if abs(quote.price_after - price) <= 1.2 * abs(target - price) and not quote.notes:
+                turn.trade(events[at], quote.shares)
+                return
             lots = int(lots / 2)
-        if lots:
-            turn.trade(events[at], lots * turn.lot)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from random import Random
-from typing import Any
+from typing import Any, cast
 
 from core.ledger.forecasts import Belief, ReadBelief, cash_to_stake, forecast_order
 from core.ledger.orders import Order, size_from
@@ -13,6 +13,7 @@ from core.ledger.report import distribution_of, positions_of
 from core.ledger.results import Distribution, ForecastQuote, Quote
 from core.ledger.state import State
 from core.ledger.trading import fill, offer_on
+from core.makers.book import Security
 from core.simulation.beliefs import Opinion
 from core.support.arguments import checked_security
 from core.support.errors import FundsError
@@ -119,7 +120,10 @@ class Turn:
         return self._fill(self._order(security, shares, spend, to_price)).as_quote()
 
     def forecast(self, belief: Belief, *, stake: Number) -> ForecastQuote:
-        return self._fill(forecast_order(self._state, belief, stake, self._seat.name)).as_forecast_quote()
+        order = forecast_order(self._state, belief, stake, self._seat.name)
+        if self._state.account(self._seat.name).held(cast(Security, order.security)):
+            raise NothingToTradeError("this trader already holds exactly that forecast")
+        return self._fill(order).as_forecast_quote()
 
     def _order(self, security: str, shares: Number | None, spend: Number | None, to_price: Number | None) -> Order:
         return Order(checked_security(security), size_from(shares, spend, to_price), self._seat.name)

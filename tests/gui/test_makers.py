@@ -110,4 +110,4 @@ def test_the_election_crowd_learns_under_its_own_maker_and_not_under_clum():
         prices = state.book.event_prices(state.maker, state.root)
         return sum(abs(price.value - (result >> at & 1)) for at, price in enumerate(prices)) / len(prices)
 
-    assert error(sources.from_demo("election")) < 0.17 < 0.19 < error(sources.from_demo("election", "clum"))
+    assert error(sources.from_demo("election")) < 0.13 < 0.16 < error(sources.from_demo("election", "clum"))

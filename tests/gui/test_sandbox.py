@@ -102,7 +102,7 @@ def test_the_timeline_follows_a_drag_from_anywhere_along_it(demo, qtbot):
     demo.move(slider, QPoint(slider.width() // 4, 5), LEFT)
     qtbot.mouseRelease(slider, LEFT)
     demo.wait()
-    assert demo.page.header.trades.value.text() == "10"
+    assert demo.page.header.trades.value.text() == "8"
 
 
 def test_a_panel_behind_a_tab_or_floating_over_another_page_is_out_of_the_way(demo):
@@ -139,7 +139,7 @@ def test_the_past_is_shown_read_only_and_replays_to_the_present(user):
 
 def test_simulated_traders_step_run_pause_and_close_in_on_the_result(user, qtbot):
     controls, market = user.window.simulation, user.models.market
-    user.click(controls.step)
+    user.command("One simulated trade")
     [first] = rows(user.page.trades.table)
     assert first[1].startswith("Simulated ")
     controls.speed.setCurrentText("Flat out")
@@ -213,7 +213,7 @@ def test_a_file_that_is_not_a_market_leaves_the_open_one_alone(demo, tmp_path):
     (tmp_path / "notes.clum").write_text("not a database, but long enough to be mistaken for one" * 9)
     demo.command("Open", tmp_path / "notes.clum")
     assert demo.window.toast.isVisible() and "not a CLUM market file" in demo.window.toast.text()
-    assert demo.page.header.trades.value.text() == "40"
+    assert demo.page.header.trades.value.text() == "33"
 
 
 def test_closing_offers_to_save_trades_that_are_only_in_memory(user, tmp_path):

@@ -25,7 +25,7 @@ def test_the_tour_drives_every_page_through_the_paper(demo):
         if stop.demo == "trending":
             assert demo.ticket.security.text().startswith('"new term') and not demo.page.trades.isVisible()
         demo.qtbot.mouseClick(tour.next, Qt.MouseButton.LeftButton)
-    assert list(seen.values())[:2] == [40, 41] and not tour.isVisible() and not demo.page.timeline.isHidden()
+    assert list(seen.values())[:2] == [33, 34] and not tour.isVisible() and not demo.page.timeline.isHidden()
     swap = window.compare_page.cards[2].chart
     assert "x · y is 1,000,000 now, and 1,000,000 after" in swap.notice
     assert [x * y for x, y in zip(swap.xs, swap.series[0].values, strict=True)] == pytest.approx([10**6] * len(swap.xs))

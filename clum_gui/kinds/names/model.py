@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from PySide6.QtCore import Signal
 
-from clum_gui.kinds.model import Bracket, KindModel
+from clum_gui.kinds.model import Advice, Bracket, KindModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
@@ -24,6 +24,9 @@ MAX_BRACKETS = 10
 def named_space(state: State) -> NamedSpace:
     assert isinstance(state.space, NamedSpace)
     return state.space
+
+
+MOST_FOR_CLUM = 16
 
 
 class NameRow(NamedTuple):
@@ -107,6 +110,11 @@ class NamesModel(KindModel):
         space = named_space(state)
         place = int(space.prior.each().argmin())
         return Bracket(space.listing.name(place), space.single(place))
+
+    @staticmethod
+    def advice(space: NamedSpace) -> Advice:
+        """Under CLUM, a long list grows so thin at its favourite that the last trader alone sets the price."""
+        return Advice("clum" if space.size <= MOST_FOR_CLUM else "power:2", 1)
 
     def forget(self) -> None:
         self.listing.cancel()

@@ -133,3 +133,13 @@ def test_a_void_says_who_gives_money_back(clum, market):
 
 def test_the_version_is_the_packages(clum):
     assert clum.text("--version") == f"clum {metadata.version('clum')}\n"
+
+
+def test_a_forecast_is_previewed_placed_and_replaced(clum, market):
+    preview = clum("forecast", market, "normal:2,1.5", "--stake", 100, "--preview")
+    assert clum("show", market)["trades"] == 0
+    assert clum("forecast", market, "normal:2,1.5", "--stake", 100) == preview
+    assert Decimal(preview["most_lost"]) <= 100 and int(preview["legs"]["2"]) > int(preview["legs"]["5"])
+    clum("forecast", market, "<0: 80%", "--stake", 100)
+    assert len(clum("show", market)["traders"]["you"]["positions"]) == 1
+    assert "more than 1" in clum.refused("forecast", market, "<0: 80%; >0: 30%", "--stake", 100)

@@ -241,10 +241,11 @@ def test_the_commands_on_a_boolean_market(clum):
     assert "Boolean" in clum.refused("wish", "r.clum", "0")
 
 
-def test_simulated_traders_never_widen_the_book_or_close_the_gap():
+def test_simulated_traders_never_widen_the_book_or_put_the_price_on_a_sliver():
     state = state_of(Market.over_events(14, liquidity=1000, cash=500))
     state = Crowd(state, 1).run(state, 80)
-    assert (len(state.trades), state.book.width) == (80, 1) and state.root.gap >= 200
+    assert (len(state.trades), state.book.width) == (80, 1)
+    assert state.curve(state.security("x1")).peak_after(0)[0] < 0.5
 
 
 def test_rounding_over_500_events_stays_inside_the_allowance():

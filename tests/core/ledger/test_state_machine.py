@@ -6,13 +6,15 @@ from collections import defaultdict
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from core import Market, MarketError
+from core import FundsError, Market, MarketError
+from core.ledger.quotes import NothingToTradeError
 from tests.conftest import shrink_leaves
 from tests.reference import state_of
 
@@ -110,6 +112,27 @@ class Sandbox(RuleBasedStateMachine):
             trader, " | ".join(sorted(chosen)), side * shares, [self.written(x)[0] in chosen for x in OUTCOMES]
         )
 
+    @precondition(lambda self: self.result is None)
+    @rule(trader=traders, outcome=st.sampled_from(OUTCOMES), percent=st.integers(0, 100), stake=st.integers(1, 160))
+    def forecast(self, trader, outcome, percent, stake):
+        chosen = self.written(outcome)[0]
+        try:
+            placed = self.market.forecast({chosen: f"{percent}%"}, stake=stake, trader=trader)
+        except (FundsError, NothingToTradeError):
+            return
+        state = state_of(self.market)
+        legs = [(state.security(text), shares) for text, shares in placed.legs.items()]
+        results = [state.outcome(state.space.result_text(self.written(x)[1])) for x in OUTCOMES]
+        pays = [sum(shares * leg.payoff(result) for leg, shares in legs) for result in results]
+        earlier = [quote.pays for name, quote, _ in self.trades if name == trader and hasattr(quote, "pays")]
+        net = [new - old for new, old in zip(pays, earlier[-1] if earlier else [0] * 8, strict=True)]
+        assert placed.most_lost <= stake
+        if not earlier:
+            assert placed.cost - min(pays) <= stake
+        quote = SimpleNamespace(cost=placed.cost, shares=1, fee=self.market.history()[-1].fee, pays=pays)
+        self.trades.append((trader, quote, net))
+        self.changes.append("trade")
+
     @precondition(lambda self: self.kind == "names" and self.names < 7 and self.result is None)
     @rule(share=st.sampled_from([None, "0.9", "1e-20"]))
     def add_outcome(self, share):
@@ -139,7 +162,7 @@ class Sandbox(RuleBasedStateMachine):
         trader, quote, payoffs = data.draw(st.sampled_from(self.trades))
         state = state_of(self.market)
         security = state.trades[self.trades.index((trader, quote, payoffs))].security
-        if held := state.account(trader).held(security):
+        if not security.legs and (held := state.account(trader).held(security)):
             self.attempt(trader, state.space.spelling(security), -held, payoffs)
 
     @precondition(lambda self: self.changes or self.result is not None)

@@ -50,7 +50,9 @@ def test_the_crowd_learns_events_under_the_suggested_maker(events, liquidity):
 
 
 def test_the_crowd_finds_the_winner_among_64_names():
-    market = Market.over_outcomes([f"name {number}" for number in range(64)], liquidity=1000, cash=1000)
+    market = Market.over_outcomes(
+        [f"name {number}" for number in range(64)], liquidity=1000, cash=1000, maker="power:2"
+    )
     assert market.price(f'"{market.simulate(200, seed=1).result}"') > 0.5
 
 
