@@ -80,6 +80,8 @@ def chance(quoted: Price) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
+    if unit in ("°", "%"):
+        return number + unit
     return unit + number if unit in ("$", "£", "¥") and number[0].isdigit() else f"{number} {unit}".strip()
 
 

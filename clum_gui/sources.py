@@ -1,7 +1,7 @@
 """Where the window's markets come from: a file, the New market form, or a demo. Safe to run on a worker."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from clum_gui.kinds.registry import kind_of
 from clum_gui.resources import ASSETS
 from clum_gui.trading.market import OpenedMarket
 from core import MarketError
-from core.formats import terms_from
+from core.formats import ImportOptions, state_from_files, terms_from
 from core.ledger import State, Terms
 from core.makers import Security
 from core.market.hosted import HostedMarket
@@ -32,6 +32,18 @@ def fresh(terms: Terms) -> OpenedMarket:
 
 def from_file(path: Path) -> OpenedMarket:
     return OpenedMarket(HostedMarket.open(path))
+
+
+def from_sources(paths: Sequence[Path]) -> OpenedMarket:
+    """A venue's files, or a table of events."""
+    try:
+        state, notes = state_from_files(paths, ImportOptions())
+    except MarketError as error:
+        message = str(error)
+        for path in paths:
+            message = message.replace(str(path), path.name)
+        raise MarketError(message) from None
+    return OpenedMarket(HostedMarket.starting_at(state), notes=notes)
 
 
 def from_demo(name: str, maker: str = "") -> OpenedMarket:

@@ -8,11 +8,12 @@ from PySide6.QtCore import QObject, Slot
 
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
-from core.ledger import State
+from core.ledger import Origin, State
 from core.makers import Security
 from core.support import Lots
 
 BELIEFS_SHOWN = 4
+VENUES_WATCHED = 15
 
 
 class Bracket(NamedTuple):
@@ -96,3 +97,13 @@ class KindModel(QObject):
         self.forget()
         if self.is_open:
             self.start()
+            if (origin := self.market.state.terms.origin) is not None:
+                self._watch_the_venues(origin)
+
+    def _watch_the_venues(self, origin: Origin) -> None:
+        """Of many contracts, those that ended dearest."""
+        closing = {text: prices[-1][1] if prices else 0 for text, prices in origin.prices.items()}
+        dearest = set(sorted(closing, key=closing.__getitem__, reverse=True)[:VENUES_WATCHED])
+        state = self.market.state
+        self.board.suggest([state.security(text) for text in closing if text in dearest])
+        self.ticket.choose(state.security(origin.busiest))

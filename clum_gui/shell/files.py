@@ -8,12 +8,14 @@ from PySide6.QtCore import QObject, QSettings, Signal, Slot
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from clum_gui import sources
+from clum_gui.formatting import sentence
 from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.import_dialog import ImportDialog
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for
+from core.formats import makes_a_market
 
 MAX_RECENT = 8
 
@@ -43,11 +45,26 @@ class Files(QObject):
 
     @Slot()
     def ask_to_open(self) -> None:
-        if path := paths.ask_to_open(self._window, "Open a market", paths.MARKETS + ";;All files (*)"):
-            self.open(path)
+        if chosen := paths.ask_to_open_many(self._window, "Open a market, or all of a venue's files", paths.SOURCES):
+            self.open(*chosen)
 
-    def open(self, path: Path) -> None:
-        self._load(f"Opening {path.name}", lambda: sources.from_file(path))
+    def open(self, path: Path, *others: Path) -> None:
+        """A market file, or the files to make a market from."""
+        if others or path.suffix.lower() in paths.SOURCE_ENDINGS:
+            self._load(f"Reading {path.name}, and following its prices", partial(sources.from_sources, [path, *others]))
+        else:
+            self._load(f"Opening {path.name}", partial(sources.from_file, path))
+
+    def open_or_import(self, path: Path) -> None:
+        """Going by what the file holds."""
+
+        def carry_on(is_source: bool) -> None:
+            if is_source:
+                self._load(f"Reading {path.name}", partial(sources.from_sources, [path]))
+            else:
+                self.import_trades(path)
+
+        wait_for(self._window, f"Reading {path.name}", partial(makes_a_market, path), carry_on)
 
     def open_demo(self, name: str, then: Callable[[], object] = lambda: None, maker: str = "") -> None:
         self._load("Building the demo", lambda: sources.from_demo(name, maker), then)
@@ -119,6 +136,8 @@ class Files(QObject):
     def _load(self, title: str, work: Callable[[], OpenedMarket], then: Callable[[], object] = lambda: None) -> None:
         def adopt(opened: OpenedMarket) -> None:
             self._market.open(opened)
+            if opened.notes and opened.live.snapshot.terms.origin is None:
+                self._market.alarmed.emit(" ".join(map(sentence, opened.notes)))
             then()
 
         self.after_saving(lambda: wait_for(self._window, title, work, adopt))

@@ -22,6 +22,7 @@ from clum_gui.trading.ticket_panel import TicketPanel
 from clum_gui.trading.timeline_panel import TimelinePanel
 from clum_gui.trading.traders_panel import TradersPanel
 from clum_gui.trading.trades_panel import TradesPanel
+from clum_gui.trading.venue_panel import VenuePanel
 from clum_gui.widgets.controls import column
 from clum_gui.widgets.dock import Dock
 
@@ -38,6 +39,7 @@ class MarketPage(QWidget):
     def __init__(self, models: Models) -> None:
         super().__init__()
         self.header = HeaderPanel(models.play)
+        self.venue = VenuePanel(models.timeline)
         self.round = PlayPanel(models.play)
         self._chart_makers = {
             kind.model: cache(partial(kind.charts, models.of(kind.model), models.accounts, models.simulation))
@@ -70,7 +72,7 @@ class MarketPage(QWidget):
             "Traders": self.traders,
         }
         self.docks = {name: Dock(name, panel, self._area) for name, panel in panels.items()}
-        self.setLayout(column(self.header, self.round, self._area, self.timeline, spacing=4))
+        self.setLayout(column(self.header, self.round, self.venue, self._area, self.timeline, spacing=4))
         self._is_sized = False
         self._parked: list[Dock] = []
         self._presented: Sequence[str] = PRESENTED_DOCKS
@@ -166,10 +168,14 @@ class MarketPage(QWidget):
         size = self.window().size()
         return self.parent() is not None and (size.width() < ROOMY_SIZE[0] or size.height() < ROOMY_SIZE[1])
 
+    @property
+    def _shows_search(self) -> bool:
+        """The price history takes its place under another maker, and for a market that follows a venue."""
+        return self._models.search.applies and self._models.market.present.terms.origin is None
+
     @Slot()
     def _follow_maker(self) -> None:
-        """The search has nothing to show under another maker, so the price history takes its place."""
-        had_search, self._has_search = self._has_search, self._models.search.applies
+        had_search, self._has_search = self._has_search, self._shows_search
         if had_search != self._has_search:
             self.docks["Search for C(q)" if self._has_search else "Price history"].raise_()
 
@@ -228,7 +234,7 @@ class MarketPage(QWidget):
             for dock in group:
                 dock.show()
             group[0].raise_()
-        if not self._models.search.applies:
+        if not self._shows_search:
             self.docks["Price history"].raise_()
 
     def _unpark(self) -> None:

@@ -149,8 +149,11 @@ class Menus(QMenuBar):
         models.timeline.go_to_present()
         hidden = models.simulation.hidden_result
         suggestion = "" if hidden is None else models.market.present.space.report(hidden)
+        source = "The simulation's hidden result" * bool(suggestion)
+        if not suggestion and (origin := models.market.present.terms.origin) and origin.result:
+            suggestion, source = origin.result, f"The result that {origin.venue} recorded"
         picker = next(kind.result_picker for kind in KINDS if isinstance(models.kind(), kind.model))
-        SettleDialog(self._window, models.market, suggestion, models.kind().RESULT, picker).open()
+        SettleDialog(self._window, models.market, suggestion, source, models.kind().RESULT, picker).open()
 
     def _tell(self, title: str, text: str) -> None:
         box = message_box(self._window, title, text, QMessageBox.StandardButton.Ok)

@@ -138,15 +138,16 @@ class MainWindow(QMainWindow):
         """From now on, tell the user of each unexpected exception."""
         FailureReporter(failures, self, self.models, self.files.save_as)
 
-    def open_path(self, path: Path) -> None:
-        """A market, a formula or a file of trades, going by its name."""
-        if path.suffix.lower() == ".clum":
-            self.files.open(path)
+    def open_path(self, path: Path, *others: Path) -> None:
+        """A market, a venue's files, a formula or a file of trades."""
+        if others or path.suffix.lower() == ".clum":
+            self.show_page("Market")
+            self.files.open(path, *others)
         elif path.suffix.lower() in (".cnf", ".dimacs"):
             self.show_page("2-SAT")
             self.two_sat_page.formula.load(path)
         else:
-            self.files.import_trades(path)
+            self.files.open_or_import(path)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.is_presenting:
@@ -154,11 +155,11 @@ class MainWindow(QMainWindow):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
-        if len(urls) == 1 and urls[0].isLocalFile():
+        if urls and all(url.isLocalFile() for url in urls):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.open_path(Path(event.mimeData().urls()[0].toLocalFile()))
+        self.open_path(*(Path(url.toLocalFile()) for url in event.mimeData().urls()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.models.market.would_lose_work and not self._may_close:

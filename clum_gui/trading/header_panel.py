@@ -124,6 +124,7 @@ class HeaderPanel(Card):
         parts = ["Simulated demo"] * self._market.is_demo + [
             "A round against simulated traders"
         ] * self._market.is_round
+        parts += [f"Follows {state.terms.origin.venue}"] if state.terms.origin else []
         if self._market.is_past:
             parts = ["The past, read-only"]
         elif state.settlement is not None:

@@ -19,6 +19,10 @@ from core import MarketError
 from core.formats import ImportOptions, draft_import
 from core.ledger import Draft
 
+FOLLOWING = (
+    "Unticked, Kalshi's share counts are replayed instead. They were chosen at its prices, "
+    "so here they end at a different forecast."
+)
 DECIMALS = {"Decimal mark: detect": None, "Point: 1,234.5": "point", "Comma: 1.234,5": "comma"}
 DATES = {"Dates: detect": None, "Day first": "day-first", "Month first": "month-first"}
 ENCODINGS = {
@@ -53,6 +57,7 @@ class ImportDialog(FormDialog):
             "Follow prices",
             "Trade each bracket to Kalshi's recorded price, not by its count.",
         )
+        self.follows.setChecked(True)
         self.decimal, self.dates = choice("Decimal mark", list(DECIMALS)), choice("Order of dates", list(DATES))
         self.encoding = choice("Encoding", list(ENCODINGS))
         self.by_time = named(QCheckBox("In time order"), "In time order", "Sort the rows by their times first.")
@@ -63,7 +68,7 @@ class ImportDialog(FormDialog):
         self.notes = Label(role="warning", wraps=True)
         self._job = Job(self)
         self.add_row("Trader", self.trader, "For rows that name none.")
-        self.add_row("Kalshi event", row(self.event_file, self.browse, self.follows), event=self.event_file)
+        self.add_row("Kalshi event", row(self.event_file, self.browse, self.follows), FOLLOWING, event=self.event_file)
         spellings = row(self.decimal, self.dates, self.encoding, STRETCH)
         self.add_row("Spelling", spellings, decimal=self.decimal, dates=self.dates, encoding=self.encoding)
         self.add_row("Rows", row(self.by_time, self.rounds, STRETCH), order=self.by_time, round=self.rounds)
@@ -112,7 +117,7 @@ class ImportDialog(FormDialog):
         event = self.event_file.text().strip()
         options = ImportOptions(
             Path(event) if event else None,
-            self.follows.isChecked(),
+            self.follows.isChecked() and bool(event),
             self.trader.text(),
             ENCODINGS[self.encoding.currentText()],
             DECIMALS[self.decimal.currentText()],

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -35,6 +35,8 @@ class OpenedMarket:
     """Its simulated traders, ready to carry on."""
     demo: str = ""
     round: PlayRound | None = None
+    notes: Sequence[str] = ()
+    """On how the files that it was made from were read."""
 
 
 class MarketModel(QObject):

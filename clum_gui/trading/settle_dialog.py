@@ -38,6 +38,7 @@ class SettleDialog(FormDialog):
         parent: QWidget,
         market: MarketModel,
         suggestion: str,
+        source: str,
         hint: str,
         picker: Callable[[Any, Field], QWidget] | None = None,
     ) -> None:
@@ -53,7 +54,7 @@ class SettleDialog(FormDialog):
         self.add_row(
             "Result",
             self.outcome,
-            "The simulation's hidden result is filled in." * bool(suggestion),
+            f"{source} is filled in." * bool(suggestion),
             result=self.outcome,
         )
         self.picker = picker(market.present.space, self.outcome) if picker else None

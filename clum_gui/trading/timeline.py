@@ -16,7 +16,7 @@ from core.makers import Security
 REPLAY_SPEEDS = {"1 a second": 1, "10 a second": 10, "100 a second": 100, "1,000 a second": 1000}
 USUAL_REPLAY_SPEED = "10 a second"
 FRAME_MILLISECONDS = 40
-HISTORY_POINTS = 300
+HISTORY_POINTS = 500
 
 
 class PriceHistory(NamedTuple):
@@ -35,7 +35,7 @@ class TimelineModel(QObject):
         self.charting = Job(self)
         self.charting.finished.connect(self.charted)
         self._charted: tuple[State, Security] | None = None
-        self._speed = REPLAY_SPEEDS[USUAL_REPLAY_SPEED]
+        self.speed = USUAL_REPLAY_SPEED
         self._position = self._moved_at = 0.0
         self._timer = QTimer(self, interval=FRAME_MILLISECONDS)
         self._timer.timeout.connect(self._advance)
@@ -48,7 +48,7 @@ class TimelineModel(QObject):
 
     @Slot(str)
     def set_speed(self, name: str) -> None:
-        self._speed = REPLAY_SPEEDS[name]
+        self.speed = name
 
     @Slot(int)
     def go_to(self, position: int) -> None:
@@ -71,6 +71,15 @@ class TimelineModel(QObject):
         self.replaying_changed.emit()
         self.market.seek(int(self._position))
 
+    def replay_in(self, seconds: float) -> None:
+        """From the start, at the slowest speed that takes no longer."""
+        trades = len(self.market.present.trades)
+        self.speed = next(
+            (name for name, rate in REPLAY_SPEEDS.items() if rate * seconds >= trades), list(REPLAY_SPEEDS)[-1]
+        )
+        self.go_to_present()
+        self.toggle()
+
     @Slot()
     def stop(self) -> None:
         self._timer.stop()
@@ -90,7 +99,7 @@ class TimelineModel(QObject):
         self._charted = (state, security)
 
         def charted() -> PriceHistory:
-            points = HISTORY_POINTS if is_small(state) else HISTORY_POINTS // 5
+            points = HISTORY_POINTS if is_small(state) else HISTORY_POINTS // 8
             return PriceHistory(state, security, list(price_history(state, security, points)))
 
         self.charting.refresh(charted, instant=False)
@@ -98,7 +107,7 @@ class TimelineModel(QObject):
     @Slot()
     def _advance(self) -> None:
         now, before = time.monotonic(), math.floor(self._position)
-        self._position += (now - self._moved_at) * self._speed
+        self._position += (now - self._moved_at) * REPLAY_SPEEDS[self.speed]
         self._moved_at = now
         if self._position >= len(self.market.present.trades):
             self.go_to_present()

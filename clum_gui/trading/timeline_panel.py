@@ -34,6 +34,7 @@ class TimelinePanel(Card):
     @Slot()
     def _follow_replay(self) -> None:
         self.replay.become(*(("pause", "Pause") if self._timeline.is_replaying else ("play", "Replay")))
+        self.speed.setCurrentText(self._timeline.speed)
 
     def _draw(self) -> None:
         market = self._timeline.market

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from clum_gui.widgets.waiting import message_box
 
 MARKETS = "CLUM markets (*.clum)"
+SOURCE_ENDINGS = (".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".txt", ".xlsx")
+SOURCES = f"Markets and venues' files (*.clum *{' *'.join(SOURCE_ENDINGS)});;All files (*)"
 SPREADSHEETS = "Excel workbook (*.xlsx);;CSV (*.csv)"
 CSV = "CSV (*.csv)"
 PNG = "PNG image (*.png)"
@@ -21,6 +23,10 @@ FORMULAS = "DIMACS formulas (*.cnf *.dimacs *.txt);;All files (*)"
 def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
     return Path(name) if name else None
+
+
+def ask_to_open_many(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, "", kinds)[0]]
 
 
 def ask_to_save(parent: QWidget, title: str, suggestion: str, kinds: str) -> Path | None:

@@ -29,20 +29,24 @@ def new(
     events: Annotated[str | None, Option(metavar="N|A,B,...", help="Which of these events happen.")] = None,
     outcomes: Annotated[str | None, Option(metavar="A,B,...", help="Which one of these names wins.")] = None,
     is_open: Annotated[bool, Option("--open", help="End the outcomes with Other, so that more can be added.")] = False,
-    lot: Annotated[str, Option(metavar="L", help="The smallest number of shares that can be traded.")] = "1",
+    lot: Annotated[str | None, Option(metavar="L", help="The fewest shares that can be traded. Usually 1.")] = None,
     fee: Annotated[str, Option(metavar="F", help="A fraction of each cost or proceeds.")] = "0",
     cash: Annotated[str | None, Option(metavar="X", help="Each trader's starting cash. Unlimited without it.")] = None,
     prior: Annotated[
         str, Option(metavar="SPEC", help="`normal:MEAN,SD`, `lognormal:MEDIAN,SIGMA`, or probabilities.")
     ] = "uniform",
-    title: Annotated[str, Option(metavar="TEXT", help="The question, as the window shows it.")] = "",
+    title: Annotated[str | None, Option(metavar="TEXT", help="The question, as the window shows it.")] = None,
     unit: Annotated[str, Option(metavar="TEXT", help="The unit of the result, for the charts' axis.")] = "",
-    maker: Annotated[str, Option(metavar="clum|power:G|lmsr", help="Who sets the prices.")] = "clum",
+    maker: Annotated[str | None, Option(metavar="clum|power:G|lmsr", help="Who sets the prices. Usually clum.")] = None,
     weights: Annotated[str | None, Option(metavar="W1,W2,...", help="What each event adds to `total(...)`.")] = None,
     swing: Annotated[str | None, Option(metavar="RHO", help="From 0 to 0.8: how much events move together.")] = None,
-    sources: Annotated[list[Path] | None, Option("--from", metavar="SOURCE", help="A table of events.")] = None,
-    encoding: Annotated[str | None, Option(metavar="NAME", help="That table's, such as cp1251.")] = None,
-    decimal: Annotated[str | None, Option(metavar="point|comma", help="Settles what 1,234 means in it.")] = None,
+    sources: Annotated[
+        list[Path] | None, Option("--from", metavar="SOURCE", help="Each of a venue's files, or a table of events.")
+    ] = None,
+    settle: Annotated[bool, Option("--settle", help="Settle on the result that those files record.")] = False,
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Those files', such as cp1251.")] = None,
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="Settles what 1,234 means in them.")] = None,
+    dates: Annotated[str | None, Option(metavar="day-first|month-first", help="Settles what 5/6/2025 means.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Make a market file. It never overwrites one."""
@@ -52,20 +56,18 @@ def new(
         raise MarketError("give the market's depth with --liquidity, such as 1000")
     if (weights is not None and events is None) or (swing is not None and events is None and not sources):
         raise MarketError("--weights goes only with --events, and --swing with --events or --from")
-    if (prior != "uniform" and sources) or ((encoding or decimal) and not sources):
-        raise MarketError("--from gives the prior itself, and --encoding and --decimal go only with it")
+    if (prior != "uniform" and sources) or ((encoding or decimal or dates or settle) and not sources):
+        raise MarketError(
+            "--from gives the prior itself, and --settle, --encoding, --decimal and --dates go only with it"
+        )
     if (tick is not None and value_range is None) or (is_open and outcomes is None):
         raise MarketError("--tick goes only with --range, and --open only with --outcomes")
-    terms: dict[str, Any] = {
-        "liquidity": liquidity,
-        "maker": maker,
-        "lot": lot,
-        "fee": fee,
-        "cash": cash,
-        "title": title,
-    }
+    given = {"liquidity": liquidity, "maker": maker, "lot": lot, "fee": fee, "cash": cash, "title": title}
+    terms: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if sources:
-        market = Market.from_files(*sources, swing=swing or 0, encoding=encoding, decimal=decimal, **terms)
+        terms |= {"encoding": encoding, "decimal": decimal, "dates": dates}
+        with progress_bar("Following the prices"):
+            market = Market.from_files(*sources, swing=swing or 0, settle=settle, **terms)
     elif value_range is not None:
         market = Market.over_range(*value_range, prior=prior, tick="1" if tick is None else tick, unit=unit, **terms)
     elif events is not None:
@@ -74,7 +76,7 @@ def new(
         market = Market.over_outcomes(outcomes or "", open=is_open, prior=prior, **terms)
     with market:
         market.save_as(file)
-        print_notes(["only a range has a unit, so --unit was not used"] if unit and value_range is None else [])
+        print_notes(["--unit goes only with --range, so it was not used"] if unit and value_range is None else [])
         if market.maker == "clum" and (count := len(market.terms.get("events", ()))) > FEW_EVENTS:
             better = f"power:{count} or lmsr" if count <= 100 else "lmsr"
             print_notes(

@@ -1,7 +1,7 @@
 """Reads any file of trades, and prices it on a market."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
 from typing import cast
@@ -12,7 +12,8 @@ from core.formats.batch import Batch
 from core.formats.files import decode, memory_errors, read_bytes
 from core.formats.kalshi_event import Bracket, read_brackets
 from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedTrade, by_time
-from core.formats.tables import Layout, Table
+from core.formats.tables import Layout, only_columns
+from core.formats.venues.sorting import refuse_to_import
 from core.kinds.space import Space
 from core.ledger.draft import Draft
 from core.ledger.state import State
@@ -37,16 +38,20 @@ def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
     brackets = None if options.event is None else _event_brackets(options.event)
     rows: Sequence[Listed]
     with errors_at(str(path)), memory_errors():
-        table = read_table(data, _LAYOUT, options.encoding, kalshi.json_table)
+        try:
+            table = read_table(data, _LAYOUT, options.encoding, kalshi.json_table)
+        except MarketError:
+            refuse_to_import(data, options)
+            raise
         if kalshi.is_kalshi(table.columns) and (brackets or not trade_list.is_trade_list(table.columns)):
             if brackets is None:
                 raise MarketError("Kalshi's trades need the event's file (--event) for their ranges", field="event")
-            rows, notes = kalshi.read_kalshi_trades(_only(table, kalshi.ALIASES), brackets, space, options)
+            rows, notes = kalshi.read_kalshi_trades(only_columns(table, kalshi.ALIASES), brackets, space, options)
             opening = []
         elif brackets or options.follow_prices:
             raise MarketError("an event file and following prices are only for Kalshi's trades", field="event")
         else:
-            rows, notes = trade_list.read_trade_list(_only(table, trade_list.ALIASES), space, options)
+            rows, notes = trade_list.read_trade_list(only_columns(table, trade_list.ALIASES), space, options)
             opening = list(takewhile(_is_opening, rows))
             rows = rows[len(opening) :]
             if options.in_time_order:
@@ -58,14 +63,6 @@ def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
     fingerprint = f"{len(data)}:{zlib.crc32(data):08x}"
     return Batch(
         path, fingerprint, cast(list[ListedTrade], opening), rows, notes, options, is_venues=brackets is not None
-    )
-
-
-def _only(table: Table, aliases: Mapping[str, str]) -> Table:
-    """The columns that only another reader knows are unknown to this one."""
-    others = table.columns - set(aliases.values())
-    return table._replace(
-        columns=table.columns - others, unknown={name: name for name in sorted(others)} | dict(table.unknown)
     )
 
 

@@ -42,7 +42,9 @@ def objects_with(marks: Set[str], aliases: Mapping[str, str], text: str) -> Iter
 
     def reduced(found: dict[str, Any]) -> Record | list[Any]:
         """Letting the rest go as it is parsed is what makes the largest file fit in memory."""
-        fields = {name: _text(item) for key, item in found.items() if item is not None and (name := field_name(key))}
+        fields = {
+            name: cell_text(item) for key, item in found.items() if item is not None and (name := field_name(key))
+        }
         return (
             [item for item in found.values() if isinstance(item, dict | list)] if marks.isdisjoint(fields) else fields
         )
@@ -56,7 +58,7 @@ def objects_with(marks: Set[str], aliases: Mapping[str, str], text: str) -> Iter
             pending.extend(reversed(value))
 
 
-def _text(item: object) -> str:
+def cell_text(item: object) -> str:
     if isinstance(item, str):
         return intern(item.strip())  # Most tickers, sides and prices are repeats.
     return "[...]" if isinstance(item, dict | list) else str(item)

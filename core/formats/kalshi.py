@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from fractions import Fraction
 from itertools import chain
+from typing import NamedTuple
 
 from core.formats.dates import TimeReader
 from core.formats.files import check_row_count
@@ -11,7 +13,7 @@ from core.formats.kalshi_event import Bracket, check_axis
 from core.formats.listed import ImportOptions, ListedTrade
 from core.formats.numbers import NumberReader
 from core.formats.sides import side_columns
-from core.formats.tables import Record, Table
+from core.formats.tables import Record, Table, required
 from core.formats.tidying import refuse_broken_cells, unread_note, without_totals
 from core.kinds.space import Space
 from core.ledger.orders import Shares, ToPrice
@@ -65,9 +67,35 @@ def json_table(text: str) -> Table:
     return Table(columns, records, ",")
 
 
-def read_kalshi_trades(
-    table: Table, brackets: Mapping[str, Bracket], space: Space, options: ImportOptions
-) -> tuple[list[ListedTrade], list[str]]:
+class PublicTrade(NamedTuple):
+    place: str
+    time: str
+    ticker: str
+    record: Record
+    numbers: NumberReader
+
+    @property
+    def shares(self) -> str:
+        if exact(count := self.numbers.plain(required(self.record, "count_fp", "count")), "the count") < 0:
+            raise MarketError(f"the count must be above 0, not {count}")
+        return count
+
+    @property
+    def price(self) -> Fraction:
+        cell = required(self.record, "yes_price_dollars", "yes_price")
+        price = exact(self.numbers.plain(cell), "the price")
+        if self.record.get("yes_price_dollars"):
+            return price
+        if price < 1:
+            raise MarketError(
+                f"yes_price is in cents, from 1 to 99, not {cell}; name a column of dollars yes_price_dollars"
+            )
+        return price / 100
+
+
+def public_trades(
+    table: Table, brackets: Mapping[str, Bracket], options: ImportOptions
+) -> tuple[list[PublicTrade], list[str]]:
     """The event's trades in the file's order, and notes on whatever was left out."""
     table, notes = without_totals(table, ("ticker",), lambda text: text.upper() in brackets)
     for key in side_columns(table):
@@ -83,13 +111,12 @@ def read_kalshi_trades(
     numbers = NumberReader(cells, table.separator, options.decimal)
     times = TimeReader((record.get("created_time", "") for record in records), options.dates)
     events = tuple({bracket.event + "-" for bracket in brackets.values()})
-    rows: list[ListedTrade] = []
-    traded: dict[str, Bracket] = {}
+    trades: list[PublicTrade] = []
     seen: set[tuple[str, ...]] = set()
     others = repeats = 0
     for place, record in table.records:
         with errors_at(place):
-            ticker = _required(record, "ticker").upper()
+            ticker = required(record, "ticker").upper()
             identity = tuple(record.get(name, "") for name in table.columns)
             if ticker not in brackets:
                 if ticker.startswith(events):
@@ -99,20 +126,33 @@ def read_kalshi_trades(
                 repeats += 1
             else:
                 seen.add(identity)
-                security = traded.setdefault(ticker, brackets[ticker]).require_range()
-                time = times.text(_required(record, "created_time"))
-                size = _to_price(record, numbers) if options.follow_prices else _count(record, numbers)
-                is_against = not options.follow_prices and not _takes_yes(record)
-                price = record.get("yes_price_dollars") or record.get("yes_price")
-                source_id = record.get("trade_id") or price or None
-                rows.append(ListedTrade(place, time, options.trader, security, size, is_against, source_id=source_id))
-    if others and not rows:
+                time = times.text(required(record, "created_time")) or ""
+                trades.append(PublicTrade(place, time, ticker, record, numbers))
+    if others and not trades:
         raise MarketError("none of its trades belongs to that event")
-    check_axis(list(traded.values()), list(brackets.values()), space)
     notes += [f"left out {n:,} {what}" for n, what in ((others, "of other events"), (repeats, "listed twice")) if n]
+    return trades, notes + unread_note(table, ())
+
+
+def read_kalshi_trades(
+    table: Table, brackets: Mapping[str, Bracket], space: Space, options: ImportOptions
+) -> tuple[list[ListedTrade], list[str]]:
+    """As rows to import into a market that exists."""
+    trades, notes = public_trades(table, brackets, options)
+    traded, rows = {trade.ticker: brackets[trade.ticker] for trade in trades}, []
+    for trade in trades:
+        with errors_at(trade.place):
+            security, record = traded[trade.ticker].require_range(), trade.record
+            size = ToPrice(decimal_text(trade.price)) if options.follow_prices else Shares(trade.shares)
+            is_against = not options.follow_prices and not _takes_yes(record)
+            source_id = record.get("trade_id") or record.get("yes_price_dollars") or record.get("yes_price") or None
+            rows.append(
+                ListedTrade(trade.place, trade.time, options.trader, security, size, is_against, None, source_id)
+            )
+    check_axis(list(traded.values()), list(brackets.values()), space)
     if options.in_time_order is not False:
         rows = _in_time_order(rows, {bracket.security: ticker for ticker, bracket in traded.items()})
-    return rows, notes + unread_note(table, ())
+    return rows, notes
 
 
 def _in_time_order(rows: list[ListedTrade], tickers: Mapping[str | None, str]) -> list[ListedTrade]:
@@ -124,24 +164,6 @@ def _in_time_order(rows: list[ListedTrade], tickers: Mapping[str | None, str]) -
     return sorted(chain.from_iterable(lists), key=lambda row: row.time or "")
 
 
-def _count(record: Record, numbers: NumberReader) -> Shares:
-    if exact(count := numbers.plain(_required(record, "count_fp", "count")), "the count") < 0:
-        raise MarketError(f"the count must be above 0, not {count}")
-    return Shares(count)
-
-
-def _to_price(record: Record, numbers: NumberReader) -> ToPrice:
-    cell = _required(record, "yes_price_dollars", "yes_price")
-    price = exact(numbers.plain(cell), "the price")
-    if not record.get("yes_price_dollars"):
-        if price < 1:
-            raise MarketError(
-                f"yes_price is in cents, from 1 to 99, not {cell}; name a column of dollars yes_price_dollars"
-            )
-        price /= 100
-    return ToPrice(decimal_text(price))
-
-
 def _takes_yes(record: Record) -> bool:
     for name, meanings in _SIDES.items():
         if side := record.get(name, "").lower():
@@ -149,10 +171,3 @@ def _takes_yes(record: Record) -> bool:
                 raise MarketError(f"{name} is {' or '.join(map(repr, meanings))}, not {excerpt(side)}")
             return meanings[side]
     raise MarketError("the taker's side (taker_outcome_side or taker_side) is missing")
-
-
-def _required(record: Record, *names: str) -> str:
-    for name in names:
-        if record.get(name):
-            return record[name]
-    raise MarketError(f"{names[-1]} is missing")

@@ -60,18 +60,45 @@ def read_brackets(text: str) -> dict[str, Bracket]:
     def noted(found: dict[str, Any]) -> dict[str, Any]:
         market = {heading(key): item for key, item in found.items() if item not in (None, "")}
         if market.keys() & {"striketype", "yessubtitle"}:
-            ticker = str(market.get("ticker", "")).strip().upper()
-            event = str(market.get("eventticker", "")).strip().upper()
-            event = event if event and ticker.startswith(event + "-") else _LAST_PART_OF_TICKER.sub("", ticker)
-            subject, kind = str(market.get("customstrike") or ""), str(market.get("striketype"))
-            wording = heading(re.split("[0-9]", str(market.get("yessubtitle", "")))[0])
-            brackets[ticker] = Bracket(ticker, event, _security(market), subject, kind, wording)
+            bracket = bracket_of(market)
+            brackets[bracket.ticker] = bracket
         return found
 
     json_documents(text, noted)
     if not brackets:
         raise MarketError("it is not a Kalshi event: it has no markets with a strike_type")
     return brackets
+
+
+def bracket_of(market: dict[str, Any]) -> Bracket:
+    """The market's keys are as `heading` gives them."""
+    ticker = str(market.get("ticker", "")).strip().upper()
+    event = str(market.get("eventticker", "")).strip().upper()
+    event = event if event and ticker.startswith(event + "-") else _LAST_PART_OF_TICKER.sub("", ticker)
+    subject, kind = str(market.get("customstrike") or ""), str(market.get("striketype"))
+    wording = heading(re.split("[0-9]", str(market.get("yessubtitle", "")))[0])
+    return Bracket(ticker, event, _security(market), subject, kind, wording)
+
+
+def strikes_of(security: str) -> list[Fraction]:
+    return [exact(text, "a strike") for text in _STRIKE.findall(security)]
+
+
+def common_step(values: Sequence[Fraction]) -> Fraction:
+    """The largest of which they are all multiples."""
+    scale = math.lcm(*(value.denominator for value in values))
+    return Fraction(math.gcd(*(int(value * scale) for value in values)), scale)
+
+
+def check_one_axis(brackets: Sequence[Bracket]) -> None:
+    first, by_type = brackets[0], {bracket.strike_type: bracket for bracket in brackets if bracket.wording}
+    for other in brackets:
+        if other.event != first.event:
+            raise MarketError(f"its trades are of two events, {first.event} and {other.event}; give one event's file")
+        if other.subject != first.subject:
+            raise _not_one_axis(first, other)
+        if other.wording and other.wording != by_type[other.strike_type].wording:
+            raise _not_one_axis(other, by_type[other.strike_type])
 
 
 def _security(market: dict[str, Any]) -> str | None:
@@ -95,14 +122,8 @@ def check_axis(traded: Sequence[Bracket], every: Sequence[Bracket], space: Space
         return
     if not isinstance(space, RangeSpace):
         raise MarketError("Kalshi's brackets are ranges of a number, so they need a market on a range")
-    first, by_type = traded[0], {bracket.strike_type: bracket for bracket in traded if bracket.wording}
-    for other in traded:
-        if other.event != first.event:
-            raise MarketError(f"its trades are of two events, {first.event} and {other.event}; give one event's file")
-        if other.subject != first.subject:
-            raise _not_one_axis(first, other)
-        if other.wording and other.wording != by_type[other.strike_type].wording:
-            raise _not_one_axis(other, by_type[other.strike_type])
+    check_one_axis(traded)
+    first = traded[0]
     ranges = [bracket for bracket in every if bracket.security and bracket.event == first.event]
     ranges = [bracket for bracket in ranges if bracket.subject == first.subject]
     on_grid: dict[Hashable, list[Bracket]] = defaultdict(list)
@@ -132,18 +153,16 @@ def _grid_points(bracket: Bracket, space: RangeSpace) -> Hashable | None:
 def _not_one_axis(one: Bracket, other: Bracket) -> MarketError:
     return MarketError(
         f"{one.ticker} and {other.ticker} are about different things, such as two teams, "
-        "so they are not ranges of one number; import each one's trades into a market of its own"
+        "so they are not ranges of one number; give each one's trades a market of their own"
     )
 
 
 def _remedy(brackets: Sequence[Bracket], space: RangeSpace) -> str:
     axis = space.axis
-    strikes = [exact(text, "a strike") for own in brackets for text in _STRIKE.findall(own.security or "")]
+    strikes = [strike for own in brackets for strike in strikes_of(own.security or "")]
     if not strikes:
         return "check the event file's strikes"
-    steps = [axis.tick, *(strike - axis.value(0) for strike in strikes)]
-    scale = math.lcm(*(step.denominator for step in steps))
-    tick = Fraction(math.gcd(*(int(step * scale) for step in steps)), scale)
+    tick = common_step([axis.tick, *(strike - axis.value(0) for strike in strikes)])
     needs = [f"a tick of {decimal_text(tick)} (--tick)"] if tick != axis.tick else []
     if not axis.value(0) < min(strikes) <= max(strikes) < axis.value(axis.size - 1):
         needs.append(f"a range from below {decimal_text(min(strikes))} to above {decimal_text(max(strikes))}")

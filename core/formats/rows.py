@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from itertools import groupby
 from operator import itemgetter
@@ -11,6 +12,7 @@ from core.kinds.registry import space_from
 from core.ledger.entries.registry import ENTRY_KINDS
 from core.ledger.entry import Entry, Row
 from core.ledger.history import Action, JournalRecord, Undo
+from core.ledger.origin import Origin
 from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.ledger.terms import Terms
@@ -21,11 +23,14 @@ _KINDS = {name: kind for kind in ENTRY_KINDS for name in kind.ROW_KINDS}
 
 
 def terms_text(terms: Terms) -> str:
-    return json.dumps({"space": terms.space.specification(), **terms.specification()})
+    origin = {"origin": terms.origin._asdict()} if terms.origin else {}
+    return json.dumps({"space": terms.space.specification(), **terms.specification(), **origin})
 
 
 def terms_from(specification: Mapping[str, Any]) -> Terms:
-    return Terms.checked(**{**specification, "space": space_from(specification["space"])})
+    given = {**specification, "space": space_from(specification["space"])}
+    origin = Origin.of(given.pop("origin", None))
+    return replace(Terms.checked(**given), origin=origin)
 
 
 def new_state(terms_json: str, sold: Iterable[tuple[str, Lots]]) -> State:

@@ -24,6 +24,10 @@ Rows = Iterator[tuple[int, list[str]]]
 Record = dict[str, str]
 
 
+class NoHeaderError(MarketError):
+    """The file is not the kind of table that was looked for."""
+
+
 class Typed(str):
     """A cell that the file stored as a number or a date, so that its spelling is not in doubt."""
 
@@ -57,6 +61,22 @@ def heading(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+def required(record: Record, *names: str) -> str:
+    """The first of these cells that is filled."""
+    for name in names:
+        if record.get(name):
+            return record[name]
+    raise MarketError(f"{names[-1]} is missing")
+
+
+def only_columns(table: Table, aliases: Mapping[str, str]) -> Table:
+    """The columns that only another reader knows are unknown to this one."""
+    others = table.columns - set(aliases.values())
+    return table._replace(
+        columns=table.columns - others, unknown={name: name for name in sorted(others)} | dict(table.unknown)
+    )
+
+
 def text_table(text: str, layout: Layout) -> Table:
     declared = re.match(r'"?sep=([^"\n])"?[,;\t ]*\n', text, re.IGNORECASE)
     for separator in declared[1] if declared else SEPARATORS:
@@ -67,7 +87,7 @@ def text_table(text: str, layout: Layout) -> Table:
 
 
 def no_header(layout: Layout) -> MarketError:
-    return MarketError(f"no row near the top names the columns; it needs {layout.needs}")
+    return NoHeaderError(f"no row near the top names the columns; it needs {layout.needs}")
 
 
 def _text_rows(text: str, separator: str) -> Rows:

@@ -7,7 +7,7 @@ To add a kind, give it a folder here with a `Space`, and list that in `registry.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 from core.makers.book import Book, Count, Legs, Outcome, Security
 from core.makers.maker import Maker, Root
@@ -16,6 +16,10 @@ from core.support.errors import MarketError
 
 LEAST_WEIGHT = 1e-300
 """Of any outcome in the prior. One with no weight would escape the loss bound."""
+
+
+Cells = Sequence[tuple[Security, float]]
+"""Securities, each with its probability."""
 
 
 class Space(Protocol):
@@ -42,7 +46,7 @@ class Space(Protocol):
     def forecast(self, legs: Legs) -> Security:
         """The security of which a bundle holds these."""
 
-    def cells(self, belief: str) -> Sequence[tuple[Security, float]] | None:
+    def cells(self, belief: str) -> Cells | None:
         """A belief such as `normal:70,3`, as securities that share out the outcomes, with their chances. Or None."""
 
     def spelling(self, security: Any) -> str:
@@ -87,6 +91,17 @@ class GrowingSpace(Space, ABC):
     @abstractmethod
     def fitted(self, book: Any) -> Book:
         """A book from before or after some additions, as a book over these outcomes."""
+
+
+@runtime_checkable
+class HasEvents(Protocol):
+    """A space in which a belief may list single events, which can happen together."""
+
+    def are_single_events(self, securities: Sequence[Any]) -> bool:
+        """Whether each is a different event, or its negation."""
+
+    def legs_towards(self, book: Any, maker: Maker, root: Root, cells: Cells, budget: float) -> Legs:
+        """A purchase that moves their prices towards those probabilities, and cannot lose more than `budget` lots."""
 
 
 class UnlistedError(MarketError):

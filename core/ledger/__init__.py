@@ -9,6 +9,7 @@ from core.ledger.entries.resolution import settle_on
 from core.ledger.entries.trade import Trade
 from core.ledger.forecasts import forecast_order
 from core.ledger.orders import Order, Side, size_from
+from core.ledger.origin import Origin
 from core.ledger.quotes import Offer, Pricer
 from core.ledger.replay import moment_after
 from core.ledger.results import Undone
@@ -21,6 +22,7 @@ __all__ = [
     "Draft",
     "Offer",
     "Order",
+    "Origin",
     "Position",
     "Pricer",
     "Side",

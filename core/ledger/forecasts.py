@@ -3,23 +3,21 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
-from core.kinds.events.book import BooleanBook
-from core.kinds.events.notation import spell_formula
-from core.kinds.events.security import EventSecurity
-from core.kinds.events.space import EventSpace
 from core.kinds.forecasts import MAX_LEGS, listed_items, plain
+from core.kinds.space import Cells, HasEvents
 from core.ledger.orders import Order, Shares
 from core.ledger.quotes import NothingToTradeError
 from core.ledger.state import State
 from core.ledger.trading import trader_name
 from core.makers.book import MAX_LOTS, Legs, Security
 from core.makers.kelly import kelly_lots
-from core.makers.marginals import lots_towards
-from core.makers.rates import NO_RATES, Floats
+from core.makers.rates import NO_RATES
 from core.makers.rounding import SOLVER_ALLOWANCE, cost_rounded_up
+from core.makers.sampling import WideningBook
 from core.makers.summary import union
 from core.support.arguments import number_or_text
 from core.support.errors import FundsError, MarketError, errors_about, excerpt
@@ -27,7 +25,6 @@ from core.support.text import DEFAULT_TRADER
 from core.support.units import Micros, Number, cents_text, exact_cash, money_text, proportion
 
 Belief = str | Mapping[str, Number]
-Cells = Sequence[tuple[Security, float]]
 SUM_TOLERANCE = Fraction(1, 10**9)
 ROUNDING = 4
 """Millionths kept back from the stake, for rounding the cost and the fee."""
@@ -81,7 +78,12 @@ def _order_for_cells(state: State, cells: Cells, stake: Micros, trader: str, *, 
         raise FundsError(f"the stake is above {owner} cash of {cents_text(cash)}{included}")
     allowance = 2 * SOLVER_ALLOWANCE * state.maker.scale
     budget = min(float((stake - ROUNDING) / (1 + terms.fee)) / terms.lot - allowance, MAX_LOTS / 4)
-    legs = () if budget <= 0 else (_event_legs if are_events else _cell_legs)(without, cells, budget)
+    if budget <= 0:
+        legs: Legs = ()
+    elif are_events:
+        legs = cast(HasEvents, state.space).legs_towards(without.book, without.maker, without.root, cells, budget)
+    else:
+        legs = _cell_legs(without, cells, budget)
     if not legs:
         raise NothingToTradeError(
             f"a stake of {money_text(stake)} buys no whole lot on that belief; it is too small, or the market agrees"
@@ -91,7 +93,7 @@ def _order_for_cells(state: State, cells: Cells, stake: Micros, trader: str, *, 
 
 def _cell_legs(state: State, cells: Cells, budget: float) -> Legs:
     securities, chances = [security for security, _ in cells], np.array([chance for _, chance in cells])
-    if isinstance(state.book, BooleanBook):
+    if isinstance(state.book, WideningBook):
         summaries = [next(part.summary for part in state.curve(own).parts if part.payoff) for own in securities]
     else:  # Numbering the cells lets one split of the tree find them all.
         numbered = state.space.forecast(tuple((own, number) for number, own in enumerate(securities, 1)))
@@ -104,33 +106,6 @@ def _cell_legs(state: State, cells: Cells, budget: float) -> Legs:
         if (cost := after.top - state.root.top + after.gap - state.root.gap) <= budget or not any(lots):
             return tuple((security, own) for security, own in zip(securities, lots, strict=True) if own)
         wanted *= min(budget / cost, 1 - 1e-6)
-
-
-def _event_legs(state: State, cells: Cells, budget: float) -> Legs:
-    space, book, maker = state.space, state.book, state.maker
-    assert isinstance(space, EventSpace) and isinstance(book, BooleanBook)
-    literals = [_literal(security) for security, _ in cells]
-    events = [space.formula(spell_formula(abs(literal), space.events)) for literal in literals]
-    beliefs = np.array(
-        [chance if literal > 0 else 1 - chance for literal, (_, chance) in zip(literals, cells, strict=True)]
-    )
-
-    def trial(lots: Floats) -> tuple[float, Floats]:
-        after = book.add(zip(events, map(int, lots), strict=True))
-        root = maker.solve_book(after, state.root)
-        prices = after.event_prices(maker, root)
-        cost = root.top - state.root.top + root.gap - state.root.gap
-        return cost, np.array([prices[abs(literal) - 1].value for literal in literals])
-
-    wanted = zip(literals, map(int, lots_towards(trial, beliefs, maker.liquidity, budget)), strict=True)
-    sides = ((abs(literal) if lots > 0 else -abs(literal), abs(lots)) for literal, lots in wanted if lots)
-    return tuple((space.formula(spell_formula(literal, space.events)), lots) for literal, lots in sides)
-
-
-def _literal(security: Security) -> int:
-    """The event's number, negative for its negation. 0 for any other security."""
-    expression = security.formula.expression if isinstance(security, EventSecurity) else None
-    return expression if isinstance(expression, int) else 0
 
 
 def _read(state: State, belief: Belief) -> tuple[Cells, bool]:
@@ -153,8 +128,8 @@ def _read(state: State, belief: Belief) -> tuple[Cells, bool]:
     for security, chance in zip(securities, chances, strict=True):
         if not 0 <= chance <= 1:
             raise MarketError(f"the probability of {excerpt(security.text)} must be from 0 to 1")
-    listed, events = list(zip(securities, map(float, chances), strict=True)), {abs(_literal(own)) for own in securities}
-    if 0 not in events and len(events) == len(securities) > 1:
+    listed = list(zip(securities, map(float, chances), strict=True))
+    if isinstance(state.space, HasEvents) and len(securities) > 1 and state.space.are_single_events(securities):
         return listed, True
     return [*listed, *_rest(state, securities, 1 - Fraction(sum(chances)))], False
 

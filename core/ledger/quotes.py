@@ -10,11 +10,11 @@ from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
 from core.ledger.results import ForecastQuote, Quote
 from core.ledger.state import State
 from core.ledger.switching import switch_charge, switch_to_estimates
-from core.makers.book import TOO_MANY_LOTS, Security
+from core.makers.book import MAX_LOTS, TOO_MANY_LOTS, Security
 from core.makers.maker import Price
 from core.makers.rounding import REPLAY_ALLOWANCES, SOLVER_ALLOWANCE, capped_at_payout, cost_rounded_up, fee_rounded_up
 from core.makers.sampling import Sampling, TooWideError
-from core.support.bisection import largest_passing
+from core.support.bisection import largest_within
 from core.support.errors import MarketError
 from core.support.lazy_attribute import lazy
 from core.support.units import (
@@ -207,14 +207,14 @@ class Pricer:
         side = Side.BUY if target > self.price.value else Side.SELL
         slack = PRICE_TOLERANCE * abs(target)
 
-        def short_of_target(count: int) -> bool:
-            bundles = side * count
-            return (
-                self.curve.within_limit(bundles)
-                and side * (self.curve.price_to_compare(bundles, target) - target) <= slack
-            )
+        def overshoot_of(count: int) -> float:
+            if not self.curve.within_limit(side * count):
+                return math.inf
+            return side * (self.curve.price_to_compare(side * count, target) - target) - slack
 
-        return side * largest_passing(short_of_target)
+        distance, reach = abs(target - self.price.value), max(map(abs, self.security.payoff_range))
+        guess = 4 * self.curve.maker.liquidity * distance * self.security.bundle / reach**2
+        return side * largest_within(overshoot_of, -distance - slack, int(guess))
 
     def _bundles(self, size: Size) -> int:
         match size:
@@ -235,9 +235,12 @@ class Pricer:
         if cash <= 0:
             raise MarketError("the cash to spend must be above 0")
         budget = math.floor(cash)
-        bundles = largest_passing(
-            lambda count: self.curve.within_limit(count) and self.offer_for(count).total <= budget
-        )
+
+        def overspend(count: int) -> float:
+            return self.offer_for(count).total - budget if self.curve.within_limit(count) else math.inf
+
+        guess = budget / (max(self.price.value, 0.01) * self.state.terms.lot * self.security.bundle)
+        bundles = largest_within(overspend, -budget, int(min(guess, MAX_LOTS)))
         if not self.curve.within_limit(bundles + 1) and self.offer_for(bundles).total < budget:
             raise MarketError(f"that is more than can be spent: {TOO_MANY_LOTS}")
         if not bundles:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from core.ledger.origin import Origin
 from core.ledger.results import Distribution, TradeRecord
 from core.ledger.state import State
 from core.ledger.valuation import prices_after_trades
@@ -61,6 +62,7 @@ def report_of(state: State) -> dict[str, Any]:
         "result": state.space.outcome_text(settlement.outcome)
         if settlement and settlement.outcome is not None
         else None,
+        "recorded_result": state.terms.origin and state.terms.origin.result,
         "maker_profit": as_decimal(settlement.maker_profit) if settlement else None,
         "traders": {
             name: {"cash": as_decimal(state.accounts[name].cash), "positions": positions_of(state, name)}
@@ -90,7 +92,11 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
         "C(q)": f"{state.cost_function:.13g}{gap}" + " (estimate)" * (not state.is_exact),
         "Collected": money_text(state.collected) + (f" and {money_text(state.fees)} in fees" if state.fees else ""),
         "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(terms.loss_bound)}",
-    }
+    } | _origin_facts(terms.origin)
+
+
+def _origin_facts(origin: Origin | None) -> dict[str, str]:
+    return {} if origin is None else {"Recorded result": origin.result or "none", "Venue": origin.summary()}
 
 
 def _pricing(state: State) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from core.kinds.space import Space
+from core.ledger.origin import Origin
 from core.makers.book import MAX_LOTS, Security
 from core.makers.maker import Maker
 from core.makers.registry import maker_from
@@ -34,6 +35,7 @@ class Terms:
     title: str
     unit: str
     maker_name: str = "clum"
+    origin: Origin | None = None
 
     @staticmethod
     def checked(

@@ -7,10 +7,10 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, Self
 
-from core.formats.event_table import read_events
 from core.formats.importing import draft_import
 from core.formats.listed import ImportOptions
 from core.formats.rows import new_state, record_row, terms_text, with_rows
+from core.formats.sources import state_from_files
 from core.formats.store import Store
 from core.kinds.events.space import EventSpace
 from core.kinds.names.space import NamedSpace
@@ -47,7 +47,6 @@ from core.support.text import DEFAULT_TRADER
 from core.support.units import Lots, Number, as_decimal
 
 ROW_ORDERS = {"file": False, "time": True}
-USUAL_LIQUIDITY = 1000
 Sold = Iterable[tuple[str, Number]]
 
 
@@ -149,32 +148,34 @@ class Market(MarketView):
         cls,
         *sources: FilePath,
         liquidity: Number | None = None,
-        maker: str = "clum",
+        maker: str | None = None,
         swing: Number = 0,
-        lot: Number = 1,
+        lot: Number | None = None,
         fee: Number = 0,
         cash: Number | None = None,
-        title: str = "",
+        title: str | None = None,
+        settle: bool = False,
         encoding: str | None = None,
         decimal: str | None = None,
+        dates: str | None = None,
     ) -> Self:
-        """A market on the events in a table, with the columns `event`, `probability` and, if wanted, `weight`.
+        """The market in Kalshi's, Manifold's or Polymarket's files, in any order, or one on a table of events.
 
-        Its notes are `MarketWarning`s. Raises `MarketError`, with the line, for a table that cannot be read.
+        It costs a trade for each recorded price. Terms that are not given are chosen to fit, and its notes are
+        `MarketWarning`s. Raises `MarketError` for files that cannot be read, or that do not belong together.
 
         >>> _ = Path("states.csv").write_text("event,probability,weight\\nPA,50%,19\\nMI,60%,15\\n")
         >>> Market.from_files("states.csv", liquidity=100).price("total(>=18)")
         0.5
         """
-        if len(sources) != 1:
-            raise MarketError("give one table of events, with the columns event and probability")
-        table, notes = read_events(checked_path(sources[0]), encoding, decimal)
-        if liquidity is None:
-            liquidity, notes = USUAL_LIQUIDITY, [*notes, f"no liquidity was given, so it is {USUAL_LIQUIDITY}"]
-        space = EventSpace.checked(table.events, table.probabilities, table.weights, swing)
-        market = cls._over(space, (), liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker)
+        paths, options = (
+            list(map(checked_path, sources)),
+            ImportOptions(encoding=encoding, decimal=decimal, dates=dates),
+        )
+        terms = {"liquidity": liquidity, "maker": maker, "lot": lot, "fee": fee, "cash": cash, "title": title}
+        state, notes = state_from_files(paths, options, swing=swing, settle=checked_flag(settle, "settle"), **terms)
         _warn(notes)
-        return market
+        return cls(Store(state))
 
     @classmethod
     def _over(cls, space: Space, sold: Sold, **given: Any) -> Self:

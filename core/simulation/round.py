@@ -43,7 +43,7 @@ class PlayRound:
         self._seed = seed
         cash = template.terms.cash or settings.cash or usual_budget(template, Crowd(template, seed).world)
         names = [entry for entry in template.history.entries if isinstance(entry, Addition)]
-        self.opening = apply_records(State.opened(replace(template.terms, cash=cash)), names)
+        self.opening = apply_records(State.opened(replace(template.terms, cash=cash, origin=None)), names)
         self.crowd = Crowd(self.opening, seed, settings=settings)
         self.opinion = self.crowd.listener(DEFAULT_TRADER)
 

@@ -70,6 +70,8 @@ class User:
     def will_choose(self, file):
         for dialog in ("getOpenFileName", "getSaveFileName"):
             self._monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(file or ""), ""))
+        files = file if isinstance(file, list) else [file] * bool(file)
+        self._monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (list(map(str, files)), ""))
 
     def dialog(self, kind):
         [shown] = [dialog for dialog in self.window.findChildren(kind) if dialog.isVisible()]

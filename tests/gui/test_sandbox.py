@@ -169,6 +169,8 @@ def test_the_real_trades_are_previewed_imported_traded_on_and_found_again(launch
     assert "event's file" in errors(form)[0] and not form.confirm.isEnabled()
     user.will_choose(DATA / "kalshi" / "nyc-high-event.json")
     user.click(form.browse)
+    assert form.summary.text().startswith("959 trades")
+    user.click(form.follows, QPoint(8, form.follows.height() // 2))
     assert form.summary.text() == "1,228 trades. C(q) goes from 10,000 to 28,465.13."
     assert user.page.header.trades.value.text() == "0"
     user.click(form.confirm)
@@ -188,6 +190,7 @@ def test_the_real_trades_are_previewed_imported_traded_on_and_found_again(launch
 def test_a_cancelled_or_bad_import_changes_nothing(user, tmp_path, qtbot):
     (tmp_path / "long.csv").write_text("security,shares\n" + "70,1\n" * 30_000)
     user.window.open_path(tmp_path / "long.csv")
+    qtbot.waitUntil(lambda: bool(user.window.findChildren(ImportDialog)))
     form = user.dialog(ImportDialog)
     qtbot.waitSignal(form._job.progressed, timeout=20_000).wait()
     user.click(form.cancel)

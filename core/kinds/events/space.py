@@ -1,6 +1,6 @@
 """A Boolean market's outcomes and notation, as the seam asks for them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
@@ -10,16 +10,18 @@ import numpy as np
 
 from core.kinds.events import notation
 from core.kinds.events.book import BooleanBook, ExactBook
+from core.kinds.events.notation import spell_formula
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventForecast, EventSecurity
 from core.kinds.events.world import EventWorld
 from core.kinds.forecasts import label_legs, read_legs, spell_legs
 from core.kinds.name_list import Names, join_names, note_split_numbers, split_names
 from core.kinds.odds import Probabilities, probabilities
-from core.kinds.space import LEAST_WEIGHT
-from core.makers.book import Legs
+from core.kinds.space import LEAST_WEIGHT, Cells
+from core.makers.book import Legs, Security
 from core.makers.maker import Maker, Root
-from core.makers.rates import NO_RATES, Rates
+from core.makers.marginals import lots_towards
+from core.makers.rates import NO_RATES, Floats, Rates
 from core.support.arguments import checked_items, is_whole, number_or_text
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
@@ -106,6 +108,26 @@ class EventSpace:
 
     def cells(self, belief: str) -> None:
         """Events have no axis, and so no bell curves."""
+
+    def are_single_events(self, securities: Sequence[EventSecurity]) -> bool:
+        events = {abs(_literal(security)) for security in securities}
+        return 0 not in events and len(events) == len(securities)
+
+    def legs_towards(self, book: BooleanBook, maker: Maker, root: Root, cells: Cells, budget: float) -> Legs:
+        literals = [_literal(security) for security, _ in cells]
+        events = [self.formula(spell_formula(abs(literal), self.events)) for literal in literals]
+        beliefs = np.array([own if literal > 0 else 1 - own for literal, (_, own) in zip(literals, cells, strict=True)])
+
+        def trial(lots: Floats) -> tuple[float, Floats]:
+            after = book.add(zip(events, map(int, lots), strict=True))
+            solved = maker.solve_book(after, root)
+            prices = after.event_prices(maker, solved)
+            cost = solved.top - root.top + solved.gap - root.gap
+            return cost, np.array([prices[abs(literal) - 1].value for literal in literals])
+
+        wanted = zip(literals, map(int, lots_towards(trial, beliefs, maker.liquidity, budget)), strict=True)
+        sides = ((abs(literal) if lots > 0 else -abs(literal), abs(lots)) for literal, lots in wanted if lots)
+        return tuple((self.formula(spell_formula(literal, self.events)), lots) for literal, lots in sides)
 
     def spelling(self, security: EventSecurity) -> str:
         return security.text
@@ -197,3 +219,9 @@ def _weights(given: str | Iterable[int], count: int, events: object) -> tuple[in
     if not 0 < sum(weights) <= MAX_TOTAL:
         raise MarketError(f"the weights must add up to between 1 and {MAX_TOTAL:,}, not {sum(weights):,}")
     return weights
+
+
+def _literal(security: Security) -> int:
+    """The event's number, negative for its negation. 0 for any other security."""
+    expression = security.formula.expression if isinstance(security, EventSecurity) else None
+    return expression if isinstance(expression, int) else 0

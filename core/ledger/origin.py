@@ -1,0 +1,39 @@
+"""What a market that was opened from a venue's files keeps of that venue."""
+
+from typing import Any, NamedTuple
+
+from core.support.units import Micros, cents_text
+
+
+class Origin(NamedTuple):
+    venue: str
+    result: str | None
+    """As `resolve` takes it."""
+    prices: dict[str, list[tuple[float, float]]]
+    """For each of the venue's contracts, as a security: its recorded price from each Unix time on."""
+    busiest: str
+    volume: int
+    """The shares that were traded there."""
+    followed_volume: int
+    """Those that it took to follow its prices here."""
+    profits: dict[str, Micros | None]
+    """Of each maker, at this depth and the closing prices: on the result or, with none, at worst. None if a maker
+    cannot reach those prices."""
+
+    @staticmethod
+    def of(stored: dict[str, Any] | None) -> "Origin | None":
+        return None if stored is None else Origin(**stored)
+
+    def summary(self) -> str:
+        makers = ", ".join(f"{maker} {_outcome(profit)}" for maker, profit in self.profits.items())
+        basis = "at worst" if self.result is None else "on the recorded result"
+        return (
+            f"{self.venue} traded {self.volume:,} shares, and following its prices took {self.followed_volume:,}. "
+            f"At this depth, {basis}: {makers}"
+        )
+
+
+def _outcome(profit: Micros | None) -> str:
+    if profit is None:
+        return "cannot follow them"
+    return f"gains {cents_text(profit)}" if profit > 0 else f"loses {cents_text(-profit, up=True)}"

@@ -1,0 +1,43 @@
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+
+from clum_gui.trading.settle_dialog import SettleDialog
+from tests.conftest import DATA, needs_data
+from tests.gui.conftest import LEFT, PLAIN, rows
+
+pytestmark = needs_data
+EVENT, TRADES = DATA / "kalshi" / "nyc-high-event.json", DATA / "kalshi" / "nyc-high-trades.json"
+
+
+def drop(user, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+    user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    user.wait()
+
+
+def test_a_dropped_pair_of_files_is_ready_to_watch_and_settle(user):
+    drop(user, TRADES, EVENT)
+    page = user.page
+    user.wait(lambda: page.history.history)
+    assert page.header.title.text() == "Highest temperature in NYC on May 7, 2025?"
+    assert [row[0] for row in rows(page.quotes.table)] == ["≤67", "68..69", "70..71", "72..73", "74..75", "≥76"]
+    assert "Kalshi traded 53,484 shares" in page.venue.summary.text()
+    assert "At Kalshi" in page.history.legend.accessibleName()
+    assert "7 May" in [text for _, text in page.history.plot.ticks["bottom"]]
+    user.qtbot.mouseClick(page.venue.replay, LEFT)
+    user.qtbot.waitUntil(lambda: "read-only" in page.header.subtitle.text())
+    user.command("Settle")
+    assert user.dialog(SettleDialog).outcome.text() == "74"
+
+
+def test_open_takes_a_venues_files(user):
+    user.command("Open", [DATA / "polymarket" / "event.json", DATA / "polymarket" / "trades.json"])
+    assert user.page.header.title.text() == "Which colour wins?"
+    assert "Left out 2 listed twice" in user.page.venue.notes.text()
+
+
+def test_one_file_of_a_pair_says_what_else_is_needed(user):
+    drop(user, EVENT)
+    user.wait(user.window.toast.isVisible)
+    assert user.window.toast.text().startswith("nyc-high-event.json: this is Kalshi's event file, which also needs its")
