@@ -2,6 +2,7 @@
 
 from core.ledger.results import Quote
 from core.market.counting import count_models
+from core.market.experimenting import experiment
 from core.market.market import Market
 from core.support.errors import (
     BusyError,
@@ -24,4 +25,5 @@ __all__ = [
     "MarketWarning",
     "Quote",
     "count_models",
+    "experiment",
 ]

@@ -1,7 +1,10 @@
 """The manual's shell examples run, and what it points to exists. Its Python examples run as doctests."""
 
+import os
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -45,3 +48,13 @@ def test_the_reference_lists_every_command_and_flag(clum):
         assert f"clum {command} " in text_of("reference.md")
         flags = set(re.findall(r"--[a-z][a-z-]+", re.sub(r"\x1b\[[0-9;]*m", "", clum.text(command, "--help"))))
         assert not [flag for flag in flags - {"--help"} if flag not in text_of("reference.md")]
+
+
+def test_the_manuals_bot_trades_and_its_script_ends_in_a_figure(tmp_path):
+    bot, script = re.findall(r"```python\n(.*?)```", text_of("lab.md"), re.DOTALL)
+    (tmp_path / "average.py").write_text(bot)
+    (tmp_path / "figure.py").write_text(
+        script + "assert all(row['profit of Bot average'] and not row['stopped'] for row in rows)"
+    )
+    subprocess.run([sys.executable, "figure.py"], cwd=tmp_path, check=True, env=os.environ | {"MPLBACKEND": "Agg"})
+    assert (tmp_path / "profit.png").read_bytes().startswith(b"\x89PNG")

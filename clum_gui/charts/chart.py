@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from clum_gui import formatting
 from core.formats import Sheet
 
-Style = Literal["bars", "line", "level", "dots"]
+Style = Literal["bars", "line", "level", "dots", "dashes"]
 
 
 class Series(NamedTuple):
@@ -17,6 +17,8 @@ class Series(NamedTuple):
     values: Sequence[float]
     """One for each x. Those that are not finite are left out."""
     style: Style = "line"
+    errors: Sequence[float] = ()
+    """Half the width of a band round a line."""
 
 
 class Mark(NamedTuple):
@@ -43,6 +45,8 @@ class Chart:
     y_text: Callable[[float], str] = formatting.compact
     from_zero: bool = True
     y_name: str = ""
+    empty: str = ""
+    """What to say while it has no series."""
 
     def label(self, index: int) -> str:
         return self.labels[index] if self.labels else self.x_text(self.xs[index])

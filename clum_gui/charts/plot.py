@@ -93,6 +93,13 @@ class Canvas:
         self.painter.drawPolyline(points)
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
+    def band(self, xs: ArrayLike, lows: ArrayLike, highs: ArrayLike, colour: QColor) -> None:
+        across = self.x(xs)
+        corners = zip([*across, *across[::-1]], [*self.y(lows), *self.y(highs)[::-1]], strict=True)
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(colour)
+        self.painter.drawPolygon([QPointF(x, y) for x, y in corners])
+
     def steps(self, edges: ArrayLike, values: ArrayLike, outline: QPen) -> None:
         """A line that holds each value from one edge to the next."""
         levels = np.asarray(values)

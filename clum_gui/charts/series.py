@@ -16,6 +16,7 @@ from clum_gui.widgets.redraws import Redraw
 TICK_PIXELS = 56
 LONGEST_LABEL = 14
 BAR_FILL = 0.8
+BAND_OPACITY = 0.16
 
 
 class SeriesPlot(Plot):
@@ -30,8 +31,10 @@ class SeriesPlot(Plot):
         self.export.axis_titles = chart.x_name, chart.y_name
         values = [y for series in chart.series for y in series.values if math.isfinite(y)]
         if not values:
-            self.display((0, 1), (0, 1), None)
+            self.display((0, 1), (0, 1), self._paint_empty if chart.empty else None)
             return
+        for series in chart.series:
+            values += [y + error for y, error in zip(series.values, series.errors, strict=False)]
         values += [mark.y for mark in chart.marks if mark.y is not None] + [0] * chart.from_zero
         low, high = min(values), max(values)
         reach = high - low if high - low > max(1e-290, 1e-12 * abs(high)) else max(abs(high), 1)
@@ -90,6 +93,9 @@ class SeriesPlot(Plot):
             (x, text) for x, text in ticks[::every] if (x_range[1] - x) * per_unit + theme.SPACE >= width_of(text) / 2
         ]
 
+    def _paint_empty(self, canvas: Canvas) -> None:
+        canvas.tag(0.5, 0.5, self.chart.empty, theme.colours().muted, (0.5, 0.5))
+
     def _paint_chart(self, canvas: Canvas) -> None:
         chart, colours = self.chart, theme.colours()
         bars = [series for series in chart.series if series.style == "bars"]
@@ -103,7 +109,9 @@ class SeriesPlot(Plot):
             if series.style == "level":
                 canvas.level(ys[0], pen(colour, dashed=True))
                 continue
-            canvas.curve(xs, ys, pen(colour, 2), smooth=True)
+            if len(series.errors):
+                canvas.band(xs, ys - series.errors, ys + series.errors, theme.tint(colour, BAND_OPACITY))
+            canvas.curve(xs, ys, pen(colour, dashed=True) if series.style == "dashes" else pen(colour, 2), smooth=True)
             for x, y in zip(xs, ys, strict=True) if series.style == "dots" else ():
                 canvas.dot(x, y, colour)
         for mark in chart.marks:

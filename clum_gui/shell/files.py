@@ -51,23 +51,23 @@ class Files(QObject):
     def open(self, path: Path, *others: Path) -> None:
         """A market file, or the files to make a market from."""
         if others or path.suffix.lower() in paths.SOURCE_ENDINGS:
-            self._load(f"Reading {path.name}, and following its prices", partial(sources.from_sources, [path, *others]))
+            self.load(f"Reading {path.name}, and following its prices", partial(sources.from_sources, [path, *others]))
         else:
-            self._load(f"Opening {path.name}", partial(sources.from_file, path))
+            self.load(f"Opening {path.name}", partial(sources.from_file, path))
 
     def open_or_import(self, path: Path) -> None:
         """Going by what the file holds."""
 
         def carry_on(is_source: bool) -> None:
             if is_source:
-                self._load(f"Reading {path.name}", partial(sources.from_sources, [path]))
+                self.load(f"Reading {path.name}", partial(sources.from_sources, [path]))
             else:
                 self.import_trades(path)
 
         wait_for(self._window, f"Reading {path.name}", partial(makes_a_market, path), carry_on)
 
     def open_demo(self, name: str, then: Callable[[], object] = lambda: None, maker: str = "") -> None:
-        self._load("Building the demo", lambda: sources.from_demo(name, maker), then)
+        self.load("Building the demo", lambda: sources.from_demo(name, maker), then)
 
     @Slot(str)
     def restart_demo(self, maker: str) -> None:
@@ -133,7 +133,7 @@ class Files(QObject):
         box.finished.connect(answered)
         box.open()
 
-    def _load(self, title: str, work: Callable[[], OpenedMarket], then: Callable[[], object] = lambda: None) -> None:
+    def load(self, title: str, work: Callable[[], OpenedMarket], then: Callable[[], object] = lambda: None) -> None:
         def adopt(opened: OpenedMarket) -> None:
             self._market.open(opened)
             if opened.notes and opened.live.snapshot.terms.origin is None:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
 from clum_gui import theme
+from clum_gui.lab.page import LabPage
 from clum_gui.paper.compare.page import ComparePanel
 from clum_gui.paper.oracle.page import OraclePage
 from clum_gui.paper.two_sat.page import TwoSatPage
@@ -37,6 +38,7 @@ PAGES = {
     "2-SAT": "two_sat_page",
     "WISH": "wish_page",
     "Compare": "compare_page",
+    "Lab": "lab_page",
 }
 LET_GO_MILLISECONDS = 500
 """By then the panels and their workers have dropped a market that was replaced."""
@@ -80,6 +82,7 @@ class MainWindow(QMainWindow):
         self.files.created.connect(self._go_to_ticket)
         models.play.started.connect(partial(self.show_page, "Market"))
         models.simulation.bot_failed.connect(self._tell_of_bot)
+        models.lab.bot_failed.connect(self._tell_of_bot)
         models.market.noticed.connect(self.toast.notice)
         models.market.alarmed.connect(self.toast.alarm)
         models.market.changed.connect(self._retitle)
@@ -107,6 +110,14 @@ class MainWindow(QMainWindow):
     @cached_property
     def compare_page(self) -> ComparePanel:
         return ComparePanel(self.models.compare)
+
+    @cached_property
+    def lab_page(self) -> LabPage:
+        page = LabPage(self.models.lab)
+        page.run_chosen.connect(
+            lambda work: self.files.load("Making the run again", work, partial(self.show_page, "Market"))
+        )
+        return page
 
     @property
     def is_settled(self) -> bool:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 
 from clum_gui.kinds.model import KindModel
 from clum_gui.kinds.registry import KINDS, kind_of
+from clum_gui.lab.model import LabModel
 from clum_gui.paper.compare.model import CompareModel
 from clum_gui.paper.oracle.model import OracleModel
 from clum_gui.paper.search.model import SearchModel
@@ -35,6 +36,7 @@ class Models:
         self.play = PlayModel(self.ticket, self.simulation)
         self.timeline = TimelineModel(self.ticket)
         self._kinds = {kind.model: kind.model(self.ticket, self.board) for kind in KINDS}
+        self.lab = LabModel(self.market)
         self.oracle = OracleModel(self.market)
         self.reduction = ReductionModel(parent)
         self.wish = WishModel(self.ticket)

@@ -123,11 +123,9 @@ class SimulationModel(QObject):
         """A turn is dropped if someone else has traded since it began. A worker waits for the disk."""
         (before, after), live = turn, self.market.live
         draft = Draft(before, after, redo=_drop_turn)
-        if after is before:
-            if self.crowd is not None and self.crowd.is_stuck and not self.market.is_round:
-                self._refuse(MarketError("no simulated trader can afford a trade that they want"))
-            self._rest()
-        elif self.market.is_lent:
+        if self.crowd is not None and self.crowd.is_stuck and not self.market.is_round:
+            self._refuse(MarketError("no simulated trader can afford a trade that they want"))
+        if after is before or self.market.is_lent:
             self._rest()
         elif live.path is None:
             live.commit(draft)

@@ -1,5 +1,7 @@
 """The commands that show the market maker at work: `search`, `count` and `simulate`."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -110,7 +112,7 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Let simulated traders, informed and not, trade on a hidden result."""
-    with Market.open(file) as market, progress_bar("Simulating"):
+    with Market.open(file) as market, redirect_stdout(sys.stderr), progress_bar("Simulating"):
         run = market.simulate(
             trades,
             seed=seed,

@@ -13,12 +13,11 @@ import typer
 from typer.core import TyperCommand
 
 from core import MarketError, MarketWarning
-from core.cli import demonstrations, markets, trading
-from core.cli.output import print_notes
+from core.cli import demonstrations, lab, markets, trading
+from core.cli.output import INTERRUPTED, print_notes
 from core.support import excerpt
 
 REFUSED = 2
-INTERRUPTED = 130
 
 
 class _Command(TyperCommand):
@@ -56,6 +55,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "resolve": markets.resolve,
     "undo": markets.undo,
     "simulate": demonstrations.simulate,
+    "experiment": lab.experiment,
     "search": demonstrations.search,
     "wish": demonstrations.wish,
     "count": demonstrations.count,

@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from core import Market
 from core.support import align_facts, small_number_text, watched_by
 
+INTERRUPTED = 130
+"""The exit status after Ctrl-C."""
+
 
 def price_text(price: float, log_price: float, error: float | None = None) -> str:
     """`error` is given for an estimate."""

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from core.ledger.draft import Draft
 from core.ledger.entries.addition import Addition
 from core.ledger.entries.trade import Trade
 from core.ledger.entry import Entry
 from core.ledger.orders import NewOutcome, Order, Shares
-from core.ledger.replay import as_one_action
+from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, positive_amount
 from core.ledger.trading import add_outcome, fill
@@ -27,8 +28,9 @@ from core.support.units import Micros, Number, cents_text, exact
 
 MAX_TRADERS = 200
 LEAST_NOISE, MAX_NOISE = Fraction(1, 100), 100
-TRADES_PER_SIGNAL = 6
-"""Each informed trader gets a signal every so many trades. So the signals are the same under every maker."""
+TICKS_PER_SIGNAL = 6
+"""The crowd's clock ticks at each trade, and through an idle spell. Signals and new names go by it alone, and so are
+the same under every maker."""
 QUESTIONS_PER_LIQUIDITY = 3
 TURNS_IN_A_SPELL = 3
 """For each trader. After a spell with no trade, everyone gets a signal."""
@@ -69,7 +71,7 @@ class Crowd:
     """
 
     def __init__(
-        self, state: State, seed: int, result: Outcome | None = None, settings: CrowdSettings = USUAL_CROWD
+        self, state: State, seed: int | str, result: Outcome | None = None, settings: CrowdSettings = USUAL_CROWD
     ) -> None:
         self.settings, self._seed = settings, seed
         self.world = cast(Simulable, state.space).world(
@@ -83,8 +85,8 @@ class Crowd:
             )
         self.all_signals = self.world.opinion()
         """The opinion of someone who sees everyone's."""
-        self.trades = 0
-        self._order, self._idle_turns, self._new_name = self._stream("order"), 0, self.world.new_name()
+        self.trades = self.ticks = self._idle_turns = 0
+        self._order = self._stream("order")
         self._listeners: list[tuple[Opinion, Random]] = []
         self._faults: list[BotFault] = []
         self._seats: list[tuple[Seat, Callable[[Turn], None]]] = []
@@ -125,29 +127,25 @@ class Crowd:
         self._seat(name, self.listener(name), play)
 
     def attempt(self, state: State, room: int = MAX_TRADES_IN_A_TURN) -> State:
-        """One trader's turn, or a new name. Gives the state after it, which is the same one if nothing happened."""
+        """One trader's turn, for at most `room` ticks. Gives the same state if nothing happened."""
         state.require_open()
         self.world.follow(state.space)
-        name, self._new_name = self._new_name, None
-        if name is not None:
-            with suppress(MarketError):  # Other has become too rare to split.
-                self.world.follow((state := add_outcome(state, NewOutcome(name))).space)
-            return state
         after = self._take_turn(state, room)
-        self._idle_turns = self._idle_turns + 1 if after is state else 0
+        ticks = len(after.trades) - len(state.trades)
+        self.trades, self._idle_turns = self.trades + ticks, 0 if ticks else self._idle_turns + 1
         if self._idle_turns and not self._idle_turns % self._idle_spell:
-            self._send_signals(self._listeners)
-        for _ in range(len(after.trades) - len(state.trades)):
-            self._send_signals(self._listeners[self.trades % TRADES_PER_SIGNAL :: TRADES_PER_SIGNAL])
-            self.trades, self._new_name = self.trades + 1, self.world.new_name() or self._new_name
+            ticks = min(TICKS_PER_SIGNAL, room)
+        for _ in range(ticks):
+            after = self._tick(after)
         return after
 
     def step(self, state: State) -> State:
-        """The state after the next turn that changes it, or the same one if the crowd is stuck."""
-        self._idle_turns = 0
-        while (after := self.attempt(state)) is state and not self.is_stuck:
+        """The state after the next turn that trades, unless the crowd is stuck."""
+        trades, self._idle_turns = self.trades, 0
+        while self.trades == trades and not self.is_stuck:
             checkpoint()
-        return after
+            state = self.attempt(state)
+        return state
 
     def run(self, state: State, trades: int) -> State:
         """The state after so many more trades, or fewer if the crowd gets stuck."""
@@ -190,6 +188,14 @@ class Crowd:
                 self._faults += [play.fault] if play.fault else []
         return state if play.fault else state_after(turn)
 
+    def _tick(self, state: State) -> State:
+        self._send_signals(self._listeners[self.ticks % TICKS_PER_SIGNAL :: TICKS_PER_SIGNAL])
+        self.ticks += 1
+        if (name := self.world.new_name()) is not None:
+            with suppress(MarketError):  # Other has become too rare to split.
+                self.world.follow((state := add_outcome(state, NewOutcome(name))).space)
+        return state
+
     def _seat(self, name: str, opinion: Opinion, play: Callable[[Turn], None]) -> None:
         self._seats.append((Seat(name, self.budget, self._stream(f"choices of {name}"), opinion), play))
 
@@ -205,6 +211,12 @@ class Crowd:
 def usual_budget(state: State, world: World) -> Micros:
     """With unlimited credit they still keep to one: the liquidity, or more where there are many events."""
     return state.terms.cash or state.terms.liquidity * max(world.questions // QUESTIONS_PER_LIQUIDITY, 1)
+
+
+def afresh(template: State, **changes: Any) -> State:
+    """The template's terms, with any changes, and its names. Its trades were about another result."""
+    names = [entry for entry in template.history.entries if isinstance(entry, Addition)]
+    return apply_records(State.opened(replace(template.terms, origin=None, **changes)), names)
 
 
 def _checked_noise(noise: Number) -> float:

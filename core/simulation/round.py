@@ -1,16 +1,13 @@
 """A round of Play: one person against the crowd, on a market that starts afresh, with a secret result."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
-from core.ledger.entries.addition import Addition
 from core.ledger.entries.resolution import settle_on
-from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.ledger.valuation import leaderboard
 from core.simulation import traders
-from core.simulation.crowd import Crowd, CrowdSettings, usual_budget
+from core.simulation.crowd import Crowd, CrowdSettings, afresh, usual_budget
 from core.simulation.scores import market_chances, score
 from core.support.text import DEFAULT_TRADER
 from core.support.units import Micros
@@ -39,11 +36,9 @@ class Verdict(NamedTuple):
 
 class PlayRound:
     def __init__(self, template: State, seed: int, settings: CrowdSettings) -> None:
-        """It keeps the template's terms and names. Its trades are left out, since they were about another result."""
         self._seed = seed
         cash = template.terms.cash or settings.cash or usual_budget(template, Crowd(template, seed).world)
-        names = [entry for entry in template.history.entries if isinstance(entry, Addition)]
-        self.opening = apply_records(State.opened(replace(template.terms, cash=cash, origin=None)), names)
+        self.opening = afresh(template, cash=cash)
         self.crowd = Crowd(self.opening, seed, settings=settings)
         self.opinion = self.crowd.listener(DEFAULT_TRADER)
 

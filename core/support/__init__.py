@@ -7,7 +7,7 @@ from core.support.collector import BULK_OBJECTS
 from core.support.errors import excerpt
 from core.support.interruption import Watcher, checkpoint, watched_by
 from core.support.lazy_attribute import lazy
-from core.support.text import DEFAULT_TRADER, align_facts, fold_name, quote_name
+from core.support.text import DEFAULT_TRADER, LONGEST_NAME, align_facts, fold_name, quote_name
 from core.support.units import (
     CENT,
     MILLION,
@@ -29,6 +29,7 @@ __all__ = [
     "BULK_OBJECTS",
     "CENT",
     "DEFAULT_TRADER",
+    "LONGEST_NAME",
     "MILLION",
     "Lots",
     "Micros",

@@ -23,3 +23,11 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+@contextmanager
+def part_of_the_work(done: int, total: int) -> Iterator[None]:
+    """Inside the block, checkpoints report this progress in place of their own."""
+    outer = _watcher.get()
+    with watched_by(lambda *_: outer(done, total)):
+        yield

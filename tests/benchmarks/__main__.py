@@ -13,7 +13,7 @@ import numpy as np
 
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
-from tests.benchmarks import kinds, loading, makers, plot, pricing
+from tests.benchmarks import kinds, loading, makers, plot, pricing, which_maker
 
 SIZES = [10**power for power in range(2, 7)]
 LAUNCHES = 7
@@ -100,6 +100,18 @@ def report_makers(options):
     table(["Maker", "Quote at k = 1e6", "Against CLUM", "A state", "`total(>=270)`"], rows)
 
 
+def report_which(options):
+    keys = ("brier", "log_score", "maker_profit", "reference_brier")
+    for name, results in which_maker.experiments():
+        table([name, *keys], [[maker, *(str(means[key]) for key in keys)] for maker, means in results.means().items()])
+        print(results.conclusion, [(row["liquidity"], row["loss_bound"]) for row in results[:3]])
+
+
+def report_lab(options):
+    one, every = which_maker.seconds_by_jobs()
+    table(["One process", "Every core", "Gain"], [[f"{one:.0f} s", f"{every:.0f} s", f"{one / every:.2f}"]])
+
+
 def report_wish(options):
     rows = []
     for events, runs in ((12, 40), (16, 8), (20, 4), (24, 2)):
@@ -159,6 +171,8 @@ PARTS = {
     "counting": report_counting,
     "boolean": report_boolean,
     "makers": report_makers,
+    "which": report_which,
+    "lab": report_lab,
     "wish": report_wish,
     "priors": report_priors,
     "window": report_window,

@@ -1,0 +1,1 @@
+"""The Lab page: experiments on the open market's terms."""

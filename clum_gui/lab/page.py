@@ -1,0 +1,174 @@
+"""The Lab page."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Signal, Slot
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+
+from clum_gui import formatting
+from clum_gui.charts.series import ChartCard
+from clum_gui.lab import charts
+from clum_gui.lab.crowd_dialog import CrowdDialog
+from clum_gui.lab.model import LabModel, as_market
+from clum_gui.widgets import paths
+from clum_gui.widgets.controls import (
+    STRETCH,
+    Card,
+    ErrorLabel,
+    Field,
+    Label,
+    Line,
+    Segments,
+    button,
+    column,
+    named,
+    row,
+)
+from clum_gui.widgets.form import whole_number
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.table import Table
+from clum_gui.widgets.table_model import Column
+from clum_gui.widgets.waiting import Meter, wait_for
+from core import MarketError
+from core.formats import save_sheets
+from core.lab.planning import MATCHES
+
+INVITATION = (
+    "Which maker suits this market? Press Run, and the same simulated traders, with the same signals, meet each one."
+)
+
+
+def _number(heading: str, key: str, places: int, tip: str) -> Column:
+    return Column(
+        heading, lambda run: run[1][key], lambda run: f"{run[1][key]:,.{places}f}".replace("-", formatting.MINUS), tip
+    )
+
+
+COLUMNS = (
+    _number("Run", "run", 0, "A run has the same result and signals under every maker."),
+    Column("Maker", lambda run: run[1]["maker"], is_text=True),
+    Column("Result", lambda run: run[1]["result"], is_text=True),
+    _number("Brier", "brier", 4, "The closing prices' mean squared error. Lower is better."),
+    _number("Log score", "log_score", 2, "The logarithm of the closing price of what happened. Higher is better."),
+    _number("Maker's profit", "maker_profit", 0, "Once the market is settled."),
+    _number("Volume", "volume", 0, "The cash that changed hands."),
+    Column("Bot's profit", lambda run: _bot_profit(run[1]), lambda run: f"{_bot_profit(run[1]):,.0f}"),
+)
+
+
+class LabPage(QWidget):
+    run_chosen = Signal(object)
+    """With the work that makes it a market."""
+
+    def __init__(self, model: LabModel) -> None:
+        super().__init__()
+        self._model = model
+        self.makers = [named(QCheckBox(name), name) for name in ("CLUM", "Power", "LMSR")]
+        self.power = Field("The power", "5", tip="From 2 to 100. A higher one is nearer to LMSR.", letters=3)
+        self.match = Segments("Match the makers on", ("Equal depth", "Equal worst loss"))
+        self.runs, self.trades = Field("Runs", "20", letters=4), Field("Trades", "300", letters=5)
+        self.crowd = button(
+            "Crowd…", lambda: CrowdDialog(self, model).open(), tip="Its size, cash and signals, and your bot."
+        )
+        self.run = button("Run", self._run_or_cancel, role="primary")
+        self.export = button("Export…", self._export, tip="Every run, with each trader's profit.")
+        self.conclusion, self.caption, self.error = Label(role="title", wraps=True), Line(role="caption"), ErrorLabel()
+        self.cards = [ChartCard() for _ in range(3)]
+        self.table = Table("Runs", COLUMNS, "Each run is listed here as it finishes.")
+        self._lay_out()
+        for box in self.makers:
+            box.setChecked(True)
+        for field in (self.power, self.runs, self.trades):
+            field.returnPressed.connect(self._start)
+        self.table.chosen.connect(self._open)
+        model.job.refused.connect(self._refuse)
+        redraw = Redraw(self, self._draw, most_per_second=4)
+        model.changed.connect(redraw.request)
+        redraw.request()
+
+    def _lay_out(self) -> None:
+        heading, listing, grid = Card(), Card(), QGridLayout()
+        clum, power, lmsr = self.makers
+        sizes = (Label("Runs", "muted"), self.runs, Label("Trades", "muted"), self.trades)
+        controls = row(clum, power, self.power, lmsr, self.match, STRETCH, *sizes, self.crowd, self.run)
+        heading.fill(column(controls, self.error, self.conclusion, self.caption, Meter(self._model.job), spacing=4), 6)
+        listing.fill(
+            column(
+                row(Label("Runs", "title"), Line("Click one to open it as a market.", "caption"), self.export),
+                self.table,
+                spacing=4,
+            ),
+            4,
+        )
+        grid.setSpacing(4)
+        for index, card in enumerate((*self.cards, listing)):
+            grid.addWidget(card, *divmod(index, 2))
+        for index in range(2):
+            grid.setRowStretch(index, 1)
+            grid.setColumnStretch(index, 1)
+        layout = column(heading, grid, spacing=4)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    @Slot()
+    def _run_or_cancel(self) -> None:
+        if self._model.job.is_busy:
+            self._model.job.cancel()
+        else:
+            self._start()
+
+    @Slot()
+    def _start(self) -> None:
+        self.error.report("")
+        names = zip(("clum", f"power:{self.power.text()}", "lmsr"), self.makers, strict=True)
+        try:
+            sizes = whole_number(self.runs, "runs"), whole_number(self.trades, "trades")
+            self._model.start([name for name, box in names if box.isChecked()], *sizes, list(MATCHES)[self.match.index])
+        except MarketError as error:
+            self._refuse(error)
+
+    @Slot(object)
+    def _refuse(self, error: MarketError) -> None:
+        fields: dict[str | None, QWidget] = {"runs": self.runs, "trades": self.trades, "maker": self.power}
+        self.error.report(formatting.sentence(str(error)), fields.get(error.field))
+
+    @Slot(object)
+    def _open(self, run: tuple[int, object]) -> None:
+        if (experiment := self._model.experiment) is not None:
+            self.run_chosen.emit(partial(as_market, experiment.trials[run[0]], experiment.title))
+
+    @Slot()
+    def _export(self) -> None:
+        if self._model.experiment and (path := paths.ask_to_save(self, "Export the runs", "runs", paths.SPREADSHEETS)):
+            sheets = self._model.experiment.results.sheets()
+            wait_for(self, f"Exporting {path.name}", partial(save_sheets, sheets, path, overwrite=True))
+
+    def _draw(self) -> None:
+        experiment, is_busy = self._model.experiment, self._model.job.is_busy
+        found = sorted(experiment.found.items()) if experiment else []
+        self.run.setText("Cancel" if is_busy else "Run")
+        self.export.setEnabled(bool(found))
+        self.table.setColumnHidden(len(COLUMNS) - 1, not (experiment and experiment.trials[0].arm.crowd.bots))
+        self.table.set_rows([(place, finding.row) for place, finding in found])
+        drawn = [charts.ERROR, charts.LOSS, charts.CALIBRATION]
+        if experiment is None:
+            self.conclusion.setText(INVITATION)
+            self.caption.setText(f"Each run starts afresh on the terms of “{self._model.market.title}”.")
+        else:
+            self.conclusion.setText(experiment.results.conclusion if found or not is_busy else "Starting…")
+            progress = f"{len(found):,} of {len(experiment.trials):,} runs"
+            stopped = ", and then stopped" * (not is_busy and len(found) < len(experiment.trials))
+            self.caption.setText(
+                f"Simulated, on the terms of “{experiment.title}” · {progress}{stopped} · each ± is a 95% interval"
+            )
+            if found:
+                drawn = [
+                    chart(experiment) for chart in (charts.error_chart, charts.loss_chart, charts.calibration_chart)
+                ]
+        for card, chart in zip(self.cards, drawn, strict=True):
+            card.display(chart)
+
+
+def _bot_profit(row: dict[str, Any]) -> float:
+    return sum(profit for key, profit in row.items() if key.startswith("profit of Bot "))

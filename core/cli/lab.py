@@ -1,0 +1,94 @@
+"""`experiment`."""
+
+import os
+import re
+import sys
+from contextlib import redirect_stdout
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+import core
+from core import Market, MarketError
+from core.cli.arguments import AsJson, Bots, File
+from core.cli.output import INTERRUPTED, print_json, print_table, progress_bar
+from core.support import excerpt
+
+HEADINGS = {"brier": "Brier", "log_score": "Log score", "maker_profit": "Maker's profit", "volume": "Volume"}
+MONEY_KEYS = ("maker_profit", "volume", "loss_bound", "liquidity", "cash", "profit of ")
+
+
+def experiment(
+    file: File,
+    makers: Annotated[str, Option(metavar="M,M,...", help="The makers to compare.")] = "clum,power:5,lmsr",
+    runs: Annotated[int, Option(metavar="N", help="Runs under each maker.")] = 20,
+    trades: Annotated[int, Option(metavar="N", help="Trades in each run.")] = 300,
+    seed: Annotated[int, Option(metavar="S", help="Another gives other results and signals.")] = 1,
+    match: Annotated[str, Option(metavar="depth|loss", help="What the makers have in common.")] = "depth",
+    liquidity: Annotated[str | None, Option(metavar="L,L,...", help="Depths to sweep.")] = None,
+    informed: Annotated[str, Option(metavar="N,N,...", help="Traders who get private signals.")] = "6",
+    noise_traders: Annotated[str, Option(metavar="N,N,...", help="Traders who know nothing.")] = "2",
+    cash: Annotated[str | None, Option(metavar="X,X,...", help="Each one's cash.")] = None,
+    signal_noise: Annotated[str, Option(metavar="X,X,...", help="2 makes signals twice as noisy.")] = "1",
+    bots: Bots = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Processes. One for each core without it.")] = None,
+    output: Annotated[Path | None, Option(metavar="OUT", help="A new .csv or .xlsx file for the rows.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run the same simulated traders against each maker. The market is only a template."""
+    if output is not None and (os.path.lexists(output) or not os.access(output.parent, os.W_OK)):  # Before the work.
+        raise MarketError(f"{output} already exists, or its folder cannot be written; choose another name")
+    with Market.open(file) as market, redirect_stdout(sys.stderr), progress_bar("Running"):
+        rows = core.experiment(
+            market,
+            makers=makers.split(","),
+            runs=runs,
+            trades=trades,
+            seed=seed,
+            bots=bots or (),
+            match=match,
+            liquidity=None if liquidity is None else _amounts(liquidity),
+            informed=_counts(informed),
+            noise_traders=_counts(noise_traders),
+            cash=None if cash is None else _amounts(cash),
+            signal_noise=_amounts(signal_noise),
+            jobs=jobs,
+        )
+    if as_json:
+        print_json({"rows": list(map(_with_money, rows)), "summary": rows.summary(), "conclusion": rows.conclusion})
+    elif rows:
+        print(rows.conclusion)
+        _print_means(rows.means())
+    if output is not None and rows:
+        rows.save(output)
+    if not rows.is_complete:
+        raise Exit(INTERRUPTED)
+
+
+def _amounts(text: str) -> list[str]:
+    parts = [part.strip() for part in text.split(",")]
+    if any(re.fullmatch("0[0-9]{2}", part) for part in parts[1:]):
+        raise MarketError(f"a comma separates the values to sweep, so write {excerpt(text)} without one in a number")
+    return parts
+
+
+def _counts(text: str) -> list[int]:
+    if not all(re.fullmatch("[0-9]{1,9}", part) for part in _amounts(text)):
+        raise MarketError(f"give whole numbers of traders, with commas between them, not {excerpt(text)}")
+    return list(map(int, _amounts(text)))
+
+
+def _with_money(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: Decimal(repr(value)) if key.startswith(MONEY_KEYS) else value for key, value in row.items()}
+
+
+def _print_means(means: dict[str, dict[str, Any]]) -> None:
+    first = next(iter(means.values()))
+    bots = {key: key.replace("profit", "Profit", 1) for key in first if key.startswith("profit of Bot ")}
+    columns = HEADINGS | bots | {"reference_brier": "Brier from every signal"}
+    print_table(
+        ("Maker", *columns.values()), ((label, *(str(own[key]) for key in columns)) for label, own in means.items())
+    )
+    print("\nSimulated. Each ± is a 95% confidence interval.")

@@ -1,0 +1,83 @@
+"""Turns an experiment's arguments into its trials."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from core.formats.rows import terms_text
+from core.lab.trials import Arm, Trial
+from core.ledger.entries.addition import Addition
+from core.ledger.state import State
+from core.ledger.terms import Terms
+from core.simulation.bots import Bot
+from core.simulation.crowd import Crowd, CrowdSettings, usual_budget
+from core.support.arguments import checked_choice, checked_count, checked_items, checked_seed
+from core.support.errors import MarketError
+from core.support.units import money_text
+
+USUAL_MAKERS = ("clum", "power:5", "lmsr")
+MATCHES = {"depth": False, "loss": True}
+MAX_TRIALS = 100_000
+MAX_TRADES = 100_000
+
+
+def planned(
+    template: State,
+    makers: Iterable[str],
+    runs: int,
+    trades: int,
+    seed: int,
+    bots: Iterable[Bot],
+    match: str,
+    settings: Mapping[str, Any],
+) -> list[Trial]:
+    """In the order of their runs, so that an experiment that is stopped early still has pairs.
+
+    Each of `settings` is a value or a list of them: the liquidity, and the arguments of `CrowdSettings.checked`.
+    """
+    names = list(checked_items(makers, "makers is a list, such as ['clum', 'lmsr']"))
+    bots, matches_loss = list(checked_items(bots, "bots is a list")), bool(checked_choice(match, MATCHES, "match"))
+    runs, trades = checked_count(runs, "runs", MAX_TRIALS), checked_count(trades, "trades", MAX_TRADES)
+    swept = {name: _values(value, name) for name, value in settings.items()}
+    if not 0 < runs * len(names) * math.prod(map(len, swept.values())) <= MAX_TRIALS:
+        raise MarketError(f"an experiment needs a maker, and has at most {MAX_TRIALS:,} runs in all", field="makers")
+    budget = usual_budget(template, Crowd(template, 0).world)
+    added = tuple(entry for entry in template.history.entries if isinstance(entry, Addition))
+    arms: dict[str, Arm] = {}
+    for values, maker in product(product(*swept.values()), names):
+        chosen = dict(zip(swept, values, strict=True))
+        suffix = "".join(f", {name} {value}" for name, value in chosen.items() if len(swept[name]) > 1)
+        liquidity = chosen.pop("liquidity")
+        crowd = CrowdSettings.checked(**chosen, bots=bots)
+        terms = replace(_terms(template.terms, maker, liquidity, matches_loss), cash=crowd.cash or budget)
+        if (label := terms.maker_name + suffix) in arms:
+            raise MarketError(f"{label} is listed twice", field="makers")
+        arms[label] = Arm(label, terms_text(terms), added, crowd)
+    seed = checked_seed(seed) or 0
+    return [Trial(arm, run, seed, trades) for run in range(1, runs + 1) for arm in arms.values()]
+
+
+def _values(value: object, name: str) -> list[Any]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return [value]
+    if not (values := list(checked_items(value, f"{name} is a value or a list of them"))):
+        raise MarketError(f"{name} lists nothing to try", field=name)
+    return values
+
+
+def _terms(template: Terms, maker: str, liquidity: Any, matches_loss: bool) -> Terms:
+    """Matched on loss, a maker gets the depth at which it can lose as much as the template's own maker can."""
+
+    def with_changes(**changes: Any) -> Terms:
+        given: dict[str, Any] = template.specification() | changes
+        return Terms.checked(template.space, **given)
+
+    own = with_changes() if liquidity is None else with_changes(liquidity=liquidity)
+    terms = with_changes(liquidity=money_text(own.liquidity), maker=maker)
+    if not matches_loss:
+        return terms
+    depth = max(int(own.liquidity * Fraction(own.loss_bound, max(terms.loss_bound, 1))), 1)
+    return with_changes(liquidity=money_text(depth), maker=maker)

@@ -1,0 +1,77 @@
+"""Runs trials on several processes, or on any executor."""
+
+import os
+import queue
+import signal
+import sys
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import contextmanager, suppress
+from pickle import PicklingError
+
+from core.lab.trials import Finding, Trial, run_trial
+from core.support.errors import MarketError
+from core.support.interruption import checkpoint, part_of_the_work
+
+POLL_SECONDS = 0.05
+IDLE_SECONDS = 60
+"""After which a worker whose program was killed gives up."""
+MAX_JOBS = 1024
+
+
+def findings(
+    trials: Sequence[Trial], jobs: int | None, executor: Executor | None
+) -> Generator[tuple[int, Finding], None, None]:
+    """Each with its trial's place, as they finish. Closing it stops the rest. `jobs` of None is all the cores."""
+    if executor is None and jobs == 1:
+        for place, trial in enumerate(trials):
+            with part_of_the_work(place, len(trials)):
+                finding = run_trial(trial)
+            yield place, finding
+        return
+    finished: queue.SimpleQueue[Future[Finding]] = queue.SimpleQueue()
+    places: dict[Future[Finding], int] = {}
+    with _own_processes(jobs, len(trials)) if executor is None else _lent(executor, places) as pool:
+        try:
+            for place, trial in enumerate(trials):
+                checkpoint()
+                places[future := pool.submit(run_trial, trial)] = place
+                future.add_done_callback(finished.put)
+            while places:
+                checkpoint(len(trials) - len(places), len(trials))
+                with suppress(queue.Empty):
+                    future = finished.get(timeout=POLL_SECONDS)
+                    yield places.pop(future), future.result()
+        except BrokenExecutor:
+            raise MarketError("a process died during a run; a bot may have ended it, or used up the memory") from None
+        except PicklingError:
+            raise MarketError("a bot cannot be sent to another process; put it in a file, or use one job") from None
+
+
+@contextmanager
+def _lent(executor: Executor, futures: Iterable[Future[Finding]]) -> Iterator[Executor]:
+    """Someone else's executor stays open."""
+    try:
+        yield executor
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+@contextmanager
+def _own_processes(jobs: int | None, trials: int) -> Iterator[Executor]:
+    """Unlike the standard library's, loky's can be killed in mid-run, and need no guard in the user's script."""
+    import loky
+
+    pool = loky.ProcessPoolExecutor(min(jobs or loky.cpu_count(), trials), timeout=IDLE_SECONDS, initializer=_prepare)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _prepare() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # A terminal sends Ctrl-C to these too, and the program handles it.
+    sys.stdout = sys.stderr  # What a bot prints must not get into the results.
+    if sys.platform != "win32":
+        os.nice(5)  # The window comes first.

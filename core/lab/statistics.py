@@ -1,0 +1,87 @@
+"""Means with their 95% confidence intervals, and what paired runs say about the makers."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+from statistics import fmean, stdev
+from typing import Any, NamedTuple
+
+Runs = Mapping[int, Mapping[str, Any]]
+"""An arm's rows, by the number of the run."""
+
+
+class Mean(NamedTuple):
+    value: float
+    error: float
+    """Half the interval's width. One value gives an infinite one."""
+
+    @staticmethod
+    def of(values: Sequence[float], comparisons: int = 1) -> "Mean":
+        """The 5% is shared among so many `comparisons`."""
+        if len(values) < 2:
+            return Mean(fmean(values), math.inf)
+        return Mean(
+            fmean(values), student(len(values) - 1, 0.05 / comparisons) * stdev(values) / math.sqrt(len(values))
+        )
+
+    def __str__(self) -> str:
+        if not 0 < self.error < math.inf:
+            return f"{self.value:,.4g}" if abs(self.value) < 1000 else f"{self.value:,.0f}"
+        places = min(max(1 - math.floor(math.log10(self.error)), 0), 6)
+        return f"{self.value:,.{places}f} ± {self.error:,.{places}f}"
+
+
+@cache
+def student(degrees: int, chance: float) -> float:
+    """The size that Student's t exceeds with that chance.
+
+    >>> round(student(19, 0.05), 3)
+    2.093
+    """
+
+    def inside(angle: float) -> float:
+        """The chance of a size below `sqrt(degrees) tan(angle)`, which for whole degrees is a finite series."""
+        term, total = math.cos(angle) if degrees % 2 else 1.0, 0.0
+        for power in range(degrees % 2, degrees - 1, 2):
+            total, term = total + term, term * math.cos(angle) ** 2 * (power + 1) / (power + 2)
+        return 2 / math.pi * (angle + math.sin(angle) * total) if degrees % 2 else math.sin(angle) * total
+
+    low, high = 0.0, math.pi / 2
+    for _ in range(40):
+        low, high = (middle, high) if inside(middle := (low + high) / 2) < 1 - chance else (low, middle)
+    return math.sqrt(degrees) * math.tan(low)
+
+
+def conclusion(arms: Mapping[str, Runs]) -> str:
+    """Only runs that every arm has finished count, and only differences that chance would seldom give."""
+    shared = sorted(set.intersection(*map(set, arms.values()))) if arms else []
+    if len(arms) < 2 or len(shared) < 2:
+        return "Telling makers apart takes at least two of them, and two runs of each."
+    forecasts, costs = _leader(arms, shared, "brier", -1), _leader(arms, shared, "maker_profit", 1)
+    if not forecasts and not costs:
+        return f"Over {len(shared)} paired runs, no maker clearly forecasts better or costs less."
+    said = [
+        "{} forecasts best, with a Brier score lower than {}".format(*forecasts)
+        if forecasts
+        else "no maker clearly forecasts best",
+        "{} costs least, with a profit higher than {}".format(*costs) if costs else "none clearly costs least",
+    ]
+    return f"Over {len(shared)} paired runs, {'; '.join(said)}."
+
+
+def _leader(arms: Mapping[str, Runs], runs: Sequence[int], key: str, sign: int) -> tuple[str, str] | None:
+    """The best arm with any that cannot be told from it, and its lead over the others."""
+    values = {label: [sign * rows[run][key] for run in runs] for label, rows in arms.items()}
+    best, *others = sorted(values, key=lambda label: -fmean(values[label]))
+    leads = {
+        label: Mean.of(
+            [own - other for own, other in zip(values[best], values[label], strict=True)], math.comb(len(arms), 2)
+        )
+        for label in others
+    }
+    if not (clear := {label: lead for label, lead in leads.items() if lead.value > lead.error}):
+        return None
+    level = [label for label in others if label not in clear]
+    return best + f" (level with {' and '.join(level)})" * bool(level), " and ".join(
+        f"{label}'s by {lead}" for label, lead in list(clear.items())[:2]
+    )

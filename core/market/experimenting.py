@@ -1,0 +1,68 @@
+"""`experiment`: the Lab, as Python programs use it."""
+
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from contextlib import closing
+
+from core.lab.planning import USUAL_MAKERS, planned
+from core.lab.results import Results
+from core.lab.running import MAX_JOBS, findings
+from core.lab.trials import Finding
+from core.market.market import Market
+from core.simulation.bots import Bot
+from core.simulation.crowd import USUAL_CROWD
+from core.support.arguments import checked_count
+from core.support.errors import MarketError, MarketWarning, excerpt
+from core.support.units import Number
+
+
+def experiment(
+    market: Market,
+    *,
+    makers: Iterable[str] = USUAL_MAKERS,
+    runs: int = 20,
+    trades: int = 300,
+    seed: int = 1,
+    bots: Iterable[Bot] = (),
+    match: str = "depth",
+    liquidity: Number | Iterable[Number] | None = None,
+    informed: int | Iterable[int] = USUAL_CROWD.informed,
+    noise_traders: int | Iterable[int] = USUAL_CROWD.noise_traders,
+    cash: Number | Iterable[Number] | None = None,
+    signal_noise: Number | Iterable[Number] = 1,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+) -> Results:
+    """Run the same crowd against each maker, on fresh copies of `market`. Gives a dict for each maker and run.
+
+    Run n has the same result and signals under every maker. `match` is "depth" or "loss", and each argument from
+    `liquidity` to `signal_noise` may be a list to sweep. It costs a simulation for each row, on all the cores unless
+    `jobs` or an `executor` is given. Ctrl-C keeps the finished rows. That, and a bot that fails, give a
+    `MarketWarning`. Raises `MarketError` for a bad argument.
+
+    >>> rows = experiment(Market.over_range(0, 9, liquidity=100), makers=["clum", "lmsr"], runs=1, trades=9, jobs=1)
+    >>> [(row["maker"], row["run"]) for row in rows], rows[0]["result"] == rows[1]["result"]
+    ([('clum', 1), ('lmsr', 1)], True)
+    """
+    if not isinstance(market, Market):
+        raise MarketError(f"an experiment needs a Market as its template, not {excerpt(market)}")
+    if executor is not None and (jobs is not None or not isinstance(executor, Executor)):
+        raise MarketError("give jobs or else a concurrent.futures executor, such as Dask's client.get_executor()")
+    jobs = None if jobs is None else checked_count(jobs, "jobs", MAX_JOBS)
+    crowd = {"informed": informed, "noise_traders": noise_traders, "cash": cash, "signal_noise": signal_noise}
+    trials = planned(
+        market._store.current(), makers, runs, trades, seed, bots, match, {"liquidity": liquidity, **crowd}
+    )
+    found: dict[int, Finding] = {}
+    try:
+        with closing(findings(trials, jobs, executor)) as stream:
+            for place, finding in stream:
+                found[place] = finding
+    except KeyboardInterrupt:
+        warnings.warn(f"stopped after {len(found)} of {len(trials)} runs", MarketWarning, stacklevel=2)
+    faults = [fault for place in sorted(found) for fault in found[place].faults]
+    for bot in dict.fromkeys(fault.bot for fault in faults):
+        first, *others = (fault for fault in faults if fault.bot == bot)
+        warnings.warn(f"in {len(others) + 1} of the runs, {first}\n{first.traceback}", MarketWarning, stacklevel=2)
+    return Results(trials, found)

@@ -1,0 +1,33 @@
+from tests.gui.conftest import LEFT, rows
+
+
+def test_an_experiment_fills_the_charts_and_a_run_opens_as_a_market(user):
+    user.window.show_page("Lab")
+    page = user.window.lab_page
+    user.type(page.runs, "3")
+    user.type(page.trades, "20")
+    user.type(page.power, "1", enter=True)
+    assert "from 2 to 100" in page.error.text()
+    user.type(page.power, "4")
+    user.click(page.run)
+    listed = rows(page.table)
+    assert [row[:2] for row in listed[:3]] == [["1", "clum"], ["1", "power:4"], ["1", "lmsr"]] and len(listed) == 9
+    assert page.conclusion.text().startswith("Over 3 paired runs")
+    assert [series.name for series in page.cards[0].chart.series] == ["clum", "power:4", "lmsr", "From every signal"]
+    user.click_row(page.table, 2)
+    user.wait(user.page.isVisible)
+    assert user.page.header.title.text().startswith("Run 1 under lmsr")
+    market = user.models.market.live
+    market.resolve(listed[2][2])
+    assert f"{market.report()['maker_profit']:,.0f}".replace("-", "−") == listed[2][5]
+
+
+def test_cancelling_keeps_the_finished_runs(user):
+    user.window.show_page("Lab")
+    page = user.window.lab_page
+    user.type(page.runs, "500")
+    user.type(page.trades, "10")
+    user.qtbot.mouseClick(page.run, LEFT)
+    user.qtbot.waitUntil(lambda: page.table.cells.rowCount() > 0, timeout=20_000)
+    user.click(page.run)
+    assert 0 < len(rows(page.table)) < 1500 and "stopped" in page.caption.text() and page.run.text() == "Run"
