@@ -3,10 +3,12 @@
 import math
 import re
 from datetime import UTC, datetime
+from fractions import Fraction
 
 from core.kinds import Space
+from core.ledger import Settlement
 from core.makers import Count, Outcome, Price, Security
-from core.support import Micros, cents_text, group_digits, money_text, small_number_text
+from core.support import Micros, cents_text, decimal_text, group_digits, money_text, small_number_text
 
 MINUS = "−"
 
@@ -90,6 +92,17 @@ def outcome(space: Space, result: Outcome) -> str:
     return shown_number(text) if space.IS_NUMERIC else text
 
 
+def result(settlement: Settlement) -> str:
+    """Of a market that was not voided."""
+    space = settlement.before.space
+    return str(settlement.text) if settlement.outcome is None else outcome(space, settlement.outcome)
+
+
+def time_left(seconds: float) -> str:
+    days, hours, minutes = int(seconds // 86_400), int(seconds // 3600 % 24), int(seconds // 60 % 60)
+    return f"{days:,} d {hours} h" if days else f"{hours}:{minutes:02d}:{int(seconds % 60):02d}"
+
+
 def price(quoted: Price, security: Security) -> str:
     """A probability for a plain security, and cash for each share of a spread."""
     if (security.payoff_range == (0, 1) and security.bundle == 1) or quoted.value == 0:
@@ -99,6 +112,11 @@ def price(quoted: Price, security: Security) -> str:
 
 def share_price(value: float, security: Security) -> str:
     return percent(value) if is_probability(security) else real(value, 4)
+
+
+def limit_price(limit: Fraction, security: Security) -> str:
+    """Exactly."""
+    return decimal_text(100 * limit) + "%" if is_probability(security) else shown_number(decimal_text(limit))
 
 
 def is_probability(security: Security) -> bool:

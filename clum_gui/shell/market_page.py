@@ -14,6 +14,7 @@ from clum_gui.paper.search.panel import SearchPanel
 from clum_gui.runtime.turns import Turn
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.header_panel import HeaderPanel
+from clum_gui.trading.orders_panel import OrdersPanel
 from clum_gui.trading.play_panel import PlayPanel
 from clum_gui.trading.positions_panel import PositionsPanel
 from clum_gui.trading.price_history_panel import PriceHistoryPanel
@@ -26,6 +27,8 @@ from clum_gui.trading.venue_panel import VenuePanel
 from clum_gui.widgets.controls import column
 from clum_gui.widgets.dock import Dock
 
+LAYOUT_VERSION = 2
+"""Raised with each new panel, since a layout that was saved without it has no place for it."""
 TICKET_HEIGHT = 330
 ROOMY_SIZE = (1150, 640)
 PRESENTED_DOCKS = ("Ticket", "Search for C(q)")
@@ -52,6 +55,7 @@ class MarketPage(QWidget):
         self.history = PriceHistoryPanel(models.timeline)
         self.trades = TradesPanel(models.ticket)
         self.positions = PositionsPanel(models.accounts)
+        self.orders = OrdersPanel(models.orders)
         self.traders = TradersPanel(models.accounts)
         self.timeline = TimelinePanel(models.timeline)
         self._area = QMainWindow()
@@ -69,6 +73,7 @@ class MarketPage(QWidget):
             "Price history": self.history,
             "Trades": self.trades,
             "Positions": self.positions,
+            "Orders": self.orders,
             "Traders": self.traders,
         }
         self.docks = {name: Dock(name, panel, self._area) for name, panel in panels.items()}
@@ -95,7 +100,7 @@ class MarketPage(QWidget):
         if self._working_layout is not None:
             return self._working_layout
         self._unpark()
-        return self._area.saveState()
+        return self._area.saveState(LAYOUT_VERSION)
 
     def keep_while_presenting(self, names: Sequence[str] = PRESENTED_DOCKS) -> None:
         """The docks that a presentation shows, from now on. All but the ticket share tabs, with the first in front."""
@@ -118,7 +123,7 @@ class MarketPage(QWidget):
             self._put_layout_back()
 
     def restore_layout(self, saved: QByteArray) -> None:
-        self._is_sized = self._area.restoreState(saved)
+        self._is_sized = self._area.restoreState(saved, LAYOUT_VERSION)
 
     def reveal(self, name: str) -> None:
         self.docks[name].show()
@@ -126,7 +131,7 @@ class MarketPage(QWidget):
 
     @Slot()
     def reset_layout(self) -> None:
-        area, (ticket, quotes, search, history, trades, positions, traders) = self._area, self.docks.values()
+        area, (ticket, quotes, search, history, trades, positions, orders, traders) = self._area, self.docks.values()
         for dock in self.docks.values():
             dock.setFloating(False)
             area.removeDockWidget(dock)
@@ -135,10 +140,10 @@ class MarketPage(QWidget):
             (right, [ticket]),
             (right, [quotes]),
             (below, [search, history]),
-            (below, [trades, positions, traders]),
+            (below, [trades, positions, orders, traders]),
         ]
         if self._is_cramped:
-            groups = [(right, [ticket]), (below, [search, quotes, trades, positions, traders, history])]
+            groups = [(right, [ticket]), (below, [search, quotes, trades, positions, orders, traders, history])]
         self._add_docks(groups)
         self._size_docks()
 
@@ -214,7 +219,7 @@ class MarketPage(QWidget):
             self._working_layout = None
             for _ in range(SETTLING_PASSES):
                 QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-                self._area.restoreState(layout)
+                self._area.restoreState(layout, LAYOUT_VERSION)
             if self._is_sized:
                 self.charts.setSizes(self._working_split)
             self._size_once()

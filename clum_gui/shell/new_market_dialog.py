@@ -31,6 +31,7 @@ class NewMarketDialog(FormDialog):
         self.liquidity, self.cash = Field("Liquidity", "1000"), Field("Starting cash", "1000", hint="Unlimited credit")
         self.lot = Field("Lot", "1", tip="The smallest number of shares that can be traded.")
         self.fee = Field("Fee", "0", tip="A fraction of each trade: 0.01 is 1%.")
+        self.closes = Field("Closes", hint="Never", tip="A wait such as 2h, or a time such as 2027-05-07 14:30 (UTC).")
         self.preview, self.summary = ChartCard(PRIOR_TITLE), Label(wraps=True)
         self.maker = Segments("Maker", ("CLUM", "Power", "LMSR"))
         self.power = Field("Power", "20", tip="From 2, which is near CLUM, to 100, which is near LMSR.", letters=3)
@@ -71,7 +72,13 @@ class NewMarketDialog(FormDialog):
         add("Maker", row(self.maker, self.power, STRETCH), maker=self.power)
         add("Liquidity", self.liquidity, liquidity=self.liquidity)
         add("Starting cash", self.cash, "For each trader. Leave it empty for unlimited credit.", cash=self.cash)
-        add("Lot", row(self.lot, Label("Fee"), self.fee), lot=self.lot, fee=self.fee)
+        add(
+            "Lot",
+            row(self.lot, Label("Fee"), self.fee, Label("Closes"), self.closes),
+            lot=self.lot,
+            fee=self.fee,
+            closes=self.closes,
+        )
         self.body.removeItem(self.form)
         self.form.setParent(None)
         advice = row(self.advice, self.take_advice)
@@ -93,6 +100,7 @@ class NewMarketDialog(FormDialog):
             "fee": self.fee.text().strip() or 0,
             "cash": self.cash.text().strip() or None,
             "title": self.title.text(),
+            "closes": self.closes.text().strip() or None,
         }
 
     @Slot(object)

@@ -14,6 +14,7 @@ from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.paper.wish.model import WishModel
 from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.market import MarketModel, OpenedMarket
+from clum_gui.trading.orders import OrdersModel
 from clum_gui.trading.play import PlayModel
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.simulation import SimulationModel
@@ -31,6 +32,7 @@ class Models:
         self.ticket = TicketModel(self.market)
         self.board = BoardModel(self.market)
         self.accounts = AccountsModel(self.ticket)
+        self.orders = OrdersModel(self.ticket)
         self.search = SearchModel(self.market)
         self.simulation = SimulationModel(self.market)
         self.play = PlayModel(self.ticket, self.simulation)

@@ -1,6 +1,7 @@
 """The market's name and its headline figures."""
 
 import math
+from datetime import datetime
 
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QProgressBar, QWidget
@@ -11,7 +12,7 @@ from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, name
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import hide_while_presenting
 from core.ledger import State
-from core.support import DEFAULT_TRADER, small_number_text
+from core.support import DEFAULT_TRADER, now, small_number_text
 
 GAUGE_STEPS = 1000
 DEMO_MAKERS = {"clum": "CLUM", "power:20": "Power 20", "lmsr": "LMSR"}
@@ -63,7 +64,9 @@ class HeaderPanel(Card):
         layout.setStretch(0, 1)
         self.fill(layout, theme.SPACE // 2)
         hide_while_presenting(self, self.takings)
-        play.changed.connect(Redraw(self, self._draw, most_per_second=10).request)
+        redraw = Redraw(self, self._draw, most_per_second=10)
+        play.changed.connect(redraw.request)
+        play.market.ticked.connect(redraw.request)
 
     @Slot(int)
     def _choose_maker(self, index: int) -> None:
@@ -92,7 +95,7 @@ class HeaderPanel(Card):
         terms, book = state.terms, state.book
         self.title.setText(self._market.title)
         self.subtitle.setText(self._description(state))
-        restyle(self.subtitle, "role", "warning" if state.settlement or self._market.is_past else "caption")
+        restyle(self.subtitle, "role", "warning" if state.status != "open" or self._market.is_past else "caption")
         set_tip(self.title, self._market.title)
         set_tip(self.subtitle, f"{self._description(state)}. Outcomes: {state.space.describe()}.")
         self.cost_function.caption.setText("Cost function C(q)" if state.is_exact else "C(q), estimated")
@@ -128,8 +131,12 @@ class HeaderPanel(Card):
         if self._market.is_past:
             parts = ["The past, read-only"]
         elif state.settlement is not None:
-            outcome = state.settlement.outcome
-            parts.insert(0, "Void" if outcome is None else f"Settled on {formatting.outcome(state.space, outcome)}")
+            parts.insert(0, f"Settled on {formatting.result(state.settlement)}" if state.settlement.shares else "Void")
+        elif state.terms.closes is not None:
+            left = (datetime.fromisoformat(state.terms.closes) - datetime.fromisoformat(now())).total_seconds()
+            parts.insert(
+                0, f"Closes in {formatting.time_left(left)}" if left > 0 else "Closed, and waiting to be settled"
+            )
         parts.append(formatting.count(state.space.size, "outcome"))
         if state.width is not None or not state.is_exact:
             parts.append(f"exact, width {state.width}" if state.is_exact else "prices are estimates")

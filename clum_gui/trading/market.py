@@ -17,6 +17,7 @@ from core.ledger import State, moment_after
 from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd
 from core.simulation.round import PlayRound
+from core.support import now
 
 WATCH_MILLISECONDS = 100
 QUIET_SECONDS = 5
@@ -49,6 +50,8 @@ class MarketModel(QObject):
     """A different market. `changed` follows."""
     changed = Signal(object)
     """The state to show: the present, or a moment of the past."""
+    ticked = Signal()
+    """Each second, while there is a closing time to count down to."""
     imported = Signal()
     file_changed = Signal(str)
     """The file is no longer this market's. It carries the cause."""
@@ -80,6 +83,10 @@ class MarketModel(QObject):
         self._watcher = QTimer(self, interval=WATCH_MILLISECONDS)
         self._watcher.timeout.connect(self.look_for_news)
         self._watcher.start()
+        self._last_tick = now()
+        self._clock = QTimer(self, interval=1000)
+        self._clock.timeout.connect(self._tick)
+        self._clock.start()
 
     @property
     def live(self) -> HostedMarket:
@@ -146,6 +153,7 @@ class MarketModel(QObject):
 
     def close(self) -> None:
         self._watcher.stop()
+        self._clock.stop()
         self._drop_set_aside()
         if not self.is_lent:
             self.live.close()
@@ -253,6 +261,17 @@ class MarketModel(QObject):
             if time.monotonic() - self._news_at > QUIET_SECONDS:
                 self.noticed.emit(f"Another program made {count(news, 'change')} to this market.")
             self._news_at = time.monotonic()
+
+    @Slot()
+    def _tick(self) -> None:
+        """A deadline changes what the panels show, though the market has no new entry."""
+        state, before, self._last_tick = self.present, self._last_tick, now()
+        deadlines = [order.deadline for order in state.orders.expired(self._last_tick)]
+        if state.terms.closes is not None and state.settlement is None and before < state.terms.closes:
+            deadlines.append(state.terms.closes)
+            self.ticked.emit()
+        if any(before < deadline <= self._last_tick for deadline in deadlines):
+            self.changed.emit(self.state)
 
     @Slot(object)
     def _report_file_trouble(self, error: MarketError) -> None:

@@ -16,6 +16,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
 from core.formats import Sheet
 from core.ledger import State
+from core.support import now
 
 TICK_PIXELS = 70
 
@@ -68,7 +69,8 @@ class PriceHistoryPanel(Card):
         recorded = origin.prices.get(security.text, []) if origin and is_timed else []
         xs: Sequence[float] = times if is_timed else counts
         start, stop = xs[0], xs[0] + max(max([xs[-1], *(time for time, _ in recorded)]) - xs[0], 1) * 1.02
-        low, top = min(0.0, *prices), max([*prices, *(price for _, price in recorded)])
+        limits = sorted({(side, float(at)) for side, at, _ in market.state.orders.on(security, now())})
+        low, top = min(0.0, *prices), max([*prices, *(at for _, at in limits), *(price for _, price in recorded)])
         high = low + (top - low if top - low > 1e-290 else 1) * 1.15
         shown = len(market.state.trades)
         cursor = (_time_after(market.present, shown) if is_timed else shown) if market.is_past else None
@@ -78,6 +80,8 @@ class PriceHistoryPanel(Card):
             if recorded:
                 venue_times, venue_prices = zip(*recorded, strict=True)
                 canvas.steps([*venue_times, stop], venue_prices, pen(colours.peak))
+            for side, at in limits:
+                canvas.level(at, pen(colours.buy if side > 0 else colours.sell, dashed=True))
             if cursor is not None:
                 canvas.upright(cursor, pen(colours.text, dashed=True))
 
@@ -92,6 +96,7 @@ class PriceHistoryPanel(Card):
                 f"{label[:24]}{'…' * (len(label) > 24)}, now {formatting.share_price(prices[-1], security)}",
             ),
             *([(colours.peak, f"At {origin.venue}")] if origin and recorded else []),
+            *((colours.buy, "Bids") if side > 0 else (colours.sell, "Offers") for side in sorted(dict(limits))),
             *[("", "UTC")] * is_timed,
             *([("", f"Every {counts[1]:,} trades")] if len(points) <= len(state.trades) else []),
         )

@@ -14,7 +14,7 @@ from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column, money_column
 from core import MarketError
 from core.kinds import UnlistedError
-from core.ledger import settle_on
+from core.ledger import result_shares, settle_on
 from core.support import as_decimal
 
 LONGEST_RESULT = 60_000
@@ -54,7 +54,7 @@ class SettleDialog(FormDialog):
         self.add_row(
             "Result",
             self.outcome,
-            f"{source} is filled in." * bool(suggestion),
+            f"{source} is filled in. " * bool(suggestion) + "To split it, write A: 0.6; B: 0.4.",
             result=self.outcome,
         )
         self.picker = picker(market.present.space, self.outcome) if picker else None
@@ -84,7 +84,7 @@ class SettleDialog(FormDialog):
         if not (text := self.outcome.text().strip()):
             raise MarketError("type the result", field="result")
         try:
-            self._market.present.outcome(text)
+            result_shares(self._market.present, text)
         except UnlistedError as error:
             self.unlisted.setText(f"That name is not listed. Tick to confirm it, and pay {error.catch_all}")
             self.unlisted.show()
@@ -112,12 +112,9 @@ class SettleDialog(FormDialog):
             self.summary.setText(" ")
             return
         assert state.settlement is not None
-        outcome, rows = (
-            state.settlement.outcome,
-            [(name, paid, state.accounts[name]) for name, paid in state.settlement.payouts.items()],
-        )
+        rows = [(name, paid, state.accounts[name]) for name, paid in state.settlement.payouts.items()]
         self.table.set_rows(sorted(rows, key=lambda row: -row[2].realised))
-        counted = "" if outcome is None else f"This counts as {formatting.outcome(state.space, outcome)}. "
+        counted = f"This counts as {formatting.result(state.settlement)}. " if state.settlement.shares else ""
         self.summary.setText(
             f"{counted}The maker's profit is {formatting.money(state.settlement.maker_profit, signed=True)}."
         )

@@ -8,11 +8,27 @@ from typing import cast
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.formatting import exact_amount, money
+from clum_gui.formatting import exact_amount, money, shown_number
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.trading.market import MarketModel
 from core import LimitError, MarketError
-from core.ledger import Offer, Order, Pricer, Side, State, check_order, forecast_order, held_as, size_from, trader_name
+from core.ledger import (
+    LimitOrder,
+    Offer,
+    Order,
+    Placed,
+    Pricer,
+    RestingOrder,
+    Shares,
+    Side,
+    State,
+    check_order,
+    forecast_order,
+    held_as,
+    prepared,
+    size_from,
+    trader_name,
+)
 from core.makers import Price, Security
 from core.support import CENT, DEFAULT_TRADER, Lots, lazy, money_text
 
@@ -24,6 +40,7 @@ class Mode(Enum):
     SHARES = "Shares"
     SPEND = "Spend"
     TO_PRICE = "To price"
+    LIMIT = "Limit"
 
 
 @dataclass(frozen=True)
@@ -40,13 +57,27 @@ class TicketFields:
     """Then the belief and the stake make the order, and the fields above wait."""
     belief: str = ""
     stake: str = ""
+    at: str = ""
+    expires: str = ""
+
+    @property
+    def is_limit_order(self) -> bool:
+        return self.mode is Mode.LIMIT and not self.is_forecast
+
+    def limit_order(self) -> LimitOrder:
+        size = size_from(self.amount.strip(), None, None, Side.SELL if self.selling else Side.BUY)
+        if not isinstance(size, Shares):
+            raise MarketError("give a limit order's size as a number of shares", field="quantity")
+        return LimitOrder(self.security, size.amount, self.at.strip(), self.trader, self.expires.strip() or None)
 
     def forecast(self, state: State) -> Order:
         return forecast_order(state, self.belief, self.stake.strip(), self.trader)
 
     def order(self) -> Order:
         amount, limit = self.amount.strip(), self.limit.strip() or None
-        shares, spend, to_price = (amount if self.mode is mode else None for mode in Mode)
+        shares, spend, to_price = (
+            amount if self.mode is mode else None for mode in (Mode.SHARES, Mode.SPEND, Mode.TO_PRICE)
+        )
         size = size_from(shares, spend, to_price, Side.SELL if self.selling else Side.BUY)
         if self.selling:
             return Order(self.security, size, self.trader, min_proceeds=limit)
@@ -65,6 +96,8 @@ class Preview:
     price_after: Price | None = None
     cost_error: int = 0
     error: MarketError | None = None
+    resting: RestingOrder | None = None
+    """A limit order, as it is before `offer` fills any of it."""
     may_retry: bool = False
     """Whether the error came from an attempt to trade, such as a busy file, rather than from the order itself."""
 
@@ -124,6 +157,8 @@ class TicketModel(QObject):
             typed = replace(typed, mode=Mode.SHARES)
         if typed.mode is not self.typed.mode and "amount" not in changes:
             typed = replace(typed, amount=self._equivalent_amount(typed.mode))
+        if typed.mode is Mode.LIMIT and self.typed.mode is not Mode.LIMIT and self.preview.price is not None:
+            typed = replace(typed, at=typed.at or f"{self.preview.price.value:.2g}")
         if typed.selling != self.typed.selling:
             typed = replace(typed, limit="")
         if typed == self.typed:
@@ -150,6 +185,10 @@ class TicketModel(QObject):
         self._refusal, self._awaits_preview = None, self.preview.typed != self.typed
         if self._awaits_preview:
             return
+        typed = self.typed
+        if typed.is_limit_order:
+            self.market.change(lambda live: live.place(typed.limit_order()), self._confirm_order, self._refuse)
+            return
         try:
             # A forecast is worked out again as it is filled, so its stake holds however the market has moved.
             order = self.typed.forecast if self.typed.is_forecast else self.preview.guarded_order()
@@ -166,6 +205,15 @@ class TicketModel(QObject):
             return
         switch = " From now on prices are estimates." * (offer.pricer.sampling is not None)
         self.market.noticed.emit(f"{verb} {shares} of {security} for {cash_text(offer)}.{switch}")
+
+    def _confirm_order(self, placed: Placed) -> None:
+        number, filled, resting, _ = placed.as_result()
+        shares = (shown_number(f"{amount:f}") for amount in (filled, resting))
+        self.market.noticed.emit(
+            "Order {}: {} filled, and {} resting. It is listed under Orders.".format(number, *shares)
+            if resting
+            else f"Order {number} was filled at once."
+        )
 
     def _refuse(self, error: MarketError) -> None:
         """What the preview already explains goes when its cause does. Anything else stays until the next edit."""
@@ -210,8 +258,8 @@ class TicketModel(QObject):
 
     def _equivalent_amount(self, mode: Mode) -> str:
         offer, after = self.preview.offer, self.preview.price_after
-        if offer is None or after is None:
-            return ""
+        if offer is None or after is None or self.typed.mode is Mode.LIMIT:
+            return self.typed.amount * ({mode, self.typed.mode} == {Mode.SHARES, Mode.LIMIT})
         if mode is Mode.TO_PRICE:
             return f"{after.value:.4g}"
         return (
@@ -238,15 +286,25 @@ def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
         security = state.security(typed.security) if forecast is None else cast(Security, forecast.security)
         pricer = Pricer(state, security, _known_as(typed.trader))
         preview = replace(preview, security=pricer.security, price=pricer.price)
-        state.require_open()
-        order = forecast or typed.order()
-        offer = pricer.offer(order.size)
-        preview = replace(
-            preview, price=offer.pricer.price, offer=offer, price_after=offer.price_after, cost_error=offer.cost_error
-        )
+        state.require_trading()
+        if typed.is_limit_order:
+            order, (placement, offer, after) = None, prepared(state, typed.limit_order())
+            preview = replace(preview, resting=after.orders.placed[placement.id])
+        else:
+            order = forecast or typed.order()
+            offer = pricer.offer(order.size)
+        if offer is not None:
+            preview = replace(
+                preview,
+                offer=offer,
+                cost_error=offer.cost_error,
+                price=offer.pricer.price,
+                price_after=offer.price_after,
+            )
         if is_past:
             raise MarketError("the past is read-only; go back to the present to trade")
-        check_order(order, offer)
+        if order is not None and offer is not None:
+            check_order(order, offer)
     except MarketError as error:
         return replace(preview, error=error.without_frames())
     return preview

@@ -7,8 +7,9 @@ from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import formatting, theme
+from clum_gui.trading import ticket_text
 from clum_gui.trading.belief_form import BeliefForm
-from clum_gui.trading.ticket import TOLERANCE, Mode, Preview, TicketFields, TicketModel, cash_text
+from clum_gui.trading.ticket import TOLERANCE, Mode, Preview, TicketFields, TicketModel
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
     STRETCH,
@@ -27,7 +28,6 @@ from clum_gui.widgets.controls import (
 )
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
-from core.ledger import Offer
 from core.support import DEFAULT_TRADER
 
 FACTS = {
@@ -44,6 +44,7 @@ AMOUNT_NAMES = {
     Mode.SHARES: "Number of shares",
     Mode.SPEND: "Cash to spend",
     Mode.TO_PRICE: "Price, such as 0.4 or 40%",
+    Mode.LIMIT: "Number of shares",
 }
 LIMIT_TIP = (
     "The order is refused if it would do worse than this, fee included. "
@@ -95,12 +96,26 @@ class TicketPanel(Card):
         self.mode = Segments("Size by", [mode.value for mode in Mode])
         self.limit_name, self.limit = Label(role="muted"), Field("Limit", hint="none")
         self.close_position = button("Sell all", self._close_position, tip="Fill in the whole position.")
+        self.at = Field("Limit price", tip="The worst price of a share, before fees, such as 0.4 or 40%.", letters=5)
+        self.expires = Field(
+            "Expires", hint="never", tip="A wait such as 2h, or a time such as 2027-05-07 14:30 (UTC)."
+        )
+        self._guard, self._resting_terms = QWidget(), QWidget()
+        self._guard.setLayout(row(self.limit_name, self.limit, self.close_position))
+        self._resting_terms.setLayout(row(Label("At", "muted"), self.at, Label("Expires", "muted"), self.expires))
         self.forecast, self._plain = BeliefForm(model, lambda: kind().BRACKETS_OVERLAP), QWidget()
         self._fact_names = {name: Label(name, "muted", tip) for name, tip in FACTS.items()}
         self.errors = {name: ErrorLabel() for name in ("trader", "security", "quantity", "")}
         self.facts = {name: Line(right=True) for name in FACTS}
         self.submit = button("", self._submit_or_cancel, role="buy")
         self.submit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._fields: dict[str, Field] = {
+            "security": self.security,
+            "amount": self.amount,
+            "limit": self.limit,
+            "at": self.at,
+            "expires": self.expires,
+        }
         self._lay_out()
         self._connect()
 
@@ -117,8 +132,8 @@ class TicketPanel(Card):
         self._plain.setLayout(
             column(
                 *(row(self.security, self.shapes), errors["security"]),
-                *(row(self.amount, self.mode), errors["quantity"]),
-                row(self.limit_name, self.limit, self.close_position),
+                *(row(self.amount, self.mode, spacing=4), errors["quantity"]),
+                *(self._guard, self._resting_terms),
                 spacing=6,
             )
         )
@@ -145,7 +160,7 @@ class TicketPanel(Card):
         self.side.chosen.connect(self._choose_side)
         self.mode.chosen.connect(lambda index: model.edit(mode=list(Mode)[index]))
         self.trader.currentTextChanged.connect(lambda text: model.edit(trader=text))
-        for name, field in (("security", self.security), ("amount", self.amount), ("limit", self.limit)):
+        for name, field in self._fields.items():
             field.textEdited.connect(lambda text, name=name: model.edit(**{name: text}))
             field.returnPressed.connect(model.submit)
         model.edited.connect(self._show_typed)
@@ -186,12 +201,10 @@ class TicketPanel(Card):
             self._fact_names[name].setVisible(not typed.is_forecast)
         self.mode.choose(list(Mode).index(typed.mode))
         self.mode.buttons[list(Mode).index(Mode.SPEND)].setEnabled(not typed.selling)
-        for field, text in (
-            (self.security, typed.security),
-            (self.amount, typed.amount),
-            (self.limit, typed.limit),
-        ):
-            field.follow(text)
+        self._guard.setVisible(typed.mode is not Mode.LIMIT)
+        self._resting_terms.setVisible(typed.mode is Mode.LIMIT)
+        for name, field in self._fields.items():
+            field.follow(getattr(typed, name))
         if self.trader.currentText() != typed.trader:
             self.trader.setEditText(typed.trader)
         named(self.amount, AMOUNT_NAMES[typed.mode], AMOUNT_NAMES[typed.mode])
@@ -210,19 +223,19 @@ class TicketPanel(Card):
         self.trader.setEnabled(not self._model.market.is_playing)
         self._show_error(preview)
         self.forecast.draw(preview)
-        shown = _facts(preview)
+        shown = ticket_text.facts(preview)
         for name, line in self.facts.items():
             line.setText(shown.get(name, NOTHING))
             set_tip(line, shown.get(name, ""))
         self.close_position.setText("Cover all" if preview.position and preview.position[1] < 0 else "Sell all")
         self.close_position.setEnabled(preview.position is not None)
-        self.limit.setPlaceholderText(_usual_limit(preview))
-        self.caution.setText(_caution(preview))
+        self.limit.setPlaceholderText(ticket_text.usual_limit(preview))
+        self.caution.setText(ticket_text.caution(preview))
         self.caution.setVisible(bool(self.caution.text()))
         is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
-        self.submit.setText(CANCEL if is_slow else _button_text(preview))
-        named(self.submit, self.submit.text(), _exactly(preview.offer) if preview.offer else "")
-        self.submit.setEnabled(preview.offer is not None and (preview.error is None or preview.may_retry))
+        self.submit.setText(CANCEL if is_slow else ticket_text.button_text(preview))
+        named(self.submit, self.submit.text(), ticket_text.exactly(preview.offer) if preview.offer else "")
+        self.submit.setEnabled(bool(preview.offer or preview.resting) and (preview.error is None or preview.may_retry))
 
     def _show_error(self, preview: Preview) -> None:
         field = preview.error.field if preview.error else None
@@ -230,7 +243,8 @@ class TicketPanel(Card):
             "trader": self.trader,
             "security": self.security,
             "quantity": self.amount,
-            "limit": self.limit,
+            "limit": self.at if preview.typed.is_limit_order else self.limit,
+            "expires": self.expires,
             "belief": self.forecast.belief,
             "stake": self.forecast.stake,
         }
@@ -250,83 +264,3 @@ class TicketPanel(Card):
                 self.trader.clear()
                 self.trader.addItems(names)
                 self.trader.setEditText(typed)
-
-
-def _button_text(preview: Preview) -> str:
-    if preview.typed.is_forecast:
-        verb = "Replace my forecast" if preview.offer and preview.offer.replaced else "Place the forecast"
-        total = preview.offer.total if preview.offer else 0
-        if total < 0:
-            return f"{verb}, and get {formatting.money(-total)}"
-        return verb + f" for {formatting.money(total, up=True)}" * (preview.offer is not None)
-    if (offer := preview.offer) is None:
-        return "Sell" if preview.typed.selling else "Buy"
-    verb = "Buy" if offer.lots > 0 else "Sell" if preview.held + offer.lots >= 0 else "Sell short"
-    return f"{verb} {formatting.exact_amount(abs(offer.lots) * preview.state.terms.lot)} for {cash_text(offer)}"
-
-
-def _usual_limit(preview: Preview) -> str:
-    if preview.offer is None or preview.typed.is_forecast or preview.typed.limit.strip():
-        return ""
-    order, tolerance = preview.guarded_order(), f"{float(TOLERANCE):.0%}"
-    if order.min_lots:
-        return f"≥ {formatting.exact_amount(order.min_lots * preview.state.terms.lot)} shares"
-    if order.max_cost is not None:
-        return f"{formatting.shown_number(str(order.max_cost))} (+{tolerance})"
-    return f"{formatting.shown_number(str(order.min_proceeds))} ({formatting.MINUS}{tolerance})"
-
-
-def _caution(preview: Preview) -> str:
-    notes = map(formatting.sentence, preview.offer.notes if preview.offer else ())
-    return " ".join(filter(None, [*notes, _estimate_error(preview), _wider_holding(preview)]))
-
-
-def _estimate_error(preview: Preview) -> str:
-    if (price := preview.price) is None or price.error is None:
-        return ""
-    error = max(price.error, (preview.price_after or price).error or 0)
-    cost = f", and the cost within {formatting.money(preview.cost_error, up=True)}" * (preview.offer is not None)
-    return f"An estimate: the price is within {formatting.points(error)}{cost}."
-
-
-def _wider_holding(preview: Preview) -> str:
-    if preview.held or preview.position is None:
-        return ""
-    (security, lots), state = preview.position, preview.state
-    held = f"{formatting.exact_amount(lots * state.terms.lot)} of {state.space.label(security)}"
-    return f"This holding has taken in the names added since, and is now {held}."
-
-
-def _exactly(offer: Offer) -> str:
-    if offer.lots > 0:
-        return f"Costs exactly {formatting.exact_amount(offer.total)}."
-    return f"Brings exactly {formatting.exact_amount(-offer.total)}."
-
-
-def _facts(preview: Preview) -> dict[str, str]:
-    state, security, offer, price, after = (
-        preview.state,
-        preview.security,
-        preview.offer,
-        preview.price,
-        preview.price_after,
-    )
-    cash, lot = state.account(preview.typed.trader.strip()).cash, state.terms.lot
-    facts = {"Cash": formatting.money(cash)}
-    if security is None or price is None:
-        return facts
-    facts |= {"Price": formatting.price(price, security), "Holding": formatting.exact_amount(preview.held * lot)}
-    if offer is None or after is None:
-        return facts
-    worst, best = offer.profit_range
-    impact = after.value - price.value
-    impact_text = formatting.points(impact) if formatting.is_probability(security) else formatting.real(abs(impact), 3)
-    average = formatting.share_price(offer.total / (offer.lots * lot), security)
-    return {
-        "Price": f"{facts['Price']} → {formatting.price(after, security)}",
-        "Average": f"{average}, impact {'+' if offer.lots > 0 else formatting.MINUS}{impact_text}",
-        "Fee": formatting.money(offer.fee, up=True) if offer.fee else "none",
-        "Most won / lost": f"{formatting.money(best, signed=True)} / {formatting.money(worst, signed=True)}",
-        "Cash": f"{facts['Cash']} → {formatting.money(cash - offer.total)}",
-        "Holding": f"{facts['Holding']} → {formatting.exact_amount((preview.held + offer.lots) * lot)}",
-    }

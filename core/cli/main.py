@@ -13,7 +13,7 @@ import typer
 from typer.core import TyperCommand
 
 from core import MarketError, MarketWarning
-from core.cli import demonstrations, lab, markets, trading
+from core.cli import demonstrations, lab, markets, orders, trading
 from core.cli.output import INTERRUPTED, print_notes
 from core.support import excerpt
 
@@ -48,6 +48,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "buy": trading.buy,
     "sell": trading.sell,
     "forecast": trading.forecast,
+    "order": orders.order,
+    "cancel": orders.cancel,
     "import": markets.import_trades,
     "export": markets.export,
     "show": markets.show,

@@ -40,6 +40,9 @@ def new(
     maker: Annotated[str | None, Option(metavar="clum|power:G|lmsr", help="Who sets the prices. Usually clum.")] = None,
     weights: Annotated[str | None, Option(metavar="W1,W2,...", help="What each event adds to `total(...)`.")] = None,
     swing: Annotated[str | None, Option(metavar="RHO", help="From 0 to 0.8: how much events move together.")] = None,
+    closes: Annotated[
+        str | None, Option(metavar="TIME", help="When trading ends: `2027-05-07 14:30` (UTC), or `2h`.")
+    ] = None,
     sources: Annotated[
         list[Path] | None, Option("--from", metavar="SOURCE", help="Each of a venue's files, or a table of events.")
     ] = None,
@@ -62,7 +65,15 @@ def new(
         )
     if (tick is not None and value_range is None) or (is_open and outcomes is None):
         raise MarketError("--tick goes only with --range, and --open only with --outcomes")
-    given = {"liquidity": liquidity, "maker": maker, "lot": lot, "fee": fee, "cash": cash, "title": title}
+    given = {
+        "liquidity": liquidity,
+        "maker": maker,
+        "lot": lot,
+        "fee": fee,
+        "cash": cash,
+        "title": title,
+        "closes": closes,
+    }
     terms: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if sources:
         terms |= {"encoding": encoding, "decimal": decimal, "dates": dates}
@@ -154,7 +165,8 @@ def show(file: File, as_json: AsJson = False) -> None:
 def resolve(
     file: File,
     result: Annotated[
-        str | None, Argument(metavar="[RESULT]", help="A value, a name, or the true events as `A,B`.")
+        str | None,
+        Argument(metavar="[RESULT]", help="A value, a name, the true events as `A,B`, or a split: `A: 0.6; B: 0.4`."),
     ] = None,
     void: Annotated[bool, Option("--void", help="Return every trader to their starting cash.")] = False,
     as_json: AsJson = False,
@@ -188,7 +200,7 @@ def undo(
     whole: Annotated[bool, Option("--whole", help="All of the import or simulation that it was part of.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Take back the last trade, added name or settlement. The file keeps the record of it."""
+    """Take back the last change, with any fills that it caused. The file keeps the record of it."""
     with Market.open(file) as market:
         undone = market.undo(whole=whole)
     if as_json:
@@ -215,6 +227,12 @@ def _print_market(market: Market, as_json: bool) -> None:
             (name, _positions_text(own["positions"]), f"{own['cash']:f}") for name, own in report["traders"].items()
         )
         print_table(("Trader", "Positions", "Cash"), rows, text_columns=2)
+    if report["orders"]:
+        orders = (
+            (str(own["id"]), own["trader"], own["security"], f"{own['shares']:f}", str(own["at"]))
+            for own in report["orders"]
+        )
+        print_table(("Order", "Trader", "Security", "Resting", "At"), orders, text_columns=3)
 
 
 def _positions_text(positions: dict[str, Decimal]) -> str:

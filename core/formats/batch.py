@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedName, ListedTrade
+from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedName, ListedStep, ListedTrade
 from core.formats.numbers import plain_text
 from core.ledger.draft import Draft
 from core.ledger.entries.opening import Opening
-from core.ledger.entry import now
+from core.ledger.limit_orders import cancel, place
 from core.ledger.orders import NewOutcome, Order, Shares
 from core.ledger.quotes import NothingToTradeError
 from core.ledger.replay import apply_records, as_one_action
@@ -18,8 +18,9 @@ from core.ledger.state import State
 from core.ledger.terms import NotWholeLotsError
 from core.ledger.trading import add_outcome, fill, trader_name
 from core.makers.book import Security
-from core.support.errors import FundsError, MarketError, errors_at
+from core.support.errors import FundsError, MarketError, errors_at, excerpt
 from core.support.interruption import checkpoint
+from core.support.times import now
 from core.support.units import MILLION, Lots, exact
 
 
@@ -101,11 +102,15 @@ class Batch(NamedTuple):
 
     def _traded(self, state: State, rows: Sequence[Listed]) -> tuple[State, list[str]]:
         rounded = zeros = repriced = 0
+        orders = _ListedOrders(state)
         for done, row in enumerate(rows):
             checkpoint(done, len(rows))
             with errors_at(row.place):
                 if isinstance(row, ListedName):
                     state = add_outcome(state, NewOutcome(row.name, row.share, row.time))
+                    continue
+                if isinstance(row, ListedStep):
+                    state = orders.after(state, row)
                     continue
                 security, size = _security(state, row), row.size
                 if isinstance(size, Shares):
@@ -135,6 +140,7 @@ class Batch(NamedTuple):
             f"rounded the shares in {_rows(rounded)} to whole lots": rounded,
             f"skipped {_rows(zeros)} with zero shares, or less than half a lot": zeros,
             f"this market charges {_rows(repriced)} something other than the file's cost": repriced,
+            "in this market, its limit orders are not filled as the file says": not orders.agree_with(state),
         }
         return state, [note for note, count in notes.items() if count]
 
@@ -146,6 +152,32 @@ class Batch(NamedTuple):
                 remedy = "Rounding (--round) takes every row to whole lots, and skips zeros"
                 raise MarketError(f"{error}. {remedy}", field="round") from None
         return round(exact(shares.amount, "") * MILLION / (state.terms.lot * security.bundle)) * security.bundle
+
+
+class _ListedOrders:
+    """A file's orders are placed and cancelled again. Their fills then come about by themselves."""
+
+    def __init__(self, before: State) -> None:
+        self._trades_before = len(before.trades)
+        self._ids: dict[str, int] = {}
+        self._fills: list[int] = []
+
+    def after(self, state: State, row: ListedStep) -> State:
+        if row.order is not None:
+            placed = place(state, row.order)
+            self._ids[row.id] = placed.placement.id
+            return placed.state
+        if row.id not in self._ids:
+            raise MarketError(f"no earlier row places the order {excerpt(row.id)}")
+        if row.step == "fill":
+            self._fills.append(self._ids[row.id])
+            return state
+        order = state.orders.placed[self._ids[row.id]]
+        return cancel(state, [order.id] if order.bundles and not order.is_cancelled else [], row.time)
+
+    def agree_with(self, state: State) -> bool:
+        own, trades = set(self._ids.values()), state.trades.between(self._trades_before, len(state.trades))
+        return self._fills == [trade.link.order for trade in trades if trade.link and trade.link.order in own]
 
 
 def _security(state: State, row: ListedTrade) -> Security:

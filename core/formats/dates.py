@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from core.formats.numbers import plain_text
-from core.ledger.entry import time_text
 from core.support.arguments import checked_choice
 from core.support.errors import MarketError, excerpt
+from core.support.times import time_text
 
 DATE_ORDERS = {"day-first": True, "month-first": False}
 LONGEST_TIME = 100

@@ -1,14 +1,20 @@
 """A market as tables: the trade list that an import reads back, and the results."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from core.formats.listed import OPENING_TRADER
 from core.formats.spreadsheet import Cell, Sheet
 from core.ledger.entries.addition import Addition
+from core.ledger.entries.placement import Cancellation, Placement
 from core.ledger.entries.trade import Trade
 from core.ledger.state import State
 from core.ledger.valuation import leaderboard, prices_after_trades, valued_positions
-from core.support.units import as_decimal
+from core.support.units import as_decimal, decimal_text
+
+_TRADE_HEADINGS = ("time", "trader", "security", "shares", "cost", "fee")
+_NAME_HEADINGS = ("new outcome", "part of other")
+_ORDER_HEADINGS = ("order id", "order step", "order shares", "order limit", "order expires")
 
 
 def market_sheets(state: State) -> dict[str, Sheet]:
@@ -16,19 +22,48 @@ def market_sheets(state: State) -> dict[str, Sheet]:
 
 
 def trade_rows(state: State) -> Iterator[Sequence[Cell]]:
-    """`cost` includes the fee. Each added name has a row in its place, with two more columns."""
-    lot, entries, prices = state.terms.lot, state.history.entries, prices_after_trades(state)
-    name_headings = ("new outcome", "part of other") if any(isinstance(entry, Addition) for entry in entries) else ()
-    blanks = (None,) * len(name_headings)
-    yield "time", "trader", "security", "shares", "cost", "fee", *name_headings, "price_after"
+    """`cost` includes the fee. Added names and limit orders have rows in their places, with columns of their own."""
+    kinds = set(map(type, state.history.entries))
+    headings = [
+        *_TRADE_HEADINGS,
+        *_NAME_HEADINGS * (Addition in kinds),
+        *_ORDER_HEADINGS * (Placement in kinds),
+        "price_after",
+    ]
+    yield headings
+    for cells in _trade_cells(state):
+        yield [cells.get(heading) for heading in headings]
+
+
+def _trade_cells(state: State) -> Iterator[dict[str, Cell]]:
+    lot, prices = state.terms.lot, prices_after_trades(state)
     for security, lots in state.opening.contents():
-        yield None, OPENING_TRADER, security, as_decimal(lots * lot), None, None, *blanks, None
-    for entry in entries:
+        yield {"trader": OPENING_TRADER, "security": security, "shares": as_decimal(lots * lot)}
+    for entry in state.history.entries:
         if isinstance(entry, Trade):
             amounts = map(as_decimal, (entry.lots * lot, entry.total, entry.fee))
-            yield entry.time, entry.trader, entry.security.text, *amounts, *blanks, next(prices)
+            values: list[Cell] = [entry.time, entry.trader, entry.security.text, *amounts]
+            cells = dict(zip(_TRADE_HEADINGS, values, strict=True)) | {"price_after": next(prices)}
+            yield (
+                cells | {"order id": entry.link.order, "order step": "fill"}
+                if entry.link and entry.link.order
+                else cells
+            )
         elif isinstance(entry, Addition):
-            yield entry.time, *[None] * 5, entry.name, entry.share, None
+            yield {"time": entry.time, "new outcome": entry.name, "part of other": entry.share}
+        elif isinstance(entry, Placement):
+            values = [
+                entry.id,
+                "place",
+                as_decimal(entry.lots * lot),
+                Decimal(decimal_text(entry.limit)),
+                entry.expires,
+            ]
+            cells = dict(zip(_ORDER_HEADINGS, values, strict=True))
+            yield cells | {"time": entry.time, "trader": entry.trader, "security": entry.security.text}
+        elif isinstance(entry, Cancellation) and not entry.is_lapse:
+            for number in entry.ids:
+                yield {"time": entry.time, "order id": number, "order step": "cancel"}
 
 
 def _trader_rows(state: State) -> Iterator[Sequence[Cell]]:

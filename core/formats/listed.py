@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from core.ledger.limit_orders import LimitOrder
 from core.ledger.orders import Shares, ToPrice
 from core.support.errors import MarketError
 from core.support.text import DEFAULT_TRADER
@@ -49,7 +50,19 @@ class ListedName(NamedTuple):
     share: str | None
 
 
-Listed = ListedTrade | ListedName
+class ListedStep(NamedTuple):
+    """In the life of a limit order."""
+
+    place: str
+    time: str | None
+    step: str
+    """One of "place", "fill" and "cancel"."""
+    id: str
+    """The order's, in the file."""
+    order: LimitOrder | None = None
+
+
+Listed = ListedTrade | ListedName | ListedStep
 ListedRow = TypeVar("ListedRow", bound=Listed)
 
 

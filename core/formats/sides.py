@@ -44,7 +44,11 @@ def side_columns(table: Table) -> list[str]:
     """The keys of the unknown columns that give a direction. One that may, but not plainly, is refused."""
     keys = []
     for key, title in table.unknown.items():
-        cells = Counter(record.get(key, "").casefold() for _, record in table.records if not record.get("new outcome"))
+        cells = Counter(
+            record.get(key, "").casefold()
+            for _, record in table.records
+            if not record.get("new outcome") and not record.get("order step")
+        )
         words = set(_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold()))
         if _gives_direction(words, cells):
             keys.append(key)

@@ -11,11 +11,11 @@ from core.formats.venues.opening import followed_market
 from core.formats.venues.sorting import AccountHistoryError, contents_of, read_venue
 from core.kinds.events.space import EventSpace
 from core.ledger.entries.resolution import Resolution
-from core.ledger.entry import now
 from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.support.errors import MarketError
+from core.support.times import now
 from core.support.units import Number
 
 USUAL_LIQUIDITY = 1000

@@ -4,14 +4,15 @@ import re
 from collections.abc import Mapping
 
 from core.formats.dates import TimeReader
-from core.formats.listed import ImportOptions, Listed, ListedName, ListedTrade
+from core.formats.listed import ImportOptions, Listed, ListedName, ListedStep, ListedTrade
 from core.formats.numbers import NumberReader, plain_text
 from core.formats.sides import Direction, direction_of, may_head_a_side, side_columns
 from core.formats.spreadsheet import unescape_formula
-from core.formats.tables import Record, Table, Typed
+from core.formats.tables import Record, Table, Typed, only_columns, required
 from core.formats.tidying import refuse_broken_cells, unread_note, without_totals
 from core.kinds.name_list import unquote_name
 from core.kinds.space import Space
+from core.ledger.limit_orders import LimitOrder
 from core.ledger.orders import Shares
 from core.support.errors import MarketError, errors_at, excerpt
 from core.support.text import fold_name
@@ -23,6 +24,7 @@ ALIASES = {
     **dict.fromkeys(("time", "timestamp", "datetime", "timeutc"), "time"),
     "newoutcome": "new outcome",
     "partofother": "part of other",
+    **{f"order{part}": f"order {part}" for part in ("id", "step", "shares", "limit", "expires")},
     "priceafter": "price after",
     **{name: name for name in ("low", "high", "side", "trader", "date", "cost", "fee")},
 }
@@ -36,6 +38,8 @@ def is_trade_list(columns: set[str] | frozenset[str]) -> bool:
 def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple[list[Listed], list[str]]:
     """The rows in the file's order, and notes on whatever was not read."""
     has_numbers = space.IS_NUMERIC
+    if "order step" not in table.columns:  # Then an order's id is someone's own column.
+        table = only_columns(table, {key: name for key, name in ALIASES.items() if not name.startswith("order ")})
     added = {fold_name(record.get("new outcome", "")) for _, record in table.records}
     table, notes = without_totals(
         table, ("security", "low", "high"), lambda text: fold_name(text) in added or _is_security(text, space)
@@ -45,7 +49,11 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
     is_yes_or_no = _is_security("yes", space) and _is_security("no", space) and not _is_security("yes & no", space)
     sides = {"side": "side"} | {key: table.unknown[key] for key in side_columns(table)}
     records = [record for _, record in table.records]
-    cells = [record.get(name, "") for record in records for name in ("shares", "part of other")]
+    cells = [
+        record.get(name, "")
+        for record in records
+        for name in ("shares", "part of other", "order shares", "order limit")
+    ]
     if has_numbers:
         cells += (_bare(record.get(name, "")) for record in records for name in ("low", "high"))
         cells += (number for record in records for number in _comma_numbers(record.get("security", "")))
@@ -60,14 +68,22 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
                 rows.append(ListedName(place, time, unescape_formula(name), share))
                 if not record["shares"] and not record.get("security"):
                     continue
+            trader = unescape_formula(record.get("trader", "")) or options.trader
+            if step := record.get("order step", "").lower():
+                if step not in ("place", "fill", "cancel"):
+                    raise MarketError(f"an order's step is 'place', 'fill' or 'cancel', not {excerpt(step)}")
+                order = None
+                if step == "place":
+                    size, limit = (numbers.plain(required(record, name)) for name in ("order shares", "order limit"))
+                    expires = times.text(record.get("order expires", ""))
+                    order = LimitOrder(_security(record, numbers, space), size, limit, trader, expires, time)
+                rows.append(ListedStep(place, time, step, required(record, "order id"), order))
+                continue
             security = _security(record, numbers, space)
             sells, against = _direction(record, sides)
             # On the names Yes and No, "No" beside the security No only says it again.
             is_against = bool(against) and not (is_yes_or_no and fold_name(unquote_name(security)) == "no")
-            trader, shares = (
-                unescape_formula(record.get("trader", "")) or options.trader,
-                _shares(record, sells, numbers),
-            )
+            shares = _shares(record, sells, numbers)
             rows.append(ListedTrade(place, time, trader, security, shares, is_against, _recorded_cost(record, numbers)))
     if table.columns & {"cost", "fee"} and not table.columns >= {"cost", "fee", "time", "trader"}:
         notes.append("did not read costs or fees, since the market prices each trade itself")

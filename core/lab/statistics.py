@@ -6,6 +6,8 @@ from functools import cache
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
+import numpy as np
+
 Runs = Mapping[int, Mapping[str, Any]]
 """An arm's rows, by the number of the run."""
 
@@ -57,31 +59,21 @@ def conclusion(arms: Mapping[str, Runs]) -> str:
     shared = sorted(set.intersection(*map(set, arms.values()))) if arms else []
     if len(arms) < 2 or len(shared) < 2:
         return "Telling makers apart takes at least two of them, and two runs of each."
-    forecasts, costs = _leader(arms, shared, "brier", -1), _leader(arms, shared, "maker_profit", 1)
+    forecasts = _lead(arms, shared, "brier", -1, "{} forecasts better than {} in Brier score")
+    costs = _lead(arms, shared, "maker_profit", 1, "{} loses less than {}")
     if not forecasts and not costs:
-        return f"Over {len(shared)} paired runs, no maker clearly forecasts better or costs less."
-    said = [
-        "{} forecasts best, with a Brier score lower than {}".format(*forecasts)
-        if forecasts
-        else "no maker clearly forecasts best",
-        "{} costs least, with a profit higher than {}".format(*costs) if costs else "none clearly costs least",
-    ]
+        return f"Over {len(shared)} paired runs, no maker clearly forecasts better or loses less."
+    said = forecasts or "no maker clearly forecasts better", costs or "none clearly loses less"
     return f"Over {len(shared)} paired runs, {'; '.join(said)}."
 
 
-def _leader(arms: Mapping[str, Runs], runs: Sequence[int], key: str, sign: int) -> tuple[str, str] | None:
-    """The best arm with any that cannot be told from it, and its lead over the others."""
-    values = {label: [sign * rows[run][key] for run in runs] for label, rows in arms.items()}
-    best, *others = sorted(values, key=lambda label: -fmean(values[label]))
-    leads = {
-        label: Mean.of(
-            [own - other for own, other in zip(values[best], values[label], strict=True)], math.comb(len(arms), 2)
-        )
-        for label in others
-    }
-    if not (clear := {label: lead for label, lead in leads.items() if lead.value > lead.error}):
-        return None
-    level = [label for label in others if label not in clear]
-    return best + f" (level with {' and '.join(level)})" * bool(level), " and ".join(
-        f"{label}'s by {lead}" for label, lead in list(clear.items())[:2]
-    )
+def _lead(arms: Mapping[str, Runs], runs: Sequence[int], key: str, sign: int, wording: str) -> str:
+    """Of the best arm over the nearest two that it clearly beats, and any that it does not. Empty if it beats none."""
+    values = {label: np.array([sign * rows[run][key] for run in runs]) for label, rows in arms.items()}
+    best, *others = sorted(values, key=lambda label: -values[label].mean())
+    leads = {label: Mean.of((values[best] - values[label]).tolist(), math.comb(len(arms), 2)) for label in others}
+    clear = [f"{label} (by {lead})" for label, lead in leads.items() if lead.value > lead.error]
+    if not clear:
+        return ""
+    level = " or ".join(label for label, lead in leads.items() if lead.value <= lead.error)
+    return wording.format(best, " and ".join(clear[:2])) + f", but cannot be told from {level}" * bool(level)

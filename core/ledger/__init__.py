@@ -5,26 +5,34 @@ The names below are all that the window may use. They read and preview, and none
 
 from core.ledger.accounts import Position
 from core.ledger.draft import Draft
-from core.ledger.entries.resolution import settle_on
+from core.ledger.entries.resolution import result_shares, settle_on
 from core.ledger.entries.trade import Trade
 from core.ledger.forecasts import forecast_order
-from core.ledger.orders import Order, Side, size_from
+from core.ledger.limit_orders import LimitOrder, Placed, prepared
+from core.ledger.orders import Order, Shares, Side, size_from
 from core.ledger.origin import Origin
 from core.ledger.quotes import Offer, Pricer
 from core.ledger.replay import moment_after
+from core.ledger.resting import NEVER, RestingOrder
 from core.ledger.results import Undone
-from core.ledger.state import State
+from core.ledger.state import Settlement, State
 from core.ledger.terms import Terms
 from core.ledger.trading import check_order, held_as, trader_name
 from core.ledger.valuation import Standing, ValuedPosition, leaderboard, price_history, value_position
 
 __all__ = [
+    "NEVER",
     "Draft",
+    "LimitOrder",
     "Offer",
     "Order",
     "Origin",
+    "Placed",
     "Position",
     "Pricer",
+    "RestingOrder",
+    "Settlement",
+    "Shares",
     "Side",
     "Standing",
     "State",
@@ -37,7 +45,9 @@ __all__ = [
     "held_as",
     "leaderboard",
     "moment_after",
+    "prepared",
     "price_history",
+    "result_shares",
     "settle_on",
     "size_from",
     "trader_name",

@@ -7,7 +7,6 @@ the market file need nothing more. An entry records what was charged, so replayi
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from core.kinds.space import Space
@@ -43,6 +42,11 @@ class Entry(ABC):
 
     time: str
 
+    @property
+    def is_consequence(self) -> bool:
+        """Whether the entry before it brought it about. Then they are taken back together."""
+        return False
+
     @classmethod
     @abstractmethod
     def apply(cls, state: "State", entries: Sequence[Self]) -> "State":
@@ -72,12 +76,3 @@ class Entry(ABC):
     @classmethod
     def space_before(cls, space: Space, entries: Sequence[Self]) -> Space:
         return space
-
-
-def time_text(moment: datetime) -> str:
-    """ISO 8601 in UTC, at one width, so that the text sorts as the times do."""
-    return moment.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
-
-
-def now() -> str:
-    return time_text(datetime.now(UTC))

@@ -51,7 +51,7 @@ class ReadBelief(Mapping[str, float]):
 
 
 def forecast_order(state: State, belief: Belief, stake: Number, trader: str) -> Order:
-    state.require_open()
+    state.require_trading()
     with errors_about("belief"):
         cells, are_events = _read(state, belief)
     with errors_about("stake"):

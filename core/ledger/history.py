@@ -50,8 +50,13 @@ class History:
         """The one that the latest entry belongs to, if it belongs to any."""
         return self.actions[-1] if self.actions and self.actions[-1].stop == len(self.entries) else None
 
-    def with_entry(self, entry: Entry) -> "History":
-        return History(self.journal.extended([entry]), self.entries.extended([entry]), self.actions, self.has_undone)
+    @property
+    def last_change(self) -> int:
+        """How many entries the latest change made: its own, and then its consequences."""
+        return next((count for count, entry in enumerate(reversed(self.entries), 1) if not entry.is_consequence), 1)
+
+    def with_entries(self, entries: Sequence[Entry]) -> "History":
+        return History(self.journal.extended(entries), self.entries.extended(entries), self.actions, self.has_undone)
 
     def with_records(self, records: Sequence[JournalRecord]) -> tuple["History", int]:
         """Also gives how many of the entries that stood before still do."""

@@ -2,11 +2,14 @@
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, cast
 
 from core.ledger.accounts import Account, Half
 from core.ledger.cautions import cautions, overshoot
+from core.ledger.matching import Ladder, Match
 from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
+from core.ledger.resting import worst_cost
 from core.ledger.results import ForecastQuote, Quote
 from core.ledger.state import State
 from core.ledger.switching import switch_charge, switch_to_estimates
@@ -17,6 +20,7 @@ from core.makers.sampling import Sampling, TooWideError
 from core.support.bisection import largest_within
 from core.support.errors import MarketError
 from core.support.lazy_attribute import lazy
+from core.support.times import now
 from core.support.units import (
     Lots,
     Micros,
@@ -48,6 +52,14 @@ class Offer(NamedTuple):
     is_fee_capped: bool = False
     replaced: Half | None = None
     """The sale of the trader's last forecast, which `cost` and `fee` include."""
+    matches: tuple[Match, ...] = ()
+    """With resting orders, which `bundles` and `cost` include."""
+
+    @property
+    def curve_bundles(self) -> int:
+        """Those that the maker trades."""
+        matched = sum(match.bundles for match in self.matches)
+        return self.bundles - matched if self.bundles > 0 else self.bundles + matched
 
     @property
     def security(self) -> Security:
@@ -63,7 +75,7 @@ class Offer(NamedTuple):
 
     @property
     def price_after(self) -> Price:
-        return self.pricer.curve.price_after(self.bundles)
+        return self.pricer.curve.price_after(self.curve_bundles)
 
     @property
     def profit_range(self) -> tuple[Micros, Micros]:
@@ -92,11 +104,11 @@ class Offer(NamedTuple):
             notes.append(
                 f"the fee is cut to {cents_text(self.fee, up=True)}, all that is left after closing this position"
             )
-        return (*notes, *cautions(self.pricer.curve, self.bundles, self.pricer.state.terms))
+        return (*notes, *cautions(self.pricer.curve, self.curve_bundles, self.pricer.state.terms))
 
     @property
     def cost_error(self) -> Micros:
-        return math.ceil(self.pricer.curve.cost_error(self.bundles) * self.pricer.state.terms.lot)
+        return math.ceil(self.pricer.curve.cost_error(self.curve_bundles) * self.pricer.state.terms.lot)
 
     def as_quote(self) -> Quote:
         price, price_after = self.pricer.price, self.price_after
@@ -128,8 +140,19 @@ class Pricer:
     The `trader` matters only to a whole position, to the cap on its fee, and to the charge for the switch to estimates.
     """
 
-    def __init__(self, state: State, security: Security, trader: str | None = None, *, switching: bool = False) -> None:
+    def __init__(
+        self,
+        state: State,
+        security: Security,
+        trader: str | None = None,
+        moment: str | None = None,
+        *,
+        switching: bool = False,
+    ) -> None:
         self.security, self.trader, self._before_switch = security, trader, state
+        self.moment = moment or (now() if state.orders.queues else "")
+        """Orders that have expired by then are not met."""
+        self._ladders: dict[int, Ladder] = {}
         self.sampling: Sampling | None = None
         """Set when `state` is the market as it would be once switched to estimates, which a trade then records."""
         if not switching:
@@ -156,7 +179,7 @@ class Pricer:
         """For a trade that would leave the book too wide, though the price alone can still be exact."""
         if not self.state.is_outgrown_by(self.security):
             return None
-        return Pricer(self.state, self.security, self.trader, switching=True)
+        return Pricer(self.state, self.security, self.trader, self.moment, switching=True)
 
     def offer(self, size: Size) -> Offer:
         if not self.security.legs and self._estimator is not None:
@@ -187,17 +210,43 @@ class Pricer:
         return pricer.offer_for(bundles)
 
     def offer_for(self, bundles: int, recorded_cost: Micros | None = None) -> Offer:
-        cost = self._cost(bundles, SOLVER_ALLOWANCE)
+        on_curve, matches = bundles, cast(tuple[Match, ...], ())
+        matched = dust = 0
+        if self.state.orders.queues and bundles:
+            side = 1 if bundles > 0 else -1
+            on_curve, matches = self.ladder(side).split(abs(bundles))
+            on_curve *= side
+            matched, dust = sum(match.cost for match in matches), sum(match.dust for match in matches)
+        cost = matched + self._cost(on_curve, SOLVER_ALLOWANCE)
         if recorded_cost is not None and recorded_cost != cost:
-            least, most = (self._cost(bundles, allowance) for allowance in REPLAY_ALLOWANCES)
+            least, most = (matched + self._cost(on_curve, allowance) for allowance in REPLAY_ALLOWANCES)
             cost = recorded_cost if least <= recorded_cost <= most else cost
-        fee = fee_rounded_up(cost, self.state.terms.fee) + (self.switch_charge if self.sampling else 0)
+        fee = dust + fee_rounded_up(cost + dust, self.state.terms.fee) + (self.switch_charge if self.sampling else 0)
         if fee and self.trader is not None and bundles * self.security.bundle == -self.held:
             payable = closing_fee(self.state, self.state.account(self.trader), cost, fee)
-            return Offer(self, bundles, cost, payable, is_fee_capped=payable < fee)
-        return Offer(self, bundles, cost, fee)
+            return Offer(self, bundles, cost, payable, is_fee_capped=payable < fee, matches=matches)
+        return Offer(self, bundles, cost, fee, matches=matches)
+
+    def ladder(self, side: int) -> Ladder:
+        if side not in self._ladders:
+            orders, shares = (
+                self.state.orders.on(self.security, self.moment),
+                self.security.bundle * self.state.terms.lot,
+            )
+            self._ladders[side] = Ladder(orders, side, partial(self.curve_bundles_within, side), shares)
+        return self._ladders[side]
+
+    def curve_bundles_within(self, side: int, limit: Fraction) -> int:
+        """How many the maker trades on that side before its price passes the limit."""
+        if side * (float(limit) - self.price.value) <= 0:
+            return 0
+        bundles = abs(self.bundles_towards(float(limit)))
+        most = bundles * worst_cost(side, limit, self.security, self.state.terms)
+        return bundles if self._cost(side * bundles, SOLVER_ALLOWANCE) <= most else 0  # Rounding can outweigh a hair.
 
     def _cost(self, bundles: int, allowance: float) -> Micros:
+        if not bundles:
+            return 0
         curve, lot, (least, most) = self.curve, self.state.terms.lot, self.security.payoff_range
         cost = cost_rounded_up(curve.root, curve.root_after(bundles), curve.maker, lot, allowance)
         return capped_at_payout(cost, (most if bundles > 0 else least) * bundles * lot)
@@ -250,17 +299,14 @@ class Pricer:
         return bundles
 
     def _bundles_to_price(self, amount: Number, side: Side | None) -> int:
-        target = proportion(amount, "the price")
-        least, most = (Fraction(payoff, self.security.bundle) for payoff in self.security.payoff_range)
-        if least == most:
-            raise MarketError(f"{self.security.text} is certain to pay, so no trade moves its price")
-        if not least < target < most or float(target) in (float(least), float(most)):
-            raise MarketError(f"the price must be above {decimal_text(least)} and below {decimal_text(most)}")
-        price = self.price.value
+        target, price = reachable_price(amount, self.security), self.price.value
         if side is not None and side * (float(target) - price) < 0:
             where, remedy = ("above", "sell") if side is Side.BUY else ("below", "buy")
             raise MarketError(f"the price is already {price:.6g}, {where} that target; {remedy} to reach it")
         bundles = self.bundles_towards(float(target))
+        if self.state.orders.queues:
+            side = Side.BUY if target > price else Side.SELL
+            bundles += side * self.ladder(side).available(target, inclusive=False)
         if not bundles:
             cause = overshoot(self.curve, Side.BUY if target > price else Side.SELL, self.state.terms)
             raise NothingToTradeError(f"the price is {price:.6g}, and the smallest trade would pass that target{cause}")
@@ -284,6 +330,16 @@ class _ReplacingPricer(Pricer):
     def _cost(self, bundles: int, allowance: float) -> Micros:
         curve = self.curve
         return cost_rounded_up(self._root, curve.root_after(bundles), curve.maker, self.state.terms.lot, allowance)
+
+
+def reachable_price(amount: Number, security: Security) -> Fraction:
+    price = proportion(amount, "the price")
+    least, most = (Fraction(payoff, security.bundle) for payoff in security.payoff_range)
+    if least == most:
+        raise MarketError(f"{security.text} is certain to pay, so no trade moves its price")
+    if not least < price < most or float(price) in (float(least), float(most)):
+        raise MarketError(f"the price must be above {decimal_text(least)} and below {decimal_text(most)}")
+    return price
 
 
 def closing_fee(state: State, account: Account, cost: Micros, fee: Micros) -> Micros:

@@ -7,10 +7,11 @@ from dataclasses import replace
 from core.ledger.entries.registry import ENTRY_KINDS
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entries.trade import Trade
-from core.ledger.entry import Entry, now
+from core.ledger.entry import Entry
 from core.ledger.history import Action, JournalRecord, Undo
 from core.ledger.state import State
 from core.support.errors import MarketError
+from core.support.times import now
 
 
 def apply_records(state: State, records: Sequence[JournalRecord]) -> State:

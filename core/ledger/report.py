@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from core.ledger.origin import Origin
+from core.ledger.resting import NEVER
 from core.ledger.results import Distribution, TradeRecord
 from core.ledger.state import State
 from core.ledger.valuation import prices_after_trades
 from core.support.arguments import checked_count
+from core.support.times import now, readable_time
 from core.support.units import as_decimal, money_text, small_number_text
 
 MAX_BINS = 100_000
@@ -25,6 +27,21 @@ def distribution_of(state: State, bins: int) -> Distribution:
 def positions_of(state: State, trader: str) -> dict[str, Decimal]:
     held = state.account(trader).holdings()
     return {state.space.spelling(own.security): as_decimal(own.lots * state.terms.lot) for own in held}
+
+
+def order_records(state: State, trader: str | None = None) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": order.id,
+            "trader": order.trader,
+            "security": state.space.spelling(order.security),
+            "shares": as_decimal(order.lots * state.terms.lot),
+            "at": float(order.limit),
+            "expires": None if order.deadline == NEVER else order.deadline,
+        }
+        for order in state.orders.resting(now())
+        if trader in (None, order.trader)
+    ]
 
 
 def trade_records(state: State) -> list[TradeRecord]:
@@ -59,11 +76,11 @@ def report_of(state: State) -> dict[str, Any]:
         "maker": state.terms.maker_name,
         "loss_bound": as_decimal(state.terms.loss_bound),
         "status": state.status,
-        "result": state.space.outcome_text(settlement.outcome)
-        if settlement and settlement.outcome is not None
-        else None,
+        "result": settlement and settlement.text,
+        "closes": state.terms.closes,
         "recorded_result": state.terms.origin and state.terms.origin.result,
         "maker_profit": as_decimal(settlement.maker_profit) if settlement else None,
+        "orders": order_records(state),
         "traders": {
             name: {"cash": as_decimal(state.accounts[name].cash), "positions": positions_of(state, name)}
             for name in sorted(state.accounts)
@@ -79,8 +96,10 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
     if (log_gap := state.log_gap) is not None:
         gap = " = q_max + " + (f"{math.exp(log_gap):.10g}" if log_gap > -700 else small_number_text(log_gap))
     status: str = state.status
-    if state.settlement and state.settlement.outcome is not None:
-        status += f" on {state.space.outcome_text(state.settlement.outcome)}"
+    if state.settlement and state.settlement.shares:
+        status += f" on {state.settlement.text}"
+    elif state.settlement is None and terms.closes is not None:
+        status += f" {'until' if status == 'open' else 'since'} {readable_time(terms.closes)}"
     return {
         "Market": terms.title or untitled,
         "Outcomes": f"{'infinite' if size == math.inf else format(size, ',')}: {state.space.describe()}",

@@ -65,7 +65,7 @@ class TradeRecord(NamedTuple):
 
 class Undone(NamedTuple):
     kind: str
-    """Of the latest entry taken back: "trade", "outcome", "settlement" or "opening"."""
+    """Of the latest entry taken back: "trade", "order", "cancellation", "outcome", "settlement" or "opening"."""
     description: str
 
 
@@ -88,3 +88,12 @@ class ForecastQuote(NamedTuple):
     legs: dict[str, Decimal]
     """The shares of each security."""
     notes: tuple[str, ...]
+
+
+class PlacedOrder(NamedTuple):
+    id: int
+    filled: Decimal
+    resting: Decimal
+    """These two are shares, with no sign."""
+    cost: Decimal
+    """Of what was filled, fee included. Negative for a sale."""

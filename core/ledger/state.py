@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rpds import HashTrieMap
@@ -10,6 +11,7 @@ from rpds import HashTrieMap
 from core.kinds.space import GrowingSpace, Space
 from core.ledger.accounts import Account
 from core.ledger.history import History
+from core.ledger.resting import OrderBook
 from core.ledger.terms import Terms
 from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
 from core.makers.curve import Curve, is_within_limit
@@ -21,6 +23,7 @@ from core.support.collector import collector_paused
 from core.support.errors import ClosedError, MarketError, errors_about
 from core.support.lazy_attribute import lazy
 from core.support.persistent_list import PersistentList
+from core.support.times import now, readable_time
 from core.support.units import Lots, Micros
 
 if TYPE_CHECKING:
@@ -28,11 +31,24 @@ if TYPE_CHECKING:
 
 
 class Settlement(NamedTuple):
-    outcome: Outcome | None
-    """None when the market was voided."""
+    shares: dict[Outcome, Fraction]
+    """The result, or the parts of one that is split. Empty when the market was voided."""
     payouts: dict[str, Micros]
     maker_profit: Micros
     before: "State"
+
+    @property
+    def outcome(self) -> Outcome | None:
+        """None unless there is just one."""
+        return next(iter(self.shares)) if len(self.shares) == 1 else None
+
+    @property
+    def text(self) -> str | None:
+        """Made to be read."""
+        spell = self.before.space.outcome_text
+        if len(self.shares) > 1:
+            return "; ".join(f"{spell(outcome)}: {float(share):.9g}" for outcome, share in self.shares.items())
+        return spell(self.outcome) if self.shares else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +71,7 @@ class State:
     """The trades among the entries that stand."""
     settlement: Settlement | None = None
     history: History = field(default_factory=History)
+    orders: OrderBook = field(default_factory=OrderBook)
 
     @staticmethod
     @collector_paused()
@@ -86,8 +103,10 @@ class State:
         return self.space.fitted(self.opening) if isinstance(self.space, GrowingSpace) else self.opening
 
     @property
-    def status(self) -> Literal["open", "settled", "void"]:
-        return "open" if self.settlement is None else "void" if self.settlement.outcome is None else "settled"
+    def status(self) -> Literal["open", "closed", "settled", "void"]:
+        if self.settlement is not None:
+            return "settled" if self.settlement.shares else "void"
+        return "closed" if self.terms.closes is not None and self.terms.closes <= now() else "open"
 
     @property
     def width(self) -> int | None:
@@ -159,5 +178,11 @@ class State:
 
     def require_open(self) -> None:
         if self.settlement is not None:
-            how = "was voided" if self.settlement.outcome is None else "is settled"
+            how = "is settled" if self.settlement.shares else "was voided"
             raise ClosedError(f"this market {how}, so trading is closed; undo reopens it")
+
+    def require_trading(self, moment: str | None = None) -> None:
+        """As `require_open`, and the closing time must not have come by that moment, or by now."""
+        self.require_open()
+        if (closes := self.terms.closes) is not None and closes <= (moment or now()):
+            raise ClosedError(f"trading closed at {readable_time(closes)}; the market can only be settled")

@@ -12,6 +12,7 @@ from core.makers.registry import maker_from
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
 from core.support.text import one_line
+from core.support.times import When, checked_time
 from core.support.units import MILLION, Lots, Micros, Number, decimal_text, exact, millionths, money_text, proportion
 
 LARGEST_LOT = 10**12
@@ -35,6 +36,7 @@ class Terms:
     title: str
     unit: str
     maker_name: str = "clum"
+    closes: str | None = None
     origin: Origin | None = None
 
     @staticmethod
@@ -48,6 +50,7 @@ class Terms:
         title: str = "",
         unit: str = "",
         maker: str = "clum",
+        closes: When | None = None,
     ) -> "Terms":
         terms = Terms(
             space,
@@ -58,6 +61,7 @@ class Terms:
             one_line(title, "the title", "title"),
             one_line(unit, "the unit", "unit"),
             maker_from(maker, Fraction(1)).name,
+            None if closes is None else checked_time(closes, "closes"),
         )
         if terms.liquidity > MAX_LOTS * terms.lot:
             raise MarketError("the liquidity can be at most 1e15 lots; lower it or use a larger lot", field="liquidity")
@@ -73,6 +77,7 @@ class Terms:
             "title": self.title,
             "unit": self.unit,
             "maker": self.maker_name,
+            "closes": self.closes,
         }
 
     @lazy

@@ -8,6 +8,7 @@ from core.formats.exporting import market_sheets
 from core.formats.spreadsheet import save_sheets
 from core.formats.store import Store
 from core.ledger.draft import Draft
+from core.ledger.limit_orders import LimitOrder, Placed
 from core.ledger.orders import Order
 from core.ledger.quotes import Offer
 from core.ledger.state import State
@@ -57,6 +58,9 @@ class HostedMarket(Market):
 
     def submit(self, order: Order | Callable[[State], Order]) -> Offer:
         return self._fill(order)
+
+    def place(self, order: LimitOrder) -> Placed:
+        return self._place(order)
 
     def commit(self, draft: Draft) -> Draft:
         return self._store.commit_draft(draft)

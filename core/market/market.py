@@ -18,13 +18,14 @@ from core.kinds.odds import Probabilities
 from core.kinds.ranges.space import RangeSpace
 from core.kinds.space import Space
 from core.ledger.entries.resolution import Resolution
-from core.ledger.entry import Row, now
+from core.ledger.entry import Row
 from core.ledger.forecasts import Belief, forecast_order
 from core.ledger.history import Undo
+from core.ledger.limit_orders import LimitOrder, Placed, cancel, own_orders, place
 from core.ledger.orders import SIDES, NewOutcome, Order, size_from
 from core.ledger.quotes import Offer
 from core.ledger.replay import apply_records
-from core.ledger.results import ForecastQuote, Quote, Simulation, Undone
+from core.ledger.results import ForecastQuote, PlacedOrder, Quote, Simulation, Undone
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.ledger.trading import MAX_ENTRIES, add_outcome, fill, trader_name
@@ -44,6 +45,7 @@ from core.support.arguments import (
 )
 from core.support.errors import MarketError, MarketWarning, errors_about, excerpt
 from core.support.text import DEFAULT_TRADER
+from core.support.times import When, now
 from core.support.units import Lots, Number, as_decimal
 
 ROW_ORDERS = {"file": False, "time": True}
@@ -80,18 +82,28 @@ class Market(MarketView):
         title: str = "",
         unit: str = "",
         maker: str = "clum",
+        closes: When | None = None,
     ) -> Self:
         """A market on the values from `low` to `high`, however many those are. Raises `MarketError` for bad terms.
 
         `sold` is a starting state, of shares that no trader holds. Building it is O(k log k). `maker` is "clum",
-        "power:G" or "lmsr".
+        "power:G" or "lmsr". Trading ends at `closes`: a datetime, ISO text, or a wait such as "2h".
 
         >>> Market.over_range(0, "inf", tick=0.01, prior="lognormal:100,0.2", liquidity=5000).s_qmax
         inf
         """
         space = RangeSpace.checked(low, high, tick, prior)
         return cls._over(
-            space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, unit=unit, maker=maker
+            space,
+            sold,
+            liquidity=liquidity,
+            lot=lot,
+            fee=fee,
+            cash=cash,
+            title=title,
+            unit=unit,
+            maker=maker,
+            closes=closes,
         )
 
     @classmethod
@@ -107,6 +119,7 @@ class Market(MarketView):
         sold: Sold = (),
         title: str = "",
         maker: str = "clum",
+        closes: When | None = None,
         weights: str | Iterable[int] | None = None,
         swing: Number = 0,
     ) -> Self:
@@ -118,7 +131,9 @@ class Market(MarketView):
         0.375
         """
         space = EventSpace.checked(events, prior, weights, swing)
-        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker)
+        return cls._over(
+            space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes
+        )
 
     @classmethod
     def over_outcomes(
@@ -134,6 +149,7 @@ class Market(MarketView):
         sold: Sold = (),
         title: str = "",
         maker: str = "clum",
+        closes: When | None = None,
     ) -> Self:
         """As `over_range`, on which one of some names wins. An `open` list ends with Other, to split more from.
 
@@ -141,7 +157,9 @@ class Market(MarketView):
         0.5
         """
         space = NamedSpace.checked(outcomes, open, prior)
-        return cls._over(space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker)
+        return cls._over(
+            space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes
+        )
 
     @classmethod
     def from_files(
@@ -154,6 +172,7 @@ class Market(MarketView):
         fee: Number = 0,
         cash: Number | None = None,
         title: str | None = None,
+        closes: When | None = None,
         settle: bool = False,
         encoding: str | None = None,
         decimal: str | None = None,
@@ -173,7 +192,9 @@ class Market(MarketView):
             ImportOptions(encoding=encoding, decimal=decimal, dates=dates),
         )
         terms = {"liquidity": liquidity, "maker": maker, "lot": lot, "fee": fee, "cash": cash, "title": title}
-        state, notes = state_from_files(paths, options, swing=swing, settle=checked_flag(settle, "settle"), **terms)
+        state, notes = state_from_files(
+            paths, options, swing=swing, settle=checked_flag(settle, "settle"), closes=closes, **terms
+        )
         _warn(notes)
         return cls(Store(state))
 
@@ -273,6 +294,40 @@ class Market(MarketView):
             offer = self._fill(order)
         return offer.as_forecast_quote()
 
+    def order(
+        self, security: str, shares: Number, *, at: Number, trader: str = DEFAULT_TRADER, expires: When | None = None
+    ) -> PlacedOrder:
+        """Buy, or with negative shares sell, at a price before fees of `at` or better. What cannot be filled now rests.
+
+        It reserves its worst case. Each later trade costs a price for each security that has orders. Raises
+        `FundsError` or `ClosedError`, or a plain `MarketError` for a bad argument.
+
+        >>> market = Market.over_outcomes("Y,N", liquidity=100)
+        >>> market.order("Y", -50, at=0.6, trader="seller").resting
+        Decimal('50')
+        >>> market.trade("Y", 100).cost - Market.over_outcomes("Y,N", liquidity=100).quote("Y", 50).cost, market.q_max
+        (Decimal('30.000000'), Decimal('50'))
+        """
+        return self._place(LimitOrder(security, shares, at, trader, expires)).as_result()
+
+    def cancel(self, order: int | str, *, trader: str = DEFAULT_TRADER) -> list[int]:
+        """Cancel one of the trader's resting orders by its id, or "all", and give the ids. Linear in those that rest.
+
+        Raises `MarketError` if that order is not resting, or is someone else's.
+
+        >>> market = Market.over_outcomes("Y,N", liquidity=100)
+        >>> market.cancel(market.order("Y", 50, at=0.4).id)
+        [1]
+        """
+        ids: list[int] = []
+
+        def cancelled(state: State) -> State:
+            ids.extend(own_orders(state, order, trader))
+            return cancel(state, ids)
+
+        self._store.commit(cancelled)
+        return ids
+
     def add_outcome(self, name: str, share: Number | None = None) -> None:
         """Split a name from Other, with that share of its weight. No other price moves. O(1).
 
@@ -355,6 +410,7 @@ class Market(MarketView):
     def resolve(self, result: Number | Iterable[str]) -> dict[str, Decimal]:
         """Settle on a value, a name or the true events, and return what each trader is paid. It visits every position.
 
+        A split result is text such as "Alice: 0.6; Bob: 0.4".
         Raises `ClosedError`, or `MarketError` for a result that the market does not have.
 
         >>> market = Market.over_events(["PA", "MI"], liquidity=100)
@@ -377,7 +433,7 @@ class Market(MarketView):
         return self._settle(None)
 
     def undo(self, *, whole: bool = False) -> Undone:
-        """Take back the last trade, added name or settlement, for about what it cost. The file keeps the record of it.
+        """Take back the last change, with any fills that it caused, for about what it cost. The file keeps the record.
 
         With `whole`, take back all of the import or simulation that it was part of. Raises `MarketError` if there is
         nothing to undo.
@@ -391,8 +447,8 @@ class Market(MarketView):
 
         def take_back(state: State) -> State:
             last = state.history.last_action if is_whole else None
-            after = apply_records(state, [Undo(now(), last.stop - last.start if last else 1)])
-            entry = state.history.entries[-1]
+            after = apply_records(state, [Undo(now(), last.stop - last.start if last else state.history.last_change)])
+            entry = state.history.entries[-state.history.last_change]
             undone.append(Undone(entry.NOUN, last.action.name if last else entry.describe(state)))
             return after
 
@@ -427,6 +483,16 @@ class Market(MarketView):
 
         self._store.commit(filled)
         return offers[0]
+
+    def _place(self, order: LimitOrder) -> Placed:
+        placed: list[Placed] = []
+
+        def with_order(state: State) -> State:
+            placed.append(place(state, order))
+            return placed[0].state
+
+        self._store.commit(with_order)
+        return placed[0]
 
     def _settle(self, result: str | None) -> dict[str, Decimal]:
         settlement = self._store.commit(lambda state: apply_records(state, [Resolution(now(), result)])).settlement

@@ -179,7 +179,7 @@ class MarketView:
 
     @property
     def status(self) -> str:
-        """Whether it is "open", "settled" or "void".
+        """Whether it is "open", "closed" (past its closing time), "settled" or "void".
 
         >>> Market.over_range(0, 9, liquidity=100).status
         'open'

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple, cast
 
 from core.ledger.draft import Draft
 from core.ledger.entries.addition import Addition
+from core.ledger.entries.placement import Cancellation, Placement
 from core.ledger.entries.trade import Trade
 from core.ledger.entry import Entry
+from core.ledger.limit_orders import LimitOrder, cancel, place
 from core.ledger.orders import NewOutcome, Order, Shares
 from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
@@ -20,10 +22,11 @@ from core.makers.book import Outcome
 from core.simulation import traders
 from core.simulation.beliefs import Opinion, Simulable, World
 from core.simulation.bots import Bot, BotFault, GuardedBot, checked_bots
-from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, state_after
+from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, result_of
 from core.support.arguments import checked_count
 from core.support.errors import MarketError, errors_about
 from core.support.interruption import checkpoint
+from core.support.times import now
 from core.support.units import Micros, Number, cents_text, exact
 
 MAX_TRADERS = 200
@@ -128,10 +131,9 @@ class Crowd:
 
     def attempt(self, state: State, room: int = MAX_TRADES_IN_A_TURN) -> State:
         """One trader's turn, for at most `room` ticks. Gives the same state if nothing happened."""
-        state.require_open()
+        state.require_trading()
         self.world.follow(state.space)
-        after = self._take_turn(state, room)
-        ticks = len(after.trades) - len(state.trades)
+        after, ticks = self._take_turn(state, room)
         self.trades, self._idle_turns = self.trades + ticks, 0 if ticks else self._idle_turns + 1
         if self._idle_turns and not self._idle_turns % self._idle_spell:
             ticks = min(TICKS_PER_SIGNAL, room)
@@ -149,22 +151,21 @@ class Crowd:
 
     def run(self, state: State, trades: int) -> State:
         """The state after so many more trades, or fewer if the crowd gets stuck."""
-        before, self._idle_turns = len(state.trades), 0
-        while (made := len(state.trades) - before) < trades and not self.is_stuck:
+        before, self._idle_turns = self.trades, 0
+        while (made := self.trades - before) < trades and not self.is_stuck:
             checkpoint(made, trades)
             state = self.attempt(state, trades - made)
         return state
 
     def draft(self, before: State, trades: int, earlier: Sequence[Entry] = ()) -> Draft:
         """As `run`. If the market moves before that is written, the same orders are sent again, which is quicker."""
-        state = before
+        state, ids, sent = before, dict[int, int](), 0
         for done, entry in enumerate(earlier):
             checkpoint(done, len(earlier))
             with suppress(MarketError):  # Any that no longer passes is made up for by a new trade.
-                state = _sent_again(state, entry)
-        after = as_one_action(
-            before, self.run(state, trades - len(state.trades) + len(before.trades)), "the simulation"
-        )
+                state, trades_before = _sent_again(state, entry, ids), len(state.trades)
+                sent += len(state.trades) > trades_before
+        after = as_one_action(before, self.run(state, trades - sent), "the simulation")
         made = after.history.entries.between(len(before.history.entries), len(after.history.entries))
         return Draft(before, after, lambda moved: self.draft(moved, trades, made))
 
@@ -172,7 +173,7 @@ class Crowd:
     def _idle_spell(self) -> int:
         return TURNS_IN_A_SPELL * len(self._seats)
 
-    def _take_turn(self, state: State, room: int) -> State:
+    def _take_turn(self, state: State, room: int) -> tuple[State, int]:
         """Everyone has one, in a new order each time round."""
         self._waiting = self._waiting or self._order.sample(range(len(self._seats)), len(self._seats))
         seat, play = self._seats[self._waiting.pop()]
@@ -180,13 +181,13 @@ class Crowd:
         if not isinstance(play, GuardedBot):
             with suppress(MarketError):  # Too little cash for one lot, or a market that agrees with them.
                 play(turn)
-            return state_after(turn)
+            return result_of(turn)
         if play.fault is None:
             try:
                 play(turn)
             finally:  # A cancellation is what finds a bot that has hung.
                 self._faults += [play.fault] if play.fault else []
-        return state if play.fault else state_after(turn)
+        return (state, 0) if play.fault else result_of(turn)
 
     def _tick(self, state: State) -> State:
         self._send_signals(self._listeners[self.ticks % TICKS_PER_SIGNAL :: TICKS_PER_SIGNAL])
@@ -216,7 +217,7 @@ def usual_budget(state: State, world: World) -> Micros:
 def afresh(template: State, **changes: Any) -> State:
     """The template's terms, with any changes, and its names. Its trades were about another result."""
     names = [entry for entry in template.history.entries if isinstance(entry, Addition)]
-    return apply_records(State.opened(replace(template.terms, origin=None, **changes)), names)
+    return apply_records(State.opened(replace(template.terms, origin=None, closes=None, **changes)), names)
 
 
 def _checked_noise(noise: Number) -> float:
@@ -226,9 +227,20 @@ def _checked_noise(noise: Number) -> float:
         return float(amount)
 
 
-def _sent_again(state: State, entry: Entry) -> State:
+def _sent_again(state: State, entry: Entry, ids: dict[int, int]) -> State:
+    """`ids` gains the new id of each order, by its old one."""
+    if entry.is_consequence:
+        return state
     if isinstance(entry, Addition):
         return add_outcome(state, NewOutcome(entry.name))
-    assert isinstance(entry, Trade)
-    after = fill(state, Order(entry.security.text, Shares(state.terms.shares_text(entry.lots)), entry.trader)).state
+    if isinstance(entry, Cancellation):
+        wanted = {ids.get(number) for number in entry.ids}
+        return cancel(state, [order.id for order in state.orders.resting(now()) if order.id in wanted])
+    assert isinstance(entry, Trade | Placement)
+    shares = state.terms.shares_text(entry.lots)
+    if isinstance(entry, Placement):
+        placed = place(state, LimitOrder(entry.security.text, shares, entry.limit, entry.trader))
+        ids[entry.id] = placed.placement.id
+        return placed.state
+    after = fill(state, Order(entry.security.text, Shares(shares), entry.trader)).state
     return after if after.is_exact == state.is_exact else state

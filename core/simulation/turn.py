@@ -7,16 +7,19 @@ from random import Random
 from typing import Any, cast
 
 from core.ledger.forecasts import Belief, ReadBelief, cash_to_stake, forecast_order
+from core.ledger.funds import is_covered
+from core.ledger.limit_orders import LimitOrder, cancel, own_orders, place
 from core.ledger.orders import Order, size_from
 from core.ledger.quotes import NothingToTradeError, Offer, Pricer
-from core.ledger.report import distribution_of, positions_of
-from core.ledger.results import Distribution, ForecastQuote, Quote
+from core.ledger.report import distribution_of, order_records, positions_of
+from core.ledger.results import Distribution, ForecastQuote, PlacedOrder, Quote
 from core.ledger.state import State
 from core.ledger.trading import fill, offer_on
 from core.makers.book import Security
 from core.simulation.beliefs import Opinion
 from core.support.arguments import checked_security
 from core.support.errors import FundsError
+from core.support.times import now
 from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
 
 MAX_TRADES_IN_A_TURN = 10
@@ -56,6 +59,7 @@ class Turn:
     ) -> None:
         self._state, self._seat, self._random_security, self._has_events = state, seat, random_security, has_events
         self._room = min(room, MAX_TRADES_IN_A_TURN)
+        self._trades = 0
         self._withheld = state.starting_cash - seat.budget
         self.random = seat.choices
         """Seeded. A bot that uses no other chance can be repeated."""
@@ -125,28 +129,42 @@ class Turn:
             raise NothingToTradeError("this trader already holds exactly that forecast")
         return self._fill(order).as_forecast_quote()
 
+    def orders(self) -> list[dict[str, Any]]:
+        return order_records(self._state, self._seat.name)
+
+    def order(self, security: str, shares: Number, *, at: Number) -> PlacedOrder:
+        self._check_room()
+        placed = place(self._state, LimitOrder(security, shares, at, self._seat.name))
+        self._adopt(placed.state, trades=placed.offer is not None)
+        return placed.as_result()
+
+    def cancel(self, order: int | str) -> list[int]:
+        self._state = cancel(self._state, ids := own_orders(self._state, order, self._seat.name))
+        return ids
+
     def _order(self, security: str, shares: Number | None, spend: Number | None, to_price: Number | None) -> Order:
         return Order(checked_security(security), size_from(shares, spend, to_price), self._seat.name)
 
     def _fill(self, order: Order) -> Offer:
-        if self._room <= 0:
-            raise TurnOver
+        self._check_room()
         security = self._state.security(order.security) if isinstance(order.security, str) else order.security
         if self._state.is_outgrown_by(security):
             raise NothingToTradeError("that trade would end exact pricing, which only a person may do")
         offer, after = fill(self._state, order._replace(security=security))
-        self._check_budget(after)
-        self._state, self._room = after, self._room - 1
+        self._adopt(after, trades=1)
         return offer
 
-    def _check_budget(self, state: State) -> None:
-        if state.terms.cash == self._seat.budget:  # The market has checked.
-            return
-        account = state.account(self._seat.name)
-        cash, exposure, lot = account.cash - self._withheld, account.exposure(state.space), state.terms.lot
-        if cash < 0 or (cash + exposure.floor * lot < 0 and cash + exposure.bottom * lot < 0):
+    def _check_room(self) -> None:
+        if self._room <= 0:
+            raise TurnOver
+
+    def _adopt(self, state: State, trades: int) -> None:
+        is_checked = state.terms.cash == self._seat.budget  # By the market itself.
+        if not is_checked and not is_covered(state, self._seat.name, now(), self._withheld):
             raise FundsError(f"that could lose more than this trader's budget of {cents_text(self._seat.budget)}")
+        self._state, self._room, self._trades = state, self._room - 1, self._trades + trades
 
 
-def state_after(turn: Turn) -> State:
-    return turn._state
+def result_of(turn: Turn) -> tuple[State, int]:
+    """The market after it, and its own trades. The fills that those caused are not counted."""
+    return turn._state, turn._trades

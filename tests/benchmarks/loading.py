@@ -7,9 +7,9 @@ from pathlib import Path
 
 from core import Market
 from core.ledger.entries.trade import Trade
-from core.ledger.entry import now
 from core.ledger.replay import apply_records
 from core.market.hosted import HostedMarket
+from core.support.times import now
 from tests.benchmarks.pricing import market_of, random_security
 from tests.reference import state_of
 

@@ -122,7 +122,7 @@ class EventChartsPanel(BesideLevels):
         settlement = model.market.state.settlement
         result = settlement.outcome if settlement else self._simulation.hidden_result
         happened = result if isinstance(result, int) else 0
-        crowd = None if model.market.is_round else self._simulation.crowd
+        crowd = None if model.market.is_round or settlement else self._simulation.crowd
         truth = crowd.result if crowd and result is None else result
         tiles = []
         for at, name in enumerate(model.events):

@@ -84,8 +84,8 @@ class NameChartsPanel(BesideLevels):
         )
         if isinstance(hidden, int) and rows.state.settlement is None:
             caption += f" · hidden result (simulated): {space.outcome_text(hidden)}"
-        if (settlement := rows.state.settlement) and isinstance(settlement.outcome, int):
-            caption = f"Won by {space.outcome_text(settlement.outcome)}; these are the closing prices"
+        if (settlement := rows.state.settlement) and settlement.shares:
+            caption = f"Won by {settlement.text}; these are the closing prices"
         self.caption.setText(caption)
         self._adding.setVisible(space.listing.is_open)
         self._adding.setEnabled(rows.state.settlement is None)

@@ -133,7 +133,7 @@ class ForecastPlot(RangePlot):
         colours, settlement = theme.colours(), self.model.market.state.settlement
         marked: list[tuple[object, str, str]] = [(median, "Median", colours.text)]
         if settlement is not None:
-            marked.insert(0, (settlement.outcome, "Result", colours.peak))
+            marked[:0] = [(outcome, "Result", colours.peak) for outcome in settlement.shares]
         else:
             marked.insert(0, (self._simulation.hidden_result, "Hidden result (simulated)", colours.peak))
         return [

@@ -59,7 +59,7 @@ def make_picture(request: Request, earlier: Picture | None) -> Picture:
     if offer is not None and security is not None:
         before = offer.pricer.state.book  # Without any forecast that the offer replaces.
         after = (survey if before is state.book else Survey(interval_book(before), edges, cuts=cuts)).forecast(
-            state.maker, offer.pricer.curve.precise_root_after(offer.bundles), (security, offer.bundles)
+            state.maker, offer.pricer.curve.precise_root_after(offer.curve_bundles), (security, offer.curve_bundles)
         )
     screen = ((survey.edges - edges[0]).astype(np.float64) - float(left - edges[0])) / float(span)
     bands = earlier.bands if earlier is not None and earlier.request.state.book is state.book else bands_of(state)

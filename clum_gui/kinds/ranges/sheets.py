@@ -38,7 +38,7 @@ def forecast_sheet(picture: Picture) -> Sheet:
     if offer is not None and security is not None:
         headings += [f"{heading} after the trade" for heading in headings]
         columns += survey.forecast(
-            state.maker, offer.pricer.curve.precise_root_after(offer.bundles), (security, offer.bundles)
+            state.maker, offer.pricer.curve.precise_root_after(offer.curve_bundles), (security, offer.curve_bundles)
         )
     yield ["From", "To", *headings]
     for at, (start, stop) in enumerate(pairwise(edges)):

@@ -59,5 +59,5 @@ def _compare(preview: Preview, view: View, matches_loss: bool) -> Comparison:
         case View.LOSS:
             charts = comparisons.loss_and_saturation(state)
         case View.POOL:
-            charts = comparisons.as_pool(state, ticket, preview.offer.bundles if preview.offer else 0)
+            charts = comparisons.as_pool(state, ticket, preview.offer.curve_bundles if preview.offer else 0)
     return Comparison(charts, b * state.terms.shares_per_lot)

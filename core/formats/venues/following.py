@@ -31,7 +31,7 @@ class Follower:
     """
 
     def __init__(self, terms: Terms, securities: Mapping[str, str], cells: Sequence[str], narrowest: float) -> None:
-        self.state = State.opened(replace(terms, cash=None))
+        self.state = State.opened(replace(terms, cash=None, closes=None))
         self.securities = {key: self.state.security(text) for key, text in securities.items()}
         self.unmoved = self.missed = self.arbitrages = 0
         self._cells = [self.state.security(text) for text in cells]

@@ -36,6 +36,7 @@ def followed_market(
     untraded = State.opened(Terms.checked(fit.space, liquidity=1))
     priors = {key: untraded.curve(untraded.security(text)).price.value for key, text in fit.securities.items()}
     terms, choices = _terms(market, fit, _suited_liquidity(trades, priors), min(priors.values()), given)
+    State.opened(terms).require_trading(trades[-1].time)
     follower = Follower(terms, fit.securities, fit.cells, min(priors.values()))
     follower.follow(trades)
     volumes = sum(trade.shares for trade in trades), sum(abs(own.lots) for own in follower.state.trades) * terms.lot

@@ -1,14 +1,15 @@
-"""A trader buys from the maker, or sells to it."""
+"""A trader buys or sells: with the maker, and with any resting orders on the way."""
 
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from sys import intern
-from typing import Self
+from typing import NamedTuple, Self
 
 from core.ledger.accounts import Deal, Half
 from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.resting import OrderBook
 from core.ledger.state import State
 from core.makers.book import Book, Security
 from core.makers.maker import Root
@@ -16,9 +17,20 @@ from core.makers.sampling import Sampling, WideningBook
 from core.support.units import Lots, Micros
 
 
+class Link(NamedTuple):
+    """What a trade has to do with limit orders."""
+
+    order: int | None = None
+    """The one that it fills."""
+    was_resting: bool = False
+    matched_lots: Lots = 0
+    matched_cost: Micros = 0
+    """These parts of its lots and cost were with other traders, and never reach the maker's book or takings."""
+
+
 @dataclass(frozen=True, slots=True)
 class Trade(Entry):
-    """`lots` and `cost` are negative for a sale. `cost` is the curve's part, without the fee."""
+    """`lots` and `cost` are negative for a sale. `cost` is without the fee."""
 
     ROW_KINDS, NOUN = ("trade",), "trade"
 
@@ -35,6 +47,11 @@ class Trade(Entry):
     """Its id at the venue that it was imported from."""
     replaced: Half | None = None
     """The sale of its trader's last forecast, which `cost` and `fee` include."""
+    link: Link | None = None
+
+    @property
+    def is_consequence(self) -> bool:
+        return self.link is not None and self.link.order is not None
 
     @property
     def total(self) -> Micros:
@@ -50,7 +67,8 @@ class Trade(Entry):
         return state.with_book(
             book_after(state.book, entries),
             root,
-            collected=state.collected + sum(trade.cost for trade in entries),
+            collected=state.collected + _takings(entries),
+            orders=_orders_after(state, entries, 1),
             fees=state.fees + sum(trade.fee for trade in entries),
             accounts=accounts,
             trades=state.trades.extended(entries),
@@ -59,7 +77,7 @@ class Trade(Entry):
     @classmethod
     def revert(cls, state: State, entries: Sequence[Self]) -> State:
         if left := len(state.trades) - len(entries):
-            book = state.book.add((deal.security, -deal.lots) for deal in _deals(entries))
+            book = state.book.add((security, -lots) for security, lots in _sold(entries))
             if isinstance(book, WideningBook) and any(trade.sampling for trade in entries):
                 book = book.sampled(None)
         else:
@@ -74,7 +92,8 @@ class Trade(Entry):
             )
         return state.with_book(
             book,
-            collected=state.collected - sum(trade.cost for trade in entries),
+            collected=state.collected - _takings(entries),
+            orders=_orders_after(state, entries, -1),
             fees=state.fees - sum(trade.fee for trade in entries),
             accounts=accounts,
             trades=state.trades.first(left),
@@ -85,6 +104,8 @@ class Trade(Entry):
         more = (self.sampling._asdict() if self.sampling else {}) | ({"id": self.source_id} if self.source_id else {})
         if self.replaced is not None:
             more |= {"replaced": self.replaced.security.text, "for": str(self.replaced.total)}
+        if self.link is not None:
+            more |= {"link": self.link}
         price = None if self.price_after is None else repr(float(self.price_after))
         detail = json.dumps(more | {"price": self.price_after}) if more else price
         return Row(
@@ -94,12 +115,13 @@ class Trade(Entry):
     @classmethod
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
         _, time, trader, security, lots, cost, fee, detail = row
-        price = sampling = source_id = replaced = None
+        price = sampling = source_id = replaced = link = None
         if detail and detail[0] == "{":
             more = json.loads(detail)
             price, source_id = more.pop("price", None), more.pop("id", None)
             if "replaced" in more:
                 replaced = Half(read_security(more.pop("replaced")), -1, int(more.pop("for")))
+            link = Link(*more.pop("link")) if "link" in more else None
             sampling = Sampling(**more) if more else None
         elif detail:
             price = float(detail)
@@ -114,6 +136,7 @@ class Trade(Entry):
             sampling,
             source_id,
             replaced,
+            link,
         )
 
     def describe(self, state: State) -> str:
@@ -125,7 +148,29 @@ class Trade(Entry):
 def book_after(book: Book, trades: Sequence[Trade]) -> Book:
     if isinstance(book, WideningBook) and (sampling := next(filter(None, (trade.sampling for trade in trades)), None)):
         book = book.sampled(sampling)
-    return book.add((deal.security, deal.lots) for deal in _deals(trades))
+    return book.add(_sold(trades))
+
+
+def _sold(trades: Iterable[Trade]) -> list[tuple[Security, Lots]]:
+    """By the maker."""
+    sold = []
+    for trade in trades:
+        if trade.replaced is not None:
+            sold.append((trade.replaced.security, trade.replaced.lots))
+        if lots := trade.lots - (trade.link.matched_lots if trade.link else 0):
+            sold.append((trade.security, lots))
+    return sold
+
+
+def _takings(trades: Iterable[Trade]) -> Micros:
+    return sum(trade.cost - (trade.link.matched_cost if trade.link else 0) for trade in trades)
+
+
+def _orders_after(state: State, trades: Iterable[Trade], sign: int) -> OrderBook:
+    if not state.orders.placed:
+        return state.orders
+    fills = [(own.link.order, sign * abs(own.lots)) for own in trades if own.link and own.link.order is not None]
+    return state.orders.with_fills(fills, state.terms) if fills else state.orders
 
 
 def _deals(trades: Iterable[Trade]) -> list[Deal]:

@@ -154,4 +154,4 @@ def test_the_conclusion_claims_only_what_the_pairs_show():
         return {run: {"brier": brier, "maker_profit": 0} for run, brier in enumerate(briers)}
 
     assert "no maker clearly" in conclusion({"a": arm(1, 5, 9), "b": arm(2, 4, 9.5)})
-    assert "b forecasts best" in conclusion({"a": arm(1.1, 5.1, 9.11), "b": arm(1, 5, 9)})
+    assert "b forecasts better than a" in conclusion({"a": arm(1.1, 5.1, 9.11), "b": arm(1, 5, 9)})

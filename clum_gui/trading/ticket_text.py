@@ -1,0 +1,105 @@
+"""What the ticket says about an order."""
+
+from clum_gui import formatting
+from clum_gui.trading.ticket import TOLERANCE, Preview, cash_text
+from core.ledger import Offer
+
+
+def button_text(preview: Preview) -> str:
+    if preview.typed.is_forecast:
+        verb = "Replace my forecast" if preview.offer and preview.offer.replaced else "Place the forecast"
+        total = preview.offer.total if preview.offer else 0
+        if total < 0:
+            return f"{verb}, and get {formatting.money(-total)}"
+        return verb + f" for {formatting.money(total, up=True)}" * (preview.offer is not None)
+    if (order := preview.resting) is not None:
+        shares = formatting.exact_amount(abs(order.lots) * preview.state.terms.lot)
+        price = formatting.limit_price(order.limit, order.security)
+        return f"Buy {shares} at {price} or less" if order.side > 0 else f"Sell {shares} at {price} or more"
+    if (offer := preview.offer) is None:
+        return "Sell" if preview.typed.selling else "Buy"
+    verb = "Buy" if offer.lots > 0 else "Sell" if preview.held + offer.lots >= 0 else "Sell short"
+    return f"{verb} {formatting.exact_amount(abs(offer.lots) * preview.state.terms.lot)} for {cash_text(offer)}"
+
+
+def usual_limit(preview: Preview) -> str:
+    if preview.offer is None or preview.typed.is_forecast or preview.resting or preview.typed.limit.strip():
+        return ""
+    order, tolerance = preview.guarded_order(), f"{float(TOLERANCE):.0%}"
+    if order.min_lots:
+        return f"≥ {formatting.exact_amount(order.min_lots * preview.state.terms.lot)} shares"
+    if order.max_cost is not None:
+        return f"{formatting.shown_number(str(order.max_cost))} (+{tolerance})"
+    return f"{formatting.shown_number(str(order.min_proceeds))} ({formatting.MINUS}{tolerance})"
+
+
+def caution(preview: Preview) -> str:
+    notes = map(formatting.sentence, preview.offer.notes if preview.offer else ())
+    return " ".join(filter(None, [_orders_met(preview), *notes, _estimate_error(preview), _wider_holding(preview)]))
+
+
+def _orders_met(preview: Preview) -> str:
+    offer, order, lot = preview.offer, preview.resting, preview.state.terms.lot
+    if order is not None:
+        filled = abs(offer.lots) if offer else 0
+        now, later = (formatting.exact_amount(lots * lot) for lots in (filled, abs(order.lots) - filled))
+        return (
+            f"{now} would be filled now, and {later} would wait."
+            if filled < abs(order.lots)
+            else "All of it would be filled now."
+        )
+    if offer is None or not offer.matches:
+        return ""
+    matched = abs(offer.bundles - offer.curve_bundles) * offer.security.bundle
+    return f"{formatting.exact_amount(matched * lot)} of these meet resting orders."
+
+
+def _estimate_error(preview: Preview) -> str:
+    if (price := preview.price) is None or price.error is None:
+        return ""
+    error = max(price.error, (preview.price_after or price).error or 0)
+    cost = f", and the cost within {formatting.money(preview.cost_error, up=True)}" * (preview.offer is not None)
+    return f"An estimate: the price is within {formatting.points(error)}{cost}."
+
+
+def _wider_holding(preview: Preview) -> str:
+    if preview.held or preview.position is None:
+        return ""
+    (security, lots), state = preview.position, preview.state
+    held = f"{formatting.exact_amount(lots * state.terms.lot)} of {state.space.label(security)}"
+    return f"This holding has taken in the names added since, and is now {held}."
+
+
+def exactly(offer: Offer) -> str:
+    if offer.lots > 0:
+        return f"Costs exactly {formatting.exact_amount(offer.total)}."
+    return f"Brings exactly {formatting.exact_amount(-offer.total)}."
+
+
+def facts(preview: Preview) -> dict[str, str]:
+    state, security, offer, price, after = (
+        preview.state,
+        preview.security,
+        preview.offer,
+        preview.price,
+        preview.price_after,
+    )
+    cash, lot = state.account(preview.typed.trader.strip()).cash, state.terms.lot
+    shown = {"Cash": formatting.money(cash)}
+    if security is None or price is None:
+        return shown
+    shown |= {"Price": formatting.price(price, security), "Holding": formatting.exact_amount(preview.held * lot)}
+    if offer is None or after is None:
+        return shown
+    worst, best = offer.profit_range
+    impact = after.value - price.value
+    impact_text = formatting.points(impact) if formatting.is_probability(security) else formatting.real(abs(impact), 3)
+    average = formatting.share_price(offer.total / (offer.lots * lot), security)
+    return {
+        "Price": f"{shown['Price']} → {formatting.price(after, security)}",
+        "Average": f"{average}, impact {'+' if offer.lots > 0 else formatting.MINUS}{impact_text}",
+        "Fee": formatting.money(offer.fee, up=True) if offer.fee else "none",
+        "Most won / lost": f"{formatting.money(best, signed=True)} / {formatting.money(worst, signed=True)}",
+        "Cash": f"{shown['Cash']} → {formatting.money(cash - offer.total)}",
+        "Holding": f"{shown['Holding']} → {formatting.exact_amount((preview.held + offer.lots) * lot)}",
+    }

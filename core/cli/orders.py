@@ -1,0 +1,53 @@
+"""`order` and `cancel`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from core import Market, MarketError
+from core.cli.arguments import AsJson, File, SecurityText, Trader
+from core.cli.output import print_facts, print_json, progress_bar
+from core.support import DEFAULT_TRADER, decimal_text, exact, excerpt
+
+SIGNS = {"buy": 1, "sell": -1}
+
+
+def order(
+    file: File,
+    side: Annotated[str, Argument(metavar="buy|sell", show_default=False)],
+    security: SecurityText,
+    shares: Annotated[str, Argument(metavar="N", help="Shares.", show_default=False)],
+    at: Annotated[str, Option(metavar="P", help="The worst price of a share, before fees.")],
+    trader: Trader = DEFAULT_TRADER,
+    expires: Annotated[str | None, Option(metavar="TIME", help="Such as `2027-05-07 14:30` (UTC), or `2h`.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Place a limit order. What can be filled now is, and the rest waits."""
+    if side.lower() not in SIGNS:
+        raise MarketError(f"the side is 'buy' or 'sell', not {excerpt(side)}")
+    if (amount := exact(shares, "the quantity")) < 0:
+        raise MarketError(f"the quantity must be above 0, not {shares}; buy and sell give the direction")
+    with Market.open(file) as market, progress_bar("Placing the order"):
+        placed = market.order(
+            security, decimal_text(SIGNS[side.lower()] * amount), at=at, trader=trader, expires=expires
+        )
+    if as_json:
+        print_json(placed._asdict())
+    else:
+        cash = {"Proceeds" if placed.cost < 0 else "Cost": f"{placed.cost.copy_abs():f}"}
+        print_facts({"Order": placed.id, "Filled": f"{placed.filled:f}", **cash, "Resting": f"{placed.resting:f}"})
+
+
+def cancel(
+    file: File,
+    order: Annotated[str, Argument(metavar="ID|all", help="`show` lists the ids.", show_default=False)],
+    trader: Trader = DEFAULT_TRADER,
+    as_json: AsJson = False,
+) -> None:
+    """Cancel one of a trader's resting orders, or all of them."""
+    with Market.open(file) as market:
+        ids = market.cancel(order, trader=trader)
+    if as_json:
+        print_json({"cancelled": ids})
+    else:
+        print(f"Cancelled {len(ids):,} order{'s' * (len(ids) != 1)}.")

@@ -1,0 +1,93 @@
+"""A limit order is placed, or cancelled. Its fills are trades."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
+
+from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.resting import NEVER, RestingOrder
+from core.ledger.state import State
+from core.makers.book import Security
+from core.support.errors import MarketError
+from core.support.units import Lots, decimal_text
+
+
+@dataclass(frozen=True, slots=True)
+class Placement(Entry):
+    ROW_KINDS, NOUN = ("order",), "order"
+
+    id: int
+    trader: str
+    security: Security
+    lots: Lots
+    limit: Fraction
+    expires: str | None
+
+    @classmethod
+    def apply(cls, state: State, entries: Sequence[Self]) -> State:
+        return replace(state, orders=state.orders.with_orders((own.as_order(state) for own in entries), state.terms))
+
+    @classmethod
+    def revert(cls, state: State, entries: Sequence[Self]) -> State:
+        return _marked(state, [entry.id for entry in entries], is_cancelled=True)
+
+    def as_order(self, state: State) -> RestingOrder:
+        security, opposite = self.security, None
+        if security.payoff_range == (0, 1) and security.bundle == 1:
+            with suppress(MarketError):  # It is a spread that pays 0 or 1, or is already as long as a security can be.
+                opposite = state.security(f"!({state.space.spelling(security)})").key
+        deadline = min(self.expires or NEVER, state.terms.closes or NEVER)
+        side, bundles = (1 if self.lots > 0 else -1), abs(self.lots) // security.bundle
+        return RestingOrder(self.id, self.trader, security, opposite, side, bundles, self.limit, deadline)
+
+    def to_row(self) -> Row:
+        detail = json.dumps({"order": self.id, "at": decimal_text(self.limit), "expires": self.expires})
+        return Row("order", self.time, self.trader, self.security.text, self.lots, detail=detail)
+
+    @classmethod
+    def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
+        more, security = json.loads(row.detail), read_security(row.subject)
+        return cls(row.time, more["order"], row.trader, security, row.lots, Fraction(more["at"]), more["expires"])
+
+    def describe(self, state: State) -> str:
+        shares = state.terms.shares_text(self.lots)
+        return f"an order by {self.trader}: {shares} of {self.security.text} at {decimal_text(self.limit)}"
+
+
+@dataclass(frozen=True, slots=True)
+class Cancellation(Entry):
+    ROW_KINDS, NOUN = ("cancel", "lapse"), "cancellation"
+
+    ids: tuple[int, ...]
+    is_lapse: bool = False
+    """Whether the market did it: the orders expired, or can no longer be priced exactly."""
+
+    @property
+    def is_consequence(self) -> bool:
+        return self.is_lapse
+
+    @classmethod
+    def apply(cls, state: State, entries: Sequence[Self]) -> State:
+        return _marked(state, [number for entry in entries for number in entry.ids], is_cancelled=True)
+
+    @classmethod
+    def revert(cls, state: State, entries: Sequence[Self]) -> State:
+        return _marked(state, [number for entry in entries for number in entry.ids], is_cancelled=False)
+
+    def to_row(self) -> Row:
+        return Row("lapse" if self.is_lapse else "cancel", self.time, detail=json.dumps(self.ids))
+
+    @classmethod
+    def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
+        return cls(row.time, tuple(json.loads(row.detail)), row.kind == "lapse")
+
+    def describe(self, state: State) -> str:
+        return f"the cancelling of {f'order {self.ids[0]}' if len(self.ids) == 1 else f'{len(self.ids):,} orders'}"
+
+
+def _marked(state: State, ids: Sequence[int], *, is_cancelled: bool) -> State:
+    orders = (state.orders.placed[number]._replace(is_cancelled=is_cancelled) for number in ids)
+    return replace(state, orders=state.orders.with_orders(orders, state.terms))

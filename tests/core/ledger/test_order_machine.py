@@ -1,0 +1,124 @@
+"""Random runs with limit orders. The expected values come from the history alone, by brute force."""
+
+import pickle
+from datetime import UTC, datetime, timedelta
+from functools import partial
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from core import FundsError, Market
+from core.support import times
+
+CASH = 60
+KINDS = {
+    "range": (
+        partial(Market.over_range, 0, 3),
+        ["0", "1..3", "<2", ">=2", "butterfly(0, 1, 3)", "callspread(1, 3)"],
+        range(4),
+    ),
+    "names": (partial(Market.over_outcomes, "A,B,C"), ["A", "not A", "B", "C", "A | B"], "ABC"),
+    "events": (partial(Market.over_events, "A,B"), ["A", "!A", "B", "A & B", "!A | !B"], ["none", "A", "B", "A,B"]),
+}
+traders, sizes = st.sampled_from("abc"), st.integers(-90, 90).filter(bool)
+
+
+class Clock(datetime):
+    @classmethod
+    def now(cls, zone):
+        return cls.moment
+
+
+class Orders(RuleBasedStateMachine):
+    @initialize(
+        kind=st.sampled_from(list(KINDS)),
+        maker=st.sampled_from(["clum", "power:3", "lmsr"]),
+        fee=st.sampled_from([0, "0.07"]),
+    )
+    def open(self, kind, maker, fee):
+        Clock.moment, self.patch = datetime(2030, 1, 1, tzinfo=UTC), pytest.MonkeyPatch()
+        self.patch.setattr(times, "datetime", Clock)
+        make, self.securities, self.results = KINDS[kind]
+        self.market, self.before = make(liquidity=40, cash=CASH, fee=fee, maker=maker), []
+
+    def teardown(self):
+        if hasattr(self, "patch"):
+            self.patch.undo()
+
+    def change(self, action):
+        before = self.market.copy()
+        try:
+            answer = action()
+        except FundsError:
+            return None
+        self.before.append(before)
+        return answer
+
+    @rule(
+        data=st.data(), trader=traders, shares=sizes, offset=st.integers(-9, 9), expires=st.sampled_from([None, "5m"])
+    )
+    def place(self, data, trader, shares, offset, expires):
+        security = data.draw(st.sampled_from(self.securities))
+        at = min(max(round(self.market.price(security), 2) + offset / 70, 0.01), 0.99)
+        if placed := self.change(partial(self.market.order, security, shares, at=at, trader=trader, expires=expires)):
+            assert placed.filled + placed.resting == abs(shares) and min(placed.filled, placed.resting) >= 0
+            worst = float(placed.filled) * (at * (1 if shares > 0 else -1) + float(self.market.terms["fee"]) * 2 + 2e-6)
+            assert placed.cost <= worst
+
+    @rule(data=st.data(), trader=traders, shares=sizes)
+    def trade(self, data, trader, shares):
+        security = data.draw(st.sampled_from(self.securities))
+        quote = self.market.quote(security, shares, trader=trader)
+        if made := self.change(partial(self.market.trade, security, shares, trader=trader)):
+            assert made == quote
+
+    @precondition(lambda self: self.market.report()["orders"])
+    @rule(data=st.data())
+    def cancel(self, data):
+        order = data.draw(st.sampled_from(self.market.report()["orders"]))
+        self.change(partial(self.market.cancel, order["id"], trader=order["trader"]))
+
+    @rule()
+    def wait(self):
+        Clock.moment += timedelta(minutes=3)
+
+    @precondition(lambda self: self.before)
+    @rule()
+    def undo(self):
+        self.market.undo()
+        assert self.books(self.market) == self.books(self.before.pop())
+
+    @rule()
+    def reopen(self):
+        again = pickle.loads(pickle.dumps(self.market))
+        assert self.books(again) == self.books(self.market)
+        self.market = again
+
+    def books(self, market):
+        report = market.report()
+        return [report[key] for key in ("traders", "orders", "q_max", "collected", "fees", "trades")]
+
+    @invariant()
+    def cash_is_conserved_everyone_is_solvent_and_the_bound_holds(self):
+        assert all(self.market.cash(trader) >= 0 for trader in "abc")
+        for result in self.results:
+            settled = self.market.copy()
+            settled.resolve(result)
+            report, endings = settled.report(), [settled.cash(trader) for trader in "abc"]
+            assert min(endings) >= 0 and sum(endings) + report["maker_profit"] == 3 * CASH
+            assert report["fees"] - report["maker_profit"] < report["loss_bound"]
+
+    @invariant()
+    def no_order_is_left_stale(self):
+        plain = self.market.copy()
+        for trader in "abc":
+            plain.cancel("all", trader=trader)
+        for order in self.market.report()["orders"]:
+            side = 1 if order["shares"] > 0 else -1
+            assert side * (plain.quote(order["security"], side).price_after - order["at"]) > -1e-6
+
+
+TestOrders = Orders.TestCase
+TestOrders.settings = settings(max_examples=40, stateful_step_count=30)
