@@ -31,7 +31,7 @@ def count_models(formula: FilePath, *, gamma: Number = 1) -> ModelCount:
     """Count a formula's models by pricing one outcome of a market, as the paper's Algorithm 1 does.
 
     `formula` is a DIMACS file, or the text of one, or clauses with names. `gamma` is the maker's risk aversion, and 1
-    is CLUM. The cost grows as 2^width. Raises `MarketError` for a formula that cannot be read, or is too wide.
+    is CLUM. The cost grows as 2^width at worst. Raises `MarketError` for a formula that is unreadable or too hard.
 
     >>> count_models("(a | b) & (!a | c)")
     4
@@ -56,7 +56,7 @@ def count_models(formula: FilePath, *, gamma: Number = 1) -> ModelCount:
         count.details = {
             "Witness": " ".join(map(str, reduction.witness)),
             "Bought": f"{integer_text(reduction.shares)} shares of each of {stage.bought:,} clauses",
-            "Width": str(reduction.ordering.width),
+            "Width": reduction.width_text,
             "1/p": stage.inverse_price_text(),
         }
     return count

@@ -4,6 +4,8 @@ import heapq
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from core.support.interruption import checkpoint
+
 WIDEST_MEASURED = 40
 
 
@@ -14,15 +16,15 @@ class Ordering(NamedTuple):
 
     @property
     def width(self) -> int:
-        """Past `WIDEST_MEASURED` the ordering is abandoned, and this is only known to be more than that."""
+        """Of an ordering that was abandoned, this is only known to be too wide."""
         return max(self.widths, default=0)
 
 
-def min_fill(scopes: Iterable[Iterable[int]]) -> Ordering:
-    """Each step takes the variable whose neighbours lack the fewest links to one another."""
+def min_fill(scopes: Iterable[Iterable[int]], widest: int = WIDEST_MEASURED) -> Ordering:
+    """Each step takes the variable whose neighbours lack the fewest links to one another. It stops past `widest`."""
     neighbours: dict[int, set[int]] = {}
     for scope in map(set, scopes):
-        if len(scope) > WIDEST_MEASURED + 1:
+        if len(scope) > widest + 1:
             return Ordering([], [len(scope) - 1])
         for variable in scope:
             neighbours.setdefault(variable, set()).update(scope - {variable})
@@ -35,7 +37,8 @@ def min_fill(scopes: Iterable[Iterable[int]]) -> Ordering:
 
     scores = {variable: score(variable) for variable in neighbours}
     queue, ordering = sorted(scores.values()), Ordering([], [])
-    while queue and not (ordering.widths and ordering.widths[-1] > WIDEST_MEASURED):
+    while queue and not (ordering.widths and ordering.widths[-1] > widest):
+        checkpoint()
         entry = heapq.heappop(queue)
         if scores.get(variable := entry[-1]) != entry:
             continue

@@ -13,7 +13,7 @@ import numpy as np
 
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
-from tests.benchmarks import kinds, loading, makers, plot, pricing, which_maker
+from tests.benchmarks import kinds, loading, makers, plot, pricing, waits, which_maker
 
 SIZES = [10**power for power in range(2, 7)]
 LAUNCHES = 7
@@ -76,6 +76,12 @@ def report_counting(options):
         down = [(at, at + side) for at in range(1, side**2 - side + 1)]
         rows.append([f"A grid of {side} by {side}", seconds(side**2, across + down)])
     table(["Counting the independent sets of", "Time"], rows)
+    counted = {name: waits.counting(*formula) for name, formula in waits.hard_formulas().items()}
+    rows = [
+        [name, "refused" if count is None else f"{count:,}", milliseconds(ours), milliseconds(ganak) if ganak else ""]
+        for name, (ours, count, ganak) in counted.items()
+    ]
+    table(["Formula", "Models", "Time", "Ganak"], rows)
 
 
 def report_boolean(options):
@@ -98,6 +104,22 @@ def report_makers(options):
         for name, took in quotes.items()
     ]
     table(["Maker", "Quote at k = 1e6", "Against CLUM", "A state", "`total(>=270)`"], rows)
+
+
+def report_waits(options):
+    def against(name, own, other):
+        return [name, milliseconds(own), milliseconds(other), f"{own / other:.1f}"]
+
+    (few, many, slip), (quote, bare, busy) = waits.imports(), waits.trades_with_orders()
+    rows = [
+        against("`clum quote`, against importing numpy", *waits.command_and_numpy()),
+        against("Importing 5,000 formulas, against 500", many, few),
+        against("Finding a slip on the last of those rows, against importing 500", slip, few),
+        against("A forecast on 100 cells, against a quote", *waits.forecast_and_quote()),
+        against("A trade with no orders resting, against a quote", bare, quote),
+        against("A trade with 1,000 orders on 50 securities, against a quote", busy, quote),
+    ]
+    table(["Work", "Time", "The other", "Ratio"], rows)
 
 
 def report_which(options):
@@ -171,6 +193,7 @@ PARTS = {
     "counting": report_counting,
     "boolean": report_boolean,
     "makers": report_makers,
+    "waits": report_waits,
     "which": report_which,
     "lab": report_lab,
     "wish": report_wish,

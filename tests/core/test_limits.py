@@ -13,7 +13,7 @@ from core.formats import dimacs, files, json_records
 from core.formats import workbook as workbooks
 from core.formats.dimacs import parse_formula
 from core.ledger import trading
-from core.paper.reduction import formula, reduction
+from core.paper.reduction import branching, formula, reduction
 from core.paper.reduction.enumeration import first_model
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
@@ -68,8 +68,6 @@ LIMITS = {
     "unit": (lambda n: market(unit="x" * n), 100, "100 characters"),
     "variables": (lambda n: parse_formula(f"p cnf {n} 0"), 10_000, "10,000 variables"),
     "named variables": (lambda n: parse_formula("|".join(f"x{i}" for i in range(n))), 10_000, "10,000 variables"),
-    "width": (lambda n: Reduction(Formula(30, clique(n + 1))), 20, "its width is 21"),
-    "variables at any width": (lambda n: Reduction(Formula(n, clique(24))), 24, "its width is 23"),
     "high gamma": (lambda n: Reduction(Formula(1, ()), Decimal(n) / 10**6), 10**7, "gamma"),
     "low gamma": (lambda n: Reduction(Formula(1, ()), Decimal(-n) / 10**6), -(10**5), "gamma"),
     "epsilon": (lambda n: Search.of(state_of(market()), epsilon=f"1e-{n}", delta=0.1, seed=0), 6, "epsilon"),
@@ -178,15 +176,17 @@ def test_clauses_and_literals(monkeypatch):
     check_limit(lambda n: parse_formula("a" * n), 20, "20 characters")
 
 
-def test_a_large_formula_is_refused_before_it_is_ordered(monkeypatch):
+def test_a_large_formula_is_known_to_be_wide_before_it_is_ordered(monkeypatch):
     monkeypatch.setattr(reduction, "QUICKLY_ORDERED_LITERALS", 0)
     tail = tuple((v, v + 1) for v in range(1, 60))
-    check_limit(lambda n: Reduction(Formula(60, clique(n + 1) + tail)), 20, "its width is more than 20")
+    assert Reduction(Formula(60, clique(21) + tail)).width_text == "20"
+    assert Reduction(Formula(60, clique(22) + tail)).ordering.variables == []
 
 
-def test_a_formula_that_is_wide_throughout(monkeypatch):
-    monkeypatch.setattr(reduction, "MAX_TABLE_ENTRIES", 3 * (4 + 2 + 8 * 4))
-    check_limit(lambda n: Reduction(Formula(30, tuple((v, v + 10) for v in range(1, n + 1)))), 3, "too large to count")
+def test_a_formula_whose_tables_are_too_large_is_branched_on_within_a_limit(monkeypatch):
+    monkeypatch.setattr(reduction, "MAX_TABLE_ENTRIES", 0)
+    monkeypatch.setattr(branching, "MAX_LITERALS", 6)
+    check_limit(lambda n: Reduction(Formula(30, tuple((v, v + 10) for v in range(1, n + 1)))), 3, "too large")
 
 
 def test_a_dense_formula_finds_its_witness_without_tables():

@@ -22,9 +22,7 @@ class CountPanel(Card):
         self.price = Figure("The witness's price p", "The price of a share that pays only if the witness comes true.")
         self.inverse = Figure("1/p", "Every model has the same price, and all the other outcomes add less than 1.")
         self.floor = Figure("floor(1/p)", "The paper's answer: the number of models.")
-        self.direct = Figure(
-            "Direct count", "Counted with no market: by branching, or past 24 variables by elimination."
-        )
+        self.direct = Figure("Direct count", "Counted with no market: by branching or by elimination.")
         self.verdict = Label(role="caption", wraps=True)
         figures = row(self.price, self.inverse, self.floor, self.direct, STRETCH, spacing=4 * theme.SPACE)
         heading = row(Label("3  Read the count from one price", "title"), self.verdict, spacing=2 * theme.SPACE)

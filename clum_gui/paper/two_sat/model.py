@@ -72,4 +72,5 @@ def _count(text: str, gamma: str) -> CountResult:
         checkpoint(stage.bought, len(reduction.clauses))
         stages.append(stage)
     can_count = reduction.witness is not None or reduction.formula.variables <= MAX_ENUMERATED
-    return CountResult(reduction, stages, count_directly(reduction.formula) if can_count else None)
+    direct = count_directly(reduction.formula, is_too_wide=reduction.is_too_wide) if can_count else None
+    return CountResult(reduction, stages, direct)

@@ -104,7 +104,7 @@ class PurchasesPanel(Card):
         reduction = counted.reduction
         each = f"{integer_text(reduction.shares, 10)} shares (q) each"
         self.caption.setText(
-            f"{stage.bought:,} of {len(reduction.clauses):,} bought, {each} · width {reduction.ordering.width}"
+            f"{stage.bought:,} of {len(reduction.clauses):,} bought, {each} · width {reduction.width_text}"
         )
         self.axes.setText(AXES + "; the lowest bar includes all below it" * stage.is_bound)
         depth = max(max(other.levels) for other in counted.stages)

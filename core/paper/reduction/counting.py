@@ -3,6 +3,7 @@
 from collections import Counter
 from functools import cache
 
+from core.paper.reduction.branching import Brancher
 from core.paper.reduction.elimination import failure_levels
 from core.paper.reduction.enumeration import MAX_ENUMERATED
 from core.paper.reduction.formula import Clause, Formula
@@ -11,11 +12,17 @@ from core.support.elimination_order import min_fill
 from core.support.interruption import checkpoint
 
 
-def count_directly(formula: Formula) -> int:
+def count_directly(formula: Formula, *, is_too_wide: bool = False) -> int:
     """A small formula is counted by branching, which shares nothing with the reduction.
 
-    A large one has to be narrow, and is counted by eliminating its variables.
+    A large one is counted as the reduction's peak is: by elimination or, if too wide, with its variables reversed.
     """
+    if is_too_wide:
+        last = formula.variables + 1
+        mirrored = [
+            tuple(last - own if own > 0 else -last - own for own in clause) for clause in formula.distinct_clauses()
+        ]
+        return Brancher(formula.variables, mirrored).count()
     if formula.variables > MAX_ENUMERATED:
         clauses = propagate_units(formula.distinct_clauses())
         ordering = min_fill(map(abs, clause) for clause in clauses)

@@ -8,14 +8,16 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from sortedcontainers import SortedDict
+
+from core.paper.reduction.branching import Brancher
 from core.paper.reduction.elimination import failure_levels, find_model
 from core.paper.reduction.enumeration import MAX_ENUMERATED, FailureCounts, first_model
-from core.paper.reduction.formula import Formula
+from core.paper.reduction.formula import Clause, Formula
 from core.paper.reduction.simplifying import is_surely_wider, propagate_units
 from core.paper.reduction.two_sat import ImplicationGraph
 from core.paper.reduction.utility import BigFloat, Utility
-from core.support.elimination_order import WIDEST_MEASURED, min_fill
-from core.support.errors import MarketError
+from core.support.elimination_order import Ordering, min_fill
 from core.support.interruption import checkpoint
 from core.support.units import Number
 
@@ -61,7 +63,7 @@ class Stage:
 
 class Reduction:
     def __init__(self, formula: Formula, gamma: Number = 1) -> None:
-        """Steps 1 to 3: look for a witness. A formula that has one, or may, is refused here if it is too wide."""
+        """Steps 1 to 3: look for a witness. This and the later steps refuse a formula that is too hard to count."""
         self.formula, self.utility = formula, Utility(gamma)
         self.shares = self.utility.separating_shares(formula.variables)
         written = formula.distinct_clauses()
@@ -69,23 +71,29 @@ class Reduction:
         self.is_two_sat = all(len(clause) <= 2 for clause in written)
         self.clauses = propagate_units(written)
         self.witness = None if () in self.clauses else self.graph.witness()
-        is_slow_to_order = sum(map(len, self.clauses)) > QUICKLY_ORDERED_LITERALS
-        if (
-            self.witness
-            and formula.variables > MAX_ENUMERATED
-            and is_slow_to_order
-            and is_surely_wider(self.clauses, WIDEST)
-        ):
-            raise _too_wide(f"more than {WIDEST}")
-        self.ordering = min_fill(map(abs, clause) for clause in self.clauses)
-        if self.witness is not None:
-            self._refuse_if_too_wide()
-            if not self.is_two_sat:
-                self.witness = (
-                    first_model(formula.variables, self.clauses)
-                    if self._enumerates
-                    else find_model(formula.variables, self.clauses, self.ordering)
-                )
+        self.ordering = _ordering(self.clauses)
+        self._brancher = Brancher(formula.variables, self.clauses) if self.witness and self.is_too_wide else None
+        if self.witness is not None and not self.is_two_sat:
+            if self._brancher is not None:
+                self.witness = self._brancher.model()
+            elif self._enumerates:
+                self.witness = first_model(formula.variables, self.clauses)
+            else:
+                self.witness = find_model(formula.variables, self.clauses, self.ordering)
+
+    @property
+    def is_too_wide(self) -> bool:
+        """To eliminate. Then only the peak is counted, by branching, and all the rest are taken to fail one clause."""
+        if self._enumerates:
+            return False
+        if self.ordering.width > WIDEST:
+            return True
+        entries = sum(2 << each for each in self.ordering.widths)
+        return entries + sum(CLAUSE_ENTRY_WEIGHT << len(clause) for clause in self.clauses) > MAX_TABLE_ENTRIES
+
+    @property
+    def width_text(self) -> str:
+        return str(self.ordering.width) if self.ordering.width <= WIDEST else f"over {WIDEST}"
 
     def run(self) -> Stage | None:
         """The market with every clause bought. With no witness there is nothing to price."""
@@ -94,6 +102,8 @@ class Reduction:
     def steps(self) -> Iterator[Stage]:
         """The fresh market, then the market after each purchase, or after every few where each is a lot of work."""
         total = len(self.clauses)
+        if self._brancher is not None:  # Half of the clauses are far harder to count than all of them.
+            return self._stages([0, total], 0)
         each = self._work(total + 1) + STEP_WORK * (total + len(self.ordering.variables))
         stages = total if self._enumerates else max(MAX_WORK // (each or 1), 4)
         counts = [*range(0, total, math.ceil(total / (stages or 1)) or 1), total]
@@ -117,6 +127,10 @@ class Reduction:
                     failures.add(clause)
                 added = bought
                 yield self._priced(bought, failures.levels(), is_bound=False)
+            elif self._brancher is not None:
+                models = self._brancher.count() if bought else 2**variables
+                below = {1: 2**variables - models} if bought else {}
+                yield self._priced(bought, SortedDict({0: models} | below), is_bound=bought > 1)
             else:
                 levels = failure_levels(variables, self.clauses[:bought], self.ordering, min(kept, bought + 1))
                 yield self._priced(bought, levels, is_bound=kept in levels and kept < bought)
@@ -136,16 +150,8 @@ class Reduction:
         digits = self.formula.variables // 30 + 1
         return math.ceil(sum(2 << width for width in self.ordering.widths) * levels * math.pow(digits, 1.3))
 
-    def _refuse_if_too_wide(self) -> None:
-        width = self.ordering.width
-        if self._enumerates:
-            return
-        if width > WIDEST:
-            raise _too_wide(str(width) if width <= WIDEST_MEASURED else f"more than {WIDEST_MEASURED}")
-        entries = sum(2 << each for each in self.ordering.widths)
-        if entries + sum(CLAUSE_ENTRY_WEIGHT << len(clause) for clause in self.clauses) > MAX_TABLE_ENTRIES:
-            raise MarketError(f"the formula is too large to count: too much of it is near its width of {width}")
 
-
-def _too_wide(width: str) -> MarketError:
-    return MarketError(f"the formula is too interconnected to count: its width is {width}, and the most is {WIDEST}")
+def _ordering(clauses: list[Clause]) -> Ordering:
+    if sum(map(len, clauses)) > QUICKLY_ORDERED_LITERALS and is_surely_wider(clauses, WIDEST):
+        return Ordering([], [WIDEST + 1])
+    return min_fill((map(abs, clause) for clause in clauses), WIDEST)

@@ -8,9 +8,11 @@ import pytest
 
 from core import MarketError
 from core.formats.dimacs import parse_formula, read_formula
+from core.paper.reduction import branching
 from core.paper.reduction.counting import count_directly
 from core.paper.reduction.formula import Formula, random_two_sat
 from core.paper.reduction.reduction import Reduction
+from tests.benchmarks.waits import hard_formulas
 from tests.conftest import DATA, reference_cases
 from tests.reference import Reference
 
@@ -146,11 +148,38 @@ def test_longer_clauses_can_rule_out_every_model_or_all_but_one():
     assert Reduction(Formula(3, every[:2] + every[3:])).witness == (-1, 2, -3)
 
 
-def test_a_formula_that_is_too_wide_is_refused_with_its_width_unless_it_simplifies():
-    clique = independent_sets(30, itertools.combinations(range(1, 31), 2))
-    with pytest.raises(MarketError, match="its width is 29"):
-        Reduction(clique)
-    assert Reduction(Formula(30, (*clique.clauses, (7,)))).run().count == 1
+def test_formulas_that_are_too_wide_to_eliminate_are_counted_by_branching():
+    clique = Reduction(independent_sets(30, itertools.combinations(range(1, 31), 2)))
+    assert (clique.width_text, clique.run().count) == ("over 20", 31)
+    assert Reduction(Formula(100, (tuple(range(1, 101)),))).run().count == 2**100 - 1
+    # Ganak gives these counts too.
+    counts = [1_684_357_031, 279_504, 186]
+    for (variables, clauses), count in zip(hard_formulas().values(), counts, strict=False):
+        reduction = Reduction(Formula(variables, tuple(clauses)))
+        assert satisfies(reduction.witness, clauses)
+        assert reduction.run().count == count == count_directly(reduction.formula, is_too_wide=True)
+
+
+@pytest.mark.parametrize("fewest_to_eliminate", [4, 100])
+def test_branching_agrees_with_brute_force(monkeypatch, fewest_to_eliminate):
+    monkeypatch.setattr(branching, "FEWEST_TO_ELIMINATE", fewest_to_eliminate)
+    chance = random.Random(1)
+    for _ in range(200):
+        drawn = (
+            chance.sample(range(1, 10), chance.choice((1, 2, 2, 2, 3, 3, 3, 5))) for _ in range(chance.randrange(16))
+        )
+        clauses = [tuple(variable * chance.choice((1, -1)) for variable in own) for own in drawn]
+        models = [own for own in assignments(9) if satisfies(own, clauses)]
+        brancher = branching.Brancher(9, clauses)
+        assert brancher.count() == len(models)
+        assert brancher.model() in (models or [None])
+
+
+def test_a_hopeless_formula_is_refused(monkeypatch):
+    monkeypatch.setattr(branching, "TRIAL_STEPS", 50_000)
+    chance = random.Random(1)
+    with pytest.raises(MarketError, match="too interconnected to count"):
+        Reduction(independent_sets(400, (chance.sample(range(1, 401), 2) for _ in range(3000)))).run()
 
 
 @pytest.mark.parametrize(
