@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from core.cli.signatures import Argument, Option
 
-File = Annotated[Path, Argument(metavar="FILE", help="The market file.", show_default=False)]
+File = Annotated[Path, Argument(metavar="FILE", help="The market file.")]
 SecurityText = Annotated[
     str,
-    Argument(metavar="SECURITY", help="Such as `68..69`, `'PA & !GA'` or `Alice`.", show_default=False),
+    Argument(metavar="SECURITY", help="Such as `68..69`, `'PA & !GA'` or `Alice`."),
 ]
 Trader = Annotated[str, Option(metavar="NAME", help="Who trades.")]
 SpendCash = Annotated[str | None, Option("--spend", metavar="CASH", help="Buy as many shares as this pays for.")]

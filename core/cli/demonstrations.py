@@ -5,8 +5,6 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
 from core import Market, count_models
 from core.cli.arguments import AsJson, Bots, File, SecurityText, Seed
 from core.cli.output import (
@@ -18,6 +16,7 @@ from core.cli.output import (
     print_table,
     progress_bar,
 )
+from core.cli.signatures import Argument, Option
 
 
 def search(

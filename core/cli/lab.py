@@ -8,12 +8,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Exit, Option
+from click.exceptions import Exit
 
 import core
 from core import Market, MarketError
 from core.cli.arguments import AsJson, Bots, File
 from core.cli.output import INTERRUPTED, print_json, print_table, progress_bar
+from core.cli.signatures import Option
 from core.support import excerpt
 
 HEADINGS = {"brier": "Brier", "log_score": "Log score", "maker_profit": "Maker's profit", "volume": "Volume"}

@@ -1,47 +1,23 @@
 """The entry point: registers the commands, and turns every refusal into one line and exit status 2."""
 
-import difflib
+import gc
 import io
 import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Annotated, Any
 
-import typer
-from typer.core import TyperCommand
+import click
 
 from core import MarketError, MarketWarning
 from core.cli import demonstrations, lab, markets, orders, trading
 from core.cli.output import INTERRUPTED, print_notes
-from core.support import excerpt
+from core.cli.signatures import command_from
 
 REFUSED = 2
 
 
-class _Command(TyperCommand):
-    """Takes `-5..-2.5` as a value, while a mistyped `--option` is still an error."""
-
-    ignore_unknown_options = True
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        known = [name for parameter in self.get_params(ctx) for name in parameter.opts if name.startswith("--")]
-        for name in (argument.partition("=")[0] for argument in args):
-            if name == "--":
-                break
-            if name.startswith("--") and name not in known:
-                nearest = difflib.get_close_matches(name, known, 1)
-                raise MarketError(f"there is no option {excerpt(name)}" + "".join(f"; try {near}" for near in nearest))
-        return super().parse_args(ctx, args)
-
-
-app = typer.Typer(
-    help="Trade play money with the Constant Log Utility Market Maker. clum-gui opens the dashboard.",
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-)
 COMMANDS: dict[str, Callable[..., None]] = {
     "new": markets.new,
     "quote": trading.quote,
@@ -62,25 +38,15 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "wish": demonstrations.wish,
     "count": demonstrations.count,
 }
-for _name, _function in COMMANDS.items():
-    app.command(_name, cls=_Command)(_function)
 
 
-def _print_version(is_asked: bool) -> None:
-    if is_asked:
-        from importlib import metadata  # It would slow every command.
-
-        print(f"clum {metadata.version('clum')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    pass
+def _application() -> click.Group:
+    group = click.Group(
+        commands=[command_from(name, function) for name, function in COMMANDS.items()],
+        help="Trade play money with the Constant Log Utility Market Maker. clum-gui opens the dashboard.",
+        context_settings={"max_content_width": 120},
+    )
+    return click.version_option(package_name="clum", message="clum %(version)s", help="Print the version.")(group)
 
 
 @contextmanager
@@ -95,12 +61,12 @@ def _warnings_as_notes() -> Iterator[None]:
 def run(arguments: Sequence[str]) -> int:
     try:
         with _warnings_as_notes():
-            status = app(list(arguments) or ["--help"], prog_name="clum", standalone_mode=False)
+            status = _application()(list(arguments) or ["--help"], prog_name="clum", standalone_mode=False)
     except MarketError as error:
         return _fail(str(error), REFUSED)
-    except typer.TyperException as error:
+    except click.ClickException as error:
         return _fail(error.format_message(), REFUSED)
-    except (KeyboardInterrupt, typer.Abort):
+    except (KeyboardInterrupt, click.Abort):
         status = INTERRUPTED
     return _fail("stopped", INTERRUPTED) if status == INTERRUPTED else int(status or 0)
 
@@ -111,6 +77,7 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
+    gc.freeze()  # Or Python would scan all that has been imported, now and again as it exits.
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows gives a pipe its legacy code page, which cannot spell every trader's name.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")

@@ -6,11 +6,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
-
 from core import Market, MarketError
 from core.cli.arguments import AsJson, File
 from core.cli.output import market_price_text, print_facts, print_json, print_notes, print_table, progress_bar
+from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER, millionths, money_text, quote_name
 
 POSITIONS_SHOWN = 12

@@ -2,11 +2,10 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
-
 from core import Market, MarketError
 from core.cli.arguments import AsJson, File, SecurityText, Trader
 from core.cli.output import print_facts, print_json, progress_bar
+from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER, decimal_text, exact, excerpt
 
 SIGNS = {"buy": 1, "sell": -1}
@@ -14,9 +13,9 @@ SIGNS = {"buy": 1, "sell": -1}
 
 def order(
     file: File,
-    side: Annotated[str, Argument(metavar="buy|sell", show_default=False)],
+    side: Annotated[str, Argument(metavar="buy|sell")],
     security: SecurityText,
-    shares: Annotated[str, Argument(metavar="N", help="Shares.", show_default=False)],
+    shares: Annotated[str, Argument(metavar="N", help="Shares.")],
     at: Annotated[str, Option(metavar="P", help="The worst price of a share, before fees.")],
     trader: Trader = DEFAULT_TRADER,
     expires: Annotated[str | None, Option(metavar="TIME", help="Such as `2027-05-07 14:30` (UTC), or `2h`.")] = None,
@@ -40,7 +39,7 @@ def order(
 
 def cancel(
     file: File,
-    order: Annotated[str, Argument(metavar="ID|all", help="`show` lists the ids.", show_default=False)],
+    order: Annotated[str, Argument(metavar="ID|all", help="`show` lists the ids.")],
     trader: Trader = DEFAULT_TRADER,
     as_json: AsJson = False,
 ) -> None:

@@ -2,11 +2,10 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
-
 from core import Market, MarketError, Quote
 from core.cli.arguments import AsJson, File, SecurityText, SpendCash, TargetPrice, Trader
 from core.cli.output import market_price_text, price_text, print_facts, print_json, print_notes, progress_bar
+from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER
 
 PRICE_KEYS = ("security", "price", "exact", "error")
@@ -91,7 +90,9 @@ def forecast(
     file: File,
     belief: Annotated[
         str,
-        Argument(help="normal:MEAN,SD, lognormal:MEDIAN,SIGMA, quartiles:A,B,C, or a list: '<70: 0.2; 70..75: 50%'."),
+        Argument(
+            "BELIEF", "normal:MEAN,SD, lognormal:MEDIAN,SIGMA, quartiles:A,B,C, or a list: '<70: 0.2; 70..75: 50%'."
+        ),
     ],
     stake: Annotated[str, Option(metavar="X", help="The most that it can lose, fees included.")],
     trader: Trader = DEFAULT_TRADER,

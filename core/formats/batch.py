@@ -12,7 +12,7 @@ from core.ledger.draft import Draft
 from core.ledger.entries.opening import Opening
 from core.ledger.limit_orders import cancel, place
 from core.ledger.orders import NewOutcome, Order, Shares
-from core.ledger.quotes import NothingToTradeError
+from core.ledger.quotes import NothingToTradeError, reachable_price
 from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
 from core.ledger.terms import NotWholeLotsError
@@ -100,8 +100,28 @@ class Batch(NamedTuple):
                     repeats.add(index)
         return repeats
 
+    def _checked(self, state: State, rows: Sequence[Listed]) -> dict[int, Security]:
+        """Each trade's security, by its place. Pricing is slow, so any slip that shows without it is found first."""
+        securities = {}
+        for done, row in enumerate(rows):
+            checkpoint()
+            with errors_at(row.place):
+                if isinstance(row, ListedName):
+                    state = add_outcome(state, NewOutcome(row.name, row.share, row.time))
+                elif isinstance(row, ListedTrade):
+                    security = securities[done] = _security(state, row)
+                    trader_name(row.trader)
+                    state.require_trading(row.time)
+                    if isinstance(row.size, Shares):
+                        self._lots(state, security, row.size)
+                elif row.order is not None:
+                    state.terms.lots(row.order.shares, security := state.security(row.order.security))
+                    reachable_price(row.order.at, security)
+        return securities
+
     def _traded(self, state: State, rows: Sequence[Listed]) -> tuple[State, list[str]]:
         rounded = zeros = repriced = 0
+        securities = self._checked(state, rows)
         orders = _ListedOrders(state)
         for done, row in enumerate(rows):
             checkpoint(done, len(rows))
@@ -112,7 +132,7 @@ class Batch(NamedTuple):
                 if isinstance(row, ListedStep):
                     state = orders.after(state, row)
                     continue
-                security, size = _security(state, row), row.size
+                security, size = securities[done], row.size
                 if isinstance(size, Shares):
                     if not (lots := self._lots(state, security, size)):
                         zeros += 1

@@ -4,7 +4,6 @@ import codecs
 import errno
 import os
 import re
-import secrets
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -131,7 +130,7 @@ def atomic_write(path: Path, *, overwrite: bool) -> Iterator[Path]:
     with file_errors(path):
         if path.is_dir() or (not overwrite and os.path.lexists(path)):
             raise FileExistsError(errno.EEXIST, "")
-        draft = path.with_name(f".clum-{secrets.token_hex(6)}.draft")
+        draft = path.with_name(f".clum-{os.urandom(6).hex()}.draft")
         draft.touch(exist_ok=False)
         try:
             yield draft

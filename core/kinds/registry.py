@@ -1,20 +1,27 @@
 """The kinds of market, by the name that a market file gives each."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from pkgutil import resolve_name
 from typing import Any
 
-from core.kinds.events.space import EventSpace
-from core.kinds.names.space import NamedSpace
-from core.kinds.ranges.space import RangeSpace
 from core.kinds.space import Space
 from core.support.errors import UnavailableError, excerpt
 
-KINDS: dict[str, Callable[..., Space]] = {kind.KIND: kind.checked for kind in (RangeSpace, EventSpace, NamedSpace)}
+KINDS = {
+    "range": "core.kinds.ranges.space:RangeSpace",
+    "events": "core.kinds.events.space:EventSpace",
+    "names": "core.kinds.names.space:NamedSpace",
+}
+"""Named and not imported, so that a command loads only the kind that it meets."""
+
+
+def checked_space(kind: str, *arguments: Any, **named: Any) -> Space:
+    """The arguments are those of that kind's `checked`."""
+    if kind not in KINDS:
+        raise UnavailableError(f"this version of CLUM has no markets of the kind {excerpt(kind)}; upgrade it")
+    space: Space = resolve_name(KINDS[kind]).checked(*arguments, **named)
+    return space
 
 
 def space_from(specification: Mapping[str, Any]) -> Space:
-    """A specification is a kind, and the arguments of that kind's `checked`."""
-    arguments = dict(specification)
-    if (kind := arguments.pop("kind")) not in KINDS:
-        raise UnavailableError(f"this version of CLUM has no markets of the kind {excerpt(kind)}; upgrade it")
-    return KINDS[kind](**arguments)
+    return checked_space(**specification)

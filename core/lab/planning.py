@@ -18,7 +18,6 @@ from core.support.arguments import checked_choice, checked_count, checked_items,
 from core.support.errors import MarketError
 from core.support.units import money_text
 
-USUAL_MAKERS = ("clum", "power:5", "lmsr")
 MATCHES = {"depth": False, "loss": True}
 MAX_TRIALS = 100_000
 MAX_TRADES = 100_000

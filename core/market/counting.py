@@ -6,7 +6,6 @@ import warnings
 from contextlib import nullcontext
 from decimal import Decimal
 
-from core.formats.dimacs import parse_formula, read_formula
 from core.support.arguments import FilePath, checked_path
 from core.support.errors import MarketWarning, errors_at
 from core.support.units import Number, integer_text
@@ -38,7 +37,8 @@ def count_models(formula: FilePath, *, gamma: Number = 1) -> ModelCount:
     >>> count_models("p cnf 2 2\\n1 0\\n-2 0").witness
     (1, -2)
     """
-    from core.paper.reduction.reduction import Reduction  # It loads mpmath, which is slow.
+    from core.formats.dimacs import parse_formula, read_formula
+    from core.paper.reduction.reduction import Reduction
 
     is_text = isinstance(formula, str) and bool(re.search(r"[\n|&]|->", formula)) and not os.path.lexists(formula)
     parsed = parse_formula(str(formula)) if is_text else read_formula(checked_path(formula))

@@ -2,19 +2,21 @@
 
 import warnings
 from collections.abc import Iterable
-from concurrent.futures import Executor
 from contextlib import closing
+from typing import TYPE_CHECKING
 
-from core.lab.planning import USUAL_MAKERS, planned
-from core.lab.results import Results
-from core.lab.running import MAX_JOBS, findings
-from core.lab.trials import Finding
+from core.lab import USUAL_MAKERS
 from core.market.market import Market
-from core.simulation.bots import Bot
-from core.simulation.crowd import USUAL_CROWD
+from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS
 from core.support.arguments import checked_count
 from core.support.errors import MarketError, MarketWarning, excerpt
 from core.support.units import Number
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from core.lab.results import Results
+    from core.simulation.bots import Bot
 
 
 def experiment(
@@ -24,16 +26,16 @@ def experiment(
     runs: int = 20,
     trades: int = 300,
     seed: int = 1,
-    bots: Iterable[Bot] = (),
+    bots: "Iterable[Bot]" = (),
     match: str = "depth",
     liquidity: Number | Iterable[Number] | None = None,
-    informed: int | Iterable[int] = USUAL_CROWD.informed,
-    noise_traders: int | Iterable[int] = USUAL_CROWD.noise_traders,
+    informed: int | Iterable[int] = USUAL_INFORMED,
+    noise_traders: int | Iterable[int] = USUAL_NOISE_TRADERS,
     cash: Number | Iterable[Number] | None = None,
     signal_noise: Number | Iterable[Number] = 1,
     jobs: int | None = None,
-    executor: Executor | None = None,
-) -> Results:
+    executor: "Executor | None" = None,
+) -> "Results":
     """Run the same crowd against each maker, on fresh copies of `market`. Gives a dict for each maker and run.
 
     Run n has the same result and signals under every maker. `match` is "depth" or "loss", and each argument from
@@ -45,6 +47,13 @@ def experiment(
     >>> [(row["maker"], row["run"]) for row in rows], rows[0]["result"] == rows[1]["result"]
     ([('clum', 1), ('lmsr', 1)], True)
     """
+    from concurrent.futures import Executor
+
+    from core.lab.planning import planned
+    from core.lab.results import Results
+    from core.lab.running import MAX_JOBS, findings
+    from core.lab.trials import Finding
+
     if not isinstance(market, Market):
         raise MarketError(f"an experiment needs a Market as its template, not {excerpt(market)}")
     if executor is not None and (jobs is not None or not isinstance(executor, Executor)):

@@ -1,21 +1,16 @@
 """`Market`: the engine as Python programs use it."""
 
-import secrets
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from functools import partial
-from typing import Any, Self
+from random import Random
+from typing import TYPE_CHECKING, Any, Self
 
-from core.formats.importing import draft_import
-from core.formats.listed import ImportOptions
 from core.formats.rows import new_state, record_row, terms_text, with_rows
-from core.formats.sources import state_from_files
 from core.formats.store import Store
-from core.kinds.events.space import EventSpace
-from core.kinds.names.space import NamedSpace
 from core.kinds.odds import Probabilities
-from core.kinds.ranges.space import RangeSpace
+from core.kinds.registry import checked_space
 from core.kinds.space import Space
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entry import Row
@@ -31,8 +26,7 @@ from core.ledger.terms import Terms
 from core.ledger.trading import MAX_ENTRIES, add_outcome, fill, trader_name
 from core.makers.book import Security
 from core.market.view import MarketView
-from core.simulation.bots import Bot
-from core.simulation.crowd import USUAL_CROWD, Crowd, CrowdSettings
+from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS
 from core.support.arguments import (
     FilePath,
     checked_choice,
@@ -47,6 +41,9 @@ from core.support.errors import MarketError, MarketWarning, errors_about, excerp
 from core.support.text import DEFAULT_TRADER
 from core.support.times import When, now
 from core.support.units import Lots, Number, as_decimal
+
+if TYPE_CHECKING:
+    from core.simulation.bots import Bot
 
 ROW_ORDERS = {"file": False, "time": True}
 Sold = Iterable[tuple[str, Number]]
@@ -92,7 +89,7 @@ class Market(MarketView):
         >>> Market.over_range(0, "inf", tick=0.01, prior="lognormal:100,0.2", liquidity=5000).s_qmax
         inf
         """
-        space = RangeSpace.checked(low, high, tick, prior)
+        space = checked_space("range", low, high, tick, prior)
         return cls._over(
             space,
             sold,
@@ -130,7 +127,7 @@ class Market(MarketView):
         >>> Market.over_events(["PA", "MI", "WI"], liquidity=100).price("exactly(2, PA, MI, WI)")
         0.375
         """
-        space = EventSpace.checked(events, prior, weights, swing)
+        space = checked_space("events", events, prior, weights, swing)
         return cls._over(
             space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes
         )
@@ -156,7 +153,7 @@ class Market(MarketView):
         >>> Market.over_outcomes(["Alice"], open=True, liquidity=100).price("Other")
         0.5
         """
-        space = NamedSpace.checked(outcomes, open, prior)
+        space = checked_space("names", outcomes, open, prior)
         return cls._over(
             space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes
         )
@@ -187,6 +184,9 @@ class Market(MarketView):
         >>> Market.from_files("states.csv", liquidity=100).price("total(>=18)")
         0.5
         """
+        from core.formats.listed import ImportOptions
+        from core.formats.sources import state_from_files
+
         paths, options = (
             list(map(checked_path, sources)),
             ImportOptions(encoding=encoding, decimal=decimal, dates=dates),
@@ -362,6 +362,9 @@ class Market(MarketView):
         >>> Market.over_range(0, 9, liquidity=100).import_trades("list.csv")
         2
         """
+        from core.formats.importing import draft_import
+        from core.formats.listed import ImportOptions
+
         options = ImportOptions(
             None if event is None else checked_path(event),
             checked_flag(follow_prices, "follow_prices"),
@@ -384,11 +387,11 @@ class Market(MarketView):
         *,
         seed: int | None = None,
         result: Number | Iterable[str] | None = None,
-        informed: int = USUAL_CROWD.informed,
-        noise_traders: int = USUAL_CROWD.noise_traders,
+        informed: int = USUAL_INFORMED,
+        noise_traders: int = USUAL_NOISE_TRADERS,
         cash: Number | None = None,
         signal_noise: Number = 1,
-        bots: Iterable[Bot] = (),
+        bots: "Iterable[Bot]" = (),
     ) -> Simulation:
         """Let simulated traders trade on a hidden `result`, drawn at random if none is given. One seed gives one run.
 
@@ -398,10 +401,12 @@ class Market(MarketView):
         >>> Market.over_range(55, 95, liquidity=5000).simulate(20, seed=1, result=78)
         Simulation(simulated=20, result='78')
         """
+        from core.simulation.crowd import Crowd, CrowdSettings
+
         state, trades, seed = self._store.current(), checked_count(trades, "trades", MAX_ENTRIES), checked_seed(seed)
         outcome = None if result is None else state.outcome(state.space.result_text(result))
         settings = CrowdSettings.checked(informed, noise_traders, cash, signal_noise, bots)
-        crowd = Crowd(state, secrets.randbits(32) if seed is None else seed, outcome, settings)
+        crowd = Crowd(state, Random().getrandbits(32) if seed is None else seed, outcome, settings)
         draft = crowd.draft(state, trades)
         _warn(f"{fault}\n{fault.traceback}" for fault in crowd.faults)
         written = self._store.commit_draft(draft)

@@ -1,25 +1,24 @@
 """The half of `Market` that changes nothing."""
 
-import html
 from contextlib import suppress
 from decimal import Decimal
 from os import PathLike
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
-from core.formats.exporting import market_sheets, trade_rows
-from core.formats.spreadsheet import save_sheets, write_csv
 from core.formats.store import Store
 from core.ledger.orders import SIDES, Order, size_from
 from core.ledger.quotes import Pricer
 from core.ledger.report import distribution_of, facts_of, positions_of, report_of, trade_records
 from core.ledger.results import Distribution, PriceDetails, Quote, TradeRecord
 from core.ledger.trading import offer_on, trader_name
-from core.paper.search import Search, SearchResult
-from core.paper.wish import WishEstimate, wish_steps
 from core.support.arguments import FilePath, checked_choice, checked_path, checked_security
 from core.support.errors import MarketError
 from core.support.text import DEFAULT_TRADER, align_facts
 from core.support.units import Number, as_decimal
+
+if TYPE_CHECKING:
+    from core.paper.search import SearchResult
+    from core.paper.wish import WishEstimate
 
 
 class MarketView:
@@ -136,13 +135,16 @@ class MarketView:
         >>> Market.over_range(0, 1, liquidity=100).export(sys.stdout)
         time,trader,security,shares,cost,fee,price_after
         """
+        from core.formats.exporting import market_sheets, trade_rows
+        from core.formats.spreadsheet import save_sheets, write_csv
+
         state = self._store.current()
         if not isinstance(path, str | PathLike) and hasattr(path, "write") and hasattr(path, "encoding"):
             write_csv(trade_rows(state), path)
         else:
             save_sheets(market_sheets(state), checked_path(path), overwrite=False)
 
-    def search(self, *, epsilon: Number = 0.01, delta: Number = 0.05, seed: int | None = None) -> SearchResult:
+    def search(self, *, epsilon: Number = 0.01, delta: Number = 0.05, seed: int | None = None) -> "SearchResult":
         """Estimate C(q) as the paper's Algorithms 2 and 3 do: its `estimate`, its `rounds`, and whether `guaranteed`.
 
         It passes over all the pieces. Raises `MarketError` under another maker than CLUM, or for a bad argument.
@@ -151,9 +153,11 @@ class MarketView:
         >>> abs(market.search(seed=1).estimate / market.cost_function - 1) < 0.02
         True
         """
+        from core.paper.search import Search
+
         return Search.of(self._store.current(), epsilon=epsilon, delta=delta, seed=seed).run()
 
-    def wish(self, security: str, *, repetitions: int | str | None = None, seed: int | None = None) -> WishEstimate:
+    def wish(self, security: str, *, repetitions: int | str | None = None, seed: int | None = None) -> "WishEstimate":
         """Estimate a price by the paper's WISH: its `price`, its `repetitions`, and whether `guaranteed`.
 
         It weighs every outcome of the events involved. Raises `MarketError` unless there are from 1 to 24 of those.
@@ -161,6 +165,8 @@ class MarketView:
         >>> 0.5 < Market.over_events(3, liquidity=100).wish("x1 | x2", seed=1).price < 1
         True
         """
+        from core.paper.wish import wish_steps
+
         state = self._store.current()
         *_, estimate = wish_steps(state, state.security(checked_security(security)), repetitions, seed)
         return estimate
@@ -277,6 +283,8 @@ class MarketView:
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
+        import html
+
         cell = '<{0} style="text-align: left">{1}</{0}>'.format
         rows = (cell("th", html.escape(name)) + cell("td", html.escape(text)) for name, text in self._facts().items())
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"

@@ -19,7 +19,7 @@ from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, positive_amount
 from core.ledger.trading import add_outcome, fill
 from core.makers.book import Outcome
-from core.simulation import traders
+from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS, traders
 from core.simulation.beliefs import Opinion, Simulable, World
 from core.simulation.bots import Bot, BotFault, GuardedBot, checked_bots
 from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, result_of
@@ -41,8 +41,8 @@ MAX_SPELLS = 8
 
 
 class CrowdSettings(NamedTuple):
-    informed: int = 6
-    noise_traders: int = 2
+    informed: int = USUAL_INFORMED
+    noise_traders: int = USUAL_NOISE_TRADERS
     cash: Micros | None = None
     """None for the market's own starting cash."""
     signal_noise: float = 1.0

@@ -92,9 +92,10 @@ class BooleanBook(WideningBook):
 
     def add(self, purchases: Iterable[tuple[EventSecurity, Lots]]) -> "BooleanBook":
         bought = [(leg, each * lots) for own, lots in purchases for leg, each in own.legs or ((own, 1),)]
-        positions = dict(self.positions)
+        positions, changes = dict(self.positions), []
         for security, lots in bought:
             spelling, held = positions.pop(security.key, (security, 0))
+            changes.append((spelling.formula, lots))
             if held + lots:
                 positions[security.key] = spelling, held + lots
         if len(positions) > MAX_FORMULAS:
@@ -102,6 +103,8 @@ class BooleanBook(WideningBook):
         if sum(abs(lots) for _, lots in positions.values()) > MAX_LOTS_IN_ALL:
             raise MarketError("a market can hold at most 2e18 lots over all its formulas")
         book = self._with_positions(positions)
+        if "sold" in vars(self) and len(changes) < len(positions):
+            book.sold = self.sold.plus(changes)
         if len(bought) == 1 and (split := self._splits.get(bought[0][0].key)):  # Its quote has found the new peak.
             tops = [peak.top + part.payoff * bought[0][1] for part, peak in zip(*split, strict=True)]
             highest = [peak for peak, top in zip(split.peaks, tops, strict=True) if top == max(tops)]
@@ -178,10 +181,7 @@ class ExactBook(BooleanBook):
             return not self.sold.is_narrow
         if security.legs:
             return self.add([(security, 1)]).is_outgrown()
-        return (
-            security.key not in self.positions
-            and not SoldFormulas({**self.sold.lots, security.formula: 1}, self.prior).is_narrow
-        )
+        return security.key not in self.positions and not self.sold.plus([(security.formula, 1)]).is_narrow
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
         query = given.formula if given is not None and given.formula.events else None

@@ -38,10 +38,13 @@ class Peak(NamedTuple):
 
 
 class Elimination:
-    def __init__(self, plan: Plan, lots: Mapping[EventFormula, int], prior: EventPrior) -> None:
+    def __init__(
+        self, plan: Plan, small: Mapping[Scope, Integers], lots: Mapping[EventFormula, int], prior: EventPrior
+    ) -> None:
+        """`small` has the lots of the formulas on few events, added up by their events, and `lots` all the others."""
         self.plan, self._prior = plan, prior
         tallied = {formula for step in plan.steps for formula, _ in step.paid}
-        tables: dict[Scope, Any] = defaultdict(int)
+        tables: dict[Scope, Any] = defaultdict(int, small)
         by_total: dict[EventFormula, Any] = defaultdict(int)
         for formula, amount in lots.items():
             if formula.running_total is not None:
@@ -56,7 +59,7 @@ class Elimination:
             for source in step.inputs:
                 levels += _read(tops.pop(source.step), source)
             for scope, order, shape in step.tables:
-                levels += np.transpose(tables[scope], order).reshape(shape)[step.values]
+                levels += np.asarray(tables[scope]).transpose(order).reshape(shape)[step.values]
             for formula, pays in step.paid:
                 levels += _by_row(by_total[formula][pays] if formula.is_running_total else pays * lots[formula], levels)
             tops[number] = _grouped(np.maximum, levels, step.starts)
@@ -181,6 +184,8 @@ def _grouped(combine: np.ufunc, table: Table, starts: Integers) -> Table:
     """Combine each run of rows. `reduceat` is quick on short rows, and many times slower than a loop on long ones."""
     if len(starts) == len(table):
         return table.copy()
+    if starts.tolist() == list(range(0, len(table) - 1, 2)) and not len(table) % 2:  # One row for each value.
+        return np.asarray(combine(table[::2], table[1::2]))
     if table[0].size < 16 or table.dtype == object:
         return np.asarray(combine.reduceat(table, starts))
     lengths = np.diff(starts, append=len(table))

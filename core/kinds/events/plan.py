@@ -14,7 +14,7 @@ bets on the same count do, cost no more than one.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from itertools import accumulate, count
 from typing import Any, NamedTuple
@@ -92,6 +92,20 @@ class _Piece(NamedTuple):
     seen: Counter[int]
 
 
+class _Layout(NamedTuple):
+    """The rows of a step, whatever its scope. `Step` and `Input` explain the parts."""
+
+    values: Integers
+    reads: list[Integers | None]
+    paid: list[tuple[EventFormula, Integers]]
+    groups: Integers
+    starts: Integers
+    states: NDArray[Any]
+
+
+_NO_TALLIES: Counter[int] = Counter()
+
+
 class _OverBudgetError(Exception):
     pass
 
@@ -157,6 +171,7 @@ class _Planner:
                 self._counted_by[variable].append(index)
         self._budget, self._work, self._largest = budget, 0, 1
         self._steps: list[Step] = []
+        self._plain_layouts: dict[Hashable, _Layout] = {}
         self._place: dict[int, int] = {}
 
     def plan(self, scopes: frozenset[Scope], groups: frozenset[Scope]) -> Plan:
@@ -195,34 +210,53 @@ class _Planner:
         joined = set().union(*tables, *(piece.scope for piece in pieces)) - {variable}
         scope, values = tuple(sorted(joined, key=self._place.__getitem__)), (0, 1) if variable else (0,)
         self._charge(len(values) * math.prod(len(piece.states) for piece in pieces), len(scope))
-        sources = [Counter(self._counted_by.get(variable, ())), *(piece.seen for piece in pieces)]
-        seen = sum(filter(None, sources), Counter[int]())
-        ended = [index for index in seen if seen[index] == len(self._tallies[index].adds)]
-        grown = [index for index in seen if index in sources[0] or sum(index in own for own in sources) > 1]
-        reached, row_values, picks, verdicts = self._rows(variable, values, pieces, grown, ended)
-        is_new = np.append(True, reached[1:] != reached[:-1])
-        states, groups = reached[is_new], np.cumsum(is_new) - 1
+        rows, seen = self._layout(variable, values, pieces)
 
         def shape(own: Scope) -> list[int]:
             return [-1, *(1 + (other in own) for other in scope)]
 
-        inputs = []
+        inputs = [
+            Input(piece.step, read, (len(piece.states) * (1 + (variable in piece.scope)), *shape(piece.scope)[1:]))
+            for piece, read in zip(pieces, rows.reads, strict=True)
+        ]
+        aligned = [
+            (own, sorted(range(len(own)), key=lambda axis: self._place[own[axis]]), shape(own)) for own in tables
+        ]
+        self._steps.append(Step(variable, rows.values, scope, inputs, aligned, rows.paid, rows.groups, rows.starts))
+        near = frozenset().union(*(piece.near for piece in pieces))
+        return _Piece(len(self._steps) - 1, scope, near, rows.states, seen)
+
+    def _layout(self, variable: int, values: Scope, pieces: list[_Piece]) -> tuple[_Layout, Counter[int]]:
+        """Also how far each open tally has got. Most steps touch no tally, and have the rows of an earlier step."""
+        if variable not in self._counted_by and not any(piece.seen for piece in pieces):
+            key = values, *((variable in piece.scope, *piece.states.tolist()) for piece in pieces)
+            if key not in self._plain_layouts:
+                self._plain_layouts[key] = self._new_layout(variable, values, pieces, [], [])
+            return self._plain_layouts[key], _NO_TALLIES
+        sources = [Counter(self._counted_by.get(variable, ())), *(piece.seen for piece in pieces)]
+        seen = sum(filter(None, sources), Counter[int]())
+        ended = [index for index in seen if seen[index] == len(self._tallies[index].adds)]
+        grown = [index for index in seen if index in sources[0] or sum(index in own for own in sources) > 1]
+        for index in ended:
+            del seen[index]
+        return self._new_layout(variable, values, pieces, grown, ended), seen
+
+    def _new_layout(
+        self, variable: int, values: Scope, pieces: list[_Piece], grown: list[int], ended: list[int]
+    ) -> _Layout:
+        reached, row_values, picks, verdicts = self._rows(variable, values, pieces, grown, ended)
+        is_new = np.append(True, reached[1:] != reached[:-1])
+        states, groups = reached[is_new], np.cumsum(is_new) - 1
+        reads: list[Integers | None] = []
         for piece, picked in zip(pieces, picks, strict=True):
             read = picked * 2 + row_values if variable in piece.scope else picked
             size = len(piece.states) * (1 + (variable in piece.scope))
             lines_up = size == 1 or (len(read) == size and bool((read == np.arange(size)).all()))
-            inputs.append(Input(piece.step, None if lines_up else read, (size, *shape(piece.scope)[1:])))
-        aligned = [
-            (own, sorted(range(len(own)), key=lambda axis: self._place[own[axis]]), shape(own)) for own in tables
-        ]
+            reads.append(None if lines_up else read)
         paid = [
             (formula, pays) for index, pays in zip(ended, verdicts, strict=True) if (formula := self._formulas[index])
         ]
-        starts = groups.searchsorted(np.arange(len(states)))
-        self._steps.append(Step(variable, row_values, scope, inputs, aligned, paid, groups, starts))
-        for index in ended:
-            del seen[index]
-        return _Piece(len(self._steps) - 1, scope, frozenset().union(*(piece.near for piece in pieces)), states, seen)
+        return _Layout(row_values, reads, paid, groups, groups.searchsorted(np.arange(len(states))), states)
 
     def _rows(
         self, variable: int, values: Scope, pieces: list[_Piece], grown: list[int], ended: list[int]

@@ -1,13 +1,13 @@
 """Lots of formulas, and the level that they give each outcome."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from core.kinds.events.elimination import Elimination
 from core.kinds.events.expression import TRUE, Truths, substitute, truth
-from core.kinds.events.plan import STYLES, Plan, make_plan
+from core.kinds.events.plan import STYLES, Plan, Scope, make_plan
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula, axes
 from core.makers.rates import Floats, Integers
@@ -23,21 +23,58 @@ QUERY_WORK = 2**22
 """A question about an exact market gets more room, since it adds its own tally."""
 
 
+class _Sorted(NamedTuple):
+    """The formulas as a plan wants them. A trade changes one entry, so thousands of others cost it nothing."""
+
+    tables: dict[Scope, Integers]
+    """For the formulas on few events: the lots in each outcome of those events."""
+    formulas_in_table: dict[Scope, int]
+    wide: dict[EventFormula, int]
+
+    def changed(self, changes: Iterable[tuple[EventFormula, Lots, Lots]]) -> "_Sorted":
+        """Each is a formula, with the lots held before and after."""
+        tables, counts, wide = self.tables.copy(), self.formulas_in_table.copy(), self.wide.copy()
+        for formula, before, after in changes:
+            if len(scope := formula.events) > STYLES[0][0] or formula.running_total is not None:
+                wide[formula] = after
+                if not after:
+                    del wide[formula]
+            else:
+                tables[scope] = tables.get(scope, 0) + formula.table * (after - before)
+                counts[scope] = counts.get(scope, 0) + bool(after) - bool(before)
+                if not counts[scope]:
+                    del tables[scope], counts[scope]
+        return _Sorted(tables, counts, wide)
+
+
 class SoldFormulas:
-    def __init__(self, lots: Mapping[EventFormula, int], prior: EventPrior) -> None:
+    def __init__(self, lots: dict[EventFormula, int], prior: EventPrior) -> None:
         self.lots, self.prior = lots, prior
 
     @lazy
     def events(self) -> list[int]:
         return sorted({event for formula in self.lots for event in formula.events})
 
+    @lazy
+    def _sorted(self) -> _Sorted:
+        return _Sorted({}, {}, {}).changed((formula, 0, lots) for formula, lots in self.lots.items() if lots)
+
+    def plus(self, purchases: Iterable[tuple[EventFormula, Lots]]) -> "SoldFormulas":
+        lots, changes = self.lots.copy(), []
+        for formula, bought in purchases:
+            before = lots.pop(formula, 0)
+            if after := before + bought:
+                lots[formula] = after
+            if bought:
+                changes.append((formula, before, after))
+        sold = SoldFormulas(lots, self.prior)
+        sold._sorted = self._sorted.changed(changes)
+        return sold
+
     def plan(self, query: EventFormula | None = None, budget: int = QUERY_WORK) -> Plan | None:
         """Every range of a total is planned as the total itself, so that they all share one tally, and one plan."""
-        held = {formula.running_total or formula for formula in self.lots}
-        tallied = frozenset(
-            formula for formula in held if len(formula.events) > STYLES[0][0] or formula.is_running_total
-        )
-        scopes = frozenset(formula.events for formula in held - tallied)
+        scopes = frozenset(self._sorted.tables)
+        tallied = frozenset(formula.running_total or formula for formula in self._sorted.wide)
         plan = make_plan(scopes, tallied, query and (query.running_total or query), budget)
         is_range_of_total = query is not None and query.running_total is not None and not query.is_running_total
         return plan.grouped_by(query.pays_by_total) if plan and query and is_range_of_total else plan
@@ -50,7 +87,7 @@ class SoldFormulas:
     def eliminated(self, query: EventFormula | None = None) -> Elimination:
         if (plan := self.plan(query)) is None:
             raise TooWideError("the market is too interconnected to work that out exactly")
-        return Elimination(plan, self.lots, self.prior)
+        return Elimination(plan, self._sorted.tables, self._sorted.wide, self.prior)
 
     def negated(self) -> "SoldFormulas":
         return SoldFormulas({formula: -lots for formula, lots in self.lots.items()}, self.prior)

@@ -131,7 +131,7 @@ class IntervalBook:
     def split(self, security: RangeSecurity, *, explicit: bool = False) -> list[Part]:
         return self._parts(security.tiling(self.line.extent), explicit, eagerly=False)
 
-    def list_levels(self, draws: int, generator: np.random.Generator) -> tuple[Summary, bool]:
+    def list_levels(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
         return self.summary(explicit=True), True
 
     def for_rates(self, rates: Rates) -> "IntervalBook":

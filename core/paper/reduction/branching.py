@@ -152,7 +152,7 @@ class Brancher:
     def _without_branching(self, component: Component, degrees: int) -> int | None:
         """The count of a lone variable or clause, or of a large component that has become narrow."""
         (free, clauses), size = component, component[0].bit_count()
-        if size == 1 or (degrees == size and (size == 2 or clauses.bit_count() == 1)):
+        if size == 1 or (degrees == size and clauses.bit_count() == 1):
             return (1 << size) - (size > 1)
         if size < FEWEST_TO_ELIMINATE or degrees > SPARSE_DEGREE * size:
             return None
