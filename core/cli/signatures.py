@@ -70,5 +70,6 @@ def _parameter(parameter: inspect.Parameter) -> click.Parameter:
     given["type"] = (*get_args(kind), kind)[0]
     if isinstance(mark, Argument):
         return click.Argument([parameter.name], **given)
+    given["is_flag"] = kind is bool or None
     names = [mark.flag or "--" + parameter.name.replace("_", "-"), parameter.name]
-    return click.Option(names, help=mark.help, is_flag=kind is bool, show_default=bool(given.get("default")), **given)
+    return click.Option(names, help=mark.help, show_default=bool(given.get("default")), **given)

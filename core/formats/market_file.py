@@ -12,6 +12,7 @@ import stat
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -27,9 +28,7 @@ from core.support.errors import BusyError, FileChangedError, MarketError, Unavai
 
 APPLICATION_ID = int.from_bytes(b"CLUM")
 FORMAT_VERSION = 2
-ROWS_DIGESTED_AT_ONCE = 50_000
-
-ROWS_CHECKED_AT_ONCE = 1000
+ROWS_AT_ONCE = 1000
 
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
@@ -44,22 +43,28 @@ CREATE TABLE events (
 
 
 _ROWS_AS_TEXT = """
-SELECT CAST(group_concat(text, '') AS BLOB) FROM (
-    SELECT printf('%d|%s|%s|%s|%s|%d|%s|%s|%s|%d|',
-        number, kind, time, trader, subject, lots, cost, fee, detail, checksum)
-    AS text FROM events WHERE number > ? AND number <= ? ORDER BY number
-)
+SELECT CAST(json_group_array(json_array(number, kind, time, trader, subject, lots, cost, fee, detail)) AS BLOB),
+    CAST(json_group_array(checksum) AS BLOB)
+FROM (SELECT * FROM events WHERE number > ? AND number <= ? ORDER BY number)
 """
 _TERMS_AS_TEXT = """
 SELECT CAST(terms || coalesce((SELECT group_concat(security || '|' || lots) FROM opening), '') AS BLOB) FROM market
 """
 
 
+_Texts = tuple[bytes, bytes]
+"""Some rows as a JSON array, and their checksums as another."""
+
+
+_as_row = partial(tuple.__new__, Row)
+"""Twice as quick as `Row._make`."""
+
+
 class _Known(NamedTuple):
     """The part of the file that has been read, or written, by this program."""
 
     rows: int
-    digest: int
+    digest: tuple[int, int]
     """Of the terms and of every one of those rows."""
     ends: tuple[Any, ...]
     """The checksums of the terms and of the last row, which are quick to look at again."""
@@ -74,7 +79,7 @@ class MarketFile:
     def __init__(self, path: Path) -> None:
         self.path, self._full_path = path, path.absolute()
         self._lock_wait = LOCK_WAIT_SECONDS
-        self._known = _Known(0, 0, ())
+        self._known = _Known(0, (0, 0), ())
         self._is_vouched_for = True
         """False from when another program touches the file until its history has been compared with `_known`."""
         # Only SQLite may open the file: closing any other descriptor would drop this process's locks on it.
@@ -126,7 +131,7 @@ class MarketFile:
                 opening = connection.execute("SELECT security, lots FROM opening ORDER BY number").fetchall()
                 if checksum != _checksum((terms, opening)):
                     raise MarketError("its terms fail their checksum")
-                if connection.execute("SELECT count(*) FROM events").fetchone()[0] > self._row_count():
+                if (connection.execute("SELECT max(number) FROM events").fetchone()[0] or 0) > self._row_count():
                     raise MarketError("its count of entries is wrong")
                 self._known = _known_through(connection, 0)
         return self.caught_up(new_state(terms, opening))
@@ -153,13 +158,10 @@ class MarketFile:
             known, count = self._known, self._row_count()
             if count == known.rows:
                 return state
-            query = "SELECT * FROM events WHERE number > ? AND number <= ? ORDER BY number"
-            rows = self._connection.execute(query, (known.rows, count)).fetchall()
-            now_known = _known_through(self._connection, count, known)
+            texts = list(_texts(self._connection, known.rows, count))
+            now_known = _Known(count, _digest(texts, known.digest), _ends(self._connection, count))
         with self._damage_errors():
-            if len(rows) != count - known.rows:
-                raise MarketError("entries are missing from its journal")
-            state = with_rows(state, _checked(rows))
+            state = with_rows(state, _checked(texts, count - known.rows))
         self._known = now_known
         return state
 
@@ -272,14 +274,27 @@ _SAVE_THIS_VERSION = "save the market under a new name to keep it as it was"
 
 
 def _known_through(connection: sqlite3.Connection, rows: int, earlier: _Known | None = None) -> _Known:
-    """SQLite joins the rows into text, which is many times quicker than reading them one by one."""
-    done, digest, _ = earlier or (0, zlib.crc32(connection.execute(_TERMS_AS_TEXT).fetchone()[0] or b""), ())
-    for start in range(done, rows, ROWS_DIGESTED_AT_ONCE):
-        [text] = connection.execute(_ROWS_AS_TEXT, (start, min(start + ROWS_DIGESTED_AT_ONCE, rows))).fetchone()
-        if text is None:  # The count of rows is wrong, and may be vast.
-            break
-        digest = zlib.crc32(text, digest)
-    return _Known(rows, digest, _ends(connection, rows))
+    terms = 0 if earlier else zlib.crc32(connection.execute(_TERMS_AS_TEXT).fetchone()[0] or b"")
+    done, digest, _ = earlier or (0, (terms, 0), ())
+    return _Known(rows, _digest(_texts(connection, done, rows), digest), _ends(connection, rows))
+
+
+def _texts(connection: sqlite3.Connection, done: int, rows: int) -> Iterator[_Texts]:
+    """SQLite joins the rows into JSON, which is far quicker to check than rows that are read one by one."""
+    for start in range(done, rows, ROWS_AT_ONCE):
+        texts = connection.execute(_ROWS_AS_TEXT, (start, min(start + ROWS_AT_ONCE, rows))).fetchone()
+        if texts[0] == b"[]":  # The count of rows is wrong, and may be vast.
+            return
+        yield texts
+
+
+def _digest(batches: Iterable[_Texts], earlier: tuple[int, int]) -> tuple[int, int]:
+    """It leaves out each batch's brackets, and so does not depend on where the batches were cut."""
+    of_rows, of_checksums = earlier
+    for rows, checksums in batches:
+        of_rows = zlib.crc32(rows[1:-1] + b",", of_rows)
+        of_checksums = zlib.crc32(checksums[1:-1] + b",", of_checksums)
+    return of_rows, of_checksums
 
 
 def _ends(connection: sqlite3.Connection, rows: int) -> tuple[Any, ...]:
@@ -297,21 +312,21 @@ def _insert(connection: sqlite3.Connection, known: int, records: Iterable[Journa
     return known + added
 
 
-def _checked(rows: list[tuple[Any, ...]]) -> Iterator[Row]:
-    """Rows are let go as they are read, which halves the memory that a large file needs."""
-    rows.reverse()
-    while batch := rows[: -ROWS_CHECKED_AT_ONCE - 1 : -1]:
-        del rows[-ROWS_CHECKED_AT_ONCE:]
-        for row, checksum in zip(batch, _checksums([row[:-1] for row in batch]), strict=True):
-            if row[-1] != checksum:
-                raise MarketError(f"entry {row[0]} fails its checksum")
-            yield Row._make(row[1:-1])
-
-
-def _checksums(rows: list[tuple[Any, ...]]) -> Iterable[int]:
-    """As `_checksum` of each. Encoding them together is three times quicker, unless some text looks like a joint."""
-    texts = json.dumps(rows)[2:-2].encode().split(b"], [")
-    return (zlib.crc32(b"[%b]" % text) for text in texts) if len(texts) == len(rows) else map(_checksum, rows)
+def _checked(batches: list[_Texts], expected: int) -> Iterator[Row]:
+    """Each batch is let go as it is read."""
+    batches.reverse()
+    while batches:
+        text, stored = batches.pop()
+        rows, checksums = json.loads(text), json.loads(stored)
+        expected -= len(rows)
+        # For most rows, SQLite's JSON is what `_checksum` encodes but for the spaces, so they need no encoding again.
+        if list(map(zlib.crc32, text[1:-1].replace(b"],[", b"]\n[").replace(b",", b", ").split(b"\n"))) != checksums:
+            for row, checksum in zip(rows, checksums, strict=True):
+                if _checksum(row) != checksum:
+                    raise MarketError(f"entry {row[0]} fails its checksum")
+        yield from [_as_row(row[1:]) for row in rows]
+    if expected:
+        raise MarketError("entries are missing from its journal")
 
 
 def _checksum(values: tuple[object, ...]) -> int:

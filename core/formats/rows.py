@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 from core.kinds.registry import space_from
+from core.kinds.space import Space
 from core.ledger.entries.registry import ENTRY_KINDS
-from core.ledger.entry import Entry, Row
+from core.ledger.entry import Entry, ReadSecurity, Row
 from core.ledger.history import Action, JournalRecord, Undo
 from core.ledger.origin import Origin
 from core.ledger.replay import apply_records
@@ -19,6 +20,7 @@ from core.ledger.terms import Terms
 from core.support.errors import MarketError, excerpt
 from core.support.units import Lots
 
+REMEMBERED_SECURITIES = 2**14
 _KINDS = {name: kind for kind in ENTRY_KINDS for name in kind.ROW_KINDS}
 
 
@@ -53,7 +55,7 @@ def with_rows(state: State, rows: Iterable[Row]) -> State:
 def _records(rows: Iterable[Row], state: State) -> Iterator[JournalRecord]:
     """Each security is read against the outcomes that there were when it was traded."""
     space, earlier = state.space, reversed(state.history.entries)
-    read_against, read_security = space, cache(space.security)
+    read_against, read_security = space, _remembering(space)
     standing: list[Entry] = []
     for name, run in groupby(rows, itemgetter(0)):
         if name == "action":
@@ -66,10 +68,14 @@ def _records(rows: Iterable[Row], state: State) -> Iterator[JournalRecord]:
                         space = entry.space_before(space, [entry])
         elif kind := _KINDS.get(name):
             if space is not read_against:
-                read_against, read_security = space, cache(space.security)
+                read_against, read_security = space, _remembering(space)
             entries = [kind.from_row(row, read_security) for row in run]
             space = kind.space_after(space, entries)
             standing += entries
             yield from entries
         else:
             raise MarketError(f"it holds an entry of the unknown kind {excerpt(name)}")
+
+
+def _remembering(space: Space) -> ReadSecurity:
+    return lru_cache(REMEMBERED_SECURITIES)(space.security)

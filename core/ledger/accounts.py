@@ -1,7 +1,7 @@
 """Traders' cash and positions. Like books, accounts never change: a trade gives a new one."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from rpds import HashTrieMap
 from sortedcontainers import SortedKeyList
@@ -9,7 +9,10 @@ from sortedcontainers import SortedKeyList
 from core.kinds.space import Space
 from core.makers.book import Book, Outcome, Security
 from core.makers.rates import NO_RATES
+from core.support.collector import collector_paused
 from core.support.units import Lots, Micros
+
+MANY_TRADES = 1000
 
 
 class Deal(Protocol):
@@ -60,7 +63,7 @@ class Position(NamedTuple):
 
 
 class Account:
-    __slots__ = ("_exposure", "cash", "forecast", "positions", "realised", "trades")
+    """`_Unposted` is the form that it takes after many trades at once."""
 
     def __init__(
         self,
@@ -101,6 +104,9 @@ class Account:
 
     def after(self, trades: Sequence[Deal], count: int) -> "Account":
         """They count as `count` trades, since replacing a forecast is one trade of two deals."""
+        return _Unposted(self, trades, count) if len(trades) > MANY_TRADES else self._posted(trades, count)
+
+    def _posted(self, trades: Sequence[Deal], count: int) -> "Account":
         cash, realised, forecast = self.cash, self.realised, self.forecast
         changed: dict[Hashable, Position] = {}
         for trade in trades:
@@ -135,3 +141,21 @@ class Account:
         if self._exposure is None:
             return None
         return self._exposure.add((trade.security, sign * trade.lots) for trade in trades)
+
+
+class _Unposted(Account):
+    """Opening a long file makes these. Its cash is known, and its positions are worked out when someone asks."""
+
+    def __init__(self, before: Account, deals: Sequence[Deal], count: int) -> None:
+        self._before, self._deals, self._count, self._exposure = before, deals, count, None
+        self.cash, self.trades = before.cash - sum(deal.total for deal in deals), before.trades + count
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in ("positions", "realised", "forecast"):
+                raise AttributeError(name)
+            with collector_paused():
+                posted = self._before._posted(self._deals, self._count)
+            self.positions, self.realised, self.forecast = posted.positions, posted.realised, posted.forecast
+            return getattr(posted, name)

@@ -31,9 +31,12 @@ class Row(NamedTuple):
     detail: Any = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Entry(ABC):
-    """Entries of a kind are applied many at a time, which is what lets a million trades be opened in bulk."""
+    """Entries of a kind are applied many at a time, which is what lets a million trades be opened in bulk.
+
+    An entry never changes. It is not a frozen dataclass only because those take five times as long to make.
+    """
 
     ROW_KINDS: ClassVar[tuple[str, ...]]
     """The values of `Row.kind` that it reads."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import groupby
+from typing import NamedTuple, cast
 
 from core.ledger.entry import Entry
 from core.support.errors import MarketError
@@ -62,17 +63,19 @@ class History:
         """Also gives how many of the entries that stood before still do."""
         kept, actions = len(self.entries), self.actions
         added: list[Entry] = []
-        for record in records:
-            standing = kept + len(added)
-            if isinstance(record, Undo):
-                if (left := standing - record.size) < 0:
+        for kind, run in groupby(records, type):
+            if issubclass(kind, Entry):
+                added += cast(Iterator[Entry], run)
+                continue
+            for record in run:
+                standing = kept + len(added)
+                if isinstance(record, Action):
+                    actions = actions.extended([StandingAction(record, standing, standing + record.size)])
+                    continue
+                if (left := standing - cast(Undo, record).size) < 0:
                     raise MarketError("there is nothing to undo")
                 kept, actions = min(kept, left), _cut(actions, left)
                 del added[left - kept :]
-            elif isinstance(record, Action):
-                actions = actions.extended([StandingAction(record, standing, standing + record.size)])
-            else:
-                added.append(record)
         has_undone = self.has_undone or Undo in map(type, records)
         return History(
             self.journal.extended(records), self.entries.first(kept).extended(added), actions, has_undone

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from core.ledger.entries.registry import ENTRY_KINDS
 from core.ledger.entries.resolution import Resolution
@@ -61,7 +62,7 @@ def _reverted(state: State, entries: Sequence[Entry]) -> State:
 
 
 def _by_kind(entries: Sequence[Entry]) -> list[tuple[type[Entry], list[Entry]]]:
-    by_kind = defaultdict(list)
-    for entry in entries:
-        by_kind[type(entry)].append(entry)
+    by_kind: dict[type[Entry], list[Entry]] = defaultdict(list)
+    for kind, run in groupby(entries, type):
+        by_kind[kind] += run
     return [(kind, by_kind[kind]) for kind in ENTRY_KINDS if kind in by_kind]

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from core.kinds.ranges import tree
+from core.kinds.ranges.large_trees import build_large, purchase_by_descent
 from core.kinds.ranges.line import Line
 from core.kinds.ranges.pieces import Pieces
 from core.kinds.ranges.security import RangeSecurity, Step
 from core.kinds.ranges.summaries import summarise
 from core.kinds.ranges.trace import Purchase
 from core.makers.book import TOO_MANY_LOTS, Count, Part
-from core.makers.rates import Rates
+from core.makers.rates import NO_RATES, Rates
 from core.makers.summary import Summary
 from core.support.collector import collector_paused
 from core.support.errors import MarketError
@@ -54,6 +55,9 @@ class IntervalBook:
     @staticmethod
     def of_pieces(line: Line, rates: Rates, pieces: Pieces) -> "IntervalBook":
         with collector_paused():
+            if len(pieces.values) > FEW_PIECES:
+                prior = None if rates is NO_RATES else line.prior  # An account's line may lack the latest names.
+                return IntervalBook(line, rates, build_large(pieces, prior, rates), pieces)
             return IntervalBook(line, rates, tree.build(pieces.edges.tolist(), pieces.values.tolist()), pieces)
 
     @staticmethod
@@ -109,11 +113,16 @@ class IntervalBook:
                 amounts.append(payoff * bundles)
         _refuse_overflow(starts, stops, amounts)
         if len(starts) > 2 + self.root.size // NODES_PER_PURCHASE:
-            return IntervalBook.of_pieces(self.line, self.rates, self.pieces.add_many(starts, stops, amounts))
+            pieces = self.pieces.add_many(starts, stops, amounts)
+            del starts, stops, amounts
+            return IntervalBook.of_pieces(self.line, self.rates, pieces)
         root, flat, latest = self.root, self._flat, self.latest
         for start, stop, amount in zip(starts, stops, amounts, strict=True):
             latest = Purchase(root, start, stop, amount)
-            root = tree.purchase(*latest)
+            if root.size <= FEW_PIECES:
+                root = tree.purchase(*latest)
+            else:
+                root = purchase_by_descent(root, 0, self.line.extent, start, stop, amount)
             if isinstance(flat, Pieces) and root.size <= FEW_PIECES:
                 flat = flat.add(start, stop, amount)
             else:

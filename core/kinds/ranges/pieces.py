@@ -40,10 +40,11 @@ class Pieces:
         amounts = np.array(lots, np.int64)
         jumps = np.concatenate((np.diff(self.values, prepend=0), amounts, -amounts))
         order = np.argsort(keys, kind="stable")
-        keys = keys[order]
+        keys, jumps = keys[order], jumps[order]
+        del order
         # A running total may wrap around within one key, and is right again by that key's last jump.
         settled = np.flatnonzero(np.diff(keys, append=self.edges[-1]))
-        keys, values = keys[settled], np.cumsum(jumps[order])[settled]
+        keys, values = keys[settled], np.cumsum(jumps, out=jumps)[settled]
         changed = np.concatenate(([True], values[1:] != values[:-1]))
         return Pieces(np.append(keys[changed], self.edges[-1]), values[changed])
 

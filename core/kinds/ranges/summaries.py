@@ -8,10 +8,13 @@ A node's `cached_tail` is measured down from its own `max_val`, so a lazy add le
 nothing else can make it stale: a purchase only makes new nodes, which get their vectors when they are first needed.
 """
 
+from bisect import bisect_left
 from functools import cache
+from operator import sub
 
 import numpy as np
 
+from core.kinds.ranges.large_trees import Block
 from core.kinds.ranges.line import Prior
 from core.kinds.ranges.security import Step
 from core.kinds.ranges.tree import Node, Tree
@@ -21,7 +24,7 @@ from core.makers.summary import Summary
 
 PIECES_PER_VECTOR = 24
 """Smaller subtrees are listed piece by piece. A vector on every node would take gigabytes."""
-VECTOR_COST = 12
+VECTOR_COST = 4
 """Making a vector costs about as much as gathering this many."""
 
 
@@ -42,6 +45,12 @@ class SummaryBuilder:
 
     def take(self, node: Node, owed: int) -> None:
         """Add a whole subtree, whose ancestors owe it `owed` lots."""
+        if node.cached_tail is None and type(node) is Block:
+            (edges, levels), pieces_before = node.listed(owed), len(self.levels)
+            self.keys += edges[:-1]
+            self.widths += map(sub, edges[1:], edges)
+            self.levels += levels
+            node.cached_tail = self._fold(node, owed, pieces_before, len(self.tails))
         if node.cached_tail is None:
             if node.size < PIECES_PER_VECTOR:
                 _list_pieces(node, owed, self.keys, self.widths, self.levels)
@@ -146,6 +155,9 @@ def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, SummaryBuild
     if stop <= edge:
         group.take(node, owed)
         return
+    if type(node) is Block:
+        _share_out(*node.listed(owed), tiles)
+        return
     if node.left is not None:
         _visit(node.left, node.key, owed + node.lazy_add, tiles)
         edge, group = tiles[-1]
@@ -163,3 +175,20 @@ def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, SummaryBuild
         group.widths.append(piece_stop - reached)
     if node.right is not None:
         _visit(node.right, stop, owed + node.lazy_add, tiles)
+
+
+def _share_out(edges: list[int], levels: list[int], tiles: list[tuple[int, SummaryBuilder]]) -> None:
+    """As `_visit`, for listed pieces."""
+    first, reached = 0, edges[0]
+    while True:
+        edge, group = tiles[-1]
+        if reached < (stop := min(edge, edges[-1])):
+            last = bisect_left(edges, stop)
+            keys = [reached, *edges[first + 1 : last]]
+            group.keys += keys
+            group.widths += map(sub, [*keys[1:], stop], keys)
+            group.levels += levels[first:last]
+            first, reached = last - (edges[last] > stop), stop
+        if stop == edges[-1]:
+            return
+        tiles.pop()

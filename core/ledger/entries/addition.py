@@ -10,7 +10,7 @@ from core.ledger.state import State
 from core.support.errors import MarketError
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Addition(Entry):
     """No price moves, so the market's root stays as it is."""
 

@@ -11,7 +11,7 @@ from core.makers.book import Security
 from core.support.units import Lots
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Opening(Entry):
     """No trader holds these shares, and the maker counts as paid for them. It can only be a market's first entry."""
 

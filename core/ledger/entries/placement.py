@@ -15,7 +15,7 @@ from core.support.errors import MarketError
 from core.support.units import Lots, decimal_text
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Placement(Entry):
     ROW_KINDS, NOUN = ("order",), "order"
 
@@ -57,7 +57,7 @@ class Placement(Entry):
         return f"an order by {self.trader}: {shares} of {self.security.text} at {decimal_text(self.limit)}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Cancellation(Entry):
     ROW_KINDS, NOUN = ("cancel", "lapse"), "cancellation"
 

@@ -23,7 +23,7 @@ MAX_PARTS = 1000
 SUM_TOLERANCE = Fraction(1, 10**9)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Resolution(Entry):
     """Pays every position on a result. With none it voids: everyone gets their starting cash back, fees included."""
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from sys import intern
 from typing import NamedTuple, Self
@@ -28,7 +28,7 @@ class Link(NamedTuple):
     """These parts of its lots and cost were with other traders, and never reach the maker's book or takings."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Trade(Entry):
     """`lots` and `cost` are negative for a sale. `cost` is without the fee."""
 
@@ -151,15 +151,13 @@ def book_after(book: Book, trades: Sequence[Trade]) -> Book:
     return book.add(_sold(trades))
 
 
-def _sold(trades: Iterable[Trade]) -> list[tuple[Security, Lots]]:
+def _sold(trades: Iterable[Trade]) -> Iterator[tuple[Security, Lots]]:
     """By the maker."""
-    sold = []
     for trade in trades:
         if trade.replaced is not None:
-            sold.append((trade.replaced.security, trade.replaced.lots))
+            yield trade.replaced.security, trade.replaced.lots
         if lots := trade.lots - (trade.link.matched_lots if trade.link else 0):
-            sold.append((trade.security, lots))
-    return sold
+            yield trade.security, lots
 
 
 def _takings(trades: Iterable[Trade]) -> Micros:

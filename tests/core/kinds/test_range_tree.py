@@ -4,8 +4,11 @@ import random
 import numpy as np
 import pytest
 
+from core import Market
 from core.kinds.ranges import tree
+from core.kinds.ranges.book import FEW_PIECES
 from core.kinds.ranges.pieces import Pieces
+from tests.reference import state_of
 
 
 def spread_out(pieces):
@@ -67,3 +70,23 @@ def test_the_checker_notices_a_wrong_field(field):
     setattr(root, field, getattr(root, field) + 1)
     with pytest.raises(AssertionError):
         tree.check(root, 6)
+
+
+@pytest.mark.parametrize("prior", ["uniform", "normal:5000,3000"])
+def test_a_large_trees_short_cuts_give_the_same_pieces_and_prices(prior):
+    chance = random.Random(1)
+    spans = [sorted(chance.sample(range(10_000), 2)) for _ in range(3300)]
+    sold = [(f"{low}..{high}", chance.randint(1, 9)) for low, high in spans]
+    market = Market.over_range(0, 9999, liquidity=5000, sold=sold[:3200], prior=prior)
+    plain = state_of(market).book.root
+    assert plain.size > FEW_PIECES
+    for (low, high), (text, shares) in zip(spans[3200:], sold[3200:], strict=True):
+        state = state_of(market)
+        listed = state.book.split(state.security(text), explicit=True)
+        weights = {payoff: state.maker.weigh(state.root, own, state.root.top - own.top) for payoff, own in listed}
+        for payoff, own in state.book.split(state.security(text)):
+            assert state.maker.weigh(state.root, own, state.root.top - own.top) == pytest.approx(weights[payoff], 1e-11)
+        market.trade(text, shares)
+        plain = tree.purchase(plain, low, high + 1, shares)
+    tree.check(root := state_of(market).book.root, 10_000)
+    assert list(tree.list_pieces(root)) == list(tree.list_pieces(plain))

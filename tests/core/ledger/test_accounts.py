@@ -1,3 +1,4 @@
+import pickle
 import re
 from decimal import Decimal
 
@@ -183,3 +184,15 @@ def test_a_history_behaves_as_a_list_across_its_chunks():
     for edge in (0, 1, CHUNK - 1, CHUNK, 2 * CHUNK, len(items)):
         assert list(history.first(edge).extended("x")) == [*items[:edge], "x"]
         assert history.between(edge // 2, edge) == items[edge // 2 : edge]
+
+
+def test_an_account_that_is_posted_late_is_the_same(monkeypatch):
+    market = Market.over_range(0, 99, liquidity=500, cash=1000)
+    market.simulate(60, seed=1)
+    monkeypatch.setattr("core.ledger.accounts.MANY_TRADES", 1)
+    again = pickle.loads(pickle.dumps(market))
+    assert again.report() == market.report() | {key: again.report()[key] for key in ("cost_function", "log_gap")}
+    for own in (market, again):
+        own.undo()
+        own.forecast("normal:30,9", stake=50, trader="Simulated informed 1")
+    assert [again.positions(name) for name in market.traders()] == list(map(market.positions, market.traders()))
