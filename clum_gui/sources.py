@@ -14,7 +14,7 @@ from core.formats import ImportOptions, state_from_files, terms_from
 from core.ledger import State, Terms
 from core.makers import Security
 from core.market.hosted import HostedMarket
-from core.simulation.crowd import Crowd
+from core.simulation.crowd import Crowd, CrowdSettings
 from core.support import Lots, excerpt
 
 FIRST_DEMO = "weather"
@@ -59,5 +59,5 @@ def from_demo(name: str, maker: str = "") -> OpenedMarket:
     made_up = kind_of(terms.space).demo_purchases(terms.space, scenario)
     state = State.opened(terms, chain(sold, made_up))
     result = terms.space.outcome(str(scenario["result"])) if "result" in scenario else None
-    crowd = Crowd(state, scenario["seed"], result)
+    crowd = Crowd(state, scenario["seed"], result, CrowdSettings(**scenario.get("crowd", {})))
     return OpenedMarket(HostedMarket.starting_at(crowd.run(state, scenario["trades"])), crowd, name)

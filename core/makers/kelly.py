@@ -37,27 +37,31 @@ class _Problem:
     def __init__(self, maker: Maker, root: Root, cells: Sequence[Summary], chances: Floats, budget: float) -> None:
         self._maker, self._root, self._cells, self._budget = maker, root, cells, budget
         self._log_chances = np.log(chances, out=np.full(len(cells), -np.inf), where=chances > 0)
-        self._reserves = np.array([root.gap + (root.top - cell.top) for cell in cells])
+        self._heights = np.array([cell.top - root.top for cell in cells], np.float64)
+        self._reserves = root.gap - self._heights
         most = np.minimum(self._reserves - maker.least_reserve, MAX_LOTS / 2)
         self._widths, self._is_live = most + budget, chances > 0
+        self._last_reserves = self._reserves - most
         self._logits = np.log(budget / np.maximum(most, 1e-6 * budget)).clip(-LOGIT_REACH)
         self.precision = PRECISION + 1e-11 * max(budget, maker.scale)
         self._peaks = np.array([cell.peak for cell in cells], np.float64)
         self._owners = np.repeat(np.arange(len(cells)), [len(cell.depths) for cell in cells])
         self._depths = np.concatenate([cell.depths for cell in cells])
         self._masses = np.concatenate([cell.masses for cell in cells])
-        self._tails = [(index, cell.tail) for index, cell in enumerate(cells) if cell.tail is not None]
+        self._with_tails = [index for index, cell in enumerate(cells) if cell.tail is not None]
+        self._tails = np.array([cell.tail for cell in cells if cell.tail is not None])
 
     def log_marginals(self, results: Floats) -> Floats:
+        return self._log_marginals_at(self._reserves - results)
+
+    def _log_marginals_at(self, reserves: Floats) -> Floats:
         maker = self._maker
-        reserves = np.maximum(self._reserves - results, maker.least_reserve + sys.float_info.min)
+        reserves = np.maximum(reserves, maker.least_reserve + sys.float_info.min)
         at_tops = maker.log_marginals(reserves)
         below = np.exp(maker.log_marginals(reserves[self._owners] + self._depths) - at_tops[self._owners])
-        weights = self._peaks + np.bincount(self._owners, below * self._masses, len(results))
-        for index, tail in self._tails:
-            reserve = float(reserves[index])
-            log_scale, own = maker.tail_weights(Root(0, reserve, math.log(reserve) if reserve > 0 else math.nan))
-            weights[index] += math.exp(log_scale) * float(own.dot(tail))
+        weights = self._peaks + np.bincount(self._owners, below * self._masses, len(reserves))
+        if self._with_tails:
+            weights[self._with_tails] += maker.weigh_tails(reserves[self._with_tails], self._tails)
         logs: Floats = at_tops + np.log(weights)
         return logs
 
@@ -89,20 +93,16 @@ class _Problem:
         return np.where(self._is_live, results, -self._budget)
 
     def _log_ratio(self, logits: Floats) -> Floats:
-        """log((B + y) m(y)), which rises with y."""
-        wealth = self._widths / (1 + np.exp(-logits))
-        ratios: Floats = np.log(wealth) + self.log_marginals(wealth - self._budget)
+        """log((B + y) m(y)), which rises with y. A narrow peak leaves a reserve too small to find by subtraction."""
+        wealth, unspent = self._widths / (1 + np.exp(-logits)), self._widths / (1 + np.exp(logits))
+        ratios: Floats = np.log(wealth) + self._log_marginals_at(self._last_reserves + unspent)
         return ratios
 
     def net_cost(self, log_lambda: float) -> float:
-        """A book holds whole lots, so the fractions that are left over are charged at their prices."""
-        results = self.results(log_lambda)
-        whole = np.floor(results)
-        tops = [cell.top + int(lots) for cell, lots in zip(self._cells, whole, strict=True)]
+        """Of fractions of a lot too: whole lots would make it jump, and its root slow to find."""
+        tops = (self._heights + self.results(log_lambda)).tolist()
         after = self._maker.solve(union(self._cells, tops, self._maker.rates))
-        logs = self.log_marginals(results)
-        prices = np.exp(logs - np.logaddexp.reduce(logs))
-        return after.top - self._root.top + after.gap - self._root.gap + float(prices @ (results - whole))
+        return after.top + after.gap - self._root.gap
 
 
 def _falling_root(function: Callable[[float], float], start: float, precision: float) -> float:

@@ -92,6 +92,12 @@ class Maker(ABC):
         log_scale, weights = self.tail_weights(root, drop)
         return weight + math.exp(log_scale) * float(weights.dot(summary.tail))
 
+    def weigh_tails(self, reserves: Floats, tails: Floats) -> Floats:
+        """Each row of `tails` hangs from a level with its own C - q, and is weighed against a unit mass there."""
+        roots = (Root(0, reserve, math.log(reserve) if reserve > 0 else math.nan) for reserve in reserves.tolist())
+        weights = zip(map(self.tail_weights, roots), tails, strict=True)
+        return np.array([math.exp(log_scale) * float(own.dot(tail)) for (log_scale, own), tail in weights])
+
     def solve_book(self, book: Book, near: Root | None = None) -> Root:
         """The root of a whole book, good enough for prices."""
         root = self.solve(book.summary(), near.log_gap if near else None)

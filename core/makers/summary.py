@@ -56,8 +56,11 @@ class Summary(NamedTuple):
         return self._replace(depths=depths[firsts], masses=np.add.reduceat(self.masses[order], firsts))
 
 
-def union(summaries: Sequence[Summary], tops: Sequence[int], rates: Rates) -> Summary:
-    """Disjoint sets taken together, after purchases have moved each one's highest level to `tops`."""
+def union(summaries: Sequence[Summary], tops: Sequence[Any], rates: Rates) -> Summary:
+    """Disjoint sets taken together, after purchases have moved each one's highest level to `tops`.
+
+    Those are whole lots, except while a forecast is being sized.
+    """
     top = max(tops)
     peak: float = 0
     mass: float = 0

@@ -73,6 +73,10 @@ class Clum(Maker):
             below += float((RATES.decay(reserve) * summary.tail).dot(RECIPROCAL_WEIGHTS))
         return summary.peak + reserve * below
 
+    def weigh_tails(self, reserves: Floats, tails: Floats) -> Floats:
+        weights: Floats = reserves * ((np.exp(np.outer(-reserves, RATES.values)) * tails) @ RECIPROCAL_WEIGHTS)
+        return weights
+
     def solve(self, summary: Summary, start: float | None = None) -> Root:
         depths, tail, mass = summary.depths, summary.tail, summary.mass
         masses = summary.masses
