@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer
 from core.support import BULK_OBJECTS
 
 # A worker holds the interpreter for this long at a time, and a redraw may have to wait for it many times over.
-SWITCH_SECONDS = 0.0002
+SWITCH_SECONDS = 0.00002
 COLLECT_MILLISECONDS = 200
 
 

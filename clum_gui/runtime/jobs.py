@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Protocol, cast
 
 from PySide6.QtCore import QObject, Signal, Slot
 
+from clum_gui.runtime.turns import wait_for_the_window, workers_held
 from core import MarketError
 from core.ledger import State
 from core.support import Watcher, checkpoint, watched_by
@@ -24,6 +25,7 @@ JOIN_SECONDS = 0.5
 HANDOVER_SECONDS = 0.001
 
 _SPARE_CORES = threading.Semaphore(max((os.cpu_count() or 2) - 1, 1))
+_RIGHT_OF_WAY = threading.Lock()
 # Windows counts a thread's time in ticks of 16 ms, which would make most work look instant.
 _work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
@@ -48,6 +50,9 @@ def _on_a_spare_core(work: Work, watcher: Watcher) -> Any:
     def share_the_core(done: int, total: int) -> None:
         nonlocal held_from
         watcher(done, total)
+        wait_for_the_window()
+        with _RIGHT_OF_WAY:
+            pass
         if time.monotonic() - held_from > REPORT_SECONDS:
             _SPARE_CORES.release()
             time.sleep(HANDOVER_SECONDS)
@@ -57,6 +62,15 @@ def _on_a_spare_core(work: Work, watcher: Watcher) -> Any:
     with _SPARE_CORES, watched_by(share_the_core):
         held_from = time.monotonic()
         checkpoint()
+        return work()
+
+
+def _ahead_of_the_panels(work: Work, watcher: Watcher) -> Any:
+    def give_way(done: int, total: int) -> None:
+        watcher(done, total)
+        wait_for_the_window()
+
+    with _RIGHT_OF_WAY, watched_by(give_way):
         return work()
 
 
@@ -115,6 +129,10 @@ class Job(QObject):
         else:
             self._request(partial(_on_a_spare_core, work))
 
+    def hurry(self, work: Work) -> None:
+        """On a thread, while every refresh waits. Only for work that keeps to a fraction of a second."""
+        self._request(partial(_ahead_of_the_panels, work))
+
     def cancel(self) -> None:
         """No result of earlier work is delivered after this."""
         self._stop.set()
@@ -164,7 +182,8 @@ class Job(QObject):
         else:
             self._launch(waiting)
         if not cancelled:
-            self._deliver(outcome)
+            with workers_held():
+                self._deliver(outcome)
 
     def _deliver(self, outcome: _Outcome) -> None:
         result, error, self._last_seconds = outcome

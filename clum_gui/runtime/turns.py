@@ -1,13 +1,35 @@
 """Lets recurring work on the GUI thread take turns, so that the window answers the user between any two of them."""
 
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, Qt, QTimer, Slot
 
 GAP_SECONDS = 0.002
 LONGEST_HOLD_SECONDS = 0.1
 RETRY_MILLISECONDS = 2
+
+_is_drawn = threading.Event()
+_is_drawn.set()
+
+
+def wait_for_the_window() -> None:
+    """For a worker. Python runs one thread at a time, so working on through a redraw would only stretch it."""
+    if not _is_drawn.is_set():
+        _is_drawn.wait(LONGEST_HOLD_SECONDS)
+        _is_drawn.set()  # A turn that was cut short must not hold up every later step.
+
+
+@contextmanager
+def workers_held() -> Iterator[None]:
+    """Until what the GUI thread does meanwhile has been painted, which Qt does before it runs a new timer."""
+    _is_drawn.clear()
+    try:
+        yield
+    finally:
+        QTimer.singleShot(0, _is_drawn.set)
 
 
 class Turn(QObject):
@@ -39,7 +61,8 @@ class Turn(QObject):
         if time.perf_counter() < Turn._free_from:
             self._due.start(RETRY_MILLISECONDS)
             return
-        self._work()
+        with workers_held():
+            self._work()
         Turn._free_from = time.perf_counter() + LONGEST_HOLD_SECONDS
         self._painted.start()
 

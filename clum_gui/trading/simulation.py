@@ -18,8 +18,9 @@ from core.simulation.crowd import USUAL_CROWD, Crowd, CrowdSettings
 SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
 USUAL_SPEED = "5 a second"
 # Flat out, trading takes turns with drawing, and each turn is one write to the file.
-TURN_SECONDS = 0.006
-WORKER_SECONDS = 0.1
+SHORT_TURN_SECONDS, LONG_TURN_SECONDS = 0.04, 0.2
+PANELS_PART = 0.4
+"""The rest after a turn, as a part of it. Without turns, the panels' refreshes would crowd out the trading."""
 
 
 class SimulationModel(QObject):
@@ -109,14 +110,17 @@ class SimulationModel(QObject):
             self.changed.emit()
 
         def traded() -> tuple[State, State]:
-            state, deadline = before, time.perf_counter() + (TURN_SECONDS if is_small(before) else WORKER_SECONDS)
+            state, deadline = before, time.perf_counter() + _turn_seconds(before)
             if not is_flat_out:
                 return before, crowd.step(before)
             while time.perf_counter() < deadline:
                 state = crowd.attempt(state)
             return before, state
 
-        self._thinking.refresh(traded, instant=is_small(before) and not crowd.settings.bots)
+        if is_flat_out and not crowd.settings.bots:  # A bot may take any time.
+            self._thinking.hurry(traded)
+        else:
+            self._thinking.refresh(traded, instant=False)
 
     @Slot(object)
     def _commit(self, turn: tuple[State, State]) -> None:
@@ -143,7 +147,7 @@ class SimulationModel(QObject):
         if game is not None and (not game.trades_left or game.crowd.is_stuck):
             self.ran_out.emit()
         elif self.is_running:
-            self._turn.take_in(1 / SPEEDS[self.speed])
+            self._turn.take_in(1 / SPEEDS[self.speed] or PANELS_PART * _turn_seconds(self.market.present))
 
     @Slot(object)
     def _refuse(self, error: MarketError) -> None:
@@ -166,6 +170,10 @@ class SimulationModel(QObject):
     def _follow(self, state: State) -> None:
         if self.is_running and (self.market.is_past or state.settlement is not None):
             self.pause()
+
+
+def _turn_seconds(state: State) -> float:
+    return SHORT_TURN_SECONDS if is_small(state) else LONG_TURN_SECONDS
 
 
 def _drop_turn(moved: State) -> Draft:

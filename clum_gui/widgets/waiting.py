@@ -27,6 +27,9 @@ class Meter(QProgressBar):
         super().__init__()
         named(self, "Progress")
         self.setTextVisible(False)
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # Or each appearance would move and redraw everything around it.
+        self.setSizePolicy(policy)
         self._show_timer = QTimer(self, singleShot=True, interval=SHOW_AFTER_MILLISECONDS)
         self._show_timer.timeout.connect(self.show)
         job.progressed.connect(self._advance)

@@ -76,11 +76,12 @@ def stalls(window, dock):
     heartbeat.start()
     simulation.set_speed("Flat out")
     simulation.toggle()
+    opening = len(window.models.market.state.trades)
     QTimer.singleShot(STALL_SECONDS * 1000, loop.quit)
     loop.exec()
     assert simulation.is_running
     gaps = sorted(later - earlier for earlier, later in pairwise(ticks))
-    return gaps[-1], gaps[len(gaps) * 99 // 100], len(window.models.market.state.trades) / STALL_SECONDS
+    return gaps[-1], gaps[len(gaps) * 99 // 100], (len(window.models.market.state.trades) - opening) / STALL_SECONDS
 
 
 def soak(window):

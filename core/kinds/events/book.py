@@ -183,8 +183,17 @@ class ExactBook(BooleanBook):
             return self.add([(security, 1)]).is_outgrown()
         return security.key not in self.positions and not self.sold.plus([(security.formula, 1)]).is_narrow
 
+    _last_prices: tuple[Maker, Root, list[Price]] | None = None
+    """Traders who pass, and then the window, all ask for the same ones."""
+
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
-        query = given.formula if given is not None and given.formula.events else None
+        if given is not None and given.formula.events:
+            return self._event_prices(maker, root, given.formula)
+        if (last := self._last_prices) is None or last[0] is not maker or last[1] is not root:
+            last = self._last_prices = maker, root, self._event_prices(maker, root, None)
+        return last[2]
+
+    def _event_prices(self, maker: Maker, root: Root, query: EventFormula | None) -> list[Price]:
         elimination = self.sold.eliminated(query)
         row = elimination.plan.payoffs.index(int(query is not None))
         (top, peak, _), (shares, vector) = elimination.peaks[row], elimination.vector_shares(row, self.rates)

@@ -81,7 +81,7 @@ class IntervalBook:
 
     @property
     def is_small(self) -> bool:
-        return self.root.size <= FEW_PIECES
+        return self.root.size <= (FEW_PIECES if self.line.prior is None else FEW_PIECES // WEIGHING_COST)
 
     @property
     def pieces(self) -> Pieces:
@@ -149,11 +149,11 @@ class IntervalBook:
 
     def _parts(self, tiling: list[Step], explicit: bool, *, eagerly: bool) -> list[Part]:
         prior = self.line.prior
-        if prior is None and (explicit or self.is_small):
+        if not (explicit or self.is_small):
+            return summarise(self.root, tiling, prior, self.rates, eagerly=eagerly)
+        if prior is None:
             return self.pieces.split(tiling, exact_counts=explicit)
-        if prior is not None and (explicit or self.root.size <= FEW_PIECES // WEIGHING_COST):
-            return self.pieces.split_weighted(tiling, prior)
-        return summarise(self.root, tiling, prior, self.rates, eagerly=eagerly)
+        return self.pieces.split_weighted(tiling, prior)
 
 
 class _ListingBook(IntervalBook):
