@@ -13,11 +13,13 @@ SPACE = 8
 TEXT_SIZE = 12
 SMALL_SIZE = 11
 LARGE_SIZE = 16
+HUGE_SIZE = 24
 ROW_HEIGHT = 22
 ICON_SIZE = 14
 HANDLE_SIZE = 12
 AXIS_WIDTH = 60
 SIDE_WIDTH = 320
+STEPS_WIDTH = 216
 LOWER_HEIGHT = 224
 WINDOW_SIZE = (1280, 720)
 SMALLEST_WINDOW = (960, 540)
@@ -95,7 +97,7 @@ QWidget {{ font-size: {usual}px; }}
 QMainWindow, QDialog, #bar {{ background: {window}; }}
 QMainWindow::separator, QSplitter::handle {{ background: {window}; width: 4px; height: 4px; }}
 QMainWindow::separator:hover {{ background: {accent}; }}
-QDialog, #card, QTableView, QScrollArea, QScrollArea > QWidget > TileGrid, QTextBrowser, QGraphicsView {{
+QDialog, #card, QTableView, QScrollArea, QScrollArea > QWidget > TileGrid, #steps, QTextBrowser, QGraphicsView {{
     background: {surface}; border: none;
 }}
 #tour {{ background: {selected}; margin-top: 4px; border-radius: 4px; }}
@@ -103,6 +105,10 @@ QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QToolTip {{ background: {raised}; color: {text}; border: 1px solid {line}; padding: 4px; }}
 QLabel[role="title"] {{ font-weight: 600; }}
 QLabel[role="figure"] {{ font-size: {large}px; font-weight: 600; }}
+QLabel[role="headline"] {{ font-size: {huge}px; font-weight: 600; }}
+QLabel[role="prose"] {{ font-size: {large}px; }}
+QFrame[role="step"] {{ border-left: 3px solid transparent; border-radius: 3px; }}
+QFrame[role="step"][lit="true"] {{ background: {selected}; border-left-color: {accent}; }}
 QLabel[role="small"] {{ font-size: {small}px; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="caption"] {{ color: {muted}; font-size: {small}px; }}
@@ -163,6 +169,7 @@ QTabBar::tab:focus {{ background: {selected}; }}
 QMainWindow > QTabBar {{ background: {surface}; }}
 QMainWindow > QTabBar::tab {{ background: {surface}; }}
 QTabBar#pages::tab {{ padding: 8px 14px; }}
+QTabBar#pages[narrow="true"]::tab {{ padding: 8px 6px; }}
 QHeaderView {{ background: {surface}; }}
 QHeaderView::section {{
     background: {surface}; color: {muted}; border: none; border-bottom: 1px solid {line}; padding: 3px 4px;
@@ -246,6 +253,14 @@ def code_font() -> QFont:
     return chosen
 
 
+def math_font(pixels: int, *, italic: bool) -> QFont:
+    chosen = QFont()
+    chosen.setFamilies(["Cambria", "STIX Two Text", "DejaVu Serif", "Times New Roman", "serif"])
+    chosen.setPixelSize(pixels)
+    chosen.setItalic(italic)
+    return chosen
+
+
 def prepare(choice: str, type_scale: float = 1) -> QApplication:
     """All of `apply` but the style sheet, under which widgets are slow to build: each new parent restyles them."""
     global _current, _scale
@@ -268,6 +283,7 @@ def apply(choice: str, type_scale: float = 1) -> None:
         "usual": TEXT_SIZE,
         "small": SMALL_SIZE,
         "large": LARGE_SIZE,
+        "huge": HUGE_SIZE,
         "text_line": 16,
         "drop_down": 18,
         "chevron": 10,

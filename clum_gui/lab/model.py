@@ -36,6 +36,7 @@ class Experiment:
 class LabModel(QObject):
     changed = Signal()
     bot_failed = Signal(object)
+    demanded = Signal(int, int, str)
     _found = Signal(object, int, object)
 
     def __init__(self, market: MarketModel) -> None:
@@ -46,6 +47,10 @@ class LabModel(QObject):
         self.job.busy_changed.connect(self.changed)
         self._found.connect(self._keep)
         market.opened.connect(self.changed)
+
+    def demonstrate(self, runs: int, trades: int, match: str) -> None:
+        """As if they had been chosen on the page."""
+        self.demanded.emit(runs, trades, match)
 
     def start(self, makers: list[str], runs: int, trades: int, match: str) -> None:
         crowd = self.crowd

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from clum_gui import formatting
+from clum_gui import formatting, theme
 from clum_gui.charts.series import ChartCard
 from clum_gui.lab import charts
 from clum_gui.lab.crowd_dialog import CrowdDialog
@@ -27,6 +27,7 @@ from clum_gui.widgets.controls import (
 )
 from clum_gui.widgets.form import whole_number
 from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.scaling import follow_scale, hide_while_presenting
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from clum_gui.widgets.waiting import Meter, wait_for
@@ -82,6 +83,7 @@ class LabPage(QWidget):
         for field in (self.power, self.runs, self.trades):
             field.returnPressed.connect(self._start)
         self.table.chosen.connect(self._open)
+        model.demanded.connect(self._start_with)
         model.job.refused.connect(self._refuse)
         redraw = Redraw(self, self._draw, most_per_second=4)
         model.changed.connect(redraw.request)
@@ -105,8 +107,10 @@ class LabPage(QWidget):
         for index, card in enumerate((*self.cards, listing)):
             grid.addWidget(card, *divmod(index, 2))
         for index in range(2):
-            grid.setRowStretch(index, 1)
             grid.setColumnStretch(index, 1)
+        grid.setRowStretch(0, 1)
+        follow_scale(self, lambda: grid.setRowStretch(1, int(not theme.is_presenting())))
+        hide_while_presenting(self, self.cards[2], listing)
         layout = column(heading, grid, spacing=4)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -117,6 +121,13 @@ class LabPage(QWidget):
             self._model.job.cancel()
         else:
             self._start()
+
+    @Slot(int, int, str)
+    def _start_with(self, runs: int, trades: int, match: str) -> None:
+        self.runs.setText(str(runs))
+        self.trades.setText(str(trades))
+        self.match.choose(list(MATCHES).index(match))
+        self._start()
 
     @Slot()
     def _start(self) -> None:

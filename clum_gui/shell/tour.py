@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal, Slot
 from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
 from clum_gui.shell.files import Files
@@ -24,12 +25,13 @@ class Tour(Card):
         files: Files,
         page: MarketPage,
         show_page: Callable[[str], None],
+        show_slide: Callable[[QWidget | None], None],
         present: Callable[[], None],
     ) -> None:
         super().__init__()
         self.setObjectName("tour")
         self._models, self._files, self._page, self._show_page = models, files, page, show_page
-        self.position = 0
+        self._show_slide, self.position = show_slide, 0
         self.title, self.text = Line(role="title"), Label(wraps=True)
         self.back = button("Back", lambda: self.go_to(self.position - 1), tip="Page Up")
         self.next = button("Next", lambda: self.go_to(self.position + 1), role="primary", tip="Page Down")
@@ -49,6 +51,7 @@ class Tour(Card):
     @Slot()
     def finish(self) -> None:
         self.hide()
+        self._show_slide(None)
         self.toggled.emit()
         self._page.keep_while_presenting()
 
@@ -74,7 +77,8 @@ class Tour(Card):
         models.simulation.pause()
         models.timeline.go_to_present()
         self._show_page(stop.page)
-        self._page.keep_while_presenting(stop.docks)
+        self._show_slide(stop.slide(models.market.present) if stop.slide else None)
+        self._page.keep_while_presenting(["Ticket"])
         self.toggled.emit()
         if stop.order is not None:
             fill_ticket(models, *stop.order)

@@ -3,11 +3,15 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from PySide6.QtWidgets import QWidget
+
 from clum_gui.kinds.events.model import EventsModel
 from clum_gui.kinds.names.model import NamesModel
 from clum_gui.paper.compare.model import View
+from clum_gui.shell import slides
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.ticket import Mode
+from core.ledger import State
 
 
 class Stop(NamedTuple):
@@ -15,18 +19,41 @@ class Stop(NamedTuple):
     text: str
     demo: str
     page: str = "Market"
-    docks: tuple[str, ...] = ("Ticket",)
     order: tuple[str, str] | None = None
     """The security and the shares to put on the ticket."""
     action: Callable[[Models], object] = lambda models: None
     maker: str = "clum"
+    slide: Callable[[State], QWidget] | None = None
+    """Shown in place of the page."""
 
 
 def fill_ticket(models: Models, security: str, shares: str) -> None:
     models.ticket.edit(security=security, amount=shares, mode=Mode.SHARES, selling=False, limit="")
 
 
+def _buy_and_replay_the_oracle(models: Models) -> None:
+    if models.market.present.trades[-1].security.legs:  # A forecast's last range says little.
+        models.ticket.submit()
+    models.oracle.replay()
+
+
+def _run_an_experiment(models: Models) -> None:
+    models.lab.demonstrate(runs=8, trades=150, match="loss")
+
+
 STOPS = (
+    Stop(
+        "The problem",
+        "The paper asks what it costs to run a market maker whose loss does not grow with the number of outcomes.",
+        "weather",
+        slide=slides.problem,
+    ),
+    Stop(
+        "The invariant and the price",
+        "These two lines are all of CLUM. With a prior, its weights take the place of 1/N.",
+        "weather",
+        slide=slides.equations,
+    ),
     Stop(
         "A maker with constant log utility",
         "The bars are q, the shares sold on each outcome. The maker keeps the mean of log(C − q) constant, so an "
@@ -55,8 +82,8 @@ STOPS = (
         "Given the peak from an oracle, a binary search closes in on C(q). Each round samples the outcomes below "
         "the peak, to see whether its guess is too high or too low.",
         "weather",
-        docks=("Search for C(q)",),
-        action=lambda models: models.search.playback.play_from_start(),
+        "Search",
+        action=lambda models: models.lesson.replay(),
     ),
     Stop(
         "Algorithm 4: the oracle for intervals",
@@ -64,7 +91,8 @@ STOPS = (
         "merges it again, in log time.",
         "weather",
         "Oracle",
-        action=lambda models: models.oracle.replay(),
+        order=("68..72", "500"),
+        action=_buy_and_replay_the_oracle,
     ),
     Stop(
         "2^51 outcomes: an election",
@@ -98,7 +126,7 @@ STOPS = (
         "add up to an estimate of its price.",
         "features",
         "WISH",
-        action=lambda models: models.wish.playback.play_from_start(),
+        action=lambda models: models.wish.demonstrate("Offline | Voice", "paper"),
     ),
     Stop(
         "Outcomes added on the fly",
@@ -130,5 +158,21 @@ STOPS = (
         "Compare",
         order=("Tails", "800"),
         action=lambda models: models.compare.choose(View.POOL),
+    ),
+    Stop(
+        "Does it learn what traders know?",
+        "The paper stops at prices. Here the same simulated traders meet each maker, and each may lose the same. "
+        "This is a short experiment, running now.",
+        "weather",
+        "Lab",
+        action=_run_an_experiment,
+    ),
+    Stop(
+        "What the Lab found",
+        "A constant loss is enough to learn one number, and too little to pay for many answers. The Lab can test "
+        "your own market.",
+        "weather",
+        "Lab",
+        slide=slides.findings,
     ),
 )

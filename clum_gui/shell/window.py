@@ -11,6 +11,7 @@ from clum_gui import theme
 from clum_gui.lab.page import LabPage
 from clum_gui.paper.compare.page import ComparePanel
 from clum_gui.paper.oracle.page import OraclePage
+from clum_gui.paper.search.page import SearchPage
 from clum_gui.paper.two_sat.page import TwoSatPage
 from clum_gui.paper.wish.page import WishPanel
 from clum_gui.resources import ASSETS
@@ -20,20 +21,21 @@ from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.turns import Turn
 from clum_gui.shell.failure_dialog import FailureReporter
 from clum_gui.shell.files import Files
-from clum_gui.shell.market_page import MarketPage
+from clum_gui.shell.market_page import ROOMY_SIZE, MarketPage
 from clum_gui.shell.menus import Menus
 from clum_gui.shell.shortcuts import ShortcutKeeper
 from clum_gui.shell.tour import Tour
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.trading.simulation_panel import SimulationPanel
-from clum_gui.widgets.controls import STRETCH, button, column, named, row
+from clum_gui.widgets.controls import STRETCH, button, column, named, restyle, row
 from clum_gui.widgets.screens import keep_on_screen
 from clum_gui.widgets.waiting import Toast, message_box
 from core.simulation.bots import BotFault
 
 PAGES = {
     "Market": "market_page",
+    "Search": "search_page",
     "Oracle": "oracle_page",
     "2-SAT": "two_sat_page",
     "WISH": "wish_page",
@@ -56,9 +58,12 @@ class MainWindow(QMainWindow):
         self.models = models = Models(opened, self)
         self.market_page = MarketPage(models)
         self._pages = QStackedWidget()
+        self.slide: QWidget | None = None
         self.files = Files(self, models, settings)
         self.market_page.header.maker_chosen.connect(self.files.restart_demo)
-        self.tour = Tour(models, self.files, self.market_page, self.show_page, self._toggle_presenting)
+        self.tour = Tour(
+            models, self.files, self.market_page, self.show_page, self._show_slide, self._toggle_presenting
+        )
         self.menus = Menus(
             self,
             models,
@@ -70,7 +75,9 @@ class MainWindow(QMainWindow):
         )
         self.simulation = SimulationPanel(models.play)
         self.offers = QWidget()
-        demos = button("Demos", self.menus.commands["Demos"].trigger, role="segment", tip="Choose a demo.")
+        self._demos = demos = button(
+            "Demos", self.menus.commands["Demos"].trigger, role="segment", tip="Choose a demo."
+        )
         tour = button("Tour", self.tour.start, role="segment", tip="A guided tour of the paper, on these panels.")
         self.offers.setLayout(row(demos, tour, spacing=0))
         self.tabs = named(QTabBar(), "Pages")
@@ -79,6 +86,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self.toast = Toast(self, lambda: (self.tour if self.tour.isVisible() else self.market_page.timeline).height())
         self.tour.toggled.connect(self._focus_page)
+        self.market_page.search.enlarge.clicked.connect(self._explain_search)
         self.files.created.connect(self._go_to_ticket)
         models.play.started.connect(partial(self.show_page, "Market"))
         models.simulation.bot_failed.connect(self._tell_of_bot)
@@ -94,6 +102,10 @@ class MainWindow(QMainWindow):
         self._restore()
         models.market.announce()
         models.market.opened.connect(self._letting_go.start)
+
+    @cached_property
+    def search_page(self) -> SearchPage:
+        return SearchPage(self.models.lesson)
 
     @cached_property
     def oracle_page(self) -> OraclePage:
@@ -128,6 +140,7 @@ class MainWindow(QMainWindow):
 
     def show_page(self, name: str) -> None:
         self.tabs.setCurrentIndex(list(PAGES).index(name))
+        self._show_slide(None)
 
     def set_presenting(self, presenting: bool) -> None:
         """Enlarge the type and keep only what a room needs to see, or put everything back as it was."""
@@ -161,6 +174,9 @@ class MainWindow(QMainWindow):
             self.files.open_or_import(path)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        restyle(self.tabs, "narrow", is_narrow := self.width() < ROOMY_SIZE[0])
+        self._demos.setHidden(is_narrow)  # The File menu has it too.
+        self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
         if self.is_presenting:
             self._restyle()
 
@@ -204,6 +220,7 @@ class MainWindow(QMainWindow):
         ):
             self.addAction(self.menus.view.addAction(text, keys, action))
         self.tabs.currentChanged.connect(self._turn_to)
+        self.tabs.tabBarClicked.connect(lambda: self._show_slide(None))
         self._turn_to(0)
         self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.simulation, self.leave)
@@ -228,6 +245,17 @@ class MainWindow(QMainWindow):
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
 
+    def _show_slide(self, slide: QWidget | None) -> None:
+        """One of the tour's, in front of the page."""
+        earlier, self.slide = self.slide, slide
+        if slide is not None:
+            self._pages.setCurrentIndex(self._pages.addWidget(slide))
+        elif earlier is not None:
+            self._turn_to(self.tabs.currentIndex())
+        if earlier is not None:
+            self._pages.removeWidget(earlier)
+            earlier.deleteLater()
+
     def _restore(self) -> None:
         self.menus.commands.get(self._look.title(), self.menus.commands["System"]).setChecked(True)
         geometry, docks = self._settings.value("geometry"), self._settings.value("docks")
@@ -249,6 +277,11 @@ class MainWindow(QMainWindow):
         self.show_page("Market")
         self.market_page.reveal("Ticket")
         self.market_page.ticket.security.setFocus(Qt.FocusReason.TabFocusReason)
+
+    @Slot()
+    def _explain_search(self) -> None:
+        self.show_page("Search")
+        self.models.lesson.replay()
 
     def _go_to_charts(self) -> None:
         self.show_page("Market")

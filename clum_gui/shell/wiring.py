@@ -9,6 +9,7 @@ from clum_gui.kinds.registry import KINDS, kind_of
 from clum_gui.lab.model import LabModel
 from clum_gui.paper.compare.model import CompareModel
 from clum_gui.paper.oracle.model import OracleModel
+from clum_gui.paper.search.lesson import LessonModel
 from clum_gui.paper.search.model import SearchModel
 from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.paper.wish.model import WishModel
@@ -39,6 +40,7 @@ class Models:
         self.timeline = TimelineModel(self.ticket)
         self._kinds = {kind.model: kind.model(self.ticket, self.board) for kind in KINDS}
         self.lab = LabModel(self.market)
+        self.lesson = LessonModel(self.search)
         self.oracle = OracleModel(self.market)
         self.reduction = ReductionModel(parent)
         self.wish = WishModel(self.ticket)

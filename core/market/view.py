@@ -165,10 +165,10 @@ class MarketView:
         >>> 0.5 < Market.over_events(3, liquidity=100).wish("x1 | x2", seed=1).price < 1
         True
         """
-        from core.paper.wish import wish_steps
+        from core.paper.wish import Wish
 
         state = self._store.current()
-        *_, estimate = wish_steps(state, state.security(checked_security(security)), repetitions, seed)
+        *_, estimate = Wish(state, state.security(checked_security(security))).steps(repetitions, seed)
         return estimate
 
     @property

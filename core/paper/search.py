@@ -13,6 +13,7 @@ import numpy as np
 
 from core.ledger.state import State
 from core.makers.book import Book
+from core.makers.rates import Floats, Integers
 from core.makers.summary import Summary
 from core.support.arguments import checked_seed
 from core.support.errors import MarketError, errors_about
@@ -116,7 +117,10 @@ class Search:
         self._levels = levels.merged()
         self._samples = wanted if self._knows_levels else min(wanted, max_draws)
         self._is_guaranteed = self._samples == wanted
-        self._peak_weight = self._levels.peak / self._levels.mass  # s_qmax / N
+        self.peak_weight = self._levels.peak / self._levels.mass
+        """s_qmax / N."""
+        self._drawn = np.zeros(0)
+        """The part of the latest round's samples that fell on each level below the peak."""
 
     @staticmethod
     def of(state: State, *, epsilon: Number, delta: Number, seed: int | None, max_draws: int = MAX_DRAWS) -> "Search":
@@ -144,7 +148,7 @@ class Search:
         while upper / lower > math.exp(epsilon) and decision is not Decision.ACCEPT:
             checkpoint()
             guess = (lower + upper) / 2
-            u1 = self._peak_weight * math.log(guess - self._q_max)
+            u1 = self.peak_weight * math.log(guess - self._q_max)
             u2, samples = self._estimate_u2(guess)
             began = (lower, upper)
             if u1 + u2 > log_liquidity + epsilon:
@@ -160,6 +164,26 @@ class Search:
         *_, result = self.steps()
         return result
 
+    def skyline(self, columns: int) -> Floats:
+        """The shares sold on the outcomes below the peak, from the most to the least, in columns of equal weight."""
+        if not len(self._levels.depths):
+            return np.zeros(0)
+        ends = np.cumsum(self._levels.masses, dtype=np.float64)
+        return self._shares_on(ends.searchsorted((np.arange(columns) + 0.5) / columns * ends[-1]))
+
+    def some_samples(self, count: int, generator: "np.random.Generator") -> tuple[Floats, Floats]:
+        """A few of the latest round's: where each lies along the skyline, from 0 to 1, and its shares."""
+        if not len(self._drawn):
+            return np.zeros(0), np.zeros(0)
+        levels = generator.choice(len(self._drawn), min(count, self._samples), p=self._drawn / self._drawn.sum())
+        ends = np.cumsum(self._levels.masses, dtype=np.float64)
+        return (ends[levels] - generator.random(len(levels)) * self._levels.masses[levels]) / ends[-1], self._shares_on(
+            levels
+        )
+
+    def _shares_on(self, levels: Integers) -> Floats:
+        return (self._levels.top - self._levels.depths[levels]) * self._shares_per_lot
+
     def _estimate_u2(self, guess: float) -> tuple[float, int]:
         """Algorithm 3. One multinomial draw over the levels is distributed exactly as m draws of an outcome are.
 
@@ -172,6 +196,7 @@ class Search:
         weights = masses / mass_below
         if self._knows_levels:
             weights = self._random.multinomial(self._samples, weights) / self._samples
+        self._drawn = weights
         mean = float(weights @ np.log(guess - self._q_max + depths))
         return float(mass_below / self._levels.mass) * mean, self._samples
 
@@ -186,8 +211,8 @@ class Search:
             lower=self._in_shares(bracket[0]),
             upper=self._in_shares(bracket[1]),
             guess=self._in_shares(guess),
-            u1=u1 + self._peak_weight * log_lot,
-            u2=u2 + (1 - self._peak_weight) * log_lot,
+            u1=u1 + self.peak_weight * log_lot,
+            u2=u2 + (1 - self.peak_weight) * log_lot,
             samples=samples,
             decision=decision,
         )

@@ -7,7 +7,7 @@ With i constraints about one outcome in 2^i survives, so the median weight of th
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from core.kinds.events.security import EventSecurity
 from core.ledger.state import State
 from core.makers.book import Security
 from core.makers.maker import Maker, Root
-from core.makers.rates import Floats
+from core.makers.rates import Floats, Integers
+from core.paper.map_oracle import MapOracle
 from core.support.arguments import checked_seed, number_or_text
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint
@@ -27,7 +28,6 @@ USUAL_REPETITIONS = 600
 MAX_REPETITIONS = 100_000
 ALPHA, DELTA, FACTOR = 0.000762, 0.05, 64
 """With the paper's repetitions, the estimate is within `FACTOR` of the price but for a chance of `DELTA`."""
-SCAN_MARGIN = 3
 
 
 @dataclass(frozen=True)
@@ -66,106 +66,93 @@ class WishEstimate:
         )
 
 
+class Side(NamedTuple):
+    """The outcomes inside a security, or outside it, from the heaviest down."""
+
+    log_weights: Floats
+    lives: Integers
+    """How many constraints each survives."""
+    left: list[int]
+    """After each number of constraints, from none on."""
+    heaviest: list[int | None]
+    """The rank of the heaviest that is left, from 0."""
+
+
+class Thinning(NamedTuple):
+    constraints: list[tuple[list[int], int]]
+    """Some events, and 1 if an odd number of them must happen or 0 if an even number."""
+    inside: Side
+    outside: Side
+
+
 def paper_repetitions(events: int) -> int:
     return math.ceil(math.log(max(events, 1) / DELTA) / ALPHA)
 
 
-def wish_steps(
-    state: State, security: Security, repetitions: str | int | None, seed: int | None
-) -> Iterator[WishEstimate]:
-    """Yields the estimate so far after each number of constraints. Events that nothing mentions cancel out."""
-    book = state.book
-    if not isinstance(book, BooleanBook) or not isinstance(security, EventSecurity):
-        raise MarketError("WISH needs a Boolean market: one made with --events")
-    events = sorted({*book.sold.events, *security.formula.events})
-    if len(events) > MAX_HASHED_EVENTS:
-        cause = f"WISH can hash at most {MAX_HASHED_EVENTS} events, and this market and security involve {len(events)}"
-        raise MarketError(cause, field="events")
-    count, generator = _checked_repetitions(repetitions, len(events)), np.random.default_rng(checked_seed(seed))
-    oracle, expression = (
-        MapOracle(*_log_weights(book, state.maker, state.root, security, events)),
-        security.formula.expression,
-    )
-    is_two_events = (
-        isinstance(expression, Gate) and expression.is_or and [type(part) for part in expression.inputs] == [int, int]
-    )
-    medians = []
-    for constraints in range(len(events) + 1):
-        hashes = _hashes(generator, len(events), constraints, is_paired=count < paper_repetitions(len(events)))
-        found = [oracle.heaviest(*drawn) for drawn in islice(hashes, count if constraints else 1)]
-        inside, outside = np.sort(found, axis=0)[(len(found) - 1) // 2].tolist()
-        medians.append((inside, outside))
-        checkpoint(len(medians), len(events) + 1)
-        yield WishEstimate(len(events), count, is_two_events, tuple(medians))
+class Wish:
+    """One security on one market. Events that nothing mentions cancel out, and are left aside."""
+
+    def __init__(self, state: State, security: Security) -> None:
+        book = state.book
+        if not isinstance(book, BooleanBook) or not isinstance(security, EventSecurity):
+            raise MarketError("WISH needs a Boolean market: one made with --events")
+        self._events = events = sorted({*book.sold.events, *security.formula.events})
+        if len(events) > MAX_HASHED_EVENTS:
+            cause = (
+                f"WISH can hash at most {MAX_HASHED_EVENTS} events, and this market and security involve {len(events)}"
+            )
+            raise MarketError(cause, field="events")
+        self._log_weights, inside = _log_weights(book, state.maker, state.root, security, events)
+        self._oracle, expression = MapOracle(self._log_weights, inside), security.formula.expression
+        self._is_two_events = (
+            isinstance(expression, Gate)
+            and expression.is_or
+            and [type(part) for part in expression.inputs] == [int, int]
+        )
+
+    def steps(self, repetitions: str | int | None, seed: int | None) -> Iterator[WishEstimate]:
+        """Yields the estimate so far after each number of constraints."""
+        bits = len(self._events)
+        count, generator = _checked_repetitions(repetitions, bits), np.random.default_rng(checked_seed(seed))
+        medians = []
+        for constraints in range(bits + 1):
+            hashes = _hashes(generator, count if constraints else 1, bits, constraints)
+            found = self._oracle.heaviest_of_each(*hashes)
+            inside, outside = np.sort(found, axis=0)[(len(found) - 1) // 2].tolist()
+            medians.append((inside, outside))
+            checkpoint(len(medians), bits + 1)
+            yield WishEstimate(bits, count, self._is_two_events, tuple(medians))
+
+    def thinning(self, shown: int, seed: int) -> Thinning:
+        """One more random hash, taken a constraint at a time, for the `shown` heaviest outcomes on each side."""
+        bits = len(self._events)
+        rows, parities = (own[0].tolist() for own in _hashes(np.random.default_rng(seed), 1, bits, bits))
+        sides = []
+        for ranked in self._oracle.ranked:
+            alive, lives = np.arange(len(ranked)), np.zeros(min(len(ranked), shown), np.int64)
+            left, heaviest = [len(alive)], [0 if len(alive) else None]
+            for row, parity in zip(rows, parities, strict=True):
+                checkpoint()
+                alive = alive[np.bitwise_count(ranked[alive] & row) & 1 == parity]
+                lives[alive[alive < shown]] += 1
+                left.append(len(alive))
+                heaviest.append(int(alive[0]) if len(alive) else None)
+            sides.append(Side(self._log_weights[ranked[:shown]], lives, left, heaviest))
+        # The first event is an outcome's highest bit.
+        mentioned = [[event for at, event in enumerate(self._events, 1) if row >> (bits - at) & 1] for row in rows]
+        return Thinning(list(zip(mentioned, parities, strict=True)), sides[0], sides[1])
 
 
-def _hashes(
-    generator: "np.random.Generator", bits: int, constraints: int, *, is_paired: bool
-) -> Iterator[tuple[list[int], list[int]]]:
-    """Random rows and their parities.
+def _hashes(generator: "np.random.Generator", count: int, bits: int, constraints: int) -> tuple[Integers, Integers]:
+    """Random rows and their parities, with a line for each hash.
 
     A lone heaviest outcome survives one constraint exactly half the time, so whether the median counts it twice is a
     coin toss. Following each hash with its opposite settles that. The paper's proof needs them all independent.
     """
-    while True:
-        checkpoint()
-        rows, parities = (generator.integers(below, size=constraints).tolist() for below in (1 << bits, 2))
-        yield rows, parities
-        if is_paired:
-            yield rows, [1 - parity for parity in parities]
-
-
-class MapOracle:
-    """Finds the heaviest outcome that satisfies some parities, inside a security and outside it."""
-
-    def __init__(self, log_weights: Floats, inside: Truths) -> None:
-        self._log_weights, self._inside = log_weights, inside
-        self._bits = len(inside).bit_length() - 1
-        best = np.argsort(-log_weights).astype(np.int32)
-        self._best = best[inside[best]], best[~inside[best]]
-
-    def heaviest(self, rows: list[int], parities: list[int]) -> list[float]:
-        """The bits of an outcome under each of `rows` must have that parity. Minus infinity where none survives."""
-        if (reduced := _row_reduced(rows, parities)) is None:
-            return [-math.inf, -math.inf]
-        if self._bits - len(reduced) > len(reduced) + SCAN_MARGIN:
-            return [self._first_survivor(best, reduced) for best in self._best]
-        survivors = np.array([sum(parity << pivot for pivot, (_, parity) in reduced.items())])
-        for free in set(range(self._bits)) - reduced.keys():
-            flips = 1 << free | sum((row >> free & 1) << pivot for pivot, (row, _) in reduced.items())
-            survivors = np.concatenate((survivors, survivors ^ flips))
-        weights, inside = self._log_weights[survivors], self._inside[survivors]
-        return [float(weights[side].max(initial=-math.inf)) for side in (inside, ~inside)]
-
-    def _first_survivor(self, best: "np.typing.NDArray[np.int32]", reduced: dict[int, tuple[int, int]]) -> float:
-        """Under few constraints, one of the best few outcomes survives."""
-        start, length = 0, 64 + (4 << len(reduced))
-        while start < len(best):
-            outcomes = best[start : start + length]
-            for row, parity in reduced.values():
-                outcomes = outcomes[np.bitwise_count(outcomes & row) & 1 == parity]
-            if len(outcomes):
-                return float(self._log_weights[outcomes[0]])
-            start, length = start + length, 2 * length
-        return -math.inf
-
-
-def _row_reduced(rows: list[int], parities: list[int]) -> dict[int, tuple[int, int]] | None:
-    """Each independent constraint, by a bit that it alone has. None if they contradict one another."""
-    reduced: dict[int, tuple[int, int]] = {}
-    for row, parity in zip(rows, parities, strict=True):
-        for pivot, (other, other_parity) in reduced.items():
-            if row >> pivot & 1:
-                row, parity = row ^ other, parity ^ other_parity
-        if row:
-            pivot = row.bit_length() - 1
-            reduced = {
-                at: (own ^ row, odd ^ parity) if own >> pivot & 1 else (own, odd) for at, (own, odd) in reduced.items()
-            }
-            reduced[pivot] = row, parity
-        elif parity:
-            return None
-    return reduced
+    copies = 2 if count < paper_repetitions(bits) else 1
+    drawn = generator.integers(np.repeat([1 << bits, 2], constraints), size=(-(-count // copies), 2 * constraints))
+    rows, parities = np.hsplit(np.repeat(drawn, copies, axis=0)[:count], 2)
+    return rows, parities ^ (np.arange(count) % copies)[:, None]
 
 
 def _log_weights(

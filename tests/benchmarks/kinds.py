@@ -12,7 +12,7 @@ import numpy as np
 from core import Market, MarketError
 from core.kinds.events import sold_formulas as holdings
 from core.kinds.events.maxsat import Oracle
-from core.paper.wish import USUAL_REPETITIONS, wish_steps
+from core.paper.wish import USUAL_REPETITIONS, Wish
 from tests.benchmarks.loading import peak_megabytes
 from tests.formulas import Brute
 from tests.reference import state_of
@@ -80,7 +80,7 @@ def wish_runs(events, runs):
         market, generator = clause_market(3 * events // 2, seed, events, (8, 12, 25, 250)[seed % 4] * 2 * events)
         state = state_of(market)
         security, began = state.security(clause(generator, events).replace("|", "|&"[seed % 2])), time.perf_counter()
-        *_, estimate = wish_steps(state, security, USUAL_REPETITIONS, seed)
+        *_, estimate = Wish(state, security).steps(USUAL_REPETITIONS, seed)
         yield time.perf_counter() - began, math.exp(abs(estimate.log_price - state.curve(security).price.log))
 
 

@@ -4,6 +4,7 @@ import io
 import itertools
 import json
 import os
+import pickle
 import random
 import re
 import zipfile
@@ -205,3 +206,141 @@ def test_a_formula_is_refused_or_counted_rightly(tally, tmp_path):
                 outcomes = itertools.product(*((v, -v) for v in range(1, formula.variables + 1)))
                 models = sum(all(set(clause) & set(true) for clause in formula.clauses) for true in outcomes)
                 assert (stage.count if stage else 0) == models
+
+
+BELIEFS = {
+    "small range": ["normal:1,2", "quartiles:-1,0,3", "lognormal:2,0.5", "<0: 0.2; 1..2: 50%"],
+    "events": ["A: 60%; b: 0.1", "A & b: 0.5; !A: 1/4"],
+    "names": ['A: 0.3; "New York" | Other: 40%'],
+}
+BELIEF_TOKENS = [*NUMBERS, *":;,%/()", "normal", "quartiles", "A", "Other", "0.5", "100%", "1/3"]
+SPLITS = {"small range": "1: 0.6; 2.5: 40%", "events": "A, b: 1/3; none: 2/3", "names": "A: 0.5; Other: 1/2"}
+TIMES = ["2999-05-07 14:30", "2999-05-07T14:30:00+02:00", "90m", "2h", "3d"]
+EVENT_TABLES = ["state,probability,electoral votes\nPA,55%,19\nMI,0.5,15\n", "event;chance\nA;0,25\nB;1\n"]
+POLYMARKET_TRADE = {
+    "conditionId": "0x1",
+    "proxyWallet": "0xa",
+    "side": "BUY",
+    "size": 9,
+    "outcome": "No",
+    "outcomeIndex": 1,
+}
+MANIFOLD_BET = {"id": "1", "userId": "u", "contractId": "c", "createdTime": 1.7e12, "shares": 5.5, "outcome": "YES"}
+VENUES = [
+    [
+        {"event": {"title": "T", "mutually_exclusive": True}, "markets": json.loads(KALSHI_EVENT)},
+        json.loads(KALSHI_FILES[0]),
+    ],
+    [
+        {"id": "c", "question": "Q", "outcomeType": "BINARY", "mechanism": "cpmm-1", "resolution": "YES"},
+        [MANIFOLD_BET | {"probBefore": 0.5, "probAfter": 0.6}, MANIFOLD_BET | {"id": "2", "probAfter": 0.3}],
+    ],
+    [
+        {
+            "id": "c",
+            "question": "Q",
+            "outcomeType": "MULTIPLE_CHOICE",
+            "mechanism": "cpmm-multi-1",
+            "shouldAnswersSumToOne": True,
+            "answers": [{"id": "x", "text": "X"}, {"id": "y", "text": "Y"}],
+        },
+        [MANIFOLD_BET | {"answerId": "x", "probAfter": 0.6}],
+    ],
+    [
+        {
+            "title": "T",
+            "markets": [
+                {"conditionId": "0x1", "question": "Q", "outcomes": '["Yes", "No"]', "outcomePrices": '["1", "0"]'}
+            ],
+        },
+        [POLYMARKET_TRADE | {"price": 0.4, "timestamp": 1747146600}],
+    ],
+]
+JSON_VALUES = [
+    None,
+    True,
+    0,
+    1,
+    -1,
+    0.5,
+    1e30,
+    1e300,
+    "",
+    "x",
+    "1e999",
+    "[]",
+    "\ud800",
+    "x" * 300,
+    [],
+    {},
+    [[]],
+    [{}],
+    [None],
+]
+
+
+@pytest.mark.parametrize("kind", BELIEFS)
+def test_a_belief_is_refused_or_traded_within_its_stake(tally, kind):
+    for chance in chances("beliefs", 120):
+        market, text = SECURITIES[kind][0](), mutated(chance, chance.choice(BELIEFS[kind]), BELIEF_TOKENS)
+        with tally.trying(text):
+            assert market.forecast(text, stake=50).most_lost <= 50
+            [(security, shares)] = market.positions().items()
+            market.trade(security, -shares)
+            assert market.cash() <= 0 and not market.positions()
+
+
+@pytest.mark.parametrize("kind", SPLITS)
+def test_a_split_result_is_refused_or_pays_one_in_all(tally, kind):
+    for chance in chances("splits", 200):
+        market, text = SECURITIES[kind][0](), mutated(chance, SPLITS[kind], BELIEF_TOKENS)
+        market.trade("all", 1)
+        with tally.trying(text):
+            assert market.resolve(text) == {"you": 1}
+
+
+def test_a_limit_a_time_and_a_maker(tally):
+    for chance in chances("orders", 400):
+        given = {"at": "25%", "expires": chance.choice(TIMES), "maker": "power:5"}
+        name = chance.choice(list(given))
+        given[name] = mutated(chance, given[name], CELL_TOKENS)
+        with tally.trying(given):
+            market = Market.over_range(0, 1, liquidity=10, maker=given.pop("maker"))
+            market.order("1", 5, **given)
+            assert all(0 < order["at"] <= 1 for order in market.report()["orders"])
+
+
+def test_tables_of_events(tally, tmp_path):
+    for chance in chances("event tables", 200):
+        data = saved(chance, mutated(chance, chance.choice(EVENT_TABLES), CELL_TOKENS))
+        with tally.trying(data):
+            assert all(
+                0 < price < 1
+                for price in Market.from_files(written(tmp_path / "table", data), liquidity=10).distribution().prices
+            )
+
+
+def with_a_value_changed(chance, document):
+    """Changing the text would seldom get past the JSON parser."""
+    if not (isinstance(document, dict | list) and document) or chance.random() < 0.03:
+        return chance.choice(JSON_VALUES)
+    copy = document.copy()
+    key = chance.choice(list(copy) if isinstance(copy, dict) else range(len(copy)))
+    if chance.random() < 0.1:
+        del copy[key]
+    else:
+        copy[key] = with_a_value_changed(chance, copy[key])
+    return copy
+
+
+@pytest.mark.parametrize("documents", VENUES, ids=["Kalshi", "Manifold", "Manifold's choices", "Polymarket"])
+def test_a_venues_files_are_refused_or_make_a_market_that_can_be_saved(tally, tmp_path, documents):
+    for chance in chances("venues", 100):
+        changed, at = list(documents), chance.randrange(2)
+        changed[at] = with_a_value_changed(chance, changed[at])
+        paths = [written(tmp_path / f"{number}.json", json.dumps(own).encode()) for number, own in enumerate(changed)]
+        market = None
+        with tally.trying(changed):
+            market = Market.from_files(*paths)
+        if market is not None:
+            assert pickle.loads(pickle.dumps(market)).report() == market.report(), changed

@@ -8,11 +8,12 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from core import Market, MarketError
+from core import Market, MarketError, experiment
 from core.formats import dimacs, files, json_records
 from core.formats import workbook as workbooks
 from core.formats.dimacs import parse_formula
-from core.ledger import trading
+from core.lab import planning
+from core.ledger import limit_orders, trading
 from core.paper.reduction import branching, formula, reduction
 from core.paper.reduction.enumeration import first_model
 from core.paper.reduction.formula import Formula
@@ -62,6 +63,17 @@ LIMITS = {
         100,
         "100 separate",
     ),
+    "weights": (lambda n: Market.over_events(2, liquidity=1, weights=[1, n - 1]), 10_000, "10,000"),
+    "high power": (lambda n: market(maker=f"power:{n}"), 100, "100"),
+    "low power": (lambda n: market(maker=f"power:{-n}"), -2, "2 to 100"),
+    "swing": (lambda n: Market.over_events(2, liquidity=1, swing=n / 1000), 800, "0.8"),
+    "split": (lambda n: market().resolve("; ".join(f"{i}: 1/{n}" for i in range(n))), 1000, "1,000"),
+    "belief": (lambda n: market(liquidity=9999).forecast(dict.fromkeys(range(n), 0.001), stake=9999), 499, "499"),
+    "informed": (lambda n: market().simulate(1, informed=n), 200, "200"),
+    "noise traders": (lambda n: market().simulate(1, noise_traders=n), 200, "200"),
+    "signal noise": (lambda n: market().simulate(1, signal_noise=n), 100, "100"),
+    "bots": (lambda n: market().simulate(1, bots=[lambda turn: None] * n), 20, "20"),
+    "bins": (lambda n: market().distribution(n), 100_000, "100,000"),
     "rungs": (lambda n: market().price(f"callspread(0, {n}, 1)"), 1000, "1,000 rungs"),
     "name": (lambda n: market().trade("1", 1, trader="x" * n), 100, "100 characters"),
     "title": (lambda n: market(title="x" * n), 100, "100 characters"),
@@ -197,3 +209,17 @@ def test_a_dense_formula_finds_its_witness_without_tables():
         expected = next((true for true in outcomes if all(set(clause) & set(true) for clause in clauses)), None)
         assert first_model(5, clauses) == expected
     assert Reduction(Formula(18, (tuple(range(1, 19)),))).run().count == 2**18 - 1
+
+
+def test_resting_orders(monkeypatch):
+    monkeypatch.setattr(limit_orders, "MAX_ORDERS", 4)
+    monkeypatch.setattr(limit_orders, "MAX_SECURITIES", 2)
+    check_limit(lambda n: [made.order("<5000", 1, at=0.1) for made in [market()] * n], 4, "4 ")
+    check_limit(lambda n: [made.order(f"<{5000 + i}", 1, at=0.1) for i, made in enumerate([market()] * n)], 2, "2 ")
+
+
+def test_an_experiment(monkeypatch):
+    monkeypatch.setattr(planning, "MAX_TRIALS", 4)
+    monkeypatch.setattr(planning, "MAX_TRADES", 3)
+    check_limit(lambda n: experiment(market(), makers=["clum", "lmsr"], runs=n, trades=1, jobs=1), 2, "at most 4 runs")
+    check_limit(lambda n: experiment(market(), makers=["clum"], runs=1, trades=n, jobs=1), 3, "trades")

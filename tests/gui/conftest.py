@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 from clum_gui import sources
 from clum_gui.runtime.interpreter import tune_interpreter
-from clum_gui.shell.window import MainWindow
+from clum_gui.shell.window import PAGES, MainWindow
 from core.formats.rows import terms_from
 
 LEFT = Qt.MouseButton.LeftButton
@@ -76,6 +76,9 @@ class User:
     def dialog(self, kind):
         [shown] = [dialog for dialog in self.window.findChildren(kind) if dialog.isVisible()]
         return shown
+
+    def turn_to(self, page):
+        self.click(self.window.tabs, self.window.tabs.tabRect(list(PAGES).index(page)).center())
 
     def reveal(self, dock):
         self.page.reveal(dock)

@@ -17,7 +17,7 @@ def test_the_search_replays_after_a_trade_and_can_be_paused_and_stepped(user, qt
     played = len(panel.plot.brackets)
     user.click(panel.transport.step)
     assert len(panel.plot.brackets) == played + 1 and not playback.is_playing
-    assert panel.round.text().startswith(f"Round {played}: U1 ") and "samples: go" in panel.round.text()
+    assert panel.round.text().startswith(f"Round {played}: peak ") and "samples: go" in panel.round.text()
     playback.timer.setInterval(1)
     user.click(panel.transport.play)
     user.wait(lambda: not playback.is_playing)
@@ -25,15 +25,42 @@ def test_the_search_replays_after_a_trade_and_can_be_paused_and_stepped(user, qt
     assert widths[:5] == [900, 450, 225, 112.5, 56.25]
     assert all(lower <= user.models.market.state.cost_function <= upper for lower, upper in panel.plot.brackets)
     assert panel.verdict.text().startswith("Done. Estimate ")
-    user.click(panel.form.buttons[1])
-    assert rows(panel.table)[0][:3] == ["1", "1,450", f"{6 / 26 * math.log(550):.3f}"]
+
+
+def test_the_search_page_shows_the_peak_the_samples_and_their_sum(user):
+    user.trade("70..75", 900)
+    user.click(user.page.search.enlarge)
+    page, lesson = user.window.search_page, user.models.lesson
+    assert page.isVisible() and lesson.playback.is_playing
+    lesson.playback.show(0)
+    seen = []
+    for _ in range(4):
+        user.click(page.transport.step)
+        seen.append((page.steps.lit_text.split()[0], page.samples.shown_samples, len(page.bounds.brackets)))
+    assert seen == [("Guess", 0, 1), ("Work", 0, 1), ("Sample", 60, 1), ("If", 60, 2)]
+    u1, u2 = 6 / 26 * math.log(1450 - 900), 20 / 26 * math.log(1450)
+    assert page.u1.text().startswith(f"{u1:.3f}") and page.u2.text().startswith(f"{u2:.4f}")
+    assert page.verdict.text() == f"Round 1: U1 + U2 ≈ {u1 + u2:.4f}, so the guess is too high."
+    user.click(page.form.buttons[1])
+    assert rows(page.table) == [["1", "1,450", f"{u1:.3f}", f"{u2:.4f}", "go down"]]
+    lesson.playback.show(99)
+    user.wait()
+    assert page.verdict.text() == user.models.search.finding.verdict and page.steps.lit_text.startswith("Stop")
+
+
+def test_under_another_maker_the_search_page_runs_on_a_demo(launch):
+    user = launch(maker="lmsr")
+    user.turn_to("Search")
+    page = user.window.search_page
+    assert "simulated demo" in page.source.text() and page.verdict.text().startswith("Done.")
 
 
 def test_epsilon_changes_the_rounds_and_a_bad_one_is_explained(demo):
-    panel, playback = demo.page.search, demo.models.search.playback
+    demo.turn_to("Search")
+    panel, playback = demo.window.search_page, demo.models.search.playback
     rounds = playback.last
     demo.type(panel.epsilon, "0.05", enter=True)
-    assert playback.last < rounds
+    assert len(demo.models.lesson.rounds) == playback.last < rounds
     demo.type(panel.delta, "2", enter=True)
     assert panel.error.text().startswith("Delta must be") and panel.delta.property("wrong")
 
@@ -60,7 +87,7 @@ def test_a_slow_search_is_marked_out_of_date_and_then_skips_to_the_newest_state(
 
 
 def two_sat(user):
-    user.click(user.window.tabs, user.window.tabs.tabRect(2).center())
+    user.turn_to("2-SAT")
     return user.window.two_sat_page
 
 
@@ -76,6 +103,7 @@ def test_a_typed_formula_is_reduced_clause_by_clause(user):
     user.models.reduction.playback.show(0)
     user.click(page.purchases.transport.step)
     assert (counts(page), page.purchases.plot.counts) == (("6", "4"), {1: 6, 0: 2})
+    assert page.steps.lit_text.startswith("Buy each")
     assert page.witness.drawing.edges == {(-1, 2): "latest", (-2, 1): "latest", (2, 3): "waiting", (-3, -2): "waiting"}
     user.click(page.purchases.transport.play)
     user.wait(lambda: counts(page) == ("4", "4"))
@@ -129,7 +157,7 @@ def test_the_oracle_steps_through_the_real_purchase(user):
     for security in ("62..80", "65..83", "61..77"):
         user.trade(security, 10)
     user.trade("64..79", 7)
-    user.click(user.window.tabs, user.window.tabs.tabRect(1).center())
+    user.turn_to("Oracle")
     page, root = user.window.oracle_page.intervals, user.models.market.state.book.root
     [shown] = user.models.oracle.frame.trees
     assert [(node.key, node.lazy_add) for node in (shown, shown.left, shown.right)] == [
@@ -138,12 +166,12 @@ def test_the_oracle_steps_through_the_real_purchase(user):
     assert list(tree.list_pieces(shown)) == list(tree.list_pieces(root))
     assert (page.pieces.value.text(), page.logarithm.value.text()) == ("9", "3.2")
     assert int(page.touched.value.text()) == len(page.tree.touched) and {4, 20} <= page.tree.touched
-    user.click(page.steps.buttons[0])
-    assert (len(page.tree.placed), page.touched.value.text()) == (7, "0")
-    user.click(page.steps.buttons[2])
     user.click(page.transport.step)
+    assert (len(page.tree.placed), page.touched.value.text()) == (7, "0")
+    for _ in range(3):
+        user.click(page.transport.step)
     middle = next(placed for placed in page.tree.placed if (placed.start, placed.stop) == (4, 20))
-    assert "Add 7 at the middle tree's root" in page.caption.text()
+    assert "adds 7 shares to 64..79" in page.caption.text() and page.steps.lit_text.startswith("Add the shares")
     assert (middle.node.lazy_add, middle.node.max_val) == (7, 37)
     user.move(page.tree.viewport(), page.tree.on_screen(middle).center())
     assert page.lit is middle and "subtree covers 64..79" in page.readout.text()
@@ -158,3 +186,13 @@ def test_a_large_tree_shows_its_top_and_opens_on_a_click(demo):
     assert shown < demo.models.market.state.book.root.size
     demo.click(view.viewport(), view.on_screen(closed).center().toPoint())
     assert len(view.placed) > shown
+
+
+def test_a_presentation_keeps_several_levels_of_the_tree_in_view(demo):
+    demo.window.set_presenting(True)
+    demo.turn_to("Oracle")
+    demo.models.oracle.playback.show(3)
+    demo.wait()
+    view = demo.window.oracle_page.intervals.tree
+    boxes = [view.on_screen(placed).toRect() for placed in view.placed if placed.is_open]
+    assert len(boxes) >= 10 and all(view.viewport().rect().contains(box) for box in boxes)

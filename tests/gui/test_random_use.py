@@ -42,6 +42,9 @@ TEXTS = [
     "<b>x",
     "Sync",
     "butterfly(90,100,110)",
+    "normal:100,5",
+    "Sync: 60%; Maps: 0.2",
+    "paper",
 ]
 KEYS = [
     getattr(Qt.Key, f"Key_{name}")
@@ -55,6 +58,8 @@ COMMANDS = [
     "Simulated traders",
     "New market",
     "Reset the layout",
+    "Play a round",
+    "Tour of the paper",
 ]
 CONTROLS = (QAbstractButton, QLineEdit, QComboBox, QSlider, QAbstractScrollArea, TileGrid)
 
@@ -88,6 +93,7 @@ def act(user, generator):
     if generator.random() < 0.3:  # Otherwise the next action races the work that this one began.
         user.models.simulation.pause()
         user.models.timeline.stop()
+        user.models.lab.job.cancel()
         user.wait()
     QApplication.processEvents()
 
@@ -109,6 +115,7 @@ def test_random_use_raises_nothing_and_leaks_nothing(launch, demo):
             act(user, generator)
     user.models.simulation.pause()
     user.models.timeline.stop()
+    user.models.lab.job.cancel()
     user.wait()
     state = user.models.market.state
-    assert state.worst_case_loss < state.terms.liquidity and not multiprocessing.active_children()
+    assert state.worst_case_loss <= state.terms.loss_bound and not multiprocessing.active_children()

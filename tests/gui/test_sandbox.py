@@ -102,12 +102,12 @@ def test_the_timeline_follows_a_drag_from_anywhere_along_it(demo, qtbot):
     demo.move(slider, QPoint(slider.width() // 4, 5), LEFT)
     qtbot.mouseRelease(slider, LEFT)
     demo.wait()
-    assert demo.page.header.trades.value.text() == "8"
+    assert demo.page.header.trades.value.text() == "10"
 
 
 def test_a_panel_behind_a_tab_or_floating_over_another_page_is_out_of_the_way(demo):
     demo.reveal("Price history")
-    assert not demo.page.search.epsilon.isVisible()
+    assert not demo.page.search.enlarge.isVisible()
     demo.page.docks["Ticket"].setFloating(True)
     demo.window.show_page("Oracle")
     assert not demo.ticket.isVisible()
@@ -216,7 +216,7 @@ def test_a_file_that_is_not_a_market_leaves_the_open_one_alone(demo, tmp_path):
     (tmp_path / "notes.clum").write_text("not a database, but long enough to be mistaken for one" * 9)
     demo.command("Open", tmp_path / "notes.clum")
     assert demo.window.toast.isVisible() and "not a CLUM market file" in demo.window.toast.text()
-    assert demo.page.header.trades.value.text() == "33"
+    assert demo.page.header.trades.value.text() == "42"
 
 
 def test_closing_offers_to_save_trades_that_are_only_in_memory(user, tmp_path):

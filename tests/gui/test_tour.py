@@ -8,7 +8,8 @@ from clum_gui.shell.help_dialog import HelpDialog
 from clum_gui.shell.tour_stops import STOPS
 
 
-def test_the_tour_drives_every_page_through_the_paper(demo):
+def test_the_tour_drives_every_page_through_the_paper(demo, monkeypatch):
+    monkeypatch.setattr("clum_gui.lab.model.findings", lambda *_: (run for run in ()))  # The Lab has its own tests.
     window, tour, seen = demo.window, demo.window.tour, {}
     assert not tour.isVisible()
     demo.command("Tour of the paper")
@@ -22,11 +23,23 @@ def test_the_tour_drives_every_page_through_the_paper(demo):
         seen[stop.title] = len(demo.models.market.state.trades)
         if stop.page == "2-SAT":
             assert demo.models.reduction.playback.is_playing
+        if stop.demo == "coin":
+            swap = window.compare_page.cards[2].chart
+        if stop.slide:
+            assert window.slide.isVisible() and not demo.page.isVisible()
+        if stop.page == "WISH":
+            demo.wait(lambda: window.wish_page.guarantee.text().startswith("The paper's guarantee applies"))
+        if stop.page == "Lab" and not stop.slide:
+            assert "0 of 24 runs" in window.lab_page.caption.text()
         if stop.demo == "trending":
             assert demo.ticket.security.text().startswith('"new term') and not demo.page.trades.isVisible()
         demo.qtbot.mouseClick(tour.next, Qt.MouseButton.LeftButton)
-    assert list(seen.values())[:2] == [33, 34] and not tour.isVisible() and not demo.page.timeline.isHidden()
-    swap = window.compare_page.cards[2].chart
+    assert (
+        list(seen.values())[2:4] == [42, 43]
+        and not tour.isVisible()
+        and window.slide is None
+        and not demo.page.timeline.isHidden()
+    )
     assert "x · y is 1,000,000 now, and 1,000,000 after" in swap.notice
     assert [x * y for x, y in zip(swap.xs, swap.series[0].values, strict=True)] == pytest.approx([10**6] * len(swap.xs))
 
@@ -39,8 +52,13 @@ def test_wish_shows_its_estimate_beside_the_exact_price(user):
     user.type(page.security, "Maps & Voic", enter=True)
     assert "nearest is 'Voice'" in page.error.text()
     user.type(page.security, "Maps & Voice", enter=True)
-    user.click(page.transport.back)
-    assert len(user.models.wish.estimate.medians) == 1
+    user.models.wish.playback.show(0)
+    user.wait()
+    assert [grid.lit for grid in page.grids] == [256, 768] and page.estimate.value.text() == "—"
+    for _ in range(4):
+        user.click(page.transport.step)
+    assert page.constraint.text().startswith("Constraint 1: an ") and page.steps.lit_text.startswith("Ask the oracle")
+    assert [(grid.lit, len(grid.ringed)) for grid in page.grids] == [(128, 1), (384, 1)]
     user.models.wish.playback.show(99)
     user.wait()
     assert 1 <= float(page.factor.value.text()) < 2 and "On the open market" in page.source.text()

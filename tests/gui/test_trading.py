@@ -19,7 +19,7 @@ def test_the_demo_opens_with_every_panel_filled(demo):
     assert len(set(demo.histogram.heights)) > 10
     assert demo.forecast.now.sum() == pytest.approx(1)
     assert len(page.search.plot.brackets) > 3
-    assert len(rows(page.quotes.table)) >= 4 and len(rows(page.trades.table)) == 33
+    assert len(rows(page.quotes.table)) >= 4 and len(rows(page.trades.table)) == 42
     assert demo.ticket.submit.isEnabled() and demo.ticket.submit.text().startswith("Buy 100 for")
 
 

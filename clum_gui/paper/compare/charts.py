@@ -53,11 +53,17 @@ def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
 
 
 def loss_and_saturation(state: State) -> list[Chart]:
-    liquidity = state.terms.maker.liquidity * state.terms.shares_per_lot
     rivals = _rivals(state)
-    losses = [[liquidity * rival.maker.loss_bound(2.0**-n) for n in POWERS_OF_TWO] for rival in rivals]
+    return [worst_losses(state, rivals), _saturation(state, rivals)]
+
+
+def worst_losses(state: State, rivals: Sequence[Repriced] = ()) -> Chart:
+    liquidity = state.terms.maker.liquidity * state.terms.shares_per_lot
+    losses = [
+        [liquidity * rival.maker.loss_bound(2.0**-n) for n in POWERS_OF_TWO] for rival in rivals or _rivals(state)
+    ]
     size = math.log2(state.space.size)
-    loss = Chart(
+    return Chart(
         "Worst-case loss at equal depth",
         f"LMSR's grows as log N, to {compact(losses[-1][-1])} at 2^{POWERS_OF_TWO[-1]} outcomes, "
         f"while CLUM's stays under C0 = {compact(liquidity)}.",
@@ -68,7 +74,6 @@ def loss_and_saturation(state: State) -> list[Chart]:
         x_text=lambda power: f"2^{power:g}",
         y_name="Most that the maker can lose",
     )
-    return [loss, _saturation(state, rivals)]
 
 
 def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from PySide6.QtCore import Slot
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from clum_gui import formatting, theme
 from clum_gui.charts.legend import Legend
@@ -13,50 +13,35 @@ from clum_gui.kinds.ranges.model import round_ticks
 from clum_gui.kinds.ranges.sheets import place_cell, shares_sheet
 from clum_gui.paper.oracle.model import OracleModel
 from clum_gui.paper.oracle.tree_view import FIELDS, PlacedNode, TreeView
-from clum_gui.widgets.controls import Card, Figure, Label, Line, Segments, column, named, row
+from clum_gui.widgets.controls import Card, Figure, Label, Line, column, named, row
 from clum_gui.widgets.redraws import Redraw
-from clum_gui.widgets.scaling import follow_scale
+from clum_gui.widgets.scaling import follow_scale, hide_while_presenting
+from clum_gui.widgets.steps import Steps
 from clum_gui.widgets.transport import Transport
 from core.formats import Cell, Sheet
 from core.kinds.ranges import Move, Node, RangeSpace, Survey, column_edges
 from core.makers import Count
 from core.support import Lots, as_decimal
 
+WHOLE, THREE = ("The tree",), ("Left of the range", "The range", "Right of the range")
 STEPS = {
-    Move.BEFORE: ("Before", ("The tree",), "The tree before {lots} shares are added to {span}."),
-    Move.SPLIT_AT_START: (
-        "Split",
-        ("Before the range", "The rest"),
-        "Split where {span} starts, cutting a piece in two if need be.",
-    ),
-    Move.SPLIT_AT_STOP: (
-        "Split again",
-        ("Before", "The range", "After"),
-        "Split where it ends. The middle tree is exactly {span}.",
-    ),
-    Move.UPDATE: (
-        "Update",
-        ("Before", "The range", "After"),
-        "Add {lots} at the middle tree's root alone. Its lazy_add owes that to every node below.",
-    ),
+    Move.BEFORE: ("Start from a tree with a node for each stretch of equal q.", WHOLE),
+    Move.SPLIT_AT_START: ("Split where the range starts, cutting a piece if need be.", (THREE[0], "The rest")),
+    Move.SPLIT_AT_STOP: ("Split where it ends. The middle tree is the range.", THREE),
+    Move.UPDATE: ("Add the shares at that tree's root alone. Its lazy add owes them to every node below.", THREE),
     Move.MERGE_LEFT: (
-        "Merge",
-        ("Before, and the range", "After"),
-        "Merge the first two trees. A lazy add moves down only where the merge passes.",
+        "Merge the first two. A lazy add moves down only where the merge passes.",
+        ("Left, and the range", THREE[2]),
     ),
-    Move.MERGE_RIGHT: (
-        "Merge again",
-        ("The tree",),
-        "After adding {lots} to {span}, the root's max_val and max_count are q_max and s_qmax.",
-    ),
+    Move.MERGE_RIGHT: ("Merge the third. The root now holds q_max and its count.", WHOLE),
 }
-STRIP_BARS_HEIGHT = 64
-STRIP_TEXT_HEIGHT = 32
+"""What is done, and the names of the trees that it leaves."""
+STRIP_HEIGHT = 88
 LONGEST_KEY = 24
 HINT = "Point at a node to light its range. Click a node to open or close it."
 
 
-class OraclePanel(Card):
+class OraclePanel(QWidget):
     def __init__(self, model: OracleModel) -> None:
         super().__init__()
         self._model = model
@@ -66,29 +51,34 @@ class OraclePanel(Card):
         self.touched = Figure("Nodes touched", "The nodes that the last purchase has written, up to this step.")
         self.logarithm = Figure("log2 k", "A purchase touches a number of nodes proportional to this.")
         self.transport = Transport(model.playback, "step")
-        self.steps = Segments("Step", [name for name, _, _ in STEPS.values()])
+        self.steps = Steps("Algorithm 4: a purchase", [text for text, _ in STEPS.values()])
         self.follows = named(QCheckBox("Open every touched node"), "Open every touched node")
-        self.caption, self.readout, self.legend = Line(), Line(HINT, "caption"), Legend()
+        self.caption, self.readout, self.legend = Line(role="caption"), Line(HINT, "caption"), Legend()
         self.tree, self.strip = TreeView(), Plot("Shares sold, with the node's range lit")
         self.strip.export.axis_titles = "Outcome", "Shares sold"
         self.tree.export.data, self.tree.export.legend = self._tree_sheet, self.legend
-        follow_scale(self, lambda: self.strip.setFixedHeight(STRIP_BARS_HEIGHT + theme.scaled(STRIP_TEXT_HEIGHT)))
+        follow_scale(self, lambda: self.strip.setFixedHeight(STRIP_HEIGHT))
         title = column(
             Label("The interval oracle", "figure"),
-            Line("Algorithm 4: this market's own tree, and its last purchase", "caption"),
+            self.caption,
             spacing=0,
         )
-        heading = row(title, self.pieces, self.tree_height, self.touched, self.logarithm, spacing=4 * theme.SPACE)
+        heading = row(title, self.pieces, self.tree_height, self.touched, self.logarithm, spacing=3 * theme.SPACE)
         heading.setStretch(0, 1)
-        controls = row(self.transport, self.steps, self.legend, self.follows)
-        self.fill(column(heading, controls, self.caption, self.tree, self.readout, self.strip))
+        top, drawing = Card(), Card()
+        top.fill(heading, 4)
+        controls = row(self.transport, self.legend, self.follows)
+        drawing.fill(column(controls, self.tree, self.readout, self.strip, spacing=2), 4)
+        layout = column(top, row(drawing, self.steps, spacing=4), spacing=4)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        hide_while_presenting(self, self.readout, self.follows)
         redraw = Redraw(self, self._draw)
         for signal in (model.changed, self.follows.toggled, self.strip.resized):
             signal.connect(redraw.request)
         model.market.changed.connect(Redraw(self, model.refresh, most_per_second=4).request)
         model.refresh()
         model.market.opened.connect(self.tree.close_all)
-        self.steps.chosen.connect(model.playback.show)
         self.tree.pointed.connect(self._light)
 
     def _draw(self) -> None:
@@ -100,18 +90,17 @@ class OraclePanel(Card):
         self.tree_height.display(str(root.height))
         self.touched.display(f"{len(frame.touched):,}")
         self.logarithm.display(f"{math.log2(root.size):.1f}")
-        self.steps.setEnabled(purchase is not None)
-        self.steps.choose(model.playback.position)
-        self.legend.display((colours.accent, "Touched"), (colours.peak, "Holds a lazy add"))
-        _, headings, caption = STEPS[frame.move]
+        self.steps.light(model.playback.position if purchase else None)
+        _, headings = STEPS[frame.move]
         if purchase is None:
             self.caption.setText("No trade has been made. Buy something on the Market page, or press Simulate.")
         else:
-            self.caption.setText(
-                caption.format(lots=self._shares(purchase.lots), span=self._span(purchase.start, purchase.stop))
-            )
+            added = f"{self._shares(purchase.lots)} shares to {self._span(purchase.start, purchase.stop)}"
+            self.caption.setText(f"This market's own tree, as its last trade adds {added}")
         self.tree.opens_touched = self.follows.isChecked()
         self.tree.display(list(zip(headings, frame.trees, strict=True)), frame.touched, self._texts)
+        remark = [("", "Key over max_val; (n) is n closed nodes")] * self.tree.is_compact
+        self.legend.display((colours.accent, "Touched"), (colours.peak, "Lazy add"), *remark)
         self._draw_strip()
 
     def _draw_strip(self) -> None:
@@ -173,7 +162,7 @@ class OraclePanel(Card):
         amounts = self._shares(node.value), self._shares(node.max_val)
         lazy_add = "+" * (node.lazy_add > 0) + self._shares(node.lazy_add)
         key = self._model.book.line.place_text(node.key)[:LONGEST_KEY]
-        return [f"key {key}", *amounts, formatting.count(self._peak_count(node)), lazy_add]
+        return [key, *amounts, formatting.count(self._peak_count(node)), lazy_add]
 
     def _peak_count(self, node: Node) -> Count:
         """A count that takes in most of the places has reached an end, where one place is not one outcome."""

@@ -30,7 +30,9 @@ LEVEL_GAP = 20
 STUB_HEIGHT = 18
 GAP = 6
 TREE_GAP = 28
-HEADING = 24
+HEADING = 20
+FEWEST_LEVELS = 3
+"""In a presentation, and where fewer would fit, the cards are cut down to a key, a max_val and any lazy add."""
 
 
 @dataclass
@@ -59,7 +61,7 @@ class TreeView(QAbstractScrollArea):
         self.viewport().setMouseTracking(True)
         self.placed: list[PlacedNode] = []
         self.touched: frozenset[int] = frozenset()
-        self.opens_touched = False
+        self.opens_touched = self.is_compact = False
         self._forest: Sequence[tuple[str, Tree]] = ()
         self._headings: list[tuple[QRectF, str]] = []
         self._texts: Callable[[Node], Sequence[str]] = lambda node: ()
@@ -116,7 +118,6 @@ class TreeView(QAbstractScrollArea):
     def _rescale(self) -> None:
         self._small = theme.font(CARD_TEXT_SIZE)
         self._line, self._heading, self._stub_height = map(theme.scaled, (LINE, HEADING, STUB_HEIGHT))
-        self._card_height = self._line * (len(FIELDS) + 1) + 8
         self._lay_out()
 
     def _whole(self) -> Artwork:
@@ -152,14 +153,13 @@ class TreeView(QAbstractScrollArea):
         painter.setFont(self._small)
         if not placed.is_open:
             painter.setPen(QColor(colours.peak if node.lazy_add else colours.muted))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, _stub_text(node))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self._stub_text(node))
             return
-        key, *values = self._texts(node)
+        key, lines = self._card_texts(node)
         line = QRectF(box.left() + GAP, box.top() + 4 + self._line, box.width() - 2 * GAP, self._line)
-        for name, value in zip(FIELDS, values, strict=True):
-            is_pending = name == "lazy_add" and node.lazy_add != 0
-            painter.setPen(QColor(colours.peak if is_pending else colours.muted))
-            painter.drawText(line, Qt.AlignmentFlag.AlignLeft, name)
+        for name, value, is_pending in lines:
+            painter.setPen(QColor(colours.peak if is_pending and not self.is_compact else colours.muted))
+            painter.drawText(line, Qt.AlignmentFlag.AlignLeft if value else Qt.AlignmentFlag.AlignHCenter, name)
             painter.setPen(QColor(colours.peak if is_pending else colours.text))
             painter.drawText(line, Qt.AlignmentFlag.AlignRight, value)
             line.translate(0, self._line)
@@ -167,12 +167,21 @@ class TreeView(QAbstractScrollArea):
         painter.setPen(QColor(colours.text))
         painter.drawText(QRectF(box.left(), box.top() + 3, box.width(), self._line), Qt.AlignmentFlag.AlignHCenter, key)
 
+    def _card_texts(self, node: Node) -> tuple[str, list[tuple[str, str, bool]]]:
+        """Its title and its lines: a left part, a right part, and whether that is a lazy add which is still owed."""
+        key, *values = self._texts(node)
+        fields, is_pending = dict(zip(FIELDS, values, strict=True)), node.lazy_add != 0
+        if self.is_compact:
+            return key, [(fields["max_val"], fields["lazy_add"] * is_pending, is_pending)]
+        return f"key {key}", [(name, value, is_pending and name == "lazy_add") for name, value in fields.items()]
+
     def _lay_out(self) -> None:
         """As many whole levels as fit across the view, and below those as much of the purchase's path as fits."""
-        room, most = (
-            self.viewport().width(),
-            max(1, (self.viewport().height() - self._heading) // (self._card_height + LEVEL_GAP)),
-        )
+        room, height = self.viewport().width(), self.viewport().height() - self._heading - self._stub_height - GAP
+        full_height = self._line * (len(FIELDS) + 1) + 8
+        self.is_compact = theme.is_presenting() or height < FEWEST_LEVELS * (full_height + LEVEL_GAP)
+        self._card_height = 2 * self._line + 8 if self.is_compact else full_height
+        most = max(1, height // (self._card_height + LEVEL_GAP))
         for depths in ((whole, path) for whole in range(most, 0, -1) for path in range(most, whole - 1, -1)):
             self._depths = depths
             self._place_forest()
@@ -230,13 +239,16 @@ class TreeView(QAbstractScrollArea):
         )
         return right
 
+    def _stub_text(self, node: Node) -> str:
+        return f"({node.size:,})" if self.is_compact else f"{node.size:,} more"
+
     def _stub_size(self, node: Node) -> tuple[float, int]:
-        return QFontMetrics(self._small).horizontalAdvance(_stub_text(node)) + 2 * GAP, self._stub_height
+        return QFontMetrics(self._small).horizontalAdvance(self._stub_text(node)) + 2 * GAP, self._stub_height
 
     def _card_width(self, node: Node) -> float:
-        key, *values = self._texts(node)
+        key, lines = self._card_texts(node)
         width_of = QFontMetrics(self._small).horizontalAdvance
-        rows = (width_of(f"{name}  {value}") for name, value in zip(FIELDS, values, strict=True))
+        rows = (width_of(f"{name}  {value}".strip()) for name, value, _ in lines)
         return max(QFontMetrics(theme.font(CARD_TEXT_SIZE, bold=True)).horizontalAdvance(key), *rows) + 2 * GAP + 2
 
     def _offset(self) -> QPointF:
@@ -267,10 +279,6 @@ class TreeView(QAbstractScrollArea):
         ):
             bar.setValue(int(min(max(bar.value(), high - bar.pageStep()), low)))
         self._point_at(placed)
-
-
-def _stub_text(node: Node) -> str:
-    return f"{node.size:,} more"
 
 
 def _extent_of(tree: Node) -> tuple[int, int]:

@@ -1,16 +1,19 @@
 """The paper's search, run again for each state and replayed round by round."""
 
+import math
 import time
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
+from clum_gui.formatting import percent, real
 from clum_gui.runtime.jobs import Job, is_small
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.market import MarketModel
 from core import MarketError
 from core.ledger import State
 from core.paper.search import Round, Search, SearchResult, checked_parameters
+from core.support import MILLION
 
 ROUND_MILLISECONDS = 650
 MAX_DRAWS = 2**18
@@ -22,9 +25,26 @@ class Finding:
     state: State
     result: SearchResult
 
+    @property
+    def log_liquidity(self) -> float:
+        return math.log(self.state.terms.liquidity / MILLION)
+
+    @property
+    def verdict(self) -> str:
+        state, result = self.state, self.result
+        error = abs(result.estimate - state.cost_function) / (state.cost_function - result.origin)
+        bound = f"{percent(2 * result.epsilon)} is allowed" if result.guaranteed else "too few samples for a guarantee"
+        return f"Done. Estimate {real(result.estimate)}, off by {percent(error)}; {bound}."
+
+
+def new_search(state: State, epsilon: str, delta: str) -> Search:
+    """The seed follows the state, so that the panel and the page show the same search."""
+    return Search.of(state, epsilon=epsilon, delta=delta, seed=len(state.trades), max_draws=MAX_DRAWS)
+
 
 class SearchModel(QObject):
     changed = Signal()
+    parameters_changed = Signal()
 
     def __init__(self, market: MarketModel) -> None:
         super().__init__(market)
@@ -69,6 +89,7 @@ class SearchModel(QObject):
             if (epsilon, delta) != (self.epsilon, self.delta):
                 self.epsilon, self.delta, self._skips_replay = epsilon, delta, False
                 self._search()
+                self.parameters_changed.emit()
         self.changed.emit()
 
     @Slot()
@@ -98,15 +119,11 @@ class SearchModel(QObject):
         self._quiet_timer.stop()
         if not self.applies:
             return
-        epsilon, delta, state = self.epsilon, self.delta, self.market.state
-        self._asked = state
-
-        def searched() -> Finding:
-            return Finding(
-                state, Search.of(state, epsilon=epsilon, delta=delta, seed=len(state.trades), max_draws=MAX_DRAWS).run()
-            )
-
-        self._job.refresh(searched, instant=None if is_small(state) else False)
+        state = self._asked = self.market.state
+        epsilon, delta = self.epsilon, self.delta
+        self._job.refresh(
+            lambda: Finding(state, new_search(state, epsilon, delta).run()), instant=None if is_small(state) else False
+        )
 
     @Slot(object)
     def _show(self, finding: Finding) -> None:

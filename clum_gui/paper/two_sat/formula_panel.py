@@ -11,7 +11,7 @@ from clum_gui import theme
 from clum_gui.formatting import sentence
 from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.widgets import paths
-from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, button, column, named, row
+from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, Line, button, column, named, row
 from clum_gui.widgets.scaling import hide_while_presenting
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
@@ -46,7 +46,8 @@ class FormulaPanel(Card):
                 self.variables, Label("variables", "muted"), self.clauses, Label("clauses", "muted"), STRETCH, spacing=4
             )
         )
-        utility = row(self.gamma, Label("γ, risk aversion; 1 is CLUM", "muted", GAMMA_TIP, wraps=True), spacing=4)
+        utility = QWidget()
+        utility.setLayout(row(self.gamma, Line("γ, risk aversion; 1 is CLUM", "muted", GAMMA_TIP), spacing=4))
         buttons = row(self.random, self.open, STRETCH, self.run)
         self.fill(
             column(
@@ -58,9 +59,10 @@ class FormulaPanel(Card):
                 utility,
                 sizes,
                 buttons,
+                spacing=4,
             )
         )
-        hide_while_presenting(self, self.notes, sizes, self.open)
+        hide_while_presenting(self, self.notes, utility, sizes, self.open)
         self._typing = QTimer(self, singleShot=True, interval=TYPING_MILLISECONDS)
         self._typing.timeout.connect(self._count)
         self.editor.textChanged.connect(self._typing.start)

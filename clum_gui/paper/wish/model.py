@@ -1,6 +1,7 @@
 """Runs WISH on the open market, or on a demo where it cannot, and replays its levels."""
 
 import math
+from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
@@ -12,37 +13,49 @@ from clum_gui.formatting import percent_tick
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.ticket import TicketModel
+from core.kinds import Names
 from core.kinds.events import BooleanBook, EventSpace
 from core.ledger import Pricer, State
-from core.makers import Price, Security
-from core.paper.wish import MAX_HASHED_EVENTS, WishEstimate, wish_steps
+from core.makers import Book, Price, Security
+from core.paper.wish import MAX_HASHED_EVENTS, Thinning, Wish, WishEstimate
 from core.support import quote_name, small_number_text
 
 STAND_IN = "features"
-LEVEL_MILLISECONDS = 500
+STEP_MILLISECONDS = 450
+STEPS_IN_A_LEVEL = 3
+SHOWN_OUTCOMES = 3072
 DEEPEST_DRAWN = 60
 """Powers of ten below the heaviest outcome. Under a vanished gap the rest are lighter than any axis can show."""
+
+
+class Step(IntEnum):
+    WEIGH, CONSTRAIN, ASK, REPEAT, ADD_UP = range(5)
 
 
 class Run(NamedTuple):
     security: Security
     price: Price
     steps: list[WishEstimate]
+    thinning: Thinning
+    events: Names
 
 
 class WishModel(QObject):
     changed = Signal()
     outdated = Signal()
+    demanded = Signal(str, str)
 
     def __init__(self, ticket: TicketModel) -> None:
         super().__init__(ticket)
         self.ticket, self.market = ticket, ticket.market
         self.run: Run | None = None
-        self.playback = Playback(self, LEVEL_MILLISECONDS)
+        self.playback = Playback(self, STEP_MILLISECONDS)
         self.playback.moved.connect(self.changed)
         self.job = Job(self)
         self.job.finished.connect(self._show)
         self._seed, self._replays = 0, False
+        self.priced: Book | None = None
+        """The open market's, when the latest run began."""
         self.market.opened.connect(self.clear)
         ticket.previewed.connect(self.outdated)
 
@@ -59,21 +72,37 @@ class WishModel(QObject):
 
     @property
     def estimate(self) -> WishEstimate | None:
-        return self.run.steps[self.playback.position] if self.run else None
+        """From the levels that are over."""
+        over = (self.playback.position + 1) // STEPS_IN_A_LEVEL
+        return self.run.steps[over - 1] if self.run and over else None
+
+    @property
+    def level(self) -> int:
+        return min(self.playback.position, self.playback.last - 1) // STEPS_IN_A_LEVEL
+
+    @property
+    def step(self) -> Step:
+        position = self.playback.position
+        return Step.ADD_UP if position == self.playback.last else Step(position and 1 + position % STEPS_IN_A_LEVEL)
+
+    def demonstrate(self, security: str, repetitions: str) -> None:
+        """As if they had been typed on the page."""
+        self.demanded.emit(security, repetitions)
 
     def start(self, security: str, repetitions: str, *, is_asked: bool) -> None:
         """With no security, it prices the ticket's. When asked, it draws new hashes and replays them."""
         own, seed = None if self.obstacle else self.market.state, self._seed + is_asked
         if own is not None and not security.strip() and self.ticket.preview.security is not None:
             security = self.ticket.preview.security.text
-        self._seed, self._replays = seed, is_asked
+        self._seed, self._replays, self.priced = seed, is_asked, self.market.state.book
 
         def run() -> Run:
             state = own or _stand_in()
             assert isinstance(state.space, EventSpace)
             asked = state.security(security.strip() or " | ".join(map(quote_name, list(state.space.events)[:2])))
-            steps = list(wish_steps(state, asked, repetitions or None, seed))
-            return Run(asked, Pricer(state, asked).price, steps)
+            wish = Wish(state, asked)
+            steps, thinning = list(wish.steps(repetitions or None, seed)), wish.thinning(SHOWN_OUTCOMES, seed)
+            return Run(asked, Pricer(state, asked).price, steps, thinning, state.space.events)
 
         if is_asked:
             self.job.start(run)
@@ -102,10 +131,10 @@ class WishModel(QObject):
         )
         medians = Chart(
             titles[0],
-            "Each random constraint halves the outcomes, so the heaviest survivor gets lighter, until none is left.",
+            "The heaviest survivor gets lighter as outcomes are thinned.",
             x_name,
             levels,
-            [Series("Inside the security", "accent", inside, "dots"), Series("Outside it", "peak", outside, "dots")],
+            [Series("Inside", "accent", inside, "dots"), Series("Outside", "peak", outside, "dots")],
             labels=list(map(str, levels)),
             y_text=lambda power: f"{10**power:.2g}" if power > -3 else small_number_text(power * math.log(10), 2),
             from_zero=False,
@@ -115,7 +144,7 @@ class WishModel(QObject):
         truth = "Exact price" if run.price.error is None else "The market's estimate"
         return medians, Chart(
             titles[1],
-            "Level i stands for 2^(i − 1) outcomes; the price is the inside's share of the two sums.",
+            "The inside's share of the two sums so far.",
             x_name,
             levels,
             [
@@ -130,7 +159,7 @@ class WishModel(QObject):
     @Slot(object)
     def _show(self, run: Run) -> None:
         self.run, self.playback.is_paused = run, False
-        self.playback.load(len(run.steps) - 1, at_end=not self._replays)
+        self.playback.load(STEPS_IN_A_LEVEL * len(run.steps), at_end=not self._replays)
 
 
 @cache

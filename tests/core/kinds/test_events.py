@@ -4,7 +4,7 @@ import math
 import sys
 from collections import Counter
 from decimal import Decimal
-from itertools import combinations
+from itertools import combinations, product
 from random import Random
 
 import numpy as np
@@ -17,8 +17,9 @@ from core.kinds.events import sold_formulas as holdings
 from core.ledger.replay import moment_after
 from core.ledger.valuation import price_history
 from core.makers.rounding import SOLVER_ALLOWANCE
+from core.paper.map_oracle import MapOracle
 from core.paper.search import Search
-from core.paper.wish import USUAL_REPETITIONS, MapOracle, wish_steps
+from core.paper.wish import USUAL_REPETITIONS, Wish
 from core.simulation.crowd import Crowd
 from core.support.errors import MarketWarning
 from tests.formulas import Brute, random_clause
@@ -222,7 +223,7 @@ def test_the_search_closes_in_however_the_levels_are_found(way, monkeypatch):
 def test_wish_is_within_a_factor_of_2_on_12_events(seed):
     brute = Brute(seed, 12, 20, liquidity=[100, 300, 200, 3000][seed], clauses=True)
     state, (text, inside) = state_of(brute.market), brute.formula(clause=seed < 2)
-    *_, estimate = wish_steps(state, state.security(text), USUAL_REPETITIONS, seed)
+    *_, estimate = Wish(state, state.security(text)).steps(USUAL_REPETITIONS, seed)
     assert 0.5 <= estimate.price / brute.price(inside, brute.solved()) <= 2
     assert not estimate.guaranteed
 
@@ -277,7 +278,7 @@ def test_a_switch_under_a_vanished_gap_keeps_the_liquidity(monkeypatch):
 
 def test_wish_counts_equal_weights_to_the_nearest_power_of_two():
     state = state_of(Market.over_events(6, liquidity=1))
-    *_, estimate = wish_steps(state, state.security("x1 & x2 & x3 & x4 & x5 & x6"), 600, 1)
+    *_, estimate = Wish(state, state.security("x1 & x2 & x3 & x4 & x5 & x6")).steps(600, 1)
     assert estimate.price == pytest.approx(1 / (1 + 64))
 
 
@@ -292,6 +293,22 @@ def test_the_map_oracle_finds_the_heaviest_survivor_on_each_side():
             max((weights[x] for x in survivors if inside[x] == side), default=-math.inf) for side in (True, False)
         ]
         assert oracle.heaviest(rows, parities) == expected
+        assert oracle.heaviest_of_each(np.array([rows], int), np.array([parities], int)).tolist() == [expected]
+
+
+def test_the_thinning_names_the_constraints_that_it_applies():
+    market = Market.over_events(5, liquidity=1000)
+    for event in range(1, 6):
+        market.trade(f"x{event}", 10 * 2**event)  # No two outcomes weigh the same.
+    state = market._store.state
+    thinning = Wish(state, state.security("x1 | x2")).thinning(20, seed=3)
+    outcomes = sorted(product((0, 1), repeat=5), key=lambda happens: happens[::-1], reverse=True)
+    for side, is_inside in ((thinning.inside, True), (thinning.outside, False)):
+        alive = ranked = [happens for happens in outcomes if any(happens[:2]) == is_inside]
+        for level, (events, parity) in enumerate(thinning.constraints, 1):
+            alive = [happens for happens in alive if sum(happens[event - 1] for event in events) % 2 == parity]
+            assert (side.left[level], side.heaviest[level]) == (len(alive), ranked.index(alive[0]) if alive else None)
+            assert (side.lives >= level).tolist() == [happens in alive for happens in ranked[:20]]
 
 
 def test_an_export_reads_back_across_the_switch(monkeypatch, tmp_path):

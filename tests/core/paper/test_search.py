@@ -2,6 +2,7 @@ import math
 import random
 import statistics
 
+import numpy as np
 import pytest
 
 from core import Market, MarketError
@@ -63,3 +64,15 @@ def test_a_fresh_market_needs_no_round_and_a_level_one_no_samples():
 def test_bad_parameters_are_named(bad):
     with pytest.raises(MarketError, match=next(iter(bad))):
         search(Market.over_range(0, 9, liquidity=100), **bad)
+
+
+def test_the_samples_on_show_fall_below_the_peak_as_often_as_their_outcomes_are_common():
+    market = Market.over_range(0, 99, liquidity=100, lot="0.5")
+    for security, shares in (("0..9", 50), ("10..39", 20), ("40..99", -5)):
+        market.trade(security, shares)
+    search = Search.of(market._store.state, epsilon=0.01, delta=0.05, seed=1)
+    search.run()
+    places, shares = search.some_samples(3000, np.random.default_rng(1))
+    assert search.skyline(9).tolist() == [20] * 3 + [-5] * 6 and search.peak_weight == 0.1
+    assert shares.tolist() == [20 if place < 1 / 3 else -5 for place in places]
+    assert np.mean(shares == 20) == pytest.approx(1 / 3, abs=0.03)
