@@ -46,6 +46,7 @@ class NewMarketDialog(FormDialog):
         for signal in (self.kind.chosen, self.maker.chosen, *(fields.edited for fields in self._kinds)):
             signal.connect(self._follow)
         self._follow()
+        self.title.setFocus()
 
     @property
     def fields(self) -> KindFields:
