@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from core import FundsError, Market, MarketError
+from core.makers import kelly
 
 MAKERS = ("clum", "power:5", "lmsr")
 BELIEFS = {
@@ -189,3 +190,27 @@ def test_a_call_and_a_put_run_to_the_ends_of_the_range():
     assert (market.price("call(6)"), market.price("put(4)")) == pytest.approx((0.6, 1.0))
     with pytest.raises(MarketError, match="without limit"):
         Market.over_range(0, "inf", prior="lognormal:5,1", liquidity=100).price("call(6)")
+
+
+def rough_market(maker):
+    """Thousands of pieces, with a spike on one outcome in a billion."""
+    generator = random.Random(1)
+    ends = (sorted(generator.sample(range(10**9), 2)) for _ in range(2500))
+    sold = [*((f"{low}..{high}", generator.randint(1, 3)) for low, high in ends), ("450000000", 900)]
+    return Market.over_range(0, 10**9 - 1, liquidity=2000, maker=maker, sold=sold)
+
+
+@pytest.mark.parametrize("maker", MAKERS)
+def test_a_forecast_is_the_same_from_the_trees_summaries_as_from_every_piece(maker, monkeypatch):
+    belief = {"<3e8": 0.5, "[3e8, 6e8)": 0.2}
+    summarised = rough_market(maker).forecast(belief, stake=3000).legs
+    monkeypatch.setattr("core.kinds.ranges.book.FEW_PIECES", 10**6)
+    listed = rough_market(maker).forecast(belief, stake=3000).legs
+    assert summarised == pytest.approx(listed, abs=1) and max(listed.values()) > 500
+
+
+def test_a_spike_does_not_slow_the_search_for_a_forecast(monkeypatch):
+    calls, log_ratio = [], kelly._Problem._log_ratio
+    monkeypatch.setattr(kelly._Problem, "_log_ratio", lambda *given: calls.append(1) or log_ratio(*given))
+    rough_market("clum").forecast({"[4e8, 5e8)": 0.9}, stake=3000)
+    assert 0 < len(calls) < 200

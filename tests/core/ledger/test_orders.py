@@ -288,3 +288,11 @@ def test_a_name_that_looks_like_a_split_is_that_name():
 def test_a_bad_split_is_refused(result):
     with pytest.raises(MarketError):
         two_names().resolve(result)
+
+
+def test_orders_that_another_security_wakes_trade_oldest_first_even_against_a_better_price():
+    market = Market.over_outcomes("A,B,C", liquidity=100)
+    market.order("A", 5, at=0.3, trader="old")
+    market.order("A", 5, at=0.32, trader="new")
+    market.trade("B", 100)
+    assert [trade.trader for trade in market.history()] == ["you", "old", "new"]

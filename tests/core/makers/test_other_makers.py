@@ -187,3 +187,10 @@ def test_a_table_of_events_is_read_tolerantly(tmp_path):
     table.write_text("event,probability\nNorth,55\n")
     with pytest.raises(MarketError, match=r"line 2.*from 0 to 1"):
         Market.from_files(table, liquidity=100)
+
+
+@pytest.mark.parametrize("maker", ["clum", "power:2", "power:7", "lmsr"])
+def test_the_loss_bound_is_what_a_vast_purchase_of_the_rarest_outcome_comes_to(maker):
+    market = Market.over_outcomes("a,b,c", prior=[0.7, 0.25, 0.05], liquidity=100, maker=maker)
+    market.trade("c", 10**9)
+    assert float(market.worst_case_loss) == pytest.approx(float(market.loss_bound), rel=1e-5)
