@@ -23,8 +23,9 @@ STEPS_WIDTH = 216
 LOWER_HEIGHT = 224
 WINDOW_SIZE = (1280, 720)
 SMALLEST_WINDOW = (960, 540)
-PRESENTATION_SCALES = (1.2, 1.4, 1.6)
-"""The last is for a window of at least `WINDOW_SIZE`, and the others are for smaller ones."""
+PRESENTATION_SCALES = (1.2, 1.4, 1.6, 2.0)
+USUAL_PRESENTATION_SCALE = 1.6
+"""For a window of `WINDOW_SIZE`."""
 
 CHOICES = ("system", "dark", "light")
 
@@ -210,7 +211,7 @@ def is_presenting() -> bool:
 
 def presentation_scale(width: int, height: int) -> float:
     """The largest at which every page fits a window of this size."""
-    most = PRESENTATION_SCALES[-1] * min(width / WINDOW_SIZE[0], height / WINDOW_SIZE[1])
+    most = USUAL_PRESENTATION_SCALE * min(width / WINDOW_SIZE[0], height / WINDOW_SIZE[1])
     return max((step for step in PRESENTATION_SCALES if step <= most), default=PRESENTATION_SCALES[0])
 
 

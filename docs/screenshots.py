@@ -15,7 +15,7 @@ from clum_gui.shell.wiring import Models
 
 
 def state_a_belief(models: Models) -> None:
-    models.ticket.edit(is_forecast=True, belief="quartiles:77,80,82", stake="1500")
+    models.ticket.edit(is_forecast=True, belief="quartiles:77.5,80,82.5", stake="1500")
 
 
 PICTURES: dict[str, tuple[str, str, str, Callable[[Models], object] | None]] = {

@@ -23,6 +23,8 @@ class FormRow(NamedTuple):
 class KindFields(QObject):
     NAME: ClassVar[str]
     INTRODUCTION: ClassVar[str]
+    QUESTION: ClassVar[str]
+    """An example."""
 
     edited = Signal()
 

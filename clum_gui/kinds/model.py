@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Slot
 
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
+from core import MarketError
+from core.kinds import listed_items
 from core.ledger import Origin, State
 from core.makers import Security
-from core.support import Lots
+from core.support import Lots, proportion
 
-BELIEFS_SHOWN = 4
+BELIEFS_SHOWN = 10
+TENTHS = 1000
+"""Of a percent, in the whole."""
 VENUES_WATCHED = 15
 
 
@@ -37,6 +42,7 @@ class KindModel(QObject):
     NOTATION: ClassVar[str]
     RESULT: ClassVar[str]
     """How to write what happened."""
+    SPLIT_RESULT: ClassVar[str] = "A: 0.6; B: 0.4"
     BRACKET: ClassVar[str]
     """What one of `brackets` is."""
     BRACKETS_OVERLAP: ClassVar[bool] = False
@@ -59,13 +65,39 @@ class KindModel(QObject):
         """Names that begin so, as a security spells them."""
         return []
 
-    def market_belief(self) -> str:
-        """The market's own view, as a belief to start from. Here, the prices of a few brackets."""
+    def is_single(self, security: Security) -> bool:
+        """Whether it is one name, or one event's happening."""
+        return False
+
+    def starting_belief(self, typed: str) -> str:
+        """What the ticket holds when Forecast is chosen: the market's own view, unless a belief has been typed.
+
+        A single name or event on the ticket joins the list, which is how any of many gets a slider.
+        """
+        state, belief = self.market.state, typed or self._markets_view()
+        with suppress(MarketError):
+            chosen = state.security(self.ticket.typed.security)
+            listed = {state.security(text): proportion(chance, "") for text, chance in listed_items(belief, "")}
+            if all(map(self.is_single, (chosen, *listed))) and chosen.key not in {own.key for own in listed}:
+                room = 1 if self.BRACKETS_OVERLAP else 1 - sum(listed.values())
+                if (tenths := math.floor(min(state.curve(chosen).price.value, room) * TENTHS + 1e-6)) > 0:
+                    return f"{chosen.text}: {tenths / 10:g}%; {belief}"
+        return belief
+
+    def _markets_view(self) -> str:
         state = self.market.state
-        prices = [(state.curve(own.security).price.value, own.security.text) for own in self.brackets(state)]
-        prices.sort(key=lambda priced: abs(priced[0] - 0.5))
-        shown = prices[: min(BELIEFS_SHOWN, len(prices) - (not self.BRACKETS_OVERLAP))]  # One must take the rest.
-        return "; ".join(f"{text}: {math.floor(price * 100 + 1e-9)}%" for price, text in shown)
+        prices = {
+            own.security.text: state.curve(own.security).price.value
+            for own in self.brackets(state)
+            if own.outcomes == 1
+        }
+        if len(prices) > BELIEFS_SHOWN:
+            kept = sorted(prices, key=lambda text: abs(prices[text] - 0.5))[: BELIEFS_SHOWN // 2]
+            prices = {text: prices[text] for text in kept}
+        parts = {text: math.floor(price * TENTHS + 1e-6) for text, price in prices.items()}
+        if not self.BRACKETS_OVERLAP and math.isclose(sum(prices.values()), 1):  # Nothing is left to take the rest.
+            parts[max(parts, key=parts.__getitem__)] += TENTHS - sum(parts.values())
+        return "; ".join(f"{text}: {tenths / 10:g}%" for text, tenths in parts.items())
 
     @staticmethod
     def brackets(state: State) -> list[Bracket]:

@@ -49,8 +49,9 @@ class LabModel(QObject):
         market.opened.connect(self.changed)
 
     def demonstrate(self, runs: int, trades: int, match: str) -> None:
-        """As if they had been chosen on the page."""
-        self.demanded.emit(runs, trades, match)
+        """As if they had been chosen on the page. An experiment that is there already is kept."""
+        if self.experiment is None:
+            self.demanded.emit(runs, trades, match)
 
     def start(self, makers: list[str], runs: int, trades: int, match: str) -> None:
         crowd = self.crowd
@@ -86,4 +87,4 @@ def as_market(trial: Trial, title: str) -> OpenedMarket:
     """The run is made again, which gives the same trades. Safe to run on a worker."""
     state, crowd, _ = trial.traded()
     named = replace(state.terms, title=f"Run {trial.run} under {trial.arm.label}: {title}"[:LONGEST_NAME])
-    return OpenedMarket(HostedMarket.starting_at(replace(state, terms=named)), crowd)
+    return OpenedMarket(HostedMarket.starting_at(replace(state, terms=named)), crowd, has_simulated=True)

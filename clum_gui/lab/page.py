@@ -10,7 +10,7 @@ from clum_gui import formatting, theme
 from clum_gui.charts.series import ChartCard
 from clum_gui.lab import charts
 from clum_gui.lab.crowd_dialog import CrowdDialog
-from clum_gui.lab.model import LabModel, as_market
+from clum_gui.lab.model import Experiment, LabModel, as_market
 from clum_gui.widgets import paths
 from clum_gui.widgets.controls import (
     STRETCH,
@@ -34,6 +34,7 @@ from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
 from core.formats import save_sheets
 from core.lab.planning import MATCHES
+from core.lab.statistics import Mean
 
 INVITATION = (
     "Which maker suits this market? Press Run, and the same simulated traders, with the same signals, meet each one."
@@ -74,7 +75,11 @@ class LabPage(QWidget):
         )
         self.run = button("Run", self._run_or_cancel, role="primary")
         self.export = button("Export…", self._export, tip="Every run, with each trader's profit.")
-        self.conclusion, self.caption, self.error = Label(role="title", wraps=True), Line(role="caption"), ErrorLabel()
+        self.conclusion, self.caption, self.error = (
+            Label(role="title", wraps=True),
+            Label(role="caption", wraps=True),
+            ErrorLabel(),
+        )
         self.cards = [ChartCard() for _ in range(3)]
         self.table = Table("Runs", COLUMNS, "Each run is listed here as it finishes.")
         self._lay_out()
@@ -167,11 +172,13 @@ class LabPage(QWidget):
             self.conclusion.setText(INVITATION)
             self.caption.setText(f"Each run starts afresh on the terms of “{self._model.market.title}”.")
         else:
-            self.conclusion.setText(experiment.results.conclusion if found or not is_busy else "Starting…")
+            is_early = is_busy and any(len(own) < 2 for own in experiment.by_maker().values())
+            self.conclusion.setText("Running…" if is_early else experiment.results.conclusion)
             progress = f"{len(found):,} of {len(experiment.trials):,} runs"
             stopped = ", and then stopped" * (not is_busy and len(found) < len(experiment.trials))
             self.caption.setText(
                 f"Simulated, on the terms of “{experiment.title}” · {progress}{stopped} · each ± is a 95% interval"
+                + _bots_means(experiment)
             )
             if found:
                 drawn = [
@@ -183,3 +190,10 @@ class LabPage(QWidget):
 
 def _bot_profit(row: dict[str, Any]) -> float:
     return sum(profit for key, profit in row.items() if key.startswith("profit of Bot "))
+
+
+def _bots_means(experiment: Experiment) -> str:
+    if not (experiment.found and experiment.trials[0].arm.crowd.bots):
+        return ""
+    profits = {maker: [_bot_profit(own.row) for own in found] for maker, found in experiment.by_maker().items()}
+    return " · the bot makes " + ", ".join(f"{Mean.of(own)} under {maker}" for maker, own in profits.items() if own)

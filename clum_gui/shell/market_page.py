@@ -88,6 +88,8 @@ class MarketPage(QWidget):
         self._restoring = Turn(self, self._put_layout_back)
         self._has_search = True
         models.market.opened.connect(self._follow_maker)
+        self._room_for_sliders = Turn(self, self._make_room_for_sliders)
+        self.ticket.side.chosen.connect(lambda: self._room_for_sliders.take_in(0.1))
         self.reset_layout()
 
     @property
@@ -184,6 +186,13 @@ class MarketPage(QWidget):
         if had_search != self._has_search:
             self.docks["Search for C(q)" if self._has_search else "Price history"].raise_()
 
+    def _make_room_for_sliders(self) -> None:
+        """The quote board gives way to a long forecast, and comes back afterwards."""
+        ticket, quotes = self.docks["Ticket"], self.docks["Quotes"]
+        if not self._is_presenting and quotes.isVisible() and quotes.x() == ticket.x():
+            both, wanted = ticket.height() + quotes.height(), max(_ticket_height(self), self.ticket.wanted_height)
+            self._area.resizeDocks([ticket, quotes], [wanted, max(both - wanted, 1)], Qt.Orientation.Vertical)
+
     @Slot()
     def _swap_charts(self) -> None:
         if self._chart_stack.indexOf(self.charts) < 0:
@@ -259,8 +268,12 @@ class MarketPage(QWidget):
         lower = (width - side) // 2
         self._area.resizeDocks([ticket, search, trades], [side, lower - 8, lower + 8], Qt.Orientation.Horizontal)
         heights = [
-            TICKET_HEIGHT,
-            max(self._area.height() - TICKET_HEIGHT, 1),
+            _ticket_height(self),
+            max(self._area.height() - _ticket_height(self), 1),
             max(theme.LOWER_HEIGHT, height * 3 // 10),
         ]
         self._area.resizeDocks([ticket, quotes, search], heights, Qt.Orientation.Vertical)
+
+
+def _ticket_height(page: QWidget) -> int:
+    return max(TICKET_HEIGHT, page.window().height() * 2 // 5)

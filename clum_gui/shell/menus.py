@@ -42,7 +42,7 @@ class Menus(QMenuBar):
         start_tour: Callable[[], None],
     ) -> None:
         super().__init__()
-        self._window, self._models, self._files = window, models, files
+        self._window, self._models, self._files, self._page = window, models, files, page
         self.commands: dict[str, QAction] = {}
         """Every action, by its text."""
         self._add_file_menu()
@@ -153,7 +153,9 @@ class Menus(QMenuBar):
         if not suggestion and (origin := models.market.present.terms.origin) and origin.result:
             suggestion, source = origin.result, f"The result that {origin.venue} recorded"
         picker = next(kind.result_picker for kind in KINDS if isinstance(models.kind(), kind.model))
-        SettleDialog(self._window, models.market, suggestion, source, models.kind().RESULT, picker).open()
+        dialog = SettleDialog(self._window, models.market, suggestion, source, models.kind(), picker)
+        dialog.accepted.connect(partial(self._page.reveal, "Traders"))
+        dialog.open()
 
     def _tell(self, title: str, text: str) -> None:
         box = message_box(self._window, title, text, QMessageBox.StandardButton.Ok)

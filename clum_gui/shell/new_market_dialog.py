@@ -27,7 +27,7 @@ class NewMarketDialog(FormDialog):
         super().__init__(parent, "New market", "Create", " ")
         self._kinds = [kind.fields(self) for kind in KINDS]
         self.kind = Segments("Kind", [fields.NAME for fields in self._kinds])
-        self.title = Field("Question", hint="Such as: Rainfall in March")
+        self.title = Field("Question")
         self.liquidity, self.cash = Field("Liquidity", "1000"), Field("Starting cash", "1000", hint="Unlimited credit")
         self.lot = Field("Lot", "1", tip="The smallest number of shares that can be traded.")
         self.fee = Field("Fee", "0", tip="A fraction of each trade: 0.01 is 1%.")
@@ -46,7 +46,6 @@ class NewMarketDialog(FormDialog):
         for signal in (self.kind.chosen, self.maker.chosen, *(fields.edited for fields in self._kinds)):
             signal.connect(self._follow)
         self._follow()
-        self.title.setFocus()
 
     @property
     def fields(self) -> KindFields:
@@ -114,6 +113,7 @@ class NewMarketDialog(FormDialog):
     @Slot()
     def _follow(self) -> None:
         self.introduction.setText(self.fields.INTRODUCTION)
+        self.title.setPlaceholderText(f"Such as: {self.fields.QUESTION}")
         for number, owner in self._owners.items():
             self.form.setRowVisible(number, owner is self.fields)
         self.power.setVisible(self.maker.index == 1)

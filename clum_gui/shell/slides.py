@@ -17,6 +17,11 @@ PROBLEM = (
     "outcomes grow.",
     "CLUM's loss is a constant. But can its prices be computed?",
 )
+RESULTS = (
+    ("Hard", "Pricing formulas is #P-hard, under log utility and other powers. Reading q alone, a range takes Ω(N)."),
+    ("Approximable", "With an oracle for the peak, C(q) is found within 1 + 2ε, with probability 1 − δ."),
+    ("Fast on ranges", "There a balanced tree is that oracle, in logarithmic time."),
+)
 FINDINGS = (
     ("A number in a range", "Any of them", "For the same worst loss CLUM learns as well, but spends nearly all of it."),
     ("Dozens of names", "Power or LMSR", "CLUM's price falls on too few names, and sometimes on a wrong one."),
@@ -62,6 +67,11 @@ def equations(state: State) -> QWidget:
             stretches=(1, 1),
         ),
     )
+
+
+def results(state: State) -> QWidget:
+    rows = [(Label(claim, "figure"), _prose(detail)) for claim, detail in RESULTS]
+    return _slide("What the paper shows", _table(*rows, stretches=(1, 3)))
 
 
 def findings(state: State) -> QWidget:

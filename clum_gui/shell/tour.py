@@ -31,7 +31,7 @@ class Tour(Card):
         super().__init__()
         self.setObjectName("tour")
         self._models, self._files, self._page, self._show_page = models, files, page, show_page
-        self._show_slide, self.position = show_slide, 0
+        self._show_slide, self.position, self.is_acting = show_slide, 0, False
         self.title, self.text = Line(role="title"), Label(wraps=True)
         self.back = button("Back", lambda: self.go_to(self.position - 1), tip="Page Up")
         self.next = button("Next", lambda: self.go_to(self.position + 1), role="primary", tip="Page Down")
@@ -83,6 +83,8 @@ class Tour(Card):
         if stop.order is not None:
             fill_ticket(models, *stop.order)
         worth_saving = models.market.worth_saving
+        self.is_acting = True
         stop.action(models)
+        self.is_acting = False
         models.market.worth_saving = worth_saving  # The tour's own trades are nobody's work.
         self.next.setFocus()

@@ -31,10 +31,9 @@ def fill_ticket(models: Models, security: str, shares: str) -> None:
     models.ticket.edit(security=security, amount=shares, mode=Mode.SHARES, selling=False, limit="")
 
 
-def _buy_and_replay_the_oracle(models: Models) -> None:
-    if models.market.present.trades[-1].security.legs:  # A forecast's last range says little.
+def _buy_once(models: Models) -> None:
+    if not models.market.present.account(models.ticket.trader).open_positions():
         models.ticket.submit()
-    models.oracle.replay()
 
 
 def _run_an_experiment(models: Models) -> None:
@@ -44,7 +43,8 @@ def _run_an_experiment(models: Models) -> None:
 STOPS = (
     Stop(
         "The problem",
-        "The paper asks what it costs to run a market maker whose loss does not grow with the number of outcomes.",
+        "Efficiency of Constant Log Utility Market Makers, by Papireddygari, Wang, Waggoner and Pennock (AAMAS 2026), "
+        "asks how hard this maker's prices are to compute.",
         "weather",
         slide=slides.problem,
     ),
@@ -67,7 +67,7 @@ STOPS = (
         "risk, top right, never reaches C0, however many outcomes there are.",
         "weather",
         order=("68..72", "500"),
-        action=lambda models: models.ticket.submit(),
+        action=_buy_once,
     ),
     Stop(
         "Algorithm 1: pricing is #P-hard",
@@ -80,7 +80,7 @@ STOPS = (
     Stop(
         "Algorithms 2 and 3: searching for C(q)",
         "Given the peak from an oracle, a binary search closes in on C(q). Each round samples the outcomes below "
-        "the peak, to see whether its guess is too high or too low.",
+        "the peak, to see whether its guess is too high or too low. F6 pauses, and F7 and F8 step.",
         "weather",
         "Search",
         action=lambda models: models.lesson.replay(),
@@ -91,13 +91,12 @@ STOPS = (
         "merges it again, in log time.",
         "weather",
         "Oracle",
-        order=("68..72", "500"),
-        action=_buy_and_replay_the_oracle,
+        action=lambda models: models.oracle.replay(),
     ),
     Stop(
-        "2^51 outcomes: an election",
-        "Any formula over the states is a security. This one is the paper's: exactly two of the states that "
-        "begin with M. It is priced exactly, by eliminating one state at a time.",
+        "An election: 50 states and DC",
+        "The paper's security: exactly two states that begin with M. Few formulas overlap here, so eliminating one "
+        "state at a time prices it exactly. The maker is LMSR, for a reason that is two stops on.",
         "election",
         order=("exactly(2, MA, MD, ME, MI, MN, MO, MS, MT)", "100"),
         action=lambda models: models.of(EventsModel).set_given(""),
@@ -105,17 +104,17 @@ STOPS = (
     ),
     Stop(
         "Conditional prices",
-        "One market holds every correlation. Given that PA is won, the swing lifts the other states and the total; "
-        "each tile shows by how many points.",
+        "One market holds every correlation. Given that PA is won, the swing lifts the other states and the total. "
+        "The tiles now show those conditional prices.",
         "election",
-        order=("MI & WI", "100"),
+        order=("PA", "100"),
         action=lambda models: models.of(EventsModel).set_given("PA"),
         maker="lmsr",
     ),
     Stop(
         "The same crowd fails under plain CLUM",
-        "Under LMSR these traders cut the mean error, shown below the map. Here it hardly moves. CLUM can lose only "
-        "C0, which cannot pay for 51 answers: C(q) comes down onto the peak, and that sliver takes the price.",
+        "At the same depth CLUM may lose far less than LMSR, and that cannot pay for 51 answers. So the mean error, "
+        "below the map, hardly moves, and one order like the ticket's would put the price on a sliver.",
         "election",
         order=("!PA", "400"),
         action=lambda models: models.of(EventsModel).set_given(""),
@@ -160,9 +159,15 @@ STOPS = (
         action=lambda models: models.compare.choose(View.POOL),
     ),
     Stop(
+        "What the paper shows",
+        "This program goes one step further: it solves for C(q), and charges each trade exactly.",
+        "weather",
+        slide=slides.results,
+    ),
+    Stop(
         "Does it learn what traders know?",
-        "The paper stops at prices. Here the same simulated traders meet each maker, and each may lose the same. "
-        "This is a short experiment, running now.",
+        "The paper stops at prices. In the Lab, the same simulated traders meet each maker, and their prices are "
+        "scored against the truth.",
         "weather",
         "Lab",
         action=_run_an_experiment,

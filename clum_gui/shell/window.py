@@ -91,7 +91,7 @@ class MainWindow(QMainWindow):
         models.play.started.connect(partial(self.show_page, "Market"))
         models.simulation.bot_failed.connect(self._tell_of_bot)
         models.lab.bot_failed.connect(self._tell_of_bot)
-        models.market.noticed.connect(self.toast.notice)
+        models.market.noticed.connect(self._notice)
         models.market.alarmed.connect(self.toast.alarm)
         models.market.changed.connect(self._retitle)
         self._letting_go = QTimer(self, singleShot=True, interval=LET_GO_MILLISECONDS)
@@ -216,6 +216,7 @@ class MainWindow(QMainWindow):
         for text, keys, action in (
             ("Go to the ticket", "Ctrl+L", self._go_to_ticket),
             ("Go to the charts", "Ctrl+K", self._go_to_charts),
+            ("Go to the orders", "Ctrl+J", self._go_to_orders),
             ("Full screen", "F11", self._toggle_full_screen),
         ):
             self.addAction(self.menus.view.addAction(text, keys, action))
@@ -276,16 +277,26 @@ class MainWindow(QMainWindow):
     def _go_to_ticket(self) -> None:
         self.show_page("Market")
         self.market_page.reveal("Ticket")
-        self.market_page.ticket.security.setFocus(Qt.FocusReason.TabFocusReason)
+        self.market_page.ticket.focus_first_field()
 
     @Slot()
     def _explain_search(self) -> None:
         self.show_page("Search")
         self.models.lesson.replay()
 
+    def _go_to_orders(self) -> None:
+        self.show_page("Market")
+        self.market_page.reveal("Orders")
+        self.market_page.orders.take_focus()
+
     def _go_to_charts(self) -> None:
         self.show_page("Market")
         self.market_page.charts.setFocus(Qt.FocusReason.TabFocusReason)
+
+    @Slot(str)
+    def _notice(self, message: str) -> None:
+        if not self.tour.is_acting:  # Its own words say what it did, and a toast would cover the result.
+            self.toast.notice(message)
 
     @Slot(object)
     def _tell_of_bot(self, fault: BotFault) -> None:

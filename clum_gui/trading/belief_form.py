@@ -6,18 +6,19 @@ from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.chart import Chart, Series
 from clum_gui.charts.series import SeriesPlot
 from clum_gui.trading.ticket import Preview, TicketFields, TicketModel
-from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row
+from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row, set_tip
 from core import MarketError
-from core.kinds import listed_items
+from core.kinds import listed_items, unquote_name
 from core.support import MILLION, proportion
 
-MAX_SLIDERS = 6
+MAX_SLIDERS = 12
 BELIEF_TIP = "quartiles:A,B,C · normal:MEAN,SD · lognormal:MEDIAN,SIGMA · or a list, such as A: 20%; B: 50%"
 STAKE_TIP = "The most that the forecast can lose, fees included. It risks only as much of that as the belief justifies."
 
@@ -40,9 +41,9 @@ class BeliefForm(QWidget):
                 grid.addWidget(widget, index, place)
             slider.setMaximum(100)
             slider.valueChanged.connect(partial(self._slide, index))
-        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(0, 3)
         grid.setColumnStretch(1, 3)
-        grid.setColumnMinimumWidth(2, theme.scaled(4 * theme.SPACE))
+        grid.setColumnMinimumWidth(2, theme.scaled(5 * theme.SPACE))
         fields = row(self.belief, Label("Stake", "muted", STAKE_TIP), self.stake, spacing=4)
         self.setLayout(column(fields, grid, spacing=2))
         self.results = QWidget()
@@ -64,12 +65,19 @@ class BeliefForm(QWidget):
         labels, title = [state.space.label(leg) for leg, _ in legs], "Profit if the result is"
         if offer.security.payoff_range[1] > max(lots for _, lots in legs):  # Several can pay at once.
             profits, title = [lots * state.terms.shares_per_lot for _, lots in legs], "Each of these pays"
-        else:
+        elif not state.space.IS_NUMERIC:  # On a range it would look like the top end.
             profits, labels = [*profits, worst / MILLION], [*labels, "the rest"]
         self.caption.setText(title)
         self.profits.draw(
             Chart(title, "", title, range(len(labels)), [Series("Money", "payoff", profits, "bars")], labels=labels)
         )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """A slider passes Enter up to here. A field has dealt with it already."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.focusWidget() in self.sliders:
+            self._model.submit()
+        else:
+            event.ignore()
 
     @Slot()
     def _draw_again(self) -> None:
@@ -88,18 +96,27 @@ class BeliefForm(QWidget):
                 widget.setVisible(index < len(self._listed))
             if index < len(self._listed):
                 security, percent = self._listed[index]
-                name.setText(security)
+                name.setText(unquote_name(security) if security.count('"') == 2 else security)
+                set_tip(name, security)
                 percentage.setText(f"{percent:.3g}%")
                 named(slider, f"Probability of {security}")
                 with QSignalBlocker(slider):
                     slider.setValue(round(percent))
 
     def _slide(self, index: int, percent: int) -> None:
-        """Where only one can happen, the others shrink to make room."""
-        others = sum(own for at, (_, own) in enumerate(self._listed) if at != index)
-        scale = 1 if self._may_overlap() or others <= 100 - percent else (100 - percent) / others
-        items = (
-            f"{name}: {percent if at == index else own if scale == 1 else math.floor(own * scale * 10) / 10:.10g}%"
-            for at, (name, own) in enumerate(self._listed)
-        )
-        self._model.edit(belief="; ".join(items))
+        names, percents = zip(*self._listed, strict=True)
+        moved = [*percents[:index], percent, *percents[index + 1 :]]
+        if not self._may_overlap():
+            moved = _with_room_for(index, moved, is_complete=len(names) > 1 and math.isclose(sum(percents), 100))
+        self._model.edit(belief="; ".join(f"{name}: {own:.10g}%" for name, own in zip(names, moved, strict=True)))
+
+
+def _with_room_for(index: int, percents: list[float], *, is_complete: bool) -> list[float]:
+    """Only one can happen, so the others shrink to fit. In a list that came to 100, they grow to fit too."""
+    others, room = {at: own for at, own in enumerate(percents) if at != index}, 100 - percents[index]
+    if not is_complete and sum(others.values()) <= room:
+        return percents
+    weights = others if any(others.values()) else dict.fromkeys(others, 1.0)
+    tenths = {at: math.floor(10 * room * own / sum(weights.values())) for at, own in weights.items()}
+    tenths[max(weights, key=weights.__getitem__)] += round(10 * room) - sum(tenths.values())
+    return [tenths[at] / 10 if at in tenths else own for at, own in enumerate(percents)]

@@ -4,17 +4,18 @@ import math
 from datetime import datetime
 
 from PySide6.QtCore import Signal, Slot
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from clum_gui import formatting, theme
 from clum_gui.trading.play import PlayModel
 from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
-from clum_gui.widgets.scaling import hide_while_presenting
 from core.ledger import State
 from core.support import DEFAULT_TRADER, now, small_number_text
 
 GAUGE_STEPS = 1000
+ROOMY_WIDTH = 1100
 DEMO_MAKERS = {"clum": "CLUM", "power:20": "Power 20", "lmsr": "LMSR"}
 
 
@@ -63,10 +64,13 @@ class HeaderPanel(Card):
         )
         layout.setStretch(0, 1)
         self.fill(layout, theme.SPACE // 2)
-        hide_while_presenting(self, self.takings)
         redraw = Redraw(self, self._draw, most_per_second=10)
         play.changed.connect(redraw.request)
+        self._redraw = redraw
         play.market.ticked.connect(redraw.request)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._redraw.request()
 
     @Slot(int)
     def _choose_maker(self, index: int) -> None:
@@ -74,7 +78,7 @@ class HeaderPanel(Card):
         self.maker_chosen.emit(list(DEMO_MAKERS)[index])
 
     def _show_maker(self) -> None:
-        self.makers.setVisible(self._market.is_demo and self._market.path is None)
+        self.makers.setVisible(self._market.is_demo and self._market.path is None and not theme.is_presenting())
         if (name := self._market.state.terms.maker_name) in DEMO_MAKERS:
             self.makers.choose(list(DEMO_MAKERS).index(name))
 
@@ -91,6 +95,8 @@ class HeaderPanel(Card):
     def _draw(self) -> None:
         self._show_maker()
         self._show_round()
+        for figure in (self.trades, self.takings):  # The title needs the room more.
+            figure.setVisible(self.width() >= theme.scaled(ROOMY_WIDTH))
         state = self._market.state
         terms, book = state.terms, state.book
         self.title.setText(self._market.title)

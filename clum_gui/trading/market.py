@@ -38,6 +38,8 @@ class OpenedMarket:
     round: PlayRound | None = None
     notes: Sequence[str] = ()
     """On how the files that it was made from were read."""
+    has_simulated: bool = False
+    """Whether the user has run its crowd, and so may see their hidden result."""
 
 
 class MarketModel(QObject):

@@ -58,6 +58,10 @@ class OrdersPanel(Card):
         model.market.changed.connect(redraw.request)
         model.ticket.trader_changed.connect(redraw.request)
 
+    def take_focus(self) -> None:
+        self._draw()  # Behind a tab, it has not kept up.
+        self.table.setFocus(Qt.FocusReason.TabFocusReason)
+
     @property
     def _selected(self) -> list[RestingOrder]:
         return [self.table.cells.row(index).order for index in self.table.selected()]

@@ -27,6 +27,7 @@ class PlayModel(QObject):
         self.place: Place | None = None
         self.verdict: Verdict | None = None
         self._speed_before: str | None = None
+        self._typed_before = ticket.typed
         self._ranking, self._judging = Job(self), Job(self)
         self._ranking.finished.connect(self._show_place)
         self._judging.finished.connect(self._show_verdict)
@@ -49,10 +50,19 @@ class PlayModel(QObject):
         if self.market.is_lent:
             self._refuse(MarketError("the market is busy with the last change; try again in a moment"))
             return
+        if not self.market.is_round:
+            self._typed_before = self.ticket.typed
         game = PlayRound(self.market.present, secrets.randbits(32), self.simulation.settings)
         self.market.open(OpenedMarket(HostedMarket.starting_at(game.opening), game.crowd, round=game))
         self.simulation.toggle()
         self.started.emit()
+
+    @Slot()
+    def leave(self) -> None:
+        self.market.leave_round()
+        typed = vars(self._typed_before)
+        self.ticket.edit(**typed)
+        self.ticket.edit(**{name: typed[name] for name in ("is_forecast", "limit")})  # The first edit resets these.
 
     @Slot()
     def adopt_signals(self) -> None:

@@ -1,11 +1,14 @@
 """The bar of a round: the player's signals while it lasts, and then how it went."""
 
+from typing import cast
+
 from clum_gui import formatting, theme
 from clum_gui.trading.play import PlayModel
 from clum_gui.widgets.controls import Card, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from core.simulation.round import Place, Verdict
 
+LONGEST_RESULT = 40
 ADOPT_TIP = "Put what Bayes' rule makes of your signals on the ticket. Nothing is traded until you place it."
 
 
@@ -13,11 +16,11 @@ class PlayPanel(Card):
     def __init__(self, play: PlayModel) -> None:
         super().__init__()
         self._play = play
-        self.headline, self.signals, self.account = Line(role="title"), Line(), Label(wraps=True)
+        self.headline, self.signals, self.account = Line(role="title"), Label(wraps=True), Label(wraps=True)
         self.adopt = button("Use as my forecast", play.adopt_signals, role="primary", tip=ADOPT_TIP)
         self.finish = button("Skip to the end", play.finish, tip="The crowd makes its remaining trades at once.")
         self.again = button("Play again", play.start, role="primary")
-        self.leave = button("Leave", play.market.leave_round, tip="Go back to the market that you came from.")
+        self.leave = button("Leave", play.leave, tip="Go back to the market that you came from.")
         text = column(self.headline, self.signals, self.account, spacing=0)
         layout = row(text, self.adopt, self.finish, self.again, self.leave)
         layout.setStretch(0, 1)
@@ -40,28 +43,32 @@ class PlayPanel(Card):
         if state.settlement is None:
             signals = formatting.count(len(play.round.opinion.signals), "private signal")
             self.headline.setText(f"The result is secret. You have {signals}, and so has each informed trader.")
-            self.signals.setText(summary := play.round.opinion.summary())
-            set_tip(self.signals, summary)
+            self.signals.setText(play.round.opinion.summary())
         else:
             result = formatting.outcome(state.space, state.settlement.outcome)
-            self.headline.setText(f"{_place_text(play.place)}The result: {result}")
+            world, brief = play.round.crowd.world, result
+            if world.HAS_EVENTS and len(result) > LONGEST_RESULT:
+                brief = f"{cast(int, world.result).bit_count()} of the {world.questions} events happened"
+            self.headline.setText(f"{_place_text(play.place)}The result: {brief}")
             set_tip(self.headline, result)
-            self.account.setText(_verdict_text(play.verdict) if play.verdict else "Weighing your signals…")
+            scored = "the chance of the result's percentile" if state.space.IS_NUMERIC else "the winner's chance"
+            scored = "the typical chance of an event's true answer" if world.HAS_EVENTS else scored
+            self.account.setText(_verdict_text(play.verdict, scored) if play.verdict else "Weighing your signals…")
 
 
 def _place_text(place: Place | None) -> str:
     if place is None:
         return ""
-    verb = "won, with" if place.rank == 1 and place.profit > 0 else f"came in at {place.rank} of {place.players}, with"
+    verb = "won, with" if place.rank == 1 and place.profit > 0 else f"ranked {place.rank} of {place.players}, with"
     return f"You {verb} {formatting.money(place.profit, signed=True)}. "
 
 
-def _verdict_text(verdict: Verdict) -> str:
+def _verdict_text(verdict: Verdict, scored: str) -> str:
     prior, signals, market = map(
         formatting.percent, (verdict.prior_chance, verdict.signals_chance, verdict.market_chance)
     )
     return (
-        f"Your {verdict.signals} signals took the chance of what happened from {prior} to {signals}, and the market "
+        f"Your {verdict.signals} signals took {scored} from {prior} to {signals}, and the market "
         f"closed at {market}. In a replay, a trader who simply followed them made "
         f"{formatting.money(verdict.follower_profit, signed=True)}."
     )

@@ -93,7 +93,7 @@ class PriceHistoryPanel(Card):
         self.legend.display(
             (
                 colours.accent,
-                f"{label[:24]}{'…' * (len(label) > 24)}, now {formatting.share_price(prices[-1], security)}",
+                f"{label[:24]}{'…' * (len(label) > 24)}, last {formatting.share_price(prices[-1], security)}",
             ),
             *([(colours.peak, f"At {origin.venue}")] if origin and recorded else []),
             *((colours.buy, "Bids") if side > 0 else (colours.sell, "Offers") for side in sorted(dict(limits))),
@@ -107,7 +107,9 @@ class PriceHistoryPanel(Card):
     def _ticks(self, start: float, stop: float) -> Ticks:
         most = int(self.plot.area.width() / theme.scaled(TICK_PIXELS))
         if self.axis.index == 1:
-            return time_ticks(start, stop, most)
+            return [
+                tick for tick in time_ticks(start, stop, most) if tick[0] < stop - (stop - start) / max(most, 1) / 4
+            ]
         return [(n, f"#{n:,.0f}") for n in round_values(start, stop, min(int(stop), most)) if n == int(n)]
 
 

@@ -1,13 +1,14 @@
 """Market > Settle."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
 from clum_gui import formatting
 from clum_gui.trading.market import MarketModel
+from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import Field, Label, named
 from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
@@ -15,7 +16,7 @@ from clum_gui.widgets.table_model import Column, money_column
 from core import MarketError
 from core.kinds import UnlistedError
 from core.ledger import result_shares, settle_on
-from core.support import as_decimal
+from core.support import DEFAULT_TRADER, as_decimal
 
 LONGEST_RESULT = 60_000
 COLUMNS = (
@@ -32,6 +33,15 @@ COLUMNS = (
 )
 
 
+class Results(Protocol):
+    """What settling needs from a kind of market."""
+
+    RESULT: ClassVar[str]
+    SPLIT_RESULT: ClassVar[str]
+
+    def completions(self, beginning: str) -> list[str]: ...
+
+
 class SettleDialog(FormDialog):
     def __init__(
         self,
@@ -39,14 +49,16 @@ class SettleDialog(FormDialog):
         market: MarketModel,
         suggestion: str,
         source: str,
-        hint: str,
+        kind: Results,
         picker: Callable[[Any, Field], QWidget] | None = None,
     ) -> None:
         super().__init__(
             parent, "Settle the market", "Settle", "This pays every position and closes trading. Undo reopens it."
         )
         self._market = market
-        self.outcome = Field("Result", suggestion, hint=hint)
+        self.outcome = CompletingField("Result", kind.completions)
+        self.outcome.setText(suggestion)
+        self.outcome.setPlaceholderText(kind.RESULT)
         self.outcome.setMaxLength(LONGEST_RESULT)
         self.unlisted = named(QCheckBox(), "The winner is not listed")
         self.void = named(QCheckBox("Void it: everyone gets their starting cash back, fees included"), "Void")
@@ -54,7 +66,7 @@ class SettleDialog(FormDialog):
         self.add_row(
             "Result",
             self.outcome,
-            f"{source} is filled in. " * bool(suggestion) + "To split it, write A: 0.6; B: 0.4.",
+            f"{source} is filled in. " * bool(suggestion) + f"To split it, write {kind.SPLIT_RESULT}.",
             result=self.outcome,
         )
         self.picker = picker(market.present.space, self.outcome) if picker else None
@@ -113,7 +125,7 @@ class SettleDialog(FormDialog):
             return
         assert state.settlement is not None
         rows = [(name, paid, state.accounts[name]) for name, paid in state.settlement.payouts.items()]
-        self.table.set_rows(sorted(rows, key=lambda row: -row[2].realised))
+        self.table.set_rows(sorted(rows, key=lambda row: (row[0] != DEFAULT_TRADER, -row[2].realised)))
         counted = f"This counts as {formatting.result(state.settlement)}. " if state.settlement.shares else ""
         self.summary.setText(
             f"{counted}The maker's profit is {formatting.money(state.settlement.maker_profit, signed=True)}."

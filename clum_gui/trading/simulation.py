@@ -34,7 +34,6 @@ class SimulationModel(QObject):
         self.market = market
         self.seed = 1
         self._faults_told = 0
-        self.has_started = False
         self.speed = USUAL_SPEED
         self._turn = Turn(self, self._trade)
         self._thinking = Job(self)
@@ -59,7 +58,7 @@ class SimulationModel(QObject):
     @property
     def hidden_result(self) -> Outcome | None:
         """Shown once the user has run the traders, so that the forecast can be seen closing in. Never in a round."""
-        is_shown = self.has_started and not self.market.is_round
+        is_shown = self.market.source.has_simulated and not self.market.is_round
         return self.crowd.result if self.crowd is not None and is_shown else None
 
     def configure(self, seed: int, result: Outcome | None, settings: CrowdSettings) -> None:
@@ -105,8 +104,8 @@ class SimulationModel(QObject):
         before = self.market.present
         crowd = self.market.source.crowd = self.crowd or Crowd(before, self.seed)
         is_flat_out = self.is_running and math.isinf(SPEEDS[self.speed]) and not self.market.is_round
-        if not self.has_started:
-            self.has_started = True
+        if not self.market.source.has_simulated:
+            self.market.source.has_simulated = True
             self.changed.emit()
 
         def traded() -> tuple[State, State]:
@@ -157,7 +156,7 @@ class SimulationModel(QObject):
 
     @Slot()
     def _start_afresh(self) -> None:
-        self.has_started, self._faults_told = False, len(self.crowd.faults) if self.crowd else 0
+        self._faults_told = len(self.crowd.faults) if self.crowd else 0
         self.pause()
 
     @Slot()

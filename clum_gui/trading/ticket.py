@@ -105,6 +105,11 @@ class Preview:
     def held(self) -> int:
         return self.state.account(self.typed.trader.strip()).held(self.security) if self.security else 0
 
+    @property
+    def is_held(self) -> bool:
+        """Whether it is the very forecast that the trader holds."""
+        return self.typed.is_forecast and self.held > 0
+
     @lazy
     def position(self) -> tuple[Security, int] | None:
         """What is held of the security or, failing that, of what it meant before names were added."""
@@ -183,7 +188,7 @@ class TicketModel(QObject):
     def submit(self) -> None:
         """Enter can be pressed before a slow preview is ready. The order then waits, to have a cost to keep to."""
         self._refusal, self._awaits_preview = None, self.preview.typed != self.typed
-        if self._awaits_preview:
+        if self._awaits_preview or self.preview.is_held:
             return
         typed = self.typed
         if typed.is_limit_order:

@@ -1,6 +1,7 @@
 """The order ticket. Editing it previews; only its button, or Enter, trades."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import ClassVar, Protocol
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
@@ -28,6 +29,7 @@ from clum_gui.widgets.controls import (
 )
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
+from core.ledger import NothingToTradeError
 from core.support import DEFAULT_TRADER
 
 FACTS = {
@@ -50,9 +52,11 @@ LIMIT_TIP = (
     "The order is refused if it would do worse than this, fee included. "
     f"Left empty, it may do up to {float(TOLERANCE):.0%} worse than is shown, if another program trades first."
 )
+STARTING_HINT = "This starts near the market's view. Move it to say what you believe."
 NOTHING = "—"
 CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240
+FORECAST_HEIGHT, SLIDER_HEIGHT = 300, 16
 
 
 class Notation(Protocol):
@@ -62,8 +66,8 @@ class Notation(Protocol):
     """A few example securities."""
     BRACKETS_OVERLAP: ClassVar[bool]
 
-    def market_belief(self) -> str:
-        """The market's own view, as a belief to start from."""
+    def starting_belief(self, typed: str) -> str:
+        """For when Forecast is chosen, given any belief that is there already."""
 
     @property
     def shapes(self) -> Mapping[str, Callable[[], None]]:
@@ -79,6 +83,7 @@ class TicketPanel(Card):
         super().__init__()
         self._model, self._kind = model, kind
         self._traders: list[str] = []
+        self._offered_belief = ""
         self.side = Segments("Side", ("Buy", "Sell", "Forecast"))
         for segment, side in zip(self.side.buttons, ("buy", "sell"), strict=False):
             segment.setProperty("side", side)
@@ -118,6 +123,16 @@ class TicketPanel(Card):
         }
         self._lay_out()
         self._connect()
+
+    @property
+    def wanted_height(self) -> int:
+        """With a forecast's sliders and its chart."""
+        sliders = sum(slider.isVisible() for slider in self.forecast.sliders)
+        return theme.scaled(FORECAST_HEIGHT + SLIDER_HEIGHT * sliders)
+
+    def focus_first_field(self) -> None:
+        field = self.forecast.belief if self._model.typed.is_forecast else self.security
+        field.setFocus(Qt.FocusReason.TabFocusReason)
 
     def _lay_out(self) -> None:
         facts = QGridLayout()
@@ -171,7 +186,11 @@ class TicketPanel(Card):
 
     @Slot(int)
     def _choose_side(self, index: int) -> None:
-        belief = self._model.typed.belief or (self._kind().market_belief() if index == 2 else "")
+        belief = self._model.typed.belief
+        if index == 2:
+            is_untouched = belief in ("", self._offered_belief)
+            belief = self._kind().starting_belief("" if is_untouched else belief)
+            self._offered_belief = belief * is_untouched
         self._model.edit(selling=index == 1, is_forecast=index == 2, belief=belief)
 
     @Slot()
@@ -221,7 +240,8 @@ class TicketPanel(Card):
         preview = self._model.preview
         self._list_traders()
         self.trader.setEnabled(not self._model.market.is_playing)
-        self._show_error(preview)
+        hint = self._hint(preview)
+        self._show_error(replace(preview, error=None) if hint else preview)
         self.forecast.draw(preview)
         shown = ticket_text.facts(preview)
         for name, line in self.facts.items():
@@ -230,12 +250,21 @@ class TicketPanel(Card):
         self.close_position.setText("Cover all" if preview.position and preview.position[1] < 0 else "Sell all")
         self.close_position.setEnabled(preview.position is not None)
         self.limit.setPlaceholderText(ticket_text.usual_limit(preview))
-        self.caution.setText(ticket_text.caution(preview))
+        self.caution.setText(hint or ticket_text.caution(preview))
         self.caution.setVisible(bool(self.caution.text()))
         is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
         self.submit.setText(CANCEL if is_slow else ticket_text.button_text(preview))
         named(self.submit, self.submit.text(), ticket_text.exactly(preview.offer) if preview.offer else "")
-        self.submit.setEnabled(bool(preview.offer or preview.resting) and (preview.error is None or preview.may_retry))
+        is_sound = preview.error is None or preview.may_retry
+        self.submit.setEnabled(bool(preview.offer or preview.resting) and is_sound and not preview.is_held)
+
+    def _hint(self, preview: Preview) -> str:
+        """In place of a refusal that is no mistake of the user's."""
+        if self._model.market.is_round and preview.state.settlement is not None:
+            return "The round is over."
+        if preview.typed.is_forecast and preview.typed.belief == self._offered_belief:
+            return STARTING_HINT * (preview.error is None or isinstance(preview.error, NothingToTradeError))
+        return ""
 
     def _show_error(self, preview: Preview) -> None:
         field = preview.error.field if preview.error else None

@@ -6,6 +6,8 @@ from core.ledger import Offer
 
 
 def button_text(preview: Preview) -> str:
+    if preview.is_held:
+        return "You hold this forecast"
     if preview.typed.is_forecast:
         verb = "Replace my forecast" if preview.offer and preview.offer.replaced else "Place the forecast"
         total = preview.offer.total if preview.offer else 0
@@ -85,7 +87,7 @@ def facts(preview: Preview) -> dict[str, str]:
         preview.price_after,
     )
     cash, lot = state.account(preview.typed.trader.strip()).cash, state.terms.lot
-    shown = {"Cash": formatting.money(cash)}
+    shown, credit = {"Cash": formatting.money(cash)}, ", on credit" * (state.terms.cash is None)
     if security is None or price is None:
         return shown
     shown |= {"Price": formatting.price(price, security), "Holding": formatting.exact_amount(preview.held * lot)}
@@ -100,6 +102,6 @@ def facts(preview: Preview) -> dict[str, str]:
         "Average": f"{average}, impact {'+' if offer.lots > 0 else formatting.MINUS}{impact_text}",
         "Fee": formatting.money(offer.fee, up=True) if offer.fee else "none",
         "Most won / lost": f"{formatting.money(best, signed=True)} / {formatting.money(worst, signed=True)}",
-        "Cash": f"{shown['Cash']} → {formatting.money(cash - offer.total)}",
+        "Cash": f"{shown['Cash']} → {formatting.money(cash - offer.total)}{credit * (cash < offer.total)}",
         "Holding": f"{shown['Holding']} → {formatting.exact_amount((preview.held + offer.lots) * lot)}",
     }

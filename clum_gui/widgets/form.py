@@ -52,9 +52,10 @@ class FormDialog(QDialog):
         for first, second in pairwise([*inputs, self.cancel, self.confirm]):
             QWidget.setTabOrder(first, second)
         super().open()
-        inputs[0].setFocus(Qt.FocusReason.TabFocusReason)
-        if isinstance(inputs[0], Field):  # So that typing replaces a suggestion.
-            inputs[0].selectAll()
+        first = next((own for own in inputs if isinstance(own, Field) and own.isVisible()), inputs[0])
+        first.setFocus(Qt.FocusReason.TabFocusReason)
+        if isinstance(first, Field):  # So that typing replaces a suggestion.
+            first.selectAll()
 
     def accept(self) -> None:
         try:

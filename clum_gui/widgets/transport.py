@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Slot
-from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+from PySide6.QtGui import QColor, QIcon, QKeySequence, QPainter, QPixmap, QShortcut
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from clum_gui import theme
 from clum_gui.runtime.playback import Playback
-from clum_gui.widgets.controls import named, row
+from clum_gui.widgets.controls import named, row, set_tip
 
+KEYS = {"F6": "play", "F7": "back", "F8": "step"}
 _GRID = 12
 _DETAIL = 8
 
@@ -70,9 +71,13 @@ class Transport(QWidget):
         self.play = SymbolButton("play", "Play", playback.toggle)
         self.step = SymbolButton("step", f"Next {step}", playback.step)
         self.setLayout(row(self.back, self.play, self.step, spacing=2))
+        for key, control in KEYS.items():  # A presenter's hands are not on the mouse. They work only while it shows.
+            QShortcut(QKeySequence(key), self).activated.connect(getattr(self, control).click)
         playback.moved.connect(self._follow)
 
     @Slot()
     def _follow(self) -> None:
         self.play.become(*(("pause", "Pause") if self._playback.is_playing else ("play", "Play")))
         self.setEnabled(self._playback.last > 0)
+        for key, name in KEYS.items():
+            set_tip(control := getattr(self, name), f"{control.text()} ({key})")

@@ -33,6 +33,7 @@ class _Command(click.Command):
     ignore_unknown_options = True
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        args = ["--help"] if args == ["-h"] else args  # Among others, it may be a value.
         known = [name for parameter in self.get_params(ctx) for name in parameter.opts if name.startswith("--")]
         for name in (argument.partition("=")[0] for argument in args):
             if name == "--":

@@ -11,7 +11,7 @@ from core.ledger.forecasts import forecast_order
 from core.ledger.limit_orders import LimitOrder, Placed, prepared
 from core.ledger.orders import Order, Shares, Side, size_from
 from core.ledger.origin import Origin
-from core.ledger.quotes import Offer, Pricer
+from core.ledger.quotes import NothingToTradeError, Offer, Pricer
 from core.ledger.replay import moment_after
 from core.ledger.resting import NEVER, RestingOrder
 from core.ledger.results import Undone
@@ -24,6 +24,7 @@ __all__ = [
     "NEVER",
     "Draft",
     "LimitOrder",
+    "NothingToTradeError",
     "Offer",
     "Order",
     "Origin",

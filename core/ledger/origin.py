@@ -1,7 +1,9 @@
 """What a market that was opened from a venue's files keeps of that venue."""
 
+from fractions import Fraction
 from typing import Any, NamedTuple
 
+from core.makers.registry import maker_from
 from core.support.units import Micros, cents_text
 
 
@@ -25,11 +27,13 @@ class Origin(NamedTuple):
         return None if stored is None else Origin(**stored)
 
     def summary(self) -> str:
-        makers = ", ".join(f"{maker} {_outcome(profit)}" for maker, profit in self.profits.items())
+        makers = ", ".join(
+            f"{maker_from(maker, Fraction(1)).title} {_outcome(profit)}" for maker, profit in self.profits.items()
+        )
         basis = "at worst" if self.result is None else "on the recorded result"
         return (
-            f"{self.venue} traded {self.volume:,} shares, and following its prices took {self.followed_volume:,}. "
-            f"At this depth, {basis}: {makers}"
+            f"{self.venue} traded {self.volume:,} shares, and it took {self.followed_volume:,} to follow its prices "
+            f"here. At this depth, {basis}: {makers}"
         )
 
 

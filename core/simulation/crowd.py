@@ -97,8 +97,9 @@ class Crowd:
             self.join(f"Simulated informed {number}", traders.informed)
         for number in range(1, settings.noise_traders + 1):
             self._seat(f"Simulated noise {number}", self.world.opinion(), traders.noise)
-        for name, bot in settings.bots:
-            self.join(name, GuardedBot(bot, name))
+        for number, (name, bot) in enumerate(settings.bots, 1):
+            # Its luck goes by its seat and not its name, so that two versions of a bot can be compared run by run.
+            self._seat(name, self.listener(f"bot {number}"), GuardedBot(bot, name), luck=f"bot {number}")
         self._waiting: list[int] = []
 
     @property
@@ -197,8 +198,8 @@ class Crowd:
                 self.world.follow((state := add_outcome(state, NewOutcome(name))).space)
         return state
 
-    def _seat(self, name: str, opinion: Opinion, play: Callable[[Turn], None]) -> None:
-        self._seats.append((Seat(name, self.budget, self._stream(f"choices of {name}"), opinion), play))
+    def _seat(self, name: str, opinion: Opinion, play: Callable[[Turn], None], luck: str = "") -> None:
+        self._seats.append((Seat(name, self.budget, self._stream(f"choices of {luck or name}"), opinion), play))
 
     def _send_signals(self, listeners: list[tuple[Opinion, Random]]) -> None:
         for opinion, generator in listeners:

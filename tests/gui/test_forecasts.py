@@ -11,7 +11,7 @@ def test_dragging_quartiles_previews_a_forecast_and_the_next_replaces_it(launch)
     user = launch(low=0, high=100, cash=1000)
     user.click(user.ticket.side.buttons[2])
     form, surface = user.ticket.forecast, user.forecast.viewport()
-    assert form.belief.text() == "quartiles:25, 50, 75"
+    assert form.belief.text() == "quartiles:38, 50, 62"
     for start, end in ((25.5, 44.5), (75.5, 60.5), (50.5, 70.5)):
         user.qtbot.mousePress(surface, LEFT, pos=user.point(start, user.forecast))
         user.move(surface, user.point(end, user.forecast), LEFT)
@@ -22,7 +22,8 @@ def test_dragging_quartiles_previews_a_forecast_and_the_next_replaces_it(launch)
         previewed = user.forecast.after
         user.click(user.ticket.submit)
         assert user.forecast.now == pytest.approx(previewed) and len(rows(user.page.trades.table)) == count
-        user.type(form.belief, "normal:30,5")
+        assert user.ticket.submit.text() == "You hold this forecast" and not user.ticket.submit.isEnabled()
+        user.type(form.belief, f"normal:30,{4 + count}")
         assert user.ticket.submit.text().startswith("Replace my forecast")
     assert abs(np.argmax(user.forecast.now) - 30) <= 1
     user.reveal("Positions")
@@ -37,10 +38,10 @@ def test_sliding_one_name_up_makes_room_among_the_others(launch):
     user = launch(space={"kind": "names", "outcomes": "a,b,c"}, cash=100)
     user.click(user.ticket.side.buttons[2])
     form = user.ticket.forecast
-    assert form.belief.text() == "a: 33%; b: 33%"
+    assert form.belief.text() == "a: 33.4%; b: 33.3%; c: 33.3%" and not user.ticket.errors[""].text()
     for _ in range(5):
         user.press(form.sliders[0], Qt.Key.Key_PageUp)
-    assert form.belief.text() == "a: 83%; b: 17%"
+    assert form.belief.text() == "a: 83%; b: 8.5%; c: 8.5%"
     user.type(form.stake, "101")
     assert "above your cash" in user.ticket.errors[""].text() and not user.ticket.submit.isEnabled()
     user.type(form.stake, "100", enter=True)
@@ -56,3 +57,29 @@ def test_a_forecast_on_events_leaves_every_page_working(launch):
     for page in ("Oracle", "WISH", "Compare", "Market"):
         user.window.show_page(page)
         user.wait()
+
+
+def test_any_of_many_names_or_events_gets_a_slider_and_enter_on_it_trades(launch):
+    for space in ({"kind": "events", "events": 20}, {"kind": "names", "outcomes": [f"x{n}" for n in range(1, 21)]}):
+        user = launch(space=space, maker="lmsr")
+        form = user.ticket.forecast
+        for name in ("x19", "x20"):
+            user.order(name, 1)
+            user.click(user.ticket.side.buttons[2])
+            assert form.sliders[0].accessibleName() == f"Probability of {name}"
+            user.press(form.sliders[0], Qt.Key.Key_PageUp)
+        before = user.models.market.live.price("x19")
+        form.sliders[0].setFocus()
+        user.press(form.sliders[0], Qt.Key.Key_Return)
+        assert user.models.market.live.price("x19") > before + 0.01
+
+
+def test_the_first_belief_on_an_even_range_leaves_its_ends_alone_and_ctrl_l_finds_it(launch):
+    user = launch(low=0, high=200)
+    user.click(user.ticket.side.buttons[2])
+    believed = user.forecast.believed
+    assert max(believed[0], believed[-1]) < believed[100] / 2
+    user.window.activateWindow()
+    user.wait(user.window.isActiveWindow)
+    user.press(user.window, Qt.Key.Key_L, Qt.KeyboardModifier.ControlModifier)
+    assert user.ticket.forecast.belief.hasFocus()

@@ -81,3 +81,18 @@ def test_compare_follows_the_market_and_the_matching(user):
 def test_help_explains_the_symbols(user):
     user.command("Symbols and notation")
     assert all(symbol in user.dialog(HelpDialog).page.toPlainText() for symbol in ("q_max", "C0", "ε", "exactly("))
+
+
+def test_going_back_and_forth_buys_only_once_and_the_keys_step_an_algorithm(demo):
+    tour, places = demo.window.tour, {stop.title: place for place, stop in enumerate(STOPS)}
+    for _ in range(2):
+        tour.go_to(places["Its loss is bounded by a constant"])
+        demo.wait()
+    assert demo.models.market.live.positions() == {"68..72": 500}
+    tour.go_to(places["Algorithm 4: the oracle for intervals"])
+    demo.window.activateWindow()
+    demo.wait(demo.window.isActiveWindow)
+    demo.press(tour.next, Qt.Key.Key_F6)
+    position = demo.models.oracle.playback.position
+    demo.press(tour.next, Qt.Key.Key_F8)
+    assert demo.window.oracle_page.intervals.steps.current == position + 1

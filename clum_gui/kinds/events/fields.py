@@ -10,6 +10,7 @@ from clum_gui.widgets.controls import Field, Label, row
 
 class EventFields(KindFields):
     NAME, INTRODUCTION = "Events", "Any of the events may happen. Traders buy formulas, such as A & !B."
+    QUESTION = "What happens next year?"
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

@@ -15,7 +15,7 @@ from core import MarketError
 from core.kinds import Names
 from core.kinds.events import BooleanBook, EventSecurity, EventSpace, Gate, read, spell_formula
 from core.ledger import State
-from core.makers import Price
+from core.makers import Price, Security
 from core.support import quote_name
 
 MAX_WATCHED = 6
@@ -80,6 +80,10 @@ class EventsModel(KindModel):
     @property
     def events(self) -> Names:
         return event_space(self.market.state).events
+
+    def is_single(self, security: Security) -> bool:
+        expression = security.formula.expression if isinstance(security, EventSecurity) else None
+        return isinstance(expression, int) and expression > 0
 
     def completions(self, beginning: str) -> list[str]:
         return list(map(quote_name, self.events.beginning(beginning)))

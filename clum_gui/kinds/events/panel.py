@@ -29,6 +29,7 @@ from clum_gui.widgets.controls import (
     row,
 )
 from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.scaling import follow_scale
 from core.formats import Sheet
 from core.makers import Price
 from core.support import quote_name
@@ -52,6 +53,7 @@ class EventChartsPanel(BesideLevels):
         self.given.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.given.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.given.setCompleter(None)  # type: ignore[arg-type]
+        follow_scale(self, lambda: self.given.setMinimumWidth(theme.scaled(11 * theme.SPACE)))
         if field := self.given.lineEdit():
             field.setPlaceholderText("nothing")
         self._lay_out()
@@ -140,10 +142,10 @@ class EventChartsPanel(BesideLevels):
         errors = [price.error for price in prices.shown if price.error is not None] if prices else []
         self.legend.display(
             *([("", f"Estimates, within {formatting.points(max(errors))}")] if errors else []),
-            *((theme.by_chance(chance).name(), f"{chance:.0%}") for chance in (0, 0.5, 1) if has_map),
             *([(colours.peak, "Happens (simulated)")] if result is not None and settlement is None and has_map else []),
             *([("", _error_text(prices, truth))] if prices and isinstance(truth, int) and not prices.given else []),
             *([("", "The ticket does not take this as given")] if prices and prices.given else []),
+            *((theme.by_chance(chance).name(), f"{chance:.0%}") for chance in (0, 0.5, 1) if has_map),
             ("", "Ctrl+click to combine"),
             ("", "Shift+click for given"),
         )

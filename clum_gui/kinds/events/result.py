@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from PySide6.QtCore import Qt, Slot
-from PySide6.QtWidgets import QScrollArea
+from PySide6.QtWidgets import QDialog, QScrollArea
 
 from clum_gui import theme
 from clum_gui.kinds.events.rows import MAX_ROWS
@@ -26,8 +26,14 @@ class ResultTiles(QScrollArea):
         self.setWidget(self.tiles)
         self.setFixedHeight(theme.scaled((26 if len(space.events) > MAX_ROWS else 12) * theme.SPACE))
         self.tiles.picked.connect(self._toggle)
+        self.tiles.entered.connect(self._confirm)
         field.textChanged.connect(self._read)
         self._read()
+
+    @Slot()
+    def _confirm(self) -> None:
+        if isinstance(dialog := self.window(), QDialog):
+            dialog.accept()
 
     @Slot(int, bool)
     def _toggle(self, event: int, _builds: bool) -> None:
@@ -40,6 +46,6 @@ class ResultTiles(QScrollArea):
             self._happened = self._space.outcome(self._field.text())
         tiles = []
         for at, name in enumerate(self._space.events):
-            answer = "Yes" if (happened := self._happened >> at & 1) else "No"
+            answer = "Yes" if (happened := self._happened >> at & 1) else "No" if self._field.text().strip() else "?"
             tiles.append(Tile(name, happened or None, answer, f"{name}: {answer}. Click to change it.", 0, False))
         self.tiles.display(tiles)

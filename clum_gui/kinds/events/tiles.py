@@ -43,6 +43,7 @@ SMALLEST_TILE = (64, 34)
 LARGEST_TILE = (150, 84)
 MAP_ROW = 15
 SMALLEST_TEXT = 8
+WIDEST_CHANGE = "88% +88"
 GAP = 1.5
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
 
@@ -192,8 +193,9 @@ def _paint_tile(painter: QPainter, box: QRectF, tile: Tile, *, has_cursor: bool)
     name_font.setStrikeOut(tile.picked < 0)
     name = QFontMetrics(name_font).elidedText(tile.name, Qt.TextElideMode.ElideRight, int(box.width()) - 4)
     line, fits = min(theme.scaled(size + 2), box.height() / 2), QFontMetrics(small).horizontalAdvance
-    texts = tile.text, tile.text.replace("% ", " ")
-    price = next((text for text in texts if fits(text) < box.width() - 2), tile.text.partition(" ")[0])
+    brief = tile.text.partition(" ")[0]  # Without its change. Every tile has the same room, and so the same form.
+    price = tile.text if fits(WIDEST_CHANGE) < box.width() - 2 else brief
+    price = price if fits(price) < box.width() else price.removesuffix("%")
     is_stacked = line >= theme.scaled(SMALLEST_TEXT)
     painter.setPen(theme.text_on(fill))
     painter.setFont(name_font)

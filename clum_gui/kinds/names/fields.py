@@ -11,6 +11,7 @@ from clum_gui.widgets.controls import named
 
 class NameFields(KindFields):
     NAME, INTRODUCTION = "Names", "Exactly one of the names wins. Traders buy one name, or several."
+    QUESTION = "Who wins the cup?"
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

@@ -14,7 +14,7 @@ from clum_gui.trading.ticket import TicketModel
 from core.kinds.names import OTHER, NamedSpace
 from core.kinds.ranges import IntervalBook, RangeSecurity, complement, merge_spans
 from core.ledger import State
-from core.makers import Floats, Integers, Price
+from core.makers import Floats, Integers, Price, Security
 from core.support import fold_name, quote_name
 
 MAX_WATCHED = 6
@@ -93,6 +93,12 @@ class NamesModel(KindModel):
     def selection(self) -> RangeSecurity | None:
         security = self.ticket.preview.security
         return security if isinstance(security, RangeSecurity) else None
+
+    def is_single(self, security: Security) -> bool:
+        assert isinstance(security, RangeSecurity)
+        return (
+            not security.legs and self.space.single(min(security.spans[0][0], self.space.size - 1)).key == security.key
+        )
 
     def completions(self, beginning: str) -> list[str]:
         is_other = self.space.listing.is_open and OTHER.lower().startswith(fold_name(beginning))

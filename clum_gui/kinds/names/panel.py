@@ -9,7 +9,7 @@ from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.names.model import NameRow, NameRows, NamesModel, named_space
 from clum_gui.trading.accounts import AccountsModel
 from clum_gui.trading.simulation import SimulationModel
-from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row
+from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
@@ -58,11 +58,17 @@ class NameChartsPanel(BesideLevels):
             selection = self._model.selection
             return row.price.value / row.rows.dearest, selection is not None and bool(selection.payoff(row.place))
 
+        def name(row: NameRow) -> str:
+            space, settlement = row.rows.state.space, row.rows.state.settlement
+            results = settlement.shares if settlement else [self._simulation.hidden_result]
+            is_result = any(own is not None and space.outcome_text(own) == row.name for own in results)
+            return row.name + (" · won" if settlement else " · wins (simulated)") * is_result
+
         def weight(row: NameRow) -> float:
             return float(row.rows.weights[row.place])
 
         return [
-            Column("Name", lambda row: row.name, is_text=True, bar=bar),
+            Column("Name", lambda row: row.name, name, is_text=True, bar=bar),
             Column(
                 "Price",
                 lambda row: row.price.value,
@@ -87,6 +93,7 @@ class NameChartsPanel(BesideLevels):
         if (settlement := rows.state.settlement) and settlement.shares:
             caption = f"Won by {settlement.text}; these are the closing prices"
         self.caption.setText(caption)
+        set_tip(self.caption, f"{caption}. {HELP}")
         self._adding.setVisible(space.listing.is_open)
         self._adding.setEnabled(rows.state.settlement is None)
         self.share.setPlaceholderText(formatting.percent(float(space.usual_share)))

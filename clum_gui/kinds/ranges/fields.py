@@ -17,6 +17,7 @@ ENDS_NOTE = "Each end also stands for anything beyond it, and may be inf."
 
 class RangeFields(KindFields):
     NAME, INTRODUCTION = "A number", "Traders buy ranges of a number. A share pays 1 if the result is in its range."
+    QUESTION = "Rainfall in March"
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -33,7 +34,7 @@ class RangeFields(KindFields):
         self._parameters.hide()
         return [
             FormRow("Results", row(self.low, Label("to"), self.high), {"low": self.low, "high": self.high}, ENDS_NOTE),
-            FormRow("In steps of", row(self.tick, Label("Unit"), self.unit), {"tick": self.tick, "unit": self.unit}),
+            FormRow("In ticks of", row(self.tick, Label("Unit"), self.unit), {"tick": self.tick, "unit": self.unit}),
             FormRow("Prior", priors, {"prior": self.prior}),
         ]
 

@@ -52,7 +52,10 @@ class ForecastPlot(RangePlot):
         self.believed = believed = (
             None if (curve := self.model.belief) is None else heights(self._cut(curve, picture.edges))
         )
-        highest = max(float(own.max()) for own in (now, after, prior, believed) if own is not None)
+        inner = (
+            slice(1, -1) if believed is not None and len(now) > 4 else slice(None)
+        )  # The ends hold a belief's tails.
+        highest = max(float(own[inner].max()) for own in (now, after, prior, believed) if own is not None)
         is_negligible = highest < 1e-290
         top = self.headroom(HEADROOM) * (1 if self.is_cumulative or is_negligible else highest)
         after_colour = colours.sell if self.model.ticket.typed.selling else colours.buy

@@ -60,7 +60,7 @@ def range_space(state: State) -> RangeSpace:
 
 class RangeModel(KindModel):
     SPACE, BRACKET = RangeSpace, "Result"
-    RESULT = "The number"
+    RESULT, SPLIT_RESULT = "The number", "70: 0.6; 71: 0.4"
     NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
 
     picture_ready = Signal()
@@ -117,9 +117,15 @@ class RangeModel(KindModel):
             return read_curve(self.ticket.typed.belief) if self.ticket.typed.is_forecast else None
         return None
 
-    def market_belief(self) -> str:
+    def starting_belief(self, typed: str) -> str:
+        """The market's own quartiles, unless a bell curve that wide would pile its tails on the two ends."""
+        if typed:
+            return typed
         _, lower, median, upper, _ = bands_of(self.market.state)
-        return self._quartiles(min(lower, median - 1), median, max(upper, median + 1))
+        reach = max(min(median, self.axis.size - 1 - median) // 4, (upper - lower) // 8, 1)
+        return self._quartiles(
+            median - min(max(median - lower, 1), reach), median, median + min(max(upper - median, 1), reach)
+        )
 
     def move_quartile(self, which: int, place: int) -> None:
         """The median, which is number 1, takes the other two with it."""

@@ -33,15 +33,17 @@ def _chart(state: State) -> Chart:
         notice = f"This market is too wide to eliminate, so CP-SAT found {peak}. {tree}"
         return Chart("The Boolean oracle: weighted MaxSAT", notice)
     if not (steps := plan.steps[:-1]):
-        return Chart(TITLE, f"Nothing is sold yet. Buy a formula on the Market page, or press Simulate. {tree}")
+        return Chart(TITLE, tree, empty="Nothing is sold yet. Buy a formula on the Market page, or press Simulate.")
     sizes = [math.prod(step.shape) for step in steps]
     return Chart(
         TITLE,
         f"Tables of at most {max(sizes):,} entries (width {plan.width}) stand in for "
-        f"{formatting.count(state.space.size, 'outcome')}, and give {peak}. {tree}",
+        f"{formatting.count(state.space.size, 'outcome')}, and give {peak}. A table grows "
+        f"when formulas tie its event to others. {tree}",
         "Event, in the order of elimination; + is a step of a running count",
         range(len(steps)),
         [Series("Entries in its table", "accent", sizes, "bars")],
         labels=[events[step.variable - 1] if 0 < step.variable <= len(events) else "+" for step in steps],
+        y_text=lambda entries: formatting.compact(entries) * (entries == int(entries)),
         y_name="Entries",
     )

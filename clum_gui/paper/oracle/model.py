@@ -8,7 +8,8 @@ from clum_gui.trading.market import MarketModel
 from core.kinds.ranges import Frame, IntervalBook, Move, Purchase, RangeSecurity, frames, purchase
 from core.ledger import State
 
-FRAME_MILLISECONDS = 1600
+FRAME_MILLISECONDS = 2500
+MOST_REBUILT = 5000
 
 
 class OracleModel(QObject):
@@ -59,4 +60,8 @@ def _last_purchase(state: State, book: IntervalBook) -> Purchase | None:
     lots = payoff * trade.lots // trade.security.bundle
     if book.latest is not None and book.latest[1:] == (start, stop, lots):
         return book.latest
-    return Purchase(purchase(book.root, start, stop, -lots), start, stop, lots)
+    if book.root.size > MOST_REBUILT:
+        return Purchase(purchase(book.root, start, stop, -lots), start, stop, lots)
+    # Built afresh, it keeps none of the sale's own lazy adds.
+    before = book.add([(book.line.covering([(start, stop)]), -lots)]).on(book.line, rebuilt=True)
+    return Purchase(before.root, start, stop, lots)

@@ -33,7 +33,7 @@ STEPS = {
         "Merge the first two. A lazy add moves down only where the merge passes.",
         ("Left, and the range", THREE[2]),
     ),
-    Move.MERGE_RIGHT: ("Merge the third. The root now holds q_max and its count.", WHOLE),
+    Move.MERGE_RIGHT: ("Merge the third. The root's max_val is now q_max.", WHOLE),
 }
 """What is done, and the names of the trees that it leaves."""
 STRIP_HEIGHT = 88
@@ -85,11 +85,12 @@ class OraclePanel(QWidget):
         model, colours = self._model, theme.colours()
         if not model.frames:
             return
-        root, frame, purchase = model.book.root, model.frame, model.purchase
-        self.pieces.display(f"{root.size:,}")
-        self.tree_height.display(str(root.height))
+        frame, purchase = model.frame, model.purchase
+        pieces = sum(tree.size for tree in frame.trees if tree)
+        self.pieces.display(f"{pieces:,}")
+        self.tree_height.display(str(max(tree.height for tree in frame.trees if tree)))
         self.touched.display(f"{len(frame.touched):,}")
-        self.logarithm.display(f"{math.log2(root.size):.1f}")
+        self.logarithm.display(f"{math.log2(pieces):.1f}")
         self.steps.light(model.playback.position if purchase else None)
         _, headings = STEPS[frame.move]
         if purchase is None:

@@ -32,7 +32,7 @@ GAP = 6
 TREE_GAP = 28
 HEADING = 20
 FEWEST_LEVELS = 3
-"""In a presentation, and where fewer would fit, the cards are cut down to a key, a max_val and any lazy add."""
+"""Where fewer would fit, the cards are cut down to a key, a max_val and any lazy add."""
 
 
 @dataclass
@@ -173,13 +173,13 @@ class TreeView(QAbstractScrollArea):
         fields, is_pending = dict(zip(FIELDS, values, strict=True)), node.lazy_add != 0
         if self.is_compact:
             return key, [(fields["max_val"], fields["lazy_add"] * is_pending, is_pending)]
-        return f"key {key}", [(name, value, is_pending and name == "lazy_add") for name, value in fields.items()]
+        return f"key: {key}", [(name, value, is_pending and name == "lazy_add") for name, value in fields.items()]
 
     def _lay_out(self) -> None:
         """As many whole levels as fit across the view, and below those as much of the purchase's path as fits."""
         room, height = self.viewport().width(), self.viewport().height() - self._heading - self._stub_height - GAP
         full_height = self._line * (len(FIELDS) + 1) + 8
-        self.is_compact = theme.is_presenting() or height < FEWEST_LEVELS * (full_height + LEVEL_GAP)
+        self.is_compact = height < FEWEST_LEVELS * (full_height + LEVEL_GAP)
         self._card_height = 2 * self._line + 8 if self.is_compact else full_height
         most = max(1, height // (self._card_height + LEVEL_GAP))
         for depths in ((whole, path) for whole in range(most, 0, -1) for path in range(most, whole - 1, -1)):

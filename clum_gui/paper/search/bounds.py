@@ -42,8 +42,9 @@ class BoundsPlot(Plot):
                 canvas.dot(number + 0.5, step.guess, colours.peak if step.decision is Decision.ACCEPT else colours.text)
             above = exact < (low + high) / 2
             canvas.tag(columns, exact, f"{name} {formatting.real(exact)}", colours.text, (1, 1.5 if above else -0.5))
-            canvas.tag(0.05, uppers[0], "b", accent, (0, -0.1))
-            canvas.tag(0.05, lowers[0], "a", accent, (0, 1.1))
+            is_open = canvas.y(lowers[0]) - canvas.y(uppers[0]) > 2 * theme.scaled(theme.ROW_HEIGHT)
+            canvas.tag(0.05, uppers[0], "b", accent, (0, -0.1 if is_open else 1.1))
+            canvas.tag(0.05, lowers[0], "a", accent, (0, 1.1 if is_open else -0.1))
 
         def data() -> Sheet:
             yield ["Round", "Guess", "U1", "U2 (est.)", "Samples", "Decision", "a after", "b after", f"{name} C(q)"]

@@ -10,7 +10,7 @@ from clum_gui.paper.search.bounds import BoundsPlot
 from clum_gui.paper.search.lesson import Lesson, LessonModel, Step
 from clum_gui.paper.search.sampling import SamplesPlot, SumPlot
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, Segments, column, row
-from clum_gui.widgets.equation import Equation, Over
+from clum_gui.widgets.equation import Equation
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale, hide_while_presenting
 from clum_gui.widgets.steps import Steps
@@ -21,11 +21,12 @@ from core.paper.search import Decision
 
 EPSILON_TIP = "Epsilon, the accuracy: the estimate is within a factor 1 + 2ε of C(q)."
 DELTA_TIP = "Delta, the chance that the sampling misses that accuracy."
-U1_TIP = "The peak's part of the maker's utility at the guess. The oracle counts its s outcomes, out of N."
+U1_TIP = "The peak's part of the maker's utility at the guess. w is the peak's part of the prior."
 U2_TIP = "The other outcomes' part, estimated by sampling."
 SUM_HEIGHT = 44
 STEPS = {
-    Step.BRACKET: "Ask the oracle for the peak: q_max, on s of the N outcomes. C(q) is within C0 above it.",
+    Step.BRACKET: "Ask the oracle for the peak: q_max, and its weight w (s_qmax / N under an even prior). "
+    "C(q) is within C0 above it.",
     Step.GUESS: "Guess Ĉ, midway between the bounds a and b.",
     Step.PEAK: "Work out U1, the peak's part of the utility. Samples would miss it.",
     Step.SAMPLE: "Sample the other outcomes to estimate U2, their part.",
@@ -78,9 +79,9 @@ class SearchPage(QWidget):
         self._views.addWidget(self.bounds)
         self._views.addWidget(self.table)
         bounds.fill(column(row(Line("The bounds", "title"), self.form), self._views, spacing=2), 4)
-        size, peak_part = theme.TEXT_SIZE, Over("s", "N")
-        terms.addWidget(Equation("U_1 = ", peak_part, " log(Ĉ − q_max)", size=size, colour="peak"), 0, 0)
-        terms.addWidget(Equation("U_2 ≈ ", Over("N − s", "N"), " mean of log(Ĉ − q)", size=size, colour="payoff"), 0, 1)
+        size = theme.TEXT_SIZE + 2
+        terms.addWidget(Equation("U_1 = w log(Ĉ − q_max)", size=size, colour="peak"), 0, 0)
+        terms.addWidget(Equation("U_2 ≈ (1 − w) mean of log(Ĉ − q)", size=size, colour="payoff"), 0, 1)
         for index, value in enumerate((self.u1, self.u2)):
             terms.addWidget(value, 1, index)
             terms.setColumnStretch(index, 1)
@@ -121,12 +122,14 @@ class SearchPage(QWidget):
     def _describe(self, lesson: Lesson, step: Step) -> None:
         rounds = self._model.rounds
         u1 = f"{real(rounds[-1].u1, 4)}: " if rounds and step >= Step.PEAK else ""
-        self.u1.setText(f"{u1}the peak's part, exactly")
+        self.u1.setText(f"{u1}the peak's part, with w = {formatting.percent(lesson.peak_weight)}")
         if rounds and step >= Step.SAMPLE:
             self.u2.setText(f"{real(rounds[-1].u2, 5)}: the rest, from {compact(rounds[-1].samples)} samples")
         else:
             self.u2.setText("the rest, from samples")
-        if step is Step.ANSWER:
+        if not len(lesson.skyline):
+            self.verdict.setText("Every outcome is at the peak. Buy something on the Market page, or press Simulate.")
+        elif step is Step.ANSWER:
             self.verdict.setText(lesson.finding.verdict)
         elif step is Step.DECIDE:
             total, decision = rounds[-1].u1 + rounds[-1].u2, COMPARISONS[rounds[-1].decision]

@@ -103,8 +103,9 @@ class WishPanel(QWidget):
 
     def _draw(self) -> None:
         model, run, estimate = self._model, self._model.run, self._model.estimate
-        stand_in = f"{model.obstacle}, so this runs on a simulated demo of 12 events."
-        self.source.setText(stand_in if model.obstacle else f"On the open market: {model.market.title}")
+        stand_in = f"{model.obstacle}, so this runs on a simulated demo"
+        involved = f" · {formatting.count(run.steps[0].events, 'event')} involved" if run else ""
+        self.source.setText((stand_in if model.obstacle else f"On the open market: {model.market.title}") + involved)
         for card, chart in zip(self.cards, model.charts(), strict=True):
             card.display(chart)
         self._draw_thinning()
@@ -163,7 +164,7 @@ def _constraint_text(run: Run, level: int, step: Step) -> str:
     if step is Step.ADD_UP:
         return "Stronger cells outlived more constraints. Each ring was once the heaviest left."
     if not level:
-        return "Every outcome inside the security and outside it, from the heaviest to the lightest"
+        return f"The outcomes of the {run.steps[0].events} events that are traded or asked about, heaviest first"
     events, parity = run.thinning.constraints[level - 1]
     names = ", ".join(run.events[event - 1] for event in events) or "no events"
     return f"Constraint {level}: an {'odd' if parity else 'even'} number of {names} happen"

@@ -42,7 +42,7 @@ class ThinningPlot(Plot):
             cell -= 1
         rows, columns = np.divmod(np.arange(count), max(int(width / cell), 1))
         lefts, tops = columns * cell, height - rows * cell
-        ring = cell / 2 + margin * 0.7
+        ring = cell / 2 + margin * 0.3
         weights = np.exp(side.log_weights - side.log_weights[0])
         if step is Step.ADD_UP:
             is_alive, ringed = side.lives >= 0, set(side.heaviest)

@@ -41,7 +41,7 @@ class Follower:
     @property
     def notes(self) -> list[str]:
         counted = {
-            "{:,} of its trades needed none here, since the price was there already": self.unmoved,
+            "skipped {:,} trades at a price that this market had already": self.unmoved,
             "{:,} of the prices were out of reach; a smaller lot, or the maker lmsr, follows better": self.missed,
             f"the prices disagree, so {ARBITRAGE!r} made {{:,}} trades in what had become too cheap": self.arbitrages,
         }

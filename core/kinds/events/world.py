@@ -112,7 +112,7 @@ class EventOpinion:
 
     def summary(self) -> str:
         world, count = self._world, len(self._reports)
-        yeses = " · ".join(f"{world.events[at]} {int(count + self._lead[at]) // 2}" for at in self._newsworthy())
+        yeses = " · ".join(f"{world.events[at]} ({int(count + self._lead[at]) // 2})" for at in self._newsworthy())
         return f"Reports, each right {world.accuracy:.0%} of the time. Yeses out of {count}: {yeses}"
 
     def _newsworthy(self) -> list[int]:

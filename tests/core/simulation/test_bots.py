@@ -73,3 +73,16 @@ def test_a_bot_that_ends_its_process_is_reported(market, tmp_path):
     (path := tmp_path / "fatal.py").write_text("import os\ndef bot(turn):\n    os._exit(1)\n")
     with pytest.raises(MarketError, match="a process died"):
         experiment(market, makers=["clum"], runs=1, trades=20, bots=[path])
+
+
+def test_a_bots_name_changes_none_of_its_luck():
+    def first(turn):
+        turn.forecast(turn.belief, stake=turn.wealth * turn.random.random())
+
+    def second(turn):
+        first(turn)
+
+    markets = [Market.over_range(0, 9, liquidity=100) for _ in range(2)]
+    for market, bot in zip(markets, (first, second), strict=True):
+        market.simulate(30, seed=1, bots=[bot])
+    assert markets[0].cash("Bot first") == markets[1].cash("Bot second") != 0
