@@ -186,7 +186,10 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.open_path(*(Path(url.toLocalFile()) for url in event.mimeData().urls()))
+        if paths := [Path(url.toLocalFile()) for url in event.mimeData().urls()]:
+            self.open_path(*paths)
+        else:  # The other program can go away in the middle of a drop.
+            self.toast.alarm("No file arrived. Drop it again, or use File > Open.")
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.models.market.would_lose_work and not self._may_close:

@@ -19,6 +19,8 @@ from core.kinds import listed_items, unquote_name
 from core.support import MILLION, proportion
 
 MAX_SLIDERS = 12
+MOST_LABELLED, LABEL_LETTERS = 6, 24
+"""So many bars can each have a label, of so many letters in all."""
 BELIEF_TIP = "quartiles:A,B,C · normal:MEAN,SD · lognormal:MEDIAN,SIGMA · or a list, such as A: 20%; B: 50%"
 STAKE_TIP = "The most that the forecast can lose, fees included. It risks only as much of that as the belief justifies."
 
@@ -67,6 +69,9 @@ class BeliefForm(QWidget):
             profits, title = [lots * state.terms.shares_per_lot for _, lots in legs], "Each of these pays"
         elif not state.space.IS_NUMERIC:  # On a range it would look like the top end.
             profits, labels = [*profits, worst / MILLION], [*labels, "the rest"]
+        if not state.space.IS_NUMERIC and len(labels) <= MOST_LABELLED:
+            letters = LABEL_LETTERS // len(labels)
+            labels = [text if len(text) <= letters else text[: letters - 1] + "…" for text in map(_plain, labels)]
         self.caption.setText(title)
         self.profits.draw(
             Chart(title, "", title, range(len(labels)), [Series("Money", "payoff", profits, "bars")], labels=labels)
@@ -96,7 +101,7 @@ class BeliefForm(QWidget):
                 widget.setVisible(index < len(self._listed))
             if index < len(self._listed):
                 security, percent = self._listed[index]
-                name.setText(unquote_name(security) if security.count('"') == 2 else security)
+                name.setText(_plain(security))
                 set_tip(name, security)
                 percentage.setText(f"{percent:.3g}%")
                 named(slider, f"Probability of {security}")
@@ -111,6 +116,11 @@ class BeliefForm(QWidget):
         self._model.edit(belief="; ".join(f"{name}: {own:.10g}%" for name, own in zip(names, moved, strict=True)))
 
 
+def _plain(security: str) -> str:
+    """A lone name reads better without its quotes."""
+    return unquote_name(security) if security.count('"') == 2 and security[0] == security[-1] == '"' else security
+
+
 def _with_room_for(index: int, percents: list[float], *, is_complete: bool) -> list[float]:
     """Only one can happen, so the others shrink to fit. In a list that came to 100, they grow to fit too."""
     others, room = {at: own for at, own in enumerate(percents) if at != index}, 100 - percents[index]
@@ -118,5 +128,6 @@ def _with_room_for(index: int, percents: list[float], *, is_complete: bool) -> l
         return percents
     weights = others if any(others.values()) else dict.fromkeys(others, 1.0)
     tenths = {at: math.floor(10 * room * own / sum(weights.values())) for at, own in weights.items()}
-    tenths[max(weights, key=weights.__getitem__)] += round(10 * room) - sum(tenths.values())
+    for at in sorted(weights, key=weights.__getitem__, reverse=True)[: round(10 * room) - sum(tenths.values())]:
+        tenths[at] += 1
     return [tenths[at] / 10 if at in tenths else own for at, own in enumerate(percents)]

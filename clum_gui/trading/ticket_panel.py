@@ -52,7 +52,7 @@ LIMIT_TIP = (
     "The order is refused if it would do worse than this, fee included. "
     f"Left empty, it may do up to {float(TOLERANCE):.0%} worse than is shown, if another program trades first."
 )
-STARTING_HINT = "This starts near the market's view. Move it to say what you believe."
+STARTING_HINT = "This is only a start. Move it to say what you believe."
 NOTHING = "—"
 CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240

@@ -167,13 +167,8 @@ def report_window(options):
         ["Launch, against an empty pyqtgraph window", f"{filled:.2f} s / {empty:.2f} s = {filled / empty:.2f}"],
         ["Redraw on pan or zoom, k = 1e6", f"{milliseconds(usual)}; {milliseconds(slowest)} at the slowest zoom"],
     ]
-    for demo, dock in (
-        ("weather", "Trades"),
-        ("weather", "Traders"),
-        ("million", "Trades"),
-        ("election", "Trades"),
-        ("names", "Trades"),
-    ):
+    demos = ("weather", "election", "million", "vast", "stock", "features", "trending", "coin", "names")
+    for demo, dock in (("weather", "Traders"), *((demo, "Trades") for demo in demos)):
         longest, most, rate = in_a_process("window", "stalls", demo, dock)
         figures = f"{milliseconds(longest)}; 99% under {milliseconds(most)}; {rate:.0f} trades a second"
         rows.append([f"Longest stall flat out: `{demo}`, showing {dock}", figures])

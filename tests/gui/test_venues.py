@@ -41,3 +41,9 @@ def test_one_file_of_a_pair_says_what_else_is_needed(user):
     drop(user, EVENT)
     user.wait(user.window.toast.isVisible)
     assert user.window.toast.text().startswith("nyc-high-event.json: this is Kalshi's event file, which also needs its")
+
+
+def test_a_drop_that_brings_no_file_says_so(user):
+    nothing = QMimeData()
+    user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, nothing, LEFT, PLAIN))
+    assert user.window.toast.text().startswith("No file arrived")
