@@ -24,8 +24,8 @@ RESULTS = (
 )
 FINDINGS = (
     ("A number in a range", "Any of them", "For the same worst loss CLUM learns as well, but spends nearly all of it."),
-    ("Dozens of names", "Power or LMSR", "CLUM's price falls on too few names, and sometimes on a wrong one."),
-    ("Many events", "Power or LMSR", "A constant loss cannot pay for fifty answers."),
+    ("Dozens of names", "Power or LMSR", "CLUM scores worse on average, and varies far more from run to run."),
+    ("Many events", "LMSR", "A constant loss cannot pay for fifty answers."),
 )
 
 

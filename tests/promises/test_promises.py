@@ -13,6 +13,7 @@ from tests.promises.reading import reading_of
 HERE = Path(__file__).parent
 SAMPLES = HERE.parent / "samples"
 FILES = json.loads((HERE / "release_1_files.json").read_text(encoding="utf-8"))
+FILES_2 = json.loads((HERE / "release_2_files.json").read_text(encoding="utf-8"))
 
 
 def assert_kept(recorded, now, place="the record"):
@@ -47,6 +48,13 @@ def test_a_file_of_release_1_opens_whole_and_can_be_traded_in(name, tmp_path, cl
     path = Path(shutil.copy(SAMPLES / name, tmp_path))
     now = reading_of(path, FILES[name]["security"], lambda path: clum("show", path))
     assert_kept(FILES[name]["reading"], json.loads(json.dumps(now)))
+
+
+@pytest.mark.parametrize("name", FILES_2)
+def test_a_file_of_release_2_opens_whole_and_can_be_traded_in(name, tmp_path, clum):
+    path = Path(shutil.copy(SAMPLES / name, tmp_path))
+    now = reading_of(path, FILES_2[name]["security"], lambda path: clum("show", path))
+    assert_kept(FILES_2[name]["reading"], json.loads(json.dumps(now)))
 
 
 def test_the_window_keeps_the_flags_demos_and_pages_of_release_1(tmp_path):
