@@ -80,8 +80,8 @@ class KindModel(QObject):
             listed = {state.security(text): proportion(chance, "") for text, chance in listed_items(belief, "")}
             if all(map(self.is_single, (chosen, *listed))) and chosen.key not in {own.key for own in listed}:
                 room = 1 if self.BRACKETS_OVERLAP else 1 - sum(listed.values())
-                if (tenths := math.floor(min(state.curve(chosen).price.value, room) * TENTHS + 1e-6)) > 0:
-                    return f"{chosen.text}: {tenths / 10:g}%; {belief}"
+                tenths = math.floor(min(state.curve(chosen).price.value, max(room, 0)) * TENTHS + 1e-6)
+                return f"{chosen.text}: {tenths / 10:g}%; {belief}"
         return belief
 
     def _markets_view(self) -> str:

@@ -149,6 +149,7 @@ def launch(qtbot, tmp_path, monkeypatch):
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     windows.clear()
+    QApplication.instance().setStyleSheet("")  # As at a real launch. Under one, the next window is slow to build.
     collector.stop()
     sys.setswitchinterval(switch_interval)
     gc.unfreeze()

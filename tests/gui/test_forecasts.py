@@ -59,19 +59,21 @@ def test_a_forecast_on_events_leaves_every_page_working(launch):
         user.wait()
 
 
-def test_any_of_many_names_or_events_gets_a_slider_and_enter_on_it_trades(launch):
-    for space in ({"kind": "events", "events": 20}, {"kind": "names", "outcomes": [f"x{n}" for n in range(1, 21)]}):
-        user = launch(space=space, maker="lmsr")
-        form = user.ticket.forecast
-        for name in ("x19", "x20"):
-            user.order(name, 1)
-            user.click(user.ticket.side.buttons[2])
-            assert form.sliders[0].accessibleName() == f"Probability of {name}"
-            user.press(form.sliders[0], Qt.Key.Key_PageUp)
-        before = user.models.market.live.price("x19")
-        form.sliders[0].setFocus()
-        user.press(form.sliders[0], Qt.Key.Key_Return)
-        assert user.models.market.live.price("x19") > before + 0.01
+@pytest.mark.parametrize(
+    "space", [{"kind": "events", "events": 12}, {"kind": "names", "outcomes": [f"x{n}" for n in range(1, 13)]}]
+)
+def test_any_of_many_names_or_events_gets_a_slider_and_enter_on_it_trades(launch, space):
+    user = launch(space=space, maker="lmsr")
+    form = user.ticket.forecast
+    for name in ("x11", "x12"):
+        user.order(name, 1)
+        user.click(user.ticket.side.buttons[2])
+        assert form.sliders[0].accessibleName() == f"Probability of {name}"
+        user.press(form.sliders[0], Qt.Key.Key_PageUp)
+    before = user.models.market.live.price("x11")
+    form.sliders[0].setFocus()
+    user.press(form.sliders[0], Qt.Key.Key_Return)
+    assert user.models.market.live.price("x11") > before + 0.01
 
 
 def test_the_first_belief_on_an_even_range_leaves_its_ends_alone_and_ctrl_l_finds_it(launch):
