@@ -86,6 +86,8 @@ class Canvas:
 
     def curve(self, xs: ArrayLike, ys: ArrayLike, outline: QPen, *, smooth: bool = False) -> None:
         x, y = self.x(xs), self.y(ys)
+        if not len(x):
+            return
         points: QPolygonF = pg.functions.create_qpolygonf(len(x))
         pg.functions.ndarray_from_qpolygonf(points)[:] = np.column_stack((x, y))
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)

@@ -1,5 +1,7 @@
 """The gallery, the tour, and the WISH and Compare pages that it visits."""
 
+import math
+
 import pytest
 from PySide6.QtCore import Qt
 
@@ -96,3 +98,11 @@ def test_going_back_and_forth_buys_only_once_and_the_keys_step_an_algorithm(demo
     position = demo.models.oracle.playback.position
     demo.press(tour.next, Qt.Key.Key_F8)
     assert demo.window.oracle_page.intervals.steps.current == position + 1
+
+
+def test_wish_draws_a_side_that_is_too_light_for_its_chart(launch):
+    user = launch(space={"kind": "events", "events": 3}, liquidity=1)
+    user.trade("x1", 10**6)
+    user.turn_to("WISH")
+    inside, outside = user.window.wish_page.cards[0].chart.series
+    assert inside.values[0] == 0 and all(map(math.isnan, outside.values)) and not user.window.grab().isNull()
