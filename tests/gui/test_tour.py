@@ -101,8 +101,8 @@ def test_going_back_and_forth_buys_only_once_and_the_keys_step_an_algorithm(demo
 
 
 def test_wish_draws_a_side_that_is_too_light_for_its_chart(launch):
-    user = launch(space={"kind": "events", "events": 3}, liquidity=1)
-    user.trade("x1", 10**6)
+    user = launch(space={"kind": "events", "events": 4}, liquidity=1)
+    user.trade("x1 & x2 & x3 & x4", 10**6)
     user.turn_to("WISH")
     inside, outside = user.window.wish_page.cards[0].chart.series
     assert inside.values[0] == 0 and all(map(math.isnan, outside.values)) and not user.window.grab().isNull()
