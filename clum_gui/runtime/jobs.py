@@ -7,13 +7,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple, Protocol, cast
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.runtime.turns import wait_for_the_window, workers_held
 from core import MarketError
-from core.ledger import State
 from core.support import Watcher, checkpoint, watched_by
 
 Work = Callable[[], Any]
@@ -193,15 +192,3 @@ class Job(QObject):
             raise error
         else:
             self.finished.emit(result)
-
-
-class _Sized(Protocol):
-    """A book that can say how much work it is."""
-
-    @property
-    def is_small(self) -> bool: ...
-
-
-def is_small(state: State) -> bool:
-    """Whether even a pass over the whole book is over in an instant, and so needs no worker."""
-    return cast(_Sized, state.book).is_small

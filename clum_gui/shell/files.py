@@ -118,7 +118,8 @@ class Files(QObject):
         if not self._market.would_lose_work:
             then()
             return
-        self._market.leave_round()
+        if self._market.is_round:
+            self._models.play.leave()
         answers = QMessageBox.StandardButton
         text = f"“{self._market.title}” has trades that are not in a file. Save it first?"
         box = message_box(self._window, "CLUM", text, answers.Save | answers.Discard | answers.Cancel)

@@ -80,7 +80,7 @@ class Menus(QMenuBar):
     def _add_market_menu(self) -> None:
         menu, simulation = self.addMenu("&Market"), self._models.simulation
         self._add(menu, "&Undo", self._undo, Keys.Undo)
-        self._add(menu, "Undo the &whole import", partial(self._undo, whole=True), "Ctrl+Alt+Z")
+        self._add(menu, "Undo &all", partial(self._undo, whole=True), "Ctrl+Alt+Z")
         menu.addSeparator()
         self._add(menu, "Play a &round", self._models.play.start, "Ctrl+P")
         self._add(menu, "Start or &pause the simulation", simulation.toggle, "Ctrl+R")
@@ -114,7 +114,7 @@ class Menus(QMenuBar):
     @Slot()
     def _follow(self) -> None:
         market = self._models.market
-        history, whole = market.present.history, self.commands["Undo the whole import"]
+        history, whole = market.present.history, self.commands["Undo all"]
         self.commands["Undo"].setEnabled(bool(history.entries) and not market.is_past and not market.is_round)
         whole.setEnabled(history.last_action is not None and self.commands["Undo"].isEnabled())
         name = history.last_action.action.name.replace("&", "&&") if history.last_action else "an import"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket import TicketModel
 from core.ledger import Position, Standing, State, ValuedPosition, leaderboard, value_position
 from core.makers import Book
@@ -67,12 +67,12 @@ class AccountsModel(QObject):
 
         def listed() -> list[PositionRow]:
             rows = [PositionRow(state, trader, position) for position in state.account(trader).holdings()]
-            for done, row in enumerate([] if is_small(state) else rows[:PRICED_AHEAD]):
+            for done, row in enumerate([] if state.book.is_small else rows[:PRICED_AHEAD]):
                 checkpoint(done, len(rows))
                 _ = row.valued
             return rows
 
-        self._listing.refresh(listed, instant=None if is_small(state) else False)
+        self._listing.refresh(listed, instant=None if state.book.is_small else False)
 
     @Slot()
     def _forget(self) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.formatting import count, sentence
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from core import BusyError, FileChangedError, MarketError
 from core.ledger import State, moment_after
 from core.market.hosted import HostedMarket
@@ -103,6 +103,12 @@ class MarketModel(QObject):
         return self._past is not None
 
     @property
+    def shown_time(self) -> str:
+        """By which orders are judged to have expired."""
+        entries = self.state.history.entries
+        return entries[-1].time if self.is_past and entries else now()
+
+    @property
     def is_demo(self) -> bool:
         return bool(self.source.demo)
 
@@ -179,7 +185,7 @@ class MarketModel(QObject):
             live.wait_briefly_for_locks()
             return work(live)
 
-        if (is_small(self.present) if is_quick is None else is_quick) and not self._reading.is_busy:
+        if (self.present.book.is_small if is_quick is None else is_quick) and not self._reading.is_busy:
             self.changing.refresh(changed, instant=True)
         else:
             self.changing.start(changed)
@@ -219,7 +225,9 @@ class MarketModel(QObject):
         nearest = min((shown, present), key=lambda state: abs(len(state.trades) - position))
         is_near = abs(len(nearest.trades) - position) <= INSTANT_TRADES
 
-        self._travel.refresh(partial(moment_after, position, present, nearest), instant=is_near and is_small(present))
+        self._travel.refresh(
+            partial(moment_after, position, present, nearest), instant=is_near and present.book.is_small
+        )
 
     @Slot()
     def return_to_present(self) -> None:

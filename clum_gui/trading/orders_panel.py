@@ -12,7 +12,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from core.ledger import NEVER, RestingOrder, State
-from core.support import as_decimal, now
+from core.support import as_decimal
 
 
 class OrderRow(NamedTuple):
@@ -78,9 +78,7 @@ class OrdersPanel(Card):
     def _draw(self) -> None:
         market, trader, chosen = self._model.market, self._model.ticket.trader, [own.id for own in self._selected]
         state = market.state
-        orders = state.orders.resting(
-            state.history.entries[-1].time if market.is_past and state.history.entries else now()
-        )
+        orders = state.orders.resting(market.shown_time)
         self.table.set_rows([OrderRow(state, order) for order in orders])
         if chosen != [own.id for own in self._selected]:  # Rows have moved up, and Cancel must not hit another order.
             self.table.clearSelection()

@@ -52,7 +52,9 @@ class PlayModel(QObject):
             return
         if not self.market.is_round:
             self._typed_before = self.ticket.typed
-        game = PlayRound(self.market.present, secrets.randbits(32), self.simulation.settings)
+        game = PlayRound(
+            self.round.opening if self.round else self.market.present, secrets.randbits(32), self.simulation.settings
+        )
         self.market.open(OpenedMarket(HostedMarket.starting_at(game.opening), game.crowd, round=game))
         self.simulation.toggle()
         self.started.emit()

@@ -6,6 +6,7 @@ from clum_gui import formatting, theme
 from clum_gui.trading.play import PlayModel
 from clum_gui.widgets.controls import Card, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
+from core.kinds import HasEvents
 from core.simulation.round import Place, Verdict
 
 LONGEST_RESULT = 40
@@ -47,12 +48,12 @@ class PlayPanel(Card):
         else:
             result = formatting.outcome(state.space, state.settlement.outcome)
             world, brief = play.round.crowd.world, result
-            if world.HAS_EVENTS and len(result) > LONGEST_RESULT:
+            if isinstance(state.space, HasEvents) and len(result) > LONGEST_RESULT:
                 brief = f"{cast(int, world.result).bit_count()} of the {world.questions} events happened"
             self.headline.setText(f"{_place_text(play.place)}The result: {brief}")
             set_tip(self.headline, result)
             scored = "the chance of the result's percentile" if state.space.IS_NUMERIC else "the winner's chance"
-            scored = "the typical chance of an event's true answer" if world.HAS_EVENTS else scored
+            scored = "the typical chance of an event's true answer" if isinstance(state.space, HasEvents) else scored
             self.account.setText(_verdict_text(play.verdict, scored) if play.verdict else "Weighing your signals…")
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
 from clum_gui.trading.ticket import usual_lots
 from core import MarketError
@@ -59,7 +59,7 @@ class BoardModel(QObject):
         state, watched = self.market.state, self.watched
         self._job.refresh(
             lambda: [_row(state, security) for security in _as_written(state, watched)],
-            instant=None if is_small(state) else False,
+            instant=None if state.book.is_small else False,
         )
 
     @Slot()

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.formatting import sentence
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.turns import Turn
 from clum_gui.trading.market import MarketModel
 from core import MarketError
@@ -16,7 +16,7 @@ from core.makers import Outcome
 from core.simulation.crowd import USUAL_CROWD, Crowd, CrowdSettings
 
 SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
-USUAL_SPEED = "5 a second"
+USUAL_SPEED, FASTEST_IN_A_ROUND = "5 a second", "25 a second"
 # Flat out, trading takes turns with drawing, and each turn is one write to the file.
 SHORT_TURN_SECONDS, LONG_TURN_SECONDS = 0.04, 0.2
 PANELS_PART = 0.4
@@ -68,7 +68,7 @@ class SimulationModel(QObject):
 
     @Slot(str)
     def set_speed(self, name: str) -> None:
-        self.speed = name
+        self.speed = FASTEST_IN_A_ROUND if self.market.is_round and math.isinf(SPEEDS[name]) else name
         self.changed.emit()
         if self.is_running:
             self._turn.take_in(0)
@@ -103,7 +103,7 @@ class SimulationModel(QObject):
         """Work out one turn: up to one trade, or flat out as many as there is time for."""
         before = self.market.present
         crowd = self.market.source.crowd = self.crowd or Crowd(before, self.seed)
-        is_flat_out = self.is_running and math.isinf(SPEEDS[self.speed]) and not self.market.is_round
+        is_flat_out = self.is_running and math.isinf(SPEEDS[self.speed])
         if not self.market.source.has_simulated:
             self.market.source.has_simulated = True
             self.changed.emit()
@@ -172,7 +172,7 @@ class SimulationModel(QObject):
 
 
 def _turn_seconds(state: State) -> float:
-    return SHORT_TURN_SECONDS if is_small(state) else LONG_TURN_SECONDS
+    return SHORT_TURN_SECONDS if state.book.is_small else LONG_TURN_SECONDS
 
 
 def _drop_turn(moved: State) -> Draft:

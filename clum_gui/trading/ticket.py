@@ -9,7 +9,7 @@ from typing import cast
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.formatting import exact_amount, money, shown_number
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
 from core import LimitError, MarketError
 from core.ledger import (
@@ -245,7 +245,7 @@ class TicketModel(QObject):
         state, typed, is_past = self.market.state, self.typed, self.market.is_past
         # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
         is_plain = not typed.is_forecast and typed.mode is Mode.SHARES and "(" not in typed.security
-        self._job.refresh(lambda: _make_preview(state, typed, is_past), instant=is_plain and is_small(state))
+        self._job.refresh(lambda: _make_preview(state, typed, is_past), instant=is_plain and state.book.is_small)
 
     @Slot(object)
     def _show(self, preview: Preview) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket import TicketModel
 from core import MarketError
 from core.ledger import State, price_history
@@ -40,7 +40,7 @@ class TimelineModel(QObject):
         self._timer = QTimer(self, interval=FRAME_MILLISECONDS)
         self._timer.timeout.connect(self._advance)
         self.market.opened.connect(self.stop)
-        self.market.opened.connect(self.charting.cancel)
+        self.market.opened.connect(self._forget_history)
 
     @property
     def is_replaying(self) -> bool:
@@ -85,6 +85,11 @@ class TimelineModel(QObject):
         self._timer.stop()
         self.replaying_changed.emit()
 
+    @Slot()
+    def _forget_history(self) -> None:
+        self.charting.cancel()
+        self._charted = None
+
     def refresh_history(self) -> None:
         """For the ticket's security, over all the trades whichever moment is shown."""
         state, security = self.market.present, self.ticket.preview.security
@@ -99,7 +104,7 @@ class TimelineModel(QObject):
         self._charted = (state, security)
 
         def charted() -> PriceHistory:
-            points = HISTORY_POINTS if is_small(state) else HISTORY_POINTS // 8
+            points = HISTORY_POINTS if state.book.is_small else HISTORY_POINTS // 8
             return PriceHistory(state, security, list(price_history(state, security, points)))
 
         self.charting.refresh(charted, instant=False)

@@ -1,4 +1,4 @@
-"""The commands that show the market maker at work: `search`, `count` and `simulate`."""
+"""The commands that show the market maker at work: `search`, `wish`, `count` and `simulate`."""
 
 import sys
 from contextlib import redirect_stdout

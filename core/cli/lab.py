@@ -39,7 +39,7 @@ def experiment(
     as_json: AsJson = False,
 ) -> None:
     """Run the same simulated traders against each maker. The market is only a template."""
-    if output is not None and (os.path.lexists(output) or not os.access(output.parent, os.W_OK)):  # Before the work.
+    if output is not None and not _is_free(output):  # Before the work.
         raise MarketError(f"{output} already exists, or its folder cannot be written; choose another name")
     with Market.open(file) as market, redirect_stdout(sys.stderr), progress_bar("Running"):
         rows = core.experiment(
@@ -93,3 +93,7 @@ def _print_means(means: dict[str, dict[str, Any]]) -> None:
         ("Maker", *columns.values()), ((label, *(str(own[key]) for key in columns)) for label, own in means.items())
     )
     print("\nSimulated. Each ± is a 95% confidence interval.")
+
+
+def _is_free(path: Path) -> bool:
+    return not os.path.lexists(path) and os.access(path.parent, os.W_OK) and path.parent.is_dir()

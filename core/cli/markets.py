@@ -13,7 +13,7 @@ from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER, millionths, money_text, quote_name
 
 POSITIONS_SHOWN = 12
-FEW_EVENTS = 5
+FEW_EVENTS = 4
 
 
 def new(

@@ -85,16 +85,20 @@ class Batch(NamedTuple):
         """The rows that match a trade of the market's in time, trader, security, and any id and quantity."""
         times, repeats = {row.time for row in self.rows}, set()
         made: dict[tuple[str, str, Hashable, str | None], list[Lots]] = defaultdict(list)
+        is_anyones = self.is_venues and state.terms.origin is not None  # It was opened under the venue's own names.
         for trade in state.trades:
             if trade.time in times:
-                made[trade.time, trade.trader, trade.security.key, trade.source_id if self.is_venues else None].append(
-                    trade.lots
-                )
+                made[
+                    trade.time,
+                    "" if is_anyones else trade.trader,
+                    trade.security.key,
+                    trade.source_id if self.is_venues else None,
+                ].append(trade.lots)
         for index, row in enumerate(self.rows if made else ()):
             if isinstance(row, ListedTrade) and row.time:
                 with suppress(ValueError):  # No such trade, or a fault in the row, which pricing it will name.
                     security = _security(state, row)
-                    known = row.time, trader_name(row.trader), security.key
+                    known = row.time, "" if is_anyones else trader_name(row.trader), security.key
                     alike = made[*known, row.source_id] or made[*known, None]
                     alike.remove(self._lots(state, security, row.size) if isinstance(row.size, Shares) else min(alike))
                     repeats.add(index)
@@ -169,7 +173,7 @@ class Batch(NamedTuple):
             return state.terms.lots(shares.amount, security)
         except NotWholeLotsError as error:
             if not self.options.rounds:
-                remedy = "Rounding (--round) takes every row to whole lots, and skips zeros"
+                remedy = "Rounding (--round) takes every trade to whole lots, and skips zeros"
                 raise MarketError(f"{error}. {remedy}", field="round") from None
         return round(exact(shares.amount, "") * MILLION / (state.terms.lot * security.bundle)) * security.bundle
 

@@ -1,20 +1,19 @@
 """Kalshi's event file: the range that each ticker pays on, and whether a market's axis can tell them apart."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from core.formats.json_records import json_documents
 from core.formats.numbers import plain_text
+from core.formats.strikes import common_step, strikes_of
 from core.formats.tables import heading
 from core.kinds.ranges.space import RangeSpace
 from core.kinds.space import Space
 from core.support.errors import MarketError, excerpt
-from core.support.units import GROUPED_DIGITS, decimal_text, exact
+from core.support.units import GROUPED_DIGITS, decimal_text
 
 _BY_STRIKE_TYPE = {
     "between": "{floorstrike}..{capstrike}",
@@ -33,7 +32,6 @@ _BY_SUBTITLE = {
 }
 _LAST_PART_OF_TICKER = re.compile(r"-(?:[A-Z]-[0-9.]+|[^-]*)$")
 """Such as -B48.5, or -T-100000 with a negative strike."""
-_STRIKE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 
 
 class Bracket(NamedTuple):
@@ -78,16 +76,6 @@ def bracket_of(market: dict[str, Any]) -> Bracket:
     subject, kind = str(market.get("customstrike") or ""), str(market.get("striketype"))
     wording = heading(re.split("[0-9]", str(market.get("yessubtitle", "")))[0])
     return Bracket(ticker, event, _security(market), subject, kind, wording)
-
-
-def strikes_of(security: str) -> list[Fraction]:
-    return [exact(text, "a strike") for text in _STRIKE.findall(security)]
-
-
-def common_step(values: Sequence[Fraction]) -> Fraction:
-    """The largest of which they are all multiples."""
-    scale = math.lcm(*(value.denominator for value in values))
-    return Fraction(math.gcd(*(int(value * scale) for value in values)), scale)
 
 
 def check_one_axis(brackets: Sequence[Bracket]) -> None:

@@ -5,6 +5,6 @@ The names below are all that the window may use without knowing the kind.
 
 from core.kinds.forecasts import listed_items
 from core.kinds.name_list import Names, unquote_name
-from core.kinds.space import LEAST_WEIGHT, Space, UnlistedError
+from core.kinds.space import LEAST_WEIGHT, HasEvents, Space, UnlistedError
 
-__all__ = ["LEAST_WEIGHT", "Names", "Space", "UnlistedError", "listed_items", "unquote_name"]
+__all__ = ["LEAST_WEIGHT", "HasEvents", "Names", "Space", "UnlistedError", "listed_items", "unquote_name"]

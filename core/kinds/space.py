@@ -1,8 +1,8 @@
 """The seam between a kind of market and everything else.
 
 To add a kind, give it a folder here with a `Space`, and list that in `registry.py`. Its securities and its book are as
-`core.makers.book` describes them. Simulated traders also need `core.simulation.beliefs`, and the paper's search needs
-`core.paper.search.Searchable`.
+`core.makers.book` describes them. Simulated traders also need `core.simulation.beliefs`, and the paper's search, the
+chart of share levels and the Compare page need `core.paper.search.Searchable`.
 """
 
 from abc import ABC, abstractmethod

@@ -51,7 +51,7 @@ def planned(
         suffix = "".join(f", {name} {value}" for name, value in chosen.items() if len(swept[name]) > 1)
         liquidity = chosen.pop("liquidity")
         crowd = CrowdSettings.checked(**chosen, bots=bots)
-        terms = replace(_terms(template.terms, maker, liquidity, matches_loss), cash=crowd.cash or budget)
+        terms = replace(_terms(template.terms, maker, liquidity, matches_loss), cash=crowd.cash or budget, closes=None)
         if (label := terms.maker_name + suffix) in arms:
             raise MarketError(f"{label} is listed twice", field="makers")
         arms[label] = Arm(label, terms_text(terms), added, crowd)

@@ -73,6 +73,10 @@ class Book(Protocol):
         """The paper's s_qmax."""
 
     @property
+    def is_small(self) -> bool:
+        """Whether even a pass over all of it is over in an instant, so that the window needs no worker."""
+
+    @property
     def bottom(self) -> Lots: ...
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 from core.makers.book import Outcome, Security
 from core.makers.maker import Maker, Root
@@ -34,9 +34,6 @@ class Opinion(Protocol):
 
 class World(Protocol):
     """The hidden result of a simulation, the signals that it gives off, and how to score a forecast of it."""
-
-    HAS_EVENTS: ClassVar[bool]
-    """Whether a belief is about single events, which overlap."""
 
     @property
     def result(self) -> Outcome: ...

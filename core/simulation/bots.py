@@ -92,7 +92,9 @@ def checked_bots(bots: Iterable[Bot]) -> dict[str, Bot]:
             stem = bot.stem
             _compiled(bot)
         name = trader_name(f"Bot {stem}")
-        named[f"{name} {len(named) + 1}" if name in named else name] = bot
+        while name in named:
+            name = f"{name} {len(named) + 1}"
+        named[name] = bot
         if len(named) > MAX_BOTS:
             raise MarketError(f"there can be at most {MAX_BOTS} bots", field="bots")
     return named

@@ -178,7 +178,7 @@ class Crowd:
         """Everyone has one, in a new order each time round."""
         self._waiting = self._waiting or self._order.sample(range(len(self._seats)), len(self._seats))
         seat, play = self._seats[self._waiting.pop()]
-        turn = Turn(state, seat, self.world.random_security, room, has_events=self.world.HAS_EVENTS)
+        turn = Turn(state, seat, self.world.random_security, room)
         if not isinstance(play, GuardedBot):
             with suppress(MarketError):  # Too little cash for one lot, or a market that agrees with them.
                 play(turn)

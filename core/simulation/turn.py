@@ -6,6 +6,7 @@ from decimal import Decimal
 from random import Random
 from typing import Any, cast
 
+from core.kinds.space import HasEvents
 from core.ledger.forecasts import Belief, ReadBelief, cash_to_stake, forecast_order
 from core.ledger.funds import is_covered
 from core.ledger.limit_orders import LimitOrder, cancel, own_orders, place
@@ -54,10 +55,8 @@ class Turn:
     True
     """
 
-    def __init__(
-        self, state: State, seat: Seat, random_security: Callable[[Random], str], room: int, *, has_events: bool
-    ) -> None:
-        self._state, self._seat, self._random_security, self._has_events = state, seat, random_security, has_events
+    def __init__(self, state: State, seat: Seat, random_security: Callable[[Random], str], room: int) -> None:
+        self._state, self._seat, self._random_security = state, seat, random_security
         self._room = min(room, MAX_TRADES_IN_A_TURN)
         self._trades = 0
         self._withheld = state.starting_cash - seat.budget
@@ -75,7 +74,7 @@ class Turn:
     @property
     def belief(self) -> Mapping[str, float]:
         """What Bayes' rule makes of its signals, as securities and their probabilities."""
-        return ReadBelief(self._seat.opinion.cells(), are_events=self._has_events)
+        return ReadBelief(self._seat.opinion.cells(), are_events=isinstance(self._state.space, HasEvents))
 
     @property
     def cash(self) -> float:

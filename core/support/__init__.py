@@ -1,4 +1,4 @@
-"""Small general tools that know nothing about markets.
+"""Small tools that every layer shares.
 
 The names below are all that the window and the commands may use.
 """

@@ -46,7 +46,7 @@ class LimitError(MarketError):
 
 
 class ClosedError(MarketError):
-    """The market takes no more trades: it is settled or void, or `close` has been called.
+    """The market takes no more trades: it is settled, void or past its closing time, or `close` has been called.
 
     >>> market = Market.over_range(0, 1, liquidity=100)
     >>> _ = market.resolve(1)

@@ -25,6 +25,8 @@ def test_dragging_quartiles_previews_a_forecast_and_the_next_replaces_it(launch)
         assert user.ticket.submit.text() == "You hold this forecast" and not user.ticket.submit.isEnabled()
         user.type(form.belief, f"normal:30,{4 + count}")
         assert user.ticket.submit.text().startswith("Replace my forecast")
+    exported = list(user.forecast.export.data())
+    assert [row[4] for row in exported[1:]] == pytest.approx(user.forecast.after)
     assert abs(np.argmax(user.forecast.now) - 30) <= 1
     user.reveal("Positions")
     [position] = rows(user.page.positions.table)

@@ -91,6 +91,6 @@ def test_an_import_can_be_undone_whole(user, tmp_path):
     user.click(form.confirm)
     user.command("Undo")
     assert "Undo all takes back the rest of the import of list.csv" in user.window.toast.text()
-    user.command("Undo the whole import")
+    user.command("Undo all")
     assert [row[3] for row in rows(user.page.trades.table)] == ["70"]
-    assert not user.window.menus.commands["Undo the whole import"].isEnabled()
+    assert not user.window.menus.commands["Undo all"].isEnabled()

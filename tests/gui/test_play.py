@@ -75,3 +75,23 @@ def test_a_bot_that_raises_is_named_with_its_traceback(user, tmp_path):
     user.qtbot.waitUntil(lambda: bool(user.window.findChildren(QMessageBox)))
     box = user.dialog(QMessageBox)
     assert box.text().startswith("Bot rash was stopped: ZeroDivisionError") and "line 2" in box.detailedText()
+
+
+def test_each_round_starts_alike_and_leaving_gives_back_the_ticket_and_the_history(launch):
+    user = launch(sources.from_demo("trending"))
+    user.order("slow news", 37)
+    user.reveal("Price history")
+    user.reveal("Search for C(q)")
+    start_paused(user)
+    names = user.models.market.present.space.size
+    user.models.simulation.set_speed("Flat out")
+    assert user.models.play.seconds_left == round(user.models.play.round.trades_left / 25)
+    user.models.market.live.add_outcome("a late name")
+    user.click(user.page.round.finish)
+    user.qtbot.mouseClick(user.page.round.again, LEFT)
+    user.click(user.window.simulation.run)
+    assert user.models.play.round.opening.space.size == names
+    user.click(user.page.round.leave)
+    user.reveal("Price history")
+    assert (user.ticket.security.text(), user.ticket.amount.text()) == ("slow news", "37")
+    assert user.page.history.history is not None

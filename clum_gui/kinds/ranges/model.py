@@ -14,7 +14,7 @@ from PySide6.QtCore import Signal, Slot
 from clum_gui.kinds.model import Bracket, KindModel
 from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, make_picture
 from clum_gui.kinds.ranges.viewport import Viewport
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import Mode, TicketModel
 from core import MarketError
@@ -167,14 +167,14 @@ class RangeModel(KindModel):
         """Both charts ask for the same one, so the tree is surveyed once.
 
         A moved view is surveyed at once. A large book that has changed under a still view is surveyed by a worker, and
-        the last picture serves until `make_picture`.
+        the last picture serves until `picture_ready`.
         """
         preview, last = self.ticket.preview, self._picture
         request = Request(preview.state, preview.offer, View(self.viewport.left, self.viewport.span, columns))
         if last is not None and request == self._request:
             return last
         self._request = request
-        if last is None or last.request.view != request.view or is_small(request.state):
+        if last is None or last.request.view != request.view or request.state.book.is_small:
             self._surveying.cancel()
             self._picture = last = make_picture(request, last)
         else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.formatting import percent, real
-from clum_gui.runtime.jobs import Job, is_small
+from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.market import MarketModel
 from core import MarketError
@@ -107,7 +107,7 @@ class SearchModel(QObject):
         # The first screen, and a stream of trades, show the whole search at once. A lone trade replays it.
         self._skips_replay = self._asked is None or time.monotonic() - self._asked_at < ROUND_MILLISECONDS / 1000
         self._asked_at = 0.0 if self._asked is None else time.monotonic()
-        if is_small(state) or not self._skips_replay or self.finding is None:
+        if state.book.is_small or not self._skips_replay or self.finding is None:
             self._search()
         else:  # Searching a large book is a pass over all of it, which would only slow the stream that outdates it.
             self._asked = state
@@ -122,7 +122,8 @@ class SearchModel(QObject):
         state = self._asked = self.market.state
         epsilon, delta = self.epsilon, self.delta
         self._job.refresh(
-            lambda: Finding(state, new_search(state, epsilon, delta).run()), instant=None if is_small(state) else False
+            lambda: Finding(state, new_search(state, epsilon, delta).run()),
+            instant=None if state.book.is_small else False,
         )
 
     @Slot(object)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.formats.kalshi_event import common_step, strikes_of
+from core.formats.strikes import common_step, strikes_of
 from core.formats.venues.record import Contract, Shape, VenueMarket, VenueTrade
 from core.kinds.events.space import NONE, EventSpace
 from core.kinds.name_list import join_names
@@ -17,7 +17,7 @@ from core.kinds.ranges.space import RangeSpace
 from core.kinds.space import Space
 from core.support.errors import MarketError, errors_at, excerpt
 from core.support.text import LONGEST_NAME, fold_name, quote_name
-from core.support.units import MILLION, Number, decimal_text
+from core.support.units import MILLION, Number, decimal_text, proportion
 
 NEARLY_ALL = Fraction(97, 100)
 """Names whose last prices add up to less leave room for one that is not listed."""
@@ -36,7 +36,7 @@ class Fit(NamedTuple):
 def fitted(market: VenueMarket, trades: Sequence[VenueTrade], swing: Number) -> Fit:
     if market.shape is Shape.SEPARATE_EVENTS:
         return _events(market.contracts, swing)
-    if swing:
+    if proportion(swing, "the swing"):
         raise MarketError("a swing is for separate events, and these files are not about those", field="swing")
     return _range(market) if market.shape is Shape.RANGE else _names(market, trades)
 

@@ -122,7 +122,8 @@ def in_time_order(pages: Iterable[list[VenueTrade]]) -> tuple[list[VenueTrade], 
     for page in filter(None, pages):
         rises = sum((later.time > one.time) - (later.time < one.time) for one, later in pairwise(page))
         oriented.append(page if rises > 0 else page[::-1])
-    listed = [trade for page in sorted(oriented) for trade in page]
+    oriented.sort(key=lambda page: [trade._replace(id=trade.id or "") for trade in page])
+    listed = [trade for page in oriented for trade in page]
     distinct = {trade if trade.id else place: trade for place, trade in enumerate(listed)}
     return sorted(distinct.values(), key=lambda trade: trade.time), len(listed) - len(distinct)
 

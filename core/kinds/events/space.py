@@ -88,11 +88,6 @@ class EventSpace:
     def rarest(self) -> float:
         return self.prior.rarest
 
-    def total(self, outcome: int) -> int:
-        return sum(
-            weight for index, weight in enumerate(self.weights or [1] * len(self.events)) if outcome >> index & 1
-        )
-
     def empty_book(self, rates: Rates) -> BooleanBook:
         return ExactBook(self.prior, rates, {})
 

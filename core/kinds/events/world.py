@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from random import Random
 from statistics import NormalDist
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,8 +31,6 @@ class EventWorld:
     So however long they trade, they do not widen the book. Where there is a total they keep to single events, since
     every link multiplies the work of pricing it.
     """
-
-    HAS_EVENTS: ClassVar[bool] = True
 
     def __init__(
         self, space: "EventSpace", book: BooleanBook, generator: Random, result: int | None, noise: float

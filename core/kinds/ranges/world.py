@@ -4,7 +4,6 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
-from typing import ClassVar
 
 import numpy as np
 
@@ -32,7 +31,6 @@ READINGS_SHOWN = 6
 
 
 class RangeWorld:
-    HAS_EVENTS: ClassVar[bool] = False
     questions = 1
 
     def __init__(

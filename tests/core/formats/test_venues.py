@@ -215,3 +215,15 @@ def test_each_makers_cost_is_what_following_under_it_comes_to(opened):
     for maker, profit in origin.profits.items():
         followed = opened(*files, liquidity=1000, maker=maker, settle=True).report()["maker_profit"]
         assert Decimal(profit) / 10**6 == pytest.approx(followed, rel=Decimal("0.01"))
+
+
+def test_trades_that_a_market_was_opened_from_are_not_imported_again(opened, tmp_path):
+    market = opened(ladder(1, 2), kalshi_trades(("T1", 80), ("T2", 20)), swing="0")
+    with pytest.warns(MarketWarning, match="left out 2"):
+        assert market.import_trades(tmp_path / "1.json", event=tmp_path / "0.json", follow_prices=True) == 0
+
+
+def test_pages_with_and_without_ids_can_be_put_in_order(opened):
+    page = kalshi_trades(("T1", 80))
+    bare = [{key: value for key, value in page[0].items() if key != "trade_id"}]
+    assert opened(ladder(1, 2), page, bare).price(">1") == pytest.approx(0.8, abs=0.01)

@@ -155,3 +155,16 @@ def test_the_conclusion_claims_only_what_the_pairs_show():
 
     assert "no maker clearly" in conclusion({"a": arm(1, 5, 9), "b": arm(2, 4, 9.5)})
     assert "b forecasts better than a" in conclusion({"a": arm(1.1, 5.1, 9.11), "b": arm(1, 5, 9)})
+
+
+def test_a_templates_closing_time_does_not_end_its_runs():
+    closed = Market.over_range(0, 9, liquidity=100, closes="2020-01-01")
+    assert all(row["trades"] for row in experiment(closed, makers=["clum"], runs=2, trades=5, jobs=1))
+
+
+def test_the_command_has_the_same_defaults_as_python(clum):
+    clum("new", "d.clum", "--range", "0", "9", "--liquidity", "100")
+    printed = clum("experiment", "d.clum", "--runs", "1", "--trades", "8", "--jobs", "1")["rows"]
+    rows = experiment(Market.over_range(0, 9, liquidity=100), runs=1, trades=8, jobs=1)
+    assert [(row["maker"], row["brier"]) for row in printed] == [(row["maker"], row["brier"]) for row in rows]
+    assert "cannot be written" in clum.refused("experiment", "d.clum", "--output", "d.clum/rows.csv")

@@ -2,6 +2,7 @@ import pytest
 
 from core import Market, MarketError, MarketWarning, experiment
 from core.simulation import bots
+from core.simulation.bots import checked_bots
 
 
 @pytest.fixture
@@ -86,3 +87,10 @@ def test_a_bots_name_changes_none_of_its_luck():
     for market, bot in zip(markets, (first, second), strict=True):
         market.simulate(30, seed=1, bots=[bot])
     assert markets[0].cash("Bot first") == markets[1].cash("Bot second") != 0
+
+
+def test_no_bot_is_lost_to_a_clash_of_names():
+    bots = [lambda turn: None for _ in range(3)]
+    for bot, name in zip(bots, ("a 3", "a", "a"), strict=True):
+        bot.__name__ = name
+    assert list(checked_bots(bots).values()) == bots
