@@ -24,7 +24,7 @@ JOIN_SECONDS = 0.5
 HANDOVER_SECONDS = 0.001
 
 _SPARE_CORES = threading.Semaphore(max((os.cpu_count() or 2) - 1, 1))
-_RIGHT_OF_WAY = threading.Lock()
+_refreshes_wait_until = 0.0
 # Windows counts a thread's time in ticks of 16 ms, which would make most work look instant.
 _work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
@@ -50,8 +50,8 @@ def _on_a_spare_core(work: Work, watcher: Watcher) -> Any:
         nonlocal held_from
         watcher(done, total)
         wait_for_the_window()
-        with _RIGHT_OF_WAY:
-            pass
+        if (pause := _refreshes_wait_until - time.monotonic()) > 0:
+            time.sleep(pause)
         if time.monotonic() - held_from > REPORT_SECONDS:
             _SPARE_CORES.release()
             time.sleep(HANDOVER_SECONDS)
@@ -64,12 +64,12 @@ def _on_a_spare_core(work: Work, watcher: Watcher) -> Any:
         return work()
 
 
-def _ahead_of_the_panels(work: Work, watcher: Watcher) -> Any:
+def _behind_the_window(work: Work, watcher: Watcher) -> Any:
     def give_way(done: int, total: int) -> None:
         watcher(done, total)
         wait_for_the_window()
 
-    with _RIGHT_OF_WAY, watched_by(give_way):
+    with watched_by(give_way):
         return work()
 
 
@@ -128,9 +128,11 @@ class Job(QObject):
         else:
             self._request(partial(_on_a_spare_core, work))
 
-    def hurry(self, work: Work) -> None:
-        """On a thread, while every refresh waits. Only for work that keeps to a fraction of a second."""
-        self._request(partial(_ahead_of_the_panels, work))
+    def hurry(self, work: Work, seconds: float) -> None:
+        """On a thread, while every refresh waits for so long."""
+        global _refreshes_wait_until
+        _refreshes_wait_until = time.monotonic() + seconds
+        self._request(partial(_behind_the_window, work))
 
     def cancel(self) -> None:
         """No result of earlier work is delivered after this."""

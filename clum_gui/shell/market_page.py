@@ -27,6 +27,8 @@ from clum_gui.trading.venue_panel import VenuePanel
 from clum_gui.widgets.controls import column
 from clum_gui.widgets.dock import Dock
 
+FITTING_SECONDS = 0.06
+"""By then the ticket has been drawn."""
 LAYOUT_VERSION = 2
 """Raised with each new panel, since a layout that was saved without it has no place for it."""
 TICKET_HEIGHT = 330
@@ -88,8 +90,9 @@ class MarketPage(QWidget):
         self._restoring = Turn(self, self._put_layout_back)
         self._has_search = True
         models.market.opened.connect(self._follow_maker)
-        self._room_for_sliders = Turn(self, self._make_room_for_sliders)
-        self.ticket.side.chosen.connect(lambda: self._room_for_sliders.take_in(0.1))
+        self._lent_height, self._fitting = 0, Turn(self, self._fit_ticket)
+        for signal in (models.ticket.previewed, self.ticket.overflow_changed):
+            signal.connect(self._fit_ticket_soon)
         self.reset_layout()
 
     @property
@@ -186,12 +189,21 @@ class MarketPage(QWidget):
         if had_search != self._has_search:
             self.docks["Search for C(q)" if self._has_search else "Price history"].raise_()
 
-    def _make_room_for_sliders(self) -> None:
-        """The quote board gives way to a long forecast, and comes back afterwards."""
+    @Slot()
+    def _fit_ticket_soon(self) -> None:
+        if not (self._fitting.is_pending or QApplication.mouseButtons()):  # Not against a drag of its edge.
+            self._fitting.take_in(FITTING_SECONDS)
+
+    def _fit_ticket(self) -> None:
+        """The quote board lends the ticket any height that it lacks, and gets that back afterwards."""
         ticket, quotes = self.docks["Ticket"], self.docks["Quotes"]
-        if not self._is_presenting and quotes.isVisible() and quotes.x() == ticket.x():
-            both, wanted = ticket.height() + quotes.height(), max(_ticket_height(self), self.ticket.wanted_height)
-            self._area.resizeDocks([ticket, quotes], [wanted, max(both - wanted, 1)], Qt.Orientation.Vertical)
+        if self._is_presenting or not (ticket.isVisible() and quotes.isVisible()) or quotes.x() != ticket.x():
+            return
+        spare = max(quotes.height() - quotes.minimumSizeHint().height(), 0)
+        if change := min(max(self.ticket.missing_height, -self._lent_height), spare):
+            self._lent_height += change
+            heights = [ticket.height() + change, quotes.height() - change]
+            self._area.resizeDocks([ticket, quotes], heights, Qt.Orientation.Vertical)
 
     @Slot()
     def _swap_charts(self) -> None:

@@ -62,9 +62,7 @@ class PlayModel(QObject):
     @Slot()
     def leave(self) -> None:
         self.market.leave_round()
-        typed = vars(self._typed_before)
-        self.ticket.edit(**typed)
-        self.ticket.edit(**{name: typed[name] for name in ("is_forecast", "limit")})  # The first edit resets these.
+        self.ticket.fill(self._typed_before)
 
     @Slot()
     def adopt_signals(self) -> None:

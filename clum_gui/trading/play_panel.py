@@ -1,12 +1,9 @@
 """The bar of a round: the player's signals while it lasts, and then how it went."""
 
-from typing import cast
-
 from clum_gui import formatting, theme
 from clum_gui.trading.play import PlayModel
 from clum_gui.widgets.controls import Card, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
-from core.kinds import HasEvents
 from core.simulation.round import Place, Verdict
 
 LONGEST_RESULT = 40
@@ -47,13 +44,10 @@ class PlayPanel(Card):
             self.signals.setText(play.round.opinion.summary())
         else:
             result = formatting.outcome(state.space, state.settlement.outcome)
-            world, brief = play.round.crowd.world, result
-            if isinstance(state.space, HasEvents) and len(result) > LONGEST_RESULT:
-                brief = f"{cast(int, world.result).bit_count()} of the {world.questions} events happened"
-            self.headline.setText(f"{_place_text(play.place)}The result: {brief}")
+            told = f"The result: {result}" if len(result) <= LONGEST_RESULT else "The result is shown below."
+            self.headline.setText(_place_text(play.place) + told)
             set_tip(self.headline, result)
-            scored = "the chance of the result's percentile" if state.space.IS_NUMERIC else "the winner's chance"
-            scored = "the typical chance of an event's true answer" if isinstance(state.space, HasEvents) else scored
+            scored = play.round.crowd.world.SCORED
             self.account.setText(_verdict_text(play.verdict, scored) if play.verdict else "Weighing your signals…")
 
 

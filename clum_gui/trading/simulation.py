@@ -14,6 +14,7 @@ from core import MarketError
 from core.ledger import Draft, State
 from core.makers import Outcome
 from core.simulation.crowd import USUAL_CROWD, Crowd, CrowdSettings
+from core.support import checkpoint
 
 SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
 USUAL_SPEED, FASTEST_IN_A_ROUND = "5 a second", "25 a second"
@@ -113,11 +114,12 @@ class SimulationModel(QObject):
             if not is_flat_out:
                 return before, crowd.step(before)
             while time.perf_counter() < deadline:
+                checkpoint()
                 state = crowd.attempt(state)
             return before, state
 
-        if is_flat_out and not crowd.settings.bots:  # A bot may take any time.
-            self._thinking.hurry(traded)
+        if is_flat_out:
+            self._thinking.hurry(traded, _turn_seconds(before))
         else:
             self._thinking.refresh(traded, instant=False)
 

@@ -166,6 +166,10 @@ class TicketModel(QObject):
             typed = replace(typed, at=typed.at or f"{self.preview.price.value:.2g}")
         if typed.selling != self.typed.selling:
             typed = replace(typed, limit="")
+        self.fill(typed)
+
+    def fill(self, typed: TicketFields) -> None:
+        """Every field, just as given."""
         if typed == self.typed:
             return
         if typed.security != self.typed.security:  # Pricing the last one may be taking seconds.

@@ -56,7 +56,6 @@ STARTING_HINT = "This is only a start. Move it to say what you believe."
 NOTHING = "—"
 CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240
-FORECAST_HEIGHT, SLIDER_HEIGHT = 300, 16
 
 
 class Notation(Protocol):
@@ -125,10 +124,10 @@ class TicketPanel(Card):
         self._connect()
 
     @property
-    def wanted_height(self) -> int:
-        """With a forecast's sliders and its chart."""
-        sliders = sum(slider.isVisible() for slider in self.forecast.sliders)
-        return theme.scaled(FORECAST_HEIGHT + SLIDER_HEIGHT * sliders)
+    def missing_height(self) -> int:
+        """That the form needs to show without scrolling. Negative if it has some to spare."""
+        room = self._scroller.viewport().size()
+        return max(self._form.heightForWidth(room.width()), self._form.minimumSizeHint().height()) - room.height()
 
     def focus_first_field(self) -> None:
         field = self.forecast.belief if self._model.typed.is_forecast else self.security
@@ -163,7 +162,9 @@ class TicketPanel(Card):
                 spacing=6,
             )
         )
-        scroller = QScrollArea(widgetResizable=True)
+        self._form, self._scroller = form, QScrollArea(widgetResizable=True)
+        scroller = self._scroller
+        self.overflow_changed = scroller.verticalScrollBar().rangeChanged
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(form)
@@ -250,7 +251,7 @@ class TicketPanel(Card):
         self.close_position.setText("Cover all" if preview.position and preview.position[1] < 0 else "Sell all")
         self.close_position.setEnabled(preview.position is not None)
         self.limit.setPlaceholderText(ticket_text.usual_limit(preview))
-        self.caution.setText(hint or ticket_text.caution(preview))
+        self.caution.setText(f"{hint} {ticket_text.caution(preview)}".strip())
         self.caution.setVisible(bool(self.caution.text()))
         is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
         self.submit.setText(CANCEL if is_slow else ticket_text.button_text(preview))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 from core.makers.book import Outcome, Security
 from core.makers.maker import Maker, Root
@@ -34,6 +34,9 @@ class Opinion(Protocol):
 
 class World(Protocol):
     """The hidden result of a simulation, the signals that it gives off, and how to score a forecast of it."""
+
+    SCORED: ClassVar[str]
+    """What the log score is the logarithm of, in words."""
 
     @property
     def result(self) -> Outcome: ...

@@ -87,3 +87,13 @@ def test_the_first_belief_on_an_even_range_leaves_its_ends_alone_and_ctrl_l_find
     user.wait(user.window.isActiveWindow)
     user.press(user.window, Qt.Key.Key_L, Qt.KeyboardModifier.ControlModifier)
     assert user.ticket.forecast.belief.hasFocus()
+
+
+def test_the_quotes_lend_a_long_forecast_its_room_and_get_it_back(launch):
+    user = launch(space={"kind": "names", "outcomes": "a,b,c,d,e,f,g,h"})
+    before, form = user.page.quotes.height(), user.ticket.forecast
+    user.click(user.ticket.side.buttons[2])
+    user.press(form.sliders[7], Qt.Key.Key_PageUp)
+    assert form.profits.visibleRegion().boundingRect() == form.profits.rect() and user.page.quotes.height() < before
+    user.click(user.ticket.side.buttons[0])
+    assert user.page.quotes.height() == before

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from random import Random
 from statistics import NormalDist
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class EventWorld:
     So however long they trade, they do not widen the book. Where there is a total they keep to single events, since
     every link multiplies the work of pricing it.
     """
+
+    SCORED: ClassVar[str] = "the typical chance of an event's true answer"
 
     def __init__(
         self, space: "EventSpace", book: BooleanBook, generator: Random, result: int | None, noise: float

@@ -6,7 +6,7 @@ A signal is a tip. It names the winner with some chance, and is otherwise drawn 
 import math
 from collections import Counter, defaultdict
 from random import Random
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,7 @@ class Tip(NamedTuple):
 
 
 class NamedWorld:
+    SCORED: ClassVar[str] = "the winner's chance"
     questions = 1
 
     def __init__(self, space: "NamedSpace", generator: Random, result: int | None, noise: float) -> None:

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
+from typing import ClassVar
 
 import numpy as np
 
@@ -31,6 +32,7 @@ READINGS_SHOWN = 6
 
 
 class RangeWorld:
+    SCORED: ClassVar[str] = "the chance of the result's percentile"
     questions = 1
 
     def __init__(
