@@ -28,7 +28,7 @@ from clum_gui.widgets.controls import column
 from clum_gui.widgets.dock import Dock
 
 FITTING_SECONDS = 0.06
-"""By then the ticket has been drawn."""
+"""By then the ticket has been laid out."""
 LAYOUT_VERSION = 2
 """Raised with each new panel, since a layout that was saved without it has no place for it."""
 TICKET_HEIGHT = 330
@@ -91,8 +91,7 @@ class MarketPage(QWidget):
         self._has_search = True
         models.market.opened.connect(self._follow_maker)
         self._lent_height, self._fitting = 0, Turn(self, self._fit_ticket)
-        for signal in (models.ticket.previewed, self.ticket.overflow_changed):
-            signal.connect(self._fit_ticket_soon)
+        self.ticket.refilled.connect(self._fit_ticket_soon)
         self.reset_layout()
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import ClassVar, Protocol
 
-from PySide6.QtCore import QSignalBlocker, Qt, Slot
+from PySide6.QtCore import QSignalBlocker, Qt, Signal, Slot
 from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import formatting, theme
@@ -77,6 +77,9 @@ class Notation(Protocol):
 
 
 class TicketPanel(Card):
+    refilled = Signal()
+    """What it shows, or the room that it has for that, has changed."""
+
     def __init__(self, model: TicketModel, kind: Callable[[], Notation]) -> None:
         """Calling `kind` gives the notation of the market that is open at that moment."""
         super().__init__()
@@ -164,7 +167,7 @@ class TicketPanel(Card):
         )
         self._form, self._scroller = form, QScrollArea(widgetResizable=True)
         scroller = self._scroller
-        self.overflow_changed = scroller.verticalScrollBar().rangeChanged
+        scroller.verticalScrollBar().rangeChanged.connect(self.refilled)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(form)
@@ -258,6 +261,7 @@ class TicketPanel(Card):
         named(self.submit, self.submit.text(), ticket_text.exactly(preview.offer) if preview.offer else "")
         is_sound = preview.error is None or preview.may_retry
         self.submit.setEnabled(bool(preview.offer or preview.resting) and is_sound and not preview.is_held)
+        self.refilled.emit()
 
     def _hint(self, preview: Preview) -> str:
         """In place of a refusal that is no mistake of the user's."""
