@@ -6,7 +6,6 @@ from clum_gui.widgets.controls import Card, Label, Line, button, column, row, se
 from clum_gui.widgets.redraws import Redraw
 from core.simulation.round import Place, Verdict
 
-LONGEST_RESULT = 40
 ADOPT_TIP = "Put what Bayes' rule makes of your signals on the ticket. Nothing is traded until you place it."
 
 
@@ -44,8 +43,7 @@ class PlayPanel(Card):
             self.signals.setText(play.round.opinion.summary())
         else:
             result = formatting.outcome(state.space, state.settlement.outcome)
-            told = f"The result: {result}" if len(result) <= LONGEST_RESULT else "The result is shown below."
-            self.headline.setText(_place_text(play.place) + told)
+            self.headline.setText(f"{_place_text(play.place)}The result: {result}")
             set_tip(self.headline, result)
             scored = play.round.crowd.world.SCORED
             self.account.setText(_verdict_text(play.verdict, scored) if play.verdict else "Weighing your signals…")
