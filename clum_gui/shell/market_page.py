@@ -91,7 +91,7 @@ class MarketPage(QWidget):
         self._has_search = True
         models.market.opened.connect(self._follow_maker)
         self._lent_height, self._fitting = 0, Turn(self, self._fit_ticket)
-        self.ticket.refilled.connect(self._fit_ticket_soon)
+        self.ticket.refilled.connect(partial(self._fitting.take_in, FITTING_SECONDS))
         self.reset_layout()
 
     @property
@@ -187,11 +187,6 @@ class MarketPage(QWidget):
         had_search, self._has_search = self._has_search, self._shows_search
         if had_search != self._has_search:
             self.docks["Search for C(q)" if self._has_search else "Price history"].raise_()
-
-    @Slot()
-    def _fit_ticket_soon(self) -> None:
-        if not (self._fitting.is_pending or QApplication.mouseButtons()):  # Not against a drag of its edge.
-            self._fitting.take_in(FITTING_SECONDS)
 
     def _fit_ticket(self) -> None:
         """The quote board lends the ticket any height that it lacks, and gets that back afterwards."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import ClassVar, Protocol
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal, Slot
-from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import formatting, theme
 from clum_gui.trading import ticket_text
@@ -167,7 +167,7 @@ class TicketPanel(Card):
         )
         self._form, self._scroller = form, QScrollArea(widgetResizable=True)
         scroller = self._scroller
-        scroller.verticalScrollBar().rangeChanged.connect(self.refilled)
+        scroller.verticalScrollBar().rangeChanged.connect(self._follow_overflow)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(form)
@@ -187,6 +187,11 @@ class TicketPanel(Card):
         redraw = Redraw(self, self._draw)
         for signal in (model.previewed, model.market.changing.busy_changed):
             signal.connect(redraw.request)
+
+    @Slot()
+    def _follow_overflow(self) -> None:
+        if not QApplication.mouseButtons():  # Someone who is dragging its edge wants it that size.
+            self.refilled.emit()
 
     @Slot(int)
     def _choose_side(self, index: int) -> None:
