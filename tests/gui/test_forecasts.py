@@ -94,6 +94,7 @@ def test_the_quotes_lend_a_long_forecast_its_room_and_get_it_back(launch):
     before, form = user.page.quotes.height(), user.ticket.forecast
     user.click(user.ticket.side.buttons[2])
     user.press(form.sliders[7], Qt.Key.Key_PageUp)
-    assert form.profits.visibleRegion().boundingRect() == form.profits.rect() and user.page.quotes.height() < before
+    user.wait(lambda: form.profits.visibleRegion().boundingRect() == form.profits.rect())  # Layouts take some turns.
+    assert user.page.quotes.height() < before
     user.click(user.ticket.side.buttons[0])
-    assert user.page.quotes.height() == before
+    user.wait(lambda: user.page.quotes.height() == before)
