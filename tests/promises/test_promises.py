@@ -38,9 +38,10 @@ def python(*arguments, folder):
     return done.stdout
 
 
-def test_a_program_of_release_1_gets_the_same_answers(tmp_path):
-    recorded = json.loads((HERE / "release_1_program.json").read_text(encoding="utf-8"))
-    assert_kept(recorded, json.loads(python(HERE / "release_1_program.py", folder=tmp_path)))
+@pytest.mark.parametrize("release", [1, 2])
+def test_a_program_of_a_release_gets_the_same_answers(release, tmp_path):
+    recorded = json.loads((HERE / f"release_{release}_program.json").read_text(encoding="utf-8"))
+    assert_kept(recorded, json.loads(python(HERE / f"release_{release}_program.py", folder=tmp_path)))
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -57,9 +58,9 @@ def test_a_file_of_release_2_opens_whole_and_can_be_traded_in(name, tmp_path, cl
     assert_kept(FILES_2[name]["reading"], json.loads(json.dumps(now)))
 
 
-def test_the_window_keeps_the_flags_demos_and_pages_of_release_1(tmp_path):
+def test_the_window_keeps_the_flags_demos_and_pages_of_every_release(tmp_path):
     demos = ("weather", "vast", "million", "stock", "election", "features", "trending", "coin")
-    pages = ("market", "oracle", "2-sat", "wish", "compare")
+    pages = ("market", "oracle", "2-sat", "wish", "compare", "search", "lab")
     words = python("-m", "clum_gui", "--help", folder=tmp_path).translate(str.maketrans("{},", "   ")).split()
     assert {*demos, *pages, "system", "dark", "light", "FILE"} <= set(words)
     flags = ("--demo", "coin", "--page", "compare", "--theme", "light", "--size", "1280x720", "--screenshot", "a.png")
