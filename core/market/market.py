@@ -12,9 +12,10 @@ from core.formats.store import Store
 from core.kinds.odds import Probabilities
 from core.kinds.registry import checked_space
 from core.kinds.space import Space
+from core.ledger.beliefs import Belief
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entry import Row
-from core.ledger.forecasts import Belief, forecast_order
+from core.ledger.forecasts import forecast_order
 from core.ledger.history import Undo
 from core.ledger.limit_orders import LimitOrder, Placed, cancel, own_orders, place
 from core.ledger.orders import SIDES, NewOutcome, Order, size_from

@@ -7,7 +7,8 @@ from random import Random
 from typing import Any, cast
 
 from core.kinds.space import HasEvents
-from core.ledger.forecasts import Belief, ReadBelief, cash_to_stake, forecast_order
+from core.ledger.beliefs import Belief, ReadBelief
+from core.ledger.forecasts import cash_to_stake, forecast_order
 from core.ledger.funds import is_covered
 from core.ledger.limit_orders import LimitOrder, cancel, own_orders, place
 from core.ledger.orders import Order, size_from

@@ -1,0 +1,78 @@
+"""Reads a belief, in any of its forms, as securities with their probabilities."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from core.kinds.forecasts import MAX_LEGS, listed_items, plain
+from core.kinds.space import Cells, HasEvents
+from core.ledger.state import State
+from core.makers.book import Security
+from core.makers.rates import NO_RATES
+from core.support.arguments import number_or_text
+from core.support.errors import MarketError, excerpt
+from core.support.units import Number, proportion
+
+Belief = str | Mapping[str, Number]
+SUM_TOLERANCE = Fraction(1, 10**9)
+
+
+class ReadBelief(Mapping[str, float]):
+    """Probabilities by security, which have been read already and so need no checking."""
+
+    def __init__(self, cells: Cells, *, are_events: bool) -> None:
+        self.cells, self.are_events = cells, are_events
+        self._chances = {security.text: chance for security, chance in cells}
+
+    def __getitem__(self, security: str) -> float:
+        return self._chances[security]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._chances)
+
+    def __len__(self) -> int:
+        return len(self._chances)
+
+    def __repr__(self) -> str:
+        return repr(self._chances)
+
+
+def read_belief(state: State, belief: Belief) -> tuple[Cells, bool]:
+    """Also says whether they are single events."""
+    items: Sequence[tuple[object, Number]]
+    if isinstance(belief, ReadBelief) and len(belief) > 1:
+        return belief.cells, belief.are_events
+    if isinstance(belief, Mapping):
+        items = list(belief.items())
+    elif not isinstance(belief, str):
+        raise MarketError(f"a belief is text, or a dict of securities and probabilities, not {excerpt(belief)}")
+    elif (curve := state.space.cells(belief)) is not None:
+        return curve, False
+    else:
+        items = listed_items(belief, "'A: 0.2; B: 50%'")
+    if not 0 < len(items) < MAX_LEGS:
+        raise MarketError(f"a belief lists from 1 to {MAX_LEGS - 1} securities, each with its probability")
+    securities = [plain(state.security(number_or_text(text, "a security"))) for text, _ in items]
+    chances = [proportion(chance, "a probability") for _, chance in items]
+    for security, chance in zip(securities, chances, strict=True):
+        if not 0 <= chance <= 1:
+            raise MarketError(f"the probability of {excerpt(security.text)} must be from 0 to 1")
+    listed = list(zip(securities, map(float, chances), strict=True))
+    if isinstance(state.space, HasEvents) and len(securities) > 1 and state.space.are_single_events(securities):
+        return listed, True
+    return [*listed, *_rest(state, securities, 1 - Fraction(sum(chances)))], False
+
+
+def _rest(state: State, securities: Sequence[Security], chance: Fraction) -> Cells:
+    covered = state.space.empty_book(NO_RATES)
+    for security in securities:
+        if (covered := covered.add([(security, 1)])).top > 1:
+            raise MarketError(f"{excerpt(security.text)} overlaps an earlier security; an outcome can be in only one")
+    total = f"the probabilities add up to {float(1 - chance):.10g}"
+    if chance < -SUM_TOLERANCE:
+        raise MarketError(f"{total}, which is more than 1")
+    if covered.bottom == 1:
+        if chance > SUM_TOLERANCE:
+            raise MarketError(f"{total}, but no outcome is left out to take the rest")
+        return []
+    others = " | ".join(state.space.spelling(security) for security in securities)
+    return [(state.security(f"!({others})"), max(float(chance), 0.0))]
