@@ -1,5 +1,6 @@
 """Reads a list of starting probabilities."""
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -20,7 +21,7 @@ def probabilities(prior: Probabilities, count: int, each: str, given_for: object
     if isinstance(given_for, set | frozenset):
         raise MarketError(f"a set has no order for the prior to follow; give each {each} in a list")
     given = (
-        prior.replace(",", " ").replace(" %", "%").split()
+        re.sub(r" ?/ ?", "/", prior).replace(",", " ").replace(" %", "%").split()
         if isinstance(prior, str)
         else list(checked_items(prior, expected))
     )

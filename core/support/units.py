@@ -27,6 +27,7 @@ GROUPED_DIGITS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])"
 _NUMBER = re.compile(
     rf"([-+]?)\s*(?=\.?[0-9])({GROUPED_DIGITS}|[0-9]*)(?:\.([0-9]*))?(?:e([-+]?[0-9]+))?", re.IGNORECASE
 )
+_FRACTION = re.compile(rf"\s*([-+]?[0-9]{{1,{MAX_DIGITS}}})\s*[/⁄]\s*([0-9]{{1,{MAX_DIGITS}}})\s*")
 _ZERO = Decimal(0)
 _CURRENCY_SIGN = re.compile(rf"^(\s*[-+−]?\s*)[{CURRENCY_SIGNS}]|(?<=[0-9])\s*[{CURRENCY_SIGNS}]\s*$")
 
@@ -59,11 +60,27 @@ def exact(value: Number, what: str) -> Fraction:
     return Fraction(digits * 10**power) if power >= 0 else Fraction(digits, 10**-power)
 
 
-def proportion(value: Number, what: str) -> Fraction:
-    """As `exact`, and 40% is 0.4."""
-    if isinstance(value, str) and value.rstrip().endswith("%"):
+def exact_proportion(value: Number, what: str) -> Fraction:
+    """As `exact`, and 40% is 0.4, and 1/3 is exactly a third, which no decimal can spell."""
+    if not isinstance(value, str):
+        return exact(value, what)
+    if value.rstrip().endswith("%"):
         return exact(value.rstrip()[:-1], what) / 100
-    return exact(value, what)
+    if (parts := _FRACTION.fullmatch(value)) is None:
+        return exact(value, what)
+    if not int(parts[2]):
+        raise MarketError(f"{what} cannot be {excerpt(value.strip())}, which divides by 0")
+    return Fraction(int(parts[1]), int(parts[2]))
+
+
+def proportion(value: Number, what: str) -> Fraction:
+    """As `exact_proportion`, but always a decimal, which a file can hold. A third keeps the digits of a float.
+
+    >>> decimal_text(proportion("1/8", "the price")), decimal_text(proportion("1/3", "the price"))
+    ('0.125', '0.3333333333333333')
+    """
+    number = exact_proportion(value, what)
+    return exact(number, what) if isinstance(value, str) and _FRACTION.fullmatch(value) else number
 
 
 def exact_cash(value: Number, what: str) -> Fraction:
