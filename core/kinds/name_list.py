@@ -10,7 +10,7 @@ from itertools import islice
 
 from rpds import HashTrieMap
 
-from core.kinds.grammar import Grammar, Meaning, check_length
+from core.kinds.grammar import Grammar, Meaning
 from core.support.arguments import checked_items
 from core.support.errors import MarketError, MarketWarning, excerpt
 from core.support.persistent_list import PersistentList
@@ -124,7 +124,7 @@ class NameGrammar(Grammar[Meaning]):
     """A notation whose atoms are names: quoted, or as the longest run of words that spells a declared one."""
 
     def __init__(self, text: str, names: Names, noun: str) -> None:
-        super().__init__(text, _TOKEN.findall(check_length(text)))
+        super().__init__(text, _TOKEN.findall(text))
         self.names, self._noun = names, noun
 
     def read(self) -> Meaning:

@@ -43,6 +43,9 @@ class Space(Protocol):
     def security(self, text: str, unit: str = "") -> Security:
         """Read the notation. A number in it may carry the market's `unit`."""
 
+    def part(self, text: str, unit: str = "") -> Security:
+        """Read one part of a forecast, which may be longer, and in more pieces, than a security traded alone."""
+
     def forecast(self, legs: Legs) -> Security:
         """The security of which a bundle holds these."""
 

@@ -1,19 +1,23 @@
 """Reads a belief, in any of its forms, as securities with their probabilities."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from core.kinds.forecasts import MAX_LEGS, listed_items, plain
+from core.kinds.grammar import LONGEST_FORECAST
 from core.kinds.space import Cells, HasEvents
 from core.ledger.state import State
 from core.makers.book import Security
 from core.makers.rates import NO_RATES
 from core.support.arguments import number_or_text
-from core.support.errors import MarketError, excerpt
-from core.support.units import Number, proportion
+from core.support.errors import MarketError, errors_at, excerpt
+from core.support.units import Number, exact_proportion
 
 Belief = str | Mapping[str, Number]
 SUM_TOLERANCE = Fraction(1, 10**9)
+PART_CHARACTERS = 20
+"""The most that a forecast adds to the spelling of each of its parts: a colon, its lots, and a semicolon."""
 
 
 class ReadBelief(Mapping[str, float]):
@@ -52,10 +56,11 @@ def read_belief(state: State, belief: Belief) -> tuple[Cells, bool]:
     if not 0 < len(items) < MAX_LEGS:
         raise MarketError(f"a belief lists from 1 to {MAX_LEGS - 1} securities, each with its probability")
     securities = [plain(state.security(number_or_text(text, "a security"))) for text, _ in items]
-    chances = [proportion(chance, "a probability") for _, chance in items]
+    chances = [exact_proportion(chance, "a probability") for _, chance in items]
     for security, chance in zip(securities, chances, strict=True):
         if not 0 <= chance <= 1:
             raise MarketError(f"the probability of {excerpt(security.text)} must be from 0 to 1")
+    _check_spelling(securities)
     listed = list(zip(securities, map(float, chances), strict=True))
     if isinstance(state.space, HasEvents) and len(securities) > 1 and state.space.are_single_events(securities):
         return listed, True
@@ -63,10 +68,11 @@ def read_belief(state: State, belief: Belief) -> tuple[Cells, bool]:
 
 
 def _rest(state: State, securities: Sequence[Security], chance: Fraction) -> Cells:
-    covered = state.space.empty_book(NO_RATES)
-    for security in securities:
-        if (covered := covered.add([(security, 1)])).top > 1:
-            raise MarketError(f"{excerpt(security.text)} overlaps an earlier security; an outcome can be in only one")
+    empty, purchases = state.space.empty_book(NO_RATES), [(security, 1) for security in securities]
+    if (covered := empty.add(purchases)).top > 1:
+        first = bisect_left(range(len(purchases)), True, key=lambda last: empty.add(purchases[: last + 1]).top > 1)
+        culprit = excerpt(securities[first].text)
+        raise MarketError(f"{culprit} overlaps an earlier security; an outcome can be in only one")
     total = f"the probabilities add up to {float(1 - chance):.10g}"
     if chance < -SUM_TOLERANCE:
         raise MarketError(f"{total}, which is more than 1")
@@ -75,4 +81,15 @@ def _rest(state: State, securities: Sequence[Security], chance: Fraction) -> Cel
             raise MarketError(f"{total}, but no outcome is left out to take the rest")
         return []
     others = " | ".join(state.space.spelling(security) for security in securities)
-    return [(state.security(f"!({others})"), max(float(chance), 0.0))]
+    with errors_at("in the rest, which is whatever the belief leaves out"):
+        rest = state.space.part(f"!({others})")
+    _check_spelling([*securities, rest])
+    return [(rest, max(float(chance), 0.0))]
+
+
+def _check_spelling(parts: Sequence[Security]) -> None:
+    if (length := sum(len(part.text) + PART_CHARACTERS for part in parts)) > LONGEST_FORECAST:
+        raise MarketError(
+            f"that forecast could take {length:,} characters to write out, and the limit is {LONGEST_FORECAST:,}; "
+            "list fewer securities"
+        )

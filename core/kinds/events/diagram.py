@@ -74,7 +74,10 @@ class Diagram:
             return otherwise if test == NEVER else then
         if (key := (test, then, otherwise)) not in self._choices:
             if len(self._choices) >= MAX_STEPS:
-                raise MarketError("the formula is too intricate to compare with others; trade it in simpler parts")
+                raise MarketError(
+                    f"the formula is too intricate: comparing it with others takes more than the limit of "
+                    f"{MAX_STEPS:,} steps; trade it in simpler parts, with any total on its own"
+                )
             nodes = [self._nodes[number] for number in key]
             place = min(nodes)[0]
             lows, highs = zip(

@@ -88,6 +88,26 @@ def has_total(expression: Expression) -> bool:
     return isinstance(expression, Gate) and (bool(expression.weights) or any(map(has_total, expression.inputs)))
 
 
+def with_totals_merged(expression: Expression) -> Expression:
+    """The ranges of a total in one "and" or "or" become one range, which is counted once however many there were."""
+    if isinstance(expression, int) or expression.weights or not has_total(expression):
+        return expression
+    parts = list(map(with_totals_merged, expression.inputs))
+    if not (expression.is_and or expression.is_or):
+        return gate(parts, expression.counts)
+    combine = frozenset.intersection if expression.is_and else frozenset.union
+    totals: dict[tuple[tuple[Expression, ...], tuple[int, ...]], frozenset[int]] = {}
+    others = []
+    for part in parts:
+        if isinstance(part, Gate) and part.weights:
+            key = part.inputs, part.weights
+            totals[key] = combine(totals.get(key, part.counts), part.counts)
+        else:
+            others.append(part)
+    parts = [*others, *(gate(inputs, counts, weights) for (inputs, weights), counts in totals.items())]
+    return gate(parts, [len(parts)]) if expression.is_and else any_of(parts)
+
+
 def any_of(parts: list[Expression]) -> Expression:
     return gate(parts, range(1, len(parts) + 1))
 

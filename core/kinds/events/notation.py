@@ -9,7 +9,18 @@ from dataclasses import replace
 from itertools import accumulate
 
 from core.kinds.events.diagram import ALWAYS, NEVER, Diagram, total_fingerprint
-from core.kinds.events.expression import TRUE, Expression, Gate, any_of, gate, has_total, mentions, negation, substitute
+from core.kinds.events.expression import (
+    TRUE,
+    Expression,
+    Gate,
+    any_of,
+    gate,
+    has_total,
+    mentions,
+    negation,
+    substitute,
+    with_totals_merged,
+)
 from core.kinds.events.security import EventFormula, EventSecurity
 from core.kinds.grammar import DEEPEST_NESTING, check_length
 from core.kinds.name_list import NameGrammar, Names
@@ -22,17 +33,17 @@ from core.support.text import quote_name
 COUNTERS = ("exactly", "atleast", "atmost")
 
 
-def parse(text: str, events: Names, weights: Sequence[int] = ()) -> EventSecurity:
+def parse(text: str, events: Names, weights: Sequence[int] = (), *, is_part: bool = False) -> EventSecurity:
     """
     >>> parse("not (ga and PA)", Names().extended(["PA", "GA"])).text
     '!PA | !GA'
     """
-    security = _security(read(text, events, weights), events)
+    security = _security(_read(check_length(text, is_part=is_part), events, weights), events)
     if security is None:
         raise MarketError(f"{excerpt(text)} is true in no outcome, so it can never pay")
     if _depth(security.text) > DEEPEST_NESTING:  # The file holds this spelling, which must read back.
         security = replace(security, text=spell_formula(security.formula.expression, events, sparingly=True))
-    if _depth(check_length(security.text)) > DEEPEST_NESTING:
+    if _depth(check_length(security.text, is_part=is_part)) > DEEPEST_NESTING:
         raise MarketError(f"with each 'not' moved inside, a security can be nested at most {DEEPEST_NESTING} deep")
     return security
 
@@ -44,21 +55,26 @@ def _depth(spelling: str) -> int:
 
 def read(text: str, events: Names, weights: Sequence[int] = ()) -> Expression:
     """With no `weights`, each event adds 1 to a total."""
+    return _read(check_length(text), events, weights)
+
+
+def _read(text: str, events: Names, weights: Sequence[int]) -> Expression:
     return _Parser(text, events, weights or [1] * len(events)).read()
 
 
 def _security(expression: Expression, events: Names) -> EventSecurity | None:
     """None if it can never pay. An event that makes no difference is left out."""
-    if isinstance(expression, Gate) and expression.weights:
-        return EventSecurity(total_fingerprint(expression), spell_formula(expression, events), EventFormula(expression))
-    diagram = Diagram(expression)
+    priced = with_totals_merged(expression)
+    if isinstance(priced, Gate) and priced.weights:
+        return EventSecurity(total_fingerprint(priced), spell_formula(expression, events), EventFormula(priced))
+    diagram = Diagram(priced)
     if diagram.root == NEVER:
         return None
     if diagram.root == ALWAYS:
-        expression = TRUE
+        expression = priced = TRUE
     elif not has_total(expression) and (idle := set(mentions(expression)) - diagram.support()):
-        expression = substitute(expression, dict.fromkeys(idle, False))
-    return EventSecurity(diagram.fingerprint(), spell_formula(expression, events), EventFormula(expression))
+        expression = priced = substitute(expression, dict.fromkeys(idle, False))
+    return EventSecurity(diagram.fingerprint(), spell_formula(expression, events), EventFormula(priced))
 
 
 def spell_formula(expression: Expression, events: Names, *, bracketed: bool = False, sparingly: bool = False) -> str:
@@ -129,7 +145,7 @@ class _Parser(NameGrammar[Expression]):
         if not written:
             raise MarketError(f"give the total a range, such as total(>={most // 2 + 1})")
         with errors_at("in total(...)"):
-            ranges = parse_range(written, Axis.between(0, most, 1))
+            ranges = parse_range(written, Axis.between(0, most, 1), is_part=True)
         if ranges.is_spread:
             raise MarketError("a total takes ranges, and not a spread")
         counts = (count for span in ranges.spans for count in range(*span))

@@ -86,7 +86,10 @@ class SoldFormulas:
 
     def eliminated(self, query: EventFormula | None = None) -> Elimination:
         if (plan := self.plan(query)) is None:
-            raise TooWideError("the market is too interconnected to work that out exactly")
+            raise TooWideError(
+                f"the market is too interconnected to work that out exactly, within the limit of {QUERY_WORK:,} table "
+                "entries; a total takes about 4 times the number of events times the sum of their weights"
+            )
         return Elimination(plan, self._sorted.tables, self._sorted.wide, self.prior)
 
     def negated(self) -> "SoldFormulas":

@@ -92,10 +92,13 @@ class EventSpace:
         return ExactBook(self.prior, rates, {})
 
     def security(self, text: str, unit: str = "") -> EventSecurity | EventForecast:
-        return self.forecast(legs) if (legs := read_legs(text, self.formula)) else self.formula(text)
+        return self.forecast(legs) if (legs := read_legs(text, self.part)) else self.formula(text)
 
     def formula(self, text: str) -> EventSecurity:
         return notation.parse(text, self.events, self.weights)
+
+    def part(self, text: str, unit: str = "") -> EventSecurity:
+        return notation.parse(text, self.events, self.weights, is_part=True)
 
     def forecast(self, legs: Legs) -> EventForecast:
         alone = ExactBook(self.prior, NO_RATES, {}).add(legs)

@@ -3,7 +3,7 @@
 atom = name [".." name]
 """
 
-from core.kinds.grammar import LONGEST_SECURITY
+from core.kinds.grammar import LONGEST_SECURITY, check_length
 from core.kinds.name_list import NameGrammar, Names
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.support.errors import MarketError, excerpt
@@ -32,17 +32,20 @@ class OutcomeList:
         return first, last + 1 if last < len(self.names) else self.extent
 
 
-def parse(text: str, listing: OutcomeList) -> RangeSecurity:
-    """
+def parse(text: str, listing: OutcomeList, *, is_part: bool = False) -> RangeSecurity:
+    """A part of a forecast may have any number of runs.
+
     >>> parse("not bob and not other", OutcomeList(Names().extended(["Al Ba", "Bob", "Cy", "Di"]), 99)).text
     '"Al Ba" | Cy | Di'
     """
-    spans = _Parser(text, listing).read()
+    spans = _Parser(check_length(text, is_part=is_part), listing).read()
     if not spans:
         raise MarketError(f"{excerpt(text)} leaves out every outcome, so it can never pay")
     security = covering(spans, listing)
     # Later names can lengthen a spelling, and it must always read back.
-    if len(spans) > MAX_RUNS or len(security.text) > LONGEST_SECURITY:
+    if is_part:
+        check_length(security.text, is_part=True)
+    elif len(spans) > MAX_RUNS or len(security.text) > LONGEST_SECURITY:
         raise MarketError(
             f"a security can have at most {MAX_RUNS} separate runs of names, in {LONGEST_SECURITY:,} characters"
         )

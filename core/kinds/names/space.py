@@ -118,9 +118,12 @@ class NamedSpace(GrowingSpace):
         return IntervalBook.empty(self, rates)
 
     def security(self, text: str, unit: str = "") -> RangeSecurity:
-        if legs := read_legs(text, lambda part: notation.parse(part, self.listing)):
+        if legs := read_legs(text, self.part):
             return self.forecast(legs)
         return notation.parse(text, self.listing)
+
+    def part(self, text: str, unit: str = "") -> RangeSecurity:
+        return notation.parse(text, self.listing, is_part=True)
 
     def forecast(self, legs: Legs) -> RangeSecurity:
         return forecast_of(legs, self.extent)

@@ -26,8 +26,8 @@ _BEYOND_ANY_AXIS = Fraction(10**400)
 _EXAMPLES = "74, 68..69, <68 or [68, 70)"
 
 
-def parse(text: str, axis: Axis, unit: str = "") -> RangeSecurity:
-    """The grid points that satisfy `text`.
+def parse(text: str, axis: Axis, unit: str = "", *, is_part: bool = False) -> RangeSecurity:
+    """The grid points that satisfy `text`. As a part of a forecast or a formula, it may have any number of ranges.
 
     >>> parse("not [62, 84)", Axis.between(60, 85, 1)).text
     '60..61 | 84..85'
@@ -41,16 +41,16 @@ def parse(text: str, axis: Axis, unit: str = "") -> RangeSecurity:
             is_tidy = axis.stride == scale == 1 and start + 1 < stop < axis.size
             text = text if is_tidy else _span_text(start, stop, axis)
             return RangeSecurity(text, ((start, stop, 1),), (0, 1), text)
-    as_shown = without_units(without_separators(check_length(text)), unit)
+    as_shown = without_units(without_separators(check_length(text, is_part=is_part)), unit)
     if as_shown == text:
-        return _Parser(text, text, axis).security()
+        return _Parser(text, text, axis).security(is_part)
     # A comma may also separate two numbers, as in [100,200). Then only one of the readings usually makes sense.
     try:
-        plain = _Parser(text, without_units(text, unit), axis).security()
+        plain = _Parser(text, without_units(text, unit), axis).security(is_part)
     except MarketError:
         plain = None
     try:
-        with_thousands = _Parser(text, as_shown, axis).security()
+        with_thousands = _Parser(text, as_shown, axis).security(is_part)
     except MarketError:
         if plain is None:
             raise
@@ -106,7 +106,7 @@ class _Parser(Grammar[list[Span]]):
         super().__init__(typed, ["".join(match[0].split()) for match in found])
         self._numbers = {index for index, match in enumerate(found) if match[2]}
 
-    def security(self) -> RangeSecurity:
+    def security(self, is_part: bool) -> RangeSecurity:
         if not self.tokens:
             raise MarketError(f"name a security, such as {_EXAMPLES}")
         if name := self.take(*SPREADS, "call", "put"):
@@ -116,7 +116,7 @@ class _Parser(Grammar[list[Span]]):
             raise MarketError(
                 f"{excerpt(self.text)} holds no grid point; this market runs from {self._axis.describe()}"
             )
-        if len(spans) > MAX_RANGES:
+        if len(spans) > MAX_RANGES and not is_part:
             raise MarketError(f"a security can have at most {MAX_RANGES} separate ranges")
         return covering(spans, self._axis)
 

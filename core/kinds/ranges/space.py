@@ -77,9 +77,12 @@ class RangeSpace:
         return IntervalBook.empty(self, rates)
 
     def security(self, text: str, unit: str = "") -> RangeSecurity:
-        if "(" in text and (legs := read_legs(text, lambda part: notation.parse(part, self.axis, unit))):
+        if "(" in text and (legs := read_legs(text, lambda part: self.part(part, unit))):
             return self.forecast(legs)
         return notation.parse(text, self.axis, unit)
+
+    def part(self, text: str, unit: str = "") -> RangeSecurity:
+        return notation.parse(text, self.axis, unit, is_part=True)
 
     def forecast(self, legs: Legs) -> RangeSecurity:
         return forecast_of(legs, self.extent)
