@@ -15,6 +15,7 @@ from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from clum_gui import sources, theme
+from clum_gui.charts import images
 from clum_gui.runtime.failures import Failures
 from clum_gui.runtime.interpreter import tune_interpreter
 from clum_gui.shell.window import PAGES, MainWindow
@@ -78,15 +79,19 @@ def _shown(opened: OpenedMarket, settings: QSettings, options: argparse.Namespac
 
 def _save_screenshot(opened: OpenedMarket, options: argparse.Namespace, failures: Failures) -> None:
     """A window in which something has failed may never settle, and is not worth a picture."""
-    with tempfile.TemporaryDirectory() as folder:  # The user's own layout neither shapes it nor is changed by it.
+    try:
+        scratch = tempfile.TemporaryDirectory()  # The user's own layout neither shapes it nor is changed by it.
+    except OSError:
+        raise MarketError("the folder for temporary files is full or cannot be written; nothing was saved") from None
+    with scratch as folder:
         settings = QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat)
         window = _shown(opened, settings, options)
         wait_until_settled(window, unless=lambda: failures.count)
         picture = None if failures.count else window.grab()
         window.close()
         settings.sync()
-    if picture is not None and not failures.count and not picture.save(str(options.screenshot), "PNG"):
-        raise MarketError(f"{options.screenshot} could not be written; check that its folder exists")
+    if picture is not None and not failures.count:
+        images.save(images.encode_png(picture.toImage()), options.screenshot)
 
 
 def _source(options: argparse.Namespace) -> Callable[[], OpenedMarket]:

@@ -14,7 +14,7 @@ from clum_gui.formatting import sentence
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import toast_over, wait_for
 from core import MarketError
-from core.formats import Sheet, atomic_write, save_sheets
+from core.formats import Sheet, save_sheets
 
 Data = Callable[[], Sheet]
 """A header row, then exact values. A worker reads the rows, so a generator must use only frozen states."""
@@ -66,12 +66,12 @@ class ExportMenu(QObject):
         except MarketError as error:
             toast_over(self._chart).alarm(sentence(str(error)))
         else:
-            self._save(paths.PNG, lambda path: _write(path, content))
+            self._save(paths.PNG, partial(images.save, content))
 
     @Slot()
     def _export_svg(self) -> None:
         content = images.svg(self._picture(), self._chart.accessibleName(), self._chart.logicalDpiX())
-        self._save(paths.SVG, lambda path: _write(path, content))
+        self._save(paths.SVG, partial(images.save, content))
 
     @Slot()
     def _export_data(self) -> None:
@@ -93,8 +93,3 @@ class ExportMenu(QObject):
                 partial(write, path),
                 lambda _: toast_over(chart).notice(f"Exported {path.name}."),
             )
-
-
-def _write(path: Path, content: bytes) -> None:
-    with atomic_write(path, overwrite=True) as draft:
-        draft.write_bytes(content)

@@ -1,6 +1,7 @@
 """A chart as the bytes of a PNG or SVG file, under its name and legend."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QBuffer, QPoint, QRect, QSize, Qt
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from clum_gui import theme
 from clum_gui.charts.legend import LegendItems, legend_width, paint_legend
 from core import MarketError
+from core.formats import atomic_write
 
 PNG_DETAIL = 2
 """Pixels in the file for each on screen, so that it stays sharp on a slide."""
@@ -61,11 +63,16 @@ def _paint_axis_titles(painter: QPainter, chart: QSize, line: int, across: str, 
 
 
 def png(artwork: Artwork) -> bytes:
-    image, buffer = QImage(artwork.size * PNG_DETAIL, QImage.Format.Format_RGB32), QBuffer()
+    image = QImage(artwork.size * PNG_DETAIL, QImage.Format.Format_RGB32)
     if image.isNull():
         raise MarketError("this chart is too large for a PNG file; export it as SVG")
     image.setDevicePixelRatio(PNG_DETAIL)
     _paint_on(image, artwork)
+    return encode_png(image)
+
+
+def encode_png(image: QImage) -> bytes:
+    buffer = QBuffer()
     QImageWriter(buffer, b"png").write(image)
     return bytes(buffer.data().data())
 
@@ -84,6 +91,12 @@ def svg(artwork: Artwork, title: str, dots_per_inch: int) -> bytes:
     generator.setDescription("A chart from CLUM")
     _paint_on(generator, artwork)
     return bytes(buffer.data().data())
+
+
+def save(content: bytes, path: Path) -> None:
+    """If that fails, any earlier file of that name is as it was."""
+    with atomic_write(path, overwrite=True) as draft:
+        draft.write_bytes(content)
 
 
 def _paint_on(device: QPaintDevice, artwork: Artwork) -> None:

@@ -57,13 +57,15 @@ def experiment(
             signal_noise=_amounts(signal_noise),
             jobs=jobs,
         )
-    if as_json:
-        print_json({"rows": list(map(_with_money, rows)), "summary": rows.summary(), "conclusion": rows.conclusion})
-    elif rows:
-        print(rows.conclusion)
-        _print_means(rows.means())
-    if output is not None and rows:
-        rows.save(output)
+    try:
+        if output is not None and rows:
+            rows.save(output)
+    finally:  # Long work is not lost to a full disk.
+        if as_json:
+            print_json({"rows": list(map(_with_money, rows)), "summary": rows.summary(), "conclusion": rows.conclusion})
+        elif rows:
+            print(rows.conclusion)
+            _print_means(rows.means())
     if not rows.is_complete:
         raise Exit(INTERRUPTED)
 

@@ -1,8 +1,6 @@
 """The entry point: registers the commands, and turns every refusal into one line and exit status 2."""
 
 import gc
-import io
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +10,7 @@ import click
 
 from core import MarketError, MarketWarning
 from core.cli import demonstrations, lab, markets, orders, trading
-from core.cli.output import INTERRUPTED, print_notes
+from core.cli.output import INTERRUPTED, print_notes, protect_stream
 from core.cli.signatures import command_from
 
 REFUSED = 2
@@ -78,14 +76,12 @@ def _fail(message: str, status: int) -> int:
 
 def main() -> None:
     gc.freeze()  # Or Python would scan all that has been imported, now and again as it exits.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # Windows gives a pipe its legacy code page, which cannot spell every trader's name.
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    output = protect_stream("stdout", "utf-8")  # Windows gives a pipe a code page that cannot spell every name.
+    protect_stream("stderr", None)
     status = run(sys.argv[1:])
-    try:
-        sys.stdout.flush()
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python reports it again on exit.
-        if not isinstance(error, BrokenPipeError):
-            status = _fail(f"the output could not be written: {error.strerror}", REFUSED)
+    sys.stdout.flush()
+    if status == 0 and output.error is not None and not output.has_lost_its_reader:
+        status = _fail(
+            f"the command was carried out, but its output could not be written: {output.error.strerror}", REFUSED
+        )
     sys.exit(status)

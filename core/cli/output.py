@@ -1,16 +1,59 @@
 """What the commands print. Rich is loaded only for tables and progress, which scripts never ask for."""
 
+import errno
+import io
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from core import Market
 from core.support import align_facts, small_number_text, watched_by
 
 INTERRUPTED = 130
 """The exit status after Ctrl-C."""
+
+
+class ForgivingOutput(io.RawIOBase):
+    """Keeps its first error and drops the rest of the text, so that printing can never cut a command's work short."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor = descriptor
+        self.error: OSError | None = None
+
+    @property
+    def has_lost_its_reader(self) -> bool:
+        """As when `head` has seen enough, which is no failure. Windows calls that an invalid argument."""
+        return self.error is not None and self.error.errno in (errno.EPIPE, errno.EINVAL)
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._descriptor
+
+    def write(self, data: Any) -> int:
+        if self.error is None:
+            try:
+                return os.write(self._descriptor, data)
+            except OSError as error:
+                self.error = error
+        return len(data)
+
+
+def protect_stream(name: str, encoding: str | None) -> ForgivingOutput:
+    """Make `sys.stdout` or `sys.stderr` forgiving, and give it that encoding, unless it is a terminal."""
+    stream = getattr(sys, name)  # None if it was closed, as by `>&-`.
+    output = ForgivingOutput(stream.fileno() if stream else os.open(os.devnull, os.O_WRONLY))
+    if stream and stream.isatty():
+        stream.reconfigure(errors="replace")
+    else:
+        buffer, is_prompt = io.BufferedWriter(output), bool(stream and (stream.line_buffering or stream.write_through))
+        setattr(sys, name, io.TextIOWrapper(buffer, encoding, "replace", line_buffering=is_prompt))
+    return output
 
 
 def price_text(price: float, log_price: float, error: float | None = None) -> str:

@@ -41,6 +41,8 @@ def file_errors(path: Path) -> Iterator[None]:
             errno.EACCES: f"{path} or its folder is read-only, or closed to this user{_or_in_use()}",
             errno.EROFS: f"{path} is on a read-only disk",
             errno.ENOSPC: f"the disk that holds {path} is full; nothing was saved",
+            errno.EDQUOT: f"this user's share of the disk that holds {path} is full; nothing was saved",
+            errno.EFBIG: f"{path} would be larger than its disk allows; nothing was saved",
         }
         raise MarketError(messages.get(error.errno or 0, f"{path}: {error.strerror or error}")) from None
 
@@ -130,6 +132,11 @@ def atomic_write(path: Path, *, overwrite: bool) -> Iterator[Path]:
     with file_errors(path):
         if path.is_dir() or (not overwrite and os.path.lexists(path)):
             raise FileExistsError(errno.EEXIST, "")
+        if path.exists() and not path.is_file():  # A device or a pipe is written to, and must never be replaced.
+            yield path
+            return
+        if path.is_symlink() and path.exists():  # The link is kept, and its file replaced.
+            path = path.resolve()
         draft = path.with_name(f".clum-{os.urandom(6).hex()}.draft")
         draft.touch(exist_ok=False)
         try:
@@ -157,7 +164,11 @@ def _claim(path: Path, draft: Path) -> None:
         raise
     except OSError:  # Some file systems, such as a memory stick's, have no links.
         path.touch(exist_ok=False)
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except OSError:
+            path.unlink()
+            raise
 
 
 def _flush_folder(folder: Path) -> None:

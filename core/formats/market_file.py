@@ -101,7 +101,7 @@ class MarketFile:
                 known = _known_through(connection, _insert(connection, 0, state.history.journal))
                 connection.execute("COMMIT")
             # SQLite would roll a crashed write to any earlier file of this name back into the new one.
-            Path(f"{path}-journal").unlink(missing_ok=True)
+            Path(f"{os.path.realpath(path)}-journal").unlink(missing_ok=True)
         file = MarketFile(path)
         file._known = known
         return file

@@ -1,8 +1,10 @@
 """Writes tables for spreadsheets, so that people's text stays text and is never run as a formula."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TextIO
@@ -55,7 +57,7 @@ def save_sheets(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> 
     """An `.xlsx` file takes every sheet. Any other takes the first, as CSV with the mark that Excel needs for UTF-8."""
     with atomic_write(path, overwrite=overwrite) as draft:
         if path.suffix.lower() == ".xlsx":
-            _save_workbook(sheets, draft)
+            draft.write_bytes(_workbook(sheets))
         else:
             with draft.open("w", encoding="utf-8-sig", newline="") as stream:
                 write_csv(next(iter(sheets.values())), stream)
@@ -65,7 +67,8 @@ def _number_text(number: int | float | Decimal | None) -> str:
     return "" if number is None else f"{number:f}" if isinstance(number, Decimal) else str(number)
 
 
-def _save_workbook(sheets: Mapping[str, Sheet], path: Path) -> None:
+def _workbook(sheets: Mapping[str, Sheet]) -> bytes:
+    """It is packed in memory, since an archive that meets a full disk prints a traceback when it is collected."""
     import openpyxl  # Loading it takes longer than most commands do.
     from openpyxl.cell import WriteOnlyCell
 
@@ -82,12 +85,31 @@ def _save_workbook(sheets: Mapping[str, Sheet], path: Path) -> None:
     tables = {name: list(rows) for name, rows in sheets.items()}
     if any(len(rows) > MAX_SHEET_ROWS for rows in tables.values()):
         raise MarketError(f"a workbook holds at most {MAX_SHEET_ROWS:,} rows; export as CSV")
-    workbook = openpyxl.Workbook(write_only=True)
-    for name, rows in tables.items():
-        page = workbook.create_sheet(name)
-        for letter in "ABCDEFGHI":
-            page.column_dimensions[letter].width = 28 if letter == "A" else 18
-        for row in rows:
-            checkpoint()
-            page.append([typed(page, value) for value in row])
-    workbook.save(path)
+    workbook, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    try:
+        for name, rows in tables.items():
+            page = workbook.create_sheet(name)
+            for letter in "ABCDEFGHI":
+                page.column_dimensions[letter].width = 28 if letter == "A" else 18
+            for row in rows:
+                checkpoint()
+                page.append([typed(page, value) for value in row])
+            page.close()
+        workbook.save(packed)
+    except OSError:
+        cause = "a workbook needs room in the folder for temporary files, which is full or cannot be written"
+        raise MarketError(f"{cause}; nothing was saved") from None
+    finally:
+        for page in workbook.worksheets:
+            _discard_scratch_file(page)
+    return packed.getvalue()
+
+
+def _discard_scratch_file(page: Any) -> None:
+    """openpyxl writes each sheet to a temporary file, and has no public way to abandon one.
+
+    Left alone, the file would fill the disk until the program ends, and its writers would print tracebacks.
+    """
+    for part, method in (("_rows", "close"), ("_writer", "close"), ("_writer", "cleanup")):
+        with suppress(Exception):  # It may be gone already, never have been made, or fail again as it closes.
+            getattr(getattr(page, part), method)()
