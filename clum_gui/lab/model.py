@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal, Slot
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel, OpenedMarket
 from core.lab.planning import planned
-from core.lab.results import Results
+from core.lab.results import Results, faults_by_bot
 from core.lab.running import findings
 from core.lab.trials import Finding, Trial
 from core.market.hosted import HostedMarket
@@ -77,8 +77,9 @@ class LabModel(QObject):
 
     @Slot(object, int, object)
     def _keep(self, experiment: Experiment, place: int, finding: Finding) -> None:
-        if finding.faults and not any(earlier.faults for earlier in experiment.found.values()):
-            self.bot_failed.emit(finding.faults[0])
+        for fault in finding.faults:
+            if fault.bot not in faults_by_bot(experiment.found):
+                self.bot_failed.emit(fault)
         experiment.found[place] = finding
         self.changed.emit()
 

@@ -34,6 +34,7 @@ from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
 from core.formats import save_sheets
 from core.lab.planning import MATCHES
+from core.lab.results import faults_by_bot
 from core.lab.statistics import Mean
 
 INVITATION = (
@@ -179,6 +180,7 @@ class LabPage(QWidget):
             self.caption.setText(
                 f"Simulated, on the terms of “{experiment.title}” · {progress}{stopped} · each ± is a 95% interval"
                 + _bots_means(experiment)
+                + _bots_stopped(experiment)
             )
             if found:
                 drawn = [
@@ -190,6 +192,11 @@ class LabPage(QWidget):
 
 def _bot_profit(row: dict[str, Any]) -> float:
     return sum(profit for key, profit in row.items() if key.startswith("profit of Bot "))
+
+
+def _bots_stopped(experiment: Experiment) -> str:
+    faults = faults_by_bot(experiment.found)
+    return "".join(f" · {bot} was stopped in {len(own):,} of the runs" for bot, own in faults.items())
 
 
 def _bots_means(experiment: Experiment) -> str:

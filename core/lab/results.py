@@ -1,11 +1,13 @@
 """An experiment's rows, and their summary."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from core.formats.spreadsheet import Sheet, save_sheets
 from core.lab.statistics import Mean, conclusion
 from core.lab.trials import Finding, Trial
+from core.simulation.bots import BotFault
 from core.support.arguments import FilePath, checked_path
 
 SCORES = ("brier", "log_score", "maker_profit", "volume", "reference_brier", "reference_log_score")
@@ -18,12 +20,28 @@ class Results(list[dict[str, Any]]):
         super().__init__(found[place].row for place in sorted(found))
         self.is_complete = len(found) == len(trials)
         self._arms: dict[str, dict[int, dict[str, Any]]] = {}
+        self._idle: dict[tuple[str, int], str] = {}
         for place in sorted(found):
             self._arms.setdefault(trials[place].arm.label, {})[trials[place].run] = found[place].row
+            if found[place].why_idle:
+                self._idle[trials[place].arm.label, trials[place].run] = found[place].why_idle
 
     @property
     def conclusion(self) -> str:
-        return conclusion(self._arms)
+        """Runs in which nothing traded say nothing about a maker, so they are left out, and that is said."""
+        if not self._idle:
+            return conclusion(self._arms)
+        reason = Counter(self._idle.values()).most_common(1)[0][0]
+        if len(self._idle) == len(self):
+            return f"Nothing traded in any run, so there is nothing to compare: {reason}."
+        traded = {
+            label: {run: row for run, row in rows.items() if (label, run) not in self._idle}
+            for label, rows in self._arms.items()
+        }
+        never = [label for label, rows in traded.items() if not rows]
+        among = f", among them all those of {' and '.join(never)}" if never else ""
+        left_out = f"Nothing traded in {len(self._idle):,} of {len(self):,} runs{among}, so those are left out"
+        return f"{conclusion({label: rows for label, rows in traded.items() if rows})} {left_out}: {reason}."
 
     def summary(self) -> list[dict[str, Any]]:
         """For each maker: each score's mean, and as `_error`, half the width of its 95% interval (None for one run)."""
@@ -56,6 +74,15 @@ class Results(list[dict[str, Any]]):
 
     def sheets(self) -> dict[str, Sheet]:
         return {"Runs": _sheet(self), "Summary": _sheet(self.summary())}
+
+
+def faults_by_bot(found: Mapping[int, Finding]) -> dict[str, list[BotFault]]:
+    """A bot has one fault for each run in which it was stopped."""
+    faults: dict[str, list[BotFault]] = {}
+    for place in sorted(found):
+        for fault in found[place].faults:
+            faults.setdefault(fault.bot, []).append(fault)
+    return faults
 
 
 def _sheet(rows: Sequence[Mapping[str, Any]]) -> Sheet:

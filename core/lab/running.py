@@ -4,18 +4,18 @@ import os
 import queue
 import signal
 import sys
+import threading
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
 from pickle import PicklingError
+from typing import Any
 
 from core.lab.trials import Finding, Trial, run_trial
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint, part_of_the_work
 
 POLL_SECONDS = 0.05
-IDLE_SECONDS = 60
-"""After which a worker whose program was killed gives up."""
 MAX_JOBS = 1024
 
 
@@ -43,7 +43,7 @@ def findings(
                     future = finished.get(timeout=POLL_SECONDS)
                     yield places.pop(future), future.result()
         except BrokenExecutor:
-            raise MarketError("a process died during a run; a bot may have ended it, or used up the memory") from None
+            raise MarketError("a process died during a run; it may have been killed, or used up the memory") from None
         except PicklingError:
             raise MarketError("a bot cannot be sent to another process; put it in a file, or use one job") from None
 
@@ -61,16 +61,32 @@ def _lent(executor: Executor, futures: Iterable[Future[Finding]]) -> Iterator[Ex
 @contextmanager
 def _own_processes(jobs: int | None, trials: int) -> Iterator[Executor]:
     """Unlike the standard library's, loky's can be killed in mid-run, and need no guard in the user's script."""
+    from multiprocessing import Pipe
+
     import loky
 
-    pool = loky.ProcessPoolExecutor(min(jobs or loky.cpu_count(), trials), timeout=IDLE_SECONDS, initializer=_prepare)
-    try:
-        yield pool
-    finally:
-        pool.shutdown(kill_workers=True)
+    lifeline, own_end = Pipe(duplex=False)
+    with lifeline, own_end:
+        try:
+            count = min(jobs or loky.cpu_count(), trials)
+            pool = loky.ProcessPoolExecutor(count, initializer=_prepare, initargs=(lifeline,))
+        except OSError as error:  # Its locks are small files.
+            raise MarketError(f"the processes for the runs could not be started: {error.strerror}") from None
+        try:
+            yield pool
+        finally:
+            pool.shutdown(kill_workers=True)
 
 
-def _prepare() -> None:
+def _end_with_the_program(lifeline: Any) -> None:
+    """Nothing is ever sent on that pipe. The system closes it when the program ends, even if that is killed."""
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(1)
+
+
+def _prepare(lifeline: Any) -> None:
+    threading.Thread(target=_end_with_the_program, args=(lifeline,), daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # A terminal sends Ctrl-C to these too, and the program handles it.
     sys.stdout = sys.stderr  # What a bot prints must not get into the results.
     if sys.platform != "win32":

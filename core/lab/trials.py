@@ -1,6 +1,5 @@
 """One run under one maker. A trial is plain data, so any process can run it and get the same answer."""
 
-import pickle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from core.ledger.entries.resolution import settle_on
 from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.makers.rates import Floats
+from core.simulation.bot_code import PackedBot
 from core.simulation.bots import BotFault
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.simulation.scores import market_chances, score
@@ -41,10 +41,9 @@ class Trial(NamedTuple):
     trades: int
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Plain pickle cannot send a lambda, or a bot that was defined in a notebook."""
-        import cloudpickle
-
-        return _unpickled, (cloudpickle.dumps(tuple(self)),)
+        """A function or a class that is sent away is a copy in any case, so it gets a process, as a file does."""
+        bots = tuple((name, PackedBot.of(bot) if callable(bot) else bot) for name, bot in self.arm.crowd.bots)
+        return Trial, (self.arm._replace(crowd=self.arm.crowd._replace(bots=bots)), *self[1:])
 
     @property
     def checkpoints(self) -> list[int]:
@@ -68,6 +67,8 @@ class Finding(NamedTuple):
     calibration: Floats
     """For the prices nearest to each tenth: how many there were, and how many of those came true."""
     faults: list[BotFault]
+    why_idle: str
+    """Empty unless nothing traded."""
 
 
 def run_trial(trial: Trial) -> Finding:
@@ -99,8 +100,4 @@ def run_trial(trial: Trial) -> Finding:
     predicted, truths, _ = world.judge(chances)
     steps = np.round(np.clip(predicted, 0, 1) * CALIBRATION_STEPS).astype(int)
     counts = [np.bincount(steps, weights, CALIBRATION_STEPS + 1) for weights in (np.ones(len(steps)), truths)]
-    return Finding(row, briers, np.array(counts), crowd.faults)
-
-
-def _unpickled(data: bytes) -> Trial:
-    return Trial(*pickle.loads(data))
+    return Finding(row, briers, np.array(counts), crowd.faults, "" if state.trades else crowd.why_idle(state))

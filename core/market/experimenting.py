@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING
 
 from core.lab import USUAL_MAKERS
@@ -50,7 +50,7 @@ def experiment(
     from concurrent.futures import Executor
 
     from core.lab.planning import planned
-    from core.lab.results import Results
+    from core.lab.results import Results, faults_by_bot
     from core.lab.running import MAX_JOBS, findings
     from core.lab.trials import Finding
 
@@ -64,14 +64,28 @@ def experiment(
         market._store.current(), makers, runs, trades, seed, bots, match, {"liquidity": liquidity, **crowd}
     )
     found: dict[int, Finding] = {}
+    memories = {name: _memory_of(bot) for name, bot in trials[0].arm.crowd.bots}
     try:
         with closing(findings(trials, jobs, executor)) as stream:
             for place, finding in stream:
                 found[place] = finding
     except KeyboardInterrupt:
         warnings.warn(f"stopped after {len(found)} of {len(trials)} runs", MarketWarning, stacklevel=2)
-    faults = [fault for place in sorted(found) for fault in found[place].faults]
-    for bot in dict.fromkeys(fault.bot for fault in faults):
-        first, *others = (fault for fault in faults if fault.bot == bot)
+    for name, bot in trials[0].arm.crowd.bots:
+        if len(found) > 1 and _memory_of(bot) != memories[name]:
+            cause = "changed variables that outlast a run, so one run may have swayed the next"
+            warnings.warn(
+                f"{name} {cause}; keep them on self, or run it in other processes", MarketWarning, stacklevel=2
+            )
+    for first, *others in faults_by_bot(found).values():
         warnings.warn(f"in {len(others) + 1} of the runs, {first}\n{first.traceback}", MarketWarning, stacklevel=2)
     return Results(trials, found)
+
+
+def _memory_of(bot: "Bot") -> object:
+    """A bot that runs in its caller's own process shares its caller's variables, so a change can only be noticed."""
+    from core.simulation.bot_code import PackedBot
+
+    with suppress(Exception):  # Pickling runs the bot's own code, which may raise anything.
+        return PackedBot.of(bot) if callable(bot) else None
+    return None

@@ -1,30 +1,32 @@
-"""People's own bots: finding one in a file, and running it so that it cannot take the market down with it."""
+"""People's own bots, run so that one cannot take the market down with it.
 
-import copy
+A file runs in a process of its own. A function or a class belongs to its caller's program, and runs there.
+"""
+
 import ctypes
-import os
-import sys
 import threading
 import time
-import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from types import CodeType, ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from core.ledger.quotes import NothingToTradeError
 from core.ledger.trading import trader_name
-from core.simulation.turn import Turn, TurnOver
-from core.support.arguments import FilePath, checked_items, checked_path
-from core.support.errors import FundsError, MarketError
+from core.simulation.bot_code import Bot as Bot
+from core.simulation.bot_code import Failure, LocalBot, PackedBot, compiled, overtime, whereabouts
+from core.simulation.bot_process import RemoteBot
+from core.simulation.turn import Turn, TurnOver, end_turn
+from core.support.arguments import checked_items, checked_path
+from core.support.errors import MarketError
 from core.support.interruption import checkpoint
-
-Bot = Callable[..., object] | FilePath
-"""A function that takes a `Turn`, a class whose instances do, or a Python file that defines either."""
 
 LONGEST_TURN_SECONDS = 30
 HUNG_SECONDS = 2
 """A bot that has taken so long when its turn is cancelled is taken to have hung."""
+FULL_WAITS = 2
+SLOWEST_TURNS_ALLOWED = 10
+"""Once a bot has used up its full waits, a turn may take so many times its slowest, and `HUNG_SECONDS` more."""
 POLL_SECONDS = 0.05
 MAX_BOTS = 20
 
@@ -38,47 +40,79 @@ class BotFault(NamedTuple):
         return f"{self.bot} was stopped: {self.cause}"
 
 
+@dataclass
+class _Pace:
+    """How a bot's code has kept time so far. Without it, an endless loop would cost the full wait in every run."""
+
+    slowest_turn: float = 0.0
+    full_waits: int = 0
+
+    @property
+    def seconds_allowed(self) -> float:
+        if self.full_waits < FULL_WAITS:
+            return LONGEST_TURN_SECONDS
+        return min(HUNG_SECONDS + SLOWEST_TURNS_ALLOWED * self.slowest_turn, LONGEST_TURN_SECONDS)
+
+
+_paces: dict[int, _Pace] = {}
+"""By the hash of a bot's code, so that a mended one starts with a clean record."""
+
+
 class GuardedBot:
-    """Its code runs on a thread of its own, which can be given up. After a fault it takes no more turns."""
+    """Each turn is waited for on a thread of its own, which can be given up. After a fault it takes no more turns."""
 
     def __init__(self, bot: Bot, name: str) -> None:
         self.name = name
         self.fault: BotFault | None = None
-        self._bot = bot
-        self._function: Callable[[Turn], object] | None = None
+        self._pace = _pace_of(bot)
+        self._player = (
+            RemoteBot(bot, name, LONGEST_TURN_SECONDS) if isinstance(bot, Path | PackedBot) else LocalBot(bot)
+        )
 
     def __call__(self, turn: Turn) -> None:
         """Never raises for the bot, but lets a cancellation through."""
-        raised: list[BaseException] = []
+        failures: list[Failure | None] = []
 
-        def run() -> None:
-            try:
-                self._function = self._function or _started(self._bot)
-                self._function(turn)
-            except BaseException as error:
-                raised.append(error)
+        def play() -> None:
+            with suppress(TurnOver):
+                failures.append(self._player.play(turn))
 
-        thread = threading.Thread(target=run, daemon=True, name="clum-bot")
+        thread = threading.Thread(target=play, daemon=True, name="clum-bot")
         thread.start()
-        self._wait_for(thread)
-        if raised and self.fault is None and not isinstance(raised[0], TurnOver | FundsError | NothingToTradeError):
-            self.fault = _fault(self.name, raised[0])
-
-    def _wait_for(self, thread: threading.Thread) -> None:
-        began = time.monotonic()
+        began, allowed = time.monotonic(), self._pace.seconds_allowed
         try:
-            while thread.is_alive() and time.monotonic() - began < LONGEST_TURN_SECONDS:
+            while thread.is_alive() and time.monotonic() - began < allowed:
                 thread.join(POLL_SECONDS)
                 checkpoint()
         finally:
-            if (frame := sys._current_frames().get(thread.ident or 0)) is not None and thread.is_alive():
-                if (seconds := time.monotonic() - began) > HUNG_SECONDS:
-                    where = _own_frames(traceback.extract_stack(frame))
-                    self.fault = BotFault(self.name, f"its turn had not ended after {seconds:.0f} s", where)
-                # Python has no other way to stop a thread. One that is blocked in a system call ends when that does.
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                    ctypes.c_ulong(thread.ident or 0), ctypes.py_object(TurnOver)
-                )
+            misuse, seconds = end_turn(turn, is_cancelled=thread.is_alive()), time.monotonic() - began
+            if thread.is_alive():
+                self._pace.full_waits += seconds >= allowed
+                failure = self._interrupt(thread, seconds)
+            else:
+                self._pace.slowest_turn = max(self._pace.slowest_turn, seconds)
+                failure = failures[0] if failures else None
+            if misuse:  # Even if the bot caught the error, or met it on another thread.
+                failure = Failure(misuse, failure.traceback if failure else "")
+            if failure:
+                self.fault = BotFault(self.name, *failure)
+
+    def _interrupt(self, thread: threading.Thread, seconds: float) -> Failure | None:
+        has_hung = seconds > HUNG_SECONDS
+        if isinstance(self._player, RemoteBot):
+            where = self._player.give_up(thread) if has_hung else ""
+        else:
+            where = whereabouts(thread)
+            # Python has no other way to stop a thread. One that is blocked in a system call ends when that does.
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(TurnOver))
+        return overtime(seconds, where) if has_hung else None
+
+
+def _pace_of(bot: Bot) -> _Pace:
+    if isinstance(bot, Path):
+        with suppress(OSError):  # Its first turn reports that.
+            return _paces.setdefault(hash(bot.read_bytes()), _Pace())
+    return _paces.setdefault(hash(bot), _Pace()) if isinstance(bot, PackedBot) else _Pace()
 
 
 def checked_bots(bots: Iterable[Bot]) -> dict[str, Bot]:
@@ -90,7 +124,7 @@ def checked_bots(bots: Iterable[Bot]) -> dict[str, Bot]:
         else:
             bot = checked_path(bot).absolute()
             stem = bot.stem
-            _compiled(bot)
+            compiled(bot)
         name = trader_name(f"Bot {stem}")
         while name in named:
             name = f"{name} {len(named) + 1}"
@@ -98,43 +132,3 @@ def checked_bots(bots: Iterable[Bot]) -> dict[str, Bot]:
         if len(named) > MAX_BOTS:
             raise MarketError(f"there can be at most {MAX_BOTS} bots", field="bots")
     return named
-
-
-def _compiled(path: Path) -> CodeType:
-    try:
-        return compile(path.read_bytes(), str(path), "exec", dont_inherit=True)
-    except OSError as error:
-        raise MarketError(f"the bot {path.name} could not be read: {error.strerror}", field="bots") from None
-    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-        raise MarketError(f"the bot {path.name} is not Python: {error}", field="bots") from None
-
-
-def _started(bot: Bot) -> Callable[[Turn], object]:
-    """A fresh one, so that nothing that it remembers is carried from one run to the next."""
-    found: Any = bot if callable(bot) else _defined_in(Path(bot))
-    started: Callable[[Turn], object] = found() if isinstance(found, type) else copy.deepcopy(found)
-    return started
-
-
-def _defined_in(path: Path) -> object:
-    module = sys.modules["clum_bot"] = ModuleType("clum_bot")  # A dataclass looks for its module there.
-    module.__file__ = str(path)
-    exec(_compiled(path), vars(module))
-    own = {
-        name: found
-        for name, found in vars(module).items()
-        if callable(found) and (name == "bot" or (name[0] != "_" and getattr(found, "__module__", "") == "clum_bot"))
-    }
-    if "bot" not in own and len(own) != 1:
-        raise MarketError(f"{path.name} must define a function or class called bot, which takes a turn")
-    return own.get("bot") or own.popitem()[1]
-
-
-def _fault(name: str, error: BaseException) -> BotFault:
-    cause = traceback.format_exception_only(error)[-1].strip().removeprefix("core.support.errors.")
-    return BotFault(name, cause, _own_frames(traceback.extract_tb(error.__traceback__)) + cause)
-
-
-def _own_frames(frames: traceback.StackSummary) -> str:
-    ours = str(Path(__file__).parents[1]) + os.sep, threading.__file__
-    return "".join(traceback.format_list([frame for frame in frames if not frame.filename.startswith(ours)]))

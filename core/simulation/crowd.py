@@ -120,6 +120,27 @@ class Crowd:
         """Whether nobody has found a trade that they want and can afford for a long while."""
         return self._idle_turns >= MAX_SPELLS * self._idle_spell
 
+    def why_idle(self, state: State) -> str:
+        """For a crowd that has made no trade: what held its traders back."""
+        reasons = []
+        if self.settings.informed or self.settings.noise_traders:
+            terms = state.terms
+            fee = " after the fee" if terms.fee else ""
+            reasons.append(
+                f"with a cash of {cents_text(self.budget)} at a depth of {cents_text(terms.liquidity)}, "
+                f"no simulated trader found a whole lot of {terms.shares_text(1)} worth buying{fee}"
+            )
+        for seat, play in self._seats:
+            if not isinstance(play, GuardedBot):
+                continue
+            if play.fault:
+                reasons.append(str(play.fault))
+            elif seat.refusal:
+                reasons.append(f"{seat.name} was refused: {seat.refusal}")
+            else:
+                reasons.append(f"{seat.name} sent no order that filled")
+        return "; ".join(reasons)
+
     def listener(self, name: str) -> Opinion:
         """An opinion that gets private signals from now on, and has its first."""
         self._listeners.append((self.world.opinion(), self._stream(f"signals of {name}")))

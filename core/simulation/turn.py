@@ -1,6 +1,7 @@
 """A bot's turn: all that it can see and do. A bot is any function that takes one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from random import Random
@@ -20,7 +21,7 @@ from core.ledger.trading import fill, offer_on
 from core.makers.book import Security
 from core.simulation.beliefs import Opinion
 from core.support.arguments import checked_security
-from core.support.errors import FundsError
+from core.support.errors import FundsError, MarketError
 from core.support.times import now
 from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
 
@@ -41,6 +42,10 @@ class Seat:
     choices: Random
     opinion: Opinion
     """With no signals in it, that is the prior."""
+    misuse: str = ""
+    """What its trader has done that must stop them."""
+    refusal: str = ""
+    """Why its latest refused order was refused."""
 
 
 class Turn:
@@ -60,6 +65,7 @@ class Turn:
         self._state, self._seat, self._random_security = state, seat, random_security
         self._room = min(room, MAX_TRADES_IN_A_TURN)
         self._trades = 0
+        self._has_ended = self._is_cancelled = False
         self._withheld = state.starting_cash - seat.budget
         self.random = seat.choices
         """Seeded. A bot that uses no other chance can be repeated."""
@@ -74,7 +80,10 @@ class Turn:
 
     @property
     def belief(self) -> Mapping[str, float]:
-        """What Bayes' rule makes of its signals, as securities and their probabilities."""
+        """What Bayes' rule makes of its signals, as securities and their probabilities.
+
+        So that no result ruins it, 1% of the prior is mixed in, or on events each chance is kept from 1% to 99%.
+        """
         return ReadBelief(self._seat.opinion.cells(), are_events=isinstance(self._state.space, HasEvents))
 
     @property
@@ -121,25 +130,29 @@ class Turn:
         spend: Number | None = None,
         to_price: Number | None = None,
     ) -> Quote:
-        return self._fill(self._order(security, shares, spend, to_price)).as_quote()
+        with self._ordering():
+            return self._fill(self._order(security, shares, spend, to_price)).as_quote()
 
     def forecast(self, belief: Belief, *, stake: Number) -> ForecastQuote:
-        order = forecast_order(self._state, belief, stake, self._seat.name)
-        if self._state.account(self._seat.name).held(cast(Security, order.security)):
-            raise NothingToTradeError("this trader already holds exactly that forecast")
-        return self._fill(order).as_forecast_quote()
+        with self._ordering():
+            order = forecast_order(self._state, belief, stake, self._seat.name)
+            if self._state.account(self._seat.name).held(cast(Security, order.security)):
+                raise NothingToTradeError("this trader already holds exactly that forecast")
+            return self._fill(order).as_forecast_quote()
 
     def orders(self) -> list[dict[str, Any]]:
         return order_records(self._state, self._seat.name)
 
     def order(self, security: str, shares: Number, *, at: Number) -> PlacedOrder:
-        self._check_room()
-        placed = place(self._state, LimitOrder(security, shares, at, self._seat.name))
-        self._adopt(placed.state, trades=placed.offer is not None)
+        with self._ordering():
+            self._check_room()
+            placed = place(self._state, LimitOrder(security, shares, at, self._seat.name))
+            self._adopt(placed.state, trades=placed.offer is not None)
         return placed.as_result()
 
     def cancel(self, order: int | str) -> list[int]:
-        self._state = cancel(self._state, ids := own_orders(self._state, order, self._seat.name))
+        with self._ordering():
+            self._state = cancel(self._state, ids := own_orders(self._state, order, self._seat.name))
         return ids
 
     def _order(self, security: str, shares: Number | None, spend: Number | None, to_price: Number | None) -> Order:
@@ -154,6 +167,19 @@ class Turn:
         self._adopt(after, trades=1)
         return offer
 
+    @contextmanager
+    def _ordering(self) -> Iterator[None]:
+        if self._is_cancelled:
+            raise TurnOver
+        if self._has_ended:
+            self._seat.misuse = "it kept a turn, and traded with it after it had ended; use the turn that is passed in"
+            raise MarketError("this turn has ended")
+        try:
+            yield
+        except MarketError as error:
+            self._seat.refusal = str(error)
+            raise
+
     def _check_room(self) -> None:
         if self._room <= 0:
             raise TurnOver
@@ -163,6 +189,12 @@ class Turn:
         if not is_checked and not is_covered(state, self._seat.name, now(), self._withheld):
             raise FundsError(f"that could lose more than this trader's budget of {cents_text(self._seat.budget)}")
         self._state, self._room, self._trades = state, self._room - 1, self._trades + trades
+
+
+def end_turn(turn: Turn, *, is_cancelled: bool) -> str:
+    """From now on it can be read, but not traded with. Gives any misuse of the seat's earlier turns."""
+    turn._is_cancelled, turn._has_ended = is_cancelled, True
+    return turn._seat.misuse
 
 
 def result_of(turn: Turn) -> tuple[State, int]:

@@ -1,3 +1,4 @@
+from core.simulation.crowd import CrowdSettings
 from tests.gui.conftest import LEFT, rows
 
 
@@ -31,3 +32,14 @@ def test_cancelling_keeps_the_finished_runs(user):
     user.qtbot.waitUntil(lambda: page.table.cells.rowCount() > 0, timeout=20_000)
     user.click(page.run)
     assert 0 < len(rows(page.table)) < 1500 and "stopped" in page.caption.text() and page.run.text() == "Run"
+
+
+def test_the_page_says_that_nothing_traded_and_which_bot_was_stopped(user, tmp_path):
+    (path := tmp_path / "fatal.py").write_text("import os\ndef bot(turn):\n    os._exit(3)\n")
+    user.window.show_page("Lab")
+    page = user.window.lab_page
+    user.models.lab.crowd = CrowdSettings.checked(0, 0, None, 1, [path])
+    user.type(page.runs, "1")
+    user.click(page.run)
+    assert page.conclusion.text().startswith("Nothing traded in any run") and "status 3" in page.conclusion.text()
+    assert "Bot fatal was stopped in 3 of the runs" in page.caption.text()

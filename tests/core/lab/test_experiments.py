@@ -168,3 +168,24 @@ def test_the_command_has_the_same_defaults_as_python(clum):
     rows = experiment(Market.over_range(0, 9, liquidity=100), runs=1, trades=8, jobs=1)
     assert [(row["maker"], row["brier"]) for row in printed] == [(row["maker"], row["brier"]) for row in rows]
     assert "cannot be written" in clum.refused("experiment", "d.clum", "--output", "d.clum/rows.csv")
+
+
+def test_nothing_is_concluded_from_runs_in_which_nothing_traded():
+    market = Market.over_range(0, 9, liquidity=100)
+    said = small(market, cash=0.01, jobs=1).conclusion
+    assert said.startswith("Nothing traded in any run") and "a cash of 0.01 at a depth of 100" in said
+    mixed = small(market, cash=[0.01, 100], jobs=1).conclusion
+    assert mixed.startswith("Over 2 paired runs") and "0.01 (by" not in mixed
+    assert "Nothing traded in 4 of 8 runs, among them all those of clum, cash 0.01 and lmsr, cash 0.01" in mixed
+
+
+@pytest.mark.parametrize(
+    ("bot", "reason"),
+    [
+        (lambda turn: None, "sent no order that filled"),
+        (lambda turn: turn.trade("3", 10_000), "was refused: this costs"),
+        (lambda turn: 1 / 0, "was stopped: ZeroDivisionError"),
+    ],
+)
+def test_a_bot_that_never_trades_is_given_as_the_reason(market, bot, reason):
+    assert f"Bot lambda {reason}" in small(market, informed=0, noise_traders=0, bots=[bot], jobs=1).conclusion

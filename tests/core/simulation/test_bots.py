@@ -70,12 +70,6 @@ def test_a_file_that_is_no_bot_is_refused(market, tmp_path):
         market.simulate(5, bots=[path])
 
 
-def test_a_bot_that_ends_its_process_is_reported(market, tmp_path):
-    (path := tmp_path / "fatal.py").write_text("import os\ndef bot(turn):\n    os._exit(1)\n")
-    with pytest.raises(MarketError, match="a process died"):
-        experiment(market, makers=["clum"], runs=1, trades=20, bots=[path])
-
-
 def test_a_bots_name_changes_none_of_its_luck():
     def first(turn):
         turn.forecast(turn.belief, stake=turn.wealth * turn.random.random())
