@@ -80,7 +80,7 @@ def main() -> None:
     protect_stream("stderr", None)
     status = run(sys.argv[1:])
     sys.stdout.flush()
-    if status == 0 and output.error is not None and not output.has_lost_its_reader:
+    if status == 0 and output and output.error and not output.has_lost_its_reader:
         status = _fail(
             f"the command was carried out, but its output could not be written: {output.error.strerror}", REFUSED
         )

@@ -44,15 +44,17 @@ class ForgivingOutput(io.RawIOBase):
         return len(data)
 
 
-def protect_stream(name: str, encoding: str | None) -> ForgivingOutput:
-    """Make `sys.stdout` or `sys.stderr` forgiving, and give it that encoding, unless it is a terminal."""
-    stream = getattr(sys, name)  # None if it was closed, as by `>&-`.
-    output = ForgivingOutput(stream.fileno() if stream else os.open(os.devnull, os.O_WRONLY))
+def protect_stream(name: str, encoding: str | None) -> ForgivingOutput | None:
+    """Make `sys.stdout` or `sys.stderr` forgiving, with that encoding, if it is a file or a pipe."""
+    stream = getattr(sys, name)
+    if stream is not getattr(sys, f"__{name}__"):  # A program that calls this one has put its own there.
+        return None
     if stream and stream.isatty():
         stream.reconfigure(errors="replace")
-    else:
-        buffer, is_prompt = io.BufferedWriter(output), bool(stream and (stream.line_buffering or stream.write_through))
-        setattr(sys, name, io.TextIOWrapper(buffer, encoding, "replace", line_buffering=is_prompt))
+        return None
+    output = ForgivingOutput(stream.fileno() if stream else os.open(os.devnull, os.O_WRONLY))  # `>&-` leaves None.
+    buffer, is_prompt = io.BufferedWriter(output), bool(stream and (stream.line_buffering or stream.write_through))
+    setattr(sys, name, io.TextIOWrapper(buffer, encoding, "replace", line_buffering=is_prompt))
     return output
 
 

@@ -1,5 +1,6 @@
 """A bot in a process of its own, where nothing that it does by mistake can reach the market or another bot."""
 
+import atexit
 import os
 import pickle
 import signal
@@ -19,12 +20,13 @@ from core.simulation.bot_code import ENGINE_FOLDER, Failure, PackedBot, overtime
 from core.simulation.turn import Turn, TurnOver
 
 LAST_WORDS_SECONDS = 0.5
+MAX_RESTING = 20
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from core.simulation.bot_host import main; main()"
 
 
 class _Process:
     def __init__(self, purpose: Hashable) -> None:
-        self.purpose = purpose
+        self.purpose, self.parent = purpose, os.getpid()
         self._popen = subprocess.Popen(
             [sys.executable, "-c", _PROGRAM, *map(str, sys.path), str(Path(ENGINE_FOLDER).parent)],
             stdin=subprocess.PIPE,
@@ -36,6 +38,7 @@ class _Process:
         )
         assert self._popen.stdout and self._popen.stdin
         self.channel = Channel(self._popen.stdout, self._popen.stdin)
+        _unclosed.add(self)
 
     @property
     def has_ended(self) -> bool:
@@ -57,22 +60,27 @@ class _Process:
 
     def close(self) -> int:
         """Gives its exit status."""
-        self.channel.close()
+        self.channel.hang_up()
         with suppress(subprocess.TimeoutExpired):
             self._popen.wait(LAST_WORDS_SECONDS)
         self.kill()
+        self.channel.close()
+        _unclosed.discard(self)
         return self._popen.wait()
 
 
+_unclosed: set[_Process] = set()
 _resting: list[_Process] = []
 """Each has finished a run, and waits a little while for another of the same bot."""
 
 
 def _started(bot: Path | PackedBot) -> _Process:
-    purpose = bot, os.getpid(), Path().stat().st_ino, tuple(sys.path), tuple(os.environ.items())
+    purpose = bot, Path().stat().st_ino, tuple(sys.path), tuple(os.environ.items())
     for process in [own for own in _resting if own.purpose == purpose or own.has_ended]:
         with suppress(ValueError):  # Another thread has taken it.
             _resting.remove(process)
+            if process.parent != os.getpid():
+                continue
             if not process.has_ended and process.start(bot):
                 return process
             process.close()
@@ -81,9 +89,23 @@ def _started(bot: Path | PackedBot) -> _Process:
 
 
 def _rest(process: _Process) -> None:
-    if not process.has_ended:
+    if process.parent != os.getpid():  # The program has forked, and this is its copy.
+        return
+    if process.has_ended or len(_resting) >= MAX_RESTING:
+        process.close()
+    else:
         process.channel.send("rest")
         _resting.append(process)
+
+
+@atexit.register
+def _end_all() -> None:
+    """They would end unasked, but this lets them finish their own files before the program is seen to end."""
+    processes = [process for process in _unclosed.copy() if process.parent == os.getpid()]
+    for process in processes:
+        process.channel.hang_up()
+    for process in processes:
+        process.close()
 
 
 class RemoteBot:
@@ -118,7 +140,7 @@ class RemoteBot:
                 self._process = _started(self._bot)
             except OSError as error:
                 return Failure(f"its process could not be started: {error.strerror}")
-            weakref.finalize(self, _rest, self._process)
+            weakref.finalize(self, _rest, self._process).atexit = False
         channel, number = self._process.channel, self._turns_taken
         self._turns[number], self._turns_taken = turn, number + 1
         terms = {name: value for name, value in vars(turn).items() if name[0] != "_" and name != "random"}
