@@ -51,6 +51,8 @@ class Colours:
     likely: str
     buy: str = "#26a69a"
     sell: str = "#ef5350"
+    notice: str = "#2461cf"
+    alarm: str = "#b92f2c"
     on_colour: str = "#ffffff"
 
 
@@ -115,10 +117,8 @@ QLabel[role="muted"] {{ color: {muted}; }}
 QLabel[role="caption"] {{ color: {muted}; font-size: {small}px; }}
 QLabel[role="warning"] {{ color: {peak}; font-size: {small}px; }}
 QLabel[role="error"] {{ color: {sell_text}; font-size: {small}px; }}
-QLabel[role="toast"], QLabel[role="alarm"] {{
-    background: {raised}; border: 1px solid {accent}; border-radius: 6px; padding: 8px 16px;
-}}
-QLabel[role="alarm"] {{ border-color: {sell}; }}
+QLabel[role="toast"] {{ background: {notice}; color: {on_colour}; border-radius: 4px; }}
+QLabel[role="alarm"] {{ background: {alarm}; color: {on_colour}; border-radius: 4px; }}
 QMenuBar {{ background: {window}; }}
 QMenuBar::item {{ padding: 6px 8px; border-radius: 4px; }}
 QMenuBar::item:selected, QMenu::item:selected {{ background: {selected}; }}

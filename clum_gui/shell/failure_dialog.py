@@ -17,7 +17,7 @@ from clum_gui.widgets.waiting import DIALOG_WIDTH, NOTICE_MILLISECONDS
 
 MAX_LISTED = 10
 REMINDER_SECONDS = 3 * NOTICE_MILLISECONDS / 1000
-"""Longer than a toast lasts: its going repaints what is under it, which may be the very thing that fails."""
+"""Longer than a toast lasts: its going can redraw the page, which may be the very thing that fails."""
 
 
 class FailureDialog(QDialog):

@@ -83,8 +83,8 @@ class MainWindow(QMainWindow):
         self.tabs = named(QTabBar(), "Pages")
         self.leave = button("Esc to leave", partial(self.set_presenting, False), role="segment")
         QShortcut(Qt.Key.Key_Escape, self.leave).activated.connect(self.leave.click)  # Only while it shows.
+        self.toast = Toast()
         self._lay_out()
-        self.toast = Toast(self, lambda: (self.tour if self.tour.isVisible() else self.market_page.timeline).height())
         self.tour.toggled.connect(self._focus_page)
         self.market_page.search.enlarge.clicked.connect(self._explain_search)
         self.files.created.connect(self._go_to_ticket)
@@ -150,7 +150,7 @@ class MainWindow(QMainWindow):
         self.menus.commands["Presentation mode"].setChecked(presenting)
         if presenting:
             self.market_page.set_layout_aside()
-        for widget in (self.menus, self.offers, self.simulation, self.toast):
+        for widget in (self.menus, self.offers, self.simulation):
             widget.hide()
         self._restyle()
         for widget in (self.menus, self.offers, self.simulation):
@@ -230,9 +230,9 @@ class MainWindow(QMainWindow):
         bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.simulation, self.leave)
         self.leave.hide()
         bar.setAlignment(self.menus, Qt.AlignmentFlag.AlignVCenter)
-        layout = column(bar, self._pages, self.tour, spacing=0)
+        layout = column(bar, self._pages, self.tour, self.toast, spacing=0)
         layout.setStretch(1, 1)
-        layout.setContentsMargins(4, 0, 4, 4)
+        layout.setContentsMargins(4, 0, 4, 0)
         self.setCentralWidget(frame := QWidget())
         frame.setLayout(layout)
         self.setWindowIcon(QIcon(str(ASSETS / "icon.svg")))
@@ -298,7 +298,7 @@ class MainWindow(QMainWindow):
 
     @Slot(str)
     def _notice(self, message: str) -> None:
-        if not self.tour.is_acting:  # Its own words say what it did, and a toast would cover the result.
+        if not self.tour.is_acting:  # Its own words say what it did.
             self.toast.notice(message)
 
     @Slot(object)

@@ -3,20 +3,24 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer, Slot
-from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QDialog, QMessageBox, QProgressBar, QWidget
+from PySide6.QtCore import QRect, Qt, QTimer, Slot
+from PySide6.QtGui import QFontMetrics, QMouseEvent, QResizeEvent
+from PySide6.QtWidgets import QDialog, QMessageBox, QProgressBar, QSizePolicy, QWidget
 
 from clum_gui import theme
 from clum_gui.formatting import sentence
 from clum_gui.runtime.jobs import Job, Work
 from clum_gui.widgets.controls import STRETCH, Label, button, column, named, restyle, row
+from clum_gui.widgets.scaling import follow_scale
 from core import MarketError
 
 STEPS = 1000
 SHOW_AFTER_MILLISECONDS = 100
 NOTICE_MILLISECONDS = 3500
 ALARM_MILLISECONDS = 15_000
+LETTER_MILLISECONDS = 60
+"""A long message stays for as long as it takes to read."""
+MAX_LINES = 3
 DIALOG_WIDTH = 420
 
 
@@ -52,16 +56,22 @@ class Meter(QProgressBar):
 
 
 class Toast(Label):
-    """A message that floats over the window for a moment, and takes neither focus nor room."""
+    """A message that shows for a moment in a strip of its own in the window's layout, and so can cover nothing.
 
-    def __init__(self, window: QWidget, clearance: Callable[[], int] = lambda: 0) -> None:
-        """`clearance` is how much of the window's foot it must leave in view."""
+    The strip keeps the height of one line while it is empty, so that a usual message moves nothing either.
+    """
+
+    def __init__(self) -> None:
         super().__init__(role="toast", wraps=True)
-        self._clearance = clearance
-        self.setParent(window)
+        self._message = ""
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        policy.setRetainSizeWhenHidden(True)
+        self.setSizePolicy(policy)
+        self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self.hide)
+        self._timer.timeout.connect(self.dismiss)
         self.hide()
+        follow_scale(self, self._fit)
 
     @Slot(str)
     def notice(self, message: str) -> None:
@@ -71,30 +81,57 @@ class Toast(Label):
     def alarm(self, message: str) -> None:
         self._present(message, "alarm", ALARM_MILLISECONDS)
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
+    @Slot()
+    def dismiss(self) -> None:
+        self._timer.stop()
         self.hide()
+        self._message = ""
+        self._fit()
+
+    def hasHeightForWidth(self) -> bool:
+        """It sets its own height, which spares the whole window a slower kind of layout."""
+        return False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self._fit()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.text() != self._message:
+            box = message_box(self.window(), "CLUM", self._message, QMessageBox.StandardButton.Ok)
+            box.finished.connect(box.deleteLater)
+            box.open()
+        self.dismiss()
 
     def _present(self, message: str, role: str, milliseconds: int) -> None:
         restyle(self, "role", role)
-        # An alarm can be clicked away. A notice must not get between the mouse and what is under it.
-        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, role == "toast")
-        self.setText(message)
-        room = self.window().rect()
-        width = min(self.fontMetrics().horizontalAdvance(message) + 6 * theme.SPACE, room.width() // 2)
-        height = self.heightForWidth(width)
-        self.setGeometry(
-            (room.width() - width) // 2, room.height() - height - self._clearance() - theme.SPACE, width, height
-        )
+        self._message = message
+        self._fit()
         self.show()
-        self.raise_()
-        self._timer.start(milliseconds)
+        self._timer.start(max(milliseconds, len(message) * LETTER_MILLISECONDS))
+
+    def _fit(self) -> None:
+        """Grow by whole lines to hold the message, and cut short one that would squeeze the page."""
+        metrics, room = QFontMetrics(theme.font()), QRect(0, 0, self.width() - 2 * theme.SPACE, 0)
+
+        def height_of(text: str) -> int:
+            return max(metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, text).height(), metrics.height())
+
+        shown, kept = self._message, len(self._message)
+        while kept and height_of(shown) > MAX_LINES * metrics.lineSpacing():
+            kept = kept * 9 // 10
+            shown = f"{self._message[:kept]}… Click to read it all."
+        self.setText(shown)
+        self.setFixedHeight(height_of(shown) + theme.SPACE // 2)
 
 
 def toast_over(widget: QWidget) -> Toast:
-    """The main window's, even from a dialog or a floating panel."""
+    """Find the main window's toast, even from a dialog or a floating panel."""
     while (parent := widget.parentWidget()) is not None:
         widget = parent
-    return widget.findChild(Toast) or Toast(widget)
+    toast = widget.findChild(Toast)
+    assert toast is not None
+    return toast
 
 
 class Wait(QDialog):
