@@ -103,6 +103,8 @@ QMainWindow::separator:hover {{ background: {accent}; }}
 QDialog, #card, QTableView, QScrollArea, QScrollArea > QWidget > TileGrid, #steps, QTextBrowser, QGraphicsView {{
     background: {surface}; border: none;
 }}
+#practice {{ background: {raised}; border: 1px solid {peak}; border-radius: 4px; }}
+#practice QLabel[role="title"] {{ color: {peak}; }}
 #tour {{ background: {selected}; margin-top: 4px; border-radius: 4px; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QToolTip {{ background: {raised}; color: {text}; border: 1px solid {line}; padding: 4px; }}

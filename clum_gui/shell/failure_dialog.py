@@ -66,7 +66,7 @@ class FailureDialog(QDialog):
 
     @Slot()
     def _say_where_the_market_is(self) -> None:
-        path = self._market.path
+        path = self._market.own.live.path
         self.save_as.setVisible(path is None)
         self.safety.setText(
             f"Your market is safe: every confirmed trade is in {path.name}."

@@ -75,7 +75,13 @@ class Files(QObject):
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         market = self._market
-        if (path := paths.ask_to_save(self._window, "Save the market as", market.title, paths.MARKETS)) is None:
+        title, name = "Save the market as", market.title
+        if market.is_copy:
+            title, name = "Save this copy as", f"{name} practice"
+        if (path := paths.ask_to_save(self._window, title, name, paths.MARKETS)) is None:
+            return
+        if market.is_copy and (own := market.own.live.path) and path.resolve() == own.resolve():
+            market.alarmed.emit(f"{path.name} is your own market. Save this copy under another name.")
             return
 
         def saved(_: None) -> None:
@@ -88,6 +94,11 @@ class Files(QObject):
         live = market.lend()
         job = wait_for(self._window, f"Saving {path.name}", partial(live.save_over, path), saved, cancellable=False)
         job.busy_changed.connect(market.take_back)
+
+    def save_own(self) -> None:
+        """Save the user's own market, leaving any copy of it that is on show."""
+        self._models.copies.leave()
+        self.save_as()
 
     @Slot()
     def ask_to_import(self) -> None:
@@ -118,8 +129,7 @@ class Files(QObject):
         if not self._market.would_lose_work:
             then()
             return
-        if self._market.is_round:
-            self._models.play.leave()
+        self._models.copies.leave()
         answers = QMessageBox.StandardButton
         text = f"“{self._market.title}” has trades that are not in a file. Save it first?"
         box = message_box(self._window, "CLUM", text, answers.Save | answers.Discard | answers.Cancel)

@@ -90,6 +90,7 @@ class MarketPage(QWidget):
         self._restoring = Turn(self, self._put_layout_back)
         self._has_search = True
         models.market.opened.connect(self._follow_maker)
+        models.market.opened.connect(self._make_room_for_practice)
         self._lent_height, self._fitting = 0, Turn(self, self._fit_ticket)
         self.ticket.refilled.connect(partial(self._fitting.take_in, FITTING_SECONDS))
         self.reset_layout()
@@ -187,6 +188,12 @@ class MarketPage(QWidget):
         had_search, self._has_search = self._has_search, self._shows_search
         if had_search != self._has_search:
             self.docks["Search for C(q)" if self._has_search else "Price history"].raise_()
+
+    @Slot()
+    def _make_room_for_practice(self) -> None:
+        """What the venue's bar says is about the market itself, and not about a practice copy."""
+        if self._models.market.is_practice:
+            self.venue.hide()
 
     def _fit_ticket(self) -> None:
         """The quote board lends the ticket any height that it lacks, and gets that back afterwards."""

@@ -27,6 +27,7 @@ from clum_gui.shell.shortcuts import ShortcutKeeper
 from clum_gui.shell.tour import Tour
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.market import OpenedMarket
+from clum_gui.trading.practice_panel import PracticePanel
 from clum_gui.trading.simulation_panel import SimulationPanel
 from clum_gui.widgets.controls import STRETCH, button, column, named, restyle, row
 from clum_gui.widgets.screens import keep_on_screen
@@ -74,6 +75,7 @@ class MainWindow(QMainWindow):
             self.tour.start,
         )
         self.simulation = SimulationPanel(models.play)
+        self.practice = PracticePanel(models.copies)
         self.offers = QWidget()
         self._demos = demos = button(
             "Demos", self.menus.commands["Demos"].trigger, role="segment", tip="Choose a demo."
@@ -160,7 +162,7 @@ class MainWindow(QMainWindow):
 
     def report(self, failures: Failures) -> None:
         """From now on, tell the user of each unexpected exception."""
-        FailureReporter(failures, self, self.models, self.files.save_as)
+        FailureReporter(failures, self, self.models, self.files.save_own)
 
     def open_path(self, path: Path, *others: Path) -> None:
         """A market, a venue's files, a formula or a file of trades."""
@@ -230,8 +232,8 @@ class MainWindow(QMainWindow):
         bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.simulation, self.leave)
         self.leave.hide()
         bar.setAlignment(self.menus, Qt.AlignmentFlag.AlignVCenter)
-        layout = column(bar, self._pages, self.tour, self.toast, spacing=0)
-        layout.setStretch(1, 1)
+        layout = column(bar, self.practice, self._pages, self.tour, self.toast, spacing=0)
+        layout.setStretchFactor(self._pages, 1)
         layout.setContentsMargins(4, 0, 4, 0)
         self.setCentralWidget(frame := QWidget())
         frame.setLayout(layout)
@@ -326,4 +328,5 @@ class MainWindow(QMainWindow):
     @Slot()
     def _retitle(self) -> None:
         market = self.models.market
-        self.setWindowTitle(f"{market.path.name if market.path else market.title} – CLUM")
+        name = market.path.name if market.path else market.title
+        self.setWindowTitle(f"{name} (practice copy) – CLUM" if market.is_practice else f"{name} – CLUM")

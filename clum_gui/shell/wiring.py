@@ -14,6 +14,7 @@ from clum_gui.paper.search.model import SearchModel
 from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.paper.wish.model import WishModel
 from clum_gui.trading.accounts import AccountsModel
+from clum_gui.trading.copies import CopiesModel
 from clum_gui.trading.market import MarketModel, OpenedMarket
 from clum_gui.trading.orders import OrdersModel
 from clum_gui.trading.play import PlayModel
@@ -35,8 +36,9 @@ class Models:
         self.accounts = AccountsModel(self.ticket)
         self.orders = OrdersModel(self.ticket)
         self.search = SearchModel(self.market)
-        self.simulation = SimulationModel(self.market)
-        self.play = PlayModel(self.ticket, self.simulation)
+        self.copies = CopiesModel(self.ticket)
+        self.simulation = SimulationModel(self.copies)
+        self.play = PlayModel(self.simulation)
         self.timeline = TimelineModel(self.ticket)
         self._kinds = {kind.model: kind.model(self.ticket, self.board) for kind in KINDS}
         self.lab = LabModel(self.market)

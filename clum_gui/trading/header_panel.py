@@ -130,9 +130,12 @@ class HeaderPanel(Card):
             set_tip(self.risk, f"{formatting.exact_amount(state.settlement.maker_profit)}: takings less payouts.")
 
     def _description(self, state: State) -> str:
-        parts = ["Simulated demo"] * self._market.is_demo + [
-            "A round against simulated traders"
-        ] * self._market.is_round
+        labels = {
+            "Simulated demo": self._market.is_demo,
+            "A round against simulated traders": self._market.is_round,
+            "A practice copy": self._market.is_practice,
+        }
+        parts = [label for label, applies in labels.items() if applies]
         parts += [f"Follows {state.terms.origin.venue}"] if state.terms.origin else []
         if self._market.is_past:
             parts = ["The past, read-only"]

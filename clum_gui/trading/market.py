@@ -15,7 +15,7 @@ from clum_gui.runtime.jobs import Job
 from core import BusyError, FileChangedError, MarketError
 from core.ledger import State, moment_after
 from core.market.hosted import HostedMarket
-from core.simulation.crowd import Crowd
+from core.simulation.crowd import Crowd, CrowdSettings
 from core.simulation.round import PlayRound
 from core.support import now
 
@@ -24,7 +24,7 @@ QUIET_SECONDS = 5
 """Only the start of a stream of others' trades is announced, or it would drown the user's own confirmations."""
 INSTANT_TRADES = 20
 """So few trades can be added to a state, or taken from it, without leaving the GUI thread."""
-
+BUSY = "the market is busy with the last change; try again in a moment"
 
 Result = TypeVar("Result")
 
@@ -40,6 +40,12 @@ class OpenedMarket:
     """On how the files that it was made from were read."""
     has_simulated: bool = False
     """Whether the user has run its crowd, and so may see their hidden result."""
+    is_practice: bool = False
+    """Whether it is a copy of the user's market, made for simulated traders to trade in."""
+    crowd_file: Path | None = None
+    """The file that the user has let its crowd write to."""
+    crowd_settings: CrowdSettings | None = None
+    """The crowd that the user last chose, for its copies."""
 
 
 class MarketModel(QObject):
@@ -67,7 +73,7 @@ class MarketModel(QObject):
         self.worth_saving = False
         """Whether a market that has no file holds something that its user would miss."""
         self._set_aside: tuple[OpenedMarket, bool] | None = None
-        """The market that a round of Play was started from, and whether that is worth saving."""
+        """The market that the copy on show was made from, and whether that is worth saving."""
         self._past: State | None = None
         self._lent = 0
         self._news_at = -math.inf
@@ -122,7 +128,8 @@ class MarketModel(QObject):
 
     @property
     def title(self) -> str:
-        return self.present.terms.title or (self.path.stem if self.path else "Untitled market")
+        path = self.own.live.path
+        return self.present.terms.title or (path.stem if path else "Untitled market")
 
     def announce(self) -> None:
         """Tell every panel about the market as if it had just been opened."""
@@ -138,22 +145,46 @@ class MarketModel(QObject):
         return self.is_round and self.present.settlement is None
 
     @property
+    def is_practice(self) -> bool:
+        return self.source.is_practice
+
+    @property
+    def is_copy(self) -> bool:
+        """Whether a round or a practice copy is on show, with the user's own market set aside."""
+        return self._set_aside is not None
+
+    @property
+    def own(self) -> OpenedMarket:
+        """The user's own market, even while a copy of it is on show."""
+        return self._set_aside[0] if self._set_aside else self.source
+
+    @property
+    def takes_simulated_trades(self) -> bool:
+        """Whether simulated traders may trade in the market on show.
+
+        They may in a copy, and in a market that has a crowd: a demo, a run from the Lab, or one where the user asked
+        for them. Saving such a market ends that, until the user asks again.
+        """
+        return self.is_copy or (self.source.crowd is not None and self.path == self.source.crowd_file)
+
+    @property
     def would_lose_work(self) -> bool:
-        """A round is not worth keeping, but the market that it was started from may be."""
+        """A copy is not worth keeping, but the market that it was made from may be."""
         source, worth_saving = self._set_aside or (self.source, self.worth_saving)
         return source.live.path is None and worth_saving
 
     def open(self, opened: OpenedMarket) -> None:
-        if opened.round is None:
+        is_copy = opened.round is not None or opened.is_practice
+        if not is_copy:
             self._drop_set_aside()
-        if opened.round is not None and self._set_aside is None:
+        if is_copy and self._set_aside is None:
             self._set_aside = self.source, self.worth_saving
         else:
             self.live.close()
         self._adopt(opened, worth_saving=False)
 
     @Slot()
-    def leave_round(self) -> None:
+    def leave_copy(self) -> None:
         if self._set_aside is not None:
             (source, worth_saving), self._set_aside = self._set_aside, None
             self.live.close()
@@ -176,8 +207,7 @@ class MarketModel(QObject):
     ) -> None:
         """Every change that the user makes. It is over on return if it `is_quick`, as on a small book most are."""
         if self.is_past or self.is_lent:
-            busy = "the market is busy with the last change; try again in a moment"
-            refused(MarketError("the past is read-only; go back to the present first" if self.is_past else busy))
+            refused(MarketError("the past is read-only; go back to the present first" if self.is_past else BUSY))
             return
         live, self._answers = self.live, (done, refused)
 

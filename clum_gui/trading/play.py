@@ -9,7 +9,6 @@ from clum_gui.formatting import sentence
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.trading.simulation import SPEEDS, SimulationModel
-from clum_gui.trading.ticket import TicketModel
 from core import MarketError
 from core.market.hosted import HostedMarket
 from core.simulation.round import Place, PlayRound, Verdict
@@ -21,13 +20,12 @@ class PlayModel(QObject):
     changed = Signal()
     started = Signal()
 
-    def __init__(self, ticket: TicketModel, simulation: SimulationModel) -> None:
-        super().__init__(ticket)
-        self.ticket, self.simulation, self.market = ticket, simulation, ticket.market
+    def __init__(self, simulation: SimulationModel) -> None:
+        super().__init__(simulation)
+        self.ticket, self.simulation, self.market = simulation.copies.ticket, simulation, simulation.market
         self.place: Place | None = None
         self.verdict: Verdict | None = None
         self._speed_before: str | None = None
-        self._typed_before = ticket.typed
         self._ranking, self._judging = Job(self), Job(self)
         self._ranking.finished.connect(self._show_place)
         self._judging.finished.connect(self._show_verdict)
@@ -47,22 +45,11 @@ class PlayModel(QObject):
     @Slot()
     def start(self) -> None:
         self.simulation.pause()
-        if self.market.is_lent:
-            self._refuse(MarketError("the market is busy with the last change; try again in a moment"))
-            return
-        if not self.market.is_round:
-            self._typed_before = self.ticket.typed
-        game = PlayRound(
-            self.round.opening if self.round else self.market.present, secrets.randbits(32), self.simulation.settings
-        )
-        self.market.open(OpenedMarket(HostedMarket.starting_at(game.opening), game.crowd, round=game))
-        self.simulation.toggle()
-        self.started.emit()
-
-    @Slot()
-    def leave(self) -> None:
-        self.market.leave_round()
-        self.ticket.fill(self._typed_before)
+        template = self.round.opening if self.round else self.market.own.live.snapshot
+        game = PlayRound(template, secrets.randbits(32), self.simulation.settings)
+        if self.simulation.copies.enter(OpenedMarket(HostedMarket.starting_at(game.opening), game.crowd, round=game)):
+            self.simulation.toggle()
+            self.started.emit()
 
     @Slot()
     def adopt_signals(self) -> None:

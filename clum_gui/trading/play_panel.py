@@ -17,7 +17,7 @@ class PlayPanel(Card):
         self.adopt = button("Use as my forecast", play.adopt_signals, role="primary", tip=ADOPT_TIP)
         self.finish = button("Skip to the end", play.finish, tip="The crowd makes its remaining trades at once.")
         self.again = button("Play again", play.start, role="primary")
-        self.leave = button("Leave", play.leave, tip="Go back to the market that you came from.")
+        self.leave = button("Leave", play.simulation.copies.leave, tip="Go back to the market that you came from.")
         text = column(self.headline, self.signals, self.account, spacing=0)
         layout = row(text, self.adopt, self.finish, self.again, self.leave)
         layout.setStretch(0, 1)

@@ -1,4 +1,4 @@
-"""Runs the simulated traders on the open market."""
+"""Runs the simulated traders on a practice copy of the user's market, unless they may trade in it."""
 
 import math
 import time
@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal, Slot
 from clum_gui.formatting import sentence
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.turns import Turn
-from clum_gui.trading.market import MarketModel
+from clum_gui.trading.copies import CopiesModel
 from core import MarketError
 from core.ledger import Draft, State
 from core.makers import Outcome
@@ -30,9 +30,10 @@ class SimulationModel(QObject):
     ran_out = Signal()
     """The crowd has made the last trade of a round."""
 
-    def __init__(self, market: MarketModel) -> None:
-        super().__init__(market)
-        self.market = market
+    def __init__(self, copies: CopiesModel) -> None:
+        super().__init__(copies)
+        self.copies = copies
+        self.market = market = copies.market
         self.seed = 1
         self._faults_told = 0
         self.speed = USUAL_SPEED
@@ -54,7 +55,7 @@ class SimulationModel(QObject):
 
     @property
     def settings(self) -> CrowdSettings:
-        return self.crowd.settings if self.crowd else USUAL_CROWD
+        return self.crowd.settings if self.crowd else self.market.own.crowd_settings or USUAL_CROWD
 
     @property
     def hidden_result(self) -> Outcome | None:
@@ -62,10 +63,18 @@ class SimulationModel(QObject):
         is_shown = self.market.source.has_simulated and not self.market.is_round
         return self.crowd.result if self.crowd is not None and is_shown else None
 
-    def configure(self, seed: int, result: Outcome | None, settings: CrowdSettings) -> None:
-        self.market.source.crowd = Crowd(self.market.present, seed, result, settings)
+    def start(self, seed: int, result: Outcome | None, settings: CrowdSettings, *, in_place: bool) -> None:
+        """Start a new crowd: `in_place` in the market on show and any file that it has, or else in a practice copy."""
+        market = self.market
+        crowd = Crowd(market.present, seed, result, settings)
+        self.pause()
+        if not in_place:
+            market.source.crowd = None
+            if not self.copies.practise():
+                return
+        market.source.crowd, market.source.crowd_file, market.own.crowd_settings = crowd, market.path, settings
         self.seed, self._faults_told = seed, 0
-        self.changed.emit()
+        self.toggle()
 
     @Slot(str)
     def set_speed(self, name: str) -> None:
@@ -78,7 +87,7 @@ class SimulationModel(QObject):
     def toggle(self) -> None:
         if self.is_running:
             self.pause()
-        else:
+        elif self._make_room():
             self.market.return_to_present()
             self.is_running = True
             self.changed.emit()
@@ -97,13 +106,18 @@ class SimulationModel(QObject):
     @Slot()
     def step(self) -> None:
         self.pause()
-        self.market.return_to_present()
-        self._trade()
+        if self._make_room():
+            self.market.return_to_present()
+            self._trade()
+
+    def _make_room(self) -> bool:
+        """Move to a practice copy if the crowd may not trade here, and say whether it now can."""
+        return self.market.takes_simulated_trades or self.copies.practise()
 
     def _trade(self) -> None:
         """Work out one turn: up to one trade, or flat out as many as there is time for."""
         before = self.market.present
-        crowd = self.market.source.crowd = self.crowd or Crowd(before, self.seed)
+        crowd = self.market.source.crowd = self.crowd or Crowd(before, self.seed, settings=self.settings)
         is_flat_out = self.is_running and math.isinf(SPEEDS[self.speed])
         if not self.market.source.has_simulated:
             self.market.source.has_simulated = True

@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QWidget
 from clum_gui import theme
 from clum_gui.trading.play import PlayModel
 from clum_gui.trading.simulation import SPEEDS, USUAL_SPEED
-from clum_gui.widgets.controls import button, choice, row
+from clum_gui.widgets.controls import button, choice, row, set_tip
 from clum_gui.widgets.transport import SymbolButton
 
 PLAY_TIP = "Trade against the crowd for a few minutes, with private signals of a secret result. Your market is kept."
+PRACTICE_TIP = "Let simulated traders loose on a practice copy. Your market is kept as it is."
 
 
 class SimulationPanel(QWidget):
@@ -31,6 +32,7 @@ class SimulationPanel(QWidget):
             self.run.setMinimumWidth(max(self.run.minimumWidth(), self.run.sizeHint().width()))
         start = "Resume" if market.is_playing else "Simulate"
         self.run.become(*(("pause", "Pause") if model.is_running else ("play", start)))
+        set_tip(self.run, self.run.text() if market.takes_simulated_trades else PRACTICE_TIP)
         with QSignalBlocker(self.speed):
             self.speed.setCurrentText(model.speed)
         self.play.setEnabled(not market.is_playing)

@@ -26,6 +26,7 @@ def test_f5_enlarges_and_simplifies_and_escape_puts_everything_back(user):
     assert all(button.visibleRegion().boundingRect() == button.rect() for button in buttons)
     user.press(user.ticket.amount, Qt.Key.Key_Period, Qt.KeyboardModifier.ControlModifier)
     assert user.models.market.source.has_simulated
+    user.click(window.practice.leave)
     user.page.keep_while_presenting(["Trades"])
     user.wait()
     assert set(shown_docks(user)) == {"Trades"} and user.page.trades.table.verticalHeader().defaultSectionSize() == 35
