@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from core.formats import ImportOptions, state_from_files, terms_from
 from core.ledger import State, Terms
 from core.makers import Security
 from core.market.hosted import HostedMarket
+from core.market.meanings import ChanceTable, Meanings, meanings_of
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.support import Lots, excerpt
 
@@ -36,14 +38,21 @@ def from_file(path: Path) -> OpenedMarket:
 
 def from_sources(paths: Sequence[Path]) -> OpenedMarket:
     """A venue's files, or a table of events."""
-    try:
+    with _short_names(paths):
         state, notes = state_from_files(paths, ImportOptions())
-    except MarketError as error:
-        message = str(error)
-        for path in paths:
-            message = message.replace(str(path), path.name)
-        raise MarketError(message) from None
     return OpenedMarket(HostedMarket.starting_at(state), notes=notes)
+
+
+def from_outcomes(table: ChanceTable) -> OpenedMarket:
+    """Make a market in which exactly one of the table's names wins."""
+    state, notes = table.as_outcomes()
+    return OpenedMarket(HostedMarket.starting_at(state), notes=notes)
+
+
+def meanings(paths: Sequence[Path], state: State) -> Meanings:
+    """Find every way in which the files can be read, beside the open market."""
+    with _short_names(paths):
+        return meanings_of(paths, state)
 
 
 def from_demo(name: str, maker: str = "") -> OpenedMarket:
@@ -61,3 +70,15 @@ def from_demo(name: str, maker: str = "") -> OpenedMarket:
     result = terms.space.outcome(str(scenario["result"])) if "result" in scenario else None
     crowd = Crowd(state, scenario["seed"], result, CrowdSettings(**scenario.get("crowd", {})))
     return OpenedMarket(HostedMarket.starting_at(crowd.run(state, scenario["trades"])), crowd, name)
+
+
+@contextmanager
+def _short_names(paths: Sequence[Path]) -> Iterator[None]:
+    """Make a refusal name each file without its folder."""
+    try:
+        yield
+    except MarketError as error:
+        message = str(error)
+        for path in paths:
+            message = message.replace(str(path), path.name)
+        raise MarketError(message) from None

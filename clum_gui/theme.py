@@ -164,6 +164,10 @@ QPushButton:disabled, QPushButton[role]:disabled {{ background: {raised}; color:
 QCheckBox::indicator {{ width: {usual}px; height: {usual}px; border: 1px solid {muted}; border-radius: 3px; }}
 QCheckBox::indicator:checked {{ background: {accent}; border-color: {accent}; image: url("{assets}/tick.svg"); }}
 QCheckBox::indicator:focus {{ border-color: {text}; }}
+QRadioButton {{ font-weight: 600; outline: none; }}
+QRadioButton::indicator {{ width: {usual}px; height: {usual}px; border: 1px solid {muted}; border-radius: 7px; }}
+QRadioButton::indicator:checked {{ background: {accent}; border-color: {accent}; }}
+QRadioButton::indicator:focus {{ border-color: {text}; }}
 QTabBar {{ qproperty-drawBase: 0; outline: none; }}
 QTabBar::tab {{ color: {muted}; padding: 5px 10px; border-bottom: 2px solid transparent; font-weight: 600; }}
 QTabBar::tab:hover, QTabBar::tab:selected {{ color: {text}; }}

@@ -1,6 +1,6 @@
 """The window's dealings with files: new, open, save as, import and export."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -11,11 +11,12 @@ from clum_gui import sources
 from clum_gui.formatting import sentence
 from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.shell.wiring import Models
+from clum_gui.trading.answers_dialog import AnswersDialog
 from clum_gui.trading.import_dialog import ImportDialog
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for
-from core.formats import makes_a_market
+from core.market.meanings import ChanceTable
 
 MAX_RECENT = 8
 
@@ -43,28 +44,9 @@ class Files(QObject):
 
         self.after_saving(ask)
 
-    @Slot()
-    def ask_to_open(self) -> None:
-        if chosen := paths.ask_to_open_many(self._window, "Open a market, or all of a venue's files", paths.SOURCES):
-            self.open(*chosen)
-
-    def open(self, path: Path, *others: Path) -> None:
-        """A market file, or the files to make a market from."""
-        if others or path.suffix.lower() in paths.SOURCE_ENDINGS:
-            self.load(f"Reading {path.name}, and following its prices", partial(sources.from_sources, [path, *others]))
-        else:
-            self.load(f"Opening {path.name}", partial(sources.from_file, path))
-
-    def open_or_import(self, path: Path) -> None:
-        """Going by what the file holds."""
-
-        def carry_on(is_source: bool) -> None:
-            if is_source:
-                self.load(f"Reading {path.name}", partial(sources.from_sources, [path]))
-            else:
-                self.import_trades(path)
-
-        wait_for(self._window, f"Reading {path.name}", partial(makes_a_market, path), carry_on)
+    def open(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
+        """Open a market file."""
+        self.load(f"Opening {path.name}", partial(sources.from_file, path), then)
 
     def open_demo(self, name: str, then: Callable[[], object] = lambda: None, maker: str = "") -> None:
         self.load("Building the demo", lambda: sources.from_demo(name, maker), then)
@@ -105,13 +87,21 @@ class Files(QObject):
         if path := paths.ask_to_open(self._window, "Import trades", paths.TRADES):
             self.import_trades(path)
 
-    def import_trades(self, path: Path) -> None:
+    def import_trades(self, path: Path, event: Path | None = None) -> None:
         if self._market.is_playing:
             self._market.alarmed.emit("Trades cannot be imported into a round. Leave it first.")
             return
-        self._models.simulation.pause()
-        self._models.timeline.go_to_present()
-        ImportDialog(self._window, self._market, path, self._models.ticket.trader).open()
+        self._hold_still()
+        ImportDialog(self._window, self._market, path, self._models.ticket.trader, event).open()
+
+    def import_answers(self, table: ChanceTable) -> None:
+        self._hold_still()
+        AnswersDialog(self._window, self._market, table, self._models.ticket.typed.security).open()
+
+    def tell_notes(self, notes: Sequence[str]) -> None:
+        """Say how a file was read, if there is anything to say."""
+        if notes:
+            self._market.alarmed.emit(" ".join(map(sentence, notes)))
 
     @Slot()
     def export(self) -> None:
@@ -147,11 +137,16 @@ class Files(QObject):
     def load(self, title: str, work: Callable[[], OpenedMarket], then: Callable[[], object] = lambda: None) -> None:
         def adopt(opened: OpenedMarket) -> None:
             self._market.open(opened)
-            if opened.notes and opened.live.snapshot.terms.origin is None:
-                self._market.alarmed.emit(" ".join(map(sentence, opened.notes)))
+            if opened.live.snapshot.terms.origin is None:  # A venue's notes have a bar of their own.
+                self.tell_notes(opened.notes)
             then()
 
         self.after_saving(lambda: wait_for(self._window, title, work, adopt))
+
+    def _hold_still(self) -> None:
+        """An import is previewed on the present, which must not move meanwhile."""
+        self._models.simulation.pause()
+        self._models.timeline.go_to_present()
 
     @Slot(str)
     def _ask_which_version(self, cause: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Slot
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -36,6 +37,7 @@ class Menus(QMenuBar):
         window: QWidget,
         models: Models,
         files: Files,
+        ask_to_open: Callable[[], None],
         page: MarketPage,
         set_theme: Callable[[str], None],
         toggle_presenting: Callable[[], None],
@@ -45,7 +47,7 @@ class Menus(QMenuBar):
         self._window, self._models, self._files, self._page = window, models, files, page
         self.commands: dict[str, QAction] = {}
         """Every action, by its text."""
-        self._add_file_menu()
+        self._add_file_menu(ask_to_open)
         self._add_market_menu()
         self.view = self._add_view_menu(page, set_theme, toggle_presenting)
         menu = self.addMenu("&Help")
@@ -63,10 +65,10 @@ class Menus(QMenuBar):
         self._window.addAction(made)  # So that its keys work while the bar is hidden.
         return made
 
-    def _add_file_menu(self) -> None:
+    def _add_file_menu(self, ask_to_open: Callable[[], None]) -> None:
         menu, files = self.addMenu("&File"), self._files
         self._add(menu, "&New market…", files.new, Keys.New)
-        self._add(menu, "&Open…", files.ask_to_open, Keys.Open)
+        self._add(menu, "&Open…", ask_to_open, Keys.Open)
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         self._add(menu, "&Demos…", lambda: GalleryDialog(self._window, files.open_demo).open(), "Ctrl+D")
@@ -107,9 +109,12 @@ class Menus(QMenuBar):
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in self._files.recent():
-            self.recent.addAction(str(path).replace("&", "&&"), partial(self._files.open, path))
+            self.recent.addAction(str(path).replace("&", "&&"), partial(self._open_recent, path))
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)
+
+    def _open_recent(self, path: Path) -> None:
+        self._files.open(path)
 
     @Slot()
     def _follow(self) -> None:

@@ -23,6 +23,7 @@ from clum_gui.shell.failure_dialog import FailureReporter
 from clum_gui.shell.files import Files
 from clum_gui.shell.market_page import ROOMY_SIZE, MarketPage
 from clum_gui.shell.menus import Menus
+from clum_gui.shell.opening import Opener
 from clum_gui.shell.shortcuts import ShortcutKeeper
 from clum_gui.shell.tour import Tour
 from clum_gui.shell.wiring import Models
@@ -61,6 +62,10 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self.slide: QWidget | None = None
         self.files = Files(self, models, settings)
+        self._opener = Opener(self, models, self.files)
+        self._opener.formula_chosen.connect(self._count_formula)
+        self._opener.market_concerned.connect(partial(self.show_page, "Market"))
+        self._opener.ticket_filled.connect(self._go_to_ticket)
         self.market_page.header.maker_chosen.connect(self.files.restart_demo)
         self.tour = Tour(
             models, self.files, self.market_page, self.show_page, self._show_slide, self._toggle_presenting
@@ -69,6 +74,7 @@ class MainWindow(QMainWindow):
             self,
             models,
             self.files,
+            self._opener.ask_to_open,
             self.market_page,
             self._choose_theme,
             self._toggle_presenting,
@@ -165,15 +171,8 @@ class MainWindow(QMainWindow):
         FailureReporter(failures, self, self.models, self.files.save_own)
 
     def open_path(self, path: Path, *others: Path) -> None:
-        """A market, a venue's files, a formula or a file of trades."""
-        if others or path.suffix.lower() == ".clum":
-            self.show_page("Market")
-            self.files.open(path, *others)
-        elif path.suffix.lower() in (".cnf", ".dimacs"):
-            self.show_page("2-SAT")
-            self.two_sat_page.formula.load(path)
-        else:
-            self.files.open_or_import(path)
+        """Take dropped files: a market, a venue's files, a formula or a table."""
+        self._opener.open([path, *others], is_dropped=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         restyle(self.tabs, "narrow", is_narrow := self.width() < ROOMY_SIZE[0])
@@ -283,6 +282,11 @@ class MainWindow(QMainWindow):
         self.show_page("Market")
         self.market_page.reveal("Ticket")
         self.market_page.ticket.focus_first_field()
+
+    @Slot(object)
+    def _count_formula(self, path: Path) -> None:
+        self.show_page("2-SAT")
+        self.two_sat_page.formula.load(path)
 
     @Slot()
     def _explain_search(self) -> None:

@@ -1,6 +1,8 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
+from clum_gui.shell.meaning_dialog import MeaningDialog
+from clum_gui.trading.import_dialog import ImportDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from tests.conftest import DATA, needs_data
 from tests.gui.conftest import LEFT, PLAIN, rows
@@ -16,7 +18,8 @@ def drop(user, *paths):
     user.wait()
 
 
-def test_a_dropped_pair_of_files_is_ready_to_watch_and_settle(user):
+def test_a_dropped_pair_of_files_is_ready_to_watch_and_settle(demo):
+    user = demo
     drop(user, TRADES, EVENT)
     page = user.page
     user.wait(lambda: page.history.history)
@@ -29,6 +32,15 @@ def test_a_dropped_pair_of_files_is_ready_to_watch_and_settle(user):
     user.qtbot.waitUntil(lambda: "read-only" in page.header.subtitle.text())
     user.command("Settle")
     assert user.dialog(SettleDialog).outcome.text() == "74"
+
+
+def test_kalshis_files_dropped_on_a_market_that_they_fit_may_be_for_importing(user):
+    drop(user, EVENT, TRADES)
+    question = user.dialog(MeaningDialog)
+    assert list(question.choices) == ["Trades for this market", "A new market"]
+    question.choices["Trades for this market"].click()
+    user.click(question.confirm)
+    assert user.dialog(ImportDialog).confirm.isEnabled() and user.page.header.title.text() == "Untitled market"
 
 
 def test_open_takes_a_venues_files(user):
