@@ -1,5 +1,6 @@
-"""The tour's slides, for what no panel shows: the problem, the equations and the conclusion."""
+"""The tour's slides, for what no panel shows: the problem, the equations and the conclusions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtWidgets import QGridLayout, QLayout, QWidget
@@ -7,7 +8,8 @@ from PySide6.QtWidgets import QGridLayout, QLayout, QWidget
 from clum_gui import theme
 from clum_gui.charts.series import ChartCard
 from clum_gui.paper.compare.charts import worst_losses
-from clum_gui.widgets.controls import Card, Label, column, row
+from clum_gui.shell import evidence
+from clum_gui.widgets.controls import Card, Label, column, named, row
 from clum_gui.widgets.equation import Equation, Over, Sum
 from core.ledger import State
 
@@ -17,25 +19,30 @@ PROBLEM = (
     "outcomes grow.",
     "CLUM's loss is a constant. But can its prices be computed?",
 )
+CROWD = (
+    "The same simulated traders, with the same tips on who wins each state, meet two makers.",
+    "Under LMSR the prices move steadily towards the truth.",
+    "Under CLUM they lurch, and end about as wrong as they began. Traders are paid for what they know out of the "
+    "maker's loss, and CLUM's small, fixed loss is soon used up.",
+)
 RESULTS = (
-    ("Hard", "Pricing formulas is #P-hard, under log utility and other powers. Reading q alone, a range takes Ω(N)."),
-    ("Approximable", "With an oracle for the peak, C(q) is found within 1 + 2ε, with probability 1 − δ."),
-    ("Fast on ranges", "There a balanced tree is that oracle, in logarithmic time."),
+    "Exact prices are hard in general: as hard as counting a formula's solutions.",
+    "Random samples give a close estimate, if something can say which outcomes are the most sold.",
+    "For bets on ranges of a number, a tree says that quickly. So those markets can be priced, however large.",
 )
 FINDINGS = (
-    ("A number in a range", "Any of them", "For the same worst loss CLUM learns as well, but spends nearly all of it."),
-    ("Dozens of names", "Power or LMSR", "CLUM scores worse on average, and varies far more from run to run."),
-    ("Many events", "LMSR", "A constant loss cannot pay for fifty answers."),
+    "Asking for one number, such as a temperature? CLUM forecasts as well as LMSR.",
+    "Asking many things at once, such as who wins each state? Use LMSR: CLUM's error is several times as large.",
+    "The manual's “Which maker?” has the figures, and the Lab can test your own market.",
 )
+EVIDENCE = "The slide's evidence"
+"""The accessible name of the part of a slide that the tour points at."""
 
 
 def problem(state: State) -> QWidget:
     chart = ChartCard()
     chart.display(replace(worst_losses(state), marks=()))
-    body = row(column(*map(_prose, PROBLEM), spacing=2 * theme.SPACE), chart, spacing=3 * theme.SPACE)
-    for index in range(2):
-        body.setStretch(index, 1)
-    return _slide("Who takes the other side of the bet?", body)
+    return _argument("Who takes the other side of the bet?", PROBLEM, chart)
 
 
 def equations(state: State) -> QWidget:
@@ -69,17 +76,24 @@ def equations(state: State) -> QWidget:
     )
 
 
+def crowd(state: State) -> QWidget:
+    return _argument("CLUM risks too little to learn a whole election", CROWD, evidence.LearningCard())
+
+
 def results(state: State) -> QWidget:
-    rows = [(Label(claim, "figure"), _prose(detail)) for claim, detail in RESULTS]
-    return _slide("What the paper shows", _table(*rows, stretches=(1, 3)))
+    return _argument("Hard to price exactly, but quick to estimate on ranges", RESULTS, evidence.EstimateCard())
 
 
 def findings(state: State) -> QWidget:
-    rows = [(_prose(market), Label(maker, "figure"), _prose(why)) for market, maker, why in FINDINGS]
-    note = Label("From simulated traders. The manual's “Which maker?” has the figures.", "muted", wraps=True)
-    body = column(_table(*rows, stretches=(2, 2, 4)), note)
-    body.setStretch(0, 1)
-    return _slide("What the Lab found: which maker to use", body)
+    return _argument("CLUM learns one number well, and many answers badly", FINDINGS, evidence.scores_card())
+
+
+def _argument(claim: str, reasons: Sequence[str], shown: QWidget) -> QWidget:
+    """Lay out a claim, with its reasons on the left and the thing that shows it on the right."""
+    body = row(column(*map(_prose, reasons), spacing=theme.SPACE), named(shown, EVIDENCE), spacing=3 * theme.SPACE)
+    for index in range(2):
+        body.setStretch(index, 1)
+    return _slide(claim, body)
 
 
 def _prose(text: str) -> Label:

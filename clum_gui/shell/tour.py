@@ -5,15 +5,16 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal, Slot
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from clum_gui import theme
 from clum_gui.shell.files import Files
 from clum_gui.shell.market_page import MarketPage
-from clum_gui.shell.tour_stops import STOPS, fill_ticket
+from clum_gui.shell.tour_stops import STOPS, Stop, fill_ticket
 from clum_gui.shell.wiring import Models
 from clum_gui.widgets.controls import Card, Label, Line, button, column, row
 from clum_gui.widgets.scaling import hide_while_presenting
+from clum_gui.widgets.spotlight import Spotlight
 
 
 class Tour(Card):
@@ -27,11 +28,13 @@ class Tour(Card):
         show_page: Callable[[str], None],
         show_slide: Callable[[QWidget | None], None],
         present: Callable[[], None],
+        stage: QStackedWidget,
     ) -> None:
         super().__init__()
         self.setObjectName("tour")
         self._models, self._files, self._page, self._show_page = models, files, page, show_page
         self._show_slide, self.position, self.is_acting = show_slide, 0, False
+        self._stage, self.spotlight = stage, Spotlight(stage)
         self.title, self.text = Line(role="title"), Label(wraps=True)
         self.back = button("Back", lambda: self.go_to(self.position - 1), tip="Page Up")
         self.next = button("Next", lambda: self.go_to(self.position + 1), role="primary", tip="Page Down")
@@ -87,4 +90,11 @@ class Tour(Card):
         stop.action(models)
         self.is_acting = False
         models.market.worth_saving = worth_saving  # The tour's own trades are nobody's work.
+        self._point_out(stop)
         self.next.setFocus()
+
+    def _point_out(self, stop: Stop) -> None:
+        """A slide is not dimmed, since all of it is there to be read."""
+        parts = self._stage.currentWidget().findChildren(QWidget)
+        targets = [part for part in parts if part.accessibleName() in stop.points_at]
+        self.spotlight.point_at(targets, dims=stop.slide is None)

@@ -25,6 +25,8 @@ class Stop(NamedTuple):
     maker: str = "clum"
     slide: Callable[[State], QWidget] | None = None
     """Shown in place of the page."""
+    points_at: tuple[str, ...] = ()
+    """The accessible names of the widgets that show its claim, which are ringed."""
 
 
 def fill_ticket(models: Models, security: str, shares: str) -> None:
@@ -34,6 +36,16 @@ def fill_ticket(models: Models, security: str, shares: str) -> None:
 def _buy_once(models: Models) -> None:
     if not models.market.present.account(models.ticket.trader).open_positions():
         models.ticket.submit()
+
+
+def _show_the_count(models: Models) -> None:
+    """Part of the way through, the price counts only some of the clauses, and the two counts would differ."""
+    models.reduction.playback.show(models.reduction.playback.last)
+
+
+def _show_the_search(models: Models) -> None:
+    models.lesson.refresh()
+    models.lesson.playback.show(models.lesson.playback.last)
 
 
 def _run_an_experiment(models: Models) -> None:
@@ -68,22 +80,27 @@ STOPS = (
         "weather",
         order=("68..72", "500"),
         action=_buy_once,
+        points_at=("Maker at risk",),
     ),
     Stop(
-        "Algorithm 1: pricing is #P-hard",
-        "Buy every clause of a formula, and its models stand alone at the peak. The price p of one of them then "
-        "gives their number, as the floor of 1/p.",
+        "Algorithm 1: pricing is as hard as counting",
+        "The two ringed numbers agree. One counts the ways to satisfy the formula on the left, and the other was read "
+        "from a single CLUM price. No fast way to count is known (it is #P-hard), so none is known to price. "
+        "F6 shows how.",
         "weather",
         "2-SAT",
-        action=lambda models: models.reduction.playback.play_from_start(),
+        action=_show_the_count,
+        points_at=("Count from the price", "Direct count"),
     ),
     Stop(
-        "Algorithms 2 and 3: searching for C(q)",
-        "Given the peak from an oracle, a binary search closes in on C(q). Each round samples the outcomes below "
-        "the peak, to see whether its guess is too high or too low. F6 pauses, and F7 and F8 step.",
+        "Algorithms 2 and 3: a few guesses get close to the price",
+        "Every price follows from one number, C(q). In the ringed chart each dot is a guess at it. Random samples say "
+        "“too high” or “too low”, which halves the blue range, until a guess lands in the gold band round the exact "
+        "answer. F6 shows how.",
         "weather",
         "Search",
-        action=lambda models: models.lesson.replay(),
+        action=_show_the_search,
+        points_at=("The bounds",),
     ),
     Stop(
         "Algorithm 4: the oracle for intervals",
@@ -112,12 +129,12 @@ STOPS = (
         maker="lmsr",
     ),
     Stop(
-        "The same crowd fails under plain CLUM",
-        "At the same depth CLUM may lose far less than LMSR, and that cannot pay for 51 answers. So the mean error, "
-        "below the map, hardly moves, and one order like the ticket's would put the price on a sliver.",
+        "The same crowd fails under CLUM",
+        "In the ringed chart LMSR's error falls as the crowd trades, and CLUM's ends near where it began.",
         "election",
-        order=("!PA", "400"),
-        action=lambda models: models.of(EventsModel).set_given(""),
+        maker="lmsr",
+        slide=slides.crowd,
+        points_at=(slides.EVIDENCE,),
     ),
     Stop(
         "WISH: the appendix's estimate",
@@ -160,9 +177,10 @@ STOPS = (
     ),
     Stop(
         "What the paper shows",
-        "This program goes one step further: it solves for C(q), and charges each trade exactly.",
+        "The ringed figures show it: a tiny part of the outcomes is sampled, and the estimate is almost exact.",
         "weather",
         slide=slides.results,
+        points_at=(slides.EVIDENCE,),
     ),
     Stop(
         "Does it learn what traders know?",
@@ -174,10 +192,10 @@ STOPS = (
     ),
     Stop(
         "What the Lab found",
-        "A constant loss is enough to learn one number, and too little to pay for many answers. The Lab can test "
-        "your own market.",
+        "In the ringed chart the two makers' bars are level for one number. For 51 answers, CLUM's is far taller.",
         "weather",
         "Lab",
         slide=slides.findings,
+        points_at=(slides.EVIDENCE,),
     ),
 )

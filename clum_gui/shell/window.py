@@ -68,7 +68,7 @@ class MainWindow(QMainWindow):
         self._opener.ticket_filled.connect(self._go_to_ticket)
         self.market_page.header.maker_chosen.connect(self.files.restart_demo)
         self.tour = Tour(
-            models, self.files, self.market_page, self.show_page, self._show_slide, self._toggle_presenting
+            models, self.files, self.market_page, self.show_page, self._show_slide, self._toggle_presenting, self._pages
         )
         self.menus = Menus(
             self,
@@ -251,13 +251,16 @@ class MainWindow(QMainWindow):
         self._pages.setCurrentWidget(page)
 
     def _show_slide(self, slide: QWidget | None) -> None:
-        """One of the tour's, in front of the page."""
+        """One of the tour's, in front of the page. Whatever the tour was pointing at is let go."""
+        self.tour.spotlight.point_at(())
         earlier, self.slide = self.slide, slide
         if slide is not None:
             self._pages.setCurrentIndex(self._pages.addWidget(slide))
         elif earlier is not None:
             self._turn_to(self.tabs.currentIndex())
         if earlier is not None:
+            for job in earlier.findChildren(Job):
+                job.shut_down()
             self._pages.removeWidget(earlier)
             earlier.deleteLater()
 

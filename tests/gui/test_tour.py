@@ -1,10 +1,13 @@
 """The gallery, the tour, and the WISH and Compare pages that it visits."""
 
 import math
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import Qt
 
+from clum_gui.shell import slides
+from clum_gui.shell.evidence import CONTENDERS, EstimateCard, LearningCard
 from clum_gui.shell.gallery_dialog import GalleryDialog
 from clum_gui.shell.help_dialog import HelpDialog
 from clum_gui.shell.tour_stops import STOPS
@@ -24,7 +27,17 @@ def test_the_tour_drives_every_page_through_the_paper(demo, monkeypatch):
         assert demo.models.ticket.preview.error is None
         seen[stop.title] = len(demo.models.market.state.trades)
         if stop.page == "2-SAT":
-            assert demo.models.reduction.playback.is_playing
+            count = window.two_sat_page.count
+            assert count.floor.value.text() == count.direct.value.text() == "17"
+        assert len(tour.spotlight.rings) == len(stop.points_at)
+        if stop.page == "Search":
+            assert window.search_page.verdict.text().startswith("Done.")
+        if stop.slide is slides.crowd:
+            clum, lmsr = (series.values for series in window.slide.findChild(LearningCard).chart.series)
+            assert clum[0] == pytest.approx(lmsr[0]) and clum[-1] > 0.9 * clum[0] and lmsr[-1] < 0.8 * lmsr[0]
+        if stop.slide is slides.results:
+            card = window.slide.findChild(EstimateCard)
+            assert card.outcomes.value.text() == f"{2**50:,}" and float(card.error.value.text().rstrip("%")) < 1
         if stop.demo == "coin":
             swap = window.compare_page.cards[2].chart
         if stop.slide:
@@ -44,6 +57,14 @@ def test_the_tour_drives_every_page_through_the_paper(demo, monkeypatch):
     )
     assert "x · y is 1,000,000 now, and 1,000,000 after" in swap.notice
     assert [x * y for x, y in zip(swap.xs, swap.series[0].values, strict=True)] == pytest.approx([10**6] * len(swap.xs))
+
+
+def test_the_scores_on_the_last_slide_are_the_manuals_for_the_same_worst_loss():
+    manual = (Path(__file__).parents[2] / "docs" / "which-maker.md").read_text(encoding="utf-8")
+    table = [[cell.strip(" `") for cell in line.split("|")] for line in manual.splitlines() if line.startswith("| `")]
+    for maker, contender in CONTENDERS.items():
+        rows = [row for row in table if row[1] == maker and row[3] in ("5,000", "55,372")]
+        assert tuple(float(row[4].split()[0]) for row in rows) == contender.briers
 
 
 def test_wish_shows_its_estimate_beside_the_exact_price(user):

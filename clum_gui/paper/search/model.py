@@ -16,6 +16,7 @@ from core.paper.search import Round, Search, SearchResult, checked_parameters
 from core.support import MILLION
 
 ROUND_MILLISECONDS = 650
+USUAL_EPSILON, USUAL_DELTA = "0.005", "0.05"
 MAX_DRAWS = 2**18
 """Where outcomes must really be drawn, more would not keep up with trading."""
 
@@ -30,11 +31,16 @@ class Finding:
         return math.log(self.state.terms.liquidity / MILLION)
 
     @property
+    def error(self) -> float:
+        """How far the estimate is from C(q), as the part that the paper's guarantee bounds."""
+        exact = self.state.cost_function
+        return abs(self.result.estimate - exact) / (exact - self.result.origin)
+
+    @property
     def verdict(self) -> str:
-        state, result = self.state, self.result
-        error = abs(result.estimate - state.cost_function) / (state.cost_function - result.origin)
+        result = self.result
         bound = f"{percent(2 * result.epsilon)} is allowed" if result.guaranteed else "too few samples for a guarantee"
-        return f"Done. Estimate {real(result.estimate)}, off by {percent(error)}; {bound}."
+        return f"Done. Estimate {real(result.estimate)}, off by {percent(self.error)}; {bound}."
 
 
 def new_search(state: State, epsilon: str, delta: str) -> Search:
@@ -49,7 +55,7 @@ class SearchModel(QObject):
     def __init__(self, market: MarketModel) -> None:
         super().__init__(market)
         self.market = market
-        self.epsilon, self.delta = "0.005", "0.05"
+        self.epsilon, self.delta = USUAL_EPSILON, USUAL_DELTA
         self.error: MarketError | None = None
         self.finding: Finding | None = None
         self.playback = Playback(self, ROUND_MILLISECONDS)

@@ -9,7 +9,7 @@ from clum_gui.formatting import compact, real
 from clum_gui.paper.search.bounds import BoundsPlot
 from clum_gui.paper.search.lesson import Lesson, LessonModel, Step
 from clum_gui.paper.search.sampling import SamplesPlot, SumPlot
-from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, Segments, column, row
+from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, Segments, column, named, row
 from clum_gui.widgets.equation import Equation
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale, hide_while_presenting
@@ -68,6 +68,7 @@ class SearchPage(QWidget):
 
     def _lay_out(self) -> None:
         heading, samples, bounds, total, terms = Card(), Card(), Card(), Card(), QGridLayout()
+        named(bounds, "The bounds")
         title = column(Line("The search for C(q)", "figure"), self.source, spacing=0)
         parameters = Label("ε", "muted", EPSILON_TIP), self.epsilon, Label("δ", "muted", DELTA_TIP), self.delta
         controls = row(title, *parameters, self.transport)

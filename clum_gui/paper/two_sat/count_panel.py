@@ -21,11 +21,11 @@ class CountPanel(Card):
         self._model = model
         self.price = Figure("The witness's price p", "The price of a share that pays only if the witness comes true.")
         self.inverse = Figure("1/p", "Every model has the same price, and all the other outcomes add less than 1.")
-        self.floor = Figure("floor(1/p)", "The paper's answer: the number of models.")
+        self.floor = Figure("Count from the price", "The paper's answer, floor(1/p), is the number of models.")
         self.direct = Figure("Direct count", "Counted with no market: by branching or by elimination.")
         self.verdict = Label(role="caption", wraps=True)
         figures = row(self.price, self.inverse, self.floor, self.direct, STRETCH, spacing=4 * theme.SPACE)
-        heading = row(Label("3  Read the count from one price", "title"), self.verdict, spacing=2 * theme.SPACE)
+        heading = row(Label("3  Round 1/p down to get the count", "title"), self.verdict, spacing=2 * theme.SPACE)
         heading.setStretch(1, 1)
         self.fill(column(heading, figures))
         model.changed.connect(Redraw(self, self._draw).request)
@@ -64,7 +64,7 @@ def _inverse_text(stage: "Stage") -> str:
 
 def _verdict(counted: CountResult, stage: "Stage | None") -> str:
     if stage is not None and stage is not counted.stages[-1]:
-        return "So far, floor(1/p) counts the models of the clauses already bought."
+        return "So far, the price counts the models of the clauses already bought."
     if stage is None and not counted.direct_count:
         return "With no witness the count is 0, and nothing needs pricing."
     if (stage.count if stage else 0) != counted.direct_count:

@@ -1,0 +1,115 @@
+"""The figures that the tour's slides point at."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Slot
+
+from clum_gui import formatting, sources, theme
+from clum_gui.charts.chart import Chart, Series
+from clum_gui.charts.series import ChartCard
+from clum_gui.paper.search.model import USUAL_DELTA, USUAL_EPSILON, Finding, new_search
+from clum_gui.runtime.jobs import Job
+from clum_gui.widgets.controls import STRETCH, Card, Figure, Label, column
+from core.ledger import moment_after
+from core.simulation.scores import market_chances
+
+TRADES_IN_A_STEP = 5
+LEARNING_TITLE = "How wrong the prices are, for the average state"
+
+
+class Contender(NamedTuple):
+    name: str
+    colour: str
+    briers: tuple[float, float]
+    """Its Brier scores on a range and on an election, for the same worst loss, from docs/which-maker.md."""
+
+
+CONTENDERS = {
+    "clum": Contender("CLUM", "accent", (0.0121, 0.083)),
+    "lmsr": Contender("LMSR", "payoff", (0.0119, 0.022)),
+}
+
+
+class LearningCard(ChartCard):
+    """Runs the election demo's crowd under each maker, and draws how near the prices come to the hidden result."""
+
+    def __init__(self) -> None:
+        super().__init__(LEARNING_TITLE)
+        self.display(Chart(LEARNING_TITLE, "", empty="Running the same crowd under each maker…"))
+        self._job = Job(self)
+        self._job.finished.connect(self.display)
+        self._job.start(_learning)
+
+
+class EstimateCard(Card):
+    """Runs the paper's search on the demo with the most outcomes, and says how near it came."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.outcomes = Figure("Outcomes in the market", "Those of the demo called vast.")
+        self.samples = Figure("Random samples that it used", "Over all the rounds of the search.")
+        self.error = Figure("Its estimate of C(q) is off by", "Against the exact C(q), which this program solves for.")
+        title = Label("The paper's method, run just now on a simulated range", "title", wraps=True)
+        for figure in (self.outcomes, self.samples, self.error):
+            figure.caption.setProperty("role", "prose")
+            figure.value.setProperty("role", "headline")
+        parts = (title, STRETCH, self.outcomes, STRETCH, self.samples, STRETCH, self.error, STRETCH)
+        self.fill(column(*parts, spacing=0), theme.SPACE)
+        self._job = Job(self)
+        self._job.finished.connect(self._show)
+        self._job.start(_estimate)
+
+    @Slot(object)
+    def _show(self, finding: Finding) -> None:
+        self.outcomes.display(f"{finding.state.space.size:,}")
+        self.samples.display(f"{sum(own.samples for own in finding.result.rounds):,}")
+        self.error.display(formatting.percent(finding.error))
+
+
+def scores_card() -> ChartCard:
+    """Draw the Lab's recorded scores for one number and for many answers."""
+    card = ChartCard()
+    card.display(
+        Chart(
+            "Forecast error: shorter is better",
+            "Brier scores over 20 simulated runs, for the same worst loss.",
+            xs=(0, 1),
+            series=[Series(own.name, own.colour, own.briers, "bars") for own in CONTENDERS.values()],
+            labels=("One number", "51 answers"),
+            y_name="Brier score",
+        )
+    )
+    return card
+
+
+def _learning() -> Chart:
+    series, bounds = [], []
+    for maker, contender in CONTENDERS.items():
+        opened = sources.from_demo("election", maker)
+        present, crowd = opened.live.snapshot, opened.crowd
+        assert crowd is not None and isinstance(crowd.result, int)
+        moments, state, errors = range(0, crowd.trades + 1, TRADES_IN_A_STEP), present, []
+        for trades in moments:
+            state = moment_after(trades, present, state)
+            chances = market_chances(crowd.world, state)
+            happened = [crowd.result >> event & 1 for event in range(len(chances))]
+            errors.append(float(np.abs(chances - happened).mean()))
+        series.append(Series(contender.name, contender.colour, errors))
+        bounds.append(f"{contender.name} can lose {formatting.money(present.terms.loss_bound, up=True)}")
+    return Chart(
+        LEARNING_TITLE,
+        f"Lower is better. {', and '.join(bounds)}.",
+        "Simulated trades",
+        moments,
+        series,
+        y_text=formatting.percent_tick,
+        from_zero=False,
+        y_name="Mean error",
+    )
+
+
+def _estimate() -> Finding:
+    state = sources.from_demo("vast").live.snapshot
+    *_, result = new_search(state, USUAL_EPSILON, USUAL_DELTA).steps()
+    return Finding(state, result)
