@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtCore import Slot
 
 from clum_gui import formatting, sources, theme
@@ -12,10 +11,10 @@ from clum_gui.paper.search.model import USUAL_DELTA, USUAL_EPSILON, Finding, new
 from clum_gui.runtime.jobs import Job
 from clum_gui.widgets.controls import STRETCH, Card, Figure, Label, column
 from core.ledger import moment_after
-from core.simulation.scores import market_chances
+from core.simulation.scores import market_chances, score
 
 TRADES_IN_A_STEP = 5
-LEARNING_TITLE = "How wrong the prices are, for the average state"
+ERROR_TITLE = "Forecast error (Brier): lower is better"
 
 
 class Contender(NamedTuple):
@@ -35,8 +34,8 @@ class LearningCard(ChartCard):
     """Runs the election demo's crowd under each maker, and draws how near the prices come to the hidden result."""
 
     def __init__(self) -> None:
-        super().__init__(LEARNING_TITLE)
-        self.display(Chart(LEARNING_TITLE, "", empty="Running the same crowd under each maker…"))
+        super().__init__(ERROR_TITLE)
+        self.display(Chart(ERROR_TITLE, "", empty="Running the same crowd under each maker…"))
         self._job = Job(self)
         self._job.finished.connect(self.display)
         self._job.start(_learning)
@@ -49,8 +48,8 @@ class EstimateCard(Card):
         super().__init__()
         self.outcomes = Figure("Outcomes in the market", "Those of the demo called vast.")
         self.samples = Figure("Random samples that it used", "Over all the rounds of the search.")
-        self.error = Figure("Its estimate of C(q) is off by", "Against the exact C(q), which this program solves for.")
-        title = Label("The paper's method, run just now on a simulated range", "title", wraps=True)
+        self.error = Figure("Its estimate is off by", "The estimate of C(q), against the exact value.")
+        title = Label("The paper's method, run on a simulated range", "title", wraps=True)
         for figure in (self.outcomes, self.samples, self.error):
             figure.caption.setProperty("role", "prose")
             figure.value.setProperty("role", "headline")
@@ -72,8 +71,8 @@ def scores_card() -> ChartCard:
     card = ChartCard()
     card.display(
         Chart(
-            "Forecast error: shorter is better",
-            "Brier scores over 20 simulated runs, for the same worst loss.",
+            ERROR_TITLE,
+            "20 simulated runs, for the same worst loss.",
             xs=(0, 1),
             series=[Series(own.name, own.colour, own.briers, "bars") for own in CONTENDERS.values()],
             labels=("One number", "51 answers"),
@@ -88,24 +87,20 @@ def _learning() -> Chart:
     for maker, contender in CONTENDERS.items():
         opened = sources.from_demo("election", maker)
         present, crowd = opened.live.snapshot, opened.crowd
-        assert crowd is not None and isinstance(crowd.result, int)
+        assert crowd is not None
         moments, state, errors = range(0, crowd.trades + 1, TRADES_IN_A_STEP), present, []
         for trades in moments:
             state = moment_after(trades, present, state)
-            chances = market_chances(crowd.world, state)
-            happened = [crowd.result >> event & 1 for event in range(len(chances))]
-            errors.append(float(np.abs(chances - happened).mean()))
+            errors.append(score(crowd.world, market_chances(crowd.world, state)).brier)
         series.append(Series(contender.name, contender.colour, errors))
-        bounds.append(f"{contender.name} can lose {formatting.money(present.terms.loss_bound, up=True)}")
+        bounds.append(f"{contender.name} {formatting.money(present.terms.loss_bound, up=True)}")
     return Chart(
-        LEARNING_TITLE,
-        f"Lower is better. {', and '.join(bounds)}.",
+        ERROR_TITLE,
+        f"Worst loss: {' and '.join(bounds)}.",
         "Simulated trades",
         moments,
         series,
-        y_text=formatting.percent_tick,
-        from_zero=False,
-        y_name="Mean error",
+        y_name="Brier score",
     )
 
 

@@ -22,8 +22,8 @@ PROBLEM = (
 CROWD = (
     "The same simulated traders, with the same tips on who wins each state, meet two makers.",
     "Under LMSR the prices move steadily towards the truth.",
-    "Under CLUM they lurch, and end about as wrong as they began. Traders are paid for what they know out of the "
-    "maker's loss, and CLUM's small, fixed loss is soon used up.",
+    "Under CLUM they stall, or leap to wrong answers. A maker's loss is what pays traders for their knowledge, and "
+    "CLUM's is too small to pay for 51 answers.",
 )
 RESULTS = (
     "Exact prices are hard in general: as hard as counting a formula's solutions.",

@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from clum_gui import theme
+from clum_gui.runtime.playback import Playback
 from clum_gui.shell.files import Files
 from clum_gui.shell.market_page import MarketPage
 from clum_gui.shell.tour_stops import STOPS, Stop, fill_ticket
@@ -45,6 +46,8 @@ class Tour(Card):
         heading = row(self.title, self.present, self.end, self.back, self.next, spacing=4)
         self.fill(column(heading, self.text, spacing=2), theme.SPACE // 2)
         hide_while_presenting(self, self.present)
+        for playback in (models.reduction.playback, models.lesson.playback):
+            playback.moved.connect(self._follow_algorithm)
         self.hide()
 
     @Slot()
@@ -93,8 +96,15 @@ class Tour(Card):
         self._point_out(stop)
         self.next.setFocus()
 
+    @Slot()
+    def _follow_algorithm(self) -> None:
+        """Once an algorithm is being stepped through, its whole page is worth seeing."""
+        playback = self.sender()
+        if isinstance(playback, Playback) and playback.position < playback.last:
+            self.spotlight.stop_dimming()
+
     def _point_out(self, stop: Stop) -> None:
         """A slide is not dimmed, since all of it is there to be read."""
-        parts = self._stage.currentWidget().findChildren(QWidget)
+        parts = page.findChildren(QWidget) if (page := self._stage.currentWidget()) else []
         targets = [part for part in parts if part.accessibleName() in stop.points_at]
         self.spotlight.point_at(targets, dims=stop.slide is None)

@@ -80,12 +80,11 @@ STOPS = (
         "weather",
         order=("68..72", "500"),
         action=_buy_once,
-        points_at=("Maker at risk",),
     ),
     Stop(
         "Algorithm 1: pricing is as hard as counting",
-        "The two ringed numbers agree. One counts the ways to satisfy the formula on the left, and the other was read "
-        "from a single CLUM price. No fast way to count is known (it is #P-hard), so none is known to price. "
+        "The ringed numbers agree: one counts the solutions of the formula on the left, and the other comes from a "
+        "single CLUM price. Counting is thought to have no fast method (it is #P-hard), so nor has pricing. "
         "F6 shows how.",
         "weather",
         "2-SAT",

@@ -101,6 +101,7 @@ class MainWindow(QMainWindow):
         models.lab.bot_failed.connect(self._tell_of_bot)
         models.market.noticed.connect(self._notice)
         models.market.alarmed.connect(self.toast.alarm)
+        models.market.opened.connect(self.toast.dismiss)  # It was about another market.
         models.market.changed.connect(self._retitle)
         self._letting_go = QTimer(self, singleShot=True, interval=LET_GO_MILLISECONDS)
         self._letting_go.timeout.connect(collect_everything)

@@ -13,6 +13,7 @@ from clum_gui.trading.market import MarketModel
 from clum_gui.trading.trade_rows import TRADE_COLUMNS, TradeRows
 from clum_gui.widgets.controls import Label
 from clum_gui.widgets.form import FormDialog
+from clum_gui.widgets.screens import TITLE_BAR_HEIGHT
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
@@ -39,7 +40,9 @@ class DraftDialog(FormDialog):
     def add_preview(self) -> None:
         for widget in (self.table, Meter(self._job), self.summary, self.notes):
             self.body.addWidget(widget)
-        self.resize(80 * theme.SPACE, 70 * theme.SPACE)
+        self.resize(
+            80 * theme.SPACE, min(70 * theme.SPACE, self.screen().availableGeometry().height() - TITLE_BAR_HEIGHT)
+        )
         self._preview()
 
     def price(self, options: object, work: Callable[[State], Draft]) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
 
-DIMMING = 0.6
+DIMMING = 0.5
 RING_WIDTH = 3
 RADIUS = 6
 _MOVES = (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.Hide)
@@ -44,6 +44,11 @@ class Spotlight(QWidget):
                 holder = holder.parentWidget()
         self.setVisible(bool(targets))
         self._follow()
+
+    def stop_dimming(self) -> None:
+        """Keep only the rings."""
+        self._dims = False
+        self.update()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in _MOVES:

@@ -43,7 +43,7 @@ class ChanceTable(NamedTuple):
     @property
     def adds_up(self) -> bool:
         """Whether the rows could be outcomes of which exactly one happens."""
-        return len(self.rows.events) > 1 and abs(sum(self.rows.probabilities) - 1) <= ROUNDED_SUM
+        return len(self.rows.events) > 1 and abs(Fraction(sum(self.rows.probabilities)) - 1) <= ROUNDED_SUM
 
     def as_outcomes(self) -> tuple[State, list[str]]:
         """Make a market in which exactly one of the names wins, with notes on how the table was read."""

@@ -46,6 +46,7 @@ def test_simulate_practises_on_a_copy_and_the_way_back_finds_the_market_as_it_wa
     user.click(window.practice.leave)
     user.wait(lambda: len(rows(user.page.trades.table)) == 2)
     assert {row[1] for row in rows(user.page.trades.table)} == {"you"} and not window.practice.isVisible()
+    assert "your own market" not in window.toast.text()
     assert (user.ticket.security.text(), user.ticket.amount.text()) == ("61..63", "37")
 
 

@@ -34,7 +34,7 @@ def test_the_tour_drives_every_page_through_the_paper(demo, monkeypatch):
             assert window.search_page.verdict.text().startswith("Done.")
         if stop.slide is slides.crowd:
             clum, lmsr = (series.values for series in window.slide.findChild(LearningCard).chart.series)
-            assert clum[0] == pytest.approx(lmsr[0]) and clum[-1] > 0.9 * clum[0] and lmsr[-1] < 0.8 * lmsr[0]
+            assert clum[0] == pytest.approx(lmsr[0]) and clum[-1] > 0.85 * clum[0] and lmsr[-1] < 0.7 * lmsr[0]
         if stop.slide is slides.results:
             card = window.slide.findChild(EstimateCard)
             assert card.outcomes.value.text() == f"{2**50:,}" and float(card.error.value.text().rstrip("%")) < 1
