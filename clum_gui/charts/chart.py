@@ -47,6 +47,10 @@ class Chart:
     y_name: str = ""
     empty: str = ""
     """What to say while it has no series."""
+    ticks: Sequence[tuple[float, str]] = ()
+    """Places along the bottom, with their text, instead of the usual ones."""
+    edges: Sequence[float] = ()
+    """For a `ProfitPlot` whose bars differ in width: where each begins, and where the last ends."""
 
     def label(self, index: int) -> str:
         return self.labels[index] if self.labels else self.x_text(self.xs[index])

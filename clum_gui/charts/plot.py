@@ -18,6 +18,7 @@ Paint = Callable[["Canvas"], None]
 
 AXIS_HEIGHT = 20
 TICK_SPACING = 34
+MOST_FOR_TWO_TICKS = 5
 MAX_BOLD_STEPS = 250
 """A line with more is drawn thin: a wide pen would blur it, and is many times slower."""
 
@@ -200,7 +201,10 @@ class Plot(pg.PlotWidget):
         return area
 
     def value_ticks(self, low: float, high: float, text: Callable[[float], str]) -> Ticks:
+        """At least two, however short the plot, because one alone gives no scale."""
         most = max(2, int(self.area.height() / theme.scaled(TICK_SPACING)))
+        while len(round_values(low, high, most)) < 2 and most < MOST_FOR_TWO_TICKS:
+            most += 1
         return [(value, text(value)) for value in round_values(low, high, most)]
 
     def headroom(self, usual: float) -> float:

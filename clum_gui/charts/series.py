@@ -80,7 +80,9 @@ class SeriesPlot(Plot):
 
     def _ticks(self, x_range: tuple[float, float]) -> Ticks:
         chart, width = self.chart, max(self.area.width(), 1)
-        if not chart.labels:
+        if chart.ticks:
+            ticks = list(chart.ticks)
+        elif not chart.labels:
             places = round_values(*x_range, max(3, int(width / theme.scaled(TICK_PIXELS))))
             ticks = [(x, chart.x_text(x)) for x in places]
         else:

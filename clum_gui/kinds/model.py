@@ -3,21 +3,26 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Slot
 
+from clum_gui.charts.chart import Chart, Series
+from clum_gui.runtime.jobs import Job
+from clum_gui.trading.belief_text import plain_name, round_percentages
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket import TicketModel
 from core import MarketError
 from core.kinds import listed_items
-from core.ledger import Origin, State
+from core.ledger import Offer, Origin, State
 from core.makers import Security
-from core.support import Lots, proportion
+from core.support import MILLION, Lots, proportion
 
 BELIEFS_SHOWN = 10
-TENTHS = 1000
-"""Of a percent, in the whole."""
+MOST_LABELLED, LABEL_LETTERS = 6, 24
+"""So many bars can each have a label, of so many letters in all."""
+PROFIT_TITLE = "Profit if the result is"
 VENUES_WATCHED = 15
 
 
@@ -50,7 +55,10 @@ class KindModel(QObject):
     def __init__(self, ticket: TicketModel, board: BoardModel) -> None:
         super().__init__(ticket)
         self.ticket, self.market, self.board = ticket, ticket.market, board
+        self._viewing = Job(self)
+        self._viewing.finished.connect(self._show_markets_view)
         self.market.opened.connect(self._follow_opening)
+        self.market.changed.connect(self._follow_prices)
 
     @property
     def is_open(self) -> bool:
@@ -74,30 +82,44 @@ class KindModel(QObject):
 
         A single name or event on the ticket joins the list, which is how any of many gets a slider.
         """
-        state, belief = self.market.state, typed or self._markets_view()
+        state, chosen = self.market.state, self._chosen_single()
+        if not typed:
+            return self.markets_view(state, chosen)
         with suppress(MarketError):
-            chosen = state.security(self.ticket.typed.security)
-            listed = {state.security(text): proportion(chance, "") for text, chance in listed_items(belief, "")}
-            if all(map(self.is_single, (chosen, *listed))) and chosen.key not in {own.key for own in listed}:
+            listed = {state.security(text): proportion(chance, "") for text, chance in listed_items(typed, "")}
+            if chosen and all(map(self.is_single, listed)) and chosen.key not in {own.key for own in listed}:
                 room = 1 if self.BRACKETS_OVERLAP else 1 - sum(listed.values())
-                tenths = math.floor(min(state.curve(chosen).price.value, max(room, 0)) * TENTHS + 1e-6)
-                return f"{chosen.text}: {tenths / 10:g}%; {belief}"
-        return belief
+                [percent] = round_percentages([100 * float(min(state.curve(chosen).price.value, max(room, 0)))])
+                return f"{chosen.text}: {percent:.10g}%; {typed}"
+        return typed
 
-    def _markets_view(self) -> str:
-        state = self.market.state
-        prices = {
-            own.security.text: state.curve(own.security).price.value
-            for own in self.brackets(state)
-            if own.outcomes == 1
-        }
+    @classmethod
+    def markets_view(cls, state: State, chosen: Security | None) -> str:
+        """The prices, written as a belief that includes any `chosen` security. Safe to run on a worker."""
+        singles = [own.security for own in cls.brackets(state) if own.outcomes == 1]
+        prices = {security.text: state.curve(security).price.value for security in singles}
         if len(prices) > BELIEFS_SHOWN:
             kept = sorted(prices, key=lambda text: abs(prices[text] - 0.5))[: BELIEFS_SHOWN // 2]
             prices = {text: prices[text] for text in kept}
-        parts = {text: math.floor(price * TENTHS + 1e-6) for text, price in prices.items()}
-        if not self.BRACKETS_OVERLAP and math.isclose(sum(prices.values()), 1):  # Nothing is left to take the rest.
-            parts[max(parts, key=parts.__getitem__)] += TENTHS - sum(parts.values())
-        return "; ".join(f"{text}: {tenths / 10:g}%" for text, tenths in parts.items())
+        if chosen is not None and chosen.text not in prices:
+            prices = {chosen.text: state.curve(chosen).price.value, **prices}
+        leaves_no_rest = not cls.BRACKETS_OVERLAP and math.isclose(sum(prices.values()), 1)
+        percents = round_percentages([100 * price for price in prices.values()], 100 if leaves_no_rest else None)
+        return "; ".join(f"{text}: {percent:.10g}%" for text, percent in zip(prices, percents, strict=True))
+
+    def profit_chart(self, state: State, offer: Offer) -> Chart:
+        """A bar for each part of a forecast, and one for the outcomes in which it pays nothing."""
+        legs, worst = offer.security.legs, offer.profit_range[0]
+        labels = [plain_name(state.space.label(leg)) for leg, _ in legs]
+        if offer.security.payoff_range[1] > max(lots for _, lots in legs):  # Several can pay at once.
+            title, profits = "Each of these pays", [lots * state.terms.shares_per_lot for _, lots in legs]
+        else:
+            title, labels = PROFIT_TITLE, [*labels, "the rest"]
+            profits = [(lots * state.terms.lot + worst) / MILLION for lots in (*(lots for _, lots in legs), 0)]
+        if len(labels) <= MOST_LABELLED:
+            letters = LABEL_LETTERS // len(labels)
+            labels = [text if len(text) <= letters else text[: letters - 1] + "…" for text in labels]
+        return Chart(title, "", title, range(len(labels)), [Series("Money", "payoff", profits, "bars")], labels=labels)
 
     @staticmethod
     def brackets(state: State) -> list[Bracket]:
@@ -124,8 +146,26 @@ class KindModel(QObject):
     def start(self) -> None:
         """It is of this kind: fill the ticket and the quote board."""
 
+    def _chosen_single(self) -> Security | None:
+        with suppress(MarketError):
+            chosen = self.market.state.security(self.ticket.typed.security)
+            return chosen if self.is_single(chosen) else None
+        return None
+
+    @Slot()
+    def _follow_prices(self) -> None:
+        """An untouched forecast stays the market's own view while others trade."""
+        if self.is_open and self.ticket.typed.is_markets_view:
+            self._viewing.refresh(partial(self.markets_view, self.market.state, self._chosen_single()))
+
+    @Slot(object)
+    def _show_markets_view(self, belief: str) -> None:
+        if self.ticket.typed.is_markets_view:
+            self.ticket.edit(belief=belief, is_untouched=True)
+
     @Slot()
     def _follow_opening(self) -> None:
+        self._viewing.cancel()
         self.forget()
         if self.is_open:
             self.start()

@@ -4,36 +4,46 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import ClassVar, Protocol
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from clum_gui import theme
-from clum_gui.charts.chart import Chart, Series
-from clum_gui.charts.series import SeriesPlot
+from clum_gui.charts.chart import Chart
+from clum_gui.charts.profits import ProfitPlot
+from clum_gui.trading.belief_text import plain_name, round_percentages
 from clum_gui.trading.ticket import Preview, TicketFields, TicketModel
 from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row, set_tip
 from core import MarketError
-from core.kinds import listed_items, unquote_name
-from core.support import MILLION, proportion
+from core.kinds import listed_items
+from core.ledger import Offer, State
+from core.support import proportion
 
 MAX_SLIDERS = 12
-MOST_LABELLED, LABEL_LETTERS = 6, 24
-"""So many bars can each have a label, of so many letters in all."""
 BELIEF_TIP = "quartiles:A,B,C · normal:MEAN,SD · lognormal:MEDIAN,SIGMA · or a list, such as A: 20%; B: 50%"
 STAKE_TIP = "The most that the forecast can lose, fees included. It risks only as much of that as the belief justifies."
 
 
+class Beliefs(Protocol):
+    """What the form needs from a kind of market."""
+
+    BRACKETS_OVERLAP: ClassVar[bool]
+
+    def profit_chart(self, state: State, offer: Offer) -> Chart:
+        """What a forecast would gain or lose in each outcome."""
+
+
 class BeliefForm(QWidget):
-    def __init__(self, model: TicketModel, may_overlap: Callable[[], bool]) -> None:
+    def __init__(self, model: TicketModel, kind: Callable[[], Beliefs]) -> None:
         super().__init__()
-        self._model, self._may_overlap = model, may_overlap
+        self._model, self._kind = model, kind
         self._listed: list[tuple[str, float]] = []
         """Each security with its percentage."""
         self.belief, self.stake = Field("Belief", tip=BELIEF_TIP), Field("Stake", tip=STAKE_TIP, letters=5)
-        self.profits, self.caption = SeriesPlot("Profit in each outcome"), Line(role="caption")
-        self.profits.setFixedHeight(theme.scaled(10 * theme.SPACE))
+        self.profits, self.caption = ProfitPlot("Profit in each outcome"), Line(role="caption")
+        self.profits.setFixedHeight(theme.scaled(11 * theme.SPACE))
         self.sliders = [Scrubber(Qt.Orientation.Horizontal) for _ in range(MAX_SLIDERS)]
         self._names = [(Line(role="small"), Label(role="small")) for _ in self.sliders]
         grid = QGridLayout()
@@ -60,22 +70,10 @@ class BeliefForm(QWidget):
     def draw(self, preview: Preview) -> None:
         offer = preview.offer if preview.typed.is_forecast else None
         self.results.setVisible(offer is not None)
-        if offer is None:
-            return
-        state, legs, worst = preview.state, offer.security.legs, offer.profit_range[0]
-        profits = [(lots * state.terms.lot + worst) / MILLION for _, lots in legs]
-        labels, title = [state.space.label(leg) for leg, _ in legs], "Profit if the result is"
-        if offer.security.payoff_range[1] > max(lots for _, lots in legs):  # Several can pay at once.
-            profits, title = [lots * state.terms.shares_per_lot for _, lots in legs], "Each of these pays"
-        elif not state.space.IS_NUMERIC:  # On a range it would look like the top end.
-            profits, labels = [*profits, worst / MILLION], [*labels, "the rest"]
-        if not state.space.IS_NUMERIC and len(labels) <= MOST_LABELLED:
-            letters = LABEL_LETTERS // len(labels)
-            labels = [text if len(text) <= letters else text[: letters - 1] + "…" for text in map(_plain, labels)]
-        self.caption.setText(title)
-        self.profits.draw(
-            Chart(title, "", title, range(len(labels)), [Series("Money", "payoff", profits, "bars")], labels=labels)
-        )
+        if offer is not None:
+            chart = self._kind().profit_chart(preview.state, offer)
+            self.caption.setText(chart.title)
+            self.profits.draw(chart)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """A slider passes Enter up to here. A field has dealt with it already."""
@@ -101,7 +99,7 @@ class BeliefForm(QWidget):
                 widget.setVisible(index < len(self._listed))
             if index < len(self._listed):
                 security, percent = self._listed[index]
-                name.setText(_plain(security))
+                name.setText(plain_name(security))
                 set_tip(name, security)
                 percentage.setText(f"{percent:.3g}%")
                 named(slider, f"Probability of {security}")
@@ -111,14 +109,9 @@ class BeliefForm(QWidget):
     def _slide(self, index: int, percent: int) -> None:
         names, percents = zip(*self._listed, strict=True)
         moved = [*percents[:index], percent, *percents[index + 1 :]]
-        if not self._may_overlap():
+        if not self._kind().BRACKETS_OVERLAP:
             moved = _with_room_for(index, moved, is_complete=len(names) > 1 and math.isclose(sum(percents), 100))
         self._model.edit(belief="; ".join(f"{name}: {own:.10g}%" for name, own in zip(names, moved, strict=True)))
-
-
-def _plain(security: str) -> str:
-    """A lone name reads better without its quotes."""
-    return unquote_name(security) if security.count('"') == 2 and security[0] == security[-1] == '"' else security
 
 
 def _with_room_for(index: int, percents: list[float], *, is_complete: bool) -> list[float]:
@@ -127,7 +120,6 @@ def _with_room_for(index: int, percents: list[float], *, is_complete: bool) -> l
     if not is_complete and sum(others.values()) <= room:
         return percents
     weights = others if any(others.values()) else dict.fromkeys(others, 1.0)
-    tenths = {at: math.floor(10 * room * own / sum(weights.values())) for at, own in weights.items()}
-    for at in sorted(weights, key=weights.__getitem__, reverse=True)[: round(10 * room) - sum(tenths.values())]:
-        tenths[at] += 1
-    return [tenths[at] / 10 if at in tenths else own for at, own in enumerate(percents)]
+    shrunk = {at: room * own / sum(weights.values()) for at, own in weights.items()}
+    rounded = dict(zip(shrunk, round_percentages(list(shrunk.values()), total=room), strict=True))
+    return [rounded.get(at, own) for at, own in enumerate(percents)]

@@ -56,6 +56,8 @@ class TicketFields:
     is_forecast: bool = False
     """Then the belief and the stake make the order, and the fields above wait."""
     belief: str = ""
+    is_untouched: bool = False
+    """The belief only sums up the market's own view. It is no order until the trader has changed it."""
     stake: str = ""
     at: str = ""
     expires: str = ""
@@ -63,6 +65,10 @@ class TicketFields:
     @property
     def is_limit_order(self) -> bool:
         return self.mode is Mode.LIMIT and not self.is_forecast
+
+    @property
+    def is_markets_view(self) -> bool:
+        return self.is_forecast and self.is_untouched
 
     def limit_order(self) -> LimitOrder:
         size = size_from(self.amount.strip(), None, None, Side.SELL if self.selling else Side.BUY)
@@ -156,6 +162,8 @@ class TicketModel(QObject):
         typed = replace(self.typed, **changes)  # type: ignore[arg-type]
         if self.market.is_playing:  # Or the player could spend a rival's cash.
             typed = replace(typed, trader=DEFAULT_TRADER)
+        if "belief" in changes and "is_untouched" not in changes:
+            typed = replace(typed, is_untouched=False)
         if "security" in changes:
             typed = replace(typed, is_forecast=False)
         if typed.selling and typed.mode is Mode.SPEND:
@@ -192,7 +200,7 @@ class TicketModel(QObject):
     def submit(self) -> None:
         """Enter can be pressed before a slow preview is ready. The order then waits, to have a cost to keep to."""
         self._refusal, self._awaits_preview = None, self.preview.typed != self.typed
-        if self._awaits_preview or self.preview.is_held:
+        if self._awaits_preview or self.preview.is_held or self.typed.is_markets_view:
             return
         typed = self.typed
         if typed.is_limit_order:
@@ -291,6 +299,9 @@ def usual_lots(state: State) -> int:
 def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
     preview = Preview(state, typed)
     try:
+        if typed.is_markets_view:
+            state.require_trading()
+            return preview
         forecast = typed.forecast(state) if typed.is_forecast else None
         security = state.security(typed.security) if forecast is None else cast(Security, forecast.security)
         pricer = Pricer(state, security, _known_as(typed.trader))

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QMenu, QScro
 
 from clum_gui import formatting, theme
 from clum_gui.trading import ticket_text
-from clum_gui.trading.belief_form import BeliefForm
+from clum_gui.trading.belief_form import BeliefForm, Beliefs
 from clum_gui.trading.ticket import TOLERANCE, Mode, Preview, TicketFields, TicketModel
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
@@ -29,7 +29,6 @@ from clum_gui.widgets.controls import (
 )
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
-from core.ledger import NothingToTradeError
 from core.support import DEFAULT_TRADER
 
 FACTS = {
@@ -52,18 +51,17 @@ LIMIT_TIP = (
     "The order is refused if it would do worse than this, fee included. "
     f"Left empty, it may do up to {float(TOLERANCE):.0%} worse than is shown, if another program trades first."
 )
-STARTING_HINT = "This is only a start. Move it to say what you believe."
+STARTING_HINT = "This is the market's own view, which costs nothing. Move it to say what you believe."
 NOTHING = "—"
 CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240
 
 
-class Notation(Protocol):
+class Notation(Beliefs, Protocol):
     """What the ticket needs from a kind of market."""
 
     NOTATION: ClassVar[str]
     """A few example securities."""
-    BRACKETS_OVERLAP: ClassVar[bool]
 
     def starting_belief(self, typed: str) -> str:
         """For when Forecast is chosen, given any belief that is there already."""
@@ -85,7 +83,6 @@ class TicketPanel(Card):
         super().__init__()
         self._model, self._kind = model, kind
         self._traders: list[str] = []
-        self._offered_belief = ""
         self.side = Segments("Side", ("Buy", "Sell", "Forecast"))
         for segment, side in zip(self.side.buttons, ("buy", "sell"), strict=False):
             segment.setProperty("side", side)
@@ -110,7 +107,7 @@ class TicketPanel(Card):
         self._guard, self._resting_terms = QWidget(), QWidget()
         self._guard.setLayout(row(self.limit_name, self.limit, self.close_position))
         self._resting_terms.setLayout(row(Label("At", "muted"), self.at, Label("Expires", "muted"), self.expires))
-        self.forecast, self._plain = BeliefForm(model, lambda: kind().BRACKETS_OVERLAP), QWidget()
+        self.forecast, self._plain = BeliefForm(model, kind), QWidget()
         self._fact_names = {name: Label(name, "muted", tip) for name, tip in FACTS.items()}
         self.errors = {name: ErrorLabel() for name in ("trader", "security", "quantity", "")}
         self.facts = {name: Line(right=True) for name in FACTS}
@@ -195,12 +192,13 @@ class TicketPanel(Card):
 
     @Slot(int)
     def _choose_side(self, index: int) -> None:
-        belief = self._model.typed.belief
-        if index == 2:
-            is_untouched = belief in ("", self._offered_belief)
-            belief = self._kind().starting_belief("" if is_untouched else belief)
-            self._offered_belief = belief * is_untouched
-        self._model.edit(selling=index == 1, is_forecast=index == 2, belief=belief)
+        if index != 2:
+            self._model.edit(selling=index == 1, is_forecast=False)
+            return
+        typed = self._model.typed
+        is_untouched = typed.is_untouched or not typed.belief
+        belief = self._kind().starting_belief("" if is_untouched else typed.belief)
+        self._model.edit(selling=False, is_forecast=True, belief=belief, is_untouched=is_untouched)
 
     @Slot()
     def _follow_kind(self) -> None:
@@ -272,9 +270,7 @@ class TicketPanel(Card):
         """In place of a refusal that is no mistake of the user's."""
         if self._model.market.is_round and preview.state.settlement is not None:
             return "The round is over."
-        if preview.typed.is_forecast and preview.typed.belief == self._offered_belief:
-            return STARTING_HINT * (preview.error is None or isinstance(preview.error, NothingToTradeError))
-        return ""
+        return STARTING_HINT if preview.typed.is_markets_view and preview.error is None else ""
 
     def _show_error(self, preview: Preview) -> None:
         field = preview.error.field if preview.error else None

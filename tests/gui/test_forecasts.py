@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from tests.gui.conftest import LEFT, rows
+from clum_gui.formatting import compact
+from tests.gui.conftest import LEFT, PLAIN, rows
+
+SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 def test_dragging_quartiles_previews_a_forecast_and_the_next_replaces_it(launch):
     user = launch(low=0, high=100, cash=1000)
     user.click(user.ticket.side.buttons[2])
     form, surface = user.ticket.forecast, user.forecast.viewport()
-    assert form.belief.text() == "quartiles:38, 50, 62"
+    assert form.belief.text() == "quartiles:25, 50, 75"
     for start, end in ((25.5, 44.5), (75.5, 60.5), (50.5, 70.5)):
         user.qtbot.mousePress(surface, LEFT, pos=user.point(start, user.forecast))
         user.move(surface, user.point(end, user.forecast), LEFT)
@@ -78,11 +81,71 @@ def test_any_of_many_names_or_events_gets_a_slider_and_enter_on_it_trades(launch
     assert user.models.market.live.price("x11") > before + 0.01
 
 
-def test_the_first_belief_on_an_even_range_leaves_its_ends_alone_and_ctrl_l_finds_it(launch):
+@pytest.mark.parametrize(
+    ("space", "security"),
+    [
+        ({"kind": "range", "low": 0, "high": 200}, "<40"),
+        ({"kind": "names", "outcomes": "a,b,c", "prior": "1/7,2/7,4/7"}, "a"),
+        ({"kind": "events", "events": 3, "prior": "1/7,1/3,1/2"}, "x1"),
+    ],
+)
+def test_an_untouched_forecast_costs_nothing_and_follows_the_market(launch, space, security):
+    user = launch(space=space, liquidity=10**5, cash=10**6)
+    user.trade(security, 20_000)
+    user.click(user.ticket.side.buttons[2])
+    form = user.ticket.forecast
+    user.type(form.stake, "9000", enter=True)
+    assert "costs nothing" in user.ticket.caution.text() and not user.ticket.submit.isEnabled()
+    assert len(rows(user.page.trades.table)) == 1 and not form.results.isVisible()
+    traded = form.belief.text()
+    user.models.market.change(lambda live: live.undo(), lambda _: None, pytest.fail)
+    user.wait(lambda: form.belief.text() != traded)
+    assert form.belief.text() == "quartiles:50, 100, 150" or f"{security}: 14.2%" in form.belief.text()
+    assert not user.ticket.submit.isEnabled()
+
+
+def test_a_long_shot_is_never_rounded_to_impossible(launch):
+    user = launch(space={"kind": "names", "outcomes": "a,b,c", "prior": "0.5,0.4996,0.0004"})
+    user.click(user.ticket.side.buttons[2])
+    form = user.ticket.forecast
+    assert form.belief.text() == "a: 50%; b: 49.96%; c: 0.04%"
+    user.press(form.sliders[0], Qt.Key.Key_PageUp)
+    assert form.belief.text() == "a: 60%; b: 39.968%; c: 0.032%"
+    user.type(form.belief, "a: 1/3")
+    assert form.sliders[0].value() == 33 and user.ticket.submit.isEnabled()
+
+
+def test_the_keys_choose_and_move_a_quartile(launch):
+    user = launch(low=0, high=100)
+    user.click(user.ticket.side.buttons[2])
+    user.forecast.setFocus()
+    for key, modifier, quartiles in (
+        (Qt.Key.Key_Right, PLAIN, "26, 51, 76"),
+        (Qt.Key.Key_Up, PLAIN, "26, 51, 76"),
+        (Qt.Key.Key_Left, SHIFT, "26, 51, 66"),
+        (Qt.Key.Key_Up, PLAIN, "26, 51, 66"),
+        (Qt.Key.Key_Right, SHIFT, "36, 51, 66"),
+    ):
+        user.press(user.forecast, key, modifier)
+        assert user.ticket.forecast.belief.text() == f"quartiles:{quartiles}"
+    user.press(user.forecast, Qt.Key.Key_Return)
+    assert user.models.market.live.price("36..66") > 0.33
+
+
+def test_the_profit_chart_shows_where_a_forecast_loses_and_how_much(launch):
+    user = launch(low=0, high=500_000, cash=1000)
+    user.click(user.ticket.side.buttons[2])
+    user.type(user.ticket.forecast.belief, "200000..209999: 90%")
+    plot, (worst, best) = user.ticket.forecast.profits, user.models.ticket.preview.offer.profit_range
+    _, *shown = plot.export.data()
+    assert shown == [["≤199999", worst / 1e6], ["200000..209999", best / 1e6], ["≥210000", worst / 1e6]]
+    (_, lowest), (zero, _), (_, highest) = sorted(plot.ticks["left"])
+    assert (lowest, highest) == (compact(worst / 1e6), compact(best / 1e6)) and zero > 0.25
+
+
+def test_ctrl_l_finds_the_belief(launch):
     user = launch(low=0, high=200)
     user.click(user.ticket.side.buttons[2])
-    believed = user.forecast.believed
-    assert max(believed[0], believed[-1]) < believed[100] / 2
     user.window.activateWindow()
     user.wait(user.window.isActiveWindow)
     user.press(user.window, Qt.Key.Key_L, Qt.KeyboardModifier.ControlModifier)

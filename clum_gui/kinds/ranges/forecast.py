@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from clum_gui import formatting, theme
 from clum_gui.charts.plot import Canvas, pen
 from clum_gui.kinds.ranges.model import RangeModel
-from clum_gui.kinds.ranges.plot import Drag, RangePlot
+from clum_gui.kinds.ranges.plot import HELP, Drag, RangePlot
 from clum_gui.kinds.ranges.sheets import forecast_sheet
 from clum_gui.trading.simulation import SimulationModel
 from core.kinds.ranges import QUARTILE, BellCurve, Forecast, covering
@@ -20,6 +20,8 @@ HEADROOM = 1.22
 HANDLE_HEIGHT = 0.3
 BAND_OPACITIES = (0.22, 0.5, 0.9)
 """Outside both bands, inside the 90% band, and inside the 50% band."""
+QUARTILE_KEYS = "Up and Down choose a quartile of your belief, and Left and Right move it (faster with Shift)."
+SHIFT_STEPS = 10
 
 
 class ForecastPlot(RangePlot):
@@ -31,6 +33,9 @@ class ForecastPlot(RangePlot):
         self.after: Floats | None = None
         self.prior: Floats | None = None
         self.believed: Floats | None = None
+        self.handle = 1
+        """The quartile that the keys move: 0 is the lower, 1 the median and 2 the upper."""
+        self.setAccessibleDescription(f"{HELP} {QUARTILE_KEYS}")
 
     def readout(self, outcome: int) -> str:
         state, lines = self.model.market.state, []
@@ -52,6 +57,8 @@ class ForecastPlot(RangePlot):
         self.believed = believed = (
             None if (curve := self.model.belief) is None else heights(self._cut(curve, picture.edges))
         )
+        if self.model.ticket.typed.is_markets_view:  # A bell curve through its quartiles would be another view.
+            self.believed = believed = now
         inner = (
             slice(1, -1) if believed is not None and len(now) > 4 else slice(None)
         )  # The ends hold a belief's tails.
@@ -85,6 +92,8 @@ class ForecastPlot(RangePlot):
             if believed is not None:
                 canvas.curve((lefts + rights) / 2, believed, pen(colours.payoff, 2), smooth=True)
                 canvas.curve(handles, [HANDLE_HEIGHT * top] * 3, pen(colours.payoff, 3))
+                if self.hasFocus():
+                    canvas.dot(handles[self.handle], HANDLE_HEIGHT * top, colours.text, 9)
                 for place in handles:
                     canvas.dot(place, HANDLE_HEIGHT * top, colours.payoff, 6)
             for place, _, colour in markers:
@@ -102,6 +111,11 @@ class ForecastPlot(RangePlot):
             (0, 1), (0, top), paint, data=lambda: forecast_sheet(picture), left=ticks, bottom=self.outcome_ticks()
         )
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.model.belief is not None:  # The keys then carry on with the handle that was dragged.
+            self.handle = self._nearest_handle(self._across(event.position().x()))
+        super().mousePressEvent(event)
+
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         """With a belief on the chart, a click moves the nearest handle, and does not choose an outcome."""
         if self.model.belief is not None and self._drag is not None:
@@ -109,16 +123,42 @@ class ForecastPlot(RangePlot):
             self._pressed_at = None
         super().mouseReleaseEvent(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, modifiers, places = Qt.Key(event.key()), event.modifiers(), self.model.quartiles
+        side = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}.get(key, 0)
+        turn = {Qt.Key.Key_Down: -1, Qt.Key.Key_Up: 1}.get(key, 0)
+        if not places or not (side or turn) or modifiers & Qt.KeyboardModifier.ControlModifier:
+            super().keyPressEvent(event)
+        elif turn:
+            self.handle = (self.handle + turn) % len(places)
+            self.repaint_data()
+        else:
+            steps = SHIFT_STEPS if modifiers & Qt.KeyboardModifier.ShiftModifier else 1
+            self._nudge(places[self.handle], side * steps)
+
+    def _nudge(self, place: int, steps: int) -> None:
+        """The handle stops at the end of the axis."""
+        moved = place + steps * self._grain
+        self.model.move_quartile(self.handle, min(max(moved, min(place, 0)), max(place, self.view.size - 1)))
+
     def _gesture(self, across: float, modifiers: Qt.KeyboardModifier) -> tuple[Drag, Qt.CursorShape]:
-        if not (handles := self._handles()):
+        if self.model.belief is None:
             return super()._gesture(across, modifiers)
-        which = min((1, 0, 2), key=lambda index: abs(handles[index] - across))
+        which = self._nearest_handle(across)
         return lambda to: self.model.move_quartile(which, self._round_place(to)), Qt.CursorShape.SizeHorCursor
 
+    @property
+    def _grain(self) -> int:
+        """A round number of outcomes, from a thousandth to a hundredth of the view. A pixel cannot mean more digits."""
+        return int(10 ** max(0, len(str(int(self.view.span))) - 3))
+
     def _round_place(self, across: float) -> int:
-        """A pixel cannot mean many digits."""
-        grain, zero = 10 ** max(0, len(str(int(self.view.span))) - 3), math.ceil(self.model.axis.position(0))
-        return zero + round(Fraction(self.view.outcome(across) - zero, grain)) * int(grain)
+        grain, zero = self._grain, math.ceil(self.model.axis.position(0))
+        return zero + round(Fraction(self.view.outcome(across) - zero, grain)) * grain
+
+    def _nearest_handle(self, across: float) -> int:
+        handles = self._handles()
+        return min((1, 0, 2), key=lambda index: abs(handles[index] - across))
 
     def _handles(self) -> list[float]:
         if (belief := self.model.belief) is None:

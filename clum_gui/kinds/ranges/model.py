@@ -7,11 +7,13 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from random import Random
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import Signal, Slot
 
-from clum_gui.kinds.model import Bracket, KindModel
+from clum_gui.charts.chart import Chart, Series
+from clum_gui.formatting import shown_number
+from clum_gui.kinds.model import PROFIT_TITLE, Bracket, KindModel
 from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, make_picture
 from clum_gui.kinds.ranges.viewport import Viewport
 from clum_gui.runtime.jobs import Job
@@ -30,12 +32,13 @@ from core.kinds.ranges import (
     list_pieces,
     read_curve,
 )
-from core.ledger import State
+from core.ledger import Offer, State
 from core.makers import Security
-from core.support import Lots, checkpoint, decimal_text
+from core.support import MILLION, Lots, checkpoint, decimal_text
 
 MAX_BRACKETS = 8
 MAX_STEPS = 45
+PROFIT_TICKS = 5
 SPREADS = {"Call spread": "callspread", "Put spread": "putspread", "Butterfly": "butterfly"}
 
 
@@ -117,29 +120,49 @@ class RangeModel(KindModel):
             return read_curve(self.ticket.typed.belief) if self.ticket.typed.is_forecast else None
         return None
 
-    def starting_belief(self, typed: str) -> str:
-        """The market's own quartiles, unless a bell curve that wide would pile its tails on the two ends."""
-        if typed:
-            return typed
-        _, lower, median, upper, _ = bands_of(self.market.state)
-        reach = max(min(median, self.axis.size - 1 - median) // 4, (upper - lower) // 8, 1)
-        return self._quartiles(
-            median - min(max(median - lower, 1), reach), median, median + min(max(upper - median, 1), reach)
-        )
+    @property
+    def quartiles(self) -> list[int]:
+        """The grid points of the belief's three, if it is a curve."""
+        if (belief := self.belief) is None:
+            return []
+        return [round(self.axis.position(belief.value(score))) for score in (-QUARTILE, 0, QUARTILE)]
+
+    @classmethod
+    def markets_view(cls, state: State, chosen: Security | None) -> str:
+        _, lower, median, upper, _ = bands_of(state)
+        return _quartiles_text(range_space(state).axis, lower, median, upper)
 
     def move_quartile(self, which: int, place: int) -> None:
         """The median, which is number 1, takes the other two with it."""
-        if (belief := self.belief) is None:
+        if not (places := self.quartiles):
             return
-        places = [round(self.axis.position(belief.value(score))) for score in (-QUARTILE, 0, QUARTILE)]
         if which == 1:
             places = [own + place - places[1] for own in places]
         places[which] = place
-        lower, median, upper = places
-        self.ticket.edit(belief=self._quartiles(min(lower, median - 1), median, max(upper, median + 1)))
+        if (belief := _quartiles_text(self.axis, *places)) != self.ticket.typed.belief:
+            self.ticket.edit(belief=belief)
 
-    def _quartiles(self, *places: int) -> str:
-        return "quartiles:" + ", ".join(decimal_text(self.axis.value(place)) for place in places)
+    def profit_chart(self, state: State, offer: Offer) -> Chart:
+        """Along the axis, with the stretches in which the forecast pays nothing. The two ends are cut short."""
+        space, worst = range_space(state), offer.profit_range[0]
+        tiles = cast(RangeSecurity, offer.security).tiling(space.extent)
+        first, last = tiles[0][1], tiles[-1][0]
+        margin = (last - first) // 4 if last > first else min(first, space.extent - first)
+        start, stop = max(min(first, last) - max(margin, 1), 0), min(max(first, last) + max(margin, 1), space.extent)
+        edges = [0.0, *(float(edge - start) for _, edge, _ in tiles[:-1]), float(stop - start)]
+        return Chart(
+            PROFIT_TITLE,
+            "",
+            PROFIT_TITLE,
+            [(left + right) / 2 for left, right in pairwise(edges)],
+            [Series("Money", "payoff", [(lots * state.terms.lot + worst) / MILLION for *_, lots in tiles], "bars")],
+            labels=[space.label(space.covering([(low, high)])) for low, high, _ in tiles],
+            ticks=[
+                (place - start + 0.5, shown_number(space.axis.brief(place)))
+                for place in round_ticks(space.axis, start, stop, PROFIT_TICKS)
+            ],
+            edges=edges,
+        )
 
     def select(self, spans: list[tuple[int, int]]) -> None:
         self.ticket.choose(covering(spans, self.axis))
@@ -211,6 +234,11 @@ class RangeModel(KindModel):
         cuts = sorted({0, *(edge for edge in edges if edge < size - 1 or size == 2), size})
         suggested: list[Security] = [covering([span], self.axis) for span in pairwise(cuts)]
         self.board.suggest(suggested)
+
+
+def _quartiles_text(axis: Axis, lower: int, median: int, upper: int) -> str:
+    places = min(lower, median - 1), median, max(upper, median + 1)
+    return "quartiles:" + ", ".join(decimal_text(axis.value(place)) for place in places)
 
 
 def _scatter_purchases(space: RangeSpace, number: int, generator: Random) -> Iterator[tuple[Security, Lots]]:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QSplitter
 
 from clum_gui import theme
 from clum_gui.charts.legend import Legend
-from clum_gui.kinds.ranges.forecast import BAND_OPACITIES, ForecastPlot
+from clum_gui.kinds.ranges.forecast import BAND_OPACITIES, QUARTILE_KEYS, ForecastPlot
 from clum_gui.kinds.ranges.histogram import Histogram
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import HELP
@@ -30,7 +30,9 @@ class RangeChartsPanel(QSplitter):
         self.shows_payoff.setChecked(True)
         self.form = Segments("Forecast", ("Density", "Cumulative"))
         shares_title = Label("Shares sold", "title", "q: the shares that pay out in each outcome. " + HELP)
-        forecast_title = Label("Market's forecast", "title", "The price of each outcome, which is its probability.")
+        forecast_title = Label(
+            "Market's forecast", "title", f"The price of each outcome, which is its probability. {QUARTILE_KEYS}"
+        )
         for heading, plot, stretch in (
             (row(shares_title, self.histogram_legend, self.shows_payoff), self.histogram, 6),
             (row(forecast_title, self.forecast_legend, self.form), self.forecast, 5),
@@ -84,7 +86,7 @@ class RangeChartsPanel(QSplitter):
         if self._model.ticket.typed.is_forecast:
             after = colours.buy, "After this forecast"
         self.forecast_legend.display(
-            *([(colours.payoff, "Your belief: drag its quartiles")] if is_believed else []),
+            *([(colours.payoff, "Your belief: drag its quartiles, or use the arrow keys")] if is_believed else []),
             (bands[2], "Middle 50%"),
             (bands[1], "Middle 90%"),
             *([(colours.muted, "Prior")] if self.forecast.prior is not None else []),
