@@ -99,8 +99,9 @@ class Host:
             while _surroundings() == untouched and (command := self._commands.get(timeout=IDLE_SECONDS)) != ENDED:
                 self._channel.send("ready")
                 self._run(LocalBot(command[1]))
-                sys.modules.pop(MODULE_NAME, None)
-                gc.collect()  # That closes any files that the bot left open.
+                if module := sys.modules.pop(MODULE_NAME, None):
+                    vars(module).clear()  # That closes files that it left open. The collector could lose their ends.
+                gc.collect()
         self._channel.hang_up()
         self._exit_within(GRACE_SECONDS)
 

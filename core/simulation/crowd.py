@@ -125,10 +125,10 @@ class Crowd:
         reasons = []
         if self.settings.informed or self.settings.noise_traders:
             terms = state.terms
-            fee = " after the fee" if terms.fee else ""
+            fee = ", given the fee" if terms.fee else ""
             reasons.append(
                 f"with a cash of {cents_text(self.budget)} at a depth of {cents_text(terms.liquidity)}, "
-                f"no simulated trader found a whole lot of {terms.shares_text(1)} worth buying{fee}"
+                f"no simulated trader wanted a trade as large as the lot of {terms.shares_text(1)}{fee}"
             )
         for seat, play in self._seats:
             if not isinstance(play, GuardedBot):

@@ -132,6 +132,15 @@ def test_a_function_that_remembers_is_noticed_here_and_starts_afresh_elsewhere(m
         experiment(market, makers=["clum"], runs=2, trades=20, bots=[lambda turn: turn.trade("3", 1)], jobs=1)
 
 
+def test_runs_share_a_process_and_a_log_left_open_is_complete(market, written, tmp_path):
+    log = tmp_path / "log.txt"
+    path = written(f"import os\nlog = open({str(log)!r}, 'a')\ndef bot(turn):\n    print(os.getpid(), file=log)\n")
+    for _ in range(3):
+        market.simulate(1, informed=0, noise_traders=0, bots=[path])
+    lines = log.read_text().split()
+    assert len(lines) >= 2 * 24 and len(set(lines)) == 1 and lines[0] != str(os.getpid())  # It idles for 24 turns.
+
+
 def test_pausing_in_the_middle_of_a_turn_does_not_stop_the_bot(market, written, monkeypatch):
     from core.simulation.crowd import Crowd, CrowdSettings
     from tests.reference import state_of
