@@ -306,7 +306,7 @@ class MarketModel(QObject):
     def _tick(self) -> None:
         """A deadline changes what the panels show, though the market has no new entry."""
         state, before, self._last_tick = self.present, self._last_tick, now()
-        deadlines = [order.deadline for order in state.orders.expired(self._last_tick)]
+        deadlines = [deadline for queue in state.orders.queues.values() for deadline, _ in queue.deadlines]
         if state.terms.closes is not None and state.settlement is None and before < state.terms.closes:
             deadlines.append(state.terms.closes)
             self.ticked.emit()

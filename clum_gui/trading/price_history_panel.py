@@ -68,7 +68,8 @@ class PriceHistoryPanel(Card):
         recorded = origin.prices.get(security.text, []) if origin and is_timed else []
         xs: Sequence[float] = times if is_timed else counts
         start, stop = xs[0], xs[0] + max(max([xs[-1], *(time for time, _ in recorded)]) - xs[0], 1) * 1.02
-        limits = sorted({(side, float(at)) for side, at, _ in market.state.orders.on(security, market.shown_time)})
+        rungs = ((side, rung) for side in (1, -1) for rung in market.state.orders.rungs(security.key, side))
+        limits = sorted({(side, float(at)) for side, (at, order) in rungs if order.deadline > market.shown_time})
         low, top = min(0.0, *prices), max([*prices, *(at for _, at in limits), *(price for _, price in recorded)])
         high = low + (top - low if top - low > 1e-290 else 1) * 1.15
         shown = len(market.state.trades)

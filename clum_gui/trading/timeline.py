@@ -46,6 +46,11 @@ class TimelineModel(QObject):
     def is_replaying(self) -> bool:
         return self._timer.isActive()
 
+    @property
+    def _trades_shown(self) -> int:
+        """A trade is shown with its fills, which can take the replay ahead of its own position."""
+        return len(self.market.state.trades) if self.market.is_past else 0
+
     @Slot(str)
     def set_speed(self, name: str) -> None:
         self.speed = name
@@ -116,5 +121,5 @@ class TimelineModel(QObject):
         self._moved_at = now
         if self._position >= len(self.market.present.trades):
             self.go_to_present()
-        elif self._position >= before + 1:
+        elif self._position >= before + 1 and self._position > self._trades_shown:
             self.market.seek(int(self._position))

@@ -10,7 +10,7 @@ from core import Market, MarketError
 from core.cli.arguments import AsJson, File
 from core.cli.output import market_price_text, print_facts, print_json, print_notes, print_table, progress_bar
 from core.cli.signatures import Argument, Option
-from core.support import DEFAULT_TRADER, millionths, money_text, quote_name
+from core.support import DEFAULT_TRADER, millionths, money_text, quote_name, readable_time
 
 POSITIONS_SHOWN = 12
 FEW_EVENTS = 4
@@ -228,10 +228,13 @@ def _print_market(market: Market, as_json: bool) -> None:
         print_table(("Trader", "Positions", "Cash"), rows, text_columns=2)
     if report["orders"]:
         orders = (
-            (str(own["id"]), own["trader"], own["security"], f"{own['shares']:f}", str(own["at"]))
+            (
+                *(str(own["id"]), own["trader"], own["security"], f"{own['shares']:f}", str(own["at"])),
+                readable_time(own["expires"]) if own["expires"] else "never",
+            )
             for own in report["orders"]
         )
-        print_table(("Order", "Trader", "Security", "Resting", "At"), orders, text_columns=3)
+        print_table(("Order", "Trader", "Security", "Resting", "At", "Expires"), orders, text_columns=3)
 
 
 def _positions_text(positions: dict[str, Decimal]) -> str:

@@ -6,7 +6,7 @@ from core import Market, MarketError
 from core.cli.arguments import AsJson, File, SecurityText, Trader
 from core.cli.output import print_facts, print_json, progress_bar
 from core.cli.signatures import Argument, Option
-from core.support import DEFAULT_TRADER, decimal_text, exact, excerpt
+from core.support import DEFAULT_TRADER, decimal_text, exact, excerpt, readable_time
 
 SIGNS = {"buy": 1, "sell": -1}
 
@@ -30,11 +30,13 @@ def order(
         placed = market.order(
             security, decimal_text(SIGNS[side.lower()] * amount), at=at, trader=trader, expires=expires
         )
+        deadline = next((own["expires"] for own in market.report()["orders"] if own["id"] == placed.id), None)
     if as_json:
-        print_json(placed._asdict())
+        print_json(placed._asdict() | ({} if expires is None else {"expires": deadline}))
     else:
         cash = {"Proceeds" if placed.cost < 0 else "Cost": f"{placed.cost.copy_abs():f}"}
-        print_facts({"Order": placed.id, "Filled": f"{placed.filled:f}", **cash, "Resting": f"{placed.resting:f}"})
+        facts = {"Order": placed.id, "Filled": f"{placed.filled:f}", **cash, "Resting": f"{placed.resting:f}"}
+        print_facts(facts | ({"Expires": readable_time(deadline)} if deadline else {}))
 
 
 def cancel(

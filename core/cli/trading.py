@@ -89,24 +89,28 @@ def sell(
 def forecast(
     file: File,
     belief: Annotated[
-        str,
+        str | None,
         Argument(
-            "BELIEF", "normal:MEAN,SD, lognormal:MEDIAN,SIGMA, quartiles:A,B,C, or a list: '<70: 0.2; 70..75: 50%'."
+            "[BELIEF]", "normal:MEAN,SD, lognormal:MEDIAN,SIGMA, quartiles:A,B,C, or a list: '<70: 0.2; 70..75: 50%'."
         ),
-    ],
-    stake: Annotated[str, Option(metavar="X", help="The most that it can lose, fees included.")],
+    ] = None,
+    stake: Annotated[str | None, Option(metavar="X", help="The most that it can lose, fees included.")] = None,
+    withdraw: Annotated[bool, Option("--withdraw", help="Sell the trader's forecast, and make no new one.")] = False,
     trader: Trader = DEFAULT_TRADER,
     preview: Annotated[bool, Option("--preview", help="Show the order, and change nothing.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Trade a whole belief as one order. It replaces the trader's last forecast."""
     with Market.open(file) as market, progress_bar("Working out the order"):
-        made = market.forecast(belief, stake=stake, trader=trader, preview=preview)
+        made = market.forecast(belief, stake=stake, trader=trader, preview=preview, withdraw=withdraw)
     print_notes(made.notes)
     if as_json:
         print_json({"cost": made.cost, "most_lost": made.most_lost, "legs": made.legs})
         return
-    facts = {"Would cost" if preview else "Cost": f"{made.cost:f}", "Most lost": f"{made.most_lost:f}"}
+    if withdraw:
+        facts = {"Would bring" if preview else "Proceeds": f"{-made.cost:f}"}
+    else:
+        facts = {"Would cost" if preview else "Cost": f"{made.cost:f}", "Most lost": f"{made.most_lost:f}"}
     print_facts(facts | {f"Shares of {security}": f"{shares:f}" for security, shares in made.legs.items()})
 
 

@@ -10,16 +10,18 @@ from core.formats.listed import OPENING_TRADER, ImportOptions, Listed, ListedNam
 from core.formats.numbers import plain_text
 from core.ledger.draft import Draft
 from core.ledger.entries.opening import Opening
-from core.ledger.limit_orders import cancel, place
+from core.ledger.limit_orders import cancel, next_order_id, place
 from core.ledger.orders import NewOutcome, Order, Shares
 from core.ledger.quotes import NothingToTradeError, reachable_price
 from core.ledger.replay import apply_records, as_one_action
+from core.ledger.resting import NEVER, Clock
 from core.ledger.state import State
 from core.ledger.terms import NotWholeLotsError
-from core.ledger.trading import add_outcome, fill, trader_name
+from core.ledger.trading import add_outcome, fill
 from core.makers.book import Security
 from core.support.errors import FundsError, MarketError, errors_at, excerpt
 from core.support.interruption import checkpoint
+from core.support.text import trader_name
 from core.support.times import now
 from core.support.units import MILLION, Lots, exact
 
@@ -98,7 +100,7 @@ class Batch(NamedTuple):
             if isinstance(row, ListedTrade) and row.time:
                 with suppress(ValueError):  # No such trade, or a fault in the row, which pricing it will name.
                     security = _security(state, row)
-                    known = row.time, "" if is_anyones else trader_name(row.trader), security.key
+                    known = row.time, "" if is_anyones else state.trader(row.trader), security.key
                     alike = made[*known, row.source_id] or made[*known, None]
                     alike.remove(self._lots(state, security, row.size) if isinstance(row.size, Shares) else min(alike))
                     repeats.add(index)
@@ -153,6 +155,7 @@ class Batch(NamedTuple):
                             time=row.time,
                             recorded_cost=row.recorded_cost,
                             source_id=row.source_id,
+                            clock=orders.clock(row.time),
                         ),
                     )
                 except NothingToTradeError:  # A recorded price that the market already shows.
@@ -185,10 +188,14 @@ class _ListedOrders:
         self._trades_before = len(before.trades)
         self._ids: dict[str, int] = {}
         self._fills: list[int] = []
+        self._first_id = next_order_id(before)
+
+    def clock(self, row_time: str | None) -> Clock:
+        return Clock(now(), row_time or NEVER, self._first_id)
 
     def after(self, state: State, row: ListedStep) -> State:
         if row.order is not None:
-            placed = place(state, row.order)
+            placed = place(state, row.order._replace(clock=self.clock(row.time)))
             self._ids[row.id] = placed.placement.id
             return placed.state
         if row.id not in self._ids:

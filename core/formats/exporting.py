@@ -1,5 +1,6 @@
 """A market as tables: the trade list that an import reads back, and the results."""
 
+import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
@@ -39,11 +40,15 @@ def _trade_cells(state: State) -> Iterator[dict[str, Cell]]:
     lot, prices = state.terms.lot, prices_after_trades(state)
     for security, lots in state.opening.contents():
         yield {"trader": OPENING_TRADER, "security": security, "shares": as_decimal(lots * lot)}
-    for entry in state.history.entries:
+    expiries = _hidden_expiries(state)
+    for place, entry in enumerate(state.history.entries):
+        for number in expiries.get(place, ()):
+            yield {"time": entry.time, "order id": number, "order step": "cancel"}
         if isinstance(entry, Trade):
             amounts = map(as_decimal, (entry.lots * lot, entry.total, entry.fee))
             values: list[Cell] = [entry.time, entry.trader, entry.security.text, *amounts]
-            cells = dict(zip(_TRADE_HEADINGS, values, strict=True)) | {"price_after": next(prices)}
+            price = None if math.isnan(stored := next(prices)) else stored
+            cells = dict(zip(_TRADE_HEADINGS, values, strict=True)) | {"price_after": price}
             yield (
                 cells | {"order id": entry.link.order, "order step": "fill"}
                 if entry.link and entry.link.order
@@ -64,6 +69,20 @@ def _trade_cells(state: State) -> Iterator[dict[str, Cell]]:
         elif isinstance(entry, Cancellation) and not entry.is_lapse:
             for number in entry.ids:
                 yield {"time": entry.time, "order id": number, "order step": "cancel"}
+
+
+def _hidden_expiries(state: State) -> dict[int, list[int]]:
+    """The orders that had expired before a back-dated change, by its place. Its own time would not show that."""
+    expiries: dict[int, list[int]] = {}
+    start = 0
+    for place, entry in enumerate(state.history.entries):
+        if not entry.is_consequence:
+            start = place
+        elif isinstance(entry, Cancellation):
+            placed = (state.settlement.before if state.settlement else state).orders.placed
+            made_at = state.history.entries[start].time
+            expiries[start] = [number for number in entry.ids if made_at < placed[number].deadline <= entry.time]
+    return expiries
 
 
 def _trader_rows(state: State) -> Iterator[Sequence[Cell]]:

@@ -6,7 +6,7 @@ chart of share levels and the Compare page need `core.paper.search.Searchable`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
 from core.makers.book import Book, Count, Legs, Outcome, Security
@@ -20,6 +20,8 @@ LEAST_WEIGHT = 1e-300
 
 Cells = Sequence[tuple[Security, float]]
 """Securities, each with its probability."""
+Respond = Callable[[Legs], tuple[Any, Root, float]]
+"""For some purchases: the book and the root that they would leave, and their cost in lots."""
 
 
 class Space(Protocol):
@@ -103,8 +105,11 @@ class HasEvents(Protocol):
     def are_single_events(self, securities: Sequence[Any]) -> bool:
         """Whether each is a different event, or its negation."""
 
-    def legs_towards(self, book: Any, maker: Maker, root: Root, cells: Cells, budget: float) -> Legs:
-        """A purchase that moves their prices towards those probabilities, and cannot lose more than `budget` lots."""
+    def legs_towards(self, respond: Respond, maker: Maker, cells: Cells, budget: float, *, has_steps: bool) -> Legs:
+        """A purchase that moves their prices towards those probabilities, and cannot lose more than `budget` lots.
+
+        With `has_steps`, resting orders may hold a price still while many lots are bought.
+        """
 
 
 class UnlistedError(MarketError):

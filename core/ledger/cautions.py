@@ -4,16 +4,20 @@ import math
 
 from core.ledger.terms import Terms
 from core.makers.curve import Curve
+from core.makers.maker import Price
 from core.support.units import MILLION, small_number_text
 
 SLIVER = 0.005
 """Outcomes with less of the prior than this."""
 JUMP = 0.02
 """A move in a price that one share should not cause."""
+LEAP, LEAP_FACTOR = 0.1, 4
+"""A price leaps when it moves at least so far, and so many times as far as it would at the market's full depth."""
 
 
-def cautions(curve: Curve, bundles: int, terms: Terms) -> list[str]:
-    (price, prior), (price_before, prior_before) = curve.peak_after(bundles), curve.peak_after(0)
+def cautions(before: Curve, curve: Curve, bundles: int, terms: Terms) -> list[str]:
+    """Warn of a trade that takes the market from `before` to where `curve` is after `bundles`."""
+    (price, prior), (price_before, prior_before) = curve.peak_after(bundles), before.peak_after(0)
     if prior < SLIVER and price > max(0.5, price_before * (prior_before < SLIVER)):
         share = small_number_text(math.log(prior), 2) if prior < 1e-4 else f"{prior:.2%}"
         return [f"this puts {price:.0%} of the price on a sliver of outcomes that began with {share}; {_remedy(terms)}"]
@@ -25,6 +29,22 @@ def cautions(curve: Curve, bundles: int, terms: Terms) -> list[str]:
         amount = "one share moves" if shares == "1" else f"{shares} shares move"
         return [f"after this, {amount} the price by {move * 100:.0f} points; {_remedy(terms)}"]
     return []
+
+
+def leap(before: Curve, bundles: int, after: Price, terms: Terms) -> list[str]:
+    """Warn of an order that moves its price far further than the market's liquidity leads one to expect."""
+    security, (least, most) = before.security, before.security.payoff_range
+    if security.legs or least == most:
+        return []
+    start, end = ((price.value * security.bundle - least) / (most - least) for price in (before.price, after))
+    # At its full depth, a market moves by at most a quarter of the shares over the liquidity.
+    usual = abs(bundles) * (most - least) / (4 * before.maker.liquidity)
+    if abs(end - start) < max(LEAP, LEAP_FACTOR * usual):
+        return []
+    cause = "the market has become thin here"
+    return [
+        f"this small order moves the price by {abs(end - start) * 100:.0f} points, because {cause}; {_remedy(terms)}"
+    ]
 
 
 def overshoot(curve: Curve, side: int, terms: Terms) -> str:

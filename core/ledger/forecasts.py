@@ -1,21 +1,16 @@
 """Turns a belief and a stake into an order for one forecast, which replaces its trader's last."""
 
 import math
-from typing import cast
 
-import numpy as np
-
-from core.kinds.space import Cells, HasEvents
+from core.kinds.space import Cells
 from core.ledger.beliefs import Belief, read_belief
-from core.ledger.orders import Order, Shares
+from core.ledger.orders import Order, Shares, WholePosition
 from core.ledger.quotes import NothingToTradeError
+from core.ledger.sizing import Sizer
 from core.ledger.state import State
-from core.ledger.trading import trader_name
+from core.ledger.waking import Waker
 from core.makers.book import MAX_LOTS, Legs
-from core.makers.kelly import kelly_lots
 from core.makers.rounding import SOLVER_ALLOWANCE, cost_rounded_up
-from core.makers.sampling import WideningBook
-from core.makers.summary import union
 from core.support.errors import FundsError, MarketError, errors_about
 from core.support.text import DEFAULT_TRADER
 from core.support.units import Micros, Number, cents_text, exact_cash, money_text
@@ -25,20 +20,33 @@ ROUNDING = 4
 
 
 def forecast_order(state: State, belief: Belief, stake: Number, trader: str) -> Order:
+    """The order that trades a belief, and cannot lose more than `stake`."""
     state.require_trading()
+    state = state.without_expired_orders()
     with errors_about("belief"):
         cells, are_events = read_belief(state, belief)
     with errors_about("stake"):
         if (amount := math.floor(exact_cash(stake, "the stake"))) <= 0:
             raise MarketError("the stake must be above 0")
-        return _order_for_cells(state, cells, amount, trader_name(trader), are_events=are_events)
+        return _order_for_cells(state, cells, amount, state.trader(trader), are_events=are_events)
+
+
+def withdrawal_order(state: State, trader: str) -> Order:
+    """The order that sells a trader's forecast."""
+    name = state.trader(trader)
+    if (held := state.account(name).forecast) is None:
+        raise MarketError(f"{'you have' if name == DEFAULT_TRADER else f'{name} has'} no forecast to withdraw")
+    return Order(state.as_spelled_now(held), WholePosition(), name)
 
 
 def cash_to_stake(state: State, trader: str) -> Micros:
     """A trader's cash, with what their last forecast would sell for."""
+    state = state.without_expired_orders()
     if (without := state.without_forecast(trader)) is state:
         return state.account(trader).cash
-    return state.account(trader).cash - cost_rounded_up(state.root, without.root, state.maker, state.terms.lot)
+    sale = Waker(without).ending([], without.root)
+    cost = cost_rounded_up(state.root, sale.true_root, state.maker, state.terms.lot) - sale.credit
+    return state.account(trader).cash - cost
 
 
 def _order_for_cells(state: State, cells: Cells, stake: Micros, trader: str, *, are_events: bool) -> Order:
@@ -48,35 +56,18 @@ def _order_for_cells(state: State, cells: Cells, stake: Micros, trader: str, *, 
     terms, without, cash = state.terms, state.without_forecast(trader), cash_to_stake(state, trader)
     if terms.cash is not None and stake > cash:
         owner = "your" if trader == DEFAULT_TRADER else f"{trader}'s"
-        included = ", counting the forecast that it replaces" * (without is not state)
+        included = "" if without is state else ", counting the forecast that it replaces"
         raise FundsError(f"the stake is above {owner} cash of {cents_text(cash)}{included}")
     allowance = 2 * SOLVER_ALLOWANCE * state.maker.scale
     budget = min(float((stake - ROUNDING) / (1 + terms.fee)) / terms.lot - allowance, MAX_LOTS / 4)
     if budget <= 0:
         legs: Legs = ()
     elif are_events:
-        legs = cast(HasEvents, state.space).legs_towards(without.book, without.maker, without.root, cells, budget)
+        legs = Sizer(without, budget).legs_on_events(cells)
     else:
-        legs = _cell_legs(without, cells, budget)
+        legs = Sizer(without, budget).legs_on_cells(cells)
     if not legs:
         raise NothingToTradeError(
             f"a stake of {money_text(stake)} buys no whole lot on that belief; it is too small, or the market agrees"
         )
     return Order(state.space.forecast(legs), Shares(terms.shares_text(1)), trader)
-
-
-def _cell_legs(state: State, cells: Cells, budget: float) -> Legs:
-    securities, chances = [security for security, _ in cells], np.array([chance for _, chance in cells])
-    if isinstance(state.book, WideningBook):
-        summaries = [next(part.summary for part in state.curve(own).parts if part.payoff) for own in securities]
-    else:  # Numbering the cells lets one split of the tree find them all.
-        numbered = state.space.forecast(tuple((own, number) for number, own in enumerate(securities, 1)))
-        summaries = [part.summary for part in sorted(state.book.split(numbered), key=lambda part: part.payoff)]
-    wanted = kelly_lots(state.maker, state.root, summaries, chances, budget)
-    while True:  # Its own error could leave the cost a hair over the budget.
-        lots = [int(amount) for amount in wanted]
-        tops = [summary.top + own for summary, own in zip(summaries, lots, strict=True)]
-        after = state.maker.solve(union(summaries, tops, state.maker.rates))
-        if (cost := after.top - state.root.top + after.gap - state.root.gap) <= budget or not any(lots):
-            return tuple((security, own) for security, own in zip(securities, lots, strict=True) if own)
-        wanted *= min(budget / cost, 1 - 1e-6)

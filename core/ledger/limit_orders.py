@@ -4,15 +4,17 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.ledger.booking import booked, with_consequences
+from core.ledger.booking import booked
 from core.ledger.entries.placement import Cancellation, Placement
-from core.ledger.entries.trade import Link, Trade
+from core.ledger.entries.trade import Link
 from core.ledger.funds import is_covered
-from core.ledger.quotes import Offer, Pricer, reachable_price
+from core.ledger.offers import Offer
+from core.ledger.quotes import Pricer, reachable_price
 from core.ledger.replay import apply_records
+from core.ledger.resting import Clock, worst_cost
 from core.ledger.results import PlacedOrder
 from core.ledger.state import State
-from core.ledger.trading import check_room, trader_name
+from core.ledger.trading import check_room
 from core.makers.book import MAX_LOTS, TOO_MANY_LOTS
 from core.support.arguments import checked_security, is_whole
 from core.support.errors import FundsError, MarketError, errors_about, excerpt
@@ -33,6 +35,8 @@ class LimitOrder(NamedTuple):
     expires: When | None = None
     time: str | None = None
     """When an imported one was placed."""
+    clock: Clock | None = None
+    """An import's. Any other order goes by the time now."""
 
 
 class Placed(NamedTuple):
@@ -42,45 +46,43 @@ class Placed(NamedTuple):
     state: State
 
     def as_result(self) -> PlacedOrder:
-        """It may have been filled further, by the orders that it woke."""
-        state, number, size = self.state, self.placement.id, abs(self.placement.lots)
-        latest = state.history.entries.between(
-            len(state.history.entries) - state.history.last_change, len(state.history.entries)
-        )
-        cost = sum(own.total for own in latest if isinstance(own, Trade) and own.link and own.link.order == number)
-        resting, lot = abs(state.orders.placed[number].lots), state.terms.lot
-        return PlacedOrder(number, as_decimal((size - resting) * lot), as_decimal(resting * lot), as_decimal(cost))
+        filled, cost = (abs(self.offer.lots), self.offer.total) if self.offer else (0, 0)
+        resting, lot = abs(self.placement.lots) - filled, self.state.terms.lot
+        return PlacedOrder(self.placement.id, as_decimal(filled * lot), as_decimal(resting * lot), as_decimal(cost))
 
 
 def place(state: State, order: LimitOrder) -> Placed:
-    """What can be filled now is, and the rest waits."""
+    """Place a limit order. What can be filled now is, and the rest waits."""
     placement, offer, after = prepared(state, order)
     if offer is not None:
-        after = booked(after, offer, placement.time, link=Link(placement.id))
-    after = with_consequences(after, placement.time)
-    queues = after.orders.queues.values()
-    if after.orders.placed[placement.id].bundles and (
-        len(queues) > MAX_SECURITIES or sum(len(queue.orders) for queue in queues) > MAX_ORDERS
+        after = booked(offer, placement.time, link=Link(placement.id))
+    elif expired := after.orders.expired(order.clock or Clock.now()):
+        after = apply_records(after, [Cancellation(now(), tuple(expired), is_lapse=True)])
+    orders = after.orders
+    if orders.placed[placement.id].bundles and (
+        len(orders.queues) > MAX_SECURITIES or sum(own.orders for own in orders.reserved.values()) > MAX_ORDERS
     ):
         raise MarketError(f"at most {MAX_ORDERS:,} orders can rest, on {MAX_SECURITIES} securities; cancel some first")
     return Placed(placement, offer, after)
 
 
 def prepared(state: State, order: LimitOrder) -> Placed:
-    """Checked and priced, and on the books, but not yet filled."""
+    """Check a limit order and put it on the books. The part that can be filled at once is priced, but not filled."""
     placement = _checked(state, order)
     after = apply_records(state, [placement])
     resting, trader = after.orders.placed[placement.id], placement.trader
-    if state.terms.cash is not None and not is_covered(after, trader, placement.time):
+    pricer = Pricer(after, placement.security, trader, order.clock)
+    if state.terms.cash is not None and not is_covered(pricer.state, trader):
         needed = cents_text(max(resting.reserve(state.terms).cash, -resting.reserve(state.terms).worst), up=True)
         owner = "your" if trader == DEFAULT_TRADER else f"{trader}'s"
         cause = f"this order reserves up to {needed}, which {owner} cash of {cents_text(state.account(trader).cash)}"
         raise FundsError(f"{cause} does not cover beside any positions and other orders", field="quantity")
-    pricer, side = Pricer(after, placement.security, trader, placement.time), resting.side
-    on_offer = pricer.curve_bundles_within(side, resting.limit) + pricer.ladder(side).available(
-        resting.limit, inclusive=True
-    )
-    return Placed(placement, pricer.offer_for(side * min(on_offer, resting.bundles)) if on_offer else None, after)
+    bundles = pricer.bundles_within(resting.side, resting.limit, resting.bundles)
+    most = worst_cost(resting.side, resting.limit, resting.security, state.terms)
+    # Woken orders fill in whole lots, so a cost can be a hair off its curve. The limit holds all the same.
+    while bundles and (offer := pricer.offer_for(resting.side * bundles)).cost > bundles * most:
+        bundles //= 2
+    return Placed(placement, offer if bundles else None, after)
 
 
 def cancel(state: State, ids: Sequence[int], moment: str | None = None) -> State:
@@ -90,7 +92,7 @@ def cancel(state: State, ids: Sequence[int], moment: str | None = None) -> State
 
 def own_orders(state: State, chosen: int | str, trader: str) -> list[int]:
     """The id that was given, or for "all" those of every order that the trader has resting."""
-    trader, resting = trader_name(trader), {order.id: order for order in state.orders.resting(now())}
+    trader, resting = state.trader(trader), {order.id: order for order in state.orders.resting(now())}
     text = (
         str(chosen).strip().lower() if isinstance(chosen, str) or (is_whole(chosen) and abs(chosen) < MAX_LOTS) else ""
     )
@@ -107,7 +109,7 @@ def own_orders(state: State, chosen: int | str, trader: str) -> list[int]:
 
 def _checked(state: State, order: LimitOrder) -> Placement:
     check_room(state, moment := order.time or now())
-    trader, security = trader_name(order.trader), state.security(checked_security(order.security))
+    trader, security = state.trader(order.trader), state.security(checked_security(order.security))
     if security.legs:
         raise MarketError("a forecast is filled whole or not at all, so it cannot rest", field="security")
     if state.is_outgrown_by(security):
@@ -121,6 +123,9 @@ def _checked(state: State, order: LimitOrder) -> Placement:
     expires = None if order.expires is None else checked_time(order.expires, "expires")
     if expires is not None and expires <= moment:
         raise MarketError(f"it would expire at {readable_time(expires)}, which has passed", field="expires")
-    # An id is never used again, even after an undo, so that a program cannot cancel the wrong order.
-    last = next((own.id for own in reversed(state.history.journal) if isinstance(own, Placement)), 0)
-    return Placement(moment, last + 1, trader, security, lots, limit, expires)
+    return Placement(moment, next_order_id(state), trader, security, lots, limit, expires)
+
+
+def next_order_id(state: State) -> int:
+    """An id is never used again, even after an undo, so that a program cannot cancel the wrong order."""
+    return 1 + next((own.id for own in reversed(state.history.journal) if isinstance(own, Placement)), 0)

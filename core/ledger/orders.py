@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from core.ledger.resting import Clock
 from core.makers.book import Security
 from core.support.errors import MarketError, errors_about
 from core.support.text import DEFAULT_TRADER
@@ -62,6 +63,8 @@ class Order(NamedTuple):
     recorded_cost: Micros | None = None
     """What an exported trade was charged, without its fee. It is charged again if it differs only by rounding."""
     source_id: str | None = None
+    clock: Clock | None = None
+    """An import's. Any other order goes by the time now."""
 
 
 class NewOutcome(NamedTuple):

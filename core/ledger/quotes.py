@@ -1,137 +1,32 @@
 """Turns the size of an order into a quantity, and a quantity into money."""
 
 import math
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple, cast
 
 from core.ledger.accounts import Account, Half
-from core.ledger.cautions import cautions, overshoot
-from core.ledger.matching import Ladder, Match
+from core.ledger.cautions import overshoot
+from core.ledger.matching import Match, available, matched
+from core.ledger.offers import Offer
 from core.ledger.orders import Shares, Side, Size, Spend, ToPrice, WholePosition
-from core.ledger.resting import worst_cost
-from core.ledger.results import ForecastQuote, Quote
+from core.ledger.resting import Clock, Rung, worst_cost
 from core.ledger.state import State
 from core.ledger.switching import switch_charge, switch_to_estimates
+from core.ledger.waking import Ending, Waker
 from core.makers.book import MAX_LOTS, TOO_MANY_LOTS, Security
-from core.makers.maker import Price
+from core.makers.curve import PRICE_TOLERANCE
+from core.makers.maker import Price, Root
 from core.makers.rounding import REPLAY_ALLOWANCES, SOLVER_ALLOWANCE, capped_at_payout, cost_rounded_up, fee_rounded_up
 from core.makers.sampling import Sampling, TooWideError
 from core.support.bisection import largest_within
 from core.support.errors import MarketError
 from core.support.lazy_attribute import lazy
-from core.support.times import now
-from core.support.units import (
-    Lots,
-    Micros,
-    Number,
-    as_decimal,
-    cents_text,
-    decimal_text,
-    exact_cash,
-    money_text,
-    proportion,
-)
-
-# A target that a whole number of lots meets exactly must not be missed by a rounding error.
-PRICE_TOLERANCE = 1e-13
+from core.support.units import Lots, Micros, Number, decimal_text, exact_cash, money_text, proportion
 
 
 class NothingToTradeError(MarketError):
     """The order is sound, but comes to less than one lot."""
-
-
-class Offer(NamedTuple):
-    """A quote in the engine's own units."""
-
-    pricer: "Pricer"
-    bundles: int
-    cost: Micros
-    fee: Micros
-    """With any charge for the switch to estimates."""
-    is_fee_capped: bool = False
-    replaced: Half | None = None
-    """The sale of the trader's last forecast, which `cost` and `fee` include."""
-    matches: tuple[Match, ...] = ()
-    """With resting orders, which `bundles` and `cost` include."""
-
-    @property
-    def curve_bundles(self) -> int:
-        """Those that the maker trades."""
-        matched = sum(match.bundles for match in self.matches)
-        return self.bundles - matched if self.bundles > 0 else self.bundles + matched
-
-    @property
-    def security(self) -> Security:
-        return self.pricer.security
-
-    @property
-    def lots(self) -> Lots:
-        return self.bundles * self.security.bundle
-
-    @property
-    def total(self) -> Micros:
-        return self.cost + self.fee
-
-    @property
-    def price_after(self) -> Price:
-        return self.pricer.curve.price_after(self.curve_bundles)
-
-    @property
-    def profit_range(self) -> tuple[Micros, Micros]:
-        """The trade's worst and best result over all outcomes."""
-        lot, paid = self.pricer.state.terms.lot, self.total - (self.replaced.total if self.replaced else 0)
-        worst, best = sorted(payoff * self.bundles * lot - paid for payoff in self.security.payoff_range)
-        return worst, best
-
-    @property
-    def switch_charge(self) -> Micros:
-        return self.fee and min(self.pricer.switch_charge, self.fee)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a trader should be told beside the figures."""
-        notes = []
-        if self.pricer.sampling is not None:
-            notes.append(
-                "this trade makes the market too interconnected to price exactly; from it on, prices are estimates"
-            )
-        if self.switch_charge:
-            notes.append(
-                f"its fee includes a one-off charge of {cents_text(self.switch_charge, up=True)} for that switch"
-            )
-        if self.is_fee_capped:
-            notes.append(
-                f"the fee is cut to {cents_text(self.fee, up=True)}, all that is left after closing this position"
-            )
-        return (*notes, *cautions(self.pricer.curve, self.curve_bundles, self.pricer.state.terms))
-
-    @property
-    def cost_error(self) -> Micros:
-        return math.ceil(self.pricer.curve.cost_error(self.curve_bundles) * self.pricer.state.terms.lot)
-
-    def as_quote(self) -> Quote:
-        price, price_after = self.pricer.price, self.price_after
-        return Quote(
-            self.security.text,
-            as_decimal(self.lots * self.pricer.state.terms.lot),
-            as_decimal(self.total),
-            as_decimal(self.fee),
-            price.value,
-            price_after.value,
-            self.pricer.state.is_exact,
-            max(price.error or 0.0, price_after.error or 0.0),
-            as_decimal(self.cost_error),
-            as_decimal(self.switch_charge),
-            price.log,
-            price_after.log,
-            self.notes,
-        )
-
-    def as_forecast_quote(self) -> ForecastQuote:
-        state = self.pricer.state
-        legs = {state.space.spelling(leg): as_decimal(lots * state.terms.lot) for leg, lots in self.security.legs}
-        return ForecastQuote(as_decimal(self.total), as_decimal(max(-self.profit_range[0], 0)), legs, self.notes)
 
 
 class Pricer:
@@ -145,14 +40,17 @@ class Pricer:
         state: State,
         security: Security,
         trader: str | None = None,
-        moment: str | None = None,
+        clock: Clock | None = None,
         *,
+        uncovered: tuple[int, ...] = (),
         switching: bool = False,
     ) -> None:
-        self.security, self.trader, self._before_switch = security, trader, state
-        self.moment = moment or (now() if state.orders.queues else "")
-        """Orders that have expired by then are not met."""
-        self._ladders: dict[int, Ladder] = {}
+        self.security, self.trader, self._given, self.uncovered = security, trader, state, uncovered
+        self._clock = clock or (Clock.now() if state.orders.queues else None)
+        self.expired = state.orders.expired(self._clock) if self._clock else []
+        """These orders, and the trader's `uncovered` ones, take no part in a trade, and lapse with it."""
+        state = self._before_switch = state.without_orders([*self.expired, *uncovered])
+        self._endings: dict[int, Ending] = {}
         self.sampling: Sampling | None = None
         """Set when `state` is the market as it would be once switched to estimates, which a trade then records."""
         if not switching:
@@ -163,8 +61,11 @@ class Pricer:
         if switching:
             state, self.sampling = switch_to_estimates(state)
             self.curve = state.curve(security)
-        self.state = state
+        self.state = self.start = state
+        """`state` has the curve's book, and a trade is booked on `start`. They differ if it replaces a forecast."""
         self.price = self.curve.price
+        if state.orders.queues:
+            state.price_bounds.learn(security, self.price.value, self.price.value)
 
     @lazy
     def switch_charge(self) -> Micros:
@@ -179,7 +80,7 @@ class Pricer:
         """For a trade that would leave the book too wide, though the price alone can still be exact."""
         if not self.state.is_outgrown_by(self.security):
             return None
-        return Pricer(self.state, self.security, self.trader, self.moment, switching=True)
+        return Pricer(self._given, self.security, self.trader, self._clock, uncovered=self.uncovered, switching=True)
 
     def offer(self, size: Size) -> Offer:
         if not self.security.legs and self._estimator is not None:
@@ -204,22 +105,25 @@ class Pricer:
             raise MarketError("that forecast would make the market too interconnected to price exactly")
         pricer = self
         if self.trader is not None and bundles > 0 and (last := self.state.account(self.trader).forecast):
-            pricer = _ReplacingPricer(self.state, last, self.security, self.trader)
+            pricer = _ReplacingPricer(self, last)
         if not pricer.curve.within_limit(bundles):
             raise MarketError(TOO_MANY_LOTS)
         return pricer.offer_for(bundles)
 
     def offer_for(self, bundles: int, recorded_cost: Micros | None = None) -> Offer:
-        on_curve, matches = bundles, cast(tuple[Match, ...], ())
-        matched = dust = 0
+        return self._offer(bundles, recorded_cost, wakes=True)
+
+    def _offer(self, bundles: int, recorded_cost: Micros | None, *, wakes: bool) -> Offer:
+        on_curve, from_orders, dust = bundles, 0, 0
+        matches: tuple[Match, ...] = ()
         if self.state.orders.queues and bundles:
-            side = 1 if bundles > 0 else -1
-            on_curve, matches = self.ladder(side).split(abs(bundles))
-            on_curve *= side
-            matched, dust = sum(match.cost for match in matches), sum(match.dust for match in matches)
-        cost = matched + self._cost(on_curve, SOLVER_ALLOWANCE)
+            side, shares = 1 if bundles > 0 else -1, self.security.bundle * self.state.terms.lot
+            on_curve, matches = matched(self._facing(side), bundles, partial(self.curve_bundles_within, side), shares)
+            from_orders, dust = sum(match.cost for match in matches), sum(match.dust for match in matches)
+        woken = self.woken(on_curve) if wakes else None
+        cost = from_orders + self._cost(on_curve, woken, SOLVER_ALLOWANCE)
         if recorded_cost is not None and recorded_cost != cost:
-            least, most = (matched + self._cost(on_curve, allowance) for allowance in REPLAY_ALLOWANCES)
+            least, most = (from_orders + self._cost(on_curve, woken, allowance) for allowance in REPLAY_ALLOWANCES)
             cost = recorded_cost if least <= recorded_cost <= most else cost
         fee = dust + fee_rounded_up(cost + dust, self.state.terms.fee) + (self.switch_charge if self.sampling else 0)
         if fee and self.trader is not None and bundles * self.security.bundle == -self.held:
@@ -227,43 +131,84 @@ class Pricer:
             return Offer(self, bundles, cost, payable, is_fee_capped=payable < fee, matches=matches)
         return Offer(self, bundles, cost, fee, matches=matches)
 
-    def ladder(self, side: int) -> Ladder:
-        if side not in self._ladders:
-            orders, shares = (
-                self.state.orders.on(self.security, self.moment),
-                self.security.bundle * self.state.terms.lot,
-            )
-            self._ladders[side] = Ladder(orders, side, partial(self.curve_bundles_within, side), shares)
-        return self._ladders[side]
+    @lazy
+    def _waker(self) -> Waker | None:
+        waker = Waker(self.state, self.security) if self.state.orders.queues else None
+        return waker if waker and waker.has_orders else None
 
-    def curve_bundles_within(self, side: int, limit: Fraction) -> int:
-        """How many the maker trades on that side before its price passes the limit."""
-        if side * (float(limit) - self.price.value) <= 0:
+    def ending(self, bundles: int) -> Ending | None:
+        """Where so many bundles on the curve leave the orders on other securities. None if there are no such orders."""
+        if self._waker is None or not bundles:
+            return None
+        if bundles not in self._endings:
+            purchase = self.security, bundles * self.security.bundle
+            self._endings[bundles] = self._waker.ending([purchase], self.curve.precise_root_after(bundles))
+        return self._endings[bundles]
+
+    def woken(self, bundles: int) -> Ending | None:
+        """The same ending, if any order is filled in it."""
+        ending = self.ending(bundles)
+        return ending if ending and ending.fills else None
+
+    def price_after(self, bundles: int) -> Price:
+        """The price once the curve has traded so many bundles, and the orders that this wakes have been filled."""
+        woken = self.woken(bundles)
+        return woken.curve(self.security).price if woken else self.curve.price_after(bundles)
+
+    def bundles_within(self, side: int, limit: Fraction, most: int) -> int:
+        """How many bundles, of at most so many, the curve and the facing orders trade at `limit` or better."""
+        on_offer = available(self._facing(side), side, limit, inclusive=True)
+        return min(self.curve_bundles_within(side, limit, most) + on_offer, most)
+
+    def curve_bundles_within(self, side: int, limit: Fraction, most: int) -> int:
+        """How many bundles, of at most so many, the maker trades on that side before its price passes the limit."""
+        target = float(limit)
+        if side * (target - self.price.value) <= 0:
             return 0
-        bundles = abs(self.bundles_towards(float(limit)))
-        most = bundles * worst_cost(side, limit, self.security, self.state.terms)
-        return bundles if self._cost(side * bundles, SOLVER_ALLOWANCE) <= most else 0  # Rounding can outweigh a hair.
+        # A far limit is not searched for, because the search would wake orders that the trade never reaches.
+        is_far = self._overshoot(target, side, most, wakes=False) <= 0 and self._overshoot(target, side, most) <= 0
+        bundles = most if is_far else min(abs(self.bundles_towards(target)), most)
+        cost = self._cost(side * bundles, self.woken(side * bundles), SOLVER_ALLOWANCE)
+        # Rounding can outweigh a hair between the price and the limit.
+        return bundles if cost <= bundles * worst_cost(side, limit, self.security, self.state.terms) else 0
 
-    def _cost(self, bundles: int, allowance: float) -> Micros:
+    def _facing(self, side: int) -> Iterator[Rung]:
+        return self.state.orders.rungs(self.security.key, -side)
+
+    def _cost(self, bundles: int, woken: Ending | None, allowance: float) -> Micros:
         if not bundles:
             return 0
-        curve, lot, (least, most) = self.curve, self.state.terms.lot, self.security.payoff_range
-        cost = cost_rounded_up(curve.root, curve.root_after(bundles), curve.maker, lot, allowance)
-        return capped_at_payout(cost, (most if bundles > 0 else least) * bundles * lot)
+        least, most = sorted(payoff * bundles * self.state.terms.lot for payoff in self.security.payoff_range)
+        cost = capped_at_payout(self._rise(self.curve.root, bundles, woken, allowance), most)
+        return max(cost, least) if woken else cost  # An order that was left past its limit could otherwise overpay.
+
+    def _rise(self, before: Root, bundles: int, woken: Ending | None, allowance: float) -> Micros:
+        """The rise in C since `before`, less what any woken orders pay."""
+        after, credit = (woken.true_root, woken.credit) if woken else (self.curve.root_after(bundles), 0)
+        return cost_rounded_up(before, after, self.curve.maker, self.state.terms.lot, allowance) - credit
 
     def bundles_towards(self, target: float) -> int:
         """How many bundles bring the price nearest to `target` without passing it. May be none."""
-        side = Side.BUY if target > self.price.value else Side.SELL
-        slack = PRICE_TOLERANCE * abs(target)
+        side, distance = Side.BUY if target > self.price.value else Side.SELL, abs(target - self.price.value)
+        at_zero = -distance - PRICE_TOLERANCE * abs(target)
 
-        def overshoot_of(count: int) -> float:
-            if not self.curve.within_limit(side * count):
-                return math.inf
-            return side * (self.curve.price_to_compare(side * count, target) - target) - slack
+        def search(wakes: bool, guess: int) -> int:
+            return side * largest_within(partial(self._overshoot, target, side, wakes=wakes), at_zero, abs(guess))
 
-        distance, reach = abs(target - self.price.value), max(map(abs, self.security.payoff_range))
-        guess = 4 * self.curve.maker.liquidity * distance * self.security.bundle / reach**2
-        return side * largest_within(overshoot_of, -distance - slack, int(guess))
+        return self._searched(search, self.curve.bundles_to_move(distance), lambda bundles: bundles or side)
+
+    def _overshoot(self, target: float, side: int, count: int, *, wakes: bool = True) -> float:
+        """How far so many bundles would take the price past `target`."""
+        if not self.curve.within_limit(side * count):
+            return math.inf
+        woken = self.woken(side * count) if wakes else None
+        price = woken.price(self.security) if woken else self.curve.price_to_compare(side * count, target)
+        return side * (price - target) - PRICE_TOLERANCE * abs(target)
+
+    def _searched(self, search: Callable[[bool, int], int], guess: int, on_curve: Callable[[int], int]) -> int:
+        """Search as if no order woke, which is far quicker, and again only if that answer would wake one."""
+        bundles = search(False, guess)
+        return search(True, bundles) if self._waker and self.woken(on_curve(bundles)) else bundles
 
     def _bundles(self, size: Size) -> int:
         match size:
@@ -285,11 +230,16 @@ class Pricer:
             raise MarketError("the cash to spend must be above 0")
         budget = math.floor(cash)
 
-        def overspend(count: int) -> float:
-            return self.offer_for(count).total - budget if self.curve.within_limit(count) else math.inf
+        def overspend(count: int, *, wakes: bool) -> float:
+            return self._offer(count, None, wakes=wakes).total - budget if self.curve.within_limit(count) else math.inf
+
+        def search(wakes: bool, guess: int) -> int:
+            return largest_within(partial(overspend, wakes=wakes), -budget, guess)
 
         guess = budget / (max(self.price.value, 0.01) * self.state.terms.lot * self.security.bundle)
-        bundles = largest_within(overspend, -budget, int(min(guess, MAX_LOTS)))
+        bundles = self._searched(
+            search, int(min(guess, MAX_LOTS)), lambda count: self.offer_for(count or 1).curve_bundles
+        )
         if not self.curve.within_limit(bundles + 1) and self.offer_for(bundles).total < budget:
             raise MarketError(f"that is more than can be spent: {TOO_MANY_LOTS}")
         if not bundles:
@@ -306,7 +256,7 @@ class Pricer:
         bundles = self.bundles_towards(float(target))
         if self.state.orders.queues:
             side = Side.BUY if target > price else Side.SELL
-            bundles += side * self.ladder(side).available(target, inclusive=False)
+            bundles += side * available(self._facing(side), side, target, inclusive=False)
         if not bundles:
             cause = overshoot(self.curve, Side.BUY if target > price else Side.SELL, self.state.terms)
             raise NothingToTradeError(f"the price is {price:.6g}, and the smallest trade would pass that target{cause}")
@@ -316,20 +266,23 @@ class Pricer:
 class _ReplacingPricer(Pricer):
     """Its state is the market without the trader's last forecast. Cost and fee are those of the net change."""
 
-    def __init__(self, state: State, last: Security, security: Security, trader: str) -> None:
-        super().__init__(state.without_forecast(trader), security, trader)
-        # Names may have been added since, and the file reads it against those that there are now.
-        spelling = state.space.spelling(last)
-        self._root, self._last = state.root, last if spelling == last.text else state.security(spelling)
+    def __init__(self, whole: Pricer, last: Security) -> None:
+        assert whole.trader is not None
+        super().__init__(whole.state.without_forecast(whole.trader), whole.security, whole.trader, whole._clock)
+        self.start, self.expired, self._last = whole.state, whole.expired, whole.state.as_spelled_now(last)
 
     def offer_for(self, bundles: int, recorded_cost: Micros | None = None) -> Offer:
-        offer, own = super().offer_for(bundles, recorded_cost), super()._cost(bundles, SOLVER_ALLOWANCE)
+        offer = super().offer_for(bundles, recorded_cost)
+        sale = self._waker.ending([], self.state.root) if self._waker else None
+        if sale and (sale.fills or self.woken(bundles)):
+            own = self._rise(sale.true_root, bundles, self.woken(bundles), SOLVER_ALLOWANCE) + sale.credit
+        else:
+            own = super()._cost(bundles, None, SOLVER_ALLOWANCE)
         own += min(offer.fee, fee_rounded_up(own, self.state.terms.fee))
         return offer._replace(replaced=Half(self._last, -1, offer.total - own))
 
-    def _cost(self, bundles: int, allowance: float) -> Micros:
-        curve = self.curve
-        return cost_rounded_up(self._root, curve.root_after(bundles), curve.maker, self.state.terms.lot, allowance)
+    def _cost(self, bundles: int, woken: Ending | None, allowance: float) -> Micros:
+        return self._rise(self.start.root, bundles, woken, allowance)
 
 
 def reachable_price(amount: Number, security: Security) -> Fraction:

@@ -36,6 +36,10 @@ def moment_after(trades: int, present: State, near: State | None = None) -> Stat
     """The open market as it was just before the trade after so many. Starting `near` it, if given, is less work."""
     entries, start = present.history.entries, near or present
     stop, seen = len(start.history.entries), len(start.trades)
+    # A trade's fills come with it, so the moment moves on past them in the direction of travel.
+    step = -1 if seen > trades else 1
+    while 0 < trades < len(present.trades) and present.trades[trades].was_resting:
+        trades += step
     while seen > trades:
         stop -= 1
         seen -= isinstance(entries[stop], Trade)

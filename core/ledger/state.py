@@ -1,7 +1,7 @@
 """A market at one moment. It never changes, so the window and its workers can hold one without locks."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -11,18 +11,20 @@ from rpds import HashTrieMap
 from core.kinds.space import GrowingSpace, Space
 from core.ledger.accounts import Account
 from core.ledger.history import History
-from core.ledger.resting import OrderBook
+from core.ledger.resting import Clock, OrderBook
 from core.ledger.terms import Terms
 from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
 from core.makers.curve import Curve, is_within_limit
 from core.makers.maker import Maker, Root
+from core.makers.price_bounds import PriceBounds
 from core.makers.registry import choose_sampling, curve_of, maker_for
 from core.makers.rounding import capped_at_payout, cost_rounded_up
 from core.makers.sampling import SampledBook, WideningBook
 from core.support.collector import collector_paused
-from core.support.errors import ClosedError, MarketError, errors_about
+from core.support.errors import ClosedError, MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
 from core.support.persistent_list import PersistentList
+from core.support.text import fold_name, trader_name
 from core.support.times import now, readable_time
 from core.support.units import Lots, Micros
 
@@ -72,6 +74,10 @@ class State:
     settlement: Settlement | None = None
     history: History = field(default_factory=History)
     orders: OrderBook = field(default_factory=OrderBook)
+    spellings: "HashTrieMap[str, frozenset[str]]" = field(default_factory=HashTrieMap)
+    """Every name that has traded or placed an order, by what is left of it without its case and spacing."""
+    price_bounds: PriceBounds = field(default_factory=PriceBounds)
+    """What is known of the prices that orders wait on. It spares a trade from pricing them all again."""
 
     @staticmethod
     @collector_paused()
@@ -90,7 +96,21 @@ class State:
     def with_book(self, book: Book, root: Root | None = None, **changes: Any) -> "State":
         """With another book, which is solved unless its `root` is known."""
         root = root or maker_for(self.terms.maker, book).solve_book(book, self.root)
-        return replace(self, book=book, root=root, **changes)
+        return replace(self, book=book, root=root, price_bounds=PriceBounds(), **changes)
+
+    def bounds_after(
+        self, bounds: PriceBounds, before: Root, after: Root, purchases: Sequence[tuple[Security, Lots]]
+    ) -> PriceBounds:
+        """What is left of `bounds` after some purchases. Estimated prices can jump, so nothing is left of theirs."""
+        is_useful = self.is_exact and self.orders.queues
+        return bounds.after(self.maker, before, after, purchases) if is_useful else PriceBounds()
+
+    def without_orders(self, ids: Sequence[int]) -> "State":
+        """The market as if those orders had ended. Its history does not say so."""
+        return replace(self, orders=self.orders.with_cancelled(ids, self.terms)) if ids else self
+
+    def without_expired_orders(self, clock: Clock | None = None) -> "State":
+        return self.without_orders(self.orders.expired(clock or Clock.now())) if self.orders.queues else self
 
     @lazy
     def maker(self) -> Maker:
@@ -138,12 +158,36 @@ class State:
     def account(self, trader: str) -> Account:
         return self.accounts.get(trader) or Account(self.starting_cash)
 
+    def trader(self, typed: str) -> str:
+        """The trader whom a typed name means: one who differs from it only in case or spacing, or else a new one."""
+        name = trader_name(typed)
+        if self._is_trading(name):
+            return name
+        alike = sorted(filter(self._is_trading, self.spellings.get(fold_name(name), ())))
+        if len(alike) > 1:
+            both = " or ".join(map(excerpt, alike))
+            raise MarketError(f"{excerpt(name)} could be {both}; spell it as one of those", field="trader")
+        return alike[0] if alike else name
+
+    def spellings_with(self, traders: Iterable[str]) -> "HashTrieMap[str, frozenset[str]]":
+        spellings = self.spellings
+        for name in traders:
+            if name not in self.accounts:
+                folded = fold_name(name)
+                spellings = spellings.insert(folded, spellings.get(folded, frozenset()) | {name})
+        return spellings
+
+    def _is_trading(self, name: str) -> bool:
+        return name in self.accounts or name in self.orders.reserved
+
     def without_forecast(self, trader: str) -> "State":
         """The market once this trader's forecast is off the book. Sizing a new one and pricing it both start there."""
         if (last := self.account(trader).forecast) is None:
             return self
         if trader not in self._without_forecasts:
-            self._without_forecasts[trader] = self.with_book(self.book.add([(last, -1)]))
+            without = self.with_book(self.book.add(sale := [(last, -1)]))
+            bounds = self.bounds_after(self.price_bounds, self.root, without.root, sale)
+            self._without_forecasts[trader] = replace(without, price_bounds=bounds)
         return self._without_forecasts[trader]
 
     @lazy
@@ -164,6 +208,11 @@ class State:
     def as_written(self, security: Security) -> Security:
         """What its spelling means now. That differs once outcomes have been added: Other is whatever is left over."""
         return self.security(security.text) if isinstance(self.space, GrowingSpace) else security
+
+    def as_spelled_now(self, security: Security) -> Security:
+        """The same outcomes in today's words. The file reads a trade against the names that there are by then."""
+        spelling = self.space.spelling(security)
+        return security if spelling == security.text else self.security(spelling)
 
     def is_outgrown_by(self, security: Security) -> bool:
         """Whether a trade in it would end exact pricing."""

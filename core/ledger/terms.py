@@ -12,7 +12,7 @@ from core.makers.registry import maker_from
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
 from core.support.text import one_line
-from core.support.times import When, checked_time
+from core.support.times import When, checked_time, now, readable_time
 from core.support.units import MILLION, Lots, Micros, Number, decimal_text, exact, millionths, money_text, proportion
 
 LARGEST_LOT = 10**12
@@ -66,6 +66,12 @@ class Terms:
         if terms.liquidity > MAX_LOTS * terms.lot:
             raise MarketError("the liquidity can be at most 1e15 lots; lower it or use a larger lot", field="liquidity")
         return terms
+
+    def notes(self) -> list[str]:
+        """What someone who is making a market on these terms should be told."""
+        if self.closes is None or self.closes > now():
+            return []
+        return [f"the closing time, {readable_time(self.closes)}, has passed, so only earlier trades can be imported"]
 
     def specification(self) -> dict[str, str | None]:
         """The keyword arguments of `checked` that give these terms."""

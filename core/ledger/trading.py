@@ -1,21 +1,21 @@
 """The one way in. Ticket, command, import and simulated trader all get their trades from `fill`."""
 
 import math
-import unicodedata
 from typing import NamedTuple
 
 from core.kinds.space import GrowingSpace
-from core.ledger.booking import booked, with_consequences
+from core.ledger.booking import booked
 from core.ledger.entries.addition import Addition
-from core.ledger.funds import check_funds
+from core.ledger.funds import check_funds, uncovered_orders
+from core.ledger.offers import Offer
 from core.ledger.orders import NewOutcome, Order, WholePosition
-from core.ledger.quotes import Offer, Pricer
+from core.ledger.quotes import Pricer
 from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.makers.book import Security
 from core.support.arguments import number_or_text
 from core.support.errors import LimitError, MarketError, errors_about
-from core.support.text import DEFAULT_TRADER, one_line
+from core.support.text import one_line
 from core.support.times import now
 from core.support.units import cents_text, exact_cash, group_digits, money_text
 
@@ -30,21 +30,27 @@ class Fill(NamedTuple):
 
 def offer_on(state: State, order: Order) -> Offer:
     """Price an order, without asking whether it may be made."""
-    trader = trader_name(order.trader)
+    trader = state.trader(order.trader)
     security = state.security(order.security) if isinstance(order.security, str) else order.security
     if isinstance(order.size, WholePosition):
         security = held_as(state, trader, security)
-    offer = Pricer(state, security, trader, order.time).offer(order.size)
-    return offer if order.recorded_cost is None else offer.pricer.offer_for(offer.bundles, order.recorded_cost)
+    uncovered: tuple[int, ...] = ()
+    while True:  # An order that is cancelled no longer wakes, which can change the cost, and so what is covered.
+        offer = Pricer(state, security, trader, order.clock, uncovered=uncovered).offer(order.size)
+        if order.recorded_cost is not None:
+            offer = offer.pricer.offer_for(offer.bundles, order.recorded_cost)
+        if not (more := uncovered_orders(trader, offer)):
+            return offer
+        uncovered = (*uncovered, *more)
 
 
 def fill(state: State, order: Order) -> Fill:
     """Check and price an order, and give the state that follows from it, with the fills that it causes."""
     moment = order.time or now()
     check_room(state, moment)
-    offer = offer_on(state, order._replace(time=moment) if state.orders.queues else order)
+    offer = offer_on(state, order)
     check_order(order, offer)
-    return Fill(offer, with_consequences(booked(state, offer, moment, source_id=order.source_id), moment))
+    return Fill(offer, booked(offer, moment, source_id=order.source_id))
 
 
 def add_outcome(state: State, outcome: NewOutcome) -> State:
@@ -56,21 +62,10 @@ def add_outcome(state: State, outcome: NewOutcome) -> State:
 
 def check_order(order: Order, offer: Offer) -> None:
     """Refuse an offer that breaks the order's own limit, or that its trader cannot afford."""
-    trader = trader_name(order.trader)
     if order.max_cost is not None or order.min_proceeds is not None or order.min_lots:
         with errors_about("limit"):
             _check_limits(order, offer)
-    check_funds(trader, offer)
-
-
-def trader_name(text: str) -> str:
-    """Names that look the same are the same: one form for accents, and one kind of space."""
-    if text is DEFAULT_TRADER:
-        return text
-    name = unicodedata.normalize("NFC", " ".join(one_line(text, "the trader's name", "trader").split()))
-    if not name:
-        raise MarketError("the trader needs a name", field="trader")
-    return name
+    check_funds(offer.pricer.start.trader(order.trader), offer)
 
 
 def held_as(state: State, trader: str, security: Security) -> Security:

@@ -12,7 +12,7 @@ from core.ledger.switching import switch_to_estimates
 from core.makers.book import Security
 from core.makers.maker import Price
 from core.makers.rounding import capped_at_payout, cost_rounded_up, fee_rounded_up
-from core.makers.sampling import TooWideError
+from core.makers.sampling import SampledBook, TooWideError
 from core.support.interruption import checkpoint
 from core.support.units import Micros
 
@@ -71,17 +71,28 @@ def price_history(state: State, security: Security, points: int) -> Iterator[tup
     past, reached, total = state.with_book(state.book_before_trading), 0, len(state.trades)
     for count in [*range(0, total, max(1, math.ceil(total / points))), total]:
         checkpoint(count, total)
+        while count < total and state.trades[count].was_resting:
+            count += 1
+        if count and count == reached:
+            continue
         past, reached = past.with_book(book_after(past.book, state.trades.between(reached, count))), count
         yield count, past.curve(security).price.value
 
 
 def prices_after_trades(state: State) -> Iterator[float]:
-    """The price at which each trade left its security. Those from a file of format 1 are priced again to find it."""
-    past = None
+    """The price at which each trade left its security, as it was stored.
+
+    A file of format 1 stored none, so its trades are priced again. An estimate takes seconds, so of the trades made at
+    estimated prices only the latest is, and the others are NaN.
+    """
+    past, is_estimated = None, isinstance(state.opening, SampledBook)
     for count, trade in enumerate(state.trades):
+        is_estimated = is_estimated or trade.sampling is not None
         if trade.price_after is not None:
             past = None
             yield trade.price_after
+        elif is_estimated:
+            yield Pricer(state, trade.security).price.value if count == len(state.trades) - 1 else math.nan
         else:
             checkpoint(count, len(state.trades))
             book = book_after(state.book_before_trading, state.trades.between(0, count)) if past is None else past.book

@@ -7,6 +7,8 @@ from core.makers.maker import Maker, Price, Root
 from core.makers.summary import Summary, union
 
 SMALL_ERROR = 0.01
+PRICE_TOLERANCE = 1e-13
+"""A target that a whole number of lots meets exactly must not be missed by a rounding error."""
 
 
 class Curve:
@@ -89,6 +91,11 @@ class Curve:
         reach = max(map(abs, self.security.payoff_range))
         is_clear = root.error_bound < SMALL_ERROR and abs(price - target) >= 4 * root.error_bound * reach
         return price if is_clear else self.price_after(bundles).value
+
+    def bundles_to_move(self, distance: float) -> int:
+        """A first guess at the bundles that move the price so far, for a search to start from."""
+        reach = max(map(abs, self.security.payoff_range))
+        return int(4 * self.maker.liquidity * distance * self.security.bundle / reach**2)
 
     def cost_error(self, bundles: int) -> float:
         """In lots."""

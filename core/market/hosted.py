@@ -9,8 +9,8 @@ from core.formats.spreadsheet import save_sheets
 from core.formats.store import Store
 from core.ledger.draft import Draft
 from core.ledger.limit_orders import LimitOrder, Placed
+from core.ledger.offers import Offer
 from core.ledger.orders import Order
-from core.ledger.quotes import Offer
 from core.ledger.state import State
 from core.market.market import Market
 

@@ -15,16 +15,16 @@ from core.kinds.space import Space
 from core.ledger.beliefs import Belief
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entry import Row
-from core.ledger.forecasts import forecast_order
+from core.ledger.forecasts import forecast_order, withdrawal_order
 from core.ledger.history import Undo
 from core.ledger.limit_orders import LimitOrder, Placed, cancel, own_orders, place
+from core.ledger.offers import Offer
 from core.ledger.orders import SIDES, NewOutcome, Order, size_from
-from core.ledger.quotes import Offer
 from core.ledger.replay import apply_records
 from core.ledger.results import ForecastQuote, PlacedOrder, Quote, Simulation, Undone
 from core.ledger.state import State
 from core.ledger.terms import Terms
-from core.ledger.trading import MAX_ENTRIES, add_outcome, fill, trader_name
+from core.ledger.trading import MAX_ENTRIES, add_outcome, fill
 from core.makers.book import Security
 from core.market.view import MarketView
 from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS
@@ -39,7 +39,7 @@ from core.support.arguments import (
     checked_seed,
 )
 from core.support.errors import MarketError, MarketWarning, errors_about, excerpt
-from core.support.text import DEFAULT_TRADER
+from core.support.text import DEFAULT_TRADER, trader_name
 from core.support.times import When, now
 from core.support.units import Lots, Number, as_decimal
 
@@ -196,13 +196,15 @@ class Market(MarketView):
         state, notes = state_from_files(
             paths, options, swing=swing, settle=checked_flag(settle, "settle"), closes=closes, **terms
         )
-        _warn(notes)
+        _warn([*notes, *state.terms.notes()])
         return cls(Store(state))
 
     @classmethod
     def _over(cls, space: Space, sold: Sold, **given: Any) -> Self:
         terms = Terms.checked(space, **given)
-        return cls(Store(State.opened(terms, _purchases(terms, sold))))
+        market = cls(Store(State.opened(terms, _purchases(terms, sold))))
+        _warn(terms.notes(), depth=4)
+        return market
 
     @classmethod
     def open(cls, path: FilePath) -> Self:
@@ -277,18 +279,35 @@ class Market(MarketView):
         return self.trade(security, "all", side="sell", trader=trader, min_proceeds=min_proceeds)
 
     def forecast(
-        self, belief: Belief, *, stake: Number, trader: str = DEFAULT_TRADER, preview: bool = False
+        self,
+        belief: Belief | None = None,
+        *,
+        stake: Number | None = None,
+        trader: str = DEFAULT_TRADER,
+        preview: bool = False,
+        withdraw: bool = False,
     ) -> ForecastQuote:
         """Trade a whole belief as one order, sized by Kelly's rule, in place of the trader's last forecast.
 
-        It never loses more than `stake`. With `preview`, nothing changes. It costs a quote for each of its parts.
+        It never loses more than `stake`. With `withdraw`, and no belief or stake, it only sells the last one. With
+        `preview`, nothing changes. It costs a quote for each of its parts.
         Raises `FundsError` or `ClosedError`, or a plain `MarketError` for a bad belief or a stake that buys nothing.
 
         >>> market = Market.over_range(0, 3, liquidity=100)
         >>> market.forecast({"0": 0.1, "1": 0.2, "2": 0.3}, stake=50).legs
         {'1': Decimal('18'), '2': Decimal('31'), '3': Decimal('42')}
+        >>> market.forecast(withdraw=True).legs["3"], market.positions()
+        (Decimal('-42'), {})
         """
-        order = partial(forecast_order, belief=belief, stake=stake, trader=trader)
+        order: Callable[[State], Order]
+        if checked_flag(withdraw, "withdraw"):
+            if belief is not None or stake is not None:
+                raise MarketError("withdrawing a forecast takes no belief and no stake")
+            order = partial(withdrawal_order, trader=trader)
+        elif belief is None or stake is None:
+            raise MarketError("a forecast needs a belief and a stake", field="belief" if belief is None else "stake")
+        else:
+            order = partial(forecast_order, belief=belief, stake=stake, trader=trader)
         if checked_flag(preview, "preview"):
             offer = fill(present := self._store.current(), order(present)).offer
         else:
@@ -519,9 +538,9 @@ def _purchases(terms: Terms, sold: Sold) -> Iterator[tuple[Security, Lots]]:
             raise MarketError(f"item {index} of sold: {error}") from None
 
 
-def _warn(notes: Iterable[str]) -> None:
+def _warn(notes: Iterable[str], depth: int = 3) -> None:
     for note in notes:
-        warnings.warn(note, MarketWarning, stacklevel=3)
+        warnings.warn(note, MarketWarning, stacklevel=depth)
 
 
 def _unpickled(terms: str, sold: list[tuple[str, Lots]], rows: list[tuple[Any, ...]]) -> Market:

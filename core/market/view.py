@@ -10,7 +10,7 @@ from core.ledger.orders import SIDES, Order, size_from
 from core.ledger.quotes import Pricer
 from core.ledger.report import distribution_of, facts_of, positions_of, report_of, trade_records
 from core.ledger.results import Distribution, PriceDetails, Quote, TradeRecord
-from core.ledger.trading import offer_on, trader_name
+from core.ledger.trading import offer_on
 from core.support.arguments import FilePath, checked_choice, checked_path, checked_security
 from core.support.errors import MarketError
 from core.support.text import DEFAULT_TRADER, align_facts
@@ -87,7 +87,8 @@ class MarketView:
         >>> Market.over_range(0, 1, liquidity=100, cash=50).cash()
         Decimal('50')
         """
-        return as_decimal(self._store.current().account(trader_name(trader)).cash)
+        state = self._store.current()
+        return as_decimal(state.account(state.trader(trader)).cash)
 
     def positions(self, trader: str = DEFAULT_TRADER) -> dict[str, Decimal]:
         """Shares by security, negative for a short sale. It sorts them. Raises `MarketError` for a bad name.
@@ -97,7 +98,8 @@ class MarketView:
         >>> market.positions()
         {'0..2': Decimal('-5')}
         """
-        return positions_of(self._store.current(), trader_name(trader))
+        state = self._store.current()
+        return positions_of(state, state.trader(trader))
 
     def traders(self) -> list[str]:
         """The names of everyone with a trade that stands, sorted.

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from core.ledger.trading import trader_name
 from core.simulation.bot_code import Bot as Bot
 from core.simulation.bot_code import Failure, LocalBot, PackedBot, compiled, overtime, whereabouts
 from core.simulation.bot_process import RemoteBot
@@ -20,6 +19,7 @@ from core.simulation.turn import Turn, TurnOver, end_turn
 from core.support.arguments import checked_items, checked_path
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint
+from core.support.text import trader_name
 
 LONGEST_TURN_SECONDS = 30
 HUNG_SECONDS = 2

@@ -12,8 +12,9 @@ from core.ledger.beliefs import Belief, ReadBelief
 from core.ledger.forecasts import cash_to_stake, forecast_order
 from core.ledger.funds import is_covered
 from core.ledger.limit_orders import LimitOrder, cancel, own_orders, place
+from core.ledger.offers import Offer
 from core.ledger.orders import Order, size_from
-from core.ledger.quotes import NothingToTradeError, Offer, Pricer
+from core.ledger.quotes import NothingToTradeError, Pricer
 from core.ledger.report import distribution_of, order_records, positions_of
 from core.ledger.results import Distribution, ForecastQuote, PlacedOrder, Quote
 from core.ledger.state import State
@@ -22,7 +23,6 @@ from core.makers.book import Security
 from core.simulation.beliefs import Opinion
 from core.support.arguments import checked_security
 from core.support.errors import FundsError, MarketError
-from core.support.times import now
 from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
 
 MAX_TRADES_IN_A_TURN = 10
@@ -120,7 +120,7 @@ class Turn:
         spend: Number | None = None,
         to_price: Number | None = None,
     ) -> Quote:
-        return offer_on(self._state, self._order(security, shares, spend, to_price)).as_quote()
+        return offer_on(self._state, self._order(security, shares, spend, to_price)).as_quote(is_for_bot=True)
 
     def trade(
         self,
@@ -186,7 +186,7 @@ class Turn:
 
     def _adopt(self, state: State, trades: int) -> None:
         is_checked = state.terms.cash == self._seat.budget  # By the market itself.
-        if not is_checked and not is_covered(state, self._seat.name, now(), self._withheld):
+        if not is_checked and not is_covered(state.without_expired_orders(), self._seat.name, self._withheld):
             raise FundsError(f"that could lose more than this trader's budget of {cents_text(self._seat.budget)}")
         self._state, self._room, self._trades = state, self._room - 1, self._trades + trades
 

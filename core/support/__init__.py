@@ -8,7 +8,7 @@ from core.support.errors import excerpt
 from core.support.interruption import Watcher, checkpoint, watched_by
 from core.support.lazy_attribute import lazy
 from core.support.text import DEFAULT_TRADER, LONGEST_NAME, align_facts, fold_name, quote_name
-from core.support.times import now
+from core.support.times import now, readable_time
 from core.support.units import (
     CENT,
     MILLION,
@@ -51,6 +51,7 @@ __all__ = [
     "now",
     "proportion",
     "quote_name",
+    "readable_time",
     "small_number_text",
     "watched_by",
 ]

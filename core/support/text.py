@@ -24,6 +24,16 @@ def one_line(text: str, what: str, field: str) -> str:
     return name
 
 
+def trader_name(text: str) -> str:
+    """Names that look the same are the same: one form for accents, and one kind of space."""
+    if text is DEFAULT_TRADER:
+        return text
+    name = unicodedata.normalize("NFC", " ".join(one_line(text, "the trader's name", "trader").split()))
+    if not name:
+        raise MarketError("the trader needs a name", field="trader")
+    return name
+
+
 def fold_name(name: str) -> str:
     """What is left of a name without its case, its spacing, and anything invisible."""
     if not name.isascii():

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from core.makers.curve import Curve
 from core.makers.maker import Maker, Price, Root
 from core.makers.rates import Floats, Integers, Rates
 from core.makers.sampling import SAMPLES, STANDARD_ERRORS, SampledBook, Sampling, WideningBook
-from core.makers.summary import Summary
+from core.makers.summary import Summary, union
 from core.support.errors import MarketError
 from core.support.lazy_attribute import lazy
 from core.support.units import Lots
@@ -30,6 +30,8 @@ MAX_FORMULAS = 10_000
 MAX_LOTS_IN_ALL = 2**61
 SMALL_EVENTS, SMALL_FORMULAS = 12, 40
 REMEMBERED_SPLITS = 64
+ROUGHNESS = 0.003
+"""The part of the whole price that a rough pass may leave out."""
 QUOTE_SECONDS = 20.0
 OWN_SECONDS = 120.0
 """For a book that already stands, as when a file is opened: a slower machine must still manage it."""
@@ -109,6 +111,9 @@ class BooleanBook(WideningBook):
             tops = [peak.top + part.payoff * bought[0][1] for part, peak in zip(*split, strict=True)]
             highest = [peak for peak, top in zip(split.peaks, tops, strict=True) if top == max(tops)]
             book.peak = Peak(max(tops), sum(peak.mass for peak in highest), sum(peak.outcomes for peak in highest))
+            if isinstance(book, ExactBook):
+                whole = union([part.summary for part in split.parts], tops, self.rates)
+                book._splits[None] = _Split([Part(1, whole)], [book.peak])
         return book
 
     def sampled(self, sampling: Sampling | None) -> "BooleanBook":
@@ -205,6 +210,28 @@ class ExactBook(BooleanBook):
         for index in [index for index, price in enumerate(prices) if price.log == -math.inf and query is None]:
             prices[index] = Curve(maker, self, root, EventSecurity(-1 - index, "", EventFormula(index + 1))).price
         return prices
+
+    def rough_prices(
+        self, maker: Maker, root: Root, securities: Sequence[EventSecurity]
+    ) -> dict[Hashable, tuple[float, float]]:
+        """Bound the prices of single events in one pass, which leaves out the rates that weigh next to nothing."""
+        literals = {own.key: own.formula.expression for own in securities if isinstance(own.formula.expression, int)}
+        if not literals:
+            return {}
+        whole, (log_scale, tail_weights) = self.summary(), maker.tail_weights(root)
+        tail = whole.tail + np.exp(np.outer(self.rates.values, -whole.depths)) @ whole.masses
+        weights, total = math.exp(log_scale) * tail_weights, maker.weigh(root, whole, 0)
+        lightest_first = np.argsort(weights * tail)
+        kept = np.sort(lightest_first[np.cumsum((weights * tail)[lightest_first]) > ROUGHNESS * total])
+        elimination = self.sold.eliminated()
+        inside, counted = elimination.peak_shares(0) * whole.peak, whole.peak
+        if len(kept):
+            shares, vector = elimination.vector_shares(0, Rates(self.rates.values[kept]))
+            counted += float(tail[kept].dot(weights[kept]))
+            inside = inside + np.maximum(shares * vector - inside[:, None], 0) @ weights[kept]
+        lows = {1: inside / total, -1: (counted - inside) / total}
+        bounds = {key: float(lows[1 if own > 0 else -1][abs(own) - 1]) for key, own in literals.items()}
+        return {key: (low, low + 1 - counted / total) for key, low in bounds.items()}
 
     def total_prices(
         self, maker: Maker, root: Root, weights: Sequence[int], given: EventSecurity | None = None

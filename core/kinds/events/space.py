@@ -17,7 +17,7 @@ from core.kinds.events.world import EventWorld
 from core.kinds.forecasts import label_legs, read_legs, spell_legs
 from core.kinds.name_list import Names, join_names, note_split_numbers, split_names
 from core.kinds.odds import Probabilities, probabilities
-from core.kinds.space import LEAST_WEIGHT, Cells
+from core.kinds.space import LEAST_WEIGHT, Cells, Respond
 from core.makers.book import Legs, Security
 from core.makers.maker import Maker, Root
 from core.makers.marginals import lots_towards
@@ -111,19 +111,18 @@ class EventSpace:
         events = {abs(_literal(security)) for security in securities}
         return 0 not in events and len(events) == len(securities)
 
-    def legs_towards(self, book: BooleanBook, maker: Maker, root: Root, cells: Cells, budget: float) -> Legs:
+    def legs_towards(self, respond: Respond, maker: Maker, cells: Cells, budget: float, *, has_steps: bool) -> Legs:
         literals = [_literal(security) for security, _ in cells]
         events = [self.formula(spell_formula(abs(literal), self.events)) for literal in literals]
         beliefs = np.array([own if literal > 0 else 1 - own for literal, (_, own) in zip(literals, cells, strict=True)])
 
         def trial(lots: Floats) -> tuple[float, Floats]:
-            after = book.add(zip(events, map(int, lots), strict=True))
-            solved = maker.solve_book(after, root)
+            after, solved, cost = respond(tuple(zip(events, map(int, lots), strict=True)))
             prices = after.event_prices(maker, solved)
-            cost = solved.top - root.top + solved.gap - root.gap
             return cost, np.array([prices[abs(literal) - 1].value for literal in literals])
 
-        wanted = zip(literals, map(int, lots_towards(trial, beliefs, maker.liquidity, budget)), strict=True)
+        found = lots_towards(trial, beliefs, maker.liquidity, budget, has_steps=has_steps)
+        wanted = zip(literals, map(int, found), strict=True)
         sides = ((abs(literal) if lots > 0 else -abs(literal), abs(lots)) for literal, lots in wanted if lots)
         return tuple((self.formula(spell_formula(literal, self.events)), lots) for literal, lots in sides)
 

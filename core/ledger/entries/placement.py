@@ -28,11 +28,12 @@ class Placement(Entry):
 
     @classmethod
     def apply(cls, state: State, entries: Sequence[Self]) -> State:
-        return replace(state, orders=state.orders.with_orders((own.as_order(state) for own in entries), state.terms))
+        orders = state.orders.with_orders((own.as_order(state) for own in entries), state.terms)
+        return replace(state, orders=orders, spellings=state.spellings_with(own.trader for own in entries))
 
     @classmethod
     def revert(cls, state: State, entries: Sequence[Self]) -> State:
-        return _marked(state, [entry.id for entry in entries], is_cancelled=True)
+        return state.without_orders([entry.id for entry in entries])
 
     def as_order(self, state: State) -> RestingOrder:
         security, opposite = self.security, None
@@ -63,7 +64,7 @@ class Cancellation(Entry):
 
     ids: tuple[int, ...]
     is_lapse: bool = False
-    """Whether the market did it: the orders expired, or can no longer be priced exactly."""
+    """Whether the market did it: the orders expired, lost their cover, or can no longer be priced exactly."""
 
     @property
     def is_consequence(self) -> bool:
@@ -71,11 +72,12 @@ class Cancellation(Entry):
 
     @classmethod
     def apply(cls, state: State, entries: Sequence[Self]) -> State:
-        return _marked(state, [number for entry in entries for number in entry.ids], is_cancelled=True)
+        return state.without_orders([number for entry in entries for number in entry.ids])
 
     @classmethod
     def revert(cls, state: State, entries: Sequence[Self]) -> State:
-        return _marked(state, [number for entry in entries for number in entry.ids], is_cancelled=False)
+        ids = [number for entry in entries for number in entry.ids]
+        return replace(state, orders=state.orders.with_cancelled(ids, state.terms, is_cancelled=False))
 
     def to_row(self) -> Row:
         return Row("lapse" if self.is_lapse else "cancel", self.time, detail=json.dumps(self.ids))
@@ -86,8 +88,3 @@ class Cancellation(Entry):
 
     def describe(self, state: State) -> str:
         return f"the cancelling of {f'order {self.ids[0]}' if len(self.ids) == 1 else f'{len(self.ids):,} orders'}"
-
-
-def _marked(state: State, ids: Sequence[int], *, is_cancelled: bool) -> State:
-    orders = (state.orders.placed[number]._replace(is_cancelled=is_cancelled) for number in ids)
-    return replace(state, orders=state.orders.with_orders(orders, state.terms))

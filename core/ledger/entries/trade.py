@@ -54,6 +54,11 @@ class Trade(Entry):
         return self.link is not None and self.link.order is not None
 
     @property
+    def was_resting(self) -> bool:
+        """Whether it is the fill of a resting order. The market never stood between that and the trade before."""
+        return self.link is not None and self.link.was_resting
+
+    @property
     def total(self) -> Micros:
         return self.cost + self.fee
 
@@ -61,8 +66,8 @@ class Trade(Entry):
     def apply(cls, state: State, entries: Sequence[Self], root: Root | None = None) -> State:
         """`root` saves solving again, where a quote has found it."""
         state.require_open()
-        accounts = state.accounts
-        for trader, own in _by_trader(entries).items():
+        accounts, by_trader = state.accounts, _by_trader(entries)
+        for trader, own in by_trader.items():
             accounts = accounts.insert(trader, state.account(trader).after(_deals(own), len(own)))
         return state.with_book(
             book_after(state.book, entries),
@@ -71,6 +76,7 @@ class Trade(Entry):
             orders=_orders_after(state, entries, 1),
             fees=state.fees + sum(trade.fee for trade in entries),
             accounts=accounts,
+            spellings=state.spellings_with(by_trader),
             trades=state.trades.extended(entries),
         )
 

@@ -6,6 +6,7 @@ import pytest
 
 from core import Market, MarketError
 from core.ledger.replay import moment_after
+from core.ledger.state import State
 from core.ledger.valuation import leaderboard, price_history, valued_positions
 from core.support.persistent_list import CHUNK, PersistentList
 from tests.reference import state_of
@@ -196,3 +197,32 @@ def test_an_account_that_is_posted_late_is_the_same(monkeypatch):
         own.undo()
         own.forecast("normal:30,9", stake=50, trader="Simulated informed 1")
     assert [again.positions(name) for name in market.traders()] == list(map(market.positions, market.traders()))
+
+
+def test_names_that_differ_only_in_case_or_spacing_are_one_trader():
+    subject = Market.over_outcomes("Y,N", liquidity=100, cash=50)
+    subject.trade("Y", 10, trader="Ann Lee")
+    subject.trade("Y", 5, trader=" annlee ")
+    placed = subject.order("Y", 5, at=0.1, trader="Ben")
+    subject.forecast("N: 70%", stake=10, trader="ben")
+    assert subject.traders() == ["Ann Lee", "Ben"] and subject.positions("ANN LEE") == {"Y": 15}
+    assert subject.cancel("all", trader="BEN") == [placed.id] and subject.cash("ben") == subject.cash("Ben") < 50
+    for _ in range(3):
+        subject.undo()
+    subject.trade("Y", 1, trader="ben")
+    assert subject.traders() == ["Ann Lee", "ben"]
+
+
+def test_a_market_that_already_holds_two_spellings_keeps_both(monkeypatch, tmp_path):
+    subject = Market.over_outcomes("Y,N", liquidity=100)
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr(State, "trader", lambda state, name: name)
+        subject.trade("Y", 1, trader="Ben")
+        subject.trade("Y", 2, trader="ben")
+    subject.save_as(tmp_path / "m.clum")
+    subject.close()
+    with Market.open(tmp_path / "m.clum") as subject:
+        subject.trade("Y", 10, trader="ben")
+        assert (subject.positions("Ben"), subject.positions("ben")) == ({"Y": 1}, {"Y": 12})
+        with pytest.raises(MarketError, match="could be 'Ben' or 'ben'"):
+            subject.trade("Y", 1, trader="BEN")

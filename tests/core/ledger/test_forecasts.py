@@ -2,6 +2,7 @@
 
 import math
 import random
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -156,7 +157,8 @@ def test_quartiles_are_met_by_a_trader_who_outweighs_the_maker():
         ("normal:5,0", 10, "above 0"),
         ("<5", 10, "a colon"),
         ("callspread(2, 6): 0.5", 10, "1 or nothing"),
-        (None, 10, "a belief is text"),
+        (None, 10, "needs a belief"),
+        (5, 10, "a belief is text"),
         ("normal:5,1", 101, "above your cash of 100"),
         ("normal:5,1", "0.01", "no whole lot"),
         ("normal:5,1", 0, "above 0"),
@@ -214,3 +216,23 @@ def test_a_spike_does_not_slow_the_search_for_a_forecast(monkeypatch):
     monkeypatch.setattr(kelly._Problem, "_log_ratio", lambda *given: calls.append(1) or log_ratio(*given))
     rough_market("clum").forecast({"[4e8, 5e8)": 0.9}, stake=3000)
     assert 0 < len(calls) < 200
+
+
+def test_a_forecast_can_be_withdrawn(clum):
+    clum("new", "m.clum", "--outcomes", "A,B", "--open", "--liquidity", 100, "--cash", 100)
+    made = clum("forecast", "m.clum", "A: 20%; Other: 70%", "--stake", 50, "--trader", "me")
+    clum("add-outcome", "m.clum", "C")
+    assert "no forecast to withdraw" in clum.refused("forecast", "m.clum", "--withdraw")
+    assert "no belief" in clum.refused("forecast", "m.clum", "A: 20%", "--withdraw", "--trader", "me")
+    assert "needs a belief and a stake" in clum.refused("forecast", "m.clum", "A: 20%")
+    sold = clum("forecast", "m.clum", "--withdraw", "--trader", "me")
+    assert abs(Decimal(sold["cost"]) + Decimal(made["cost"])) <= Decimal("0.000002") and sold["most_lost"] == "0"
+    assert clum("show", "m.clum")["traders"]["me"]["positions"] == {}
+
+
+def test_a_small_order_that_leaps_is_warned_of():
+    market = Market.over_range(55, 95, liquidity=5000)
+    assert market.quote("70", spend=2500).notes == ()
+    market.trade("70..71", to_price=0.97)
+    quote = market.quote("70", spend=25)
+    assert quote.price_after - quote.price > 0.1 and "this small order moves the price by" in quote.notes[-1]

@@ -1,8 +1,11 @@
-"""Random runs with limit orders. The expected values come from the history alone, by brute force."""
+"""Random runs with limit orders, forecasts, imports and undo."""
 
 import pickle
+import tempfile
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from functools import partial
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -10,6 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from core import FundsError, Market
+from core.ledger import NothingToTradeError
 from core.support import times
 
 CASH = 60
@@ -40,12 +44,14 @@ class Orders(RuleBasedStateMachine):
     def open(self, kind, maker, fee):
         Clock.moment, self.patch = datetime(2030, 1, 1, tzinfo=UTC), pytest.MonkeyPatch()
         self.patch.setattr(times, "datetime", Clock)
+        self.folder = tempfile.TemporaryDirectory()
         make, self.securities, self.results = KINDS[kind]
         self.market, self.before = make(liquidity=40, cash=CASH, fee=fee, maker=maker), []
 
     def teardown(self):
         if hasattr(self, "patch"):
             self.patch.undo()
+            self.folder.cleanup()
 
     def change(self, action):
         before = self.market.copy()
@@ -71,8 +77,52 @@ class Orders(RuleBasedStateMachine):
     def trade(self, data, trader, shares):
         security = data.draw(st.sampled_from(self.securities))
         quote = self.market.quote(security, shares, trader=trader)
+        in_pieces = self.cost_in_pieces(security, shares, trader)
         if made := self.change(partial(self.market.trade, security, shares, trader=trader)):
             assert made == quote
+            assert made.price_after == pytest.approx(self.market.price(security), abs=1e-9)
+            assert self.market.history()[len(self.before[-1].history())].price_after == made.price_after
+            if in_pieces is not None and not any("cancels" in note for note in made.notes):
+                assert made.cost - made.fee <= in_pieces + abs(in_pieces) / 50 + Decimal("0.02")
+
+    def cost_in_pieces(self, security, shares, trader):
+        """Before fees. None if the trader cannot afford every piece."""
+        market, step = self.market.copy(), max(abs(shares) // 6, 1) * (1 if shares > 0 else -1)
+        pieces = [step] * (shares // step) + [shares % step]
+        try:
+            made = [market.trade(security, piece, trader=trader) for piece in pieces if piece]
+        except FundsError:
+            return None
+        return sum(piece.cost - piece.fee for piece in made)
+
+    @rule(data=st.data(), trader=traders, chance=st.sampled_from([0.05, 0.4, 0.9]), stake=st.integers(5, 55))
+    def forecast(self, data, trader, chance, stake):
+        belief = {data.draw(st.sampled_from(self.securities[:4])): chance}
+        if self.market.terms["kind"] == "events" and data.draw(st.booleans()):
+            belief = {"A": chance, "B": 0.5}
+        try:
+            preview = self.market.forecast(belief, stake=stake, trader=trader, preview=True)
+        except (FundsError, NothingToTradeError):
+            return
+        assert self.change(partial(self.market.forecast, belief, stake=stake, trader=trader)) == preview
+        assert preview.most_lost <= stake
+
+    @rule(trader=traders)
+    def close_a_position(self, trader):
+        for security, shares in list(self.market.positions(trader).items())[:1]:
+            if security.startswith("forecast"):
+                self.change(partial(self.market.forecast, withdraw=True, trader=trader))
+            else:
+                self.change(partial(self.market.trade, security, -shares, trader=trader))
+
+    @rule(data=st.data(), trader=traders, shares=sizes, year=st.sampled_from([2020, 2035]))
+    def import_rows(self, data, trader, shares, year):
+        security, direct = data.draw(st.sampled_from(self.securities)), self.market.copy()
+        path = Path(self.folder.name) / "list.csv"
+        path.write_text(f'time,trader,security,shares\n{year}-01-01,{trader},"{security}",{shares}\n')
+        if self.change(partial(self.market.import_trades, path)):
+            direct.trade(security, shares, trader=trader)
+            assert self.books(direct) == self.books(self.market)
 
     @precondition(lambda self: self.market.report()["orders"])
     @rule(data=st.data())
@@ -117,7 +167,8 @@ class Orders(RuleBasedStateMachine):
             plain.cancel("all", trader=trader)
         for order in self.market.report()["orders"]:
             side = 1 if order["shares"] > 0 else -1
-            assert side * (plain.quote(order["security"], side).price_after - order["at"]) > -1e-6
+            # A woken order fills in whole lots, which can leave another a lot or two short of its own limit.
+            assert side * (plain.quote(order["security"], 3 * side).price_after - order["at"]) > -1e-6
 
 
 TestOrders = Orders.TestCase

@@ -1,4 +1,5 @@
 import sqlite3
+import time
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -6,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from core import ClosedError, FundsError, Market, MarketError
-from core.ledger import booking, limit_orders
+from core.ledger import limit_orders
 from core.support import times
 
 
@@ -96,14 +97,6 @@ def test_an_order_reached_through_a_linked_outcome_is_not_left_stale(market, ord
     assert not market.history()
 
 
-def test_orders_that_wake_each_other_stop_at_the_bound(monkeypatch):
-    monkeypatch.setattr(booking, "MAX_WAKES", 7)
-    market = Market.over_outcomes("A,B,C", liquidity=1000, maker="lmsr")
-    market.order("A", 10**9, at=0.6)
-    market.order("B", 10**9, at=0.6)
-    assert len(market.history()) == 2 + 7
-
-
 def test_an_owner_always_has_the_funds_at_the_fill():
     market = two_names(cash=100, fee="10%")
     market.order("Y", 200, at=0.4)
@@ -188,7 +181,7 @@ def test_expiry_and_closing_go_by_the_clock_and_imports_by_their_rows(clock, tmp
     clock.moment += timedelta(hours=1)
     assert (market.status, resting(market)) == ("closed", [])
     for change in (lambda: market.trade("Y", 1), lambda: market.order("Y", 1, at=0.1), market.simulate):
-        with pytest.raises(ClosedError, match="closed at 2030-01-01 02:00"):
+        with pytest.raises(ClosedError, match="trading closed at 20"):
             change()
     (path := tmp_path / "list.csv").write_text("time,security,shares\n2030-01-01 01:59,Y,1\n")
     assert market.import_trades(path) == 1
@@ -290,9 +283,74 @@ def test_a_bad_split_is_refused(result):
         two_names().resolve(result)
 
 
-def test_orders_that_another_security_wakes_trade_oldest_first_even_against_a_better_price():
-    market = Market.over_outcomes("A,B,C", liquidity=100)
-    market.order("A", 5, at=0.3, trader="old")
-    market.order("A", 5, at=0.32, trader="new")
-    market.trade("B", 100)
-    assert [trade.trader for trade in market.history()] == ["you", "old", "new"]
+@pytest.mark.parametrize("side", [1, -1])
+def test_closing_a_position_cancels_the_orders_that_it_covered(side):
+    market = two_names(liquidity=1000, prior=[0.5 - 0.4 * side, 0.5 + 0.4 * side], cash=30)
+    market.trade("Y", side * 150)
+    market.order("Y", -side * 150, at=0.5)
+    spared = market.order("Y", side * 5, at=0.5 - 0.45 * side)
+    quote = market.quote("Y", -side * 150)
+    assert market.trade("Y", "all", side="sell" if side > 0 else "buy") == quote
+    assert quote.notes == ("this cancels order 1, which the position covered",)
+    assert (market.positions(), resting(market)) == ({}, [(spared.id, side * 5)])
+    assert market.undo().kind == "trade" and len(resting(market)) == 2
+
+
+def test_a_sale_cancels_nothing_that_is_still_covered_and_a_short_sale_nothing_at_all():
+    market = two_names(liquidity=1000, prior=[0.1, 0.9], cash=30)
+    market.trade("Y", 150)
+    market.order("Y", -150, at=0.5)
+    assert market.trade("Y", -10).notes == ()
+    with pytest.raises(FundsError):
+        market.trade("Y", -141)
+    assert resting(market) == [(1, -150)]
+
+
+def test_orders_expire_by_the_markets_clock_whatever_the_date_of_an_imported_row(clock, tmp_path):
+    market = two_names()
+    market.order("Y", 10, at=0.3, trader="live", expires="2d")
+    market.order("Y", -10, at=0.51, trader="expired", expires="1h")
+    clock.moment += timedelta(hours=2)
+    (path := tmp_path / "list.csv").write_text("time,security,shares\n2030-01-01 00:30,Y,30\n2035-01-01,Y,1\n")
+    market.import_trades(path)
+    assert resting(market) == [(1, 10)] and market.traders() == ["you"]
+    market.export(tmp_path / "out.csv")
+    (again := two_names()).import_trades(tmp_path / "out.csv")
+    assert again.report() == market.report()
+
+
+def test_an_export_replays_the_fills_of_orders_that_have_since_expired(clock, tmp_path):
+    market = two_names()
+    market.order("Y", -50, at=0.51, trader="seller", expires="1h")
+    market.trade("Y", 20)
+    clock.moment += timedelta(hours=2)
+    market.trade("Y", 20)
+    market.export(tmp_path / "out.csv")
+    (again := two_names()).import_trades(tmp_path / "out.csv")
+    assert again.report() == market.report() and again.positions("seller") == {"Y": -16}
+
+
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="this system cannot change its time zone")
+def test_deadlines_are_shown_in_local_time_and_can_be_typed_as_shown(clum, monkeypatch):
+    with monkeypatch.context() as zone:
+        zone.setenv("TZ", "EST5EDT,M3.2.0,M11.1.0")
+        time.tzset()
+        try:
+            assert "until 2090-01-05 18:59:59 EST" in clum.text(
+                "new", "m.clum", "--outcomes", "Y,N", "--liquidity", 100, "--closes", "2090-01-05"
+            )
+            order = ("order", "m.clum", "buy", "Y", 5, "--at", 0.1, "--expires")
+            assert "Expires  2089-07-01 08:00:00 EDT" in clum.text(*order, "2089-07-01 12:00")
+            assert clum(*order, "2089-07-01 08:00:00 EDT")["expires"] == "2089-07-01T12:00:00.000000Z"
+            assert "2089-07-01 08:00:00 EDT" in clum.text("show", "m.clum")
+            assert "a time is written" in clum.refused(*order, "2089-07-01 08:00:00 PDT")
+        finally:
+            zone.undo()
+            time.tzset()
+
+
+def test_a_closing_time_in_the_past_gets_a_note(clum):
+    assert (
+        clum("new", "m.clum", "--outcomes", "Y,N", "--liquidity", 100, "--closes", "2001-01-01")["status"] == "closed"
+    )
+    assert "has passed" in clum.errors
