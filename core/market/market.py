@@ -429,6 +429,8 @@ class Market(MarketView):
         crowd = Crowd(state, Random().getrandbits(32) if seed is None else seed, outcome, settings)
         draft = crowd.draft(state, trades)
         _warn(f"{fault}\n{fault.traceback}" for fault in crowd.faults)
+        if not draft.trades:
+            _warn([f"nothing traded: {crowd.why_idle(state)}"])
         written = self._store.commit_draft(draft)
         return Simulation(written.trades, written.after.space.report(crowd.result))
 

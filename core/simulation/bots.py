@@ -19,7 +19,7 @@ from core.simulation.turn import Turn, TurnOver, end_turn
 from core.support.arguments import checked_items, checked_path
 from core.support.errors import MarketError
 from core.support.interruption import checkpoint
-from core.support.text import trader_name
+from core.support.text import fold_name, trader_name
 
 LONGEST_TURN_SECONDS = 30
 HUNG_SECONDS = 2
@@ -126,7 +126,7 @@ def checked_bots(bots: Iterable[Bot]) -> dict[str, Bot]:
             stem = bot.stem
             compiled(bot)
         name = trader_name(f"Bot {stem}")
-        while name in named:
+        while fold_name(name) in map(fold_name, named):
             name = f"{name} {len(named) + 1}"
         named[name] = bot
         if len(named) > MAX_BOTS:

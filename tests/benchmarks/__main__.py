@@ -118,6 +118,11 @@ def report_waits(options):
         against("A forecast on 100 cells, against a quote", *waits.forecast_and_quote()),
         against("A trade with no orders resting, against a quote", bare, quote),
         against("A trade with 1,000 orders on 50 securities, against a quote", busy, quote),
+        against("A trade beside 5,000 orders, against 500", *reversed(waits.trades_with_few_and_many_orders())),
+        *(
+            against(f"A trade on 51 events beside 40 bids under {maker}, against none", *reversed(times))
+            for maker, times in ((maker, waits.trades_on_events(maker)) for maker in ("clum", "lmsr"))
+        ),
     ]
     table(["Work", "Time", "The other", "Ratio"], rows)
 

@@ -85,6 +85,27 @@ def trades_with_orders():
     return medians(*works, turns=200)
 
 
+def trades_with_few_and_many_orders():
+    """A trade beside 500 orders that it does not fill, and beside 5,000, on the same 50 securities."""
+    markets = [Market.over_range(0, 999, liquidity=100_000, cash=10**6) for _ in range(2)]
+    for market, count in zip(markets, (500, 5000), strict=True):
+        for number in range(count):
+            market.order(f"{number % 50 * 20}..{number % 50 * 20 + 19}", 5, at=0.001 + number / 10**6, trader="bidder")
+    return medians(*(lambda own=own: own.trade("0..19", -1) for own in markets), turns=200)
+
+
+def trades_on_events(maker):
+    """On 51 weighted events with a swing and a total held: a bare trade, and the same beside 40 idle bids."""
+    bare = Market.over_events(51, liquidity=1000, weights=[3 + 7 * n % 17 for n in range(51)], swing=0.5, maker=maker)
+    bare.trade("total(>=270)", 50)
+    busy = bare.copy()
+    for number in range(1, 41):
+        busy.order(f"x{number}", 10, at=0.03, trader="bidder")
+    for market, shares in ((bare, 10), (busy, 11)):  # From here they share no book, and so none of its tables.
+        market.trade("x51", shares)
+    return medians(*(lambda own=own: own.trade("x51", 10) for own in (bare, busy)), turns=9)
+
+
 def hard_formulas():
     generator = random.Random(1)
 

@@ -17,7 +17,7 @@ from core.ledger.resting import OrderBook
 from core.ledger.state import Settlement, State
 from core.makers.book import Outcome
 from core.support.errors import MarketError, errors_about, excerpt
-from core.support.units import Lots, proportion
+from core.support.units import Lots, exact_proportion
 
 MAX_PARTS = 1000
 SUM_TOLERANCE = Fraction(1, 10**9)
@@ -100,8 +100,7 @@ def result_shares(state: State, result: str) -> dict[Outcome, Fraction]:
 
 
 def _share(text: str) -> Fraction:
-    parts = re.fullmatch(r"([0-9]{1,9})\s*/\s*([1-9][0-9]{0,8})", text)
-    if not 0 <= (share := Fraction(int(parts[1]), int(parts[2])) if parts else proportion(text, "a share")) <= 1:
+    if not 0 <= (share := exact_proportion(text, "a share")) <= 1:
         raise MarketError(f"a share of the result is from 0 to 1, not {excerpt(text)}")
     return share
 
