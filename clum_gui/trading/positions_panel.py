@@ -4,6 +4,7 @@ from PySide6.QtCore import Slot
 
 from clum_gui import formatting
 from clum_gui.trading.accounts import AccountsModel, PositionRow
+from clum_gui.trading.ticket_text import forecast_contents
 from clum_gui.widgets.controls import Card, Line, column
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
@@ -15,6 +16,12 @@ def _shares(row: PositionRow) -> int:
     return row.position.lots * row.state.terms.lot
 
 
+def _label(row: PositionRow) -> str:
+    """A forecast is held as one lot, so its label gives the shares inside it."""
+    security = row.position.security
+    return f"a forecast: {forecast_contents(row.state, security)}" if security.legs else row.state.space.label(security)
+
+
 def _average(row: PositionRow) -> float:
     return row.position.basis / _shares(row)
 
@@ -22,7 +29,7 @@ def _average(row: PositionRow) -> float:
 COLUMNS = (
     Column(
         "Security",
-        lambda row: row.state.space.label(row.position.security),
+        _label,
         is_text=True,
         order=lambda row: row.position.security.order,
     ),

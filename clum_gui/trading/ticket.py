@@ -1,6 +1,7 @@
 """The order being written, and what it would do."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
@@ -12,6 +13,7 @@ from clum_gui.formatting import exact_amount, money, shown_number
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
 from core import LimitError, MarketError
+from core.kinds import lots_inside
 from core.ledger import (
     LimitOrder,
     Offer,
@@ -25,12 +27,13 @@ from core.ledger import (
     check_order,
     forecast_order,
     held_as,
+    offer_on,
     prepared,
     size_from,
-    trader_name,
+    withdrawal_order,
 )
 from core.makers import Price, Security
-from core.support import CENT, DEFAULT_TRADER, Lots, lazy, money_text
+from core.support import CENT, DEFAULT_TRADER, Lots, Micros, lazy, money_text
 
 TOLERANCE = Fraction(2, 100)
 """How much worse than its preview an order may be filled, since another program can trade in between."""
@@ -106,10 +109,22 @@ class Preview:
     """A limit order, as it is before `offer` fills any of it."""
     may_retry: bool = False
     """Whether the error came from an attempt to trade, such as a busy file, rather than from the order itself."""
+    withdrawal: Offer | None = None
+    """The sale of the forecast that the trader holds, while the ticket is on Forecast."""
+    in_forecast: tuple[Lots, Lots] | None = None
+    """The fewest and the most lots that the trader's forecast pays where the security does."""
+
+    @lazy
+    def trader(self) -> str:
+        return _known_as(self.state, self.typed.trader) or ""
+
+    @property
+    def held_forecast(self) -> Security | None:
+        return self.state.account(self.trader).forecast
 
     @property
     def held(self) -> int:
-        return self.state.account(self.typed.trader.strip()).held(self.security) if self.security else 0
+        return self.state.account(self.trader).held(self.security) if self.security else 0
 
     @property
     def is_held(self) -> bool:
@@ -121,9 +136,8 @@ class Preview:
         """What is held of the security or, failing that, of what it meant before names were added."""
         if (security := self.security) is None:
             return None
-        trader = self.typed.trader.strip()
-        security = held_as(self.state, trader, security)
-        return (security, held) if (held := self.state.account(trader).held(security)) else None
+        security = held_as(self.state, self.trader, security)
+        return (security, held) if (held := self.state.account(self.trader).held(security)) else None
 
     def guarded_order(self) -> Order:
         """The order as it is sent. With no limit of its own, it may do only a little worse than was previewed."""
@@ -132,8 +146,7 @@ class Preview:
             return order
         if self.typed.mode is Mode.SPEND:
             return order._replace(min_lots=math.ceil(offer.lots * (1 - TOLERANCE)))
-        cent = min(CENT, max(self.state.terms.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
-        worst = math.ceil((offer.total + abs(offer.total) * TOLERANCE) / cent) * cent
+        worst = _worst_total(self.state, offer)
         if self.typed.selling:
             return order._replace(min_proceeds=money_text(-worst))
         return order._replace(max_cost=money_text(worst))
@@ -184,7 +197,6 @@ class TicketModel(QObject):
             self._job.cancel()
         self.typed, self._refusal, self._awaits_preview = typed, None, False
         self.edited.emit(typed)
-        self._follow_trader()
         self._refresh()
 
     def choose(self, security: Security) -> None:
@@ -214,11 +226,27 @@ class TicketModel(QObject):
         else:
             self.market.change(lambda live: live.submit(order), self._confirm, self._refuse)
 
+    @Slot()
+    def withdraw(self) -> None:
+        """Sell the trader's forecast, for about what was previewed."""
+        preview, self._refusal = self.preview, None
+        if preview.withdrawal is None:
+            return
+        least = money_text(-_worst_total(preview.state, preview.withdrawal))
+
+        def order(state: State) -> Order:
+            return withdrawal_order(state, preview.trader)._replace(min_proceeds=least)
+
+        self.market.change(lambda live: live.submit(order), self._confirm, self._refuse)
+
     def _confirm(self, offer: Offer) -> None:
         state, verb = self.market.state, "Bought" if offer.lots > 0 else "Sold"
         shares, security = exact_amount(abs(offer.lots) * state.terms.lot), state.space.label(offer.security)
         if offer.security.legs and offer.lots > 0:
             self.market.noticed.emit(f"Placed {security}, which can lose {money(-offer.profit_range[0], up=True)}.")
+            return
+        if offer.security.legs:
+            self.market.noticed.emit(f"Withdrew {security}, for {cash_text(offer)}.")
             return
         switch = " From now on prices are estimates." * (offer.pricer.sampling is not None)
         self.market.noticed.emit(f"{verb} {shares} of {security} for {cash_text(offer)}.{switch}")
@@ -254,6 +282,7 @@ class TicketModel(QObject):
 
     @Slot()
     def _refresh(self) -> None:
+        self._follow_trader()
         state, typed, is_past = self.market.state, self.typed, self.market.is_past
         # A search for a quantity, or a spread, can be a hundred times the work of the plain order before it.
         is_plain = not typed.is_forecast and typed.mode is Mode.SHARES and "(" not in typed.security
@@ -269,7 +298,7 @@ class TicketModel(QObject):
             self.submit()
 
     def _follow_trader(self) -> None:
-        if (trader := _known_as(self.typed.trader)) and trader != self.trader:
+        if (trader := _known_as(self.market.state, self.typed.trader)) and trader != self.trader:
             self.trader = trader
             self.trader_changed.emit()
 
@@ -299,13 +328,19 @@ def usual_lots(state: State) -> int:
 def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
     preview = Preview(state, typed)
     try:
+        if typed.is_forecast and preview.held_forecast is not None and not is_past:
+            with suppress(MarketError):  # Whatever stops it stops the forecast too, which says why.
+                state.require_trading()
+                preview = replace(preview, withdrawal=offer_on(state, withdrawal_order(state, preview.trader)))
         if typed.is_markets_view:
             state.require_trading()
             return preview
         forecast = typed.forecast(state) if typed.is_forecast else None
         security = state.security(typed.security) if forecast is None else cast(Security, forecast.security)
-        pricer = Pricer(state, security, _known_as(typed.trader))
+        pricer = Pricer(state, security, preview.trader or None)
         preview = replace(preview, security=pricer.security, price=pricer.price)
+        if (held := preview.held_forecast) is not None:
+            preview = replace(preview, in_forecast=lots_inside(state.space, held, security))
         state.require_trading()
         if typed.is_limit_order:
             order, (placement, offer, after) = None, prepared(state, typed.limit_order())
@@ -330,9 +365,14 @@ def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
     return preview
 
 
-def _known_as(trader: str) -> str | None:
+def _worst_total(state: State, offer: Offer) -> Micros:
+    cent = min(CENT, max(state.terms.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
+    return math.ceil((offer.total + abs(offer.total) * TOLERANCE) / cent) * cent
+
+
+def _known_as(state: State, trader: str) -> str | None:
     try:
-        return trader_name(trader)
+        return state.trader(trader)
     except MarketError:
         return None
 

@@ -31,6 +31,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from core.support import DEFAULT_TRADER
 
+IN_FORECAST = "In forecast"
 FACTS = {
     "Price": "The price of one more share, now and after this trade.",
     "Average": "What each share costs or brings on average, fee included, and how far the trade moves the price.",
@@ -38,6 +39,7 @@ FACTS = {
     "Most won / lost": "This trade's best and worst result over all outcomes.",
     "Cash": "The trader's cash, now and after this trade.",
     "Holding": "The trader's shares of this security, now and after. Below zero is a short sale.",
+    IN_FORECAST: "The shares inside the trader's forecast. They are sold together, by withdrawing it under Forecast.",
 }
 SHARE_FACTS = ("Price", "Average", "Fee", "Holding")
 """Those that a forecast leaves out."""
@@ -55,6 +57,7 @@ STARTING_HINT = "This is the market's own view, which costs nothing. Move it to 
 NOTHING = "—"
 CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240
+MOST_PARTS_IN_TIP = 20
 
 
 class Notation(Beliefs, Protocol):
@@ -113,6 +116,8 @@ class TicketPanel(Card):
         self.facts = {name: Line(right=True) for name in FACTS}
         self.submit = button("", self._submit_or_cancel, role="buy")
         self.submit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.withdraw = button("", model.withdraw, tip="Sell the whole of the forecast that this trader holds.")
+        self.withdraw.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._fields: dict[str, Field] = {
             "security": self.security,
             "amount": self.amount,
@@ -168,7 +173,7 @@ class TicketPanel(Card):
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setWidget(form)
-        self.fill(column(scroller, self.submit, spacing=4))
+        self.fill(column(scroller, self.withdraw, self.submit, spacing=4))
         follow_scale(self, lambda: self.setMinimumWidth(theme.scaled(NARROWEST_FORM) + 8 * theme.SPACE))
 
     def _connect(self) -> None:
@@ -250,10 +255,11 @@ class TicketPanel(Card):
         hint = self._hint(preview)
         self._show_error(replace(preview, error=None) if hint else preview)
         self.forecast.draw(preview)
-        shown = ticket_text.facts(preview)
+        shown = ticket_text.facts(preview) | {IN_FORECAST: ticket_text.in_forecast(preview)}
         for name, line in self.facts.items():
             line.setText(shown.get(name, NOTHING))
             set_tip(line, shown.get(name, ""))
+        self._draw_held_forecast(preview)
         self.close_position.setText("Cover all" if preview.position and preview.position[1] < 0 else "Sell all")
         self.close_position.setEnabled(preview.position is not None)
         self.limit.setPlaceholderText(ticket_text.usual_limit(preview))
@@ -265,6 +271,18 @@ class TicketPanel(Card):
         is_sound = preview.error is None or preview.may_retry
         self.submit.setEnabled(bool(preview.offer or preview.resting) and is_sound and not preview.is_held)
         self.refilled.emit()
+
+    def _draw_held_forecast(self, preview: Preview) -> None:
+        held, line = preview.held_forecast, self.facts[IN_FORECAST]
+        for widget in (self._fact_names[IN_FORECAST], line):
+            widget.setVisible(held is not None)
+        if held is not None:
+            contents = ticket_text.forecast_contents(preview.state, held, MOST_PARTS_IN_TIP)
+            set_tip(line, f"The forecast's shares: {contents}.")
+        self.withdraw.setVisible(preview.withdrawal is not None)
+        if preview.withdrawal is not None:
+            self.withdraw.setText(ticket_text.withdrawal_text(preview.withdrawal))
+            self.withdraw.setAccessibleName(self.withdraw.text())
 
     def _hint(self, preview: Preview) -> str:
         """In place of a refusal that is no mistake of the user's."""

@@ -2,7 +2,10 @@
 
 from clum_gui import formatting
 from clum_gui.trading.ticket import TOLERANCE, Preview, cash_text
-from core.ledger import Offer
+from core.ledger import Offer, State
+from core.makers import Security
+
+MOST_PARTS_NAMED = 3
 
 
 def button_text(preview: Preview) -> str:
@@ -20,8 +23,14 @@ def button_text(preview: Preview) -> str:
         return f"Buy {shares} at {price} or less" if order.side > 0 else f"Sell {shares} at {price} or more"
     if (offer := preview.offer) is None:
         return "Sell" if preview.typed.selling else "Buy"
+    if offer.security.legs and offer.lots < 0:
+        return withdrawal_text(offer)
     verb = "Buy" if offer.lots > 0 else "Sell" if preview.held + offer.lots >= 0 else "Sell short"
     return f"{verb} {formatting.exact_amount(abs(offer.lots) * preview.state.terms.lot)} for {cash_text(offer)}"
+
+
+def withdrawal_text(offer: Offer) -> str:
+    return f"Withdraw my forecast, and get {cash_text(offer)}"
 
 
 def usual_limit(preview: Preview) -> str:
@@ -72,6 +81,29 @@ def _wider_holding(preview: Preview) -> str:
     return f"This holding has taken in the names added since, and is now {held}."
 
 
+def forecast_contents(state: State, forecast: Security, most: int = MOST_PARTS_NAMED) -> str:
+    """The shares inside it: each part's if it has no more than `most`, and otherwise the largest number."""
+    lot = state.terms.lot
+    if len(forecast.legs) > most:
+        largest = formatting.exact_amount(max(lots for _, lots in forecast.legs) * lot)
+        return f"up to {largest} in {len(forecast.legs)} parts"
+    return ", ".join(
+        f"{formatting.exact_amount(lots * lot)} of {state.space.label(leg)}" for leg, lots in forecast.legs
+    )
+
+
+def in_forecast(preview: Preview) -> str:
+    """The shares that the trader holds inside a forecast: of the ticket's security, or else all of them."""
+    if (forecast := preview.held_forecast) is None:
+        return ""
+    if preview.in_forecast is None:
+        return forecast_contents(preview.state, forecast)
+    fewest, most = (formatting.exact_amount(lots * preview.state.terms.lot) for lots in preview.in_forecast)
+    if not preview.in_forecast[1]:
+        return "none of these"
+    return f"{most} more" if fewest == most else f"{fewest} to {most} more"
+
+
 def exactly(offer: Offer) -> str:
     if offer.lots > 0:
         return f"Costs exactly {formatting.exact_amount(offer.total)}."
@@ -86,7 +118,7 @@ def facts(preview: Preview) -> dict[str, str]:
         preview.price,
         preview.price_after,
     )
-    cash, lot = state.account(preview.typed.trader.strip()).cash, state.terms.lot
+    cash, lot = state.account(preview.trader).cash, state.terms.lot
     shown, credit = {"Cash": formatting.money(cash)}, ", on credit" * (state.terms.cash is None)
     if security is None or price is None:
         return shown

@@ -3,8 +3,17 @@
 The names below are all that the window may use without knowing the kind.
 """
 
-from core.kinds.forecasts import listed_items
+from core.kinds.forecasts import listed_items, lots_inside
 from core.kinds.name_list import Names, unquote_name
 from core.kinds.space import LEAST_WEIGHT, HasEvents, Space, UnlistedError
 
-__all__ = ["LEAST_WEIGHT", "HasEvents", "Names", "Space", "UnlistedError", "listed_items", "unquote_name"]
+__all__ = [
+    "LEAST_WEIGHT",
+    "HasEvents",
+    "Names",
+    "Space",
+    "UnlistedError",
+    "listed_items",
+    "lots_inside",
+    "unquote_name",
+]

@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from core.kinds.space import HasEvents, Space
 from core.makers.book import MAX_LOTS, Legs, Security
+from core.makers.rates import NO_RATES
 from core.support.errors import MarketError, excerpt
-from core.support.units import exact
+from core.support.units import Lots, exact
 
 MAX_LEGS = 500
 _FORECAST = re.compile(r"\s*forecast\s*\((.*:.*)\)\s*", re.IGNORECASE | re.DOTALL)
@@ -43,9 +45,28 @@ def read_legs(text: str, read: Callable[[str], Security]) -> Legs:
 
 
 def plain(security: Security) -> Security:
-    if security.legs or security.bundle != 1 or security.payoff_range not in ((0, 1), (1, 1)):
+    if not _is_plain(security):
         raise MarketError(f"each part of a forecast pays 1 or nothing, and {excerpt(security.text)} does not")
     return security
+
+
+def _is_plain(security: Security) -> bool:
+    return not security.legs and security.bundle == 1 and security.payoff_range in ((0, 1), (1, 1))
+
+
+def lots_inside(space: Space, forecast: Security, security: Security) -> tuple[Lots, Lots] | None:
+    """The fewest and the most lots that a forecast pays where a security does, or None if that is not plain.
+
+    Events can happen together, so there only a part that is the security itself counts.
+    """
+    if not _is_plain(security):
+        return None
+    own = sum(lots for leg, lots in forecast.legs if leg.key == security.key)
+    if own or isinstance(space, HasEvents):
+        return own, own
+    books = (space.empty_book(NO_RATES).add([(forecast, sign)]) for sign in (-1, 1))
+    fewest, most = (abs(next(part.summary.top for part in book.split(security) if part.payoff)) for book in books)
+    return fewest, most
 
 
 def spell_legs(legs: Legs, spell: Callable[[Any], str] = lambda security: security.text) -> str:

@@ -33,7 +33,7 @@ def test_dragging_quartiles_previews_a_forecast_and_the_next_replaces_it(launch)
     assert abs(np.argmax(user.forecast.now) - 30) <= 1
     user.reveal("Positions")
     [position] = rows(user.page.positions.table)
-    assert position[0].startswith("a forecast in")
+    assert position[0].startswith("a forecast: up to")
     user.click_row(user.page.positions.table, 0)
     user.click(user.ticket.submit)
     assert user.models.market.state.book.top == 0
@@ -141,6 +141,42 @@ def test_the_profit_chart_shows_where_a_forecast_loses_and_how_much(launch):
     assert shown == [["≤199999", worst / 1e6], ["200000..209999", best / 1e6], ["≥210000", worst / 1e6]]
     (_, lowest), (zero, _), (_, highest) = sorted(plot.ticks["left"])
     assert (lowest, highest) == (compact(worst / 1e6), compact(best / 1e6)) and zero > 0.25
+
+
+@pytest.mark.parametrize(
+    ("space", "belief", "wider", "outside"),
+    [
+        ({"kind": "names", "outcomes": "a,b,c"}, "a: 80%", "a | b", "b"),
+        ({"kind": "range", "low": 0, "high": 9}, "3..4: 80%", "2..4", "7"),
+        ({"kind": "events", "events": 2}, "x1: 80%", None, "x2"),
+    ],
+)
+def test_the_ticket_shows_the_shares_in_a_forecast_and_withdraws_it(launch, space, belief, wider, outside):
+    user = launch(space=space, cash=500)
+    ticket, live, part = user.ticket, user.models.market.live, belief.partition(":")[0]
+    user.click(ticket.side.buttons[2])
+    assert not ticket.withdraw.isVisible() and not ticket.facts["In forecast"].isVisible()
+    shares = live.forecast(belief, stake=250, preview=True).legs[part]
+    user.type(ticket.forecast.belief, belief, enter=True)
+    assert ticket.facts["In forecast"].text() == f"{shares} of {part}"
+    for security, said in ((part, f"{shares} more"), (wider, f"0 to {shares} more"), (outside, "none of these")):
+        if security is not None:
+            user.order(security, 1)
+            assert ticket.facts["In forecast"].text() == said
+    user.click(ticket.side.buttons[2])
+    assert ticket.withdraw.text().startswith("Withdraw my forecast, and get ")
+    user.click(ticket.withdraw)
+    assert live.positions() == {} and 499.99 < live.cash() <= 500
+    assert not ticket.withdraw.isVisible() and not ticket.facts["In forecast"].isVisible()
+
+
+def test_a_name_in_another_case_shows_that_traders_account(launch):
+    user = launch(cash=500)
+    user.models.ticket.edit(trader="Ben")
+    user.trade("70..72", 10)
+    user.models.ticket.edit(trader="ben")
+    user.wait()
+    assert user.ticket.facts["Holding"].text() == "10 → 20"
 
 
 def test_ctrl_l_finds_the_belief(launch):
