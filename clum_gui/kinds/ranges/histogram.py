@@ -72,7 +72,7 @@ class Histogram(RangePlot):
                 canvas.tag((lefts[middle] + rights[middle]) / 2, heights[middle], text, colours.peak, (0.5, 1.1))
             text = f"C(q) {formatting.real(cost_function)}" + ("" if is_to_scale else ", above the chart ↑")
             canvas.tag(0, min(cost_function, top), text, colours.text, (0, 1.1))
-            if high == low == 0 and not state.trades:
+            if high == low == 0 and not state.trades and not self.model.ticket.typed.is_forecast:
                 hint = "Nothing is sold yet. Drag across the chart to choose a range, then buy it."
                 canvas.tag(0.5, top * 0.2, hint, colours.muted, (0.5, 0.5))
 
