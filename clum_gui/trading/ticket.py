@@ -28,6 +28,7 @@ from core.ledger import (
     forecast_order,
     held_as,
     offer_on,
+    offer_with,
     prepared,
     size_from,
     withdrawal_order,
@@ -347,7 +348,7 @@ def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
             preview = replace(preview, resting=after.orders.placed[placement.id])
         else:
             order = forecast or typed.order()
-            offer = pricer.offer(order.size)
+            offer = offer_with(pricer, order)
         if offer is not None:
             preview = replace(
                 preview,

@@ -59,10 +59,14 @@ def _orders_met(preview: Preview) -> str:
             if filled < abs(order.lots)
             else "All of it would be filled now."
         )
-    if offer is None or not offer.matches:
+    if offer is None:
         return ""
-    matched = abs(offer.bundles - offer.curve_bundles) * offer.security.bundle
-    return f"{formatting.exact_amount(matched * lot)} of these meet resting orders."
+    said = []
+    if matched := abs(offer.bundles - offer.curve_bundles) * offer.security.bundle:
+        said.append(f"{formatting.exact_amount(matched * lot)} of these meet resting orders.")
+    if offer.ending and offer.ending.fills:
+        said.append(f"The cost counts {formatting.count(len(offer.ending.fills), 'resting order')} that it wakes.")
+    return " ".join(said)
 
 
 def _estimate_error(preview: Preview) -> str:

@@ -18,7 +18,7 @@ from core.ledger.resting import NEVER, RestingOrder
 from core.ledger.results import Undone
 from core.ledger.state import Settlement, State
 from core.ledger.terms import Terms
-from core.ledger.trading import check_order, held_as, offer_on
+from core.ledger.trading import check_order, held_as, offer_on, offer_with
 from core.ledger.valuation import Standing, ValuedPosition, leaderboard, price_history, value_position
 from core.support.text import trader_name
 
@@ -49,6 +49,7 @@ __all__ = [
     "leaderboard",
     "moment_after",
     "offer_on",
+    "offer_with",
     "prepared",
     "price_history",
     "result_shares",

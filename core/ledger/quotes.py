@@ -1,7 +1,7 @@
 """Turns the size of an order into a quantity, and a quantity into money."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -18,7 +18,7 @@ from core.makers.book import MAX_LOTS, TOO_MANY_LOTS, Security
 from core.makers.curve import PRICE_TOLERANCE
 from core.makers.maker import Price, Root
 from core.makers.rounding import REPLAY_ALLOWANCES, SOLVER_ALLOWANCE, capped_at_payout, cost_rounded_up, fee_rounded_up
-from core.makers.sampling import Sampling, TooWideError
+from core.makers.sampling import TOO_WIDE, Sampling, TooWideError
 from core.support.bisection import largest_within
 from core.support.errors import MarketError
 from core.support.lazy_attribute import lazy
@@ -67,6 +67,10 @@ class Pricer:
         if state.orders.queues:
             state.price_bounds.learn(security, self.price.value, self.price.value)
 
+    def cancelling(self, ids: Sequence[int]) -> "Pricer":
+        """A pricer for the same trade, which also cancels those orders of its trader's."""
+        return Pricer(self._given, self.security, self.trader, self._clock, uncovered=(*self.uncovered, *ids))
+
     @lazy
     def switch_charge(self) -> Micros:
         return 0 if self.sampling is None else switch_charge(self._before_switch, self.state, self.trader)
@@ -102,7 +106,7 @@ class Pricer:
             one = self.state.terms.shares_text(1)
             raise MarketError(f"a forecast is bought whole, as a quantity of {one}, and only its holder can sell it")
         if self.sampling is not None or self.state.is_outgrown_by(self.security):
-            raise MarketError("that forecast would make the market too interconnected to price exactly")
+            raise MarketError(f"that forecast would make the market {TOO_WIDE}")
         pricer = self
         if self.trader is not None and bundles > 0 and (last := self.state.account(self.trader).forecast):
             pricer = _ReplacingPricer(self, last)

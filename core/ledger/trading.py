@@ -34,14 +34,18 @@ def offer_on(state: State, order: Order) -> Offer:
     security = state.security(order.security) if isinstance(order.security, str) else order.security
     if isinstance(order.size, WholePosition):
         security = held_as(state, trader, security)
-    uncovered: tuple[int, ...] = ()
+    return offer_with(Pricer(state, security, trader, order.clock), order)
+
+
+def offer_with(pricer: Pricer, order: Order) -> Offer:
+    """Price an order with a pricer of its security, and without any orders that it would leave uncovered."""
     while True:  # An order that is cancelled no longer wakes, which can change the cost, and so what is covered.
-        offer = Pricer(state, security, trader, order.clock, uncovered=uncovered).offer(order.size)
+        offer = pricer.offer(order.size)
         if order.recorded_cost is not None:
             offer = offer.pricer.offer_for(offer.bundles, order.recorded_cost)
-        if not (more := uncovered_orders(trader, offer)):
+        if pricer.trader is None or not (uncovered := uncovered_orders(pricer.trader, offer)):
             return offer
-        uncovered = (*uncovered, *more)
+        pricer = pricer.cancelling(uncovered)
 
 
 def fill(state: State, order: Order) -> Fill:

@@ -11,7 +11,7 @@ from core.makers.legged_curve import LeggedCurve
 from core.makers.lmsr import Lmsr
 from core.makers.maker import Maker, Root
 from core.makers.power import LEAST_POWER, MAX_POWER, PowerMaker
-from core.makers.sampling import SampledBook, Sampling, TooWideError, WideningBook
+from core.makers.sampling import TOO_WIDE, SampledBook, Sampling, TooWideError, WideningBook
 from core.support.errors import MarketError, excerpt
 
 _PLAIN_MAKERS: dict[str, type[Maker]] = {"clum": Clum, "lmsr": Lmsr}
@@ -46,7 +46,7 @@ def choose_sampling(maker: Maker, book: Book, root: Root | None) -> Sampling:
     assert isinstance(book, WideningBook)
     if not isinstance(maker, Clum) or not book.can_be_sampled:
         raise TooWideError(
-            "that would make the market too interconnected to price exactly, and prices are estimated only under CLUM "
-            "with no swing; trade simpler formulas, or close some positions"
+            f"that would make the market {TOO_WIDE}, and prices are estimated only under CLUM with no swing; "
+            "trade simpler formulas, or close some positions"
         )
     return Sampling(SEED, maker.liquidity) if root is None else sampling_for(maker, book, root)

@@ -9,6 +9,10 @@ from core.support.errors import MarketError
 SAMPLES = 2**18
 STANDARD_ERRORS = 4
 """How many of them a stated error is."""
+TOO_WIDE = (
+    "too interconnected to price exactly (the limit is a width of 16, or 2^20 table entries, which a total fills when "
+    "its events times the sum of their weights is about 250,000)"
+)
 
 
 class Sampling(NamedTuple):

@@ -57,9 +57,9 @@ def make_picture(request: Request, earlier: Picture | None) -> Picture:
     cuts = [edge for step in security.steps for edge in step[:2]] if security else []
     survey, after = Survey(interval_book(state.book), edges, cuts=cuts), None
     if offer is not None and security is not None:
-        before = offer.pricer.state.book  # Without any forecast that the offer replaces.
+        before = offer.book_before
         after = (survey if before is state.book else Survey(interval_book(before), edges, cuts=cuts)).forecast(
-            state.maker, offer.pricer.curve.precise_root_after(offer.curve_bundles), (security, offer.curve_bundles)
+            state.maker, offer.root_after, (security, offer.curve_bundles)
         )
     screen = ((survey.edges - edges[0]).astype(np.float64) - float(left - edges[0])) / float(span)
     bands = earlier.bands if earlier is not None and earlier.request.state.book is state.book else bands_of(state)

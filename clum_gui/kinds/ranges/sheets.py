@@ -37,9 +37,9 @@ def forecast_sheet(picture: Picture) -> Sheet:
     headings, columns = ["Probability", "This or less"], list(survey.forecast(state.maker, state.root))
     if offer is not None and security is not None:
         headings += [f"{heading} after the trade" for heading in headings]
-        before = interval_book(offer.pricer.state.book)  # Without any forecast that this one replaces.
+        before = interval_book(offer.book_before)
         columns += Survey(before, edges, cuts=sorted(cuts)).forecast(
-            state.maker, offer.pricer.curve.precise_root_after(offer.curve_bundles), (security, offer.curve_bundles)
+            state.maker, offer.root_after, (security, offer.curve_bundles)
         )
     yield ["From", "To", *headings]
     for at, (start, stop) in enumerate(pairwise(edges)):

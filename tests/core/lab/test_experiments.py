@@ -92,7 +92,8 @@ def test_ctrl_c_stops_every_process_even_one_that_hangs(market, tmp_path):
     command = [
         sys.executable,
         "-c",
-        "from core.cli.main import main; main()",
+        # A shell that runs the tests in the background has told them to ignore Ctrl-C.
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); import core.cli.main as c; c.main()",
         "experiment",
         "m.clum",
         "--bot",
