@@ -11,12 +11,13 @@ from clum_gui.kinds.registry import kind_of
 from clum_gui.resources import ASSETS
 from clum_gui.trading.market import OpenedMarket
 from core import MarketError
-from core.formats import ImportOptions, state_from_files, terms_from
+from core.formats import ImportOptions, state_from_files
 from core.ledger import State, Terms
 from core.makers import Security
 from core.market.hosted import HostedMarket
 from core.market.meanings import ChanceTable, Meanings, meanings_of
 from core.simulation.crowd import Crowd, CrowdSettings
+from core.storage import terms_from
 from core.support import Lots, excerpt
 
 FIRST_DEMO = "weather"

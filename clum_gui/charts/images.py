@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from clum_gui import theme
 from clum_gui.charts.legend import LegendItems, legend_width, paint_legend
 from core import MarketError
-from core.formats import atomic_write
+from core.support import atomic_write
 
 PNG_DETAIL = 2
 """Pixels in the file for each on screen, so that it stays sharp on a slide."""

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, Slot
 
 from clum_gui.charts.chart import Chart, Series
 from clum_gui.runtime.jobs import Job
-from clum_gui.trading.belief_text import plain_name, round_percentages
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket import TicketModel
+from clum_gui.trading.ticket.belief_text import plain_name, round_percentages
+from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.kinds import listed_items
 from core.ledger import Offer, Origin, State

@@ -17,8 +17,8 @@ from clum_gui.kinds.names.panel import NameChartsPanel
 from clum_gui.kinds.ranges.fields import RangeFields
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.panel import RangeChartsPanel
-from clum_gui.trading.accounts import AccountsModel
-from clum_gui.trading.simulation import SimulationModel
+from clum_gui.trading.accounts.model import AccountsModel
+from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import Field
 from core.kinds import Space
 

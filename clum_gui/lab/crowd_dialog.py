@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from clum_gui.lab.model import LabModel
-from clum_gui.trading.crowd_fields import CrowdFields
+from clum_gui.trading.crowd.fields import CrowdFields
 from clum_gui.widgets.controls import Field
 from clum_gui.widgets.form import FormDialog, whole_number
 

@@ -11,8 +11,8 @@ from clum_gui import sources
 from clum_gui.formatting import sentence
 from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.shell.wiring import Models
-from clum_gui.trading.answers_dialog import AnswersDialog
-from clum_gui.trading.import_dialog import ImportDialog
+from clum_gui.trading.imports.answers_dialog import AnswersDialog
+from clum_gui.trading.imports.import_dialog import ImportDialog
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for

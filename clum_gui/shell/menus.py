@@ -16,8 +16,8 @@ from clum_gui.shell.gallery_dialog import GalleryDialog
 from clum_gui.shell.help_dialog import HelpDialog
 from clum_gui.shell.market_page import MarketPage
 from clum_gui.shell.wiring import Models
+from clum_gui.trading.crowd.simulation_dialog import SimulationDialog
 from clum_gui.trading.settle_dialog import SettleDialog
-from clum_gui.trading.simulation_dialog import SimulationDialog
 from clum_gui.widgets.waiting import message_box
 from core import MarketError
 from core.ledger import Undone

@@ -16,8 +16,8 @@ from clum_gui.shell.new_market_preview import PRIOR_TITLE, MarketPreview, previe
 from clum_gui.widgets.controls import STRETCH, Field, Label, Segments, button, column, row
 from clum_gui.widgets.form import FormDialog
 from core import MarketError
-from core.formats import terms_from
 from core.ledger import Terms
+from core.storage import terms_from
 
 
 class NewMarketDialog(FormDialog):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from clum_gui import formatting
 from clum_gui.charts.chart import Chart, Series
 from clum_gui.kinds.registry import kind_of
-from clum_gui.trading.ticket import usual_lots
+from clum_gui.trading.ticket.model import usual_lots
 from core.ledger import Pricer, State, Terms
 from core.makers import MAX_LOTS
 

@@ -25,11 +25,11 @@ from clum_gui.shell.market_page import ROOMY_SIZE, MarketPage
 from clum_gui.shell.menus import Menus
 from clum_gui.shell.opening import Opener
 from clum_gui.shell.shortcuts import ShortcutKeeper
-from clum_gui.shell.tour import Tour
+from clum_gui.shell.tour.bar import Tour
 from clum_gui.shell.wiring import Models
+from clum_gui.trading.crowd.practice_panel import PracticePanel
+from clum_gui.trading.crowd.simulation_panel import SimulationPanel
 from clum_gui.trading.market import OpenedMarket
-from clum_gui.trading.practice_panel import PracticePanel
-from clum_gui.trading.simulation_panel import SimulationPanel
 from clum_gui.widgets.controls import STRETCH, button, column, named, restyle, row
 from clum_gui.widgets.screens import keep_on_screen
 from clum_gui.widgets.waiting import Toast, message_box

@@ -13,15 +13,15 @@ from clum_gui.paper.search.lesson import LessonModel
 from clum_gui.paper.search.model import SearchModel
 from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.paper.wish.model import WishModel
-from clum_gui.trading.accounts import AccountsModel
-from clum_gui.trading.copies import CopiesModel
+from clum_gui.trading.accounts.model import AccountsModel
+from clum_gui.trading.accounts.orders import OrdersModel
+from clum_gui.trading.crowd.copies import CopiesModel
+from clum_gui.trading.crowd.play import PlayModel
+from clum_gui.trading.crowd.simulation import SimulationModel
+from clum_gui.trading.history.timeline import TimelineModel
 from clum_gui.trading.market import MarketModel, OpenedMarket
-from clum_gui.trading.orders import OrdersModel
-from clum_gui.trading.play import PlayModel
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.simulation import SimulationModel
-from clum_gui.trading.ticket import TicketModel
-from clum_gui.trading.timeline import TimelineModel
+from clum_gui.trading.ticket.model import TicketModel
 
 Model = TypeVar("Model", bound=KindModel)
 

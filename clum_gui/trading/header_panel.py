@@ -8,7 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from clum_gui import formatting, theme
-from clum_gui.trading.play import PlayModel
+from clum_gui.trading.crowd.play import PlayModel
 from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from core.ledger import State

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
-from clum_gui.trading.ticket import usual_lots
+from clum_gui.trading.ticket.model import usual_lots
 from core import MarketError
 from core.ledger import Pricer, State
 from core.makers import Price, Security

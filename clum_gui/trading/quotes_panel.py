@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeySequence
 
 from clum_gui import formatting
 from clum_gui.trading.quotes import BoardModel, BoardRow
-from clum_gui.trading.ticket import TicketModel, usual_lots
+from clum_gui.trading.ticket.model import TicketModel, usual_lots
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table

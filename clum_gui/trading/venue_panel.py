@@ -3,7 +3,7 @@
 from PySide6.QtCore import Slot
 
 from clum_gui import formatting, theme
-from clum_gui.trading.timeline import TimelineModel
+from clum_gui.trading.history.timeline import TimelineModel
 from clum_gui.widgets.controls import Card, Label, button, column, row
 
 REPLAY_SECONDS = 30

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from core.formats.files import check_row_count, decode, line_count, memory_errors, read_bytes
 from core.paper.reduction.formula import MAX_CLAUSES, MAX_VARIABLES, Clause, Formula, parse_typed
 from core.support.errors import MarketError, errors_at, excerpt
+from core.support.files import check_row_count, decode, line_count, memory_errors, read_bytes
 
 MAX_LITERALS = 2_500_000
 

@@ -5,15 +5,15 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from core.formats.any_table import read_table
-from core.formats.files import memory_errors, read_bytes
-from core.formats.numbers import NumberReader, plain_text
-from core.formats.spreadsheet import unescape_formula
-from core.formats.tables import Layout, Typed
-from core.formats.tidying import refuse_broken_cells, some_of, unread_note, without_totals
+from core.formats.tables.any_table import read_table
+from core.formats.tables.numbers import NumberReader, plain_text
+from core.formats.tables.spreadsheet import unescape_formula
+from core.formats.tables.table import Layout, Typed
+from core.formats.tables.tidying import refuse_broken_cells, some_of, unread_note, without_totals
 from core.kinds.events.space import whole_weight
 from core.kinds.name_list import Names
 from core.support.errors import MarketError, errors_at, excerpt
+from core.support.files import memory_errors, read_bytes
 from core.support.text import fold_name
 from core.support.units import exact
 

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from core.formats.event_table import read_events
-from core.formats.files import read_bytes
-from core.formats.listed import ImportOptions
+from core.formats.trade_lists.listed import ImportOptions
 from core.formats.venues.opening import followed_market
 from core.formats.venues.sorting import AccountHistoryError, contents_of, read_venue
 from core.kinds.events.space import EventSpace
@@ -15,6 +14,7 @@ from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.support.errors import MarketError
+from core.support.files import read_bytes
 from core.support.times import now
 from core.support.units import Number
 

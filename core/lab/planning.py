@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from core.formats.rows import terms_text
 from core.lab.trials import Arm, Trial
 from core.ledger.entries.addition import Addition
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.simulation.bots import Bot
 from core.simulation.crowd import Crowd, CrowdSettings, usual_budget
+from core.storage.rows import terms_text
 from core.support.arguments import checked_choice, checked_count, checked_items, checked_seed
 from core.support.errors import MarketError
 from core.support.units import money_text

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from core.formats.spreadsheet import Sheet, save_sheets
+from core.formats.tables.spreadsheet import Sheet, save_sheets
 from core.lab.statistics import Mean, conclusion
 from core.lab.trials import Finding, Trial
 from core.simulation.bots import BotFault

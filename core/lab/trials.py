@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.formats.rows import new_state
 from core.ledger.entries.addition import Addition
 from core.ledger.entries.resolution import settle_on
 from core.ledger.replay import apply_records
@@ -14,6 +13,7 @@ from core.simulation.bot_code import PackedBot
 from core.simulation.bots import BotFault
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.simulation.scores import market_chances, score
+from core.storage.rows import new_state
 from core.support.interruption import checkpoint
 from core.support.units import MILLION
 

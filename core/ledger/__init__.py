@@ -7,19 +7,19 @@ from core.ledger.accounts import Position
 from core.ledger.draft import Draft
 from core.ledger.entries.resolution import result_shares, settle_on
 from core.ledger.entries.trade import Trade
-from core.ledger.forecasts import forecast_order, withdrawal_order
-from core.ledger.limit_orders import LimitOrder, Placed, prepared
-from core.ledger.offers import Offer
-from core.ledger.orders import Order, Shares, Side, size_from
+from core.ledger.orders.forecasts import forecast_order, withdrawal_order
+from core.ledger.orders.limit_orders import LimitOrder, Placed, prepared
+from core.ledger.orders.order import Order, Shares, Side, size_from
+from core.ledger.orders.resting import NEVER, RestingOrder
 from core.ledger.origin import Origin
-from core.ledger.quotes import NothingToTradeError, Pricer
+from core.ledger.pricing.offers import Offer
+from core.ledger.pricing.quotes import NothingToTradeError, Pricer
 from core.ledger.replay import moment_after
-from core.ledger.resting import NEVER, RestingOrder
+from core.ledger.reports.valuation import Standing, ValuedPosition, leaderboard, price_history, value_position
 from core.ledger.results import Undone
 from core.ledger.state import Settlement, State
 from core.ledger.terms import Terms
 from core.ledger.trading import check_order, held_as, offer_on, offer_with
-from core.ledger.valuation import Standing, ValuedPosition, leaderboard, price_history, value_position
 from core.support.text import trader_name
 
 __all__ = [

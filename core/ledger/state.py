@@ -11,7 +11,7 @@ from rpds import HashTrieMap
 from core.kinds.space import GrowingSpace, Space
 from core.ledger.accounts import Account
 from core.ledger.history import History
-from core.ledger.resting import Clock, OrderBook
+from core.ledger.orders.resting import Clock, OrderBook
 from core.ledger.terms import Terms
 from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
 from core.makers.curve import Curve, is_within_limit

@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 from core.kinds.space import GrowingSpace
-from core.ledger.booking import booked
 from core.ledger.entries.addition import Addition
-from core.ledger.funds import check_funds, uncovered_orders
-from core.ledger.offers import Offer
-from core.ledger.orders import NewOutcome, Order, WholePosition
-from core.ledger.quotes import Pricer
+from core.ledger.orders.booking import booked
+from core.ledger.orders.funds import check_funds, uncovered_orders
+from core.ledger.orders.order import NewOutcome, Order, WholePosition
+from core.ledger.pricing.offers import Offer
+from core.ledger.pricing.quotes import Pricer
 from core.ledger.replay import apply_records
 from core.ledger.state import State
 from core.makers.book import Security

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from core.formats.exporting import market_sheets
-from core.formats.spreadsheet import save_sheets
-from core.formats.store import Store
+from core.formats.tables.spreadsheet import save_sheets
+from core.formats.trade_lists.exporting import market_sheets
 from core.ledger.draft import Draft
-from core.ledger.limit_orders import LimitOrder, Placed
-from core.ledger.offers import Offer
-from core.ledger.orders import Order
+from core.ledger.orders.limit_orders import LimitOrder, Placed
+from core.ledger.orders.order import Order
+from core.ledger.pricing.offers import Offer
 from core.ledger.state import State
 from core.market.market import Market
+from core.storage.store import Store
 
 BRIEF_WAIT_SECONDS = 0.5
 """A person is waiting, and can try again."""

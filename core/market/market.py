@@ -7,19 +7,17 @@ from functools import partial
 from random import Random
 from typing import TYPE_CHECKING, Any, Self
 
-from core.formats.rows import new_state, record_row, terms_text, with_rows
-from core.formats.store import Store
 from core.kinds.odds import Probabilities
 from core.kinds.registry import checked_space
 from core.kinds.space import Space
-from core.ledger.beliefs import Belief
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entry import Row
-from core.ledger.forecasts import forecast_order, withdrawal_order
 from core.ledger.history import Undo
-from core.ledger.limit_orders import LimitOrder, Placed, cancel, own_orders, place
-from core.ledger.offers import Offer
-from core.ledger.orders import SIDES, NewOutcome, Order, size_from
+from core.ledger.orders.beliefs import Belief
+from core.ledger.orders.forecasts import forecast_order, withdrawal_order
+from core.ledger.orders.limit_orders import LimitOrder, Placed, cancel, own_orders, place
+from core.ledger.orders.order import SIDES, NewOutcome, Order, size_from
+from core.ledger.pricing.offers import Offer
 from core.ledger.replay import apply_records
 from core.ledger.results import ForecastQuote, PlacedOrder, Quote, Simulation, Undone
 from core.ledger.state import State
@@ -28,6 +26,8 @@ from core.ledger.trading import MAX_ENTRIES, add_outcome, fill
 from core.makers.book import Security
 from core.market.view import MarketView
 from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS
+from core.storage.rows import new_state, record_row, terms_text, with_rows
+from core.storage.store import Store
 from core.support.arguments import (
     FilePath,
     checked_choice,
@@ -185,8 +185,8 @@ class Market(MarketView):
         >>> Market.from_files("states.csv", liquidity=100).price("total(>=18)")
         0.5
         """
-        from core.formats.listed import ImportOptions
         from core.formats.sources import state_from_files
+        from core.formats.trade_lists.listed import ImportOptions
 
         paths, options = (
             list(map(checked_path, sources)),
@@ -382,8 +382,8 @@ class Market(MarketView):
         >>> Market.over_range(0, 9, liquidity=100).import_trades("list.csv")
         2
         """
-        from core.formats.importing import draft_import
-        from core.formats.listed import ImportOptions
+        from core.formats.trade_lists.importing import draft_import
+        from core.formats.trade_lists.listed import ImportOptions
 
         options = ImportOptions(
             None if event is None else checked_path(event),

@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from core.formats.event_table import EventTable, read_events
-from core.formats.importing import read_batch
-from core.formats.listed import ImportOptions
-from core.formats.rows import terms_from
 from core.formats.sources import USUAL_LIQUIDITY, makes_a_market
-from core.formats.tables import NoHeaderError
-from core.formats.tidying import some_of
+from core.formats.tables.table import NoHeaderError
+from core.formats.tables.tidying import some_of
+from core.formats.trade_lists.importing import read_batch
+from core.formats.trade_lists.listed import ImportOptions
 from core.ledger.draft import Draft
-from core.ledger.forecasts import forecast_order
-from core.ledger.quotes import NothingToTradeError
+from core.ledger.orders.forecasts import forecast_order
+from core.ledger.pricing.quotes import NothingToTradeError
 from core.ledger.replay import as_one_action
 from core.ledger.state import State
 from core.ledger.trading import fill
+from core.storage.rows import terms_from
 from core.support.errors import MarketError, errors_about, errors_at
 from core.support.interruption import checkpoint
 from core.support.units import decimal_text

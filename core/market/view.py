@@ -5,12 +5,12 @@ from decimal import Decimal
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TextIO
 
-from core.formats.store import Store
-from core.ledger.orders import SIDES, Order, size_from
-from core.ledger.quotes import Pricer
-from core.ledger.report import distribution_of, facts_of, positions_of, report_of, trade_records
+from core.ledger.orders.order import SIDES, Order, size_from
+from core.ledger.pricing.quotes import Pricer
+from core.ledger.reports.report import distribution_of, facts_of, positions_of, report_of, trade_records
 from core.ledger.results import Distribution, PriceDetails, Quote, TradeRecord
 from core.ledger.trading import offer_on
+from core.storage.store import Store
 from core.support.arguments import FilePath, checked_choice, checked_path, checked_security
 from core.support.errors import MarketError
 from core.support.text import DEFAULT_TRADER, align_facts
@@ -137,8 +137,8 @@ class MarketView:
         >>> Market.over_range(0, 1, liquidity=100).export(sys.stdout)
         time,trader,security,shares,cost,fee,price_after
         """
-        from core.formats.exporting import market_sheets, trade_rows
-        from core.formats.spreadsheet import save_sheets, write_csv
+        from core.formats.tables.spreadsheet import save_sheets, write_csv
+        from core.formats.trade_lists.exporting import market_sheets, trade_rows
 
         state = self._store.current()
         if not isinstance(path, str | PathLike) and hasattr(path, "write") and hasattr(path, "encoding"):

@@ -13,7 +13,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
-from core.ledger.quotes import NothingToTradeError
+from core.ledger.pricing.quotes import NothingToTradeError
 from core.simulation.turn import TurnOver
 from core.support.arguments import FilePath
 from core.support.errors import FundsError, MarketError

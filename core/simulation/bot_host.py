@@ -19,7 +19,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from core.ledger.beliefs import ReadBelief
+from core.ledger.orders.beliefs import ReadBelief
 from core.simulation.bot_channel import ENDED, Channel, Message
 from core.simulation.bot_code import ENGINE_FOLDER, MODULE_NAME, LocalBot, whereabouts
 from core.simulation.turn import Turn

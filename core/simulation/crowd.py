@@ -12,8 +12,8 @@ from core.ledger.entries.addition import Addition
 from core.ledger.entries.placement import Cancellation, Placement
 from core.ledger.entries.trade import Trade
 from core.ledger.entry import Entry
-from core.ledger.limit_orders import LimitOrder, cancel, place
-from core.ledger.orders import NewOutcome, Order, Shares
+from core.ledger.orders.limit_orders import LimitOrder, cancel, place
+from core.ledger.orders.order import NewOutcome, Order, Shares
 from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, positive_amount

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from core.ledger.entries.resolution import settle_on
+from core.ledger.reports.valuation import leaderboard
 from core.ledger.state import State
-from core.ledger.valuation import leaderboard
 from core.simulation import traders
 from core.simulation.crowd import Crowd, CrowdSettings, afresh, usual_budget
 from core.simulation.scores import market_chances, score

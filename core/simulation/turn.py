@@ -8,14 +8,14 @@ from random import Random
 from typing import Any, cast
 
 from core.kinds.space import HasEvents
-from core.ledger.beliefs import Belief, ReadBelief
-from core.ledger.forecasts import cash_to_stake, forecast_order
-from core.ledger.funds import is_covered
-from core.ledger.limit_orders import LimitOrder, cancel, own_orders, place
-from core.ledger.offers import Offer
-from core.ledger.orders import Order, size_from
-from core.ledger.quotes import NothingToTradeError, Pricer
-from core.ledger.report import distribution_of, order_records, positions_of
+from core.ledger.orders.beliefs import Belief, ReadBelief
+from core.ledger.orders.forecasts import cash_to_stake, forecast_order
+from core.ledger.orders.funds import is_covered
+from core.ledger.orders.limit_orders import LimitOrder, cancel, own_orders, place
+from core.ledger.orders.order import Order, size_from
+from core.ledger.pricing.offers import Offer
+from core.ledger.pricing.quotes import NothingToTradeError, Pricer
+from core.ledger.reports.report import distribution_of, order_records, positions_of
 from core.ledger.results import Distribution, ForecastQuote, PlacedOrder, Quote
 from core.ledger.state import State
 from core.ledger.trading import fill, offer_on

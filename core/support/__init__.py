@@ -5,6 +5,7 @@ The names below are all that the window and the commands may use.
 
 from core.support.collector import BULK_OBJECTS
 from core.support.errors import excerpt
+from core.support.files import atomic_write
 from core.support.interruption import Watcher, checkpoint, watched_by
 from core.support.lazy_attribute import lazy
 from core.support.text import DEFAULT_TRADER, LONGEST_NAME, align_facts, fold_name, quote_name
@@ -37,6 +38,7 @@ __all__ = [
     "Watcher",
     "align_facts",
     "as_decimal",
+    "atomic_write",
     "cents_text",
     "checkpoint",
     "decimal_text",

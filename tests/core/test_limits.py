@@ -9,16 +9,19 @@ import openpyxl
 import pytest
 
 from core import Market, MarketError, experiment
-from core.formats import dimacs, files, json_records
-from core.formats import workbook as workbooks
+from core.formats import dimacs
 from core.formats.dimacs import parse_formula
+from core.formats.tables import json_records
+from core.formats.tables import workbook as workbooks
 from core.lab import planning
-from core.ledger import limit_orders, trading
+from core.ledger import trading
+from core.ledger.orders import limit_orders
 from core.paper.reduction import branching, formula, reduction
 from core.paper.reduction.enumeration import first_model
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
 from core.paper.search import Search
+from core.support import files
 from tests.reference import state_of
 
 HEADER = "security,shares\n"

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 from clum_gui import sources
 from clum_gui.runtime.interpreter import tune_interpreter
 from clum_gui.shell.window import PAGES, MainWindow
-from core.formats.rows import terms_from
+from core.storage.rows import terms_from
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier

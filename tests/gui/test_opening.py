@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from clum_gui.shell.meaning_dialog import MeaningDialog
-from clum_gui.trading.answers_dialog import AnswersDialog
-from clum_gui.trading.import_dialog import ImportDialog
+from clum_gui.trading.imports.answers_dialog import AnswersDialog
+from clum_gui.trading.imports.import_dialog import ImportDialog
 from core import Market
 from tests.gui.conftest import rows
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
 from clum_gui import sources
-from clum_gui.trading.import_dialog import ImportDialog
+from clum_gui.trading.imports.import_dialog import ImportDialog
 from core import Market
 from tests.gui.conftest import rows
 

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from clum_gui import sources
-from clum_gui.trading.simulation_dialog import SimulationDialog
+from clum_gui.trading.crowd.simulation_dialog import SimulationDialog
 from core.simulation import round as rounds
 from tests.gui.conftest import LEFT, rows
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMessageBox
 
 from clum_gui import sources
-from clum_gui.trading.simulation_dialog import SimulationDialog
+from clum_gui.trading.crowd.simulation_dialog import SimulationDialog
 from core import Market
 from tests.gui.conftest import LEFT, rows
 

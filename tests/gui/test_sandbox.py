@@ -14,9 +14,9 @@ from PySide6.QtWidgets import QMessageBox
 
 from clum_gui import app, sources, theme
 from clum_gui.shell.new_market_dialog import NewMarketDialog
-from clum_gui.trading.import_dialog import ImportDialog
+from clum_gui.trading.crowd.simulation_dialog import SimulationDialog
+from clum_gui.trading.imports.import_dialog import ImportDialog
 from clum_gui.trading.settle_dialog import SettleDialog
-from clum_gui.trading.simulation_dialog import SimulationDialog
 from clum_gui.widgets.controls import ErrorLabel
 from clum_gui.widgets.screens import keep_on_screen
 from core import Market

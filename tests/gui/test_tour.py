@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 
-from clum_gui.shell import slides
-from clum_gui.shell.evidence import CONTENDERS, EstimateCard, LearningCard
 from clum_gui.shell.gallery_dialog import GalleryDialog
 from clum_gui.shell.help_dialog import HelpDialog
-from clum_gui.shell.tour_stops import STOPS
+from clum_gui.shell.tour import slides
+from clum_gui.shell.tour.evidence import CONTENDERS, EstimateCard, LearningCard
+from clum_gui.shell.tour.stops import STOPS
 
 
 def test_the_tour_drives_every_page_through_the_paper(demo, monkeypatch):

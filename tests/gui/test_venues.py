@@ -2,7 +2,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
 from clum_gui.shell.meaning_dialog import MeaningDialog
-from clum_gui.trading.import_dialog import ImportDialog
+from clum_gui.trading.imports.import_dialog import ImportDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from tests.conftest import DATA, needs_data
 from tests.gui.conftest import LEFT, PLAIN, rows

@@ -10,7 +10,7 @@ from PySide6.QtCore import Signal, Slot
 from clum_gui.kinds.model import Advice, Bracket, KindModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket import TicketFields, TicketModel
+from clum_gui.trading.ticket.model import TicketFields, TicketModel
 from core import MarketError
 from core.kinds import Names
 from core.kinds.events import BooleanBook, EventSecurity, EventSpace, Gate, read, spell_formula

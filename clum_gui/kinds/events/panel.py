@@ -13,8 +13,8 @@ from clum_gui.kinds.events.model import EventPrices, EventsModel, Join, event_sp
 from clum_gui.kinds.events.rows import MAX_ROWS, EventRows
 from clum_gui.kinds.events.tiles import HELP, Tile, TileGrid
 from clum_gui.kinds.events.totals import TotalsCard
-from clum_gui.trading.accounts import AccountsModel
-from clum_gui.trading.simulation import SimulationModel
+from clum_gui.trading.accounts.model import AccountsModel
+from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import (
     STRETCH,
     Card,

@@ -10,7 +10,7 @@ from PySide6.QtCore import Signal
 from clum_gui.kinds.model import Advice, Bracket, KindModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket import TicketModel
+from clum_gui.trading.ticket.model import TicketModel
 from core.kinds.names import OTHER, NamedSpace
 from core.kinds.ranges import IntervalBook, RangeSecurity, complement, merge_spans
 from core.ledger import State

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 from clum_gui import formatting, theme
 from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.names.model import NameRow, NameRows, NamesModel, named_space
-from clum_gui.trading.accounts import AccountsModel
-from clum_gui.trading.simulation import SimulationModel
+from clum_gui.trading.accounts.model import AccountsModel
+from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table

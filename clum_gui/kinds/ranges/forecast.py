@@ -12,7 +12,7 @@ from clum_gui.charts.plot import Canvas, pen
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import HELP, Drag, RangePlot
 from clum_gui.kinds.ranges.sheets import forecast_sheet
-from clum_gui.trading.simulation import SimulationModel
+from clum_gui.trading.crowd.simulation import SimulationModel
 from core.kinds.ranges import QUARTILE, BellCurve, Forecast, covering
 from core.makers import Floats, Integers
 

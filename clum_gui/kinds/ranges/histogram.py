@@ -11,7 +11,7 @@ from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.picture import Picture, interval_book
 from clum_gui.kinds.ranges.plot import RangePlot
 from clum_gui.kinds.ranges.sheets import shares_sheet
-from clum_gui.trading.accounts import AccountsModel, Payoff
+from clum_gui.trading.accounts.model import AccountsModel, Payoff
 from core.kinds.ranges import Survey
 from core.makers import Floats
 from core.support import MILLION

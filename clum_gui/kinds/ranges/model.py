@@ -18,7 +18,7 @@ from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, inte
 from clum_gui.kinds.ranges.viewport import Viewport
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket import Mode, TicketModel
+from clum_gui.trading.ticket.model import Mode, TicketModel
 from core import MarketError
 from core.kinds.ranges import (
     QUARTILE,

@@ -10,8 +10,8 @@ from clum_gui.kinds.ranges.forecast import BAND_OPACITIES, QUARTILE_KEYS, Foreca
 from clum_gui.kinds.ranges.histogram import Histogram
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import HELP
-from clum_gui.trading.accounts import AccountsModel
-from clum_gui.trading.simulation import SimulationModel
+from clum_gui.trading.accounts.model import AccountsModel
+from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import Card, Label, Segments, column, named, row
 from clum_gui.widgets.redraws import Redraw
 

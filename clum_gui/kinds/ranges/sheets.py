@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from clum_gui.kinds.ranges.picture import Picture, interval_book
-from clum_gui.trading.accounts import Payoff
+from clum_gui.trading.accounts.model import Payoff
 from core.formats import Cell, Sheet
 from core.kinds.ranges import IntervalBook, Line, RangeSecurity, RangeSpace, Survey, list_pieces
 from core.support import as_decimal

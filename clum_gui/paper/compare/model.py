@@ -10,7 +10,7 @@ from clum_gui.kinds.model import Bracket
 from clum_gui.kinds.registry import kind_of
 from clum_gui.paper.compare import charts as comparisons
 from clum_gui.runtime.jobs import Job
-from clum_gui.trading.ticket import Preview, TicketModel
+from clum_gui.trading.ticket.model import Preview, TicketModel
 from core.paper.comparison import lmsr_depth_at_equal_loss
 
 

@@ -7,7 +7,7 @@ from clum_gui import formatting, theme
 from clum_gui.charts.chart import Chart
 from clum_gui.charts.series import ChartCard
 from clum_gui.paper.compare.model import CompareModel, Comparison, View
-from clum_gui.trading.ticket import TicketFields
+from clum_gui.trading.ticket.model import TicketFields
 from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, Line, Segments, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter

@@ -12,7 +12,7 @@ from clum_gui.charts.chart import Chart, Series
 from clum_gui.formatting import percent_tick
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
-from clum_gui.trading.ticket import TicketModel
+from clum_gui.trading.ticket.model import TicketModel
 from core.kinds import Names
 from core.kinds.events import BooleanBook, EventSpace
 from core.ledger import Pricer, State

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from core.formats.strikes import common_step, strikes_of
 from core.formats.venues.record import Contract, Shape, VenueMarket, VenueTrade
+from core.formats.venues.strikes import common_step, strikes_of
 from core.kinds.events.space import NONE, EventSpace
 from core.kinds.name_list import join_names
 from core.kinds.names.notation import OTHER

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from core.formats.venues.record import VenueTrade
 from core.kinds.ranges.security import RangeSecurity
-from core.ledger.orders import Order, ToPrice
+from core.ledger.orders.order import Order, ToPrice
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.ledger.trading import fill

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from fractions import Fraction
 
-from core.formats.kalshi import ALIASES, public_trades
-from core.formats.kalshi_event import Bracket, bracket_of, check_one_axis
-from core.formats.listed import ImportOptions
-from core.formats.numbers import plain_text
-from core.formats.tables import Table
+from core.formats.tables.numbers import plain_text
+from core.formats.tables.table import Table
+from core.formats.trade_lists.kalshi import ALIASES, public_trades
+from core.formats.trade_lists.listed import ImportOptions
+from core.formats.venues.kalshi_event import Bracket, bracket_of, check_one_axis
 from core.formats.venues.record import (
     Contract,
     Fields,

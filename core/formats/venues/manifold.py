@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
 
-from core.formats.listed import ImportOptions
-from core.formats.tables import Table, heading, required
+from core.formats.tables.table import Table, heading, required
+from core.formats.trade_lists.listed import ImportOptions
 from core.formats.venues.record import (
     Contract,
     Fields,

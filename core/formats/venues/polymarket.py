@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
 
-from core.formats.json_records import json_documents
-from core.formats.listed import ImportOptions
-from core.formats.tables import Table, required
+from core.formats.tables.json_records import json_documents
+from core.formats.tables.table import Table, required
+from core.formats.trade_lists.listed import ImportOptions
 from core.formats.venues.record import (
     Contract,
     Fields,

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from core.formats.dates import TimeReader
-from core.formats.listed import ImportOptions
-from core.formats.numbers import NumberReader
-from core.formats.tables import Record, Table, required
-from core.formats.tidying import refuse_broken_cells, without_totals
+from core.formats.tables.dates import TimeReader
+from core.formats.tables.numbers import NumberReader
+from core.formats.tables.table import Record, Table, required
+from core.formats.tables.tidying import refuse_broken_cells, without_totals
+from core.formats.trade_lists.listed import ImportOptions
 from core.support.errors import MarketError, errors_at, excerpt
 from core.support.units import exact
 

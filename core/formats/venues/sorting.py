@@ -7,17 +7,17 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from core.formats.any_table import read_table
-from core.formats.files import check_row_count, memory_errors, read_bytes
-from core.formats.json_records import cell_text, json_documents
-from core.formats.listed import ImportOptions
-from core.formats.tables import Layout, NoHeaderError, Record, Table, heading, only_columns
+from core.formats.tables.any_table import read_table
+from core.formats.tables.json_records import cell_text, json_documents
+from core.formats.tables.table import Layout, NoHeaderError, Record, Table, heading, only_columns
+from core.formats.trade_lists.listed import ImportOptions
 from core.formats.venues.kalshi import KALSHI
 from core.formats.venues.manifold import MANIFOLD
 from core.formats.venues.polymarket import POLYMARKET
 from core.formats.venues.record import Fields, Venue, VenueMarket
 from core.support.collector import collector_paused
 from core.support.errors import MarketError, errors_at
+from core.support.files import check_row_count, memory_errors, read_bytes
 
 VENUES = {venue.name: venue for venue in (KALSHI, MANIFOLD, POLYMARKET)}
 _ACCOUNT_HISTORIES = (

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Self
 
 from core.ledger.entry import Entry, ReadSecurity, Row
-from core.ledger.resting import NEVER, RestingOrder
+from core.ledger.orders.resting import NEVER, RestingOrder
 from core.ledger.state import State
 from core.makers.book import Security
 from core.support.errors import MarketError

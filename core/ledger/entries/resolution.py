@@ -13,7 +13,7 @@ from core.kinds.forecasts import listed_items
 from core.kinds.space import UnlistedError
 from core.ledger.accounts import Account
 from core.ledger.entry import Entry, ReadSecurity, Row
-from core.ledger.resting import OrderBook
+from core.ledger.orders.resting import OrderBook
 from core.ledger.state import Settlement, State
 from core.makers.book import Outcome
 from core.support.errors import MarketError, errors_about, excerpt

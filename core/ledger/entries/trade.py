@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from core.ledger.accounts import Deal, Half
 from core.ledger.entry import Entry, ReadSecurity, Row
-from core.ledger.resting import OrderBook
+from core.ledger.orders.resting import OrderBook
 from core.ledger.state import State
 from core.makers.book import Book, Security
 from core.makers.maker import Root

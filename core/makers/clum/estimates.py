@@ -6,7 +6,7 @@ and half has none. The market is then priced as 1% at 50 lots, 49.5% at 20 and 4
 Its C jumps a little whenever the peak changes, so a purchase could come out free, or dearer than its payout. Money
 therefore follows max(q_max, the exact C of the sample alone). That is convex, rises with every q and never lies below
 q_max, so the loss bound holds, and no round trip made wholly at estimated prices pays. For one that began at exact
-prices, see `core.ledger.switching`.
+prices, see `core.ledger.pricing.switching`.
 """
 
 import math

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from core.formats import batch
+from core.formats.trade_lists import batch
 
 
 @pytest.fixture

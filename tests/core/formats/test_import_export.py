@@ -241,7 +241,7 @@ def test_a_files_own_cost_cannot_buy_a_bargain(tmp_path):
 
 @pytest.mark.parametrize("slip", ["x4,1", "x1 &,1", "x1,0.5"])
 def test_a_slip_on_the_last_row_is_found_before_any_row_is_priced(tmp_path, monkeypatch, slip):
-    monkeypatch.setattr("core.formats.batch.fill", lambda *_: pytest.fail("a row was priced"))
+    monkeypatch.setattr("core.formats.trade_lists.batch.fill", lambda *_: pytest.fail("a row was priced"))
     (path := tmp_path / "list.csv").write_text(f"security,shares\nx1,1\nx2,1\n{slip}\n")
     with pytest.raises(MarketError, match="4"):
         Market.over_events(3, liquidity=10).import_trades(path)

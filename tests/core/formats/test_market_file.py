@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from core import Market, MarketError
-from core.ledger.quotes import Pricer
+from core.ledger.pricing.quotes import Pricer
 from core.market.hosted import HostedMarket
 from core.support.errors import BusyError
 from core.support.interruption import watched_by
@@ -176,7 +176,7 @@ def test_a_killed_trader_loses_no_confirmed_trade(path):
 def test_an_import_killed_while_its_rows_are_reaching_the_disk_leaves_none_of_them(path, tmp_path):
     (tmp_path / "list.csv").write_text("security,shares\n" + "7,1\n" * 900)
     source = """
-from core.formats import market_file
+from core.storage import market_file
 market, rows, record_row = Market.open(sys.argv[1]), iter(range(800, -1, -1)), market_file.record_row
 market._store.file._connection.execute("PRAGMA cache_size = 1")
 market_file.record_row = lambda event: record_row(event) if next(rows) else os._exit(9)

@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 from core import Market, MarketError
-from core.formats import files
 from core.formats.dimacs import parse_formula
+from core.support import files
 
 TRADE = {"ticker": "E-1-T", "count_fp": "2.50", "created_time": "2026-06-01T12:00:00Z", "yes_price_dollars": "0.4500"}
 

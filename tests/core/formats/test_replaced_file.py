@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from core import BusyError, FileChangedError, Market
-from core.formats import store
+from core.storage import store
 from core.support.interruption import watched_by
 
 

@@ -15,7 +15,7 @@ from core.kinds.events import book as books
 from core.kinds.events import levels, maxsat, plan
 from core.kinds.events import sold_formulas as holdings
 from core.ledger.replay import moment_after
-from core.ledger.valuation import price_history
+from core.ledger.reports.valuation import price_history
 from core.makers.rounding import SOLVER_ALLOWANCE
 from core.paper.map_oracle import MapOracle
 from core.paper.search import Search

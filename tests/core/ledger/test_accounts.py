@@ -6,8 +6,8 @@ import pytest
 
 from core import Market, MarketError
 from core.ledger.replay import moment_after
+from core.ledger.reports.valuation import leaderboard, price_history, valued_positions
 from core.ledger.state import State
-from core.ledger.valuation import leaderboard, price_history, valued_positions
 from core.support.persistent_list import CHUNK, PersistentList
 from tests.reference import state_of
 

@@ -7,7 +7,7 @@ import pytest
 
 from core import FundsError, Market
 from core.kinds.events import sold_formulas
-from core.ledger.valuation import leaderboard
+from core.ledger.reports.valuation import leaderboard
 from tests.reference import state_of
 
 PAIRS = [f"x{a} & x{b}" for a, b in combinations(range(1, 5), 2)]

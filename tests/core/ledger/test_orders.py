@@ -7,7 +7,7 @@ from decimal import Decimal
 import pytest
 
 from core import ClosedError, FundsError, Market, MarketError
-from core.ledger import limit_orders
+from core.ledger.orders import limit_orders
 from core.support import times
 
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from core import FundsError, Market, MarketError
-from core.ledger.quotes import NothingToTradeError
+from core.ledger.pricing.quotes import NothingToTradeError
 from tests.conftest import shrink_leaves
 from tests.reference import state_of
 

@@ -9,7 +9,8 @@ import pytest
 
 from core import Market
 from core.kinds.events import book
-from core.ledger import moment_after, price_history, waking
+from core.ledger import moment_after, price_history
+from core.ledger.pricing import waking
 from tests.reference import state_of
 
 MAKERS = ["clum", "power:3", "lmsr"]

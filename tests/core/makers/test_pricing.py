@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from core import Market, MarketError
 from core.kinds.ranges.book import IntervalBook
-from core.ledger.quotes import Pricer
+from core.ledger.pricing.quotes import Pricer
 from core.ledger.replay import moment_after
 from core.makers.clum import quadrature
 from core.makers.rates import DEEPEST

@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 from core import Market
-from core.ledger.orders import Spend
-from core.ledger.quotes import Pricer
+from core.ledger.orders.order import Spend
+from core.ledger.pricing.quotes import Pricer
 from core.makers.registry import maker_from
 from core.paper.comparison import Repriced, lmsr_depth_at_equal_loss
 from core.paper.pool import geometric_mean, reserves

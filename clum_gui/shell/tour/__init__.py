@@ -1,0 +1,1 @@
+"""The guided tour of the paper: its bar, its stops and its slides."""

@@ -1,0 +1,1 @@
+"""What traders hold: the leaderboard, positions and resting orders."""

@@ -1,0 +1,1 @@
+"""Simulated traders and rounds of Play, which run on a copy of the user's market."""

@@ -1,0 +1,38 @@
+"""The list of trades, newest first, and the record of what was undone."""
+
+from PySide6.QtCore import Slot
+from PySide6.QtWidgets import QCheckBox
+
+from clum_gui.trading.history.trade_rows import TRADE_COLUMNS, TradeRow, TradeRows, undone_rows
+from clum_gui.trading.ticket.model import TicketModel
+from clum_gui.widgets.controls import Card, column, named
+from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.table import Table
+
+
+class TradesPanel(Card):
+    def __init__(self, ticket: TicketModel) -> None:
+        super().__init__()
+        self._ticket = ticket
+        self.table = Table("Trades", TRADE_COLUMNS, "No trades yet. Buy something, import a file, or press Simulate.")
+        self.shows_undone = named(QCheckBox("Show the undone trades instead"), "Show the undone trades")
+        self.shows_undone.hide()
+        self.fill(column(self.table, self.shows_undone, spacing=4), 4)
+        redraw = Redraw(self, self._draw, most_per_second=5)
+        self.table.chosen.connect(self._choose)
+        self.shows_undone.toggled.connect(redraw.request)
+        ticket.market.opened.connect(self.table.forget)
+        ticket.market.changed.connect(redraw.request)
+
+    def _draw(self) -> None:
+        market = self._ticket.market
+        present = market.present
+        has_undone = present.history.has_undone
+        self.shows_undone.setVisible(has_undone)
+        self.table.set_rows(
+            undone_rows(present) if has_undone and self.shows_undone.isChecked() else TradeRows(market.state)
+        )
+
+    @Slot(object)
+    def _choose(self, row: TradeRow) -> None:
+        self._ticket.choose(row.trade.security)

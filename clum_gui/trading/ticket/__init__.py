@@ -1,0 +1,1 @@
+"""The order ticket: its model, its panel and its fields for a forecast."""

@@ -1,0 +1,125 @@
+"""The ticket's fields for a forecast: a belief, with a slider for each probability in it, and a stake."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import ClassVar, Protocol
+
+from PySide6.QtCore import QSignalBlocker, Qt, Slot
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from clum_gui import theme
+from clum_gui.charts.chart import Chart
+from clum_gui.charts.profits import ProfitPlot
+from clum_gui.trading.ticket.belief_text import plain_name, round_percentages
+from clum_gui.trading.ticket.model import Preview, TicketFields, TicketModel
+from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row, set_tip
+from core import MarketError
+from core.kinds import listed_items
+from core.ledger import Offer, State
+from core.support import proportion
+
+MAX_SLIDERS = 12
+BELIEF_TIP = "quartiles:A,B,C · normal:MEAN,SD · lognormal:MEDIAN,SIGMA · or a list, such as A: 20%; B: 50%"
+STAKE_TIP = "The most that the forecast can lose, fees included. It risks only as much of that as the belief justifies."
+
+
+class Beliefs(Protocol):
+    """What the form needs from a kind of market."""
+
+    BRACKETS_OVERLAP: ClassVar[bool]
+
+    def profit_chart(self, state: State, offer: Offer) -> Chart:
+        """What a forecast would gain or lose in each outcome."""
+
+
+class BeliefForm(QWidget):
+    def __init__(self, model: TicketModel, kind: Callable[[], Beliefs]) -> None:
+        super().__init__()
+        self._model, self._kind = model, kind
+        self._listed: list[tuple[str, float]] = []
+        """Each security with its percentage."""
+        self.belief, self.stake = Field("Belief", tip=BELIEF_TIP), Field("Stake", tip=STAKE_TIP, letters=5)
+        self.profits, self.caption = ProfitPlot("Profit in each outcome"), Line(role="caption")
+        self.profits.setFixedHeight(theme.scaled(11 * theme.SPACE))
+        self.sliders = [Scrubber(Qt.Orientation.Horizontal) for _ in range(MAX_SLIDERS)]
+        self._names = [(Line(role="small"), Label(role="small")) for _ in self.sliders]
+        grid = QGridLayout()
+        grid.setVerticalSpacing(0)
+        for index, (slider, (name, percentage)) in enumerate(zip(self.sliders, self._names, strict=True)):
+            for place, widget in enumerate((name, slider, percentage)):
+                grid.addWidget(widget, index, place)
+            slider.setMaximum(100)
+            slider.valueChanged.connect(partial(self._slide, index))
+        grid.setColumnStretch(0, 3)
+        grid.setColumnStretch(1, 3)
+        grid.setColumnMinimumWidth(2, theme.scaled(5 * theme.SPACE))
+        fields = row(self.belief, Label("Stake", "muted", STAKE_TIP), self.stake, spacing=4)
+        self.setLayout(column(fields, grid, spacing=2))
+        self.results = QWidget()
+        """For the ticket to place below its figures."""
+        self.results.setLayout(column(self.caption, self.profits, spacing=0))
+        self.profits.resized.connect(self._draw_again)
+        for key, field in (("belief", self.belief), ("stake", self.stake)):
+            field.textEdited.connect(lambda text, key=key: model.edit(**{key: text}))
+            field.returnPressed.connect(model.submit)
+        model.edited.connect(self._show_typed)
+
+    def draw(self, preview: Preview) -> None:
+        offer = preview.offer if preview.typed.is_forecast else None
+        self.results.setVisible(offer is not None)
+        if offer is not None:
+            chart = self._kind().profit_chart(preview.state, offer)
+            self.caption.setText(chart.title)
+            self.profits.draw(chart)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """A slider passes Enter up to here. A field has dealt with it already."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.focusWidget() in self.sliders:
+            self._model.submit()
+        else:
+            event.ignore()
+
+    @Slot()
+    def _draw_again(self) -> None:
+        self.profits.draw(self.profits.chart)
+
+    @Slot(object)
+    def _show_typed(self, typed: TicketFields) -> None:
+        self.belief.follow(typed.belief)
+        self.stake.follow(typed.stake)
+        self._listed = []
+        with suppress(MarketError):
+            listed = [(name, 100 * float(proportion(number, ""))) for name, number in listed_items(typed.belief, "")]
+            self._listed = listed if all(0 <= percent <= 100 for _, percent in listed) else []
+        for index, (slider, (name, percentage)) in enumerate(zip(self.sliders, self._names, strict=True)):
+            for widget in (name, slider, percentage):
+                widget.setVisible(index < len(self._listed))
+            if index < len(self._listed):
+                security, percent = self._listed[index]
+                name.setText(plain_name(security))
+                set_tip(name, security)
+                percentage.setText(f"{percent:.3g}%")
+                named(slider, f"Probability of {security}")
+                with QSignalBlocker(slider):
+                    slider.setValue(round(percent))
+
+    def _slide(self, index: int, percent: int) -> None:
+        names, percents = zip(*self._listed, strict=True)
+        moved = [*percents[:index], percent, *percents[index + 1 :]]
+        if not self._kind().BRACKETS_OVERLAP:
+            moved = _with_room_for(index, moved, is_complete=len(names) > 1 and math.isclose(sum(percents), 100))
+        self._model.edit(belief="; ".join(f"{name}: {own:.10g}%" for name, own in zip(names, moved, strict=True)))
+
+
+def _with_room_for(index: int, percents: list[float], *, is_complete: bool) -> list[float]:
+    """Only one can happen, so the others shrink to fit. In a list that came to 100, they grow to fit too."""
+    others, room = {at: own for at, own in enumerate(percents) if at != index}, 100 - percents[index]
+    if not is_complete and sum(others.values()) <= room:
+        return percents
+    weights = others if any(others.values()) else dict.fromkeys(others, 1.0)
+    shrunk = {at: room * own / sum(weights.values()) for at, own in weights.items()}
+    rounded = dict(zip(shrunk, round_percentages(list(shrunk.values()), total=room), strict=True))
+    return [rounded.get(at, own) for at, own in enumerate(percents)]

@@ -1,0 +1,166 @@
+"""Finds the table in a file that a person or a spreadsheet saved, and reads CSV in its many dialects."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
+from types import MappingProxyType
+from typing import NamedTuple
+
+from core.support.errors import MarketError, excerpt
+from core.support.files import check_row_count, line_count
+
+LONGEST_ROW = 100_000
+LONGEST_HEADING = 200
+ROWS_ABOVE_HEADER = 50
+SEPARATORS = ",;\t|"
+
+NO_HEADING = "(untitled)"
+_END = "\0"
+
+Rows = Iterator[tuple[int, list[str]]]
+Record = dict[str, str]
+
+
+class NoHeaderError(MarketError):
+    """The file is not the kind of table that was looked for."""
+
+
+class Typed(str):
+    """A cell that the file stored as a number or a date, so that its spelling is not in doubt."""
+
+
+class Broken(str):
+    """In place of a cell that has no value to read: what it holds instead."""
+
+
+class Layout(NamedTuple):
+    """The columns that a reader wants."""
+
+    aliases: Mapping[str, str]
+    """From each heading, in the form that `heading` gives, to the reader's name for it."""
+    is_complete: Callable[[set[str]], bool]
+    needs: str
+
+
+class Table(NamedTuple):
+    columns: frozenset[str]
+    records: list[tuple[str, Record]]
+    """Each with its place in the file. A column that the reader has no name for is under a key in `unknown`."""
+    separator: str = ""
+    unknown: Mapping[str, str] = MappingProxyType({})
+    """The heading of each such column, by its key."""
+    notes: tuple[str, ...] = ()
+
+
+def heading(text: str) -> str:
+    if len(text) > LONGEST_HEADING:
+        return ""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def required(record: Record, *names: str) -> str:
+    """The first of these cells that is filled."""
+    for name in names:
+        if record.get(name):
+            return record[name]
+    raise MarketError(f"{names[-1]} is missing")
+
+
+def only_columns(table: Table, aliases: Mapping[str, str]) -> Table:
+    """The columns that only another reader knows are unknown to this one."""
+    others = table.columns - set(aliases.values())
+    return table._replace(
+        columns=table.columns - others, unknown={name: name for name in sorted(others)} | dict(table.unknown)
+    )
+
+
+def text_table(text: str, layout: Layout) -> Table:
+    declared = re.match(r'"?sep=([^"\n])"?[,;\t ]*\n', text, re.IGNORECASE)
+    for separator in declared[1] if declared else SEPARATORS:
+        table = table_in(_text_rows(text, separator), layout, "line", line_count(text))
+        if table is not None:
+            return table._replace(separator=separator)
+    raise no_header(layout)
+
+
+def no_header(layout: Layout) -> MarketError:
+    return NoHeaderError(f"no row near the top names the columns; it needs {layout.needs}")
+
+
+def _text_rows(text: str, separator: str) -> Rows:
+    line = 1
+    row_start = position = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal position
+        while position < len(text):
+            end = text.find("\n", position)
+            start, position = position, (len(text) if end < 0 else end) + 1
+            if position - 1 - row_start > LONGEST_ROW:
+                cause = f"is longer than {LONGEST_ROW:,} characters, or has a quotation mark that is never closed"
+                raise MarketError(f"line {line} {cause}")
+            yield text[start:position]
+        # csv's strict mode would also refuse a space after a closing quote. An open one shows by swallowing this.
+        yield _END
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=separator != " ")
+    for row in reader:
+        if row and row[-1].endswith(_END):
+            if row != [_END] or reader.line_num != line:
+                raise MarketError(f"line {line} has a quotation mark that is never closed")
+            return
+        yield line, row
+        line, row_start = reader.line_num + 1, position
+
+
+def table_in(rows: Rows, layout: Layout, unit: str, known_length: int = 0) -> Table | None:
+    for number, header in islice(rows, ROWS_ABOVE_HEADER):
+        if layout.is_complete(columns := _known_columns(header, layout)):
+            check_row_count(known_length - number)
+            for found, times in Counter(map(heading, header)).items():
+                if times > 1 and found in layout.aliases:
+                    raise MarketError(f"{unit} {number} has the column {layout.aliases[found]!r} twice")
+            positions = _positions(header, layout)
+            others = {f"?{at}": at for at in range(len(header)) if at not in positions.values()}
+            records = list(_records(rows, header, positions, others, unit))
+            unknown = {key: header[at].strip() or NO_HEADING for key, at in others.items()}
+            return Table(frozenset(columns), records, unknown=unknown)
+    return None
+
+
+def has_header(rows: Rows, layout: Layout) -> bool:
+    return any(layout.is_complete(_known_columns(row, layout)) for _, row in islice(rows, ROWS_ABOVE_HEADER))
+
+
+def _known_columns(header: list[str], layout: Layout) -> set[str]:
+    return {layout.aliases[found] for found in map(heading, set(header)) if found in layout.aliases}
+
+
+def _positions(header: list[str], layout: Layout) -> dict[str, int]:
+    """Where each column is. Of two headings for one thing, such as `time` and `timestamp`, the first alias wins."""
+    headings = [heading(cell) for cell in header]
+    return {name: headings.index(alias) for alias, name in reversed(list(layout.aliases.items())) if alias in headings}
+
+
+def _records(
+    rows: Rows, header: list[str], positions: dict[str, int], others: dict[str, int], unit: str
+) -> Iterator[tuple[str, Record]]:
+    for count, (number, row) in enumerate(rows, 1):
+        check_row_count(count)
+        if row == header or (row and row[0].startswith("#") and not "".join(row[1:]).strip()):
+            continue
+        if "".join(row[len(header) :]).strip():
+            extra = next(cell for cell in row[len(header) :] if cell.strip())
+            cause = f"has {excerpt(extra)} beyond the last column; put quotes round a value that holds the separator"
+            raise MarketError(f"{unit} {number} {cause}")
+        record = {name: _trimmed(row[at]) if at < len(row) else "" for name, at in positions.items()}
+        record |= {key: _trimmed(row[at]) for key, at in others.items() if at < len(row) and row[at]}
+        if any(record.values()):
+            yield f"{unit} {number}", record
+
+
+def _trimmed(cell: str) -> str:
+    return cell if isinstance(cell, Typed | Broken) else cell.strip().strip("\u200b\ufeff")

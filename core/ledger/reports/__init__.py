@@ -1,0 +1,1 @@
+"""What is read from a state: its report, and what its positions and traders are worth."""

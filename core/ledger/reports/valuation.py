@@ -1,0 +1,118 @@
+"""What traders and their positions are worth."""
+
+import math
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from core.ledger.accounts import Account, Position
+from core.ledger.entries.trade import book_after
+from core.ledger.pricing.quotes import Pricer, closing_fee
+from core.ledger.pricing.switching import switch_to_estimates
+from core.ledger.state import State
+from core.makers.book import Security
+from core.makers.maker import Price
+from core.makers.rounding import capped_at_payout, cost_rounded_up, fee_rounded_up
+from core.makers.sampling import SampledBook, TooWideError
+from core.support.interruption import checkpoint
+from core.support.units import Micros
+
+
+class ValuedPosition(NamedTuple):
+    position: Position
+    price: Price
+    value: Micros
+    """At the current price, which selling would move."""
+    if_sold: Micros
+    """What closing this position alone would bring, after its fee."""
+
+
+class Standing(NamedTuple):
+    trader: str
+    account: Account
+    value: Micros
+    """Cash, and the positions at current prices."""
+    if_sold: Micros
+    """Cash after closing every position in one trade, with its fee."""
+    profit: Micros
+    """`if_sold` less the starting cash. At current prices, a trader's own price impact would count as profit."""
+
+
+def value_position(state: State, trader: str, position: Position) -> ValuedPosition:
+    pricer = Pricer(state, position.security, trader)
+    sale = pricer.offer_for(-position.lots // position.security.bundle)
+    return ValuedPosition(position, pricer.price, _value(state, position, pricer.price), -sale.total)
+
+
+def valued_positions(state: State, trader: str) -> Iterator[ValuedPosition]:
+    return (value_position(state, trader, position) for position in state.account(trader).holdings())
+
+
+def leaderboard(state: State) -> list[Standing]:
+    """Every trader, ranked by what they would have if they sold everything."""
+    positions = {trader: account.open_positions() for trader, account in state.accounts.items()}
+    securities = {held.security.key: held.security for own in positions.values() for held in own}
+    work = len(securities) + len(positions)
+    prices: dict[Hashable, Price] = {}
+    standings: list[Standing] = []
+    for key, security in securities.items():
+        checkpoint(len(prices), work)
+        prices[key] = Pricer(state, security).price
+    for trader, own in positions.items():
+        checkpoint(len(prices) + len(standings), work)
+        account = state.accounts[trader]
+        value = account.cash + sum(_value(state, held, prices[held.security.key]) for held in own)
+        if_sold = account.cash - _closing_cost(state, account, own)
+        standings.append(Standing(trader, account, value, if_sold, if_sold - state.starting_cash))
+    return sorted(standings, key=lambda row: (-row.if_sold, row.trader))
+
+
+def price_history(state: State, security: Security, points: int) -> Iterator[tuple[int, float]]:
+    """The price after each trade, or after evenly spaced ones if there are more than `points`."""
+    past, reached, total = state.with_book(state.book_before_trading), 0, len(state.trades)
+    for count in [*range(0, total, max(1, math.ceil(total / points))), total]:
+        checkpoint(count, total)
+        while count < total and state.trades[count].was_resting:
+            count += 1
+        if count and count == reached:
+            continue
+        past, reached = past.with_book(book_after(past.book, state.trades.between(reached, count))), count
+        yield count, past.curve(security).price.value
+
+
+def prices_after_trades(state: State) -> Iterator[float]:
+    """The price at which each trade left its security, as it was stored.
+
+    A file of format 1 stored none, so its trades are priced again. An estimate takes seconds, so of the trades made at
+    estimated prices only the latest is, and the others are NaN.
+    """
+    past, is_estimated = None, isinstance(state.opening, SampledBook)
+    for count, trade in enumerate(state.trades):
+        is_estimated = is_estimated or trade.sampling is not None
+        if trade.price_after is not None:
+            past = None
+            yield trade.price_after
+        elif is_estimated:
+            yield Pricer(state, trade.security).price.value if count == len(state.trades) - 1 else math.nan
+        else:
+            checkpoint(count, len(state.trades))
+            book = book_after(state.book_before_trading, state.trades.between(0, count)) if past is None else past.book
+            past = (past or state).with_book(book_after(book, [trade]))
+            yield Pricer(past, trade.security).price.value
+
+
+def _value(state: State, position: Position, price: Price) -> Micros:
+    return math.floor(price.value * (position.lots * state.terms.lot))
+
+
+def _closing_cost(state: State, account: Account, positions: list[Position]) -> Micros:
+    if not positions:
+        return 0
+    terms, sales = state.terms, [(held.security, -held.lots) for held in positions]
+    try:
+        after = state.with_book(state.book.add(sales))
+    except TooWideError:  # These positions were cancelling someone else's.
+        state, _ = switch_to_estimates(state)
+        after = state.with_book(state.book.add(sales))
+    most_paid = sum(max(payoff * lots // sold.bundle for payoff in sold.payoff_range) for sold, lots in sales)
+    cost = capped_at_payout(cost_rounded_up(state.root, after.root, state.maker, terms.lot), most_paid * terms.lot)
+    return cost + closing_fee(state, account, cost, fee_rounded_up(cost, terms.fee))
