@@ -76,12 +76,12 @@ class MarketModel(QObject):
         """The market that the copy on show was made from, and whether that is worth saving."""
         self._past: State | None = None
         self._lent = 0
-        self._news_at = -math.inf
+        self._announced_at = -math.inf
         self._file_trouble, self._is_file_changed = "", False
         self._travel = Job(self)
         self._travel.finished.connect(self._arrive)
         self._reading = Job(self)
-        self._reading.finished.connect(self._show_news)
+        self._reading.finished.connect(self._show_changes)
         self._reading.refused.connect(self._report_file_trouble)
         self.changing = Job(self)
         self.changing.finished.connect(self._tell_done)
@@ -89,7 +89,7 @@ class MarketModel(QObject):
         self.changing.busy_changed.connect(self._follow_change)
         self._answers: tuple[Callable[[Any], object], Callable[[MarketError], object]] | None = None
         self._watcher = QTimer(self, interval=WATCH_MILLISECONDS)
-        self._watcher.timeout.connect(self.look_for_news)
+        self._watcher.timeout.connect(self.look_for_changes)
         self._watcher.start()
         self._last_tick = now()
         self._clock = QTimer(self, interval=1000)
@@ -267,9 +267,9 @@ class MarketModel(QObject):
             self.publish()
 
     @Slot()
-    def look_for_news(self) -> None:
+    def look_for_changes(self) -> None:
         """Take in, on a worker, what other programs have written."""
-        if not (self.is_lent or self._reading.is_busy or self._is_file_changed) and self.live.has_news():
+        if not (self.is_lent or self._reading.is_busy or self._is_file_changed) and self.live.file_has_changed():
             self._reading.start(self.live.catch_up)
 
     @Slot()
@@ -294,13 +294,13 @@ class MarketModel(QObject):
             self._set_aside = None
 
     @Slot()
-    def _show_news(self) -> None:
+    def _show_changes(self) -> None:
         news = len(self.live.snapshot.history.journal) - len(self.present.history.journal)
         if news > 0 and not self.is_lent:
             self.publish()
-            if time.monotonic() - self._news_at > QUIET_SECONDS:
+            if time.monotonic() - self._announced_at > QUIET_SECONDS:
                 self.noticed.emit(f"Another program made {count(news, 'change')} to this market.")
-            self._news_at = time.monotonic()
+            self._announced_at = time.monotonic()
 
     @Slot()
     def _tick(self) -> None:

@@ -8,7 +8,7 @@ from core.ledger.draft import Draft
 from core.ledger.entries.resolution import result_shares, settle_on
 from core.ledger.entries.trade import Trade
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
-from core.ledger.orders.limit_orders import LimitOrder, Placed, prepared
+from core.ledger.orders.limit_orders import LimitOrder, Placed, preview_limit_order
 from core.ledger.orders.order import Order, Shares, Side, size_from
 from core.ledger.orders.resting import NEVER, RestingOrder
 from core.ledger.origin import Origin
@@ -50,7 +50,7 @@ __all__ = [
     "moment_after",
     "offer_on",
     "offer_with",
-    "prepared",
+    "preview_limit_order",
     "price_history",
     "result_shares",
     "settle_on",

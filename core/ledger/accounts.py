@@ -28,7 +28,7 @@ class Deal(Protocol):
     def total(self) -> Micros: ...
 
 
-class Half(NamedTuple):
+class ReplacementLeg(NamedTuple):
     """One side of a trade that replaces a forecast."""
 
     security: Security

@@ -21,7 +21,7 @@ BRIEF_WAIT_SECONDS = 0.5
 class HostedMarket(Market):
     """Adds what a window needs and a program does not: frozen snapshots, and changes that were previewed first.
 
-    It is no part of the public API. Threads: `snapshot`, `path` and `has_news` never wait, and so suit the GUI thread.
+    It is no part of the public API. Threads: `snapshot`, `path` and `file_has_changed` never wait, and so suit the GUI thread.
     Everything else may wait for another thread's change, or for the file.
     """
 
@@ -39,12 +39,12 @@ class HostedMarket(Market):
         file = self._store.file
         return file.path if file else None
 
-    def has_news(self) -> bool:
+    def file_has_changed(self) -> bool:
         """Whether another program has touched the file. False while one of our own threads is using it."""
         if self._store.file is None or not self._store.guard.acquire(blocking=False):
             return False
         try:
-            return self._store.file is not None and self._store.file.has_news()
+            return self._store.file is not None and self._store.file.file_has_changed()
         finally:
             self._store.guard.release()
 

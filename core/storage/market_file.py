@@ -80,7 +80,7 @@ class MarketFile:
         self.path, self._full_path = path, path.absolute()
         self._lock_wait = LOCK_WAIT_SECONDS
         self._known = _Known(0, (0, 0), ())
-        self._is_vouched_for = True
+        self._history_verified = True
         """False from when another program touches the file until its history has been compared with `_known`."""
         # Only SQLite may open the file: closing any other descriptor would drop this process's locks on it.
         with file_errors(path):
@@ -136,9 +136,9 @@ class MarketFile:
                 self._known = _known_through(connection, 0)
         return self.caught_up(new_state(terms, opening))
 
-    def has_news(self) -> bool:
+    def file_has_changed(self) -> bool:
         """Whether `caught_up` has anything to look into. It never waits: a locked file has nothing yet."""
-        if not self._is_vouched_for or self._current_stamp() != self._stamp:
+        if not self._history_verified or self._current_stamp() != self._stamp:
             return True
         wait = self._lock_wait
         try:
@@ -203,7 +203,7 @@ class MarketFile:
         with self._replacement_errors():
             if stamp != self._stamp:  # The name may now be another file's.
                 old, self._connection = self._connection, self._connect()
-                self._stamp, self._is_vouched_for = stamp, False
+                self._stamp, self._history_verified = stamp, False
                 old.close()
             # A copy made within one tick of the clock can have the same stamp, and SQLite would trust its cached pages.
             self._connection.execute("PRAGMA shrink_memory")
@@ -214,13 +214,13 @@ class MarketFile:
 
     def _compare_history(self) -> None:
         known, count = self._known, self._row_count()
-        if self._is_vouched_for and count == known.rows and _ends(self._connection, count) == known.ends:
+        if self._history_verified and count == known.rows and _ends(self._connection, count) == known.ends:
             return
-        self._is_vouched_for = False
+        self._history_verified = False
         self._check_version()
         if count < known.rows or _known_through(self._connection, known.rows) != known:
             raise MarketError("its history differs")
-        self._is_vouched_for = True
+        self._history_verified = True
 
     def _check_version(self) -> int:
         version: int = self._connection.execute("PRAGMA user_version").fetchone()[0]

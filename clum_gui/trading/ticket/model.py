@@ -29,7 +29,7 @@ from core.ledger import (
     held_as,
     offer_on,
     offer_with,
-    prepared,
+    preview_limit_order,
     size_from,
     withdrawal_order,
 )
@@ -344,7 +344,7 @@ def _make_preview(state: State, typed: TicketFields, is_past: bool) -> Preview:
             preview = replace(preview, in_forecast=lots_inside(state.space, held, security))
         state.require_trading()
         if typed.is_limit_order:
-            order, (placement, offer, after) = None, prepared(state, typed.limit_order())
+            order, (placement, offer, after) = None, preview_limit_order(state, typed.limit_order())
             preview = replace(preview, resting=after.orders.placed[placement.id])
         else:
             order = forecast or typed.order()

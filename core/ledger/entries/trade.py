@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sys import intern
 from typing import NamedTuple, Self
 
-from core.ledger.accounts import Deal, Half
+from core.ledger.accounts import Deal, ReplacementLeg
 from core.ledger.entry import Entry, ReadSecurity, Row
 from core.ledger.orders.resting import OrderBook
 from core.ledger.state import State
@@ -45,7 +45,7 @@ class Trade(Entry):
     """On the one trade that took its market past exact pricing."""
     source_id: str | None = None
     """Its id at the venue that it was imported from."""
-    replaced: Half | None = None
+    replaced: ReplacementLeg | None = None
     """The sale of its trader's last forecast, which `cost` and `fee` include."""
     link: Link | None = None
 
@@ -126,7 +126,7 @@ class Trade(Entry):
             more = json.loads(detail)
             price, source_id = more.pop("price", None), more.pop("id", None)
             if "replaced" in more:
-                replaced = Half(read_security(more.pop("replaced")), -1, int(more.pop("for")))
+                replaced = ReplacementLeg(read_security(more.pop("replaced")), -1, int(more.pop("for")))
             link = Link(*more.pop("link")) if "link" in more else None
             sampling = Sampling(**more) if more else None
         elif detail:
@@ -183,7 +183,7 @@ def _deals(trades: Iterable[Trade]) -> list[Deal]:
         if trade.replaced is None:
             deals.append(trade)
         else:
-            deals += trade.replaced, Half(trade.security, trade.lots, trade.total - trade.replaced.total)
+            deals += trade.replaced, ReplacementLeg(trade.security, trade.lots, trade.total - trade.replaced.total)
     return deals
 
 

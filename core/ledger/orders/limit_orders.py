@@ -53,7 +53,7 @@ class Placed(NamedTuple):
 
 def place(state: State, order: LimitOrder) -> Placed:
     """Place a limit order. What can be filled now is, and the rest waits."""
-    placement, offer, after = prepared(state, order)
+    placement, offer, after = preview_limit_order(state, order)
     if offer is not None:
         after = booked(offer, placement.time, link=Link(placement.id))
     elif expired := after.orders.expired(order.clock or Clock.now()):
@@ -66,7 +66,7 @@ def place(state: State, order: LimitOrder) -> Placed:
     return Placed(placement, offer, after)
 
 
-def prepared(state: State, order: LimitOrder) -> Placed:
+def preview_limit_order(state: State, order: LimitOrder) -> Placed:
     """Check a limit order and put it on the books. The part that can be filled at once is priced, but not filled."""
     placement = _checked(state, order)
     after = apply_records(state, [placement])

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from core.ledger.accounts import Half
+from core.ledger.accounts import ReplacementLeg
 from core.ledger.pricing.cautions import cautions, leap
 from core.ledger.pricing.matching import Match
 from core.ledger.pricing.waking import Ending
@@ -26,7 +26,7 @@ class Offer(NamedTuple):
     fee: Micros
     """With any charge for the switch to estimates."""
     is_fee_capped: bool = False
-    replaced: Half | None = None
+    replaced: ReplacementLeg | None = None
     """The sale of the trader's last forecast, which `cost` and `fee` include."""
     matches: tuple[Match, ...] = ()
     """With resting orders, which `bundles` and `cost` include."""

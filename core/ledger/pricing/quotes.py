@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
-from core.ledger.accounts import Account, Half
+from core.ledger.accounts import Account, ReplacementLeg
 from core.ledger.orders.order import Shares, Side, Size, Spend, ToPrice, WholePosition
 from core.ledger.orders.resting import Clock, Rung, worst_cost
 from core.ledger.pricing.cautions import overshoot
@@ -283,7 +283,7 @@ class _ReplacingPricer(Pricer):
         else:
             own = super()._cost(bundles, None, SOLVER_ALLOWANCE)
         own += min(offer.fee, fee_rounded_up(own, self.state.terms.fee))
-        return offer._replace(replaced=Half(self._last, -1, offer.total - own))
+        return offer._replace(replaced=ReplacementLeg(self._last, -1, offer.total - own))
 
     def _cost(self, bundles: int, woken: Ending | None, allowance: float) -> Micros:
         return self._rise(self.start.root, bundles, woken, allowance)

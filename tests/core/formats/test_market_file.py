@@ -229,7 +229,7 @@ def test_a_locked_file_says_that_it_is_busy(path):
     with HostedMarket.open(path) as market, closing(sqlite3.connect(path, isolation_level=None)) as rival:
         market._store.file.wait_for_locks(0.01)
         rival.execute("BEGIN EXCLUSIVE")
-        assert not market.has_news()
+        assert not market.file_has_changed()
         with pytest.raises(BusyError, match="busy"):
             market.undo()
 
