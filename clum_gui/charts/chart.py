@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from clum_gui import formatting
 from core.formats import Sheet
+from core.views import formatting
 
 Style = Literal["bars", "line", "level", "dots", "dashes"]
 

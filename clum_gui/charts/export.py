@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from clum_gui.charts import images
 from clum_gui.charts.legend import Legend
-from clum_gui.formatting import sentence
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import toast_over, wait_for
 from core import MarketError
 from core.formats import Sheet, save_sheets
+from core.views.formatting import sentence
 
 Data = Callable[[], Sheet]
 """A header row, then exact values. A worker reads the rows, so a generator must use only frozen states."""

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.series import ChartCard
 from clum_gui.lab import charts
 from clum_gui.lab.crowd_dialog import CrowdDialog
@@ -36,6 +36,7 @@ from core.formats import save_sheets
 from core.lab.planning import MATCHES
 from core.lab.results import faults_by_bot
 from core.lab.statistics import Mean
+from core.views import formatting
 
 INVITATION = (
     "Which maker suits this market? Press Run, and the same simulated traders, with the same signals, meet each one."

@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, QSettings, Signal, Slot
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from clum_gui import sources
-from clum_gui.formatting import sentence
 from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.imports.answers_dialog import AnswersDialog
@@ -17,6 +16,7 @@ from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for
 from core.market.meanings import ChanceTable
+from core.views.formatting import sentence
 
 MAX_RECENT = 8
 

@@ -9,7 +9,6 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QMessageBox, QWidget
 
 from clum_gui import theme
-from clum_gui.formatting import sentence
 from clum_gui.kinds.registry import KINDS
 from clum_gui.shell.files import Files
 from clum_gui.shell.gallery_dialog import GalleryDialog
@@ -22,6 +21,7 @@ from clum_gui.widgets.waiting import message_box
 from core import MarketError
 from core.ledger import Undone
 from core.market.hosted import HostedMarket
+from core.views.formatting import sentence
 
 Keys = QKeySequence.StandardKey
 

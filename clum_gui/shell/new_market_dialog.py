@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QWidget
 from clum_gui import sources, theme
 from clum_gui.charts.chart import Chart
 from clum_gui.charts.series import ChartCard
-from clum_gui.formatting import sentence
 from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.registry import KINDS
 from clum_gui.runtime.jobs import Job
@@ -18,6 +17,7 @@ from clum_gui.widgets.form import FormDialog
 from core import MarketError
 from core.ledger import Terms
 from core.storage import terms_from
+from core.views.formatting import sentence
 
 
 class NewMarketDialog(FormDialog):

@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, Signal, Slot
 from PySide6.QtWidgets import QWidget
 
 from clum_gui import sources
-from clum_gui.formatting import count
 from clum_gui.shell.files import Files
 from clum_gui.shell.meaning_dialog import Meaning, MeaningDialog
 from clum_gui.shell.wiring import Models
@@ -16,6 +15,7 @@ from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import wait_for
 from core.market.meanings import ChanceTable, Meanings
+from core.views.formatting import count
 
 MARKET_ENDING = ".clum"
 FORMULA_ENDINGS = (".cnf", ".dimacs")

@@ -7,12 +7,13 @@ from PySide6.QtCore import Signal, Slot
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.trading.crowd.play import PlayModel
 from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from core.ledger import State
 from core.support import DEFAULT_TRADER, now, small_number_text
+from core.views import formatting
 
 GAUGE_STEPS = 1000
 ROOMY_WIDTH = 1100

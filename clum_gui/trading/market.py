@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
-from clum_gui.formatting import count, sentence
 from clum_gui.runtime.jobs import Job
 from core import BusyError, FileChangedError, MarketError
 from core.ledger import State, moment_after
@@ -18,6 +17,7 @@ from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.simulation.round import PlayRound
 from core.support import now
+from core.views.formatting import count, sentence
 
 WATCH_MILLISECONDS = 100
 QUIET_SECONDS = 5

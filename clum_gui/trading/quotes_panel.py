@@ -3,7 +3,6 @@
 from PySide6.QtCore import Slot
 from PySide6.QtGui import QKeySequence
 
-from clum_gui import formatting
 from clum_gui.trading.quotes import BoardModel, BoardRow
 from clum_gui.trading.ticket.model import TicketModel, usual_lots
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, column, row
@@ -11,6 +10,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from core import MarketError
+from core.views import formatting
 
 
 def _side_text(quoted: BoardRow, average: float | None) -> str:

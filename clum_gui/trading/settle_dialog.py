@@ -6,7 +6,6 @@ from typing import Any, ClassVar, Protocol
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
-from clum_gui import formatting
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import Field, Label, named
@@ -17,6 +16,7 @@ from core import MarketError
 from core.kinds import UnlistedError
 from core.ledger import result_shares, settle_on
 from core.support import DEFAULT_TRADER, as_decimal
+from core.views import formatting
 
 LONGEST_RESULT = 60_000
 COLUMNS = (

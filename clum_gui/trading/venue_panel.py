@@ -2,9 +2,10 @@
 
 from PySide6.QtCore import Slot
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.trading.history.timeline import TimelineModel
 from clum_gui.widgets.controls import Card, Label, button, column, row
+from core.views import formatting
 
 REPLAY_SECONDS = 30
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Slot
 from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QWidget
 
 from clum_gui import theme
-from clum_gui.formatting import sentence
 from clum_gui.widgets.controls import STRETCH, ErrorLabel, Field, Label, button, column, row
 from clum_gui.widgets.waiting import DIALOG_WIDTH
 from core import MarketError
+from core.views.formatting import sentence
 
 
 class FormDialog(QDialog):

@@ -10,10 +10,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersisten
 from PySide6.QtGui import QColor
 
 from clum_gui import theme
-from clum_gui.formatting import money
 from clum_gui.runtime.jobs import Job
 from core.formats import Cell
 from core.support import as_decimal, checkpoint
+from core.views.formatting import money
 
 Index = QModelIndex | QPersistentModelIndex
 INSTANT_ROWS = 50

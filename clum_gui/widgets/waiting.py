@@ -8,11 +8,11 @@ from PySide6.QtGui import QFontMetrics, QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QDialog, QMessageBox, QProgressBar, QSizePolicy, QWidget
 
 from clum_gui import theme
-from clum_gui.formatting import sentence
 from clum_gui.runtime.jobs import Job, Work
 from clum_gui.widgets.controls import STRETCH, Label, button, column, named, restyle, row
 from clum_gui.widgets.scaling import follow_scale
 from core import MarketError
+from core.views.formatting import sentence
 
 STEPS = 1000
 SHOW_AFTER_MILLISECONDS = 100

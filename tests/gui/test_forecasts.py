@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from clum_gui.formatting import compact
+from core.views.formatting import compact
 from tests.gui.conftest import LEFT, PLAIN, rows
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier

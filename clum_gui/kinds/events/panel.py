@@ -6,7 +6,7 @@ from statistics import fmean
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy, QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.legend import Legend
 from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.events.model import EventPrices, EventsModel, Join, event_space
@@ -33,6 +33,7 @@ from clum_gui.widgets.scaling import follow_scale
 from core.formats import Sheet
 from core.makers import Price
 from core.support import quote_name
+from core.views import formatting
 
 ONE_EVENT = "One event"
 GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."

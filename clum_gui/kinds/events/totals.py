@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtGui import QMouseEvent
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.chart import Chart, Mark, Series
 from clum_gui.charts.plot import Canvas
 from clum_gui.charts.series import ChartCard, SeriesPlot
@@ -17,6 +17,7 @@ from clum_gui.widgets.redraws import Redraw
 from core import MarketError
 from core.kinds.events import ExactBook
 from core.ledger import State
+from core.views import formatting
 
 TITLE = "The total"
 MAX_BARS = 70

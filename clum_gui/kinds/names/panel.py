@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Slot
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.names.model import NameRow, NameRows, NamesModel, named_space
 from clum_gui.trading.accounts.model import AccountsModel
@@ -15,6 +15,7 @@ from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from core import MarketError
 from core.support import as_decimal
+from core.views import formatting
 
 HELP = "Click a name to put it on the ticket. Ctrl+click adds it to those already there, or takes it out."
 SHARE_TIP = "The part of Other's price that the new name takes."

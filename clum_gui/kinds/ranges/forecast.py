@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.plot import Canvas, pen
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import HELP, Drag, RangePlot
@@ -15,6 +15,7 @@ from clum_gui.kinds.ranges.sheets import forecast_sheet
 from clum_gui.trading.crowd.simulation import SimulationModel
 from core.kinds.ranges import QUARTILE, BellCurve, Forecast, covering
 from core.makers import Floats, Integers
+from core.views import formatting
 
 HEADROOM = 1.22
 HANDLE_HEIGHT = 0.3

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Ticks, pen
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.picture import Picture, interval_book
@@ -15,6 +15,7 @@ from clum_gui.trading.accounts.model import AccountsModel, Payoff
 from core.kinds.ranges import Survey
 from core.makers import Floats
 from core.support import MILLION
+from core.views import formatting
 
 HEADROOM = 1.14
 # C(q) is drawn to scale unless that would leave the bars less than this much of the height.

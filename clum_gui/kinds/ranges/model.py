@@ -12,7 +12,6 @@ from typing import Any, cast
 from PySide6.QtCore import Signal, Slot
 
 from clum_gui.charts.chart import Chart, Series
-from clum_gui.formatting import shown_number
 from clum_gui.kinds.model import PROFIT_TITLE, Bracket, KindModel
 from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, make_picture
 from clum_gui.kinds.ranges.viewport import Viewport
@@ -35,6 +34,7 @@ from core.kinds.ranges import (
 from core.ledger import Offer, State
 from core.makers import Security
 from core.support import MILLION, Lots, checkpoint, decimal_text
+from core.views.formatting import shown_number
 
 MAX_BRACKETS = 8
 MAX_STEPS = 45

@@ -8,10 +8,10 @@ from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QWheelEvent
 
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
-from clum_gui.formatting import MINUS, shown_number, with_unit
 from clum_gui.kinds.ranges.model import RangeModel, round_ticks
 from clum_gui.kinds.ranges.picture import Picture
 from core.kinds.ranges import RangeSecurity, Span, merge_spans, moved_spread
+from core.views.formatting import MINUS, shown_number, with_unit
 
 GRIP_PIXELS = 6
 TICK_PIXELS = 56

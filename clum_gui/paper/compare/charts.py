@@ -6,9 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from clum_gui import formatting
 from clum_gui.charts.chart import Chart, Mark, Series, Style
-from clum_gui.formatting import compact, percent, percent_tick, real
 from clum_gui.kinds.levels import DRAWS, MAX_BINS
 from clum_gui.kinds.model import Bracket
 from clum_gui.kinds.registry import kind_of
@@ -18,6 +16,8 @@ from core.paper.comparison import Repriced
 from core.paper.pool import geometric_mean, reserves
 from core.paper.search import Searchable
 from core.support import checkpoint
+from core.views import formatting
+from core.views.formatting import compact, percent, percent_tick, real
 
 POINTS = 80
 POWERS_OF_TWO = (1, 2, 3, 4, 6, 8, 10, 15, 20, 25, 30, 35, 40, 45, 50)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.chart import Chart
 from clum_gui.charts.series import ChartCard
 from clum_gui.paper.compare.model import CompareModel, Comparison, View
@@ -13,6 +13,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
 from core.kinds import LEAST_WEIGHT
+from core.views import formatting
 
 MATCHES = ("Equal depth", "Equal worst loss")
 

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.legend import Legend
 from clum_gui.charts.plot import Canvas, Plot, pen
 from clum_gui.kinds.ranges.model import round_ticks
@@ -22,6 +22,7 @@ from core.formats import Cell, Sheet
 from core.kinds.ranges import Move, Node, RangeSpace, Survey, column_edges
 from core.makers import Count
 from core.support import Lots, as_decimal
+from core.views import formatting
 
 WHOLE, THREE = ("The tree",), ("Left of the range", "The range", "Right of the range")
 STEPS = {

@@ -1,10 +1,11 @@
 """The search's bounds on C(q), closing in round by round."""
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, pen
 from clum_gui.paper.search.model import Finding
 from core.formats import Sheet
 from core.paper.search import Decision
+from core.views import formatting
 
 TICK_PIXELS = 27
 

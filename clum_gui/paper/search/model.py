@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
-from clum_gui.formatting import percent, real
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.market import MarketModel
@@ -14,6 +13,7 @@ from core import MarketError
 from core.ledger import State
 from core.paper.search import Round, Search, SearchResult, checked_parameters
 from core.support import MILLION
+from core.views.formatting import percent, real
 
 ROUND_MILLISECONDS = 650
 USUAL_EPSILON, USUAL_DELTA = "0.005", "0.05"

@@ -3,9 +3,8 @@
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.legend import Legend
-from clum_gui.formatting import compact, real
 from clum_gui.paper.search.bounds import BoundsPlot
 from clum_gui.paper.search.lesson import Lesson, LessonModel, Step
 from clum_gui.paper.search.sampling import SamplesPlot, SumPlot
@@ -18,6 +17,8 @@ from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from clum_gui.widgets.transport import Transport
 from core.paper.search import Decision
+from core.views import formatting
+from core.views.formatting import compact, real
 
 EPSILON_TIP = "Epsilon, the accuracy: the estimate is within a factor 1 + 2ε of C(q)."
 DELTA_TIP = "Delta, the chance that the sampling misses that accuracy."

@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
 from clum_gui.charts.legend import Legend
-from clum_gui.formatting import compact, real
 from clum_gui.paper.search.bounds import BoundsPlot
 from clum_gui.paper.search.model import Finding, SearchModel
 from clum_gui.widgets.controls import Card, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import Transport
+from core.views.formatting import compact, real
 
 ROUND_TIP = "The maker's utility at the guess: the peak's part exactly (U1), and the rest by sampling (U2)."
 

@@ -5,12 +5,13 @@ import math
 import numpy as np
 from PySide6.QtCore import Qt, QVariantAnimation
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, pen
 from clum_gui.paper.search.lesson import Lesson, Step
 from core.formats import Sheet
 from core.makers import Floats
 from core.paper.search import Round
+from core.views import formatting
 
 NARROWEST_PEAK = 0.012
 FALL_MILLISECONDS = 700

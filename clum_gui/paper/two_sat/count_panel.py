@@ -3,11 +3,12 @@
 import math
 from typing import TYPE_CHECKING
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.paper.two_sat.model import CountResult, ReductionModel
 from clum_gui.widgets.controls import STRETCH, Card, Figure, Label, column, row
 from clum_gui.widgets.redraws import Redraw
 from core.support import integer_text, small_number_text
+from core.views import formatting
 
 if TYPE_CHECKING:
     from core.paper.reduction.reduction import Stage

@@ -8,7 +8,6 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from clum_gui import theme
-from clum_gui.formatting import sentence
 from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.widgets import paths
 from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, Line, button, column, named, row
@@ -17,6 +16,7 @@ from clum_gui.widgets.waiting import Meter
 from core import MarketError
 from core.formats import read_formula_text
 from core.paper.reduction.formula import MAX_VARIABLES, random_two_sat
+from core.views.formatting import sentence
 
 EXAMPLE = "a | b\n!a | c\nb -> d\n!c | !e\nd | e\ne -> f\n!f | !g\ng | h\n"
 SYNTAX = "One clause on each line: a | !b, or a -> b.\nOr (a | b) & (c | d) on one line. Or DIMACS."

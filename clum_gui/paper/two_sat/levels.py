@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot
 from core.formats import Sheet
 from core.support import integer_text
+from core.views import formatting
 
 LABEL_PIXELS = 44
 FLOOR = -0.35

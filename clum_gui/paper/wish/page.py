@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.series import ChartCard
 from clum_gui.paper.wish.model import Run, Step, WishModel
 from clum_gui.paper.wish.thinning import ThinningPlot, describe
@@ -18,6 +18,7 @@ from clum_gui.widgets.waiting import Meter
 from core import MarketError
 from core.makers import Price
 from core.paper.wish import USUAL_REPETITIONS
+from core.views import formatting
 
 NOTHING = "—"
 REPETITIONS_TIP = "T, the number of random hashes at each level. Type paper for as many as the paper's guarantee needs."

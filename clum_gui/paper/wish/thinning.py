@@ -5,11 +5,12 @@ import math
 import numpy as np
 from PySide6.QtGui import QColor
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, pen
 from clum_gui.paper.wish.model import Step
 from core.formats import Sheet
 from core.paper.wish import Side
+from core.views import formatting
 
 SHADES = 6
 FAINTEST = 0.45

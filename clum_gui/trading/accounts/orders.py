@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QObject, Slot
 
-from clum_gui import formatting
 from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.ledger import RestingOrder
 from core.market.hosted import HostedMarket
 from core.support import DEFAULT_TRADER
+from core.views import formatting
 
 
 class OrdersModel(QObject):

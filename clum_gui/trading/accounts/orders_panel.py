@@ -5,7 +5,6 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtGui import QKeySequence
 
-from clum_gui import formatting
 from clum_gui.trading.accounts.orders import OrdersModel
 from clum_gui.widgets.controls import Card, Line, button, column, row
 from clum_gui.widgets.redraws import Redraw
@@ -13,6 +12,7 @@ from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column
 from core.ledger import NEVER, RestingOrder, State
 from core.support import as_decimal
+from core.views import formatting
 
 
 class OrderRow(NamedTuple):

@@ -2,7 +2,6 @@
 
 from PySide6.QtCore import Slot
 
-from clum_gui import formatting
 from clum_gui.trading.accounts.model import AccountsModel, PositionRow
 from clum_gui.trading.ticket.text import forecast_contents
 from clum_gui.widgets.controls import Card, Line, column
@@ -10,6 +9,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.table_model import Column, money_column
 from core.support import as_decimal
+from core.views import formatting
 
 
 def _shares(row: PositionRow) -> int:

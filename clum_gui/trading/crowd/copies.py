@@ -2,10 +2,10 @@
 
 from PySide6.QtCore import QObject, Slot
 
-from clum_gui.formatting import sentence
 from clum_gui.trading.market import BUSY, OpenedMarket
 from clum_gui.trading.ticket.model import TicketModel
 from core.market.hosted import HostedMarket
+from core.views.formatting import sentence
 
 
 class CopiesModel(QObject):

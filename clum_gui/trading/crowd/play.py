@@ -5,13 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.formatting import sentence
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.crowd.simulation import SPEEDS, SimulationModel
 from clum_gui.trading.market import OpenedMarket
 from core import MarketError
 from core.market.hosted import HostedMarket
 from core.simulation.round import Place, PlayRound, Verdict
+from core.views.formatting import sentence
 
 ROUND_SPEED = "1 a second"
 

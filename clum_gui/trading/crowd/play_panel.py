@@ -1,10 +1,11 @@
 """The bar of a round: the player's signals while it lasts, and then how it went."""
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.trading.crowd.play import PlayModel
 from clum_gui.widgets.controls import Card, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from core.simulation.round import Place, Verdict
+from core.views import formatting
 
 ADOPT_TIP = "Put what Bayes' rule makes of your signals on the ticket. Nothing is traded until you place it."
 

@@ -6,7 +6,6 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.formatting import sentence
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.turns import Turn
 from clum_gui.trading.crowd.copies import CopiesModel
@@ -15,6 +14,7 @@ from core.ledger import Draft, State
 from core.makers import Outcome
 from core.simulation.crowd import USUAL_CROWD, Crowd, CrowdSettings
 from core.support import checkpoint
+from core.views.formatting import sentence
 
 SPEEDS = {"1 a second": 1.0, "5 a second": 5.0, "25 a second": 25.0, "Flat out": math.inf}
 USUAL_SPEED, FASTEST_IN_A_ROUND = "5 a second", "25 a second"

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from PySide6.QtCore import Slot
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.charts.legend import Legend
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen, round_values
 from clum_gui.charts.times import HOUR, moment_of, time_ticks
@@ -16,6 +16,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
 from core.formats import Sheet
 from core.ledger import State
+from core.views import formatting
 
 TICK_PIXELS = 70
 

@@ -3,11 +3,12 @@
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtGui import QFontMetrics
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.trading.history.timeline import REPLAY_SPEEDS, USUAL_REPLAY_SPEED, TimelineModel
 from clum_gui.widgets.controls import Card, Label, Scrubber, button, choice, named, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import SymbolButton
+from core.views import formatting
 
 WIDEST_CAPTION = "Trade 00,000 of 00,000 · 0000-00-00 00:00:00 UTC"
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from clum_gui import formatting
 from clum_gui.widgets.table_model import Column
 from core.ledger import State, Trade
 from core.support import as_decimal
+from core.views import formatting
 
 
 class TradeRow(NamedTuple):

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.history.trade_rows import TRADE_COLUMNS, TradeRows
 from clum_gui.trading.market import MarketModel
@@ -18,6 +18,7 @@ from clum_gui.widgets.table import Table
 from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
 from core.ledger import Draft, State
+from core.views import formatting
 
 INTRODUCTION = "Nothing changes until you press Import. Then all the trades are made, or none."
 

@@ -9,7 +9,6 @@ from typing import cast
 
 from PySide6.QtCore import QObject, Signal, Slot
 
-from clum_gui.formatting import exact_amount, money, shown_number
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
 from core import LimitError, MarketError
@@ -35,6 +34,7 @@ from core.ledger import (
 )
 from core.makers import Price, Security
 from core.support import CENT, DEFAULT_TRADER, Lots, Micros, lazy, money_text
+from core.views.formatting import exact_amount, money, shown_number
 
 TOLERANCE = Fraction(2, 100)
 """How much worse than its preview an order may be filled, since another program can trade in between."""

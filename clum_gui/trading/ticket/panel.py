@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol
 from PySide6.QtCore import QSignalBlocker, Qt, Signal, Slot
 from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
-from clum_gui import formatting, theme
+from clum_gui import theme
 from clum_gui.trading.ticket import text as ticket_text
 from clum_gui.trading.ticket.belief_form import BeliefForm, Beliefs
 from clum_gui.trading.ticket.model import TOLERANCE, Mode, Preview, TicketFields, TicketModel
@@ -30,6 +30,7 @@ from clum_gui.widgets.controls import (
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from core.support import DEFAULT_TRADER
+from core.views import formatting
 
 IN_FORECAST = "In forecast"
 FACTS = {

@@ -1,9 +1,9 @@
 """What the ticket says about an order."""
 
-from clum_gui import formatting
 from clum_gui.trading.ticket.model import TOLERANCE, Preview, cash_text
 from core.ledger import Offer, State
 from core.makers import Security
+from core.views import formatting
 
 MOST_PARTS_NAMED = 3
 

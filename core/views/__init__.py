@@ -1,0 +1,1 @@
+"""What any screen shows, as plain functions of a state: numbers, words, rows and the data of charts."""
