@@ -35,14 +35,14 @@ class LevelsModel(QObject):
 
 
 def _chart(state: State) -> Chart:
-    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).list_levels(
+    (top, peak, mass, drops, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
     gap, per_lot = state.root.gap, state.terms.shares_per_lot
-    prices = np.append(peak, masses * np.exp(state.maker.log_weights(state.root, depths)))
-    depths, masses = np.append(0, depths), np.append(peak, masses) / mass
-    width = max(math.ceil((depths.max() + 1) / MAX_BINS), math.ceil(abs(gap) / MAX_BINS), 1)
-    bins = np.round(depths / width).astype(np.int64)
+    prices = np.append(peak, masses * np.exp(state.maker.log_weights(state.root, drops)))
+    drops, masses = np.append(0, drops), np.append(peak, masses) / mass
+    width = max(math.ceil((drops.max() + 1) / MAX_BINS), math.ceil(abs(gap) / MAX_BINS), 1)
+    bins = np.round(drops / width).astype(np.int64)
     by_prior, by_price = (np.bincount(bins, weights, 2)[::-1].tolist() for weights in (masses, prices / prices.sum()))
     at_peak = prices[0] / prices.sum()
     notice = NOTICES.get(state.terms.maker_name, NOTICES["power"])
@@ -52,7 +52,7 @@ def _chart(state: State) -> Chart:
         TITLE,
         notice + f" Estimated from {DRAWS:,} random outcomes." * (not is_exact),
         "Shares sold",
-        [(top - width * depth) * per_lot for depth in reversed(range(len(by_prior)))],
+        [(top - width * drop) * per_lot for drop in reversed(range(len(by_prior)))],
         [Series("Prior weight", "bars", by_prior, "bars"), Series("Price", "accent", by_price, "bars")],
         [Mark("C(q)", "text", state.cost_function), Mark("q_max", "peak", top * per_lot)],
         y_text=formatting.percent_tick,

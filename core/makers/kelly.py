@@ -45,8 +45,8 @@ class _Problem:
         self._logits = np.log(budget / np.maximum(most, 1e-6 * budget)).clip(-LOGIT_REACH)
         self.precision = PRECISION + 1e-11 * max(budget, maker.scale)
         self._peaks = np.array([cell.peak for cell in cells], np.float64)
-        self._owners = np.repeat(np.arange(len(cells)), [len(cell.depths) for cell in cells])
-        self._depths = np.concatenate([cell.depths for cell in cells])
+        self._owners = np.repeat(np.arange(len(cells)), [len(cell.drops) for cell in cells])
+        self._drops = np.concatenate([cell.drops for cell in cells])
         self._masses = np.concatenate([cell.masses for cell in cells])
         self._with_tails = [index for index, cell in enumerate(cells) if cell.tail is not None]
         self._tails = np.array([cell.tail for cell in cells if cell.tail is not None])
@@ -58,7 +58,7 @@ class _Problem:
         maker = self._maker
         reserves = np.maximum(reserves, maker.least_reserve + sys.float_info.min)
         at_tops = maker.log_marginals(reserves)
-        below = np.exp(maker.log_marginals(reserves[self._owners] + self._depths) - at_tops[self._owners])
+        below = np.exp(maker.log_marginals(reserves[self._owners] + self._drops) - at_tops[self._owners])
         weights = self._peaks + np.bincount(self._owners, below * self._masses, len(reserves))
         if self._with_tails:
             weights[self._with_tails] += maker.weigh_tails(reserves[self._with_tails], self._tails)

@@ -37,8 +37,8 @@ class Lmsr(Maker):
     def log_weight(self, root: Root, drop: Lots) -> float:
         return -drop / self.liquidity
 
-    def log_weights(self, root: Root, depths: Floats | Integers, drop: Lots = 0) -> Floats:
-        return depths / -self.liquidity
+    def log_weights(self, root: Root, drops: Floats | Integers, drop: Lots = 0) -> Floats:
+        return drops / -self.liquidity
 
     def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
         return 0.0, _TAIL_WEIGHTS

@@ -73,8 +73,8 @@ class Maker(ABC):
         """The logarithm of the weight of the level `drop` below the peak, relative to the peak's."""
 
     @abstractmethod
-    def log_weights(self, root: Root, depths: Floats | Integers, drop: Lots = 0) -> Floats:
-        """The same for levels that are `depths` below that one, relative to it."""
+    def log_weights(self, root: Root, drops: Floats | Integers, drop: Lots = 0) -> Floats:
+        """The same for levels that are `drops` below that one, relative to it."""
 
     @abstractmethod
     def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
@@ -86,7 +86,7 @@ class Maker(ABC):
 
     def weigh(self, root: Root, summary: Summary, drop: Lots) -> float:
         """The weight of a set of outcomes whose top is `drop` below the peak, relative to a unit mass at its top."""
-        weight = summary.peak + float(np.exp(self.log_weights(root, summary.depths, drop)).dot(summary.masses))
+        weight = summary.peak + float(np.exp(self.log_weights(root, summary.drops, drop)).dot(summary.masses))
         if summary.tail is None:
             return weight
         log_scale, weights = self.tail_weights(root, drop)

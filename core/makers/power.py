@@ -1,6 +1,6 @@
 """Power utility: C solves `sum of w (C - q)^(1 - G) = (G L)^(1 - G)`. G = 1 would be CLUM, and LMSR is its limit.
 
-The unknown is v = log(gap / (G L)). Let W(b) be the sum of `w (gap / (gap + depth))^b`, which lies between the peak's
+The unknown is v = log(gap / (G L)). Let W(b) be the sum of `w (gap / (gap + drop))^b`, which lies between the peak's
 mass and 1. With a = G - 1 the invariant is `log W(a) = a v`, so v lies between log(peak) / a and 0, and no power is
 ever large enough to overflow.
 
@@ -17,7 +17,7 @@ from functools import lru_cache
 import numpy as np
 
 from core.makers.maker import Maker, Root
-from core.makers.rates import DEEPEST, Floats, Integers, Rates
+from core.makers.rates import LARGEST_DROP, Floats, Integers, Rates
 from core.makers.summary import Summary
 from core.support.units import Lots
 
@@ -41,7 +41,7 @@ class PowerMaker(Maker):
         self.name, self.title, self.power = f"power:{power}", f"Power {power}", power
         self.scale = power * self.liquidity
         self._log_scale = math.log(self.scale)
-        self.rates, self._log_rates, self._log_steps = _grid(power, DEEPEST + max(self.scale, DEEPEST))
+        self.rates, self._log_rates, self._log_steps = _grid(power, LARGEST_DROP + max(self.scale, LARGEST_DROP))
 
     def loss_bound(self, rarest: float) -> float:
         return -self.power * math.expm1(math.log(rarest) / (self.power - 1))
@@ -52,8 +52,8 @@ class PowerMaker(Maker):
     def log_weight(self, root: Root, drop: Lots) -> float:
         return float(self.log_weights(root, np.array([float(drop)]))[0]) if drop else 0.0
 
-    def log_weights(self, root: Root, depths: Floats | Integers, drop: Lots = 0) -> Floats:
-        return -self.power * _log_ratios(root.gap + drop, depths)
+    def log_weights(self, root: Root, drops: Floats | Integers, drop: Lots = 0) -> Floats:
+        return -self.power * _log_ratios(root.gap + drop, drops)
 
     def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
         logs = self._log_tail_weights(root.gap + drop, self.power)
@@ -64,7 +64,7 @@ class PowerMaker(Maker):
 
         def surplus(v: float) -> tuple[float, float]:
             gap = self.scale * math.exp(v)
-            ratios = _log_ratios(gap, summary.depths)
+            ratios = _log_ratios(gap, summary.drops)
             weights = np.exp(-a * ratios) * summary.masses
             lower, higher = float(weights.sum()), float(weights.dot(np.exp(-ratios)))
             if summary.tail is not None:
@@ -78,26 +78,26 @@ class PowerMaker(Maker):
 
     def solve_precisely(self, summary: Summary, rough: Root) -> Root:
         """On a knife edge the surplus hardly depends on v, and needs as many digits as the peak is rare."""
-        if summary.tail is not None or len((levels := summary.merged()).depths) > MAX_PRECISE_LEVELS:
+        if summary.tail is not None or len((levels := summary.merged()).drops) > MAX_PRECISE_LEVELS:
             return rough._replace(error_bound=0.0)
         import mpmath  # Loading it takes longer than most commands do.
 
         mp, a = mpmath.MPContext(), self.power - 1
         mp.dps = 30 - int(math.log10(levels.peak / levels.mass))
         scale = mp.mpf(self.power * self.exact_liquidity.numerator) / self.exact_liquidity.denominator
-        pairs = [(0.0, levels.peak), *zip(levels.depths.tolist(), levels.masses.tolist(), strict=True)]
+        pairs = [(0.0, levels.peak), *zip(levels.drops.tolist(), levels.masses.tolist(), strict=True)]
         mass = mp.fsum(own for _, own in pairs)
 
         def surplus(v: float) -> tuple[float, float]:
             gap = scale * mp.exp(v)
-            ratios = [(gap / (gap + depth), own) for depth, own in pairs]
+            ratios = [(gap / (gap + drop), own) for drop, own in pairs]
             lower, higher = (mp.fsum(own * ratio**power for ratio, own in ratios) for power in (a, a + 1))
             return float(v - mp.log(lower / mass) / a), float(higher / lower)
 
         return self._root(summary, surplus, rough.log_gap, 0.0)
 
     def _log_tail_weights(self, reserve: float, power: int) -> Floats:
-        """`exp` of these, times a tail, is the sum of `mass * (reserve / (reserve + depth))^power` over it."""
+        """`exp` of these, times a tail, is the sum of `mass * (reserve / (reserve + drop))^power` over it."""
         logs: Floats = power * (self._log_rates + math.log(reserve)) - self.rates.values * reserve
         return logs + (self._log_steps - math.lgamma(power))
 
@@ -120,9 +120,9 @@ class PowerMaker(Maker):
         return Root(summary.top, self.scale * math.exp(v), v + self._log_scale)  # The bracket is down to one float.
 
 
-def _log_ratios(reserve: float, depths: Floats | Integers) -> Floats:
-    """log((reserve + depth) / reserve). Under the smallest reserves the quotient itself would overflow."""
-    ratios: Floats = np.log1p(depths / reserve) if reserve > 1e-200 else np.log(depths + reserve) - math.log(reserve)
+def _log_ratios(reserve: float, drops: Floats | Integers) -> Floats:
+    """log((reserve + drop) / reserve). Under the smallest reserves the quotient itself would overflow."""
+    ratios: Floats = np.log1p(drops / reserve) if reserve > 1e-200 else np.log(drops + reserve) - math.log(reserve)
     return ratios
 
 

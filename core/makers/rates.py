@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-DEEPEST = 4e15
-"""Above any gap plus any depth that the limit on lots allows."""
+LARGEST_DROP = 4e15
+"""Above any gap plus any drop that the limit on lots allows."""
 DIGIT_BITS = 12
 BASE = 2**DIGIT_BITS
 EVERY_RATE = slice(None)
@@ -23,17 +23,17 @@ class Rates:
     def __len__(self) -> int:
         return len(self.values)
 
-    def decay(self, depth: float) -> Floats:
-        """`exp(-rate * depth)` at each rate."""
-        return np.exp(self._falling * depth)
+    def decay(self, drop: float) -> Floats:
+        """`exp(-rate * drop)` at each rate."""
+        return np.exp(self._falling * drop)
 
-    def decays(self, depths: Integers, deepest: int, which: slice = EVERY_RATE) -> Floats:
-        """`decay` of many whole numbers up to `deepest`, as rows. Looking up digits is ten times quicker than exp."""
-        shift = max(deepest.bit_length() - 1, 0) // DIGIT_BITS * DIGIT_BITS
-        rows: Floats = self._digit_decays(shift)[:, which].take(depths >> shift if shift else depths, 0)
+    def decays(self, drops: Integers, largest: int, which: slice = EVERY_RATE) -> Floats:
+        """`decay` of many whole numbers up to `largest`, as rows. Looking up digits is ten times quicker than exp."""
+        shift = max(largest.bit_length() - 1, 0) // DIGIT_BITS * DIGIT_BITS
+        rows: Floats = self._digit_decays(shift)[:, which].take(drops >> shift if shift else drops, 0)
         while shift:
             shift -= DIGIT_BITS
-            rows *= self._digit_decays(shift)[:, which].take((depths >> shift if shift else depths) & (BASE - 1), 0)
+            rows *= self._digit_decays(shift)[:, which].take((drops >> shift if shift else drops) & (BASE - 1), 0)
         return rows
 
     def _digit_decays(self, shift: int) -> Floats:

@@ -1,11 +1,11 @@
 """All that a maker needs to know about a set of outcomes, however many there are.
 
 Say three outcomes have 7, 7 and 4 lots sold. Their summary is a top of 7, a mass of 2 at that peak, and a mass of 1 at
-a depth of 3 below it. Buying 5 of all three moves the top to 12 and changes nothing else.
+a drop of 3 below it. Buying 5 of all three moves the top to 12 and changes nothing else.
 
 Where the levels are too many to list, they are folded into a tail: for each of the maker's rates t, the sum of
-`mass * exp(-t * depth)`. Here that is `exp(-3 t)`. Every maker's utility is a weighted sum of such exponentials, so the
-tail is enough to price with, and moving it d deeper only multiplies it by `exp(-t d)`.
+`mass * exp(-t * drop)`. Here that is `exp(-3 t)`. Every maker's utility is a weighted sum of such exponentials, so the
+tail is enough to price with, and moving it d lower only multiplies it by `exp(-t d)`.
 """
 
 from collections.abc import Sequence
@@ -29,12 +29,12 @@ class Summary(NamedTuple):
     """The mass at `top`."""
     mass: float
     """The mass of the whole set."""
-    depths: Floats
+    drops: Floats
     """How far below `top` each other level lies: whole numbers, at least 1, in any order."""
     masses: NDArray[Any]
-    """The mass at each of `depths`."""
+    """The mass at each of `drops`."""
     tail: Floats | None = None
-    """Further levels below the peak, too many to list: the sum of `mass * exp(-rate * depth)` over them."""
+    """Further levels below the peak, too many to list: the sum of `mass * exp(-rate * drop)` over them."""
 
     @staticmethod
     def of_levels(levels: Floats, masses: NDArray[Any], mass: float) -> "Summary":
@@ -42,18 +42,18 @@ class Summary(NamedTuple):
         highest = levels.argmax()
         top = levels.item(highest)
         below = levels != top
-        depths = top - levels[below]
-        peak = masses.item(highest) if len(depths) == len(levels) - 1 else masses[~below].sum().item()
-        return Summary(int(top), peak, mass, depths, masses[below])
+        drops = top - levels[below]
+        peak = masses.item(highest) if len(drops) == len(levels) - 1 else masses[~below].sum().item()
+        return Summary(int(top), peak, mass, drops, masses[below])
 
     def merged(self) -> "Summary":
-        """The same set with each depth listed once, in order."""
-        if not len(self.depths):
+        """The same set with each drop listed once, in order."""
+        if not len(self.drops):
             return self
-        order = np.argsort(self.depths)
-        depths = self.depths[order]
-        firsts = np.flatnonzero(np.diff(depths, prepend=0.0))
-        return self._replace(depths=depths[firsts], masses=np.add.reduceat(self.masses[order], firsts))
+        order = np.argsort(self.drops)
+        drops = self.drops[order]
+        firsts = np.flatnonzero(np.diff(drops, prepend=0.0))
+        return self._replace(drops=drops[firsts], masses=np.add.reduceat(self.masses[order], firsts))
 
 
 def union(summaries: Sequence[Summary], tops: Sequence[Any], rates: Rates) -> Summary:
@@ -65,7 +65,7 @@ def union(summaries: Sequence[Summary], tops: Sequence[Any], rates: Rates) -> Su
     peak: float = 0
     mass: float = 0
     tail = None
-    depths, masses, lower_depths, lower_peaks = [], [], [], []
+    drops, masses, lower_drops, lower_peaks = [], [], [], []
     for summary, own_top in zip(summaries, tops, strict=True):
         drop = top - own_top
         mass += summary.mass
@@ -74,13 +74,13 @@ def union(summaries: Sequence[Summary], tops: Sequence[Any], rates: Rates) -> Su
             lowered = summary.tail * rates.decay(drop) if drop else summary.tail
             tail = lowered if tail is None else tail + lowered
         if drop:
-            depths.append(summary.depths + float(drop))
-            lower_depths.append(drop)
+            drops.append(summary.drops + float(drop))
+            lower_drops.append(drop)
             lower_peaks.append(summary.peak)
         else:
-            depths.append(summary.depths)
+            drops.append(summary.drops)
             peak += summary.peak
     if lower_peaks:
-        depths.append(np.array(lower_depths, np.float64))
+        drops.append(np.array(lower_drops, np.float64))
         masses.append(np.array(lower_peaks, masses[0].dtype))
-    return Summary(top, peak, mass, np.concatenate(depths), np.concatenate(masses), tail)
+    return Summary(top, peak, mass, np.concatenate(drops), np.concatenate(masses), tail)

@@ -29,7 +29,7 @@ def reserves(curve: Curve, bundles: int = 0) -> list[Reserve]:
         drop = root.top - summary.top - payoff * bundles
         height = root.gap + drop
         logs = summary.peak * (math.log(height) if drop else root.log_gap)
-        logs += float(summary.masses.dot(np.log(summary.depths + height)))
+        logs += float(summary.masses.dot(np.log(summary.drops + height)))
         if summary.tail is not None:
             logs += float(WEIGHTS.dot(summary.tail.item(0) * RATES.decay(1) - summary.tail * RATES.decay(height)))
         found.append(Reserve(payoff, summary.mass / total, logs / summary.mass))

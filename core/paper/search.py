@@ -166,7 +166,7 @@ class Search:
 
     def skyline(self, columns: int) -> Floats:
         """The shares sold on the outcomes below the peak, from the most to the least, in columns of equal weight."""
-        if not len(self._levels.depths):
+        if not len(self._levels.drops):
             return np.zeros(0)
         ends = np.cumsum(self._levels.masses, dtype=np.float64)
         return self._shares_on(ends.searchsorted((np.arange(columns) + 0.5) / columns * ends[-1]))
@@ -182,22 +182,22 @@ class Search:
         )
 
     def _shares_on(self, levels: Integers) -> Floats:
-        return (self._levels.top - self._levels.depths[levels]) * self._shares_per_lot
+        return (self._levels.top - self._levels.drops[levels]) * self._shares_per_lot
 
     def _estimate_u2(self, guess: float) -> tuple[float, int]:
         """Algorithm 3. One multinomial draw over the levels is distributed exactly as m draws of an outcome are.
 
         Where the levels are not known, `list_levels` has made the draws, and every round uses them.
         """
-        depths, masses = self._levels.depths, self._levels.masses
-        if not len(depths):
+        drops, masses = self._levels.drops, self._levels.masses
+        if not len(drops):
             return 0.0, 0
         mass_below = masses.sum()
         weights = masses / mass_below
         if self._knows_levels:
             weights = self._random.multinomial(self._samples, weights) / self._samples
         self._drawn = weights
-        mean = float(weights @ np.log(guess - self._q_max + depths))
+        mean = float(weights @ np.log(guess - self._q_max + drops))
         return float(mass_below / self._levels.mass) * mean, self._samples
 
     def _in_shares(self, level: float) -> float:

@@ -20,25 +20,25 @@ class NumpyNewton:
         self._root, self._edges, values = state.root, state.book.pieces.edges, state.book.pieces.values
         self._size, pieces = state.space.size, len(values)
         # Two spare places at the end take the parts that a range cuts off its first and last pieces.
-        self._depths = np.append(self._root.top - values, (0, 0)).astype(np.float64)
+        self._drops = np.append(self._root.top - values, (0, 0)).astype(np.float64)
         self._weights = np.append(np.diff(self._edges) / self._size, (0, 0))
-        self._reached = np.append(0, np.cumsum(self._weights[:pieces] / (self._depths[:pieces] + self._root.gap)))
+        self._reached = np.append(0, np.cumsum(self._weights[:pieces] / (self._drops[:pieces] + self._root.gap)))
         self._after, self._scratch = np.empty(pieces + 2), np.empty(pieces + 2)
 
     def quote(self, text, shares):
         """The cost, the price and the price after, for a market that is not saturated."""
         [(start, stop, _)] = self._space.security(text).steps
         first, last = (index - 1 for index in self._edges.searchsorted((start, stop - 1), "right").tolist())
-        depths, weights, after, scratch = self._depths, self._weights, self._after, self._scratch
+        drops, weights, after, scratch = self._drops, self._weights, self._after, self._scratch
         cuts = (start - self._edges.item(first)) / self._size, (self._edges.item(last + 1) - stop) / self._size
-        ends, kept = (depths.item(first), depths.item(last)), (weights.item(first), weights.item(last))
+        ends, kept = (drops.item(first), drops.item(last)), (weights.item(first), weights.item(last))
         gap = self._root.gap
         outside = cuts[0] / (ends[0] + gap) + cuts[1] / (ends[1] + gap)
         price = (self._reached.item(last + 1) - self._reached.item(first) - outside) / self._reached.item(-1)
         weights[first] -= cuts[0]
         weights[last] -= cuts[1]
         weights[-2], weights[-1] = cuts
-        after[:] = depths
+        after[:] = drops
         after[-2], after[-1] = ends
         after[first : last + 1] -= shares
         rise = -after.item(after.argmin())

@@ -99,10 +99,10 @@ def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
 
 def _profit_spread(state: State, takings: Sequence[float], notice: str) -> Chart:
     """Where the outcomes are too many to line up: how much of the prior ends at each profit."""
-    (top, peak, mass, depths, masses, _), is_exact = cast(Searchable, state.book).list_levels(
+    (top, peak, mass, drops, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
-    profits = [(taken - top + np.append(0, depths)) * state.terms.shares_per_lot for taken in takings]
+    profits = [(taken - top + np.append(0, drops)) * state.terms.shares_per_lot for taken in takings]
     edges = np.histogram_bin_edges(profits, MAX_BINS)
     heights = [np.histogram(own, edges, weights=np.append(peak, masses) / mass)[0].tolist() for own in profits]
     title = "Outcomes by the maker's profit" + ", estimated from a sample" * (not is_exact)

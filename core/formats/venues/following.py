@@ -87,10 +87,10 @@ class Follower:
     def _lift_the_cheapest(self, time: str) -> None:
         for _ in self._cells:
             book = self.state.book
-            if (depth := self.state.maker.log_weight(self.state.root, book.top - book.bottom)) >= self._lowest:
+            if (log_weight := self.state.maker.log_weight(self.state.root, book.top - book.bottom)) >= self._lowest:
                 return
             cell = next(own for own, at in zip(self._cells, self._outcomes, strict=True) if book.at(at) == book.bottom)
-            target = self.price(cell) * 10 * math.exp(self._lowest - depth)
+            target = self.price(cell) * 10 * math.exp(self._lowest - log_weight)
             if self._move(Order(cell, ToPrice(target), ARBITRAGE, time=time)) is None:
                 return
             self.arbitrages += 1

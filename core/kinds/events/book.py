@@ -219,7 +219,7 @@ class ExactBook(BooleanBook):
         if not literals:
             return {}
         whole, (log_scale, tail_weights) = self.summary(), maker.tail_weights(root)
-        tail = whole.tail + np.exp(np.outer(self.rates.values, -whole.depths)) @ whole.masses
+        tail = whole.tail + np.exp(np.outer(self.rates.values, -whole.drops)) @ whole.masses
         weights, total = math.exp(log_scale) * tail_weights, maker.weigh(root, whole, 0)
         lightest_first = np.argsort(weights * tail)
         kept = np.sort(lightest_first[np.cumsum((weights * tail)[lightest_first]) > ROUGHNESS * total])
@@ -311,8 +311,8 @@ class EstimatedBook(BooleanBook, SampledBook):
         roots = maker.plausible_roots(self.summary())
         # Weights are taken relative to the level one lot under the top, and so survive a gap that has vanished.
         log_scales = [maker.log_weights(own, np.ones(1), own.top - top).item() for own in roots]
-        depths = top - 1 - self._levels[below]
-        weights = np.exp([maker.log_weights(own, depths, own.top - top + 1) for own in roots]) / SAMPLES
+        drops = top - 1 - self._levels[below]
+        weights = np.exp([maker.log_weights(own, drops, own.top - top + 1) for own in roots]) / SAMPLES
         belows = np.array(
             [*(weights @ self._happens(event + 1)[below] for event in range(len(shares))), weights.sum(1)]
         )
@@ -345,10 +345,10 @@ class EstimatedBook(BooleanBook, SampledBook):
             peaks = [vars(self).get("peak") or Oracle(self.sold, TRUE, OWN_SECONDS).peak()[0]]
         else:
             peaks = [Oracle(self.sold, side, QUOTE_SECONDS / 2).peak()[0] for side in sides.values()]
-        depths = [peak.top - self._levels[self._inside(side)] for side, peak in zip(sides.values(), peaks, strict=True)]
-        weight = max(1 - sum(peak.mass for peak in peaks), 0) / max(sum(map(np.count_nonzero, depths)), 1)
+        drops = [peak.top - self._levels[self._inside(side)] for side, peak in zip(sides.values(), peaks, strict=True)]
+        weight = max(1 - sum(peak.mass for peak in peaks), 0) / max(sum(map(np.count_nonzero, drops)), 1)
         parts = []
-        for payoff, (top, peak, _), own in zip(sides, peaks, depths, strict=True):
+        for payoff, (top, peak, _), own in zip(sides, peaks, drops, strict=True):
             distinct, counts = np.unique(own[own > 0], return_counts=True)
             masses = counts * weight
             parts.append(

@@ -1,7 +1,7 @@
 """Carries out a plan: exact summaries of 2^n outcomes in about 2^width vector operations.
 
 The first pass is the paper's oracle. It finds the highest level behind every entry, and so how far below that each
-row lies. Every later pass adds up some function of those depths which turns sums into products: `exp(-rate * depth)`
+row lies. Every later pass adds up some function of those drops which turns sums into products: `exp(-rate * drop)`
 for a tail, "is it zero" for the peak, or a polynomial for the levels themselves.
 """
 
@@ -25,7 +25,7 @@ from core.support.lazy_attribute import lazy
 
 Table = NDArray[Any]
 Measure = Callable[[Step, Integers], Table]
-"""From a step and its depths, a new array with one more axis: the things being added up, side by side."""
+"""From a step and its drops, a new array with one more axis: the things being added up, side by side."""
 
 ENTRIES_AT_ONCE = 2**22
 FEWEST_RATES_AT_ONCE = 8
@@ -52,7 +52,7 @@ class Elimination:
             elif formula not in tallied:
                 tables[formula.events] = tables[formula.events] + formula.table * amount
         tops: dict[int, Integers] = {}
-        self._depths: list[Integers] = []
+        self._drops: list[Integers] = []
         for number, step in enumerate(plan.steps):
             checkpoint()
             levels = np.zeros(step.shape, np.int64)
@@ -63,7 +63,7 @@ class Elimination:
             for formula, pays in step.paid:
                 levels += _by_row(by_total[formula][pays] if formula.is_running_total else pays * lots[formula], levels)
             tops[number] = _grouped(np.maximum, levels, step.starts)
-            self._depths.append(_spread(tops[number], step) - levels)
+            self._drops.append(_spread(tops[number], step) - levels)
         self.tops: list[int] = tops[len(plan.steps) - 1].tolist()
 
     @lazy
@@ -71,7 +71,7 @@ class Elimination:
         """One for each of the plan's payoffs."""
         events = sum(0 < step.variable < FIRST_HELPER for step in self.plan.steps)
         kind = np.int64 if events < 63 else object
-        counts = self.total(lambda step, depths: (depths == 0).astype(np.int64).astype(kind)[..., None])[:, 0].tolist()
+        counts = self.total(lambda step, drops: (drops == 0).astype(np.int64).astype(kind)[..., None])[:, 0].tolist()
         masses = (
             [count / 2**events for count in counts]
             if self._prior.is_even
@@ -99,9 +99,9 @@ class Elimination:
     def total(self, measure: Measure, fractions: list[Table] | None = None) -> Table:
         """`fractions` is given each row's part of the sum that it went into."""
         sums: dict[int, Table] = {}
-        for number, (step, depths) in enumerate(zip(self.plan.steps, self._depths, strict=True)):
+        for number, (step, drops) in enumerate(zip(self.plan.steps, self._drops, strict=True)):
             checkpoint()
-            terms = measure(step, depths)
+            terms = measure(step, drops)
             for source in step.inputs:
                 terms *= _read(sums.pop(source.step), source, terms.shape[-1])
             sums[number] = _grouped(np.add, terms, step.starts)
@@ -126,14 +126,14 @@ class Elimination:
         """From rows with columns for each z, their mean over z."""
         return self._prior.mixture @ table.reshape(len(table), len(self._prior.mixture), -1)
 
-    def _at_peak(self, step: Step, depths: Integers) -> Table:
-        return self.weighted(step, (depths == 0).astype(np.float64)[..., None])
+    def _at_peak(self, step: Step, drops: Integers) -> Table:
+        return self.weighted(step, (drops == 0).astype(np.float64)[..., None])
 
     def _decays(self, rates: Rates) -> Iterator[Measure]:
         """A few rates at a time where the tables are large, which bounds the memory at any width."""
 
-        def decayed(which: slice, step: Step, depths: Integers) -> Table:
-            return self.weighted(step, rates.decays(depths, int(depths.max()), which))
+        def decayed(which: slice, step: Step, drops: Integers) -> Table:
+            return self.weighted(step, rates.decays(drops, int(drops.max()), which))
 
         batches = math.ceil(
             len(rates) / max(ENTRIES_AT_ONCE // (self.plan.work * len(self._prior.mixture)), FEWEST_RATES_AT_ONCE)

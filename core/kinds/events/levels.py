@@ -18,8 +18,8 @@ MAX_ENUMERATED = 18
 MAX_PLAN_WORK = 20_000
 MAX_TERMS = 200_000
 DRAWS_AT_ONCE = 2**16
-DEPTH_BITS = 16
-"""Drawn depths keep this many bits, so that millions of draws make a short list."""
+DROP_BITS = 16
+"""Drawn drops keep this many bits, so that millions of draws make a short list."""
 
 
 class _TooManyLevelsError(Exception):
@@ -27,23 +27,23 @@ class _TooManyLevelsError(Exception):
 
 
 class _Levels:
-    """A weight at each depth: a polynomial, which gives up once its family has taken too many terms to make."""
+    """A weight at each drop: a polynomial, which gives up once its family has taken too many terms to make."""
 
     def __init__(self, weights: dict[int, float], budget: list[int]) -> None:
         self.weights, self._budget = weights, budget
 
     def __add__(self, other: "_Levels") -> "_Levels":
         self._spend(len(self.weights) + len(other.weights))
-        added = self.weights | {depth: weight + self.weights.get(depth, 0) for depth, weight in other.weights.items()}
+        added = self.weights | {drop: weight + self.weights.get(drop, 0) for drop, weight in other.weights.items()}
         return _Levels(added, self._budget)
 
     def __mul__(self, other: "_Levels | float") -> "_Levels":
         factors = other.weights if isinstance(other, _Levels) else {0: other}
         self._spend(len(self.weights) * len(factors))
         product: dict[int, float] = defaultdict(float)
-        for depth, weight in self.weights.items():
+        for drop, weight in self.weights.items():
             for further, factor in factors.items():
-                product[depth + further] += weight * factor
+                product[drop + further] += weight * factor
         return _Levels(product, self._budget)
 
     def _spend(self, terms: int) -> None:
@@ -62,10 +62,10 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
     if sold.prior.has_swing or (plan := sold.plan(query)) is None or plan.work > MAX_PLAN_WORK:
         return None
     elimination, budget = sold.eliminated(query), [MAX_TERMS]
-    single = np.frompyfunc(lambda depth: _Levels({depth: 1.0}, budget), 1, 1)
+    single = np.frompyfunc(lambda drop: _Levels({drop: 1.0}, budget), 1, 1)
 
-    def measure(step: Step, depths: Integers) -> Table:
-        return elimination.weighted(step, single(depths)[..., None])
+    def measure(step: Step, drops: Integers) -> Table:
+        return elimination.weighted(step, single(drops)[..., None])
 
     try:
         totals = [total.weights for total in elimination.total(measure)[:, 0]]
@@ -89,10 +89,8 @@ def drawn_summary(sold: SoldFormulas, peak: Peak, draws: int, generator: "np.ran
         swings = generator.choice(len(mixture), size, p=mixture) if sold.prior.has_swing else 0
         levels = np.broadcast_to(sold.levels(cache(partial(draw, size, swings))), size)
         fractions, powers = np.frexp(peak.top - levels[levels < peak.top])
-        depths, counts = np.unique(
-            np.ldexp(np.round(fractions * 2**DEPTH_BITS), powers - DEPTH_BITS), return_counts=True
-        )
-        drawn = drawn._replace(depths=np.append(drawn.depths, depths), masses=np.append(drawn.masses, counts)).merged()
+        drops, counts = np.unique(np.ldexp(np.round(fractions * 2**DROP_BITS), powers - DROP_BITS), return_counts=True)
+        drawn = drawn._replace(drops=np.append(drawn.drops, drops), masses=np.append(drawn.masses, counts)).merged()
     return drawn._replace(masses=drawn.masses * max(1 - peak.mass, 0) / max(drawn.masses.sum(), 1))
 
 

@@ -41,14 +41,14 @@ def parse(text: str, events: Names, weights: Sequence[int] = (), *, is_part: boo
     security = _security(_read(check_length(text, is_part=is_part), events, weights), events)
     if security is None:
         raise MarketError(f"{excerpt(text)} is true in no outcome, so it can never pay")
-    if _depth(security.text) > DEEPEST_NESTING:  # The file holds this spelling, which must read back.
+    if _nesting(security.text) > DEEPEST_NESTING:  # The file holds this spelling, which must read back.
         security = replace(security, text=spell_formula(security.formula.expression, events, sparingly=True))
-    if _depth(check_length(security.text, is_part=is_part)) > DEEPEST_NESTING:
+    if _nesting(check_length(security.text, is_part=is_part)) > DEEPEST_NESTING:
         raise MarketError(f"with each 'not' moved inside, a security can be nested at most {DEEPEST_NESTING} deep")
     return security
 
 
-def _depth(spelling: str) -> int:
+def _nesting(spelling: str) -> int:
     brackets = re.findall(r'"[^"]*"|([()])', spelling)
     return max(accumulate((bracket == "(") - (bracket == ")") for bracket in brackets), default=0)
 

@@ -106,9 +106,9 @@ def _folded(levels: Integers, masses: Floats, tails: Floats | None, rates: Rates
     for first in range(0, len(levels), ROWS_AT_ONCE):
         checkpoint()
         rows = slice(first, first + ROWS_AT_ONCE)
-        depths = tops[rows, None] - levels[rows]
-        decays = rates.decays(depths, int(depths.max()))
-        folded[rows] = ((masses[rows] * (depths > 0))[:, None] @ decays)[:, 0]
+        drops = tops[rows, None] - levels[rows]
+        decays = rates.decays(drops, int(drops.max()))
+        folded[rows] = ((masses[rows] * (drops > 0))[:, None] @ decays)[:, 0]
         if tails is not None:
             folded[rows] += (decays[:, :2] * tails[rows]).sum(1)
     return tops, peaks, folded

@@ -80,14 +80,14 @@ class SummaryBuilder:
 
     def _fold(self, node: Node, owed: int, first_piece: int, first_vector: int) -> tuple[float, Floats]:
         """Remove everything gathered from those two places on, which is all of `node`, and fold it up."""
-        depths = node.max_val + owed - np.array(self.tops[first_vector:] + self.levels[first_piece:], np.int64)
+        drops = node.max_val + owed - np.array(self.tops[first_vector:] + self.levels[first_piece:], np.int64)
         masses = np.array(self.peaks[first_vector:] + self._masses(first_piece), np.float64)
-        peak = node.max_count if self.prior is None else float(masses[depths == 0].sum())
+        peak = node.max_count if self.prior is None else float(masses[drops == 0].sum())
         tails = self.tails[first_vector:]
         del self.keys[first_piece:], self.levels[first_piece:], self.widths[first_piece:]
         del self.tops[first_vector:], self.peaks[first_vector:], self.tails[first_vector:]
-        masses *= np.sign(depths)  # The peak is no part of a tail.
-        shifts = self.rates.decays(depths, node.max_val - node.min_val)
+        masses *= np.sign(drops)  # The peak is no part of a tail.
+        shifts = self.rates.decays(drops, node.max_val - node.min_val)
         tail: Floats = masses.dot(shifts)
         if tails:
             tail += _shifted_sum(shifts[: len(tails)], tails)
@@ -99,14 +99,14 @@ class SummaryBuilder:
         top, tail = max(levels), None
         peak: float = 0
         if self.tails:
-            drops = [top - own for own in self.tops]
-            tail = _shifted_sum(self.rates.decays(np.array(drops, np.int64), max(drops)), self.tails)
+            lowered = [top - own for own in self.tops]
+            tail = _shifted_sum(self.rates.decays(np.array(lowered, np.int64), max(lowered)), self.tails)
         while top in levels:
             peak += masses.pop(at := levels.index(top))
             del levels[at]
-        depths = float(top) - np.array(levels, np.float64)
+        drops = float(top) - np.array(levels, np.float64)
         mass = self.mass if self.prior is None else peak + sum(masses) + (0 if tail is None else tail.item(0))
-        return Summary(top, peak, mass, depths, np.array(masses, np.float64), tail)
+        return Summary(top, peak, mass, drops, np.array(masses, np.float64), tail)
 
 
 def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:

@@ -37,7 +37,7 @@ def sampling_for(maker: Clum, book: WideningBook, root: Root) -> Sampling:
     assert isinstance(sampled, SampledBook)
     [(_, sample)] = sampled.sample(None)
     height = max(root.gap, VANISHED * maker.liquidity) + (root.top - sample.top)
-    logs = sample.peak * math.log(height) + float(sample.masses.dot(np.log(sample.depths + height)))
+    logs = sample.peak * math.log(height) + float(sample.masses.dot(np.log(sample.drops + height)))
     reset = math.exp(logs / sample.mass)
     return Sampling(SEED, reset if root.gap > VANISHED * maker.liquidity else min(reset, maker.liquidity))
 
@@ -66,7 +66,7 @@ class EstimatingClum(Clum):
     def plausible_roots(self, estimate: Summary) -> list[Root]:
         """The root, and the highest and lowest that the sample's error in the maker's utility would allow."""
         root = self.solve(estimate)
-        logs, below = np.log(estimate.depths + root.gap), float(estimate.masses.sum())
+        logs, below = np.log(estimate.drops + root.gap), float(estimate.masses.sum())
         variance = float(estimate.masses.dot((logs - estimate.masses.dot(logs) / below) ** 2)) if below else 0.0
         unseen = STANDARD_ERRORS * (1 + abs(self._log_exact_liquidity)) / SAMPLES
         reset = abs(self.log_liquidity - self._log_exact_liquidity)
@@ -120,7 +120,7 @@ class EstimatedCurve(Curve):
         for payoff, summary in self.parts:
             drop = root.top - summary.top - payoff * bundles
             total += self.maker.weigh(root, summary, drop) * math.exp(self.maker.log_weight(root, drop))
-            weights = np.exp(self.maker.log_weights(root, summary.depths + drop))
+            weights = np.exp(self.maker.log_weights(root, summary.drops + drop))
             variance += float(summary.masses.dot(weights**2)) * (payoff - price) ** 2
         unseen = 2 * math.exp(self.maker.log_weight(root, 1)) / SAMPLES
         return STANDARD_ERRORS * (math.sqrt(variance / SAMPLES) + unseen) / total

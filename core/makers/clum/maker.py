@@ -1,7 +1,7 @@
 """Solves the CLUM invariant for C(q).
 
 Ordinary trades push the gap g = C - q_max far below the smallest float, so the unknown is v = log(g / C0). With
-weight m at the peak, and weights w at depths d below it, the invariant is
+weight m at the peak, and weights w at drops d below it, the invariant is
 
     m v  +  sum of w log((g + d) / C0)  =  0
 
@@ -37,14 +37,14 @@ Below = Callable[[float], tuple[float, float, float]]
 
 
 class Clum(Maker):
-    """An outcome's price is proportional to its mass over its reserve, `C - q = gap + depth`."""
+    """An outcome's price is proportional to its mass over its reserve, `C - q = gap + drop`."""
 
     name, title, rates = "clum", "CLUM", RATES
 
     def __init__(self, liquidity: Fraction) -> None:
         super().__init__(liquidity)
         self.log_liquidity = math.log(liquidity)
-        # The tail of a unit mass at depth C0, or at depth 1 if that is more, since the quadrature stops there.
+        # The tail of a unit mass at drop C0, or at drop 1 if that is more, since the quadrature stops there.
         self._liquidity_decay = RATES.decay(max(self.liquidity, 1.0))
 
     def log_marginals(self, reserves: Floats) -> Floats:
@@ -58,9 +58,9 @@ class Clum(Maker):
             return -math.log1p(drop / root.gap)
         return root.log_gap - math.log(root.gap + drop) if drop else 0.0
 
-    def log_weights(self, root: Root, depths: Floats | Integers, drop: Lots = 0) -> Floats:
+    def log_weights(self, root: Root, drops: Floats | Integers, drop: Lots = 0) -> Floats:
         log_reserve = _log_reserve(root, drop)
-        return log_reserve - np.log(root.gap + drop + depths, out=np.full(len(depths), log_reserve), where=depths > 0)
+        return log_reserve - np.log(root.gap + drop + drops, out=np.full(len(drops), log_reserve), where=drops > 0)
 
     def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
         return _log_reserve(root, drop), RATES.decay(root.gap + drop) * RECIPROCAL_WEIGHTS
@@ -68,7 +68,7 @@ class Clum(Maker):
     def weigh(self, root: Root, summary: Summary, drop: Lots) -> float:
         """With no logarithms, since every quote comes through here."""
         reserve = root.gap + drop
-        below = float(np.reciprocal(summary.depths + reserve).dot(summary.masses))
+        below = float(np.reciprocal(summary.drops + reserve).dot(summary.masses))
         if summary.tail is not None:
             below += float((RATES.decay(reserve) * summary.tail).dot(RECIPROCAL_WEIGHTS))
         return summary.peak + reserve * below
@@ -78,7 +78,7 @@ class Clum(Maker):
         return weights
 
     def solve(self, summary: Summary, start: float | None = None) -> Root:
-        depths, tail, mass = summary.depths, summary.tail, summary.mass
+        drops, tail, mass = summary.drops, summary.tail, summary.mass
         masses = summary.masses
         tail_mass = 0.0 if tail is None else tail.item(0)  # The lowest rate is so low that nothing has decayed.
         offset = (
@@ -86,7 +86,7 @@ class Clum(Maker):
         ) / mass
 
         def below(gap: float) -> tuple[float, float, float]:
-            reserves = depths + gap
+            reserves = drops + gap
             logs, inverses = float(masses.dot(np.log(reserves))), float(masses.dot(np.reciprocal(reserves)))
             if tail is not None:
                 lowered = tail * RATES.decay(gap)
@@ -104,14 +104,14 @@ class Clum(Maker):
         """
         if summary.tail is not None:  # Its levels were too many to list.
             return rough._replace(error_bound=0.0)
-        depths, weights, whole = summary.depths, summary.masses / summary.mass, round(self.exact_liquidity)
-        excess = depths - whole - float(self.exact_liquidity - whole)
+        drops, weights, whole = summary.drops, summary.masses / summary.mass, round(self.exact_liquidity)
+        excess = drops - whole - float(self.exact_liquidity - whole)
         # |log(d / C0)|, in a form that keeps its relative accuracy on both sides of C0.
-        distances = np.log1p(np.abs(excess) / np.minimum(depths, self.liquidity))
+        distances = np.log1p(np.abs(excess) / np.minimum(drops, self.liquidity))
         constant = float(weights.dot(np.copysign(distances, excess)))
 
         def below(gap: float) -> tuple[float, float, float]:
-            ratios = gap / depths
+            ratios = gap / drops
             growth = float(weights.dot(np.log1p(ratios)))
             return (
                 constant + growth,
@@ -120,7 +120,7 @@ class Clum(Maker):
             )
 
         root = self._newton(summary, below, ROUNDING_NOISE * float(weights.dot(distances)), rough.log_gap)
-        if root.error_bound and len((levels := summary.merged()).depths) <= MAX_PRECISE_LEVELS:
+        if root.error_bound and len((levels := summary.merged()).drops) <= MAX_PRECISE_LEVELS:
             constant = self._exact_constant(levels)
             root = self._newton(summary, below, 0.0, root.log_gap)
         return root._replace(error_bound=0.0)
@@ -132,8 +132,8 @@ class Clum(Maker):
         context.dps = 60
         terms = (
             mass
-            * context.log(context.mpf(int(depth) * self.exact_liquidity.denominator) / self.exact_liquidity.numerator)
-            for depth, mass in zip(levels.depths.tolist(), levels.masses.tolist(), strict=True)
+            * context.log(context.mpf(int(drop) * self.exact_liquidity.denominator) / self.exact_liquidity.numerator)
+            for drop, mass in zip(levels.drops.tolist(), levels.masses.tolist(), strict=True)
         )
         return float(context.fsum(terms) / levels.mass)
 

@@ -1,6 +1,6 @@
 """Logarithms and reciprocals as short sums of exponentials, which is what lets CLUM price from a summary's tail.
 
-For x and y from 1 to `DEEPEST`, to within about 1e-14 (absolute for the first, relative for the second):
+For x and y from 1 to `LARGEST_DROP`, to within about 1e-14 (absolute for the first, relative for the second):
 
     log(x / y) = sum of WEIGHTS * (exp(-rate * y) - exp(-rate * x))
     1 / x      = sum of RECIPROCAL_WEIGHTS * exp(-rate * x)
@@ -16,10 +16,10 @@ import math
 
 import numpy as np
 
-from core.makers.rates import DEEPEST, Rates
+from core.makers.rates import LARGEST_DROP, Rates
 
 STEP = 0.26
-FLOOR = -math.log(DEEPEST) - 1
+FLOOR = -math.log(LARGEST_DROP) - 1
 
 _S = FLOOR + STEP * np.arange(math.floor(-3.6 / STEP), math.ceil((3.6 - FLOOR) / STEP))
 RATES = Rates(np.exp(_S - np.exp(FLOOR - _S)))

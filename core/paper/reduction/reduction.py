@@ -41,7 +41,7 @@ class Stage:
     levels: Mapping[int, int]
     """How many outcomes fail each number of those clauses, in order. Failing one is `shares` below the peak."""
     is_bound: bool
-    """Whether the last level stands for all that are deeper too. That can only overstate the gap and the excess."""
+    """Whether the last level stands for all that are lower too. That can only overstate the gap and the excess."""
     cost_function: BigFloat
     log_excess: BigFloat
     excess: BigFloat

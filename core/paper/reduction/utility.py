@@ -50,7 +50,7 @@ class Utility:
     def log_excess(self, log_gap: BigFloat, below: Sequence[Level]) -> BigFloat:
         """The logarithm of all the prices below the peak, in units of one price at the peak."""
         mp, gap = self.mp, self.exp(log_gap)
-        return self._gamma * log_gap + mp.log(mp.fsum(count * (gap + depth) ** -self._gamma for count, depth in below))
+        return self._gamma * log_gap + mp.log(mp.fsum(count * (gap + drop) ** -self._gamma for count, drop in below))
 
     def exp(self, power: BigFloat) -> BigFloat:
         """Zero where the result could not show beside 1, and would take long to work out."""
@@ -61,8 +61,8 @@ class Utility:
         mp, log_gap = self.mp, self.mp.zero
         while True:
             gap = self.exp(log_gap)
-            utility = peak * log_gap + mp.fsum(count * mp.log(gap + depth) for count, depth in below)
-            step = utility / (peak + mp.fsum(count * gap / (gap + depth) for count, depth in below))
+            utility = peak * log_gap + mp.fsum(count * mp.log(gap + drop) for count, drop in below)
+            step = utility / (peak + mp.fsum(count * gap / (gap + drop) for count, drop in below))
             log_gap -= step
             if step <= mp.sqrt(mp.eps) * -log_gap:
                 return log_gap
@@ -72,7 +72,7 @@ class Utility:
         mp, power, outcomes = self.mp, 1 - self._gamma, peak + sum(count for count, _ in below)
 
         def lower_sum(gap: BigFloat) -> BigFloat:
-            return mp.fsum(count * (gap + depth) ** power for count, depth in below)
+            return mp.fsum(count * (gap + drop) ** power for count, drop in below)
 
         def surplus(log_gap: BigFloat) -> BigFloat:
             return mp.log((peak * mp.exp(power * log_gap) + lower_sum(mp.exp(log_gap))) / outcomes) / power

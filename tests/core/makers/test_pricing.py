@@ -15,7 +15,7 @@ from core.kinds.ranges.book import IntervalBook
 from core.ledger.pricing.quotes import Pricer
 from core.ledger.replay import moment_after
 from core.makers.clum import quadrature
-from core.makers.rates import DEEPEST
+from core.makers.rates import LARGEST_DROP
 from tests.reference import Reference, as_sold, mp, random_range, state_of
 
 pytestmark = pytest.mark.usefixtures("either_path")
@@ -80,7 +80,7 @@ def test_a_price_below_the_smallest_float_keeps_its_logarithm():
 
 
 def test_the_quadrature_holds_over_its_whole_range():
-    x = np.geomspace(1, DEEPEST, 3000).astype(np.int64)
+    x = np.geomspace(1, LARGEST_DROP, 3000).astype(np.int64)
     decays = quadrature.RATES.decays(x, int(x[-1]))
     assert np.abs((quadrature.RATES.decay(1) - decays) @ quadrature.WEIGHTS - np.log(x)).max() < 3e-14
     assert np.abs(decays @ quadrature.RECIPROCAL_WEIGHTS * x - 1).max() < 2e-14
@@ -194,4 +194,4 @@ def test_nothing_that_a_trader_does_visits_all_the_pieces_of_a_large_book(monkey
     assert moment_after(1, state_of(market)).cost_function > 0
     assert max(visited, default=0) < 100  # Only the trader's own small book.
     summaries = [part.summary for part in state_of(market).book.split(state_of(market).security("1e13..1e14"))]
-    assert sum(len(summary.depths) for summary in summaries) < 400
+    assert sum(len(summary.drops) for summary in summaries) < 400
