@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 _MODULES = {
     "dimacs": ("parse_formula", "read_formula_text"),
-    "trade_lists.importing": ("draft_import",),
+    "importing": ("draft_import",),
     "trade_lists.listed": ("ImportOptions",),
     "sources": ("makes_a_market", "state_from_files"),
     "tables.spreadsheet": ("Cell", "Sheet", "save_sheets", "write_csv"),
@@ -17,9 +17,9 @@ _MODULES = {
 
 if TYPE_CHECKING:
     from core.formats.dimacs import parse_formula, read_formula_text
+    from core.formats.importing import draft_import
     from core.formats.sources import makes_a_market, state_from_files
     from core.formats.tables.spreadsheet import Cell, Sheet, save_sheets, write_csv
-    from core.formats.trade_lists.importing import draft_import
     from core.formats.trade_lists.listed import ImportOptions
 else:
 

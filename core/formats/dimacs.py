@@ -1,4 +1,4 @@
-"""DIMACS CNF, as people write it."""
+"""Reads formulas in DIMACS CNF, with the liberties that people take with it."""
 
 import re
 from collections.abc import Iterator
@@ -24,6 +24,7 @@ _LOOKS_LIKE_DIMACS = re.compile(r"\n[^\S\n]*+([pP]\s+(?i:[wp]?cnf)\b|[-−]?[0-9
 
 
 def read_formula_text(path: Path) -> str:
+    """Return the text of a formula's file in any encoding, and refuse one that is empty."""
     data = read_bytes(path)
     with errors_at(str(path)):
         try:
@@ -45,7 +46,7 @@ def read_formula(path: Path) -> Formula:
 
 @memory_errors()
 def parse_formula(text: str) -> Formula:
-    """DIMACS, or clauses typed with names."""
+    """Parse a formula that is either DIMACS or clauses typed with names."""
     check_row_count(line_count(text))
     if _GRAPH_HEADER.search("\n" + text):
         raise MarketError("this is a graph, not CNF; write each edge as a clause, such as '-1 -2 0', under 'p cnf'")

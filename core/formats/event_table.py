@@ -1,4 +1,4 @@
-"""A table of events, such as a forecaster's chances for each state."""
+"""Reads a table of events, such as a forecaster's chances for each state."""
 
 import re
 from fractions import Fraction
@@ -34,7 +34,7 @@ class EventTable(NamedTuple):
 
 
 def read_events(path: Path, encoding: str | None, decimal: str | None) -> tuple[EventTable, list[str]]:
-    """Also gives notes on how it was read."""
+    """Read a table of events, and return it with notes on how it was read."""
     data = read_bytes(path)
     with errors_at(str(path)), memory_errors():
         table = read_table(data, _LAYOUT, encoding)

@@ -24,7 +24,7 @@ USUAL_LIQUIDITY = 1000
 def state_from_files(
     paths: Sequence[Path], options: ImportOptions, *, swing: Number = 0, settle: bool = False, **terms: Any
 ) -> tuple[State, list[str]]:
-    """Also gives notes. Those of the `terms` that are None are chosen to fit."""
+    """Make a market from files, and return it with notes. Any of the `terms` that is None is chosen to fit."""
     if not paths:
         raise MarketError("give a venue's files, or a table of events")
     given, is_void = {name: value for name, value in terms.items() if value is not None}, False
@@ -32,7 +32,8 @@ def state_from_files(
         (state, notes), is_void = followed_market(*found, swing, given), found[1].is_void
     else:
         table, notes = read_events(paths[0], options.encoding, options.decimal)
-        notes += [f"no liquidity was given, so it is {USUAL_LIQUIDITY}"] * ("liquidity" not in given)
+        if "liquidity" not in given:
+            notes.append(f"no liquidity was given, so it is {USUAL_LIQUIDITY}")
         space = EventSpace.checked(table.events, table.probabilities, table.weights, swing)
         given.setdefault("liquidity", USUAL_LIQUIDITY)
         state = State.opened(Terms.checked(space, **given))
@@ -45,7 +46,7 @@ def state_from_files(
 
 
 def makes_a_market(path: Path) -> bool:
-    """Whether it is for `state_from_files`, and not a list of trades to import."""
+    """Say whether a file is one for `state_from_files`, and not a list of trades to import."""
     try:
         contents_of(read_bytes(path), ImportOptions())
     except AccountHistoryError:

@@ -382,7 +382,7 @@ class Market(MarketView):
         >>> Market.over_range(0, 9, liquidity=100).import_trades("list.csv")
         2
         """
-        from core.formats.trade_lists.importing import draft_import
+        from core.formats.importing import draft_import
         from core.formats.trade_lists.listed import ImportOptions
 
         options = ImportOptions(

@@ -14,6 +14,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 def read_table(
     data: bytes, layout: Layout, encoding: str | None, from_json: Callable[[str], Table] | None = None
 ) -> Table:
+    """Read the table with this layout from a workbook or CSV, or from JSON if `from_json` is given."""
     if data.startswith(b"PK\x03\x04"):
         return workbook_table(data, layout)
     if data.startswith(_OLD_EXCEL):

@@ -1,4 +1,4 @@
-"""Times as people and spreadsheets spell them. One with no zone is taken as UTC."""
+"""Reads times as people and spreadsheets spell them. A time with no zone is taken as UTC."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _ZONE_HOURS = {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
 
 
 class TimeReader:
-    """`05/06/2025` can be read two ways. The column's other dates decide, or the user does; it is never guessed."""
+    """Reads a column of times. Its other dates, or the user, decide what `05/06/2025` means; it is never guessed."""
 
     def __init__(self, cells: Iterable[str], order: str | None) -> None:
         chosen = checked_choice(order, DATE_ORDERS, "dates")
@@ -30,7 +30,7 @@ class TimeReader:
         self._day_first = chosen if chosen is not None else shown.pop() if len(shown) == 1 else None
 
     def text(self, cell: str) -> str | None:
-        """The time in the journal's spelling, or None for an empty cell."""
+        """Return the time in the journal's spelling, or None for an empty cell."""
         if not cell:
             return None
         if len(cell) > LONGEST_TIME:  # dateutil would take seconds over a long one.
@@ -80,7 +80,7 @@ def _shows_day_first(cell: str) -> bool | None:
 
 
 def _counted(number: float) -> datetime:
-    """A spreadsheet's days, or Unix seconds, milliseconds, microseconds or nanoseconds, told apart by size."""
+    """Read a spreadsheet's days, or Unix time in seconds down to nanoseconds, telling them apart by size."""
     if number < 100_000:
         return _SPREADSHEET_EPOCH + timedelta(milliseconds=round(number * 86_400_000))
     if number < 10**8:

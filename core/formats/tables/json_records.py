@@ -19,7 +19,7 @@ _NOT_BLANK = re.compile(r"\S")
 
 
 def json_documents(text: str, reduced: Callable[[dict[str, Any]], Any]) -> list[Any]:
-    """Every JSON value in the text, with each object `reduced`. Numbers stay as they were written."""
+    """Parse every JSON value in the text, passing each object through `reduced`. Numbers stay as text."""
     if text.count("[") + text.count("{") > MAX_JSON_CONTAINERS or text.count(",") > MAX_JSON_VALUES:
         raise MarketError(f"JSON can hold at most {MAX_JSON_VALUES:,} values and {MAX_JSON_CONTAINERS:,} brackets")
     decoder = json.JSONDecoder(object_hook=reduced, parse_float=str, parse_int=str)
@@ -37,7 +37,7 @@ def json_documents(text: str, reduced: Callable[[dict[str, Any]], Any]) -> list[
 
 
 def objects_with(marks: Set[str], aliases: Mapping[str, str], text: str) -> Iterator[Record]:
-    """The objects that have any of `marks`, wherever they are, with only the fields that `aliases` names."""
+    """Yield the objects that have any of `marks`, at any depth, with only the fields that `aliases` names."""
     field_name = lru_cache(lambda key: aliases.get(heading(key)))
 
     def reduced(found: dict[str, Any]) -> Record | list[Any]:

@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets spell them, in any country."""
+"""Reads numbers as spreadsheets spell them, in any country."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ _SPELLED_WITH = {
 
 
 class NumberReader:
-    """`1,234` can be read two ways. The file's other numbers decide, or the user does; it is never guessed."""
+    """Reads a file's numbers. Its other numbers, or the user, decide what `1,234` means; it is never guessed."""
 
     def __init__(self, cells: Iterable[str], separator: str, decimal: str | None) -> None:
         self._chosen = checked_choice(decimal, DECIMAL_MARKS, "decimal")
@@ -35,7 +35,7 @@ class NumberReader:
         return (self._chosen or self._usual) == "."
 
     def plain(self, cell: str) -> str:
-        """The number with a decimal point and nothing else. Any other text is passed on, to be refused by name."""
+        """Respell a number with a decimal point and no grouping. Other text is passed on, to be refused by name."""
         readings = _readings(cell)
         if len(set(readings.values())) > 1 or (self._chosen and len(readings) == 1):
             mark = self._chosen or self._usual
@@ -51,7 +51,7 @@ class NumberReader:
 
 
 def plain_text(cell: str) -> str:
-    """Typographic minus signs and full-width characters as their plain forms. Superscripts stay, to be refused."""
+    """Make typographic minus signs and full-width characters plain. Superscripts stay, to be refused."""
     if cell.isascii():
         return cell
     narrowed = (
@@ -62,7 +62,7 @@ def plain_text(cell: str) -> str:
 
 
 def _readings(cell: str) -> dict[str, str]:
-    """What the cell means under each decimal mark that makes sense of it."""
+    """Return what the cell means under each decimal mark that makes sense of it."""
     if isinstance(cell, Typed) or (cell.isascii() and cell.isdigit()):
         return dict.fromkeys(".,", cell)
     sign, digits = _signed(plain_text(cell).strip())
@@ -76,7 +76,7 @@ def _readings(cell: str) -> dict[str, str]:
 
 
 def _signed(text: str) -> tuple[str, str]:
-    """Accountants also write a negative number as (5) or 5-."""
+    """Split a number into its sign and digits. Accountants also write a negative number as (5) or 5-."""
     if text[:1] == "(" and text[-1:] == ")":
         return "-", text[1:-1].strip()
     if text[:1] in ("-", "+"):

@@ -27,7 +27,7 @@ _XML_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF]|005F)_")
 
 
 def escape_formula(text: str) -> str:
-    """An apostrophe in front is how spreadsheets are told that a cell is text."""
+    """Put an apostrophe before text that looks like a formula, which tells a spreadsheet that it is text."""
     return "'" + text if _LOOKS_LIKE_FORMULA.match(text) else text
 
 
@@ -44,7 +44,7 @@ def unescape_xml(text: str) -> str:
 
 
 def write_csv(sheet: Sheet, stream: TextIO, separator: str = ",") -> None:
-    """A row with a semicolon is quoted, or a name could start a new cell in countries that separate with one."""
+    """Write CSV. A row with a semicolon is quoted, or a name could start a new cell where that is the separator."""
     plain = csv.writer(stream, delimiter=separator, lineterminator="\n")
     quoted = csv.writer(stream, delimiter=separator, lineterminator="\n", quoting=csv.QUOTE_ALL)
     for row in sheet:
@@ -54,7 +54,7 @@ def write_csv(sheet: Sheet, stream: TextIO, separator: str = ",") -> None:
 
 
 def save_sheets(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> None:
-    """An `.xlsx` file takes every sheet. Any other takes the first, as CSV with the mark that Excel needs for UTF-8."""
+    """Save every sheet to an `.xlsx` file, or the first to any other, as CSV marked as UTF-8 for Excel."""
     with atomic_write(path, overwrite=overwrite) as draft:
         if path.suffix.lower() == ".xlsx":
             draft.write_bytes(_workbook(sheets))
@@ -68,7 +68,7 @@ def _number_text(number: int | float | Decimal | None) -> str:
 
 
 def _workbook(sheets: Mapping[str, Sheet]) -> bytes:
-    """It is packed in memory, since an archive that meets a full disk prints a traceback when it is collected."""
+    """Pack a workbook in memory, since an archive that meets a full disk prints a traceback when it is collected."""
     import openpyxl  # Loading it takes longer than most commands do.
     from openpyxl.cell import WriteOnlyCell
 

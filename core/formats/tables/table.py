@@ -33,36 +33,40 @@ class Typed(str):
 
 
 class Broken(str):
-    """In place of a cell that has no value to read: what it holds instead."""
+    """Stands for a cell that has no value to read. Its text says what the cell holds instead."""
 
 
 class Layout(NamedTuple):
     """The columns that a reader wants."""
 
     aliases: Mapping[str, str]
-    """From each heading, in the form that `heading` gives, to the reader's name for it."""
+    """This maps each heading, in the form that `heading` gives, to the reader's name for the column."""
     is_complete: Callable[[set[str]], bool]
     needs: str
+    """These words tell the user which columns are needed, when no header has them."""
 
 
 class Table(NamedTuple):
+    """The rows under a header, with each cell under the reader's name for its column."""
+
     columns: frozenset[str]
     records: list[tuple[str, Record]]
-    """Each with its place in the file. A column that the reader has no name for is under a key in `unknown`."""
+    """Each row comes with its place in the file. A column that the reader has no name for has a key in `unknown`."""
     separator: str = ""
     unknown: Mapping[str, str] = MappingProxyType({})
-    """The heading of each such column, by its key."""
+    """This gives the heading of each column that the reader has no name for, by its key."""
     notes: tuple[str, ...] = ()
 
 
 def heading(text: str) -> str:
+    """Reduce a heading to its letters and digits in lower case, so that `Created Time` matches `created_time`."""
     if len(text) > LONGEST_HEADING:
         return ""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def required(record: Record, *names: str) -> str:
-    """The first of these cells that is filled."""
+    """Return the first of the named cells that is filled, and refuse a row in which none is."""
     for name in names:
         if record.get(name):
             return record[name]
@@ -70,7 +74,7 @@ def required(record: Record, *names: str) -> str:
 
 
 def only_columns(table: Table, aliases: Mapping[str, str]) -> Table:
-    """The columns that only another reader knows are unknown to this one."""
+    """Narrow a table to one reader's columns, so that those known only to another count as unknown."""
     others = table.columns - set(aliases.values())
     return table._replace(
         columns=table.columns - others, unknown={name: name for name in sorted(others)} | dict(table.unknown)
@@ -78,6 +82,7 @@ def only_columns(table: Table, aliases: Mapping[str, str]) -> Table:
 
 
 def text_table(text: str, layout: Layout) -> Table:
+    """Read CSV with whichever separator gives a header that fits the layout."""
     declared = re.match(r'"?sep=([^"\n])"?[,;\t ]*\n', text, re.IGNORECASE)
     for separator in declared[1] if declared else SEPARATORS:
         table = table_in(_text_rows(text, separator), layout, "line", line_count(text))
@@ -117,6 +122,7 @@ def _text_rows(text: str, separator: str) -> Rows:
 
 
 def table_in(rows: Rows, layout: Layout, unit: str, known_length: int = 0) -> Table | None:
+    """Read the rows under the first header that fits the layout, or return None if none is near the top."""
     for number, header in islice(rows, ROWS_ABOVE_HEADER):
         if layout.is_complete(columns := _known_columns(header, layout)):
             check_row_count(known_length - number)
@@ -140,7 +146,7 @@ def _known_columns(header: list[str], layout: Layout) -> set[str]:
 
 
 def _positions(header: list[str], layout: Layout) -> dict[str, int]:
-    """Where each column is. Of two headings for one thing, such as `time` and `timestamp`, the first alias wins."""
+    """Find each column. Of two headings for one thing, such as `time` and `timestamp`, the first alias wins."""
     headings = [heading(cell) for cell in header]
     return {name: headings.index(alias) for alias, name in reversed(list(layout.aliases.items())) if alias in headings}
 

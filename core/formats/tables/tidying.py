@@ -1,4 +1,4 @@
-"""What people leave in a table besides its trades: totals, remarks, and columns of their own."""
+"""Deals with what people leave in a table besides its trades: totals, remarks, and columns of their own."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -11,7 +11,7 @@ MAX_NAMED = 5
 
 
 def without_totals(table: Table, subject: Sequence[str], is_subject: Callable[[str], bool]) -> tuple[Table, list[str]]:
-    """Also without rows that have nothing in any known column, and with a note of what went.
+    """Drop totals and rows that have nothing in any known column, and return notes on what went.
 
     The columns in `subject` say what a row trades. `is_subject` tells an outcome called Total from a sum.
     """
@@ -36,7 +36,7 @@ def without_totals(table: Table, subject: Sequence[str], is_subject: Callable[[s
 
 
 def refuse_broken_cells(table: Table, keys: Collection[str]) -> None:
-    """In the columns that are read, or anywhere in a row that has nothing else."""
+    """Refuse a `Broken` cell in the columns that are read, or anywhere in a row that has nothing else."""
     for place, record in table.records:
         is_bare = not any(map(record.get, keys))
         for key, cell in record.items():
@@ -45,7 +45,7 @@ def refuse_broken_cells(table: Table, keys: Collection[str]) -> None:
 
 
 def unread_note(table: Table, read: Collection[str]) -> list[str]:
-    """About the unknown columns that hold something, but for those in `read`."""
+    """Return a note that names the unknown columns that hold something, leaving out those in `read`."""
     filled = {
         key
         for _, record in table.records
@@ -53,7 +53,7 @@ def unread_note(table: Table, read: Collection[str]) -> list[str]:
         if cell and not (cell.isdecimal() and table.unknown.get(key) == NO_HEADING)  # Rows' numbers, as pandas adds.
     }
     headings = [excerpt(text) for key, text in table.unknown.items() if key in filled and key not in read]
-    return [f"did not read the column{'s' * (len(headings) > 1)} {some_of(headings)}"] if headings else []
+    return [f"did not read the column{'s' if len(headings) > 1 else ''} {some_of(headings)}"] if headings else []
 
 
 def some_of(items: Sequence[str]) -> str:

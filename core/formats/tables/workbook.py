@@ -40,7 +40,7 @@ _FORMULA_TAG = re.compile(rb"[<:]f[ >/]")
 
 
 def workbook_table(data: bytes, layout: Layout) -> Table:
-    """The first sheet that has the columns."""
+    """Read the first sheet that has the layout's columns."""
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
             archive = _MeasuredArchive(data)
@@ -66,7 +66,7 @@ def workbook_table(data: bytes, layout: Layout) -> Table:
 
 
 def _sheets(data: bytes, archive: zipfile.ZipFile, *, values: bool) -> list[Any]:
-    """With the values that were saved for their formulas, or else with the formulas."""
+    """Open the sheets, showing either the values that were saved for their formulas or the formulas themselves."""
     from openpyxl.reader.excel import ExcelReader  # Loading it takes longer than most commands do.
 
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
@@ -85,7 +85,7 @@ class _MeasuredArchive(zipfile.ZipFile):
         super().__init__(io.BytesIO(data))
         self._measured: set[str] = set()
         self.has_formulas = False
-        """In any sheet. Opening a workbook opens, and so measures, every one."""
+        """This is true if any sheet has a formula. Opening a workbook opens, and so measures, every sheet."""
         if sum(entry.file_size for entry in self.infolist()) > LARGEST_UNPACKED:
             raise _workbook_too_large()
 

@@ -13,6 +13,7 @@ from core.ledger.entries.opening import Opening
 from core.ledger.orders.limit_orders import cancel, next_order_id, place
 from core.ledger.orders.order import NewOutcome, Order, Shares
 from core.ledger.orders.resting import NEVER, Clock
+from core.ledger.pricing.offers import Offer
 from core.ledger.pricing.quotes import NothingToTradeError, reachable_price
 from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
@@ -27,10 +28,12 @@ from core.support.units import MILLION, Lots, exact
 
 
 class Batch(NamedTuple):
+    """The rows read from one file, ready to be priced on any state."""
+
     source: Path
     fingerprint: str
     opening: Sequence[ListedTrade]
-    """The starting state at the top of an export."""
+    """These rows are the starting state at the top of an export."""
     rows: Sequence[Listed]
     notes: Sequence[str]
     options: ImportOptions
@@ -38,6 +41,7 @@ class Batch(NamedTuple):
     """A venue's trade happened once, so it is left out the second time. A list of one's own may be meant again."""
 
     def draft(self, before: State) -> Draft:
+        """Price every row on a state, as one action for undo."""
         before.require_open()
         with errors_at(str(self.source)):
             state, as_trades, opening_notes = self._opened(before)
@@ -51,7 +55,7 @@ class Batch(NamedTuple):
         return "".join(letter if letter.isprintable() else "?" for letter in self.source.name)
 
     def _opened(self, state: State) -> tuple[State, Sequence[ListedTrade], list[str]]:
-        """The state with the file's starting state, or else its rows, to be traded like any others."""
+        """Apply the file's starting state. Return the state, any rows to trade normally instead, and notes."""
         if not self.opening:
             return state, [], []
         sold = []
@@ -84,7 +88,7 @@ class Batch(NamedTuple):
         return self.rows, []
 
     def _repeats(self, state: State) -> set[int]:
-        """The rows that match a trade of the market's in time, trader, security, and any id and quantity."""
+        """Find the rows that match a trade of the market's in time, trader, security, and any id and quantity."""
         times, repeats = {row.time for row in self.rows}, set()
         made: dict[tuple[str, str, Hashable, str | None], list[Lots]] = defaultdict(list)
         is_anyones = self.is_venues and state.terms.origin is not None  # It was opened under the venue's own names.
@@ -107,7 +111,7 @@ class Batch(NamedTuple):
         return repeats
 
     def _checked(self, state: State, rows: Sequence[Listed]) -> dict[int, Security]:
-        """Each trade's security, by its place. Pricing is slow, so any slip that shows without it is found first."""
+        """Return each trade's security by row, first refusing any slip that shows without the slow work of pricing."""
         securities = {}
         for done, row in enumerate(rows):
             checkpoint()
@@ -146,23 +150,10 @@ class Batch(NamedTuple):
                     size = Shares(state.terms.shares_text(lots))
                     rounded += self.options.rounds and exact(row.size[0], "") != exact(size.amount, "")
                 try:
-                    offer, state = fill(
-                        state,
-                        Order(
-                            security,
-                            size,
-                            row.trader,
-                            time=row.time,
-                            recorded_cost=row.recorded_cost,
-                            source_id=row.source_id,
-                            clock=orders.clock(row.time),
-                        ),
-                    )
-                except NothingToTradeError:  # A recorded price that the market already shows.
-                    continue
+                    state, offer = fill_row(state, row._replace(size=size), security, orders.clock(row.time))
                 except FundsError as error:
                     raise FundsError(f"{error}. A market with no starting cash has unlimited credit") from None
-                repriced += row.recorded_cost not in (None, offer.cost)
+                repriced += offer is not None and row.recorded_cost not in (None, offer.cost)
         notes = {
             f"rounded the shares in {_rows(rounded)} to whole lots": rounded,
             f"skipped {_rows(zeros)} with zero shares, or less than half a lot": zeros,
@@ -179,6 +170,26 @@ class Batch(NamedTuple):
                 remedy = "Rounding (--round) takes every trade to whole lots, and skips zeros"
                 raise MarketError(f"{error}. {remedy}", field="round") from None
         return round(exact(shares.amount, "") * MILLION / (state.terms.lot * security.bundle)) * security.bundle
+
+
+def fill_row(
+    state: State, row: ListedTrade, security: Security, clock: Clock | None = None
+) -> tuple[State, Offer | None]:
+    """Make a row's trade, of shares or to a recorded price. The offer is None if the market has that price already."""
+    order = Order(
+        security,
+        row.size,
+        row.trader,
+        time=row.time,
+        recorded_cost=row.recorded_cost,
+        source_id=row.source_id,
+        clock=clock,
+    )
+    try:
+        offer, after = fill(state, order)
+    except NothingToTradeError:
+        return state, None
+    return after, offer
 
 
 class _ListedOrders:
@@ -223,4 +234,4 @@ def _security(state: State, row: ListedTrade) -> Security:
 
 
 def _rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
+    return "1 row" if count == 1 else f"{count:,} rows"

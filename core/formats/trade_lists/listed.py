@@ -1,9 +1,10 @@
-"""What every reader of trades gives: rows, still to be priced."""
+"""Defines the rows that a reader of trades gives, still to be priced, and puts them in order."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from core.ledger.orders.limit_orders import LimitOrder
 from core.ledger.orders.order import Shares, ToPrice
@@ -17,33 +18,39 @@ OPENING_TRADER = "Opening state"
 
 @dataclass(frozen=True)
 class ImportOptions:
+    """The user's choices about how to read a file. Whatever is None is worked out from the file."""
+
     event: Path | None = None
     follow_prices: bool = False
     trader: str = DEFAULT_TRADER
-    """For rows that name none."""
+    """This trader makes the rows that name nobody."""
     encoding: str | None = None
     decimal: str | None = None
     dates: str | None = None
     in_time_order: bool | None = None
-    """None for the usual: a trade list as it stands, and a venue's trades by their times."""
+    """If this is None, a trade list is traded as it stands, and a venue's trades by their times."""
     rounds: bool = False
 
 
 class ListedTrade(NamedTuple):
+    """A row that trades a number of shares, or trades to a recorded price."""
+
     place: str
-    """In its file, such as "line 7"."""
+    """This says where the row is in its file, such as "line 7"."""
     time: str | None
     trader: str
     security: str
     size: Shares | ToPrice
     is_against: bool = False
-    """Whether it trades the security's opposite."""
+    """This is true if the row trades the security's opposite."""
     recorded_cost: Micros | None = None
     source_id: str | None = None
-    """What tells it from a venue's other trades of the same moment."""
+    """This tells the trade from a venue's other trades of the same moment."""
 
 
 class ListedName(NamedTuple):
+    """A row that adds a name to the market, with its share of Other."""
+
     place: str
     time: str | None
     name: str
@@ -51,25 +58,42 @@ class ListedName(NamedTuple):
 
 
 class ListedStep(NamedTuple):
-    """In the life of a limit order."""
+    """A row that places, fills or cancels a limit order."""
 
     place: str
     time: str | None
     step: str
-    """One of "place", "fill" and "cancel"."""
+    """The step is "place", "fill" or "cancel"."""
     id: str
-    """The order's, in the file."""
+    """This is the order's id in the file, which may not be its id in the market."""
     order: LimitOrder | None = None
 
 
 Listed = ListedTrade | ListedName | ListedStep
-ListedRow = TypeVar("ListedRow", bound=Listed)
 
 
-def by_time(rows: Sequence[ListedRow]) -> list[ListedRow]:
-    """Rows that share a time keep their order, unless the list is newest first, when that is backwards too."""
+class Timed(Protocol):
+    @property
+    def time(self) -> str | None: ...
+
+
+Row = TypeVar("Row", bound=Timed)
+
+
+def oldest_first(rows: Sequence[Row], *, is_venues: bool, by_ends: bool = False) -> Sequence[Row]:
+    """Reverse a list that runs newest first, so that sorting by time leaves the rows of one moment in their true order.
+
+    Each step from one row to the next is a vote, or with `by_ends` only the step from the first to the last. If the
+    votes are even, a venue's list is taken to be newest first, and anyone else's oldest first.
+    """
+    times = [row.time or "" for row in ([*rows[:1], *rows[-1:]] if by_ends else rows)]
+    rises = sum((later > earlier) - (later < earlier) for earlier, later in pairwise(times))
+    return rows[::-1] if rises < 0 or (rises == 0 and is_venues) else rows
+
+
+def by_time(rows: Sequence[Listed]) -> list[Listed]:
+    """Sort a trade list by time, and refuse one with a row that has none."""
     for row in rows:
         if row.time is None:
             raise MarketError(f"{row.place} has no time, so the rows cannot be put in order of time")
-    is_backwards = bool(rows) and (rows[0].time or "") > (rows[-1].time or "")
-    return sorted(rows[::-1] if is_backwards else rows, key=lambda row: row.time or "")
+    return sorted(oldest_first(rows, is_venues=False, by_ends=True), key=lambda row: row.time or "")

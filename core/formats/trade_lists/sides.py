@@ -1,4 +1,4 @@
-"""Which way a row trades. Files say so in many columns, and one that is overlooked books a sale as a purchase."""
+"""Finds which way a row trades. Files say so in many columns, and one overlooked would book a sale as a purchase."""
 
 import re
 from collections import Counter
@@ -33,15 +33,15 @@ _HEADING_WORDS = _SIDE_WORDS | _ANSWER_WORDS | _HOLDINGS | {
 
 
 class Direction(NamedTuple):
-    """None for whatever has not been said."""
+    """Which way a row trades. A part that the row does not state is None."""
 
     sells: bool | None = None
     against: bool | None = None
-    """Whether it is about No: the security's opposite."""
+    """This is true if the row is about No, the security's opposite."""
 
 
 def side_columns(table: Table) -> list[str]:
-    """The keys of the unknown columns that give a direction. One that may, but not plainly, is refused."""
+    """Return the keys of the unknown columns that give a direction, and refuse one that only may."""
     keys = []
     for key, title in table.unknown.items():
         cells = Counter(
@@ -89,7 +89,7 @@ def may_head_a_side(title: str) -> bool:
 
 
 def direction_of(cells: Mapping[str, str]) -> Direction:
-    """From a row's cells, by their headings. Each must be understood, and none may contradict another."""
+    """Read a direction from a row's cells, by heading. Each must be understood, and none may contradict another."""
     said: list[tuple[str, Direction]] = []
     explicit = {title: cell for title, cell in cells.items() if cell.casefold() not in _HOLDINGS}
     is_said = any((found := _direction(cell.casefold())) and found.sells is not None for cell in explicit.values())

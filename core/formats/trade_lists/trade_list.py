@@ -1,4 +1,4 @@
-"""A trade list: one order in each row of a table."""
+"""Reads a trade list, which is a table with one order in each row."""
 
 import re
 from collections.abc import Mapping
@@ -36,7 +36,7 @@ def is_trade_list(columns: set[str] | frozenset[str]) -> bool:
 
 
 def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple[list[Listed], list[str]]:
-    """The rows in the file's order, and notes on whatever was not read."""
+    """Return the rows in the file's order, and notes on whatever was not read."""
     has_numbers = space.IS_NUMERIC
     if "order step" not in table.columns:  # Then an order's id is someone's own column.
         table = only_columns(table, {key: name for key, name in ALIASES.items() if not name.startswith("order ")})
@@ -116,7 +116,7 @@ def _bare(cell: str) -> str:
 
 
 def _security(record: Record, numbers: NumberReader, space: Space) -> str:
-    """Names are taken letter for letter."""
+    """Return the text of a row's security. Numbers in it are respelled, and names are taken letter for letter."""
     if not (text := unescape_formula(record.get("security", ""))):
         low, high = (record.get(name, "") for name in ("low", "high"))
         if not low and not high:

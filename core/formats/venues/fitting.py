@@ -1,4 +1,4 @@
-"""The outcomes that fit a venue's contracts, and the result that they record."""
+"""Chooses the outcomes that fit a venue's contracts, and finds the result that they record."""
 
 import math
 import unicodedata
@@ -24,16 +24,19 @@ NEARLY_ALL = Fraction(97, 100)
 
 
 class Fit(NamedTuple):
+    """The outcomes chosen for a venue's market, with its contracts and result written in their notation."""
+
     space: Space
     securities: dict[str, str]
-    """By the contract's key."""
+    """This gives each contract's security, by the contract's key."""
     cells: list[str]
-    """The smallest securities that the contracts tell apart. Separate events have none."""
+    """These are the smallest securities that the contracts tell apart. Separate events have none."""
     result: str | None
     notes: list[str]
 
 
 def fitted(market: VenueMarket, trades: Sequence[VenueTrade], swing: Number) -> Fit:
+    """Fit a range, a list of names or a set of events to a venue's market, according to its shape."""
     if market.shape is Shape.SEPARATE_EVENTS:
         return _events(market.contracts, swing)
     if proportion(swing, "the swing"):
@@ -42,13 +45,13 @@ def fitted(market: VenueMarket, trades: Sequence[VenueTrade], swing: Number) -> 
 
 
 def shortened(text: str, room: int = LONGEST_NAME) -> str:
-    """On one line, and cut to fit."""
+    """Put text on one line, and cut it to fit."""
     line = " ".join("".join(" " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in text).split())
     return line if len(line) <= room else line[: room - 1].rstrip() + "…"
 
 
 def _distinct_names(contracts: Sequence[Contract]) -> tuple[list[str], list[str]]:
-    """Also gives notes."""
+    """Return a short, distinct name for each contract, and a note if any had to change."""
     names: dict[str, str] = {}
     for number, contract in enumerate(contracts, 1):
         name = shortened(contract.name)
@@ -56,7 +59,8 @@ def _distinct_names(contracts: Sequence[Contract]) -> tuple[list[str], list[str]
             name = f"{shortened(name, LONGEST_NAME - 10)} ({number})".strip()
         names[fold_name(name)] = name
     changed = sum(name != own.name.strip() for name, own in zip(names.values(), contracts, strict=True))
-    return list(names.values()), [f"shortened or numbered {changed} of the names, to fit and to differ"] * bool(changed)
+    notes = [f"shortened or numbered {changed} of the names, to fit and to differ"] if changed else []
+    return list(names.values()), notes
 
 
 def _events(contracts: Sequence[Contract], swing: Number) -> Fit:
@@ -79,19 +83,20 @@ def _names(market: VenueMarket, trades: Sequence[VenueTrade]) -> Fit:
         if set(payouts.values()) == {0}:
             is_open, payouts = True, {OTHER: Fraction(1)}
         is_open = is_open or sum({trade.contract: trade.price for trade in trades}.values()) < NEARLY_ALL
-        notes += [f"added {OTHER}, since the listed names leave room for it"] * is_open
+        if is_open:
+            notes.append(f"added {OTHER}, since the listed names leave room for it")
     won, result = {name: payout for name, payout in payouts.items() if payout}, None
     if sum(won.values()) == 1:
         result = next(iter(won)) if len(won) == 1 else _split(won)
     elif won:
         notes.append("what its names paid does not add up to 1, so it has no recorded result")
     securities = {contract.key: quote_name(name) for contract, name in zip(market.contracts, names, strict=True)}
-    cells = [*map(quote_name, listed), *[OTHER] * is_open]
+    cells = [*map(quote_name, listed), *([OTHER] if is_open else [])]
     return Fit(NamedSpace.checked(listed, is_open), securities, cells, result, notes)
 
 
 def _split(shares: dict[str, Fraction]) -> str:
-    """To a millionth, with the first taking up what rounding leaves."""
+    """Write a split result to a millionth, with the first name taking up what rounding leaves."""
     parts = [Fraction(round(share * MILLION), MILLION) for share in shares.values()]
     parts[0] += 1 - sum(parts)
     return "; ".join(f"{quote_name(name)}: {decimal_text(part)}" for name, part in zip(shares, parts, strict=True))
@@ -110,7 +115,7 @@ def _range(market: VenueMarket) -> Fit:
 
 
 def _on_grid(market: VenueMarket, strikes: Sequence[Fraction], tick: Fraction) -> Fit:
-    """Each tail is as wide as two of the brackets."""
+    """Fit a range with this tick, reaching past the outer strikes by the width of two brackets."""
     tail = tick * max(math.ceil(2 * (strikes[-1] - strikes[0]) / max(len(market.contracts) - 1, 1) / tick), 2)
     space = RangeSpace.checked(strikes[0] - tail, strikes[-1] + tail, tick, "uniform")
     securities = {}

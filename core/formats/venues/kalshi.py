@@ -1,4 +1,4 @@
-"""Kalshi: an event of brackets, a ladder, named contracts, or one yes-or-no market."""
+"""Reads Kalshi's markets: an event of brackets, a ladder, named contracts, or one yes-or-no market."""
 
 import re
 from collections.abc import Mapping, Sequence, Set
@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from core.formats.tables.numbers import plain_text
 from core.formats.tables.table import Table
-from core.formats.trade_lists.kalshi import ALIASES, public_trades
 from core.formats.trade_lists.listed import ImportOptions
 from core.formats.venues.kalshi_event import Bracket, bracket_of, check_one_axis
+from core.formats.venues.kalshi_trades import ALIASES, public_trades
 from core.formats.venues.record import (
     Contract,
     Fields,
@@ -25,7 +25,7 @@ from core.support.errors import MarketError, errors_at
 from core.support.units import exact
 
 TRADER = "Kalshi's traders"
-"""Its public trades name nobody."""
+"""Kalshi's public trades name nobody, so all of them are made under this name."""
 _PAYOUTS = {"yes": Fraction(1), "no": Fraction(0)}
 
 
@@ -84,7 +84,7 @@ def _contracts(markets: Mapping[Bracket, Fields], event: Fields) -> tuple[Shape,
 
 
 def _value(markets: Mapping[Bracket, Fields]) -> Fraction | None:
-    """It may be set on the winner alone, and may be words."""
+    """Find the number that the event ended on. Kalshi may give it on the winner alone, or give words instead."""
     for market in markets.values():
         with suppress(MarketError):
             return exact(plain_text(str(market.get("expirationvalue"))).strip("$%°FC "), "")

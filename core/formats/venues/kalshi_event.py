@@ -1,4 +1,4 @@
-"""Kalshi's event file: the range that each ticker pays on, and whether a market's axis can tell them apart."""
+"""Reads the range that each of Kalshi's tickers pays on, and checks that a market's axis can tell them apart."""
 
 import re
 from collections import defaultdict
@@ -31,19 +31,21 @@ _BY_SUBTITLE = {
     rf"(?:above|over|more than) {_VALUE}": ">{0}",
 }
 _LAST_PART_OF_TICKER = re.compile(r"-(?:[A-Z]-[0-9.]+|[^-]*)$")
-"""Such as -B48.5, or -T-100000 with a negative strike."""
+"""This matches an ending such as -B48.5, or -T-100000 with a negative strike."""
 
 
 class Bracket(NamedTuple):
+    """One of the markets in a Kalshi event, which is usually a range of a number."""
+
     ticker: str
     event: str
     security: str | None
-    """None if the market is not a range."""
+    """The security is None if the market is not a range."""
     subject: str
-    """Whatever else sets it apart from the event's other markets, such as a team."""
+    """The subject is whatever else sets the market apart from the event's others, such as a team."""
     strike_type: str
     wording: str
-    """Its subtitle up to the first number. Markets of one type on one axis all have the same."""
+    """This is the subtitle up to its first number, which markets of one type on one axis all share."""
 
     def require_range(self) -> str:
         if self.security is None:
@@ -52,7 +54,7 @@ class Bracket(NamedTuple):
 
 
 def read_brackets(text: str) -> dict[str, Bracket]:
-    """By ticker."""
+    """Read the brackets in an event file, by ticker."""
     brackets = {}
 
     def noted(found: dict[str, Any]) -> dict[str, Any]:
@@ -69,7 +71,7 @@ def read_brackets(text: str) -> dict[str, Bracket]:
 
 
 def bracket_of(market: dict[str, Any]) -> Bracket:
-    """The market's keys are as `heading` gives them."""
+    """Make a bracket from a market's JSON object, whose keys are as `heading` gives them."""
     ticker = str(market.get("ticker", "")).strip().upper()
     event = str(market.get("eventticker", "")).strip().upper()
     event = event if event and ticker.startswith(event + "-") else _LAST_PART_OF_TICKER.sub("", ticker)
@@ -79,6 +81,7 @@ def bracket_of(market: dict[str, Any]) -> Bracket:
 
 
 def check_one_axis(brackets: Sequence[Bracket]) -> None:
+    """Refuse brackets that are not all ranges of the same number."""
     first, by_type = brackets[0], {bracket.strike_type: bracket for bracket in brackets if bracket.wording}
     for other in brackets:
         if other.event != first.event:
@@ -90,7 +93,7 @@ def check_one_axis(brackets: Sequence[Bracket]) -> None:
 
 
 def _security(market: dict[str, Any]) -> str | None:
-    """Kalshi often drops the strikes of the bracket that won, and then only its subtitle says what it was."""
+    """Write a market's range. Kalshi often drops the winner's strikes, and then only its subtitle gives the range."""
     kind = heading(str(market.get("striketype", "")))
     if kind and kind not in _BY_STRIKE_TYPE:
         return None

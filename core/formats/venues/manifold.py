@@ -1,4 +1,4 @@
-"""Manifold: a yes-or-no market, or multiple choice."""
+"""Reads Manifold's yes-or-no and multiple-choice markets."""
 
 from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
@@ -51,7 +51,8 @@ def _read(found: Sequence[Fields], tables: Mapping[str, Table], options: ImportO
         raise MarketError("this is a parimutuel market, whose shares do not pay 1; only Manifold's cpmm markets open")
     if kind in ("BINARY", "PSEUDO_NUMERIC") and mechanism == "cpmm-1":
         shape, contracts = Shape.ONE_WINS, yes_or_no("YES", _payout(market))
-        notes = ["this market is yes-or-no with a scale on it, and opens without the scale"] * (kind != "BINARY")
+        if kind != "BINARY":
+            notes.append("this market is yes-or-no with a scale on it, and opens without the scale")
     elif mechanism.startswith("cpmm-multi"):
         shape, contracts = _answers(market)
     else:

@@ -1,4 +1,4 @@
-"""Makes the market that fits a venue's record, at a depth that suits it, and follows its prices."""
+"""Makes the market that fits a venue's record, with a liquidity that suits it, and follows its prices."""
 
 import math
 from collections import Counter
@@ -9,32 +9,31 @@ from fractions import Fraction
 from typing import Any
 
 from core.formats.venues.fitting import Fit, fitted, shortened
-from core.formats.venues.following import Follower, tradable
+from core.formats.venues.following import Follower, price_of, tradable
+from core.formats.venues.profits import maker_profits
 from core.formats.venues.record import Shape, VenueMarket, VenueTrade, in_time_order
-from core.ledger.entries.resolution import settle_on
 from core.ledger.origin import Origin
 from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, Terms, positive_amount
-from core.support.units import MILLION, Micros, Number, money_text
+from core.support.units import MILLION, Number, money_text
 
-COMPARED_MAKERS = ("clum", "power:20", "lmsr")
 MOST_EVENTS_FOR_CLUM = 4
 LEAST_LIQUIDITY = 10
 LOTS_IN_NARROWEST = 20_000
-"""Lots in the narrowest contract's part of the liquidity. With fewer, one lot could step over a price."""
+"""The narrowest contract's part of the liquidity holds this many lots. With fewer, a lot could step over a price."""
 MAX_RECORDED_PRICES = 20_000
 
 
 def followed_market(
     venue: str, market: VenueMarket, swing: Number, given: Mapping[str, Any]
 ) -> tuple[State, list[str]]:
-    """`given` are the arguments of `Terms.checked` that the user chose. Also gives notes."""
+    """Return a market that has followed a venue's prices, and notes. `given` holds the terms that the user chose."""
     trades, repeats = in_time_order(market.pages)
     trades = [trade._replace(trader=shortened(trade.trader)) for trade in trades]
     fit = fitted(market, trades, swing)
     untraded = State.opened(Terms.checked(fit.space, liquidity=1))
-    priors = {key: untraded.curve(untraded.security(text)).price.value for key, text in fit.securities.items()}
+    priors = {key: price_of(untraded, untraded.security(text)) for key, text in fit.securities.items()}
     terms, choices = _terms(market, fit, _suited_liquidity(trades, priors), min(priors.values()), given)
     State.opened(terms).require_trading(trades[-1].time)
     follower = Follower(terms, fit.securities, fit.cells, min(priors.values()))
@@ -47,7 +46,7 @@ def followed_market(
         fit.securities[Counter(trade.contract for trade in trades).most_common(1)[0][0]],
         round(volumes[0]),
         round(volumes[1] / MILLION),
-        {maker: _profit(maker, follower, fit) for maker in dict.fromkeys((terms.maker_name, *COMPARED_MAKERS))},
+        maker_profits(follower.state, fit),
     )
     opening = State.opened(replace(terms, origin=origin))
     state = as_one_action(opening, apply_records(opening, list(follower.state.trades)), f"the import from {venue}")
@@ -64,7 +63,7 @@ def _terms(
     market: VenueMarket, fit: Fit, suited: int, narrowest: float, given: Mapping[str, Any]
 ) -> tuple[Terms, list[str]]:
     chosen: dict[str, Any] = {"liquidity": suited, "title": shortened(market.title)}
-    notes = [f"the liquidity is {suited:,}, chosen to suit the venue's volume"] * ("liquidity" not in given)
+    notes = [] if "liquidity" in given else [f"the liquidity is {suited:,}, chosen to suit the venue's volume"]
     if market.shape is Shape.RANGE:
         chosen["unit"] = market.unit
     if market.shape is Shape.SEPARATE_EVENTS and len(fit.securities) > MOST_EVENTS_FOR_CLUM and "maker" not in given:
@@ -77,7 +76,7 @@ def _terms(
 
 
 def _suited_liquidity(trades: Sequence[VenueTrade], priors: Mapping[str, float]) -> int:
-    """A share moves a price's log odds by about 1 / liquidity. So at this one, the two volumes are of one size."""
+    """Choose a liquidity that about matches the venue's volume. A share moves log odds by about 1 / liquidity."""
     prices, moved = dict(priors), 0.0
     for trade in trades:
         before, after = tradable(Fraction(prices[trade.contract])), tradable(trade.price)
@@ -90,7 +89,7 @@ def _suited_liquidity(trades: Sequence[VenueTrade], priors: Mapping[str, float])
 def _recorded_prices(
     trades: Sequence[VenueTrade], securities: Mapping[str, str]
 ) -> dict[str, list[tuple[float, float]]]:
-    """Only the changes, and of a great many only enough to draw."""
+    """Return the times at which each security's price changed, with the prices, thinned to enough for a chart."""
     changes: dict[str, list[tuple[float, float]]] = {text: [] for text in securities.values()}
     for trade in trades:
         own, price = changes[securities[trade.contract]], round(float(trade.price), 6)
@@ -98,18 +97,3 @@ def _recorded_prices(
             own.append((round(datetime.fromisoformat(trade.time).timestamp(), 3), price))
     every = sum(map(len, changes.values())) // MAX_RECORDED_PRICES + 1
     return {text: own[:-1:every] + own[-1:] for text, own in changes.items()}
-
-
-def _profit(maker: str, followed: Follower, fit: Fit) -> Micros | None:
-    """A maker's profit depends only on the prices that it ends at, so another need not make every trade."""
-    state = followed.state
-    if maker != state.terms.maker_name:
-        other = Follower(replace(state.terms, maker_name=maker, fee=Fraction(0)), {}, [], 1)
-        if not other.reach(followed.closing_prices()):
-            return None
-        state = other.state
-    if fit.result is None:
-        return -state.worst_case_loss
-    settlement = settle_on(state, fit.result).settlement
-    assert settlement is not None
-    return settlement.maker_profit - state.fees

@@ -1,4 +1,4 @@
-"""Polymarket: an event from its Gamma service, with trades from its data service."""
+"""Reads an event from Polymarket's Gamma service, with trades from its data service."""
 
 from collections.abc import Mapping, Sequence, Set
 from fractions import Fraction
@@ -78,14 +78,14 @@ def _key(market: Fields) -> str:
 
 
 def _listed(market: Fields, field: str) -> list[str]:
-    """These are JSON inside a string."""
+    """Read a field that holds a list, which Polymarket writes as JSON inside a string."""
     value = market.get(field, [])
     documents = json_documents(value, dict) if isinstance(value, str) else [value]
     return [str(item) for item in documents[0]] if documents and isinstance(documents[0], list) else []
 
 
 def _outcomes(market: Fields) -> list[str]:
-    """Yes, or the first team, and then the other."""
+    """Return a market's two outcomes, with Yes or the first team first."""
     if len(names := _listed(market, "outcomes")) != 2:
         raise MarketError(f"{excerpt(market.get('question'))} has {len(names)} outcomes, and each market needs two")
     return sorted(names, key=lambda name: fold_name(name) != "yes")
@@ -97,7 +97,7 @@ def _name(market: Fields) -> str:
 
 
 def _payout(market: Fields) -> Fraction | None:
-    """An open market can show the same prices as a settled one."""
+    """Return what Yes paid, if the market has closed. An open market can show the same prices as a settled one."""
     prices = [exact(price, "an outcome's price") for price in _listed(market, "outcomeprices")]
     is_final = (
         is_true(market.get("closed", set(prices) == {0, 1})) and len(prices) == 2 and set(prices) in _FINAL_PRICES

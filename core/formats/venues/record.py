@@ -1,17 +1,16 @@
-"""A venue's market as a plain record. To add a venue, write a `Venue` that gives one, and list it in `sorting.py`."""
+"""Defines the record that each venue's reader gives. To add a venue, write a `Venue` and list it in `sorting.py`."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from enum import Enum, auto
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from core.formats.tables.dates import TimeReader
 from core.formats.tables.numbers import NumberReader
 from core.formats.tables.table import Record, Table, required
 from core.formats.tables.tidying import refuse_broken_cells, without_totals
-from core.formats.trade_lists.listed import ImportOptions
+from core.formats.trade_lists.listed import ImportOptions, oldest_first
 from core.support.errors import MarketError, errors_at, excerpt
 from core.support.units import exact
 
@@ -20,6 +19,8 @@ Fields = dict[str, Any]
 
 
 class Shape(Enum):
+    """How a market's contracts relate to one another."""
+
     RANGE = auto()
     ONE_WINS = auto()
     ONE_OR_NONE_WINS = auto()
@@ -27,12 +28,14 @@ class Shape(Enum):
 
 
 class Contract(NamedTuple):
+    """One yes-or-no question that a venue trades."""
+
     key: str
-    """What its trades call it."""
+    """The venue's trades refer to the contract by this key."""
     name: str
-    """On a range, its security."""
+    """On a range, the name is the contract's security, such as "48..49"."""
     payout: Fraction | None = None
-    """What a share of it paid in the end."""
+    """This is what one share paid in the end, if the contract was settled."""
 
 
 class VenueTrade(NamedTuple):
@@ -41,35 +44,39 @@ class VenueTrade(NamedTuple):
     trader: str
     shares: Fraction
     price: Fraction
-    """Of the contract's Yes, after the trade."""
+    """This is the price of the contract's Yes after the trade."""
     id: str | None
 
 
 class VenueMarket(NamedTuple):
+    """A market as its venue's files describe it, in terms that belong to no one venue."""
+
     title: str
     shape: Shape
     contracts: Sequence[Contract]
     pages: list[list[VenueTrade]]
-    """The trades of each file, in its order."""
+    """Each page holds the trades of one file, in that file's order."""
     notes: list[str]
     value: Fraction | None = None
-    """The number that a range ended on."""
+    """This is the number that a range ended on."""
     unit: str = ""
     is_void: bool = False
 
 
 class Venue(NamedTuple):
+    """How to recognize and read one venue's files."""
+
     name: str
     market_file: str
-    """What people call the file that describes a market."""
+    """This is what people call the file that describes a market, such as "event file"."""
     aliases: Mapping[str, str]
-    """Of a trade's fields."""
+    """This maps each field of a trade, in the form that `heading` gives, to the reader's name for it."""
     is_trade: Callable[[Set[str]], bool]
-    """Given the names in `aliases`."""
+    """This says whether a row with these fields, named as in `aliases`, is one of the venue's trades."""
     describes: Callable[[Set[str]], bool]
-    """Whether an object with these keys is about a market."""
+    """This says whether a JSON object with these keys describes a market."""
     read: Callable[[Sequence[Fields], Mapping[str, Table], ImportOptions], VenueMarket]
-    """Given those objects, and the trades by the name of their file."""
+    """This makes the record from the objects that describe the market, and the tables of trades by file name."""
 
 
 class TradeCells(NamedTuple):
@@ -96,7 +103,7 @@ def read_pages(
     time: str,
     read: Callable[[TradeCells], VenueTrade | str],
 ) -> tuple[list[list[VenueTrade]], list[str]]:
-    """For a row that is left out, `read` gives what to call such rows."""
+    """Return each table's trades, and notes. To leave a row out, `read` returns words for it, such as "redemptions"."""
     pages, notes, left_out = [], [], Counter[str]()
     for name, whole in tables.items():
         with errors_at(name):
@@ -117,11 +124,8 @@ def read_pages(
 
 
 def in_time_order(pages: Iterable[list[VenueTrade]]) -> tuple[list[VenueTrade], int]:
-    """Also gives the number that were repeats. Venues list the newest first, also among trades that share a time."""
-    oriented = []
-    for page in filter(None, pages):
-        rises = sum((later.time > one.time) - (later.time < one.time) for one, later in pairwise(page))
-        oriented.append(page if rises > 0 else page[::-1])
+    """Merge pages into one list, oldest first, and return it with the number of repeats that were dropped."""
+    oriented = [oldest_first(page, is_venues=True) for page in pages]
     oriented.sort(key=lambda page: [trade._replace(id=trade.id or "") for trade in page])
     listed = [trade for page in oriented for trade in page]
     distinct = {trade if trade.id else place: trade for place, trade in enumerate(listed)}
@@ -129,6 +133,7 @@ def in_time_order(pages: Iterable[list[VenueTrade]]) -> tuple[list[VenueTrade], 
 
 
 def yes_or_no(key: str, payout: Fraction | None, names: Sequence[str] = ("YES", "NO")) -> list[Contract]:
+    """Make the two contracts of a yes-or-no market, of which only the first is traded."""
     return [Contract(key, names[0], payout), Contract("", names[1], None if payout is None else 1 - payout)]
 
 
@@ -139,7 +144,7 @@ def checked_price(price: Fraction) -> Fraction:
 
 
 def is_true(value: object) -> bool:
-    """In JSON, or as a spreadsheet writes it."""
+    """Say whether a value is true, as JSON or a spreadsheet writes it."""
     return str(value).strip().lower() in ("true", "1", "1.0")
 
 

@@ -32,11 +32,11 @@ _ALIASES = {key: name for venue in VENUES.values() for key, name in venue.aliase
 
 
 class AccountHistoryError(MarketError):
-    pass
+    """The file is one person's history across many markets, which can be neither opened nor imported."""
 
 
 class Contents(NamedTuple):
-    """Of one file, by the name of the venue."""
+    """The descriptions of markets and the trades that one file holds, each by the name of its venue."""
 
     descriptions: dict[str, list[Fields]]
     trades: dict[str, Table]
@@ -47,7 +47,7 @@ class Contents(NamedTuple):
 
 
 def read_venue(paths: Sequence[Path], options: ImportOptions) -> tuple[str, VenueMarket] | None:
-    """With the venue's name. None if there is only one file, and it is a table that is no venue's."""
+    """Return the venue's name and its market, or None if there is only one file and it is no venue's table."""
     files: dict[str, Contents] = {}
     for path in paths:
         data = read_bytes(path)
@@ -76,7 +76,7 @@ def read_venue(paths: Sequence[Path], options: ImportOptions) -> tuple[str, Venu
 
 
 def refuse_to_import(data: bytes, options: ImportOptions) -> None:
-    """Say what a file is, if it is one that makes a market of its own, or none."""
+    """Refuse a file that opens as a new market, or is an account history, with an error that says which."""
     try:
         names = contents_of(data, options).venues - {KALSHI.name}
     except AccountHistoryError:
@@ -89,6 +89,7 @@ def refuse_to_import(data: bytes, options: ImportOptions) -> None:
 
 @collector_paused()
 def contents_of(data: bytes, options: ImportOptions) -> Contents:
+    """Sort what a file holds into descriptions and trades, and refuse a file that is no venue's."""
     contents = Contents({}, {})
 
     def from_json(text: str) -> Table:
@@ -119,7 +120,7 @@ def _sort_objects(text: str, contents: Contents) -> None:
 
     @lru_cache
     def sort_of(keys: tuple[str, ...]) -> tuple[list[str], Venue | None, Venue | None]:
-        """Most objects have the same keys as the one before."""
+        """Classify an object by its keys. It is cached, since most objects have the same keys as the one before."""
         _refuse_account_history(set(headings := [heading(key) for key in keys]))
         of_trades = _venue_of_trades({_ALIASES[key] for key in headings if key in _ALIASES})
         return headings, of_trades, next((own for own in VENUES.values() if own.describes(set(headings))), None)

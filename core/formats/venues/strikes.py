@@ -1,4 +1,4 @@
-"""The numbers at which a venue's ranges begin and end, and the grid that holds them all."""
+"""Finds the numbers at which a venue's ranges begin and end, and the grid that holds them all."""
 
 import math
 import re
@@ -15,6 +15,6 @@ def strikes_of(security: str) -> list[Fraction]:
 
 
 def common_step(values: Sequence[Fraction]) -> Fraction:
-    """The largest of which they are all multiples."""
+    """Return the largest number of which all the values are multiples."""
     scale = math.lcm(*(value.denominator for value in values))
     return Fraction(math.gcd(*(int(value * scale) for value in values)), scale)

@@ -1,4 +1,4 @@
-"""Kalshi's public trades. `kalshi_event.py` says which range each of their tickers is."""
+"""Reads Kalshi's public trades, for a new market or an import. `kalshi_event.py` gives each ticker's range."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from core.formats.tables.json_records import objects_with
 from core.formats.tables.numbers import NumberReader
 from core.formats.tables.table import Record, Table, required
 from core.formats.tables.tidying import refuse_broken_cells, unread_note, without_totals
-from core.formats.trade_lists.listed import ImportOptions, ListedTrade
+from core.formats.trade_lists.listed import ImportOptions, ListedTrade, oldest_first
 from core.formats.trade_lists.sides import side_columns
 from core.formats.venues.kalshi_event import Bracket, check_axis
 from core.kinds.space import Space
@@ -45,7 +45,7 @@ _SIDES = {
     "taker_side": {"yes": True, "no": False},
 }
 _JSON_FIELDS = ALIASES | {name: name for name in ("action", "side", "direction")}
-"""With those that would change what a trade means, so that they are not overlooked."""
+"""The extra fields would change what a trade means, so they are kept in order not to be overlooked."""
 _TRADE_MARKS = {*_SIDES, "trade_id", "count_fp", "yes_price"}
 
 
@@ -55,7 +55,7 @@ def is_kalshi(columns: set[str] | frozenset[str]) -> bool:
 
 @collector_paused()
 def json_table(text: str) -> Table:
-    """The trades in a list, in the API's pages, under each ticker, or one to a line."""
+    """Read trades from JSON, whether in a list, in the API's pages, under each ticker, or one to a line."""
     check_row_count(text.count('"created_time"'))  # Reading them all takes a hundred times as long.
     records = [
         (f"trade {number}", found) for number, found in enumerate(objects_with(_TRADE_MARKS, _JSON_FIELDS, text), 1)
@@ -68,6 +68,8 @@ def json_table(text: str) -> Table:
 
 
 class PublicTrade(NamedTuple):
+    """One of Kalshi's trades. Its count and price are read only on demand, since an import needs just one."""
+
     place: str
     time: str
     ticker: str
@@ -96,7 +98,7 @@ class PublicTrade(NamedTuple):
 def public_trades(
     table: Table, brackets: Mapping[str, Bracket], options: ImportOptions
 ) -> tuple[list[PublicTrade], list[str]]:
-    """The event's trades in the file's order, and notes on whatever was left out."""
+    """Return the event's trades in the file's order, and notes on whatever was left out."""
     table, notes = without_totals(table, ("ticker",), lambda text: text.upper() in brackets)
     for key in side_columns(table):
         cause = (
@@ -137,7 +139,7 @@ def public_trades(
 def read_kalshi_trades(
     table: Table, brackets: Mapping[str, Bracket], space: Space, options: ImportOptions
 ) -> tuple[list[ListedTrade], list[str]]:
-    """As rows to import into a market that exists."""
+    """Return Kalshi's trades as rows to import into a market that exists, and notes."""
     trades, notes = public_trades(table, brackets, options)
     traded, rows = {trade.ticker: brackets[trade.ticker] for trade in trades}, []
     for trade in trades:
@@ -156,11 +158,11 @@ def read_kalshi_trades(
 
 
 def _in_time_order(rows: list[ListedTrade], tickers: Mapping[str | None, str]) -> list[ListedTrade]:
-    """Kalshi lists the newest first. One order's fills share a time, so such a list is reversed before sorting."""
+    """Sort trades by time. Each ticker is downloaded separately, so each one's list may run either way."""
     by_ticker = defaultdict(list)
     for row in rows:
         by_ticker[tickers[row.security]].append(row)
-    lists = (own[::-1] if (own[0].time or "") >= (own[-1].time or "") else own for _, own in sorted(by_ticker.items()))
+    lists = (oldest_first(own, is_venues=True, by_ends=True) for _, own in sorted(by_ticker.items()))
     return sorted(chain.from_iterable(lists), key=lambda row: row.time or "")
 
 

@@ -8,9 +8,10 @@ from typing import cast
 
 from core.formats.tables.any_table import read_table
 from core.formats.tables.table import Layout, only_columns
-from core.formats.trade_lists import kalshi, trade_list
+from core.formats.trade_lists import trade_list
 from core.formats.trade_lists.batch import Batch
 from core.formats.trade_lists.listed import OPENING_TRADER, ImportOptions, Listed, ListedTrade, by_time
+from core.formats.venues import kalshi_trades
 from core.formats.venues.kalshi_event import Bracket, read_brackets
 from core.formats.venues.sorting import refuse_to_import
 from core.kinds.space import Space
@@ -21,32 +22,36 @@ from core.support.errors import MarketError, errors_about, errors_at
 from core.support.files import decode, memory_errors, read_bytes
 
 _LAYOUT = Layout(
-    trade_list.ALIASES | kalshi.ALIASES,
-    lambda columns: trade_list.is_trade_list(columns) or kalshi.is_kalshi(columns),
+    trade_list.ALIASES | kalshi_trades.ALIASES,
+    lambda columns: trade_list.is_trade_list(columns) or kalshi_trades.is_kalshi(columns),
     "'shares', and either 'security' or 'low' and 'high'",
 )
 
 
 def draft_import(path: Path, options: ImportOptions, state: State) -> Draft:
+    """Price a file's trades on a state, and return them as a draft that is not yet committed."""
     state.require_open()
     return read_batch(path, options, state.space).draft(state)
 
 
 @collector_paused()
 def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
+    """Read a trade list, or Kalshi's trades, into rows that are not yet priced."""
     data = read_bytes(path)
     brackets = None if options.event is None else _event_brackets(options.event)
     rows: Sequence[Listed]
     with errors_at(str(path)), memory_errors():
         try:
-            table = read_table(data, _LAYOUT, options.encoding, kalshi.json_table)
+            table = read_table(data, _LAYOUT, options.encoding, kalshi_trades.json_table)
         except MarketError:
             refuse_to_import(data, options)
             raise
-        if kalshi.is_kalshi(table.columns) and (brackets or not trade_list.is_trade_list(table.columns)):
+        if kalshi_trades.is_kalshi(table.columns) and (brackets or not trade_list.is_trade_list(table.columns)):
             if brackets is None:
                 raise MarketError("Kalshi's trades need the event's file (--event) for their ranges", field="event")
-            rows, notes = kalshi.read_kalshi_trades(only_columns(table, kalshi.ALIASES), brackets, space, options)
+            rows, notes = kalshi_trades.read_kalshi_trades(
+                only_columns(table, kalshi_trades.ALIASES), brackets, space, options
+            )
             opening = []
         elif brackets or options.follow_prices:
             raise MarketError("an event file and following prices are only for Kalshi's trades", field="event")
