@@ -3,9 +3,9 @@
 import numpy as np
 
 from clum_gui import theme
-from clum_gui.charts.chart import Chart
 from clum_gui.charts.plot import Canvas, pen
 from clum_gui.charts.series import BAR_FILL, SeriesPlot
+from core.views.chart import Chart
 
 LEAST_SIDE = 0.3
 """Of the height, for the gains and for the losses. A long shot's gain can be a thousand times its loss."""

@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent, QSize, Slot
 from PySide6.QtGui import QFontMetrics, QMouseEvent
 
 from clum_gui import theme
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.charts.legend import Legend
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen, round_values
 from clum_gui.widgets.controls import Card, Label, Line, column
 from clum_gui.widgets.redraws import Redraw
 from core.views import formatting
+from core.views.chart import Chart, Series
 
 TICK_PIXELS = 56
 LONGEST_LABEL = 14

@@ -1,23 +1,18 @@
 """Ticks for an axis of Unix times, in UTC."""
 
 import math
-from datetime import UTC, datetime, timedelta
 
 from clum_gui.charts.plot import Ticks
+from core.views.formatting import moment_of
 
 MINUTE, HOUR, DAY = 60, 3600, 86_400
 STEPS = (1, 5, 15, MINUTE, 5 * MINUTE, 15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, 7 * DAY)
-LAST_SECOND = datetime(9999, 12, 31, tzinfo=UTC).timestamp()
 
 
 def time_ticks(start: float, stop: float, most: int) -> Ticks:
     wanted = (stop - start) / max(most, 1)
     step = next((step for step in STEPS if step >= wanted), math.ceil(wanted / DAY) * DAY)
     return [(n * step, _text(n * step, step)) for n in range(math.ceil(start / step), math.floor(stop / step) + 1)]
-
-
-def moment_of(seconds: float) -> datetime:
-    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=min(seconds, LAST_SECOND))
 
 
 def _text(seconds: int, step: int) -> str:

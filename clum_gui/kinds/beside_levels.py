@@ -3,12 +3,12 @@
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from clum_gui.charts.chart import Chart
 from clum_gui.charts.series import ChartCard
 from clum_gui.kinds.levels import TITLE, LevelsModel
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import hide_while_presenting
+from core.views.chart import Chart
 
 
 class BesideLevels(QSplitter):

@@ -6,12 +6,12 @@ from typing import cast
 import numpy as np
 from PySide6.QtCore import QObject
 
-from clum_gui.charts.chart import Chart, Mark, Series
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
 from core.ledger import State
 from core.paper.search import Searchable
 from core.views import formatting
+from core.views.chart import Chart, Mark, Series
 
 TITLE = "Outcomes by shares sold"
 DRAWS = 2**15

@@ -8,16 +8,16 @@ from typing import Any, ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Slot
 
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket.belief_text import plain_name, round_percentages
 from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.kinds import listed_items
 from core.ledger import Offer, Origin, State
 from core.makers import Security
 from core.support import MILLION, Lots, proportion
+from core.views.beliefs import plain_name, round_percentages
+from core.views.chart import Chart, Series
 
 BELIEFS_SHOWN = 10
 MOST_LABELLED, LABEL_LETTERS = 6, 24

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.lab.model import Experiment
 from core.lab.statistics import Mean
 from core.lab.trials import CALIBRATION_STEPS
 from core.views import formatting
+from core.views.chart import Chart, Series
 
 COLOURS = {"clum": "accent", "power": "payoff", "lmsr": "peak"}
 FEWEST_FOR_A_BAND = 3

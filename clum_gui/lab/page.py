@@ -29,7 +29,6 @@ from clum_gui.widgets.form import whole_number
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale, hide_while_presenting
 from clum_gui.widgets.table import Table
-from clum_gui.widgets.table_model import Column
 from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
 from core.formats import save_sheets
@@ -37,6 +36,7 @@ from core.lab.planning import MATCHES
 from core.lab.results import faults_by_bot
 from core.lab.statistics import Mean
 from core.views import formatting
+from core.views.table import Column
 
 INVITATION = (
     "Which maker suits this market? Press Run, and the same simulated traders, with the same signals, meet each one."

@@ -6,7 +6,6 @@ from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QWidget
 
 from clum_gui import sources, theme
-from clum_gui.charts.chart import Chart
 from clum_gui.charts.series import ChartCard
 from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.registry import KINDS
@@ -17,6 +16,7 @@ from clum_gui.widgets.form import FormDialog
 from core import MarketError
 from core.ledger import Terms
 from core.storage import terms_from
+from core.views.chart import Chart
 from core.views.formatting import sentence
 
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.kinds.registry import kind_of
-from clum_gui.trading.ticket.model import usual_lots
 from core.ledger import Pricer, State, Terms
 from core.makers import MAX_LOTS
 from core.views import formatting
+from core.views.chart import Chart, Series
+from core.views.ticket import usual_lots
 
 EVEN_ENOUGH = 0.3
 CASH_PER_QUESTION = 3

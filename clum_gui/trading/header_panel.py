@@ -1,8 +1,5 @@
 """The market's name and its headline figures."""
 
-import math
-from datetime import datetime
-
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
@@ -11,9 +8,8 @@ from clum_gui import theme
 from clum_gui.trading.crowd.play import PlayModel
 from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
-from core.ledger import State
-from core.support import DEFAULT_TRADER, now, small_number_text
-from core.views import formatting
+from core.support import DEFAULT_TRADER
+from core.views import formatting, headline
 
 GAUGE_STEPS = 1000
 ROOMY_WIDTH = 1100
@@ -22,7 +18,7 @@ DEMO_MAKERS = {"clum": "CLUM", "power:20": "Power 20", "lmsr": "LMSR"}
 
 class HeaderPanel(Card):
     maker_chosen = Signal(str)
-    """To restart the demo under."""
+    """It carries the name of the maker under which to restart the demo."""
 
     def __init__(self, play: PlayModel) -> None:
         super().__init__()
@@ -99,63 +95,30 @@ class HeaderPanel(Card):
         for figure in (self.trades, self.takings):  # The title needs the room more.
             figure.setVisible(self.width() >= theme.scaled(ROOMY_WIDTH))
         state = self._market.state
-        terms, book = state.terms, state.book
-        self.title.setText(self._market.title)
-        self.subtitle.setText(self._description(state))
-        restyle(self.subtitle, "role", "warning" if state.status != "open" or self._market.is_past else "caption")
-        set_tip(self.title, self._market.title)
-        set_tip(self.subtitle, f"{self._description(state)}. Outcomes: {state.space.describe()}.")
-        self.cost_function.caption.setText("Cost function C(q)" if state.is_exact else "C(q), estimated")
-        self.cost_function.display(
-            "≈" * (not state.is_exact) + formatting.real(state.cost_function), f"C(q) = q_max {_gap_text(state)}."
-        )
-        self.peak.caption.setText(f"q_max, on {formatting.count(book.top_count, 'outcome')}")
-        self.peak.display(
-            formatting.exact_amount(book.top * terms.lot), f"s_qmax = {book.top_count:,}.".replace("inf", "∞")
-        )
-        self.trades.display(f"{len(state.trades):,}")
-        takings, loss = state.collected + state.fees, state.worst_case_loss
-        detail = f"{formatting.exact_amount(takings)}, of which {formatting.exact_amount(state.fees)} is fees."
-        self.takings.display(formatting.money(takings), detail)
-        self.gauge.setVisible(state.settlement is None)
-        if state.settlement is None:
-            bound = formatting.money(terms.loss_bound, up=True)
-            if terms.maker_name == "clum":
-                bound = f"C0 = {formatting.exact_amount(terms.liquidity)}"
-            self.risk.caption.setText(f"{terms.maker.title} at risk, of {bound}")
-            self.risk.display(formatting.money(max(loss, 0)), f"{formatting.exact_amount(loss)}.")
-            self.gauge.setValue(max(0, loss * GAUGE_STEPS // max(terms.loss_bound, 1)))
-        else:
-            self.risk.caption.setText(f"{terms.maker.title}'s profit")
-            self.risk.display(formatting.money(state.settlement.maker_profit, signed=True))
-            set_tip(self.risk, f"{formatting.exact_amount(state.settlement.maker_profit)}: takings less payouts.")
-
-    def _description(self, state: State) -> str:
         labels = {
             "Simulated demo": self._market.is_demo,
             "A round against simulated traders": self._market.is_round,
             "A practice copy": self._market.is_practice,
         }
-        parts = [label for label, applies in labels.items() if applies]
-        parts += [f"Follows {state.terms.origin.venue}"] if state.terms.origin else []
-        if self._market.is_past:
-            parts = ["The past, read-only"]
-        elif state.settlement is not None:
-            parts.insert(0, f"Settled on {formatting.result(state.settlement)}" if state.settlement.shares else "Void")
-        elif state.terms.closes is not None:
-            left = (datetime.fromisoformat(state.terms.closes) - datetime.fromisoformat(now())).total_seconds()
-            parts.insert(
-                0, f"Closes in {formatting.time_left(left)}" if left > 0 else "Closed, and waiting to be settled"
-            )
-        parts.append(formatting.count(state.space.size, "outcome"))
-        if state.width is not None or not state.is_exact:
-            parts.append(f"exact, width {state.width}" if state.is_exact else "prices are estimates")
-        if state.terms.fee:
-            parts.append(f"fee {formatting.real(float(state.terms.fee) * 100)}%")
-        return " · ".join(parts)
-
-
-def _gap_text(state: State) -> str:
-    if state.log_gap is None:
-        return f"{formatting.MINUS} {formatting.real(abs(state.root.gap) * state.terms.shares_per_lot)}"
-    return "+ " + (formatting.real(math.exp(state.log_gap)) if state.log_gap > -9 else small_number_text(state.log_gap))
+        applying = [label for label, applies in labels.items() if applies]
+        description = headline.description(state, applying, is_past=self._market.is_past)
+        self.title.setText(self._market.title)
+        self.subtitle.setText(description)
+        restyle(self.subtitle, "role", "warning" if state.status != "open" or self._market.is_past else "caption")
+        set_tip(self.title, self._market.title)
+        set_tip(self.subtitle, f"{description}. Outcomes: {state.space.describe()}.")
+        self.trades.display(f"{len(state.trades):,}")
+        risk = headline.risk_reading(state)
+        for figure, reading in (
+            (self.cost_function, headline.cost_function_reading(state)),
+            (self.peak, headline.peak_reading(state)),
+            (self.takings, headline.takings_reading(state)),
+            (self.risk, risk),
+        ):
+            figure.caption.setText(reading.caption)
+            figure.display(reading.text, reading.detail)
+        self.gauge.setVisible(state.settlement is None)
+        if state.settlement is None:
+            self.gauge.setValue(max(0, state.worst_case_loss * GAUGE_STEPS // max(state.terms.loss_bound, 1)))
+        else:
+            set_tip(self.risk, risk.detail)

@@ -1,32 +1,18 @@
 """The quote board: the securities being watched, and their bid, price and ask."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
-from clum_gui.trading.ticket.model import usual_lots
-from core import MarketError
-from core.ledger import Pricer, State
-from core.makers import Price, Security
-from core.support import Lots
-
-
-class BoardRow(NamedTuple):
-    """Bid and ask are the average price of selling or buying `lots`, fee included. None if it cannot be."""
-
-    security: Security
-    label: str
-    lots: Lots
-    bid: float | None
-    price: Price
-    ask: float | None
+from core.makers import Security
+from core.views.quotes import quote_rows
 
 
 class BoardModel(QObject):
+    """Keeps the list of watched securities, and quotes them in the background."""
+
     quoted = Signal(object)
 
     def __init__(self, market: MarketModel) -> None:
@@ -57,10 +43,7 @@ class BoardModel(QObject):
     @Slot()
     def refresh(self) -> None:
         state, watched = self.market.state, self.watched
-        self._job.refresh(
-            lambda: [_row(state, security) for security in _as_written(state, watched)],
-            instant=None if state.book.is_small else False,
-        )
+        self._job.refresh(lambda: quote_rows(state, watched), instant=None if state.book.is_small else False)
 
     @Slot()
     def _start_afresh(self) -> None:
@@ -70,22 +53,3 @@ class BoardModel(QObject):
     def _edit(self, watched: list[Security]) -> None:
         self.watched, self._is_edited = watched, True
         self.refresh()
-
-
-def _as_written(state: State, watched: list[Security]) -> Iterator[Security]:
-    """Watching Other means whatever is left over at the moment, and a name has no price before it was added."""
-    for security in watched:
-        with suppress(MarketError):
-            yield state.as_written(security)
-
-
-def _row(state: State, security: Security) -> BoardRow:
-    pricer, bundles = Pricer(state, security), max(1, usual_lots(state) // security.bundle)
-    lots = bundles * security.bundle
-
-    def average(side: int) -> float | None:
-        if state.settlement is not None or not pricer.curve.within_limit(side * bundles):
-            return None
-        return side * pricer.offer_for(side * bundles).total / (lots * state.terms.lot)
-
-    return BoardRow(security, state.space.label(security), lots, average(-1), pricer.price, average(1))

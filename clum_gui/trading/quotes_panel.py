@@ -3,50 +3,21 @@
 from PySide6.QtCore import Slot
 from PySide6.QtGui import QKeySequence
 
-from clum_gui.trading.quotes import BoardModel, BoardRow
-from clum_gui.trading.ticket.model import TicketModel, usual_lots
+from clum_gui.trading.quotes import BoardModel
+from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
-from clum_gui.widgets.table_model import Column
 from core import MarketError
 from core.views import formatting
-
-
-def _side_text(quoted: BoardRow, average: float | None) -> str:
-    return "—" if average is None else formatting.share_price(average, quoted.security)
-
-
-COLUMNS = (
-    Column("Security", lambda row: row.label, is_text=True, order=lambda row: row.security.order),
-    Column(
-        "Bid",
-        lambda row: row.bid,
-        lambda row: _side_text(row, row.bid),
-        "What selling brings for each share, after the fee.",
-        sign=lambda row: -1,
-    ),
-    Column(
-        "Price",
-        lambda row: row.price.value,
-        lambda row: formatting.price(row.price, row.security),
-        "The price of the next sliver of a share.",
-    ),
-    Column(
-        "Ask",
-        lambda row: row.ask,
-        lambda row: _side_text(row, row.ask),
-        "What buying costs for each share, with the fee.",
-        sign=lambda row: 1,
-    ),
-)
+from core.views.quotes import QUOTE_COLUMNS, BoardRow, quoted_size
 
 
 class QuotesPanel(Card):
     def __init__(self, board: BoardModel, ticket: TicketModel) -> None:
         super().__init__()
         self._board, self._ticket = board, ticket
-        self.table = Table("Quotes", COLUMNS, "Nothing is watched.")
+        self.table = Table("Quotes", QUOTE_COLUMNS, "Nothing is watched.")
         self.watch = Field("Watch a security", hint="+ Watch a security", tip="Type a security and press Enter.")
         self.error, self.size_note = ErrorLabel(), Label(role="caption", tip="Bid and ask are averages over this many.")
         self.fill(column(self.table, self.error, row(self.watch, self.size_note), spacing=4), 4)
@@ -61,8 +32,7 @@ class QuotesPanel(Card):
         board.market.changed.connect(Redraw(self, self._draw, most_per_second=5).request)
 
     def _draw(self) -> None:
-        state = self._board.market.state
-        self.size_note.setText(f"Size {formatting.exact_amount(usual_lots(state) * state.terms.lot)}")
+        self.size_note.setText(quoted_size(self._board.market.state))
         self._board.refresh()
 
     @Slot(object)

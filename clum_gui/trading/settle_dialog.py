@@ -11,26 +11,12 @@ from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import Field, Label, named
 from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
-from clum_gui.widgets.table_model import Column, money_column
 from core import MarketError
 from core.kinds import UnlistedError
-from core.ledger import result_shares, settle_on
-from core.support import DEFAULT_TRADER, as_decimal
-from core.views import formatting
+from core.ledger import result_shares
+from core.views.settlement import PAYOUT_COLUMNS, preview_settlement
 
 LONGEST_RESULT = 60_000
-COLUMNS = (
-    Column("Trader", lambda row: row[0], is_text=True),
-    money_column("Receives", lambda row: max(row[1], 0), "For winning shares or, in a void, what was spent."),
-    Column(
-        "Pays",
-        lambda row: as_decimal(max(-row[1], 0)),
-        lambda row: formatting.money(max(-row[1], 0), up=True),
-        "For a short sale that loses or, in a void, what was gained.",
-    ),
-    money_column("Final cash", lambda row: row[2].cash, ""),
-    money_column("Profit", lambda row: row[2].realised, "Over the whole market.", signed=True),
-)
 
 
 class Results(Protocol):
@@ -43,6 +29,8 @@ class Results(Protocol):
 
 
 class SettleDialog(FormDialog):
+    """Asks for the result, and shows who would be paid before it settles or voids the market."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -62,11 +50,14 @@ class SettleDialog(FormDialog):
         self.outcome.setMaxLength(LONGEST_RESULT)
         self.unlisted = named(QCheckBox(), "The winner is not listed")
         self.void = named(QCheckBox("Void it: everyone gets their starting cash back, fees included"), "Void")
-        self.table, self.summary = Table("Payouts", COLUMNS, "Type the result to see who is paid."), Label(wraps=True)
+        self.table, self.summary = (
+            Table("Payouts", PAYOUT_COLUMNS, "Type the result to see who is paid."),
+            Label(wraps=True),
+        )
         self.add_row(
             "Result",
             self.outcome,
-            f"{source} is filled in. " * bool(suggestion) + f"To split it, write {kind.SPLIT_RESULT}.",
+            (f"{source} is filled in. " if suggestion else "") + f"To split it, write {kind.SPLIT_RESULT}.",
             result=self.outcome,
         )
         self.picker = picker(market.present.space, self.outcome) if picker else None
@@ -118,15 +109,8 @@ class SettleDialog(FormDialog):
         self.outcome.setEnabled(not self.void.isChecked())
         self.confirm.setText("Void" if self.void.isChecked() else "Settle")
         try:
-            state = settle_on(self._market.present, self._chosen())
+            rows, summary = preview_settlement(self._market.present, self._chosen())
         except MarketError:
-            self.table.set_rows([])
-            self.summary.setText(" ")
-            return
-        assert state.settlement is not None
-        rows = [(name, paid, state.accounts[name]) for name, paid in state.settlement.payouts.items()]
-        self.table.set_rows(sorted(rows, key=lambda row: (row[0] != DEFAULT_TRADER, -row[2].realised)))
-        counted = f"This counts as {formatting.result(state.settlement)}. " if state.settlement.shares else ""
-        self.summary.setText(
-            f"{counted}The maker's profit is {formatting.money(state.settlement.maker_profit, signed=True)}."
-        )
+            rows, summary = [], " "
+        self.table.set_rows(rows)
+        self.summary.setText(summary)

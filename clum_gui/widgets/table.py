@@ -21,9 +21,10 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem,
 from clum_gui import theme
 from clum_gui.widgets import paths
 from clum_gui.widgets.scaling import follow_scale
-from clum_gui.widgets.table_model import Column, Index, Rows, TableModel
+from clum_gui.widgets.table_model import Index, Rows, TableModel
 from clum_gui.widgets.waiting import wait_for
 from core.formats import save_sheets, write_csv
+from core.views.table import Column
 
 PADDING = 4
 NARROWEST_TEXT = 96

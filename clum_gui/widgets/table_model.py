@@ -1,7 +1,6 @@
 """One table model for every table: rows of any kind, described by columns."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import chain
 from typing import Any, Protocol
@@ -12,8 +11,8 @@ from PySide6.QtGui import QColor
 from clum_gui import theme
 from clum_gui.runtime.jobs import Job
 from core.formats import Cell
-from core.support import as_decimal, checkpoint
-from core.views.formatting import money
+from core.support import checkpoint
+from core.views.table import Column
 
 Index = QModelIndex | QPersistentModelIndex
 INSTANT_ROWS = 50
@@ -27,37 +26,6 @@ class Rows(Protocol):
     def __len__(self) -> int: ...
 
     def __getitem__(self, index: int, /) -> Any: ...
-
-
-@dataclass(frozen=True)
-class Column:
-    heading: str
-    value: Callable[[Any], Cell]
-    """The exact value: what is sorted, copied, exported and shown in the tooltip."""
-    text: Callable[[Any], str] | None = None
-    tip: str = ""
-    is_text: bool = False
-    sign: Callable[[Any], float] | None = None
-    """Colours the cell as a purchase or gain when positive, and as a sale or loss when negative."""
-    order: Callable[[Any], Any] | None = None
-    detail: Callable[[Any], str] | None = None
-    """A tooltip in place of the exact value."""
-    bar: Callable[[Any], tuple[float, bool]] | None = None
-    """How much of the cell a bar fills behind its text, and whether that is lit."""
-
-    def shown(self, row: Any) -> str:
-        return self.text(row) if self.text else str(self.value(row))
-
-
-def money_column(heading: str, amount: Callable[[Any], int], tip: str, *, signed: bool = False) -> Column:
-    """`amount` gives millionths."""
-    return Column(
-        heading,
-        lambda row: as_decimal(amount(row)),
-        lambda row: money(amount(row), signed=signed),
-        tip,
-        sign=amount if signed else None,
-    )
 
 
 class TableModel(QAbstractTableModel):

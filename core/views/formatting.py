@@ -1,8 +1,8 @@
-"""Numbers as the window shows them."""
+"""Numbers, times and refusals as every screen shows them."""
 
 import math
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 
 from core.kinds import Space
@@ -11,24 +11,26 @@ from core.makers import Count, Outcome, Price, Security
 from core.support import Micros, cents_text, decimal_text, group_digits, money_text, small_number_text
 
 MINUS = "−"
+LAST_SECOND = datetime(9999, 12, 31, tzinfo=UTC).timestamp()
 
 
 def shown_number(number: str) -> str:
-    """An exact decimal with thousands separators, and a true minus sign."""
+    """Give an exact decimal thousands separators and a true minus sign."""
     return group_digits(number).replace("-", MINUS)
 
 
 def exact_amount(amount: Micros) -> str:
+    """Format millionths, of money or of shares, without rounding them."""
     return shown_number(money_text(amount))
 
 
 def money(amount: Micros, *, up: bool = False, signed: bool = False) -> str:
-    """To the cent, rounded down unless it is something to pay."""
-    return "+" * (signed and amount > 0) + cents_text(amount, up=up).replace("-", MINUS)
+    """Format money to the cent. It is rounded down, or `up` if it is something to pay."""
+    return ("+" if signed and amount > 0 else "") + cents_text(amount, up=up).replace("-", MINUS)
 
 
 def real(value: float, digits: int = 7) -> str:
-    """About `digits` significant digits, and never fewer than all of the whole part."""
+    """Format a number to about `digits` significant digits, and never to fewer than all of its whole part."""
     if value and not 1e-4 <= abs(value) < 1e18:
         return scientific(value)
     places = max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
@@ -37,11 +39,11 @@ def real(value: float, digits: int = 7) -> str:
 
 
 def scientific(value: float) -> str:
-    return MINUS * (value < 0) + small_number_text(math.log(abs(value)))
+    return (MINUS if value < 0 else "") + small_number_text(math.log(abs(value)))
 
 
 def compact(value: float) -> str:
-    """For axes and tight spaces: 7.3M."""
+    """Format a number briefly, such as 7.3M, for an axis or a tight space."""
     if abs(value) >= 1e15:
         return scientific(value)
     for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M")):
@@ -51,12 +53,12 @@ def compact(value: float) -> str:
 
 
 def count(number: Count, noun: str = "") -> str:
-    """In full while that is short, and as a power of two when it is one."""
+    """Format a count of some `noun`: in full while that is short, and as a power of two if it is a large one."""
     if isinstance(number, float):
         return f"infinitely many {noun}s" if noun else "∞"
     is_power = number >= 2**20 and number.bit_count() == 1
     text = f"2^{number.bit_length() - 1}" if is_power else f"{number:,}" if number < 10**9 else compact(number)
-    return f"{text} {noun}{'s' * (number != 1)}" if noun else text
+    return f"{text} {noun}{'' if number == 1 else 's'}" if noun else text
 
 
 def percent(probability: float) -> str:
@@ -70,13 +72,14 @@ def percent_tick(probability: float) -> str:
 
 
 def points(change: float) -> str:
+    """Format the size of a change in probability, in percentage points."""
     return f"{real(abs(change) * 100, 2)} pts"
 
 
 def chance(quoted: Price) -> str:
-    """Of something uncertain, so never 0 or 100% unless it is. An estimate is marked as one."""
+    """Format the price of something uncertain, which shows as 0 or 100% only if it is. An estimate is marked."""
     text = ">99.9%" if quoted.value >= 0.9995 else percent(quoted.value)
-    return "≈" * (quoted.error is not None) + (
+    return ("" if quoted.error is None else "≈") + (
         small_number_text(quoted.log) if quoted.value == 0 and math.isfinite(quoted.log) else text
     )
 
@@ -93,7 +96,7 @@ def outcome(space: Space, result: Outcome) -> str:
 
 
 def result(settlement: Settlement) -> str:
-    """Of a market that was not voided."""
+    """Say what a market was settled on. It must not have been voided."""
     space = settlement.before.space
     return str(settlement.text) if settlement.outcome is None else outcome(space, settlement.outcome)
 
@@ -104,7 +107,7 @@ def time_left(seconds: float) -> str:
 
 
 def price(quoted: Price, security: Security) -> str:
-    """A probability for a plain security, and cash for each share of a spread."""
+    """Format a price: as a probability for a plain security, and as cash for each share of a spread."""
     if (security.payoff_range == (0, 1) and security.bundle == 1) or quoted.value == 0:
         return chance(quoted)
     return share_price(quoted.value, security)
@@ -115,11 +118,12 @@ def share_price(value: float, security: Security) -> str:
 
 
 def limit_price(limit: Fraction, security: Security) -> str:
-    """Exactly."""
+    """Format a limit price without rounding it."""
     return decimal_text(100 * limit) + "%" if is_probability(security) else shown_number(decimal_text(limit))
 
 
 def is_probability(security: Security) -> bool:
+    """Say whether a security's price is a probability, as it is when a share pays only 0 or 1."""
     return security.payoff_range in ((0, 1), (1, 1)) and security.bundle == 1
 
 
@@ -128,7 +132,12 @@ def moment(time: str) -> str:
 
 
 def sentence(message: str) -> str:
-    """An engine's refusal, which is written to follow a colon, as a sentence of its own."""
+    """Turn an engine's refusal, which is written to follow a colon, into a sentence of its own."""
     message = re.sub(r" \(--[a-z -]+\)", "", message)  # A command's flag means nothing here.
     first_word = message.partition(" ")[0]
     return (message[0].upper() + message[1:] if first_word.isalpha() else message) + "."
+
+
+def moment_of(seconds: float) -> datetime:
+    """Turn a Unix time into a moment in UTC, no later than the last that Python can hold."""
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=min(seconds, LAST_SECOND))

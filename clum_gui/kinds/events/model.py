@@ -10,13 +10,14 @@ from PySide6.QtCore import Signal, Slot
 from clum_gui.kinds.model import Advice, Bracket, KindModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket.model import TicketFields, TicketModel
+from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.kinds import Names
 from core.kinds.events import BooleanBook, EventSecurity, EventSpace, Gate, read, spell_formula
 from core.ledger import State
 from core.makers import Price, Security
 from core.support import quote_name
+from core.views.ticket import TicketFields
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 16

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, Slot
 from PySide6.QtGui import QMouseEvent
 
 from clum_gui import theme
-from clum_gui.charts.chart import Chart, Mark, Series
 from clum_gui.charts.plot import Canvas
 from clum_gui.charts.series import ChartCard, SeriesPlot
 from clum_gui.kinds.events.model import EventsModel, event_space, majority
@@ -18,6 +17,7 @@ from core import MarketError
 from core.kinds.events import ExactBook
 from core.ledger import State
 from core.views import formatting
+from core.views.chart import Chart, Mark, Series
 
 TITLE = "The total"
 MAX_BARS = 70

@@ -12,10 +12,10 @@ from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
-from clum_gui.widgets.table_model import Column
 from core import MarketError
 from core.support import as_decimal
 from core.views import formatting
+from core.views.table import Column
 
 HELP = "Click a name to put it on the ticket. Ctrl+click adds it to those already there, or takes it out."
 SHARE_TIP = "The part of Other's price that the new name takes."

@@ -11,11 +11,12 @@ from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.picture import Picture, interval_book
 from clum_gui.kinds.ranges.plot import RangePlot
 from clum_gui.kinds.ranges.sheets import shares_sheet
-from clum_gui.trading.accounts.model import AccountsModel, Payoff
+from clum_gui.trading.accounts.model import AccountsModel
 from core.kinds.ranges import Survey
 from core.makers import Floats
 from core.support import MILLION
 from core.views import formatting
+from core.views.accounts import Payoff
 
 HEADROOM = 1.14
 # C(q) is drawn to scale unless that would leave the bars less than this much of the height.

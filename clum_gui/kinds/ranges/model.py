@@ -11,13 +11,12 @@ from typing import Any, cast
 
 from PySide6.QtCore import Signal, Slot
 
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.kinds.model import PROFIT_TITLE, Bracket, KindModel
 from clum_gui.kinds.ranges.picture import Picture, Request, View, bands_of, interval_book, make_picture
 from clum_gui.kinds.ranges.viewport import Viewport
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
-from clum_gui.trading.ticket.model import Mode, TicketModel
+from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.kinds.ranges import (
     QUARTILE,
@@ -34,7 +33,9 @@ from core.kinds.ranges import (
 from core.ledger import Offer, State
 from core.makers import Security
 from core.support import MILLION, Lots, checkpoint, decimal_text
+from core.views.chart import Chart, Series
 from core.views.formatting import shown_number
+from core.views.ticket import Mode
 
 MAX_BRACKETS = 8
 MAX_STEPS = 45

@@ -4,10 +4,10 @@ from decimal import Decimal
 from itertools import pairwise
 
 from clum_gui.kinds.ranges.picture import Picture, interval_book
-from clum_gui.trading.accounts.model import Payoff
 from core.formats import Cell, Sheet
 from core.kinds.ranges import IntervalBook, Line, RangeSecurity, RangeSpace, Survey, list_pieces
 from core.support import as_decimal
+from core.views.accounts import Payoff
 
 
 def shares_sheet(book: IntervalBook, lot: int, outcomes: tuple[int, int], payoff: Payoff | None = None) -> Sheet:

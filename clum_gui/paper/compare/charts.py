@@ -6,7 +6,6 @@ from typing import cast
 
 import numpy as np
 
-from clum_gui.charts.chart import Chart, Mark, Series, Style
 from clum_gui.kinds.levels import DRAWS, MAX_BINS
 from clum_gui.kinds.model import Bracket
 from clum_gui.kinds.registry import kind_of
@@ -17,6 +16,7 @@ from core.paper.pool import geometric_mean, reserves
 from core.paper.search import Searchable
 from core.support import checkpoint
 from core.views import formatting
+from core.views.chart import Chart, Mark, Series, Style
 from core.views.formatting import compact, percent, percent_tick, real
 
 POINTS = 80

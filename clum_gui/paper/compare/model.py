@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from clum_gui.charts.chart import Chart
 from clum_gui.kinds.model import Bracket
 from clum_gui.kinds.registry import kind_of
 from clum_gui.paper.compare import charts as comparisons
 from clum_gui.runtime.jobs import Job
-from clum_gui.trading.ticket.model import Preview, TicketModel
+from clum_gui.trading.ticket.model import TicketModel
 from core.paper.comparison import lmsr_depth_at_equal_loss
+from core.views.chart import Chart
+from core.views.ticket import Preview
 
 
 class View(Enum):

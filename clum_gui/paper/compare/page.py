@@ -4,16 +4,16 @@ from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
-from clum_gui.charts.chart import Chart
 from clum_gui.charts.series import ChartCard
 from clum_gui.paper.compare.model import CompareModel, Comparison, View
-from clum_gui.trading.ticket.model import TicketFields
 from clum_gui.widgets.controls import STRETCH, Card, ErrorLabel, Field, Label, Line, Segments, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
 from core import MarketError
 from core.kinds import LEAST_WEIGHT
 from core.views import formatting
+from core.views.chart import Chart
+from core.views.ticket import TicketFields
 
 MATCHES = ("Equal depth", "Equal worst loss")
 

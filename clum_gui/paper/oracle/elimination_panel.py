@@ -2,7 +2,6 @@
 
 import math
 
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.charts.series import ChartCard
 from clum_gui.kinds.events.model import event_space
 from clum_gui.trading.market import MarketModel
@@ -10,6 +9,7 @@ from clum_gui.widgets.redraws import Redraw
 from core.kinds.events import BooleanBook
 from core.ledger import State
 from core.views import formatting
+from core.views.chart import Chart, Series
 
 TITLE = "The Boolean oracle: events are eliminated one at a time"
 

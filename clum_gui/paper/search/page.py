@@ -14,11 +14,11 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale, hide_while_presenting
 from clum_gui.widgets.steps import Steps
 from clum_gui.widgets.table import Table
-from clum_gui.widgets.table_model import Column
 from clum_gui.widgets.transport import Transport
 from core.paper.search import Decision
 from core.views import formatting
 from core.views.formatting import compact, real
+from core.views.table import Column
 
 EPSILON_TIP = "Epsilon, the accuracy: the estimate is within a factor 1 + 2ε of C(q)."
 DELTA_TIP = "Delta, the chance that the sampling misses that accuracy."

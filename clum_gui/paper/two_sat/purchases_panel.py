@@ -12,9 +12,9 @@ from clum_gui.widgets.controls import Card, Label, Line, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from clum_gui.widgets.table import Table
-from clum_gui.widgets.table_model import Column
 from clum_gui.widgets.transport import Transport
 from core.support import integer_text
+from core.views.table import Column
 
 if TYPE_CHECKING:
     from core.paper.reduction.reduction import Stage

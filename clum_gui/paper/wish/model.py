@@ -8,7 +8,6 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui import sources
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.ticket.model import TicketModel
@@ -18,6 +17,7 @@ from core.ledger import Pricer, State
 from core.makers import Book, Price, Security
 from core.paper.wish import MAX_HASHED_EVENTS, Thinning, Wish, WishEstimate
 from core.support import quote_name, small_number_text
+from core.views.chart import Chart, Series
 from core.views.formatting import percent_tick
 
 STAND_IN = "features"

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from PySide6.QtCore import Slot
 
 from clum_gui import sources, theme
-from clum_gui.charts.chart import Chart, Series
 from clum_gui.charts.series import ChartCard
 from clum_gui.paper.search.model import USUAL_DELTA, USUAL_EPSILON, Finding, new_search
 from clum_gui.runtime.jobs import Job
@@ -13,6 +12,7 @@ from clum_gui.widgets.controls import STRETCH, Card, Figure, Label, column
 from core.ledger import moment_after
 from core.simulation.scores import market_chances, score
 from core.views import formatting
+from core.views.chart import Chart, Series
 
 TRADES_IN_A_STEP = 5
 ERROR_TITLE = "Forecast error (Brier): lower is better"

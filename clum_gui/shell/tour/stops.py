@@ -10,8 +10,8 @@ from clum_gui.kinds.names.model import NamesModel
 from clum_gui.paper.compare.model import View
 from clum_gui.shell.tour import slides
 from clum_gui.shell.wiring import Models
-from clum_gui.trading.ticket.model import Mode
 from core.ledger import State
+from core.views.ticket import Mode
 
 
 class Stop(NamedTuple):

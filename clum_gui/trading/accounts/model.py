@@ -1,43 +1,15 @@
 """The leaderboard, and the positions and payoff of the trader on the ticket."""
 
-from dataclasses import dataclass
-
 from PySide6.QtCore import QObject, Signal, Slot
 
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket.model import TicketModel
-from core.ledger import Position, Standing, State, ValuedPosition, leaderboard, value_position
-from core.makers import Book
-from core.support import checkpoint, lazy
-
-PRICED_AHEAD = 500
-"""On a large book, pricing even the rows in view would hold up the window."""
-
-
-@dataclass(frozen=True)
-class PositionRow:
-    """Priced only when it is shown or sorted, since one trader can hold a great many."""
-
-    state: State
-    trader: str
-    position: Position
-
-    @lazy
-    def valued(self) -> ValuedPosition:
-        return value_position(self.state, self.trader, self.position)
-
-
-@dataclass(frozen=True)
-class Payoff:
-    """The trader's profit in an outcome is `banked` millionths, plus the lots that `exposure` has there."""
-
-    trader: str
-    banked: int
-    exposure: Book
-    has_traded: bool
+from core.views.accounts import Payoff, leader_rows, payoff_of, position_rows
 
 
 class AccountsModel(QObject):
+    """Works out the leaderboard, and the ticket's trader's positions and payoff, in the background."""
+
     ranked = Signal(object)
     listed = Signal(object)
     payoff_changed = Signal()
@@ -56,23 +28,11 @@ class AccountsModel(QObject):
 
     def refresh_leaderboard(self) -> None:
         state = self.market.state
-
-        def ranked() -> list[tuple[int, Standing]]:
-            return list(enumerate(leaderboard(state), 1))
-
-        self.ranking.refresh(ranked, instant=False)
+        self.ranking.refresh(lambda: leader_rows(state), instant=False)
 
     def refresh_positions(self) -> None:
         state, trader = self.market.state, self.ticket.trader
-
-        def listed() -> list[PositionRow]:
-            rows = [PositionRow(state, trader, position) for position in state.account(trader).holdings()]
-            for done, row in enumerate([] if state.book.is_small else rows[:PRICED_AHEAD]):
-                checkpoint(done, len(rows))
-                _ = row.valued
-            return rows
-
-        self._listing.refresh(listed, instant=None if state.book.is_small else False)
+        self._listing.refresh(lambda: position_rows(state, trader), instant=None if state.book.is_small else False)
 
     @Slot()
     def _forget(self) -> None:
@@ -89,10 +49,7 @@ class AccountsModel(QObject):
     @Slot()
     def _refresh_payoff(self) -> None:
         state, trader = self.market.state, self.ticket.trader
-        state = state.settlement.before if state.settlement else state
-        account = state.account(trader)
-        banked = account.cash - state.starting_cash
-        self._exposing.refresh(lambda: Payoff(trader, banked, account.exposure(state.space), account.trades > 0))
+        self._exposing.refresh(lambda: payoff_of(state, trader))
 
     @Slot(object)
     def _show_payoff(self, payoff: Payoff) -> None:

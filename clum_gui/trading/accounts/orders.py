@@ -10,6 +10,7 @@ from core.ledger import RestingOrder
 from core.market.hosted import HostedMarket
 from core.support import DEFAULT_TRADER
 from core.views import formatting
+from core.views.orders import fill_notice
 
 
 class OrdersModel(QObject):
@@ -43,10 +44,5 @@ class OrdersModel(QObject):
     def _tell_of_fills(self) -> None:
         state = self.market.present
         seen, self._trades_seen = self._trades_seen, len(state.trades)
-        news = state.trades.between(seen, len(state.trades)) if seen < len(state.trades) else []
-        fills = [own for own in news if own.link and own.link.was_resting and own.trader == self.ticket.trader]
-        if fills:
-            last, verb = fills[-1], "bought" if fills[-1].lots > 0 else "sold"
-            shares = formatting.exact_amount(abs(last.lots) * state.terms.lot)
-            more = f", after {formatting.count(len(fills) - 1, 'other fill')}" * (len(fills) > 1)
-            self.market.noticed.emit(f"Your order {verb} {shares} of {state.space.label(last.security)}{more}.")
+        if notice := fill_notice(state, self.ticket.trader, seen):
+            self.market.noticed.emit(notice)

@@ -1,7 +1,5 @@
 """The limit orders that are waiting."""
 
-from typing import NamedTuple
-
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtGui import QKeySequence
 
@@ -9,46 +7,14 @@ from clum_gui.trading.accounts.orders import OrdersModel
 from clum_gui.widgets.controls import Card, Line, button, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
-from clum_gui.widgets.table_model import Column
-from core.ledger import NEVER, RestingOrder, State
-from core.support import as_decimal
-from core.views import formatting
-
-
-class OrderRow(NamedTuple):
-    state: State
-    order: RestingOrder
-
-    @property
-    def shares(self) -> int:
-        return abs(self.order.lots) * self.state.terms.lot
-
-
-COLUMNS = (
-    Column("#", lambda row: row.order.id),
-    Column("Trader", lambda row: row.order.trader, is_text=True),
-    Column("Side", lambda row: "Buy" if row.order.side > 0 else "Sell", is_text=True, sign=lambda row: row.order.side),
-    Column("Security", lambda row: row.state.space.label(row.order.security), is_text=True),
-    Column("Resting", lambda row: as_decimal(row.shares), lambda row: formatting.exact_amount(row.shares)),
-    Column(
-        "At",
-        lambda row: float(row.order.limit),
-        lambda row: formatting.limit_price(row.order.limit, row.order.security),
-    ),
-    Column(
-        "Expires",
-        lambda row: row.order.deadline,
-        lambda row: NEVER if row.order.deadline == NEVER else formatting.moment(row.order.deadline)[5:16],
-        "In UTC.",
-    ),
-)
+from core.views.orders import ORDER_COLUMNS, OrderRow, order_rows, reserved_text
 
 
 class OrdersPanel(Card):
     def __init__(self, model: OrdersModel) -> None:
         super().__init__()
         self._model = model
-        self.table = Table("Orders", COLUMNS, "No orders are waiting. Choose Limit on the ticket to leave one.")
+        self.table = Table("Orders", ORDER_COLUMNS, "No orders are waiting. Choose Limit on the ticket to leave one.")
         self.summary, self.cancel = Line(role="caption"), button("Cancel", self._cancel, tip="The selected orders.")
         self.fill(column(self.table, row(self.summary, self.cancel), spacing=4), 4)
         self.table.offer("Cancel", QKeySequence(Qt.Key.Key_Delete)).triggered.connect(self._cancel)
@@ -63,12 +29,12 @@ class OrdersPanel(Card):
         self.table.setFocus(Qt.FocusReason.TabFocusReason)
 
     @property
-    def _selected(self) -> list[RestingOrder]:
-        return [self.table.cells.row(index).order for index in self.table.selected()]
+    def _selected(self) -> list[OrderRow]:
+        return [self.table.cells.row(index) for index in self.table.selected()]
 
     @Slot()
     def _cancel(self) -> None:
-        if orders := self._selected:
+        if orders := [own.order for own in self._selected]:
             self._model.cancel(orders)
 
     @Slot()
@@ -76,12 +42,12 @@ class OrdersPanel(Card):
         self.cancel.setEnabled(bool(self.table.selected()))
 
     def _draw(self) -> None:
-        market, trader, chosen = self._model.market, self._model.ticket.trader, [own.id for own in self._selected]
-        state = market.state
-        orders = state.orders.resting(market.shown_time)
-        self.table.set_rows([OrderRow(state, order) for order in orders])
-        if chosen != [own.id for own in self._selected]:  # Rows have moved up, and Cancel must not hit another order.
+        market, trader, chosen = self._model.market, self._model.ticket.trader, [own.order.id for own in self._selected]
+        rows = order_rows(market.state, market.shown_time)
+        self.table.set_rows(rows)
+        if chosen != [
+            own.order.id for own in self._selected
+        ]:  # Rows have moved up, and Cancel must not hit another order.
             self.table.clearSelection()
-        reserved = sum(order.reserve(state.terms).cash for order in orders if order.trader == trader)
-        self.summary.setText(f"{trader}: {formatting.money(reserved, up=True)} of cash is held for purchases")
+        self.summary.setText(reserved_text(rows, trader))
         self._follow_selection()

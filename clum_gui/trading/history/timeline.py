@@ -3,29 +3,24 @@
 import math
 import time
 from contextlib import suppress
-from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
-from core.ledger import State, price_history
+from core.ledger import State
 from core.makers import Security
+from core.views.price_history import PriceHistory
 
 REPLAY_SPEEDS = {"1 a second": 1, "10 a second": 10, "100 a second": 100, "1,000 a second": 1000}
 USUAL_REPLAY_SPEED = "10 a second"
 FRAME_MILLISECONDS = 40
-HISTORY_POINTS = 500
-
-
-class PriceHistory(NamedTuple):
-    state: State
-    security: Security
-    points: list[tuple[int, float]]
 
 
 class TimelineModel(QObject):
+    """Moves the window through the market's past, and charts the price of the ticket's security."""
+
     replaying_changed = Signal()
     charted = Signal(object)
 
@@ -48,7 +43,7 @@ class TimelineModel(QObject):
 
     @property
     def _trades_shown(self) -> int:
-        """A trade is shown with its fills, which can take the replay ahead of its own position."""
+        """How many trades are on show. A trade comes with its fills, so this can be ahead of the replay's position."""
         return len(self.market.state.trades) if self.market.is_past else 0
 
     @Slot(str)
@@ -77,7 +72,7 @@ class TimelineModel(QObject):
         self.market.seek(int(self._position))
 
     def replay_in(self, seconds: float) -> None:
-        """From the start, at the slowest speed that takes no longer."""
+        """Replay from the start, at the slowest speed that takes no more than `seconds`."""
         trades = len(self.market.present.trades)
         self.speed = next(
             (name for name, rate in REPLAY_SPEEDS.items() if rate * seconds >= trades), list(REPLAY_SPEEDS)[-1]
@@ -96,7 +91,7 @@ class TimelineModel(QObject):
         self._charted = None
 
     def refresh_history(self) -> None:
-        """For the ticket's security, over all the trades whichever moment is shown."""
+        """Chart the ticket's security over all the trades, whichever moment is shown."""
         state, security = self.market.present, self.ticket.preview.security
         if self.ticket.preview.typed.is_forecast:  # A forecast changes with every drag, and its past says little.
             security = None
@@ -107,12 +102,7 @@ class TimelineModel(QObject):
         if self._charted is not None and self._charted[1] != security:
             self.charting.cancel()
         self._charted = (state, security)
-
-        def charted() -> PriceHistory:
-            points = HISTORY_POINTS if state.book.is_small else HISTORY_POINTS // 8
-            return PriceHistory(state, security, list(price_history(state, security, points)))
-
-        self.charting.refresh(charted, instant=False)
+        self.charting.refresh(lambda: PriceHistory.of(state, security), instant=False)
 
     @Slot()
     def _advance(self) -> None:

@@ -3,11 +3,11 @@
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox
 
-from clum_gui.trading.history.trade_rows import TRADE_COLUMNS, TradeRow, TradeRows, undone_rows
 from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Card, column, named
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
+from core.views.trades import TRADE_COLUMNS, TradeRow, TradeRows, undone_rows
 
 
 class TradesPanel(Card):

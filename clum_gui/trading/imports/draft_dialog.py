@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
 from clum_gui.runtime.jobs import Job
-from clum_gui.trading.history.trade_rows import TRADE_COLUMNS, TradeRows
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import Label
 from clum_gui.widgets.form import FormDialog
@@ -19,6 +18,7 @@ from clum_gui.widgets.waiting import Meter, wait_for
 from core import MarketError
 from core.ledger import Draft, State
 from core.views import formatting
+from core.views.trades import TRADE_COLUMNS, TradeRows
 
 INTRODUCTION = "Nothing changes until you press Import. Then all the trades are made, or none."
 

@@ -1,8 +1,6 @@
 """The ticket's fields for a forecast: a belief, with a slider for each probability in it, and a stake."""
 
-import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import ClassVar, Protocol
 
@@ -11,19 +9,16 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from clum_gui import theme
-from clum_gui.charts.chart import Chart
 from clum_gui.charts.profits import ProfitPlot
-from clum_gui.trading.ticket.belief_text import plain_name, round_percentages
-from clum_gui.trading.ticket.model import Preview, TicketFields, TicketModel
+from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row, set_tip
-from core import MarketError
-from core.kinds import listed_items
 from core.ledger import Offer, State
-from core.support import proportion
+from core.views.beliefs import listed_percentages, plain_name, with_percentage
+from core.views.chart import Chart
+from core.views.ticket import Preview, TicketFields
+from core.views.ticket_text import BELIEF_TIP, STAKE_TIP
 
 MAX_SLIDERS = 12
-BELIEF_TIP = "quartiles:A,B,C · normal:MEAN,SD · lognormal:MEDIAN,SIGMA · or a list, such as A: 20%; B: 50%"
-STAKE_TIP = "The most that the forecast can lose, fees included. It risks only as much of that as the belief justifies."
 
 
 class Beliefs(Protocol):
@@ -90,10 +85,7 @@ class BeliefForm(QWidget):
     def _show_typed(self, typed: TicketFields) -> None:
         self.belief.follow(typed.belief)
         self.stake.follow(typed.stake)
-        self._listed = []
-        with suppress(MarketError):
-            listed = [(name, 100 * float(proportion(number, ""))) for name, number in listed_items(typed.belief, "")]
-            self._listed = listed if all(0 <= percent <= 100 for _, percent in listed) else []
+        self._listed = listed_percentages(typed.belief)
         for index, (slider, (name, percentage)) in enumerate(zip(self.sliders, self._names, strict=True)):
             for widget in (name, slider, percentage):
                 widget.setVisible(index < len(self._listed))
@@ -107,19 +99,5 @@ class BeliefForm(QWidget):
                     slider.setValue(round(percent))
 
     def _slide(self, index: int, percent: int) -> None:
-        names, percents = zip(*self._listed, strict=True)
-        moved = [*percents[:index], percent, *percents[index + 1 :]]
-        if not self._kind().BRACKETS_OVERLAP:
-            moved = _with_room_for(index, moved, is_complete=len(names) > 1 and math.isclose(sum(percents), 100))
-        self._model.edit(belief="; ".join(f"{name}: {own:.10g}%" for name, own in zip(names, moved, strict=True)))
-
-
-def _with_room_for(index: int, percents: list[float], *, is_complete: bool) -> list[float]:
-    """Only one can happen, so the others shrink to fit. In a list that came to 100, they grow to fit too."""
-    others, room = {at: own for at, own in enumerate(percents) if at != index}, 100 - percents[index]
-    if not is_complete and sum(others.values()) <= room:
-        return percents
-    weights = others if any(others.values()) else dict.fromkeys(others, 1.0)
-    shrunk = {at: room * own / sum(weights.values()) for at, own in weights.items()}
-    rounded = dict(zip(shrunk, round_percentages(list(shrunk.values()), total=room), strict=True))
-    return [rounded.get(at, own) for at, own in enumerate(percents)]
+        overlap = self._kind().BRACKETS_OVERLAP
+        self._model.edit(belief=with_percentage(self._listed, index, percent, can_overlap=overlap))

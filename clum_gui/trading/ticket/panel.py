@@ -8,9 +8,8 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal, Slot
 from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import theme
-from clum_gui.trading.ticket import text as ticket_text
 from clum_gui.trading.ticket.belief_form import BeliefForm, Beliefs
-from clum_gui.trading.ticket.model import TOLERANCE, Mode, Preview, TicketFields, TicketModel
+from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
     STRETCH,
@@ -30,31 +29,10 @@ from clum_gui.widgets.controls import (
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from core.support import DEFAULT_TRADER
-from core.views import formatting
+from core.views import formatting, ticket_text
+from core.views.ticket import Mode, Preview, TicketFields
+from core.views.ticket_text import AMOUNT_NAMES, FACTS, IN_FORECAST, LIMIT_TIP, SHARE_FACTS, STARTING_HINT
 
-IN_FORECAST = "In forecast"
-FACTS = {
-    "Price": "The price of one more share, now and after this trade.",
-    "Average": "What each share costs or brings on average, fee included, and how far the trade moves the price.",
-    "Fee": "Included in the total.",
-    "Most won / lost": "This trade's best and worst result over all outcomes.",
-    "Cash": "The trader's cash, now and after this trade.",
-    "Holding": "The trader's shares of this security, now and after. Below zero is a short sale.",
-    IN_FORECAST: "The shares inside the trader's forecast. They are sold together, by withdrawing it under Forecast.",
-}
-SHARE_FACTS = ("Price", "Average", "Fee", "Holding")
-"""Those that a forecast leaves out."""
-AMOUNT_NAMES = {
-    Mode.SHARES: "Number of shares",
-    Mode.SPEND: "Cash to spend",
-    Mode.TO_PRICE: "Price, such as 0.4 or 40%",
-    Mode.LIMIT: "Number of shares",
-}
-LIMIT_TIP = (
-    "The order is refused if it would do worse than this, fee included. "
-    f"Left empty, it may do up to {float(TOLERANCE):.0%} worse than is shown, if another program trades first."
-)
-STARTING_HINT = "This is the market's own view, which costs nothing. Move it to say what you believe."
 NOTHING = "—"
 CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240
@@ -269,8 +247,7 @@ class TicketPanel(Card):
         is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
         self.submit.setText(CANCEL if is_slow else ticket_text.button_text(preview))
         named(self.submit, self.submit.text(), ticket_text.exactly(preview.offer) if preview.offer else "")
-        is_sound = preview.error is None or preview.may_retry
-        self.submit.setEnabled(bool(preview.offer or preview.resting) and is_sound and not preview.is_held)
+        self.submit.setEnabled(preview.can_submit)
         self.refilled.emit()
 
     def _draw_held_forecast(self, preview: Preview) -> None:

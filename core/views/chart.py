@@ -1,4 +1,4 @@
-"""A small chart as plain data, which a worker can make and `charts/series.py` draws."""
+"""A small chart as plain data, which a worker can make and any screen can draw."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,11 +11,13 @@ Style = Literal["bars", "line", "level", "dots", "dashes"]
 
 
 class Series(NamedTuple):
+    """One line or set of bars in a chart."""
+
     name: str
     colour: str
     """The name of one of the theme's colours."""
     values: Sequence[float]
-    """One for each x. Those that are not finite are left out."""
+    """There is one value for each x. Those that are not finite are left out."""
     style: Style = "line"
     errors: Sequence[float] = ()
     """Half the width of a band round a line."""
@@ -32,6 +34,8 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
+    """Everything that a screen needs to draw a chart and to export its data."""
+
     title: str
     notice: str
     """One sentence on what to see in it."""
@@ -40,7 +44,7 @@ class Chart:
     series: Sequence[Series] = ()
     marks: Sequence[Mark] = ()
     labels: Sequence[str] = ()
-    """One for each x, where those are just places in a row."""
+    """A name for each x, if the xs are only places in a row."""
     x_text: Callable[[float], str] = formatting.compact
     y_text: Callable[[float], str] = formatting.compact
     from_zero: bool = True
@@ -50,7 +54,7 @@ class Chart:
     ticks: Sequence[tuple[float, str]] = ()
     """Places along the bottom, with their text, instead of the usual ones."""
     edges: Sequence[float] = ()
-    """For a `ProfitPlot` whose bars differ in width: where each begins, and where the last ends."""
+    """If the bars differ in width, these say where each begins, and where the last ends."""
 
     def label(self, index: int) -> str:
         return self.labels[index] if self.labels else self.x_text(self.xs[index])

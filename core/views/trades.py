@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from clum_gui.widgets.table_model import Column
 from core.ledger import State, Trade
 from core.support import as_decimal
 from core.views import formatting
+from core.views.table import Column, shares_column
 
 
 class TradeRow(NamedTuple):
@@ -32,6 +32,7 @@ class TradeRows:
 
 
 def undone_rows(state: State) -> list[TradeRow]:
+    """List the trades that were undone, the newest first."""
     trades = [entry for entry in state.history.undone() if isinstance(entry, Trade)]
     return [TradeRow(state, number, trade) for number, trade in enumerate(trades, 1)][::-1]
 
@@ -49,7 +50,7 @@ TRADE_COLUMNS = (
         is_text=True,
         order=lambda row: row.trade.security.order,
     ),
-    Column("Shares", lambda row: as_decimal(row.shares), lambda row: formatting.exact_amount(row.shares)),
+    shares_column("Shares", lambda row: row.shares),
     Column(
         "Cost",
         lambda row: as_decimal(row.trade.total),

@@ -1,0 +1,66 @@
+"""The price of one security through a market's trades, beside any prices that a venue recorded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import accumulate, pairwise
+
+from core.formats import Sheet
+from core.ledger import State, price_history
+from core.makers import Security
+from core.support import lazy
+from core.views.formatting import moment_of
+
+HISTORY_POINTS = 500
+
+
+@dataclass(frozen=True)
+class PriceHistory:
+    """A security's price after each trade, or after evenly spaced ones if there are many."""
+
+    state: State
+    security: Security
+    points: list[tuple[int, float]]
+    """Each point is a number of trades, and the price after them."""
+
+    @staticmethod
+    def of(state: State, security: Security) -> "PriceHistory":
+        most = HISTORY_POINTS if state.book.is_small else HISTORY_POINTS // 8
+        return PriceHistory(state, security, list(price_history(state, security, most)))
+
+    @lazy
+    def times(self) -> list[float]:
+        """The timestamp of each point. They never go backwards, even if a clock did."""
+        return list(accumulate((time_after(self.state, trades) for trades, _ in self.points), max))
+
+    @property
+    def recorded(self) -> Sequence[tuple[float, float]]:
+        """The timestamps and prices that a venue recorded for the security, if the market follows one."""
+        origin = self.state.terms.origin
+        return origin.prices.get(self.security.text, []) if origin else []
+
+    @property
+    def suits_time_axis(self) -> bool:
+        """Whether it reads well against time. A simulation is over in an instant, and a long pause squeezes it."""
+        times, origin = self.times, self.state.terms.origin
+        span, pause = times[-1] - times[0], max((later - one for one, later in pairwise(times)), default=0)
+        if origin is not None:
+            return times[-1] <= max(own[-1][0] for own in origin.prices.values() if own) + span / 2
+        return span > timedelta(hours=1).total_seconds() and pause < span / 2
+
+    def sheet(self, *, with_recorded: bool) -> Sheet:
+        recorded, label = self.recorded if with_recorded else [], self.state.space.label(self.security)
+        yield "Trades", f"Price of {label}", "Time", *(["Recorded price"] if recorded else [])
+        yield from ((*point, moment_of(time).isoformat()) for point, time in zip(self.points, self.times, strict=True))
+        yield from ((None, None, moment_of(time).isoformat(), price) for time, price in recorded)
+
+
+def resting_limits(state: State, security: Security, time: str) -> list[tuple[int, float]]:
+    """List the side and the price of the orders on a security that have not expired by `time`."""
+    rungs = ((side, rung) for side in (1, -1) for rung in state.orders.rungs(security.key, side))
+    return sorted({(side, float(at)) for side, (at, order) in rungs if order.deadline > time})
+
+
+def time_after(state: State, trades: int) -> float:
+    """Return the timestamp of the last of so many trades."""
+    return datetime.fromisoformat(state.trades[max(trades - 1, 0)].time).timestamp() if state.trades else 0.0
