@@ -33,7 +33,7 @@ def planned(
     match: str,
     settings: Mapping[str, Any],
 ) -> list[Trial]:
-    """In the order of their runs, so that an experiment that is stopped early still has pairs.
+    """List an experiment's trials run by run, so that one that is stopped early still has pairs.
 
     Each of `settings` is a value or a list of them: the liquidity, and the arguments of `CrowdSettings.checked`.
     """
@@ -68,7 +68,7 @@ def _values(value: object, name: str) -> list[Any]:
 
 
 def _terms(template: Terms, maker: str, liquidity: Any, matches_loss: bool) -> Terms:
-    """Matched on loss, a maker gets the depth at which it can lose as much as the template's own maker can."""
+    """Make one maker's terms. Matched on loss, it gets the liquidity at which it can lose what the template's can."""
 
     def with_changes(**changes: Any) -> Terms:
         given: dict[str, Any] = template.specification() | changes

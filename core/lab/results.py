@@ -28,7 +28,7 @@ class Results(list[dict[str, Any]]):
 
     @property
     def conclusion(self) -> str:
-        """Runs in which nothing traded say nothing about a maker, so they are left out, and that is said."""
+        """Say in words what the runs show about the makers, and that any in which nothing traded are left out."""
         if not self._idle:
             return conclusion(self._arms)
         reason = Counter(self._idle.values()).most_common(1)[0][0]
@@ -44,7 +44,7 @@ class Results(list[dict[str, Any]]):
         return f"{conclusion({label: rows for label, rows in traded.items() if rows})} {left_out}: {reason}."
 
     def summary(self) -> list[dict[str, Any]]:
-        """For each maker: each score's mean, and as `_error`, half the width of its 95% interval (None for one run)."""
+        """Return each maker's mean scores. An `_error` is half the width of a 95% interval, or None for one run."""
         return [
             {"maker": label, "runs": len(self._arms[label])}
             | {
@@ -69,7 +69,7 @@ class Results(list[dict[str, Any]]):
         }
 
     def save(self, path: FilePath) -> None:
-        """To a new CSV file, or with the summary to a new `.xlsx` one."""
+        """Save the runs to a new CSV file, or with the summary to a new `.xlsx` one."""
         save_sheets(self.sheets(), checked_path(path), overwrite=False)
 
     def sheets(self) -> dict[str, Sheet]:
@@ -77,7 +77,7 @@ class Results(list[dict[str, Any]]):
 
 
 def faults_by_bot(found: Mapping[int, Finding]) -> dict[str, list[BotFault]]:
-    """A bot has one fault for each run in which it was stopped."""
+    """Group the faults by bot. A bot has one for each run in which it was stopped."""
     faults: dict[str, list[BotFault]] = {}
     for place in sorted(found):
         for fault in found[place].faults:

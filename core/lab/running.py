@@ -22,7 +22,7 @@ MAX_JOBS = 1024
 def findings(
     trials: Sequence[Trial], jobs: int | None, executor: Executor | None
 ) -> Generator[tuple[int, Finding], None, None]:
-    """Each with its trial's place, as they finish. Closing it stops the rest. `jobs` of None is all the cores."""
+    """Yield each trial's index and finding as it ends. Closing this stops the rest. `jobs` of None uses all cores."""
     if executor is None and jobs == 1:
         for place, trial in enumerate(trials):
             with part_of_the_work(place, len(trials)):
@@ -50,7 +50,7 @@ def findings(
 
 @contextmanager
 def _lent(executor: Executor, futures: Iterable[Future[Finding]]) -> Iterator[Executor]:
-    """Someone else's executor stays open."""
+    """Use someone else's executor, and on leaving cancel our own work but leave it open."""
     try:
         yield executor
     finally:
@@ -60,7 +60,7 @@ def _lent(executor: Executor, futures: Iterable[Future[Finding]]) -> Iterator[Ex
 
 @contextmanager
 def _own_processes(jobs: int | None, trials: int) -> Iterator[Executor]:
-    """Unlike the standard library's, loky's can be killed in mid-run, and need no guard in the user's script."""
+    """Start a pool of loky's processes, which can be killed in mid-run and need no guard in the user's script."""
     from multiprocessing import Pipe
 
     import loky
@@ -79,7 +79,7 @@ def _own_processes(jobs: int | None, trials: int) -> Iterator[Executor]:
 
 
 def _end_with_the_program(lifeline: Any) -> None:
-    """Nothing is ever sent on that pipe. The system closes it when the program ends, even if that is killed."""
+    """Exit when the lifeline closes, which the system sees to when the program ends, even if it is killed."""
     with suppress(EOFError, OSError):
         lifeline.recv_bytes()
     os._exit(1)

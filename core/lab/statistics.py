@@ -9,17 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 Runs = Mapping[int, Mapping[str, Any]]
-"""An arm's rows, by the number of the run."""
+"""These are an arm's rows, by the number of the run."""
 
 
 class Mean(NamedTuple):
+    """A mean with its 95% confidence interval."""
+
     value: float
     error: float
-    """Half the interval's width. One value gives an infinite one."""
+    """The error is half the interval's width, and is infinite for a single value."""
 
     @staticmethod
     def of(values: Sequence[float], comparisons: int = 1) -> "Mean":
-        """The 5% is shared among so many `comparisons`."""
+        """Take the mean of the values, sharing the interval's 5% among so many `comparisons`."""
         if len(values) < 2:
             return Mean(fmean(values), math.inf)
         return Mean(
@@ -35,14 +37,14 @@ class Mean(NamedTuple):
 
 @cache
 def student(degrees: int, chance: float) -> float:
-    """The size that Student's t exceeds with that chance.
+    """Return the size that Student's t exceeds with that chance.
 
     >>> round(student(19, 0.05), 3)
     2.093
     """
 
     def inside(angle: float) -> float:
-        """The chance of a size below `sqrt(degrees) tan(angle)`, which for whole degrees is a finite series."""
+        """Return the chance of a size below `sqrt(degrees) tan(angle)`, a finite series for whole degrees."""
         term, total = math.cos(angle) if degrees % 2 else 1.0, 0.0
         for power in range(degrees % 2, degrees - 1, 2):
             total, term = total + term, term * math.cos(angle) ** 2 * (power + 1) / (power + 2)
@@ -55,7 +57,7 @@ def student(degrees: int, chance: float) -> float:
 
 
 def conclusion(arms: Mapping[str, Runs]) -> str:
-    """Only runs that every arm has finished count, and only differences that chance would seldom give."""
+    """Compare the makers in words, using only runs that every arm has finished and differences beyond chance."""
     shared = sorted(set.intersection(*map(set, arms.values()))) if arms else []
     if len(arms) < 2 or len(shared) < 2:
         return "Telling makers apart takes at least two of them, and two runs of each."
@@ -68,7 +70,7 @@ def conclusion(arms: Mapping[str, Runs]) -> str:
 
 
 def _lead(arms: Mapping[str, Runs], runs: Sequence[int], key: str, sign: int, wording: str) -> str:
-    """Of the best arm over the nearest two that it clearly beats, and any that it does not. Empty if it beats none."""
+    """Word the best arm's lead over the nearest two that it clearly beats, or return "" if it beats none."""
     values = {label: np.array([sign * rows[run][key] for run in runs]) for label, rows in arms.items()}
     best, *others = sorted(values, key=lambda label: -values[label].mean())
     leads = {label: Mean.of((values[best] - values[label]).tolist(), math.comb(len(arms), 2)) for label in others}
@@ -76,4 +78,5 @@ def _lead(arms: Mapping[str, Runs], runs: Sequence[int], key: str, sign: int, wo
     if not clear:
         return ""
     level = " or ".join(label for label, lead in leads.items() if lead.value <= lead.error)
-    return wording.format(best, " and ".join(clear[:2])) + f", but cannot be told from {level}" * bool(level)
+    said = wording.format(best, " and ".join(clear[:2]))
+    return f"{said}, but cannot be told from {level}" if level else said

@@ -26,7 +26,7 @@ class Arm(NamedTuple):
 
     label: str
     terms: str
-    """As a market file holds them."""
+    """The terms are text, as a market file holds them."""
     names: tuple[Addition, ...]
     crowd: CrowdSettings
 
@@ -35,6 +35,8 @@ class Arm(NamedTuple):
 
 
 class Trial(NamedTuple):
+    """One seeded run of one arm."""
+
     arm: Arm
     run: int
     seed: int
@@ -50,7 +52,7 @@ class Trial(NamedTuple):
         return sorted({self.trades * point // CURVE_POINTS for point in range(CURVE_POINTS + 1)})
 
     def traded(self) -> tuple[State, Crowd, list[float]]:
-        """The closing market, its crowd, and its Brier score at each checkpoint."""
+        """Run the trial, and return the closing market, its crowd, and its Brier score at each checkpoint."""
         state = self.arm.opening()
         crowd, briers = Crowd(state, f"{self.seed} run {self.run}", settings=self.arm.crowd), []
         for ticks in self.checkpoints:
@@ -62,13 +64,15 @@ class Trial(NamedTuple):
 
 
 class Finding(NamedTuple):
+    """What one trial gives back: its row of results, and the data for the Lab's charts."""
+
     row: dict[str, Any]
     briers: list[float]
     calibration: Floats
-    """For the prices nearest to each tenth: how many there were, and how many of those came true."""
+    """For the prices nearest to each tenth, this counts how many there were and how many came true."""
     faults: list[BotFault]
     why_idle: str
-    """Empty unless nothing traded."""
+    """This says why nothing traded, and is empty if anything did."""
 
 
 def run_trial(trial: Trial) -> Finding:

@@ -1,4 +1,4 @@
-"""The same shares, as another maker would have priced them. No maker cares about the order of trades."""
+"""Prices a market's shares as another maker would have. No maker cares about the order of trades."""
 
 import math
 from fractions import Fraction
@@ -16,7 +16,7 @@ class Repriced:
     """A market's book under one maker. Quantities are in lots."""
 
     def __init__(self, state: State, name: str, liquidity: float | None = None) -> None:
-        """With the market's own `liquidity` unless one is given."""
+        """Price the state's book under the maker `name`, at the market's own liquidity unless one is given."""
         self._state = state
         if name == state.terms.maker_name and liquidity is None:
             self.maker, self._book, self.root = state.maker, state.book, state.root
@@ -27,7 +27,7 @@ class Repriced:
 
     @property
     def takings(self) -> float:
-        """The rise in C from an empty book."""
+        """Return what this maker would have collected, which is the rise in C from an empty book."""
         if self.maker is self._state.maker:
             return self._state.collected / self._state.terms.lot
         empty = self.maker.solve(Summary(0, 1.0, 1.0, np.zeros(0), np.zeros(0)))
@@ -38,5 +38,5 @@ class Repriced:
 
 
 def lmsr_depth_at_equal_loss(state: State) -> float:
-    """At which LMSR can lose as much as CLUM can, at the market's depth."""
+    """Return the liquidity at which LMSR can lose as much as CLUM can at the market's own liquidity."""
     return state.terms.maker.liquidity / -math.log(state.space.rarest)

@@ -21,10 +21,10 @@ class MapOracle:
         self._bits = len(inside).bit_length() - 1
         best = np.argsort(-log_weights).astype(np.int32)
         self.ranked = best[inside[best]], best[~inside[best]]
-        """The outcomes on each side, the heaviest first."""
+        """These are the outcomes inside the security, and those outside it, each with the heaviest first."""
 
     def heaviest_of_each(self, rows: Integers, parities: Integers) -> Floats:
-        """`heaviest` for many hashes, one to a line. Few outcomes are quicker to try under all of them side by side."""
+        """Call `heaviest` for many hashes, one to a line. With few outcomes, many hashes are tried at once."""
         found = []
         step = HASHES_AT_ONCE if self._bits <= FEW_BITS else 1
         for start in range(0, len(rows), step):
@@ -36,7 +36,10 @@ class MapOracle:
         return np.array(found)
 
     def heaviest(self, rows: list[int], parities: list[int]) -> list[float]:
-        """The bits of an outcome under each of `rows` must have that parity. Minus infinity where none survives."""
+        """Return the log weight of the heaviest survivor inside and outside, or minus infinity if there is none.
+
+        An outcome survives if its bits under each of `rows` have the matching parity.
+        """
         if (reduced := _row_reduced(rows, parities)) is None:
             return [-math.inf, -math.inf]
         if self._bits - len(reduced) > len(reduced) + SCAN_MARGIN:
@@ -49,7 +52,7 @@ class MapOracle:
         return [float(weights[side].max(initial=-math.inf)) for side in (inside, ~inside)]
 
     def _by_trying_all(self, rows: Integers, parities: Integers) -> Floats:
-        """`broken` has a bit for each constraint that an outcome fails. An event flips those that mention it."""
+        """Try every outcome under every hash. `broken` has a bit for each constraint that an outcome fails."""
         places = 1 << np.arange(rows.shape[1])
         broken = (parities @ places).astype(np.int16)[:, None]
         for bit in range(self._bits):
@@ -60,7 +63,7 @@ class MapOracle:
         return found
 
     def _first_survivor(self, best: "np.typing.NDArray[np.int32]", reduced: dict[int, tuple[int, int]]) -> float:
-        """Under few constraints, one of the best few outcomes survives."""
+        """Scan from the heaviest outcome down, since under few constraints one of the first few survives."""
         start, length = 0, 64 + (4 << len(reduced))
         while start < len(best):
             outcomes = best[start : start + length]
@@ -73,7 +76,7 @@ class MapOracle:
 
 
 def _row_reduced(rows: list[int], parities: list[int]) -> dict[int, tuple[int, int]] | None:
-    """Each independent constraint, by a bit that it alone has. None if they contradict one another."""
+    """Return each independent constraint by a bit that it alone has, or None if they contradict one another."""
     reduced: dict[int, tuple[int, int]] = {}
     for row, parity in zip(rows, parities, strict=True):
         for pivot, (other, other_parity) in reduced.items():

@@ -1,4 +1,4 @@
-"""CLUM as a pool. It holds C - q of each outcome's shares, and trades keep their weighted geometric mean at C0."""
+"""Views CLUM as a pool that holds C - q of each outcome's shares, and keeps their weighted geometric mean at C0."""
 
 import math
 from typing import NamedTuple
@@ -15,7 +15,7 @@ class Reserve(NamedTuple):
     payoff: int
     weight: float
     log: float
-    """The mean logarithm of their reserves. A reserve at the peak can be far below the smallest float."""
+    """This is the mean logarithm of the outcomes' reserves, which at the peak can be far below the smallest float."""
 
     @property
     def amount(self) -> float:
@@ -23,7 +23,7 @@ class Reserve(NamedTuple):
 
 
 def reserves(curve: Curve, bundles: int = 0) -> list[Reserve]:
-    """After so many bundles are bought, the highest payoff first."""
+    """Return the pool's reserves after so many bundles are bought, with the highest payoff first."""
     root, total, found = curve.precise_root_after(bundles), sum(summary.mass for _, summary in curve.parts), []
     for payoff, summary in curve.parts:
         drop = root.top - summary.top - payoff * bundles

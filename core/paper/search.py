@@ -28,6 +28,8 @@ MAX_DRAWS = 2**25
 
 
 class Decision(Enum):
+    """What one round of the search concludes about its guess."""
+
     LOWER = "go down"
     HIGHER = "go up"
     ACCEPT = "close enough"
@@ -37,7 +39,7 @@ class Searchable(Book, Protocol):
     """A book whose outcomes can be sampled."""
 
     def list_levels(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
-        """A summary that lists its levels, and whether it is exact. If not, it rests on so many random draws."""
+        """Return a summary that lists its levels, and whether it is exact or rests on `draws` random outcomes."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Round:
     guess: float
     u1: float
     u2: float
-    """An estimate, from `samples` draws."""
+    """This is estimated from `samples` random draws."""
     samples: int
     decision: Decision
 
@@ -63,17 +65,19 @@ class Round:
 
 @dataclass(frozen=True)
 class SearchResult:
+    """A search as far as it has gone, in shares."""
+
     epsilon: float
     opening_bracket: tuple[float, float]
     rounds: tuple[Round, ...]
     origin: float
     """The search's error is a fraction of C's height above this: 0, or the lowest q after short sales."""
     guaranteed: bool = True
-    """False when fewer samples were drawn than the paper asks for."""
+    """This is false if fewer samples were drawn than the paper asks for."""
 
     @property
     def estimate(self) -> float:
-        """The midpoint of the last bracket, which is the last guess when that was accepted."""
+        """Return the midpoint of the last bracket, which is the last guess if that was accepted."""
         lower, upper = self.rounds[-1].bracket_after if self.rounds else self.opening_bracket
         return (lower + upper) / 2
 
@@ -118,12 +122,13 @@ class Search:
         self._samples = wanted if self._knows_levels else min(wanted, max_draws)
         self._is_guaranteed = self._samples == wanted
         self.peak_weight = self._levels.peak / self._levels.mass
-        """s_qmax / N."""
+        """This is the part of the prior that lies at the peak, which the paper writes as s_qmax / N."""
         self._drawn = np.zeros(0)
-        """The part of the latest round's samples that fell on each level below the peak."""
+        """This holds the part of the latest round's samples that fell on each level below the peak."""
 
     @staticmethod
     def of(state: State, *, epsilon: Number, delta: Number, seed: int | None, max_draws: int = MAX_DRAWS) -> "Search":
+        """Set up a search over a market's book, and refuse any maker but CLUM."""
         if state.terms.maker_name != "clum":
             raise MarketError(f"the paper's search is for CLUM, and this market's maker is {state.terms.maker_name}")
         book, terms = cast(Searchable, state.book), state.terms
@@ -138,7 +143,7 @@ class Search:
         )
 
     def steps(self) -> Iterator[SearchResult]:
-        """Algorithm 2. Yields the search so far: before the first round, and after each one."""
+        """Run Algorithm 2, yielding the search so far before the first round and after each one."""
         epsilon, log_liquidity = self._epsilon, math.log(self._liquidity)
         lower, upper = max(self._q_max, self._liquidity), self._q_max + self._liquidity
         opening = (self._in_shares(lower), self._in_shares(upper))
@@ -165,14 +170,14 @@ class Search:
         return result
 
     def skyline(self, columns: int) -> Floats:
-        """The shares sold on the outcomes below the peak, from the most to the least, in columns of equal weight."""
+        """Return the shares sold on the outcomes below the peak, from most to least, in columns of equal weight."""
         if not len(self._levels.drops):
             return np.zeros(0)
         ends = np.cumsum(self._levels.masses, dtype=np.float64)
         return self._shares_on(ends.searchsorted((np.arange(columns) + 0.5) / columns * ends[-1]))
 
     def some_samples(self, count: int, generator: "np.random.Generator") -> tuple[Floats, Floats]:
-        """A few of the latest round's: where each lies along the skyline, from 0 to 1, and its shares."""
+        """Pick a few of the latest round's samples. Return their places on the skyline, from 0 to 1, and shares."""
         if not len(self._drawn):
             return np.zeros(0), np.zeros(0)
         levels = generator.choice(len(self._drawn), min(count, self._samples), p=self._drawn / self._drawn.sum())

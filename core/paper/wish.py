@@ -32,15 +32,17 @@ ALPHA, DELTA, FACTOR = 0.000762, 0.05, 64
 
 @dataclass(frozen=True)
 class WishEstimate:
+    """WISH's estimate of a price, as far as it has gone."""
+
     events: int
     repetitions: int
     is_two_events: bool
     medians: tuple[tuple[float, float], ...]
-    """For each number of constraints so far, the logarithm of the median weight inside the security and outside."""
+    """Each number of constraints so far has the log of the median weight inside the security, and outside."""
 
     @property
     def log_price(self) -> float:
-        """Line 11. Weights are added as logarithms, because those at the peak can be beyond any float."""
+        """Compute the paper's line 11, adding logarithms because weights at the peak can be beyond any float."""
         medians = np.array(self.medians)
         outcomes = np.maximum(np.arange(len(medians)) - 1, 0) * math.log(2)
         inside, outside = np.logaddexp.reduce(medians + outcomes[:, None])
@@ -56,14 +58,15 @@ class WishEstimate:
 
     @property
     def guarantee(self) -> str:
+        """Say in words whether the paper's guarantee applies, and if not, what it needs."""
         if self.guaranteed:
             return f"applies: within a factor of {FACTOR}, with probability {1 - DELTA:.0%}"
-        needs = [f"{paper_repetitions(self.events):,} repetitions"] * (
-            self.repetitions < paper_repetitions(self.events)
-        )
-        return "does not apply: it needs " + " and ".join(
-            needs + ["a security of the form A | B"] * (not self.is_two_events)
-        )
+        needs = []
+        if self.repetitions < paper_repetitions(self.events):
+            needs.append(f"{paper_repetitions(self.events):,} repetitions")
+        if not self.is_two_events:
+            needs.append("a security of the form A | B")
+        return "does not apply: it needs " + " and ".join(needs)
 
 
 class Side(NamedTuple):
@@ -71,26 +74,29 @@ class Side(NamedTuple):
 
     log_weights: Floats
     lives: Integers
-    """How many constraints each survives."""
+    """This counts the constraints that each outcome survives."""
     left: list[int]
-    """After each number of constraints, from none on."""
+    """This counts the outcomes that are left after each number of constraints, from none on."""
     heaviest: list[int | None]
-    """The rank of the heaviest that is left, from 0."""
+    """This gives the rank, from 0, of the heaviest outcome left after each number of constraints."""
 
 
 class Thinning(NamedTuple):
+    """How one random hash thins out the outcomes, a constraint at a time."""
+
     constraints: list[tuple[list[int], int]]
-    """Some events, and 1 if an odd number of them must happen or 0 if an even number."""
+    """Each constraint lists some events, with 1 if an odd number of them must happen or 0 if an even number."""
     inside: Side
     outside: Side
 
 
 def paper_repetitions(events: int) -> int:
+    """Return the number of repetitions that the paper's guarantee needs for so many events."""
     return math.ceil(math.log(max(events, 1) / DELTA) / ALPHA)
 
 
 class Wish:
-    """One security on one market. Events that nothing mentions cancel out, and are left aside."""
+    """Estimates one security's price on one market. Events that nothing mentions cancel out, and are left aside."""
 
     def __init__(self, state: State, security: Security) -> None:
         book = state.book
@@ -124,7 +130,7 @@ class Wish:
             yield WishEstimate(bits, count, self._is_two_events, tuple(medians))
 
     def thinning(self, shown: int, seed: int) -> Thinning:
-        """One more random hash, taken a constraint at a time, for the `shown` heaviest outcomes on each side."""
+        """Apply one more random hash a constraint at a time, following the `shown` heaviest outcomes on each side."""
         bits = len(self._events)
         rows, parities = (own[0].tolist() for own in _hashes(np.random.default_rng(seed), 1, bits, bits))
         sides = []
@@ -144,7 +150,7 @@ class Wish:
 
 
 def _hashes(generator: "np.random.Generator", count: int, bits: int, constraints: int) -> tuple[Integers, Integers]:
-    """Random rows and their parities, with a line for each hash.
+    """Draw random rows and their parities, with a line for each hash.
 
     A lone heaviest outcome survives one constraint exactly half the time, so whether the median counts it twice is a
     coin toss. Following each hash with its opposite settles that. The paper's proof needs them all independent.
@@ -158,7 +164,7 @@ def _hashes(generator: "np.random.Generator", count: int, bits: int, constraints
 def _log_weights(
     book: BooleanBook, maker: Maker, root: Root, security: EventSecurity, events: list[int]
 ) -> tuple[Floats, Truths]:
-    """The logarithm of each outcome's price, up to a common term."""
+    """Return the log of each outcome's price, up to a common term, and whether it is inside the security."""
     levels, weights, inside = book.sold.enumerated(events, security.formula)
     logs = np.log(weights, out=weights)
     logs += maker.log_weights(root, root.top - levels)

@@ -14,14 +14,14 @@ ENDED: Message = ("ended",)
 
 
 class Channel:
-    """Threads: any may send, and one at a time may receive."""
+    """One end of the pipes to or from a bot's process. Any thread may send, and one at a time may receive."""
 
     def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
         self._incoming, self._outgoing = incoming, outgoing
         self._sending = threading.RLock()
 
     def send(self, *message: object) -> None:
-        """If the other side has gone, the next `receive` says so."""
+        """Send a message. If the other side has gone, the next `receive` says so."""
         data = pickle.dumps(message)
         with self._sending, suppress(OSError, ValueError):
             self._outgoing.write(data)

@@ -1,4 +1,4 @@
-"""A bot's own code: finding it, calling it, and saying how it failed."""
+"""Finds a bot's own code, calls it, and says how it failed."""
 
 import copy
 import inspect
@@ -29,14 +29,14 @@ class PackedBot(NamedTuple):
 
     @staticmethod
     def of(bot: object) -> "PackedBot":
-        """Plain pickle cannot send a lambda, or a bot that was defined in a notebook."""
+        """Pack a bot with cloudpickle, since plain pickle cannot send a lambda or a bot from a notebook."""
         import cloudpickle
 
         return PackedBot(cloudpickle.dumps(bot))
 
 
 Bot = Callable[..., object] | FilePath | PackedBot
-"""A function that takes a `Turn`, a class whose instances do, or a Python file that defines either."""
+"""A bot is a function that takes a `Turn`, a class whose instances do, or a Python file that defines either."""
 
 
 class Failure(NamedTuple):
@@ -77,6 +77,7 @@ def compiled(path: Path) -> CodeType:
 
 
 def failure_from(error: BaseException) -> Failure:
+    """Describe a bot's exception, with a traceback of the bot's own lines only."""
     cause = re.sub(r"^core(\.\w+)*\.(?=\w+:)", "", traceback.format_exception_only(error)[-1].strip())
     if isinstance(error, SystemExit):
         cause = f"it tried to exit the program ({cause})"
@@ -88,13 +89,13 @@ def overtime(seconds: float, where: str = "") -> Failure:
 
 
 def whereabouts(thread: threading.Thread) -> str:
-    """The lines of a bot's own code that the thread is in."""
+    """Return the lines of a bot's own code that the thread is in."""
     frame = sys._current_frames().get(thread.ident or 0)
     return "" if frame is None else _own_frames(traceback.extract_stack(frame))
 
 
 def _started(bot: Bot) -> Callable[[Any], object]:
-    """A fresh one, so that nothing that it remembers is carried from one run to the next."""
+    """Make a fresh copy of a bot, so that nothing that it remembers is carried from one run to the next."""
     if isinstance(bot, PackedBot):
         found = pickle.loads(bot.data)
     elif callable(bot):

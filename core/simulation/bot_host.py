@@ -25,7 +25,7 @@ from core.simulation.bot_code import ENGINE_FOLDER, MODULE_NAME, LocalBot, where
 from core.simulation.turn import Turn
 
 IDLE_SECONDS = 20
-"""How long the process waits for another run, which saves importing the bot's libraries again."""
+"""The process waits this long for another run, which saves importing the bot's libraries again."""
 GRACE_SECONDS = 2
 
 
@@ -59,7 +59,7 @@ class RemoteTurn:
 
 
 def _plain(value: object) -> object:
-    """The program does not have the bot's own classes, such as its kinds of dict or text."""
+    """Convert a bot's own kinds of dict or text to plain ones, since the program does not have its classes."""
     if isinstance(value, Mapping) and not isinstance(value, ReadBelief):
         return {_plain(key): _plain(item) for key, item in value.items()}
     return str.__str__(value) if isinstance(value, str) else value
@@ -83,6 +83,8 @@ class _Printer(io.RawIOBase):
 
 
 class Host:
+    """Runs a bot inside its process, on the program's commands."""
+
     def __init__(self, channel: Channel, nowhere: int) -> None:
         self._channel, self._nowhere = channel, nowhere
         self._commands: queue.SimpleQueue[Message] = queue.SimpleQueue()
@@ -91,7 +93,7 @@ class Host:
         self._is_playing = False
 
     def serve(self) -> None:
-        """One run after another, for as long as they leave nothing behind that the next could see."""
+        """Take one run after another, for as long as they leave nothing behind that the next could see."""
         threading.Thread(target=self._listen, daemon=True).start()
         gc.freeze()
         untouched = _surroundings()
@@ -106,6 +108,7 @@ class Host:
         self._exit_within(GRACE_SECONDS)
 
     def ask(self, number: int, name: str, /, *values: object, **options: object) -> Any:
+        """Have the program read or call `name` on the turn with this number, and wait for its answer."""
         with self._asking:
             self._channel.send("ask", number, name, pickle.dumps((values, options)))
             _, value, error = self._replies.get()
@@ -154,7 +157,7 @@ class Host:
 
 
 def _surroundings() -> tuple[object, ...]:
-    """What a run may have changed. A module of the bot's own counts, since it may remember things."""
+    """Record whatever a run could change. A module of the bot's own counts, since it may remember things."""
     libraries = (ENGINE_FOLDER, str(Path(os.__file__).parent), *site.getsitepackages(), site.getusersitepackages())
     files = [getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())]
     own_files = {file for file in files if isinstance(file, str) and not file.startswith(libraries)}
@@ -162,7 +165,7 @@ def _surroundings() -> tuple[object, ...]:
 
 
 def main() -> None:
-    """The channel is moved off standard input and output, where the bot, or a program that it starts, could use it."""
+    """Serve the program, first moving the channel off standard input and output, where the bot could disturb it."""
     nowhere = os.open(os.devnull, os.O_RDWR)
     channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
     os.dup2(nowhere, 0)

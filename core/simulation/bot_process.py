@@ -1,4 +1,4 @@
-"""A bot in a process of its own, where nothing that it does by mistake can reach the market or another bot."""
+"""Runs a bot in a process of its own, where nothing that it does by mistake can reach the market or another bot."""
 
 import atexit
 import os
@@ -45,21 +45,21 @@ class _Process:
         return self._popen.poll() is not None
 
     def start(self, bot: Path | PackedBot) -> bool:
-        """Whether it was still there to take the run."""
+        """Begin a run, and return whether the process was still there to take it."""
         self.channel.send("start", bot)
         while (message := self.channel.receive()) not in (("ready",), ENDED):
             pass  # The last run's parting prints.
         return message != ENDED
 
     def kill(self) -> None:
-        """With any programs that the bot has started."""
+        """Kill the process, and any programs that the bot has started."""
         if sys.platform != "win32" and self._popen.returncode is None:
             with suppress(OSError):
                 os.killpg(self._popen.pid, signal.SIGKILL)
         self._popen.kill()
 
     def close(self) -> int:
-        """Gives its exit status."""
+        """End the process, and return its exit status."""
         self.channel.hang_up()
         with suppress(subprocess.TimeoutExpired):
             self._popen.wait(LAST_WORDS_SECONDS)
@@ -71,7 +71,7 @@ class _Process:
 
 _unclosed: set[_Process] = set()
 _resting: list[_Process] = []
-"""Each has finished a run, and waits a little while for another of the same bot."""
+"""Each of these processes has finished a run, and waits a little while for another of the same bot."""
 
 
 def _started(bot: Path | PackedBot) -> _Process:
@@ -100,7 +100,7 @@ def _rest(process: _Process) -> None:
 
 @atexit.register
 def _end_all() -> None:
-    """They would end unasked, but this lets them finish their own files before the program is seen to end."""
+    """End every bot's process, so that each can finish its own files before the program is seen to end."""
     processes = [process for process in _unclosed.copy() if process.parent == os.getpid()]
     for process in processes:
         process.channel.hang_up()
@@ -109,13 +109,13 @@ def _end_all() -> None:
 
 
 class RemoteBot:
-    """Threads: `play` waits for the bot, and meanwhile another may call `give_up`."""
+    """A bot in another process. While one thread waits for it in `play`, another may call `give_up`."""
 
     def __init__(self, bot: Path | PackedBot, name: str, longest_turn: float) -> None:
         self._bot, self._name, self._longest_turn = bot, name, longest_turn
         self._process: _Process | None = None
         self._turns: dict[int, Turn] = {}
-        """By their numbers: the present one, and any that the bot has kept to look back at."""
+        """This holds, by number, the present turn and any that the bot has kept to look back at."""
         self._turns_taken = 0
         self._playing = threading.Lock()
         self._failure: Failure | None = None
@@ -127,7 +127,7 @@ class RemoteBot:
             return self._failure
 
     def give_up(self, playing: threading.Thread) -> str:
-        """End its process. Gives the lines of its code that it was in, if it could still tell."""
+        """End the bot's process, and return the lines of its code that it was in, if it could still tell."""
         if self._process is not None:
             self._process.channel.hang_up()
             playing.join(LAST_WORDS_SECONDS)
@@ -169,7 +169,7 @@ class RemoteBot:
 
 
 def _answer(turn: Turn, name: str, arguments: bytes) -> tuple[Any, BaseException | None]:
-    """A value, or else the error to raise in the bot."""
+    """Answer what a bot asked of its turn, with a value or else the error to raise in the bot."""
     try:
         values, options = pickle.loads(arguments)
         if name == "random_security":  # The bot has the generator, so it lends it.

@@ -32,6 +32,8 @@ MAX_BOTS = 20
 
 
 class BotFault(NamedTuple):
+    """The record of why a bot was stopped."""
+
     bot: str
     cause: str
     traceback: str
@@ -55,11 +57,11 @@ class _Pace:
 
 
 _paces: dict[int, _Pace] = {}
-"""By the hash of a bot's code, so that a mended one starts with a clean record."""
+"""A pace is kept by the hash of the bot's code, so that a mended bot starts with a clean record."""
 
 
 class GuardedBot:
-    """Each turn is waited for on a thread of its own, which can be given up. After a fault it takes no more turns."""
+    """Runs each of a bot's turns on a thread that can be given up. After a fault the bot takes no more turns."""
 
     def __init__(self, bot: Bot, name: str) -> None:
         self.name = name
@@ -70,7 +72,7 @@ class GuardedBot:
         )
 
     def __call__(self, turn: Turn) -> None:
-        """Never raises for the bot, but lets a cancellation through."""
+        """Play one turn. The bot's failure is kept in `fault` and never raised, but a cancellation gets through."""
         failures: list[Failure | None] = []
 
         def play() -> None:
@@ -116,7 +118,7 @@ def _pace_of(bot: Bot) -> _Pace:
 
 
 def checked_bots(bots: Iterable[Bot]) -> dict[str, Bot]:
-    """By the names that they trade under. No code of theirs runs here."""
+    """Check the bots without running their code, and return them by the names that they trade under."""
     named: dict[str, Bot] = {}
     for bot in checked_items(bots, "bots is a list of functions, classes or Python files"):
         if callable(bot):

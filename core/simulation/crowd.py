@@ -36,15 +36,17 @@ TICKS_PER_SIGNAL = 6
 the same under every maker."""
 QUESTIONS_PER_LIQUIDITY = 3
 TURNS_IN_A_SPELL = 3
-"""For each trader. After a spell with no trade, everyone gets a signal."""
+"""A spell is this many turns for each trader. After a spell with no trade, everyone gets a signal."""
 MAX_SPELLS = 8
 
 
 class CrowdSettings(NamedTuple):
+    """Who is in the crowd, and how much cash and knowledge they have."""
+
     informed: int = USUAL_INFORMED
     noise_traders: int = USUAL_NOISE_TRADERS
     cash: Micros | None = None
-    """None for the market's own starting cash."""
+    """If this is None, each trader has the market's own starting cash."""
     signal_noise: float = 1.0
     bots: tuple[tuple[str, Bot], ...] = ()
 
@@ -87,7 +89,7 @@ class Crowd:
                 field="cash",
             )
         self.all_signals = self.world.opinion()
-        """The opinion of someone who sees everyone's."""
+        """This is the opinion of someone who sees everyone's signals."""
         self.trades = self.ticks = self._idle_turns = 0
         self._order = self._stream("order")
         self._listeners: list[tuple[Opinion, Random]] = []
@@ -112,16 +114,16 @@ class Crowd:
 
     @property
     def faults(self) -> list[BotFault]:
-        """In the order in which they happened."""
+        """Return the bots' faults in the order in which they happened."""
         return list(self._faults)
 
     @property
     def is_stuck(self) -> bool:
-        """Whether nobody has found a trade that they want and can afford for a long while."""
+        """Say whether a long while has passed with nobody finding a trade that they want and can afford."""
         return self._idle_turns >= MAX_SPELLS * self._idle_spell
 
     def why_idle(self, state: State) -> str:
-        """For a crowd that has made no trade: what held its traders back."""
+        """Explain what held back a crowd that has made no trade."""
         reasons = []
         if self.settings.informed or self.settings.noise_traders:
             terms = state.terms
@@ -142,7 +144,7 @@ class Crowd:
         return "; ".join(reasons)
 
     def listener(self, name: str) -> Opinion:
-        """An opinion that gets private signals from now on, and has its first."""
+        """Make an opinion that has one private signal, and gets more from now on."""
         self._listeners.append((self.world.opinion(), self._stream(f"signals of {name}")))
         self._send_signals(self._listeners[-1:])
         return self._listeners[-1][0]
@@ -152,7 +154,7 @@ class Crowd:
         self._seat(name, self.listener(name), play)
 
     def attempt(self, state: State, room: int = MAX_TRADES_IN_A_TURN) -> State:
-        """One trader's turn, for at most `room` ticks. Gives the same state if nothing happened."""
+        """Play one trader's turn, for at most `room` ticks. The same state comes back if nothing happened."""
         state.require_trading()
         self.world.follow(state.space)
         after, ticks = self._take_turn(state, room)
@@ -164,7 +166,7 @@ class Crowd:
         return after
 
     def step(self, state: State) -> State:
-        """The state after the next turn that trades, unless the crowd is stuck."""
+        """Return the state after the next turn that trades, unless the crowd is stuck."""
         trades, self._idle_turns = self.trades, 0
         while self.trades == trades and not self.is_stuck:
             checkpoint()
@@ -172,7 +174,7 @@ class Crowd:
         return state
 
     def run(self, state: State, trades: int) -> State:
-        """The state after so many more trades, or fewer if the crowd gets stuck."""
+        """Return the state after so many more trades, or fewer if the crowd gets stuck."""
         before, self._idle_turns = self.trades, 0
         while (made := self.trades - before) < trades and not self.is_stuck:
             checkpoint(made, trades)
@@ -180,7 +182,7 @@ class Crowd:
         return state
 
     def draft(self, before: State, trades: int, earlier: Sequence[Entry] = ()) -> Draft:
-        """As `run`. If the market moves before that is written, the same orders are sent again, which is quicker."""
+        """Draft so many trades. If the market moves before they are written, the same orders are sent again."""
         state, ids, sent = before, dict[int, int](), 0
         for done, entry in enumerate(earlier):
             checkpoint(done, len(earlier))
@@ -196,7 +198,7 @@ class Crowd:
         return TURNS_IN_A_SPELL * len(self._seats)
 
     def _take_turn(self, state: State, room: int) -> tuple[State, int]:
-        """Everyone has one, in a new order each time round."""
+        """Play the next trader's turn. Everyone has one, in a new order each time round."""
         self._waiting = self._waiting or self._order.sample(range(len(self._seats)), len(self._seats))
         seat, play = self._seats[self._waiting.pop()]
         turn = Turn(state, seat, self.world.random_security, room)
@@ -232,12 +234,12 @@ class Crowd:
 
 
 def usual_budget(state: State, world: World) -> Micros:
-    """With unlimited credit they still keep to one: the liquidity, or more where there are many events."""
+    """Return a trader's budget: the starting cash if there is any, or else the liquidity, or more with many events."""
     return state.terms.cash or state.terms.liquidity * max(world.questions // QUESTIONS_PER_LIQUIDITY, 1)
 
 
 def afresh(template: State, **changes: Any) -> State:
-    """The template's terms, with any changes, and its names. Its trades were about another result."""
+    """Open a market with the template's names and terms, and any changes, but none of its trades."""
     names = [entry for entry in template.history.entries if isinstance(entry, Addition)]
     return apply_records(State.opened(replace(template.terms, origin=None, closes=None, **changes)), names)
 
@@ -250,7 +252,7 @@ def _checked_noise(noise: Number) -> float:
 
 
 def _sent_again(state: State, entry: Entry, ids: dict[int, int]) -> State:
-    """`ids` gains the new id of each order, by its old one."""
+    """Repeat an entry's order on another state. `ids` gains the new id of each limit order, by its old one."""
     if entry.is_consequence:
         return state
     if isinstance(entry, Addition):

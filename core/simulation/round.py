@@ -13,28 +13,32 @@ from core.support.text import DEFAULT_TRADER
 from core.support.units import Micros
 
 ROUND_TRADES = 150
-"""The crowd's. The player's own do not bring the end nearer."""
+"""A round lasts for this many of the crowd's trades. The player's own do not bring the end nearer."""
 
 
 class Place(NamedTuple):
+    """Where the player stands among everyone in the round."""
+
     rank: int
     players: int
     profit: Micros
-    """If everything were sold now."""
+    """This is what the player would have made if everything were sold now."""
 
 
 class Verdict(NamedTuple):
-    """Each chance is the one given to what happened, as the log score counts it."""
+    """How the round went. Each chance is the one given to what happened, as the log score counts it."""
 
     signals: int
     prior_chance: float
     signals_chance: float
     market_chance: float
     follower_profit: Micros
-    """Of an informed trader who is given the player's seat and signals, in a replay of the round."""
+    """This is what an informed trader makes with the player's seat and signals, in a replay of the round."""
 
 
 class PlayRound:
+    """One round's opening market, its crowd, and the player's private opinion."""
+
     def __init__(self, template: State, seed: int, settings: CrowdSettings) -> None:
         self._seed = seed
         cash = template.terms.cash or settings.cash or usual_budget(template, Crowd(template, seed).world)

@@ -1,4 +1,4 @@
-"""How good a forecast was, once the result is known."""
+"""Scores a forecast once the result is known."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ from core.simulation.beliefs import World
 
 class Score(NamedTuple):
     brier: float
-    """The mean squared error: over the events, over the names, or over a range's prices below each percentile."""
+    """This is the mean squared error over the events, the names, or a range's prices below each percentile."""
     log_score: float
-    """The mean logarithm of the probability given to what happened, which counts as at least 1e-300."""
+    """This is the mean logarithm of the probability given to what happened, which counts as at least 1e-300."""
 
 
 def score(world: World, chances: Floats) -> Score:

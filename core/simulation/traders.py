@@ -7,12 +7,12 @@ import numpy as np
 from core.simulation.turn import Turn
 
 STAKE = 0.8
-"""The part of its wealth that an informed trader will risk."""
+"""An informed trader will risk this part of its wealth."""
 SMALLEST_EDGE = 0.02
 
 
 def informed(turn: Turn) -> None:
-    """Trades its belief by Kelly's rule, in place of the last one."""
+    """Trade the turn's belief by Kelly's rule, in place of the last one."""
     if turn.kind == "events":
         _trade_one_event(turn)
     else:
@@ -20,7 +20,7 @@ def informed(turn: Turn) -> None:
 
 
 def noise(turn: Turn) -> None:
-    """Knows nothing. It buys a little of anything, and sooner or later sells it again."""
+    """Buy a little of anything at random, and sooner or later sell it again."""
     held = turn.positions()
     if turn.random.random() < len(held) / 8:
         security = turn.random.choice(list(held))
@@ -33,7 +33,7 @@ def noise(turn: Turn) -> None:
 
 
 def _trade_one_event(turn: Turn) -> None:
-    """The one that is furthest from what it wants to hold. That takes one pass over the book, and a forecast dozens.
+    """Trade the event furthest from what the trader wants to hold. That takes one pass, and a forecast dozens.
 
     With a bankroll b, Kelly's rule holds `b (belief - price) / (price (1 - price))` shares, and each share moves the
     price by `price (1 - price) / liquidity`. The two meet at a mean of belief and price, weighted by b and liquidity.

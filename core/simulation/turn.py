@@ -38,14 +38,14 @@ class Seat:
 
     name: str
     budget: Micros
-    """Its starting cash, which may be less than the market gives."""
+    """The budget is the trader's starting cash, which may be less than the market gives."""
     choices: Random
     opinion: Opinion
-    """With no signals in it, that is the prior."""
+    """An opinion that has had no signals is the prior."""
     misuse: str = ""
-    """What its trader has done that must stop them."""
+    """This says what the trader has done that must stop them, if anything."""
     refusal: str = ""
-    """Why its latest refused order was refused."""
+    """This says why the trader's latest refused order was refused."""
 
 
 class Turn:
@@ -68,19 +68,19 @@ class Turn:
         self._has_ended = self._is_cancelled = False
         self._withheld = state.starting_cash - seat.budget
         self.random = seat.choices
-        """Seeded. A bot that uses no other chance can be repeated."""
+        """This generator is seeded, so a bot that uses no other source of chance can be repeated."""
         self.kind = state.space.KIND
         self.liquidity = state.terms.liquidity / MILLION
         self.lot = as_decimal(state.terms.lot)
 
     @property
     def signals(self) -> list[Any]:
-        """Its own, oldest first: readings of the number, tips of a name, or dicts that report on each event."""
+        """Return the bot's signals, oldest first: readings of the number, tips of a name, or reports on events."""
         return list(self._seat.opinion.signals)
 
     @property
     def belief(self) -> Mapping[str, float]:
-        """What Bayes' rule makes of its signals, as securities and their probabilities.
+        """Return what Bayes' rule makes of the bot's signals, as securities and their probabilities.
 
         So that no result ruins it, 1% of the prior is mixed in, or on events each chance is kept from 1% to 99%.
         """
@@ -92,15 +92,16 @@ class Turn:
 
     @property
     def wealth(self) -> float:
-        """Its cash, with what its forecast would sell for: the most that it can stake on the next."""
+        """Return the bot's cash plus what its forecast would sell for, which is the most that it can stake."""
         return (cash_to_stake(self._state, self._seat.name) - self._withheld) / MILLION
 
     @property
     def budget(self) -> float:
-        """The cash that it began with."""
+        """Return the cash that the bot began with."""
         return self._seat.budget / MILLION
 
     def positions(self) -> dict[str, Decimal]:
+        """Return the shares that the bot holds, by security."""
         return positions_of(self._state, self._seat.name)
 
     def price(self, security: str) -> float:
@@ -110,6 +111,7 @@ class Turn:
         return distribution_of(self._state, bins)
 
     def random_security(self) -> str:
+        """Choose a security at random, with no regard to the result."""
         return self._random_security(self.random)
 
     def quote(
@@ -120,6 +122,7 @@ class Turn:
         spend: Number | None = None,
         to_price: Number | None = None,
     ) -> Quote:
+        """Price a trade without making it. Give one of `shares`, `spend` and `to_price`."""
         return offer_on(self._state, self._order(security, shares, spend, to_price)).as_quote(is_for_bot=True)
 
     def trade(
@@ -130,10 +133,12 @@ class Turn:
         spend: Number | None = None,
         to_price: Number | None = None,
     ) -> Quote:
+        """Make a trade, sized by one of `shares`, `spend` and `to_price`. Negative shares sell."""
         with self._ordering():
             return self._fill(self._order(security, shares, spend, to_price)).as_quote()
 
     def forecast(self, belief: Belief, *, stake: Number) -> ForecastQuote:
+        """Trade a whole belief with this stake, in place of the bot's last forecast."""
         with self._ordering():
             order = forecast_order(self._state, belief, stake, self._seat.name)
             if self._state.account(self._seat.name).held(cast(Security, order.security)):
@@ -144,6 +149,7 @@ class Turn:
         return order_records(self._state, self._seat.name)
 
     def order(self, security: str, shares: Number, *, at: Number) -> PlacedOrder:
+        """Place a limit order at the price `at`."""
         with self._ordering():
             self._check_room()
             placed = place(self._state, LimitOrder(security, shares, at, self._seat.name))
@@ -151,6 +157,7 @@ class Turn:
         return placed.as_result()
 
     def cancel(self, order: int | str) -> list[int]:
+        """Cancel the bot's order with this id, or "all" of them, and return the ids."""
         with self._ordering():
             self._state = cancel(self._state, ids := own_orders(self._state, order, self._seat.name))
         return ids
@@ -192,11 +199,11 @@ class Turn:
 
 
 def end_turn(turn: Turn, *, is_cancelled: bool) -> str:
-    """From now on it can be read, but not traded with. Gives any misuse of the seat's earlier turns."""
+    """End a turn, so that it can be read but not traded with, and return any misuse of the seat's earlier turns."""
     turn._is_cancelled, turn._has_ended = is_cancelled, True
     return turn._seat.misuse
 
 
 def result_of(turn: Turn) -> tuple[State, int]:
-    """The market after it, and its own trades. The fills that those caused are not counted."""
+    """Return the market after a turn, and the number of its own trades, without the fills that those caused."""
     return turn._state, turn._trades

@@ -15,7 +15,7 @@ from core.support.errors import MarketError
 from core.support.interruption import checkpoint
 
 Component = tuple[int, int]
-"""Its variables, and its long clauses."""
+"""A component is a set of variables and a set of long clauses, each as the bits of an integer."""
 
 MAX_LITERALS = 200_000
 MAX_STEPS = 60_000_000
@@ -35,6 +35,8 @@ class TooHardError(MarketError):
 
 
 class Brancher:
+    """Counts a formula's models by branching, and raises `TooHardError` if that would take too long."""
+
     def __init__(self, variables: int, clauses: Sequence[Clause]) -> None:
         """Lists that go by literal use Python's negative indices for the negative ones."""
         if sum(map(len, clauses)) > MAX_LITERALS:
@@ -61,7 +63,7 @@ class Brancher:
         return 0 if left is None else self._count(*left, 0)
 
     def model(self) -> tuple[int, ...] | None:
-        """Follows the counts down: at each branch, it takes a side that has a model."""
+        """Find one model, or None, by taking a side with a nonzero count at each branch."""
         true: set[int] = set()
         if not self.count() or (start := self._assigned(self._units, *self._whole, true)) is None:
             return None
@@ -99,7 +101,7 @@ class Brancher:
         return product
 
     def _components(self, free: int, clauses: int) -> Iterator[tuple[Component, int, int]]:
-        """Each with its busiest variable, and the sum of its variables' numbers of clauses."""
+        """Yield each component with its busiest variable, and the sum of its variables' numbers of clauses."""
         partners, mentioning, scopes = self._partners, self._mentioning, self._scopes
         self._steps += free.bit_count() * self._step_cost
         unreached = free
@@ -128,7 +130,7 @@ class Brancher:
             yield (before ^ unreached, own), busiest, degrees
 
     def _assigned(self, literals: list[int], free: int, clauses: int, true: set[int] | None = None) -> Component | None:
-        """What is left once these and all that they force are true, which `true` collects. None on a contradiction."""
+        """Make the literals and all that they force true, adding them to `true`. Return what is left, or None."""
         true, pending = set() if true is None else true, list(literals)
         while pending:
             literal = pending.pop()
@@ -150,7 +152,7 @@ class Brancher:
         return free, clauses
 
     def _without_branching(self, component: Component, degrees: int) -> int | None:
-        """The count of a lone variable or clause, or of a large component that has become narrow."""
+        """Count a lone variable or clause, or a large component that has become narrow. Otherwise return None."""
         (free, clauses), size = component, component[0].bit_count()
         if size == 1 or (degrees == size and clauses.bit_count() == 1):
             return (1 << size) - (size > 1)

@@ -1,4 +1,4 @@
-"""A direct model count, with no market, to set beside the reduction's."""
+"""Counts a formula's models directly, with no market, to check the reduction's count."""
 
 from collections import Counter
 from functools import cache
@@ -30,7 +30,7 @@ def count_directly(formula: Formula, *, is_too_wide: bool = False) -> int:
 
     @cache
     def models(clauses: frozenset[Clause]) -> int:
-        """Assignments to all the formula's variables that satisfy `clauses`."""
+        """Count the assignments to all the formula's variables that satisfy `clauses`."""
         checkpoint()
         if not clauses:
             return 1 << formula.variables

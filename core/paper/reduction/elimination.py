@@ -23,7 +23,7 @@ class Factor(NamedTuple):
 
 
 def failure_levels(variables: int, clauses: Sequence[Clause], ordering: Ordering, kept: int) -> "SortedDict[int, int]":
-    """How many assignments fail each number of clauses. All that fail `kept` or more are counted at `kept`.
+    """Count the assignments that fail each number of clauses. All that fail `kept` or more are counted at `kept`.
 
     The counts are a polynomial's coefficients, packed side by side in one integer. A failed clause multiplies by x, so
     adding and multiplying polynomials are Python's own arithmetic.
@@ -48,7 +48,7 @@ def failure_levels(variables: int, clauses: Sequence[Clause], ordering: Ordering
 
 
 def find_model(variables: int, clauses: Sequence[Clause], ordering: Ordering) -> tuple[int, ...] | None:
-    """Eliminate with true and false, then choose the variables in the opposite order."""
+    """Find one model, or None, by eliminating with true and false and then choosing the variables in reverse."""
     buckets = []
     for scope, table, _ in _buckets(clauses, ordering, bool, False, np.logical_and, np.logical_or):
         checkpoint()
@@ -70,7 +70,7 @@ def _buckets(
     times: Callable[[Any, Any], Any],
     plus: Callable[[Any, Any], Any],
 ) -> Iterator[tuple[tuple[int, ...], Table, bool]]:
-    """For each variable, the product of all that still mentions it, and whether that ends a component."""
+    """Yield, for each variable, the product of all that still mentions it, and whether that ends a component."""
     place = {variable: index for index, variable in enumerate(ordering.variables)}
     waiting: dict[int, list[Factor]] = {variable: [] for variable in place}
     for clause in clauses:

@@ -1,4 +1,4 @@
-"""The share levels of a market in which every clause is bought equally, by visiting every outcome."""
+"""Finds the share levels of a market in which every clause is bought equally, by visiting every outcome."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ MAX_ENUMERATED = 24
 
 
 def first_model(variables: int, clauses: Iterable[Clause]) -> tuple[int, ...] | None:
-    """Each clause strikes out the assignments that fail it."""
+    """Find the first model, or None, by striking out the assignments that fail each clause."""
     allowed = np.ones((2,) * variables, bool)
     for clause in clauses:
         checkpoint()
@@ -25,7 +25,7 @@ def first_model(variables: int, clauses: Iterable[Clause]) -> tuple[int, ...] | 
 
 
 class FailureCounts:
-    """For each assignment, how many of the clauses so far it fails. A variable takes memory once a clause uses it."""
+    """Counts the clauses so far that each assignment fails. A variable takes memory once a clause uses it."""
 
     def __init__(self, variables: int) -> None:
         self._variables = variables
@@ -47,6 +47,6 @@ class FailureCounts:
         self._histogram = histogram if histogram[-1] else histogram[:-1]
 
     def levels(self) -> "SortedDict[int, int]":
-        """The number of assignments that fail each number of clauses."""
+        """Return the number of assignments that fail each number of clauses."""
         unused = self._variables - len(self._used)
         return SortedDict({failed: count << unused for failed, count in enumerate(self._histogram.tolist()) if count})

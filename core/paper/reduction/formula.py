@@ -25,14 +25,16 @@ _SPELLINGS = {
 
 @dataclass(frozen=True)
 class Formula:
+    """A conjunction of clauses over variables that are numbered from 1."""
+
     variables: int
     clauses: tuple[Clause, ...]
     names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    """What its reader should be told about how it was understood."""
+    """These tell the user how the formula's text was understood."""
 
     def distinct_clauses(self) -> list[Clause]:
-        """The clauses that constrain anything: no repeats, no repeated literals, none that is always true."""
+        """Return the clauses without repeats, repeated literals, or any clause that is always true."""
         tidied = (tuple(sorted(set(clause), key=lambda literal: (abs(literal), literal))) for clause in self.clauses)
         return [clause for clause in dict.fromkeys(tidied) if len({abs(literal) for literal in clause}) == len(clause)]
 
@@ -45,7 +47,7 @@ class Formula:
 
 
 def parse_typed(text: str) -> Formula:
-    """Clauses joined by `&` or by line breaks, such as `(a | !b) & (b -> c)`. Letter case does not matter.
+    """Parse clauses joined by `&` or by line breaks, such as `(a | !b) & (b -> c)`. Letter case does not matter.
 
     >>> parse_typed("(a | !b) & (b -> c)").clauses
     ((1, -2), (-2, 3))
@@ -113,7 +115,7 @@ def _natural_order(name: str) -> tuple[str, int, str]:
 
 
 def random_two_sat(variables: int, clauses: int, generator: random.Random) -> Formula:
-    """Distinct clauses, each over two different variables, with random signs."""
+    """Make a formula of distinct clauses, each over two different variables with random signs."""
     most = min(2 * variables * (variables - 1), MAX_CLAUSES)
     if not 1 <= clauses <= most:
         raise MarketError(f"{variables} variables allow from 1 to {most:,} different clauses")

@@ -39,17 +39,17 @@ class Stage:
 
     bought: int
     levels: Mapping[int, int]
-    """How many outcomes fail each number of those clauses, in order. Failing one is `shares` below the peak."""
+    """This counts the outcomes that fail each number of clauses. Each failure is `shares` below the peak."""
     is_bound: bool
-    """Whether the last level stands for all that are lower too. That can only overstate the gap and the excess."""
+    """This is true if the last level stands for all lower ones too, which can only overstate the gap and excess."""
     cost_function: BigFloat
     log_excess: BigFloat
     excess: BigFloat
-    """1/p less the number of outcomes at the peak. It is kept apart, or that number's digits would swallow it."""
+    """The excess is 1/p less the number of outcomes at the peak, kept apart lest that number swallow its digits."""
 
     @property
     def count(self) -> int:
-        """floor(1/p)."""
+        """Return the number of models, which is floor(1/p)."""
         return self.levels[0] + int(self.excess)
 
     @property
@@ -57,11 +57,13 @@ class Stage:
         return self.levels[0] + self.excess
 
     def inverse_price_text(self, places: int = 20) -> str:
-        """Cut rather than rounded, so that its whole part is the count."""
+        """Format 1/p, cutting it and not rounding it, so that its whole part is the count."""
         return f"{self.count}.{int(self.excess % 1 * 10**places):0{places}d}"
 
 
 class Reduction:
+    """Algorithm 1 on one formula, under log utility or the power utility that `gamma` gives."""
+
     def __init__(self, formula: Formula, gamma: Number = 1) -> None:
         """Steps 1 to 3: look for a witness. This and the later steps refuse a formula that is too hard to count."""
         self.formula, self.utility = formula, Utility(gamma)
@@ -83,7 +85,7 @@ class Reduction:
 
     @property
     def is_too_wide(self) -> bool:
-        """To eliminate. Then only the peak is counted, by branching, and all the rest are taken to fail one clause."""
+        """Say whether elimination is out of reach. Then only the peak is counted, and the rest taken to fail once."""
         if self._enumerates:
             return False
         if self.ordering.width > WIDEST:
@@ -96,11 +98,11 @@ class Reduction:
         return str(self.ordering.width) if self.ordering.width <= WIDEST else f"over {WIDEST}"
 
     def run(self) -> Stage | None:
-        """The market with every clause bought. With no witness there is nothing to price."""
+        """Return the market with every clause bought, or None if there is no witness to price."""
         return next(self._stages([len(self.clauses)], MAX_WORK), None)
 
     def steps(self) -> Iterator[Stage]:
-        """The fresh market, then the market after each purchase, or after every few where each is a lot of work."""
+        """Yield the fresh market, and then the market after each purchase, or every few if each is much work."""
         total = len(self.clauses)
         if self._brancher is not None:  # Half of the clauses are far harder to count than all of them.
             return self._stages([0, total], 0)
@@ -146,7 +148,7 @@ class Reduction:
         )
 
     def _work(self, levels: int) -> int:
-        """For one elimination that keeps so many levels. Long integers cost more to multiply, digit for digit."""
+        """Estimate one elimination's work with so many levels. Long integers cost more per digit to multiply."""
         digits = self.formula.variables // 30 + 1
         return math.ceil(sum(2 << width for width in self.ordering.widths) * levels * math.pow(digits, 1.3))
 

@@ -6,7 +6,7 @@ from core.paper.reduction.formula import Clause
 
 
 def propagate_units(clauses: list[Clause]) -> list[Clause]:
-    """Each forced literal as a clause of its own, and the others without them. A contradiction leaves an empty one."""
+    """Make each forced literal a clause, and take it out of the others. A contradiction leaves one empty clause."""
     remaining = [set(clause) for clause in clauses]
     holders = defaultdict(list)
     for clause in remaining:
@@ -31,7 +31,7 @@ def propagate_units(clauses: list[Clause]) -> list[Clause]:
 
 
 def is_surely_wider(clauses: list[Clause], width: int) -> bool:
-    """Whether some variables each share clauses with more than `width` of the rest. No order of elimination helps then.
+    """Say whether some variables each share clauses with over `width` of the rest, so no order of elimination helps.
 
     A set of variables is the bits of an integer, which keeps even the densest formula small.
     """

@@ -1,4 +1,4 @@
-"""2-SAT through the implication graph: a witness, or the cycle that rules one out."""
+"""Solves 2-SAT through the implication graph, giving a witness or the cycle that rules one out."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -18,16 +18,16 @@ class ImplicationGraph:
             for premise, conclusion in implications(clause):
                 self.successors[premise].append(conclusion)
         self.component = self._components()
-        """Each literal's strongly connected component, numbered so that edges never lead to a lower number."""
+        """This numbers each literal's strongly connected component, so that no edge leads to a lower number."""
 
     def witness(self) -> tuple[int, ...] | None:
-        """One true literal for each variable. The later of a pair is chosen, since it cannot imply its negation."""
+        """Return a true literal for each variable, or None. The later of a pair cannot imply its negation."""
         if self._contradicted() is not None:
             return None
         return tuple(v if self.component[v] > self.component[-v] else -v for v in range(1, self.variables + 1))
 
     def contradiction(self) -> tuple[int, ...]:
-        """Implications that lead from a literal to its negation and back, or nothing if there is a witness."""
+        """Return implications that lead from a literal to its negation and back, or nothing if there is a witness."""
         variable = self._contradicted()
         return () if variable is None else (*self._path(variable, -variable), *self._path(-variable, variable)[1:])
 
@@ -35,7 +35,7 @@ class ImplicationGraph:
         return next((v for v in range(1, self.variables + 1) if self.component[v] == self.component[-v]), None)
 
     def _components(self) -> dict[int, int]:
-        """Kosaraju's two passes, without recursion. The predecessors of a are the negated successors of !a."""
+        """Run Kosaraju's two passes without recursion. The predecessors of a are the negated successors of !a."""
         finished, seen = [], set()
         for start in self.successors:
             stack = [] if start in seen else [(start, iter(self.successors[start]))]
@@ -72,5 +72,5 @@ class ImplicationGraph:
 
 
 def implications(clause: Clause) -> set[tuple[int, int]]:
-    """The edges of a clause of one or two literals."""
+    """Return the edges that a clause of one or two literals gives."""
     return {(-clause[0], clause[-1]), (-clause[-1], clause[0])} if clause else set()

@@ -15,7 +15,7 @@ from core.support.units import Number, exact
 
 BigFloat = Any
 Level = tuple[int, BigFloat]
-"""A number of outcomes, and how many shares they lie below the peak."""
+"""A level is a number of outcomes, and how many shares they lie below the peak."""
 
 DIGITS = 40
 GAMMAS = (Fraction(1, 10), Fraction(10))
@@ -34,7 +34,7 @@ class Utility:
         self._gamma = self.mp.mpf(self.gamma.numerator) / self.gamma.denominator
 
     def separating_shares(self, variables: int) -> int:
-        """ceil(2^(n / gamma) - 1): so far down, an outcome's price is at most 2^-n of one at the peak."""
+        """Return ceil(2^(n / gamma) - 1), the drop at which a price is at most 2^-n of one at the peak."""
         exponent = variables / self.gamma
         if exponent.denominator == 1:
             return (1 << exponent.numerator) - 1
@@ -42,18 +42,18 @@ class Utility:
             return int(self.mp.ceil(self.mp.power(2, self.mp.mpf(exponent.numerator) / exponent.denominator))) - 1
 
     def log_gap(self, peak: int, below: Sequence[Level]) -> BigFloat:
-        """Solves the invariant. Below gamma 1 it may have no root above q_max, and then the gap is 0."""
+        """Solve the invariant for log(C - q_max). Below gamma 1 there may be no root, and then the gap is 0."""
         if not below:
             return self.mp.zero
         return self._log_utility_root(peak, below) if self.gamma == 1 else self._power_utility_root(peak, below)
 
     def log_excess(self, log_gap: BigFloat, below: Sequence[Level]) -> BigFloat:
-        """The logarithm of all the prices below the peak, in units of one price at the peak."""
+        """Return the logarithm of the sum of the prices below the peak, in units of one price at the peak."""
         mp, gap = self.mp, self.exp(log_gap)
         return self._gamma * log_gap + mp.log(mp.fsum(count * (gap + drop) ** -self._gamma for count, drop in below))
 
     def exp(self, power: BigFloat) -> BigFloat:
-        """Zero where the result could not show beside 1, and would take long to work out."""
+        """Return e to this power, or zero where that could not show beside 1 and would take long to work out."""
         return self.mp.exp(power) if power > -10 * DIGITS else self.mp.zero
 
     def _log_utility_root(self, peak: int, below: Sequence[Level]) -> BigFloat:
