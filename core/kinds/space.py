@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
+from core.kinds.scale import Scale
 from core.makers.book import Book, Count, Legs, Outcome, Security
 from core.makers.maker import Maker, Root
 from core.makers.rates import Rates
@@ -30,7 +31,10 @@ class Space(Protocol):
     KIND: ClassVar[str]
     """Its name in a market file."""
     IS_NUMERIC: ClassVar[bool]
-    """Whether its outcomes are numbers, which people and files may spell in many ways. Names are taken as they are."""
+
+    @property
+    def scale(self) -> Scale | None:
+        """How ordered outcomes are read and written. It is None for names, which are taken letter for letter."""
 
     @property
     def size(self) -> Count: ...

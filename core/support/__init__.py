@@ -13,6 +13,7 @@ from core.support.times import now, readable_time
 from core.support.units import (
     CENT,
     MILLION,
+    MINUS,
     Lots,
     Micros,
     as_decimal,
@@ -24,6 +25,7 @@ from core.support.units import (
     millionths,
     money_text,
     proportion,
+    shown_number,
     small_number_text,
 )
 
@@ -33,6 +35,7 @@ __all__ = [
     "DEFAULT_TRADER",
     "LONGEST_NAME",
     "MILLION",
+    "MINUS",
     "Lots",
     "Micros",
     "Watcher",
@@ -54,6 +57,7 @@ __all__ = [
     "proportion",
     "quote_name",
     "readable_time",
+    "shown_number",
     "small_number_text",
     "watched_by",
 ]

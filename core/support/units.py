@@ -20,6 +20,7 @@ CENT = MILLION // 100
 MAX_DIGITS = 60
 LARGEST_EXPONENT = 330
 
+MINUS = "−"
 CURRENCY_SIGNS = "$£¥€"
 GROUPED_DIGITS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])"
 """A whole number with thousands separators, as the window prints it."""
@@ -109,14 +110,17 @@ def scaled_text(digits: int, places: int) -> str:
     return "-" + text if digits < 0 else text
 
 
-def decimal_places(value: Fraction) -> int:
+def decimal_places(value: Fraction | int) -> int:
     """How many places the decimal `value` needs."""
     return next(places for places in range(value.denominator.bit_length()) if 10**places % value.denominator == 0)
 
 
-def decimal_text(value: Fraction) -> str:
+def decimal_text(value: Fraction | int) -> str:
+    """Write a decimal in full, with no rounding and no exponent."""
+    if value.denominator == 1:
+        return str(value.numerator)
     places = decimal_places(value)
-    return scaled_text(int(value * 10**places), places)
+    return scaled_text(value.numerator * 10**places // value.denominator, places)
 
 
 def money_text(amount: Micros) -> str:
@@ -126,6 +130,11 @@ def money_text(amount: Micros) -> str:
 def group_digits(number: str) -> str:
     """An exact decimal with thousands separators."""
     return re.sub(r"(?<![0-9.])[0-9]+", lambda whole: f"{int(whole[0]):,}", number, count=1)
+
+
+def shown_number(number: str) -> str:
+    """Give an exact decimal thousands separators and a true minus sign."""
+    return group_digits(number).replace("-", MINUS)
 
 
 def cents_text(amount: Micros, *, up: bool = False) -> str:

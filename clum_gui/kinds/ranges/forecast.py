@@ -181,7 +181,7 @@ class ForecastPlot(RangePlot):
         else:
             marked.insert(0, (self._simulation.hidden_result, "Hidden result (simulated)", colours.peak))
         return [
-            (place, f"{name} {formatting.shown_number(self.model.axis.label(outcome))}", colour)
+            (place, f"{name} {formatting.outcome(self.model.market.state.space, outcome)}", colour)
             for outcome, name, colour in marked
             if isinstance(outcome, int) and 0 <= (place := self.view.screen(outcome + Fraction(1, 2))) <= 1
         ]

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QWheelEvent
 
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
-from clum_gui.kinds.ranges.model import RangeModel, round_ticks
+from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.picture import Picture
 from core.kinds.ranges import RangeSecurity, Span, merge_spans, moved_spread
-from core.views.formatting import MINUS, shown_number, with_unit
 
 GRIP_PIXELS = 6
 TICK_PIXELS = 56
@@ -54,16 +54,11 @@ class RangePlot(Plot):
     def outcome_ticks(self) -> Ticks:
         axis, (start, stop) = self.model.axis, self.view.outcomes
         width_of = QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance
-        unit = self.model.market.state.terms.unit
-
-        def label(index: int) -> str:
-            end, brief = "≤" if index == 0 else "≥" if index == axis.size - 1 else "", axis.brief(index)
-            return end + with_unit(brief.replace("-", MINUS) if "e" in brief else shown_number(brief), unit)
-
+        label = partial(axis.tick_label, unit=self.model.market.state.terms.unit)
         widest = 0
         for _ in range(2):  # How many ticks fit depends on their labels, so the first choice only measures those.
             pitch = max(widest + theme.scaled(2 * theme.SPACE), theme.scaled(TICK_PIXELS))
-            ticks = round_ticks(axis, start, stop, max(2, int(self.area.width() / pitch)))
+            ticks = axis.ticks(start, stop, max(2, int(self.area.width() / pitch)))
             widest = max((width_of(label(index)) for index in ticks[:2] + ticks[-2:]), default=0)
         room = self.view.span * Fraction(widest + theme.SPACE) / Fraction(max(self.area.width(), 1))
         for end in (0, axis.size - 1):  # The ends mean more than their values, so they are always labelled.
@@ -108,8 +103,8 @@ class RangePlot(Plot):
         centre = self.view.screen(outcome + Fraction(1, 2))
         canvas.upright(centre, pen(colours.muted, dashed=True))
         if self.underMouse() and self._drag is None:
-            value, _, meaning = self.model.axis.label(outcome).partition(" ")
-            heading = f"{with_unit(shown_number(value), self.model.market.state.terms.unit)} {meaning}".strip()
+            axis = self.model.axis
+            heading = axis.scale.shown(axis.label(outcome), self.model.market.state.terms.unit)
             anchor = (1.06, 1) if cursor > 0.5 else (-0.06, 1)
             canvas.tag(cursor, self.y_range[0], f"{heading}\n{self.readout(outcome)}", colours.text, anchor, boxed=True)
 

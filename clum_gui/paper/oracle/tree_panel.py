@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from clum_gui import theme
 from clum_gui.charts.legend import Legend
 from clum_gui.charts.plot import Canvas, Plot, pen
-from clum_gui.kinds.ranges.model import round_ticks
 from clum_gui.kinds.ranges.sheets import place_cell, shares_sheet
 from clum_gui.paper.oracle.model import OracleModel
 from clum_gui.paper.oracle.tree_view import FIELDS, PlacedNode, TreeView
@@ -131,11 +130,7 @@ class OraclePanel(QWidget):
                         theme.tint(colours.peak, 0.7),
                     )
 
-        places = (
-            round_ticks(line.axis, start, stop, 8)
-            if isinstance(line, RangeSpace)
-            else range(start, stop, 1 + stop // 7)
-        )
+        places = line.axis.ticks(start, stop, 8) if isinstance(line, RangeSpace) else range(start, stop, 1 + stop // 7)
         ticks = [(shown(place) + 0.5, line.place_text(place)[:LONGEST_KEY]) for place in places]
         self.strip.display(
             (0, stop - start),

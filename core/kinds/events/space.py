@@ -43,6 +43,7 @@ class EventSpace:
     swing: Fraction = Fraction(0)
 
     KIND: ClassVar[str] = "events"
+    scale = None
     IS_NUMERIC: ClassVar[bool] = False
 
     @staticmethod

@@ -41,6 +41,7 @@ class NamedSpace(GrowingSpace):
     opening_odds: tuple[Fraction, ...] | None
 
     KIND: ClassVar[str] = "names"
+    scale = None
     IS_NUMERIC: ClassVar[bool] = False
 
     @staticmethod

@@ -14,7 +14,7 @@ from core.kinds.ranges.spreads import moved_spread
 from core.kinds.ranges.survey import Forecast, Survey, column_edges, quantiles
 from core.kinds.ranges.trace import Frame, Move, Purchase, frames
 from core.kinds.ranges.tree import Node, Tree, list_pieces, purchase
-from core.kinds.ranges.typed_numbers import without_units
+from core.kinds.scale import without_units
 
 __all__ = [
     "QUARTILE",

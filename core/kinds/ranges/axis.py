@@ -1,4 +1,4 @@
-"""The value axis: exact decimals on a grid, numbered from 0."""
+"""The axis of a range: a grid of exact values, numbered from 0. Its scale does all the reading and writing."""
 
 import math
 import re
@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from core.kinds.ranges.typed_numbers import value_of
+from core.kinds.scale import NUMBERS, Scale
 from core.support.errors import MarketError, errors_about
-from core.support.units import Number, decimal_places, exact, scaled_text
+from core.support.units import Number, decimal_places, decimal_text
 
 MAX_GRID_POINTS = 2**62
 MAX_PLACES = 18
 LARGEST_VALUE = 10**30
-BRIEF_ZEROS = 7
 
 
 @dataclass(frozen=True)
@@ -27,22 +26,25 @@ class Axis:
     is_open_below: bool = False
     is_open_above: bool = False
     """An unbounded range has as many grid points as can be told apart, and the last stands for all beyond it."""
+    scale: Scale = NUMBERS
 
     @staticmethod
-    def between(low: Number, high: Number, tick: Number) -> "Axis":
+    def between(low: Number, high: Number, tick: Number, scale: Scale = NUMBERS) -> "Axis":
+        """Check a range as a person gives it, and lay out its grid. Either end may be infinite."""
         step = checked_value(tick, "the tick", "tick")
         if step <= 0:
             raise MarketError(f"the tick must be above 0, not {tick}", field="tick")
         is_open_below, is_open_above = _is_infinite(low, "[-−]"), _is_infinite(high, "[+]?")
         reach = (MAX_GRID_POINTS - 1) * step
-        last = MAX_GRID_POINTS // 2 * step if is_open_above else checked_value(high, "the high end", "high")
-        first = last - reach if is_open_below else checked_value(low, "the low end", "low")
+        last = MAX_GRID_POINTS // 2 * step if is_open_above else checked_value(high, "the high end", "high", scale)
+        first = last - reach if is_open_below else checked_value(low, "the low end", "low", scale)
         last = first + reach if is_open_above else last
         if last <= first:
             raise MarketError(f"the high end ({high}) must be above the low end ({low})", field="high")
         places = max(decimal_places(first), decimal_places(step))
         ticks, leftover = divmod(last - first, step)
-        axis = Axis(int(first * 10**places), int(step * 10**places), places, ticks + 1, is_open_below, is_open_above)
+        origin, stride = int(first * 10**places), int(step * 10**places)
+        axis = Axis(origin, stride, places, ticks + 1, is_open_below, is_open_above, scale)
         if axis.size > MAX_GRID_POINTS:
             raise MarketError("the range has more than 2^62 grid points; use a larger tick", field="tick")
         if leftover:
@@ -66,22 +68,31 @@ class Axis:
         return Fraction(self.origin + index * self.stride, 10**self.places)
 
     def text(self, index: int) -> str:
-        return scaled_text(self.origin + index * self.stride, self.places)
+        digits = self.origin + index * self.stride  # Loading a file spells many values, and a Fraction is slow.
+        return self.scale.text(self.value(index) if self.places else digits)
 
     def brief(self, index: int) -> str:
-        """As `text`, and as exact, but a long round number takes an exponent: 2.5e14."""
-        text = self.text(index)
-        if "." in text or not text.endswith("0" * BRIEF_ZEROS):
-            return text
-        sign, digits = "-" * text.startswith("-"), text.lstrip("-")
-        return f"{sign}{(digits[0] + '.' + digits[1:]).rstrip('0').rstrip('.')}e{len(digits) - 1}"
+        return self.scale.brief(self.value(index))
 
     def label(self, index: int) -> str:
-        """The value with its meaning: the two ends also stand for everything beyond them."""
-        return self.text(index) + (" or less" if index == 0 else " or more" if index == self.size - 1 else "")
+        """Spell a grid point, and say of the two ends that they also stand for everything beyond them."""
+        if index in (0, self.size - 1):
+            return f"{self.text(index)} {self.scale.BEYOND[index > 0]}"
+        return self.text(index)
+
+    def ticks(self, start: int, stop: int, most: int) -> list[int]:
+        """Choose up to about `most` grid points from `start` up to `stop`, at round values if the grid has any."""
+        if (chosen := self.scale.ticks(self.value(start), self.tick, stop - start, most)) is not None:
+            return [start + offset for offset in chosen]
+        spacing = -((start - stop) // most)
+        return list(range(start + -start % spacing, stop, spacing))
+
+    def tick_label(self, index: int, unit: str = "") -> str:
+        """Label a grid point on a chart, with ≤ or ≥ at the ends of the range."""
+        return {0: "≤", self.size - 1: "≥"}.get(index, "") + self.scale.shown(self.brief(index), unit)
 
     def position(self, value: Fraction | int) -> Fraction:
-        """Where `value` lies, counted in ticks from the low end."""
+        """Return where `value` lies, counted in ticks from the low end."""
         return Fraction(value * 10**self.places - self.origin, self.stride)
 
     def count_below(self, value: Fraction) -> int:
@@ -91,11 +102,11 @@ class Axis:
         return min(max(math.floor(self.position(value)) + 1, 0), self.size)
 
     def nearest(self, value: Fraction) -> int:
-        """The grid point that a result counts as. A tie goes upward."""
+        """Return the grid point that a result counts as. A tie goes upward."""
         return min(max(math.floor(self.position(value) + Fraction(1, 2)), 0), self.size - 1)
 
     def describe(self) -> str:
-        return f"{' to '.join(self.ends)} in steps of {scaled_text(self.stride, self.places)}"
+        return f"{' to '.join(self.ends)} in steps of {decimal_text(self.tick)}"
 
 
 def _is_infinite(value: Number, sign: str) -> bool:
@@ -104,9 +115,10 @@ def _is_infinite(value: Number, sign: str) -> bool:
     )
 
 
-def checked_value(value: Number, what: str, field: str) -> Fraction:
+def checked_value(value: Number, what: str, field: str, scale: Scale = NUMBERS) -> Fraction:
+    """Read a value, and refuse one that is too large or too fine for any axis."""
     with errors_about(field):
-        number = value_of(value, "", what) if isinstance(value, str) else exact(value, what)
+        number = scale.read(value, what)
         if abs(number) > LARGEST_VALUE or decimal_places(number) > MAX_PLACES:
             raise MarketError(f"{what} must be within 1e30 of zero, with at most {MAX_PLACES} decimal places")
         return number

@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 from core.kinds.ranges.axis import Axis, checked_value
 from core.kinds.ranges.security import Span
-from core.kinds.ranges.typed_numbers import without_separators
+from core.kinds.scale import NUMBERS, Scale, without_separators
 from core.support.errors import MarketError, excerpt
 
 MAX_CELLS = 100
@@ -148,7 +148,7 @@ def round_edges(axis: Axis, first: int, last: int, most: int = MAX_CELLS) -> lis
     return [0, *(edge for edge in range(start, last + width + 1, width) if 0 < edge < axis.size), axis.size]
 
 
-def read_curve(text: str) -> BellCurve | None:
+def read_curve(text: str, scale: Scale = NUMBERS) -> BellCurve | None:
     """None unless it begins with the name of one."""
     form, _, listed = (part.strip() for part in text.lower().partition(":"))
     if form not in _FORMS:
@@ -156,7 +156,10 @@ def read_curve(text: str) -> BellCurve | None:
     count = _FORMS[form].count(",") + 1
     if len(parts := listed.split(",")) != count and len(parts := re.split(r",\s+", listed)) != count:
         raise MarketError(f"write that belief as {form}:{_FORMS[form]}, not {excerpt(text)}")
-    numbers = [checked_value(without_separators(part.strip()), "a number in the belief", "belief") for part in parts]
+    numbers = [
+        checked_value(without_separators(part.strip()), f"a {own.NOUN} in the belief", "belief", own)
+        for part, own in zip(parts, [scale] * 3 if form == "quartiles" else [scale, NUMBERS], strict=True)
+    ]
     if form == "quartiles":
         lower, median, upper = numbers
         if not lower < median < upper:

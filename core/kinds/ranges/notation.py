@@ -1,44 +1,42 @@
 """Reads and writes the notation for ranges. The connectives are those of `core.kinds.grammar`, and an atom is a range.
 
 security = spread | any
-spread   = ("callspread" | "putspread" | "butterfly" | "call" | "put") "(" number {"," number} ")"
-range    = number [".." number] | ("<" | "<=" | ">" | ">=") number | ("[" | "(") number "," number ("]" | ")")
+spread   = ("callspread" | "putspread" | "butterfly" | "call" | "put") "(" value {"," value} ")"
+range    = value [".." value] | ("<" | "<=" | ">" | ">=") value | ("[" | "(") value "," value ("]" | ")")
 """
 
 import re
 from fractions import Fraction
+from functools import cache
 
 from core.kinds.grammar import Grammar, check_length
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.kinds.ranges.spreads import SPREADS, option, spread
-from core.kinds.ranges.typed_numbers import without_separators, without_units
+from core.kinds.scale import NUMBERS, without_separators, without_units
 from core.support.errors import MarketError, excerpt
-from core.support.units import exact
 
 MAX_RANGES = 100
 
-_NUMBER = r"[-+]?\s*(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|[-+]?\s*inf(?:inity)?"
-_TOKEN = re.compile(rf"(\.\s*\.|\|\||&&|[<>]\s*=?)|({_NUMBER})|(not|and|or|all|(?:call|put)\s*spread|[a-z]+|\S)")
 _WHOLE_RANGE = re.compile(r"(0|-?[1-9][0-9]{0,29})\.\.(0|-?[1-9][0-9]{0,29})")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "≤": "<=", "≥": ">=", "…": ".."})
 _BEYOND_ANY_AXIS = Fraction(10**400)
-_EXAMPLES = "74, 68..69, <68 or [68, 70)"
 
 
 def parse(text: str, axis: Axis, unit: str = "", *, is_part: bool = False) -> RangeSecurity:
-    """The grid points that satisfy `text`. As a part of a forecast or a formula, it may have any number of ranges.
+    """Read a security. As a part of a forecast or a formula, it may have any number of ranges.
 
     >>> parse("not [62, 84)", Axis.between(60, 85, 1)).text
     '60..61 | 84..85'
     """
-    if match := _WHOLE_RANGE.fullmatch(text):  # Large files are mostly this, so it skips the fractions.
-        scale = 10**axis.places
-        start = -((axis.origin - int(match[1]) * scale) // axis.stride)
-        stop = (int(match[2]) * scale - axis.origin) // axis.stride + 1
+    # Large files are mostly ranges of whole numbers, so those skip the fractions.
+    if axis.scale is NUMBERS and (match := _WHOLE_RANGE.fullmatch(text)):
+        factor = 10**axis.places
+        start = -((axis.origin - int(match[1]) * factor) // axis.stride)
+        stop = (int(match[2]) * factor - axis.origin) // axis.stride + 1
         if 0 < start < stop <= axis.size:
             # A file holds tidy spellings, and where every whole number is a grid point, this one is tidy already.
-            is_tidy = axis.stride == scale == 1 and start + 1 < stop < axis.size
+            is_tidy = axis.stride == factor == 1 and start + 1 < stop < axis.size
             text = text if is_tidy else _span_text(start, stop, axis)
             return RangeSecurity(text, ((start, stop, 1),), (0, 1), text)
     as_shown = without_units(without_separators(check_length(text, is_part=is_part)), unit)
@@ -91,27 +89,33 @@ def _span_text(start: int, stop: int, axis: Axis) -> str:
 def _span_label(start: int, stop: int, axis: Axis) -> str:
     if stop == axis.size:
         return "≥" + axis.brief(start)
-    if "e" in axis.brief(stop) and stop > start + 1:  # Or the last point would be a long row of nines.
+    if axis.brief(stop) != axis.text(stop) and stop > start + 1:  # The last point would be a long row of nines.
         return f"[{axis.brief(start)}, {axis.brief(stop)})" if start else "<" + axis.brief(stop)
     if start == 0:
         return "≤" + axis.brief(stop - 1)
     return axis.brief(start) if stop == start + 1 else f"{axis.brief(start)}..{axis.brief(stop - 1)}"
 
 
+@cache
+def _tokens(value: str) -> re.Pattern[str]:
+    symbol, word = r"\.\s*\.|\|\||&&|[<>]\s*=?", r"not|and|or|all|(?:call|put)\s*spread|[a-z]+|\S"
+    return re.compile(rf"({symbol})|({value}|[-+]?\s*inf(?:inity)?)|({word})")
+
+
 class _Parser(Grammar[list[Span]]):
     def __init__(self, typed: str, text: str, axis: Axis) -> None:
         """`text` is read, and messages quote what was `typed`."""
         self._axis = axis
-        found = list(_TOKEN.finditer(" ".join(text.lower().split()).translate(_TYPOGRAPHY)))
+        found = list(_tokens(axis.scale.PATTERN).finditer(" ".join(text.lower().split()).translate(_TYPOGRAPHY)))
         super().__init__(typed, ["".join(match[0].split()) for match in found])
-        self._numbers = {index for index, match in enumerate(found) if match[2]}
+        self._values = {index for index, match in enumerate(found) if match[2]}
 
     def security(self, is_part: bool) -> RangeSecurity:
         if not self.tokens:
-            raise MarketError(f"name a security, such as {_EXAMPLES}")
+            raise MarketError(f"name a security, such as {self._axis.scale.EXAMPLES}")
         if name := self.take(*SPREADS, "call", "put"):
             return self._spread(name)
-        spans = self.whole("'..' between two numbers, or '|' between two ranges")
+        spans = self.whole(f"'..' between two {self._axis.scale.NOUN}s, or '|' between two ranges")
         if not spans:
             raise MarketError(
                 f"{excerpt(self.text)} holds no grid point; this market runs from {self._axis.describe()}"
@@ -122,9 +126,9 @@ class _Parser(Grammar[list[Span]]):
 
     def _spread(self, name: str) -> RangeSecurity:
         self.require("'('", "(")
-        arguments = [self._number()]
+        arguments = [self._bounds()[0]]
         while self.take(","):
-            arguments.append(self._number())
+            arguments.append(self._bounds()[0])
         self.require("',' or ')'", ")")
         if self.peek():
             raise self.unexpected("to end, because a spread cannot be combined with anything")
@@ -138,40 +142,43 @@ class _Parser(Grammar[list[Span]]):
 
     def atom(self, depth: int) -> list[Span] | None:
         is_range = (
-            self.next in self._numbers
+            self.next in self._values
             or self.peek() in ("<", "<=", ">", ">=", "[")
             or (self.peek(), self.peek(2)) == ("(", ",")
         )
         return merge_spans([self._range()]) if is_range else None
 
     def missing_atom(self) -> MarketError:
-        return self.unexpected(f"a number, as in {_EXAMPLES}")
+        return self.unexpected(f"a {self._axis.scale.NOUN}, as in {self._axis.scale.EXAMPLES}")
 
     def _range(self) -> Span:
         axis = self._axis
         if relation := self.take("<", "<=", ">", ">="):
-            edge = (axis.count_below if relation in ("<", ">=") else axis.count_at_most)(self._number())
+            first, last = self._bounds()
+            edge = axis.count_below(first) if relation in ("<", ">=") else axis.count_at_most(last)
             return (0, edge) if relation[0] == "<" else (edge, axis.size)
         opening, closing = self.take("[", "("), ""
-        low = high = self._number()
+        low = high = self._bounds()
         if opening:
             self.require("','", ",")
-            high = self._number()
+            high = self._bounds()
             closing = self.require("']' or ')'", "]", ")")
         elif self.take(".."):
-            high = self._number()
-        if high < low:
+            high = self._bounds()
+        if high[1] < low[0]:
             raise MarketError(f"the range in {excerpt(self.text)} is reversed; write the lower end first")
         return (
-            axis.count_at_most(low) if opening == "(" else axis.count_below(low),
-            axis.count_below(high) if closing == ")" else axis.count_at_most(high),
+            axis.count_at_most(low[1]) if opening == "(" else axis.count_below(low[0]),
+            axis.count_below(high[0]) if closing == ")" else axis.count_at_most(high[1]),
         )
 
-    def _number(self) -> Fraction:
-        if self.next not in self._numbers:
+    def _bounds(self) -> tuple[Fraction, Fraction]:
+        """Read the next token as the first and the last value that it names."""
+        if self.next not in self._values:
             raise self.missing_atom()
         token = self.tokens[self.next]
         self.next += 1
         if "inf" in token:
-            return -_BEYOND_ANY_AXIS if token[0] == "-" else _BEYOND_ANY_AXIS
-        return exact(token, "a value")
+            beyond = -_BEYOND_ANY_AXIS if token[0] == "-" else _BEYOND_ANY_AXIS
+            return beyond, beyond
+        return self._axis.scale.read_bounds(token)

@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from core.kinds.ranges.axis import Axis, checked_value
-from core.kinds.ranges.typed_numbers import without_separators
+from core.kinds.scale import without_separators
 from core.kinds.space import LEAST_WEIGHT
 from core.makers.rates import Floats, Integers
 from core.support.errors import MarketError, excerpt
@@ -34,7 +34,8 @@ class NormalPrior:
 
     @property
     def text(self) -> str:
-        return f"{'log' * self.is_log}normal:{decimal_text(self.centre)},{decimal_text(self.spread)}"
+        form = "lognormal" if self.is_log else "normal"
+        return f"{form}:{self.axis.scale.text(self.centre)},{decimal_text(self.spread)}"
 
     def masses(self, starts: Integers, widths: Integers) -> Floats:
         """On a narrow run a difference of the distribution function would cancel, so the density is integrated."""
@@ -100,9 +101,8 @@ def prior_from(text: str, axis: Axis) -> NormalPrior | None:
         raise MarketError(f"the prior on a range is {FORMS}, not {excerpt(text)}")
     is_log = name == "lognormal"
     words = ("the median", "sigma") if is_log else ("the mean", "the standard deviation")
-    centre, spread = (
-        checked_value(number, what, "prior") for number, what in zip(arguments.split(","), words, strict=True)
-    )
+    first, second = arguments.split(",")
+    centre, spread = checked_value(first, words[0], "prior", axis.scale), checked_value(second, words[1], "prior")
     if spread <= 0:
         raise MarketError(f"{words[1]} must be above 0; for a result that is nearly certain, use a small one")
     if is_log and axis.value(0) < 0:

@@ -16,8 +16,8 @@ from core.kinds.ranges.curves import read_curve
 from core.kinds.ranges.priors import NormalPrior, prior_from
 from core.kinds.ranges.security import RangeSecurity, Span, forecast_of
 from core.kinds.ranges.survey import Survey, column_edges, quantiles
-from core.kinds.ranges.typed_numbers import value_of
 from core.kinds.ranges.world import RangeWorld
+from core.kinds.scale import Scale
 from core.makers.book import Count, Legs
 from core.makers.maker import Maker, Root
 from core.makers.rates import Rates
@@ -45,6 +45,10 @@ class RangeSpace:
     def specification(self) -> dict[str, str]:
         (low, high), prior = self.axis.ends, self.prior.text if self.prior else "uniform"
         return {"kind": self.KIND, "low": low, "high": high, "tick": decimal_text(self.axis.tick), "prior": prior}
+
+    @property
+    def scale(self) -> Scale:
+        return self.axis.scale
 
     @property
     def extent(self) -> int:
@@ -88,7 +92,7 @@ class RangeSpace:
         return forecast_of(legs, self.extent)
 
     def cells(self, belief: str) -> list[tuple[RangeSecurity, float]] | None:
-        curve = read_curve(belief)
+        curve = read_curve(belief, self.scale)
         return None if curve is None else [(self.covering([span]), chance) for span, chance in curve.cells(self.axis)]
 
     def covering(self, spans: list[Span]) -> RangeSecurity:
@@ -101,7 +105,7 @@ class RangeSpace:
         return label_legs(security.legs) if security.legs else notation.label(security, self.axis)
 
     def outcome(self, text: str, unit: str = "") -> int:
-        return self.axis.nearest(value_of(text, unit, "the result"))
+        return self.axis.nearest(self.scale.read(text, "the result", unit))
 
     def result_text(self, result: object) -> str:
         return number_or_text(result, "the result")

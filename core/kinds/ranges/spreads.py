@@ -56,8 +56,8 @@ def spread(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
     stride = default_stride if len(arguments) == strike_count else _chosen_stride(arguments[-1], corners, axis)
     starts = sorted({0, corners[-1], *(start for low, high in pairwise(corners) for start in range(low, high, stride))})
     payoffs = [payoff(axis.value(start), *strikes) for start in starts]
-    shown = strikes if stride == default_stride else arguments
-    text = f"{name}({', '.join(map(decimal_text, shown))})"
+    steps = [] if stride == default_stride else [decimal_text(arguments[-1])]
+    text = f"{name}({', '.join([*map(axis.scale.text, strikes), *steps])})"
     if not any(payoffs):
         raise MarketError(f"{text} pays nothing on this market, which runs from {axis.describe()}")
     bundle = math.lcm(*(amount.denominator for amount in payoffs))
@@ -90,15 +90,13 @@ def moved_spread(security: RangeSecurity, ticks: int, axis: Axis) -> str:
     'callspread(3, 7, 2)'
     """
     name, _, listed = security.text.rstrip(")").partition("(")
-    arguments, count = list(map(Fraction, listed.split(","))), SPREADS[name].strikes
+    arguments, count = listed.split(", "), SPREADS[name].strikes
+    strikes = [axis.scale.read(strike, "a strike") for strike in arguments[:count]]
     # The strikes stay on the axis, if they were on it, so that the spread keeps its shape.
-    least, most = (
-        math.ceil(-axis.position(arguments[0])),
-        math.floor(axis.size - 1 - axis.position(arguments[count - 1])),
-    )
+    least, most = math.ceil(-axis.position(strikes[0])), math.floor(axis.size - 1 - axis.position(strikes[-1]))
     distance = min(max(ticks, min(least, 0)), max(most, 0)) * axis.tick
-    arguments[:count] = (strike + distance for strike in arguments[:count])
-    return f"{name}({', '.join(map(decimal_text, arguments))})"
+    arguments[:count] = (axis.scale.text(strike + distance) for strike in strikes)
+    return f"{name}({', '.join(arguments)})"
 
 
 def _rungs(corners: list[int], stride: int) -> int:

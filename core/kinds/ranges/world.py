@@ -141,14 +141,16 @@ class RangeOpinion:
         world, chances = self._world, self.chances()
         mean = float(chances @ world.middles)
         spread = max(math.sqrt(chances @ (world.middles - mean) ** 2), world.length / FINE_CELLS, 0.2)
-        return f"normal:{self._rounded(world.value(mean))}, {self._rounded(Fraction(spread) * world.axis.tick)}"
+        centre, deviation = self._rounded(world.value(mean)), self._rounded(Fraction(spread) * world.axis.tick)
+        return f"normal:{world.axis.scale.text(centre)}, {decimal_text(deviation)}"
 
     def summary(self) -> str:
         world = self._world
-        latest = (group_digits(self._rounded(world.value(own))) for own in self._readings[: -READINGS_SHOWN - 1 : -1])
-        error = group_digits(self._rounded(Fraction(world.error) * world.axis.tick))
-        return f"Readings, each off by about {error}, latest first: {' · '.join(latest)}"
+        values = (self._rounded(world.value(own)) for own in self._readings[: -READINGS_SHOWN - 1 : -1])
+        latest = " · ".join(group_digits(world.axis.scale.text(value)) for value in values)
+        error = group_digits(decimal_text(self._rounded(Fraction(world.error) * world.axis.tick)))
+        return f"Readings, each off by about {error}, latest first: {latest}"
 
-    def _rounded(self, value: Fraction) -> str:
+    def _rounded(self, value: Fraction) -> Fraction:
         span = self._world.length * self._world.axis.tick
-        return decimal_text(round(value, min(2 - math.floor(math.log10(span)), MAX_PLACES)))
+        return round(value, min(2 - math.floor(math.log10(span)), MAX_PLACES))
