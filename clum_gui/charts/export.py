@@ -21,7 +21,7 @@ Data = Callable[[], Sheet]
 
 
 class ExportMenu(QObject):
-    """Making one gives a widget the menu, and lets it take focus. Its accessible name is the picture's title.
+    """Gives a widget the export menu, and lets it take focus. The widget's accessible name is the picture's title.
 
     What is exported is the chart as it was when the entry was chosen, however the market moves while a name is typed.
     """
@@ -34,7 +34,7 @@ class ExportMenu(QObject):
         self.data = data
         self.legend: Legend | None = None
         self.axis_titles = "", ""
-        """Across and up. On screen, whatever is around the chart says these."""
+        """The titles of the horizontal and vertical axes. On screen, whatever is around the chart says these."""
         self._chart, self._artwork = chart, artwork or partial(images.as_seen, chart)
         chart.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         chart.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)

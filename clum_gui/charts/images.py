@@ -18,6 +18,8 @@ PNG_DETAIL = 2
 
 
 class Artwork(NamedTuple):
+    """A picture of a known size, which can paint itself into any kind of file."""
+
     size: QSize
     paint: Callable[[QPainter], None]
 
@@ -29,11 +31,11 @@ def as_seen(widget: QWidget) -> Artwork:
 
 
 def add_titles(chart: Artwork, title: str, legend: LegendItems, axes: tuple[str, str] = ("", "")) -> Artwork:
-    """`axes` are the titles of the one across and the one up."""
+    """Put a title and a legend above a chart. `axes` are the titles of its horizontal and vertical axes."""
     font, margin, line = theme.font(bold=True), theme.SPACE, theme.scaled(theme.ROW_HEIGHT)
     title_width = QFontMetrics(font).horizontalAdvance(title) + margin
     width = max(chart.size.width(), title_width + legend_width(legend))
-    below, beside = (line * bool(axis) for axis in axes)
+    below, beside = (line if axis else 0 for axis in axes)
     size = QSize(beside + width + 2 * margin, line + chart.size.height() + below + 2 * margin)
 
     def paint(painter: QPainter) -> None:
@@ -78,7 +80,7 @@ def encode_png(image: QImage) -> bytes:
 
 
 def svg(artwork: Artwork, title: str, dots_per_inch: int) -> bytes:
-    """`dots_per_inch` must be the screen's, or Qt rescales the axes, which pyqtgraph has recorded for the screen."""
+    """Draw an SVG file. `dots_per_inch` must be the screen's, or Qt rescales the axes that pyqtgraph recorded."""
     from PySide6.QtSvg import QSvgGenerator  # Few launches need it.
 
     # The default, SVG Tiny, cannot clip.
@@ -94,7 +96,7 @@ def svg(artwork: Artwork, title: str, dots_per_inch: int) -> bytes:
 
 
 def save(content: bytes, path: Path) -> None:
-    """If that fails, any earlier file of that name is as it was."""
+    """Write a picture's file. If that fails, any earlier file of that name is left as it was."""
     with atomic_write(path, overwrite=True) as draft:
         draft.write_bytes(content)
 

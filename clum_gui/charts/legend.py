@@ -15,7 +15,7 @@ ENTRY_GAP = 12
 
 
 class Legend(QWidget):
-    """Items that do not fit are dropped from the end. One with no colour is a plain remark."""
+    """A row of swatches with their text. Items that do not fit are dropped, and one with no colour is a remark."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -55,6 +55,6 @@ def paint_legend(painter: QPainter, box: QRect, entries: LegendItems) -> None:
 
 
 def _widths(colour: str, text: str) -> tuple[int, int]:
-    """Of an entry's swatch and of its text."""
+    """Return the widths of an entry's swatch and of its text."""
     indent = theme.scaled(SWATCH + 4) if colour else 0
     return indent, QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance(text) + 1

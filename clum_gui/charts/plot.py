@@ -20,7 +20,7 @@ AXIS_HEIGHT = 20
 TICK_SPACING = 34
 MOST_FOR_TWO_TICKS = 5
 MAX_BOLD_STEPS = 250
-"""A line with more is drawn thin: a wide pen would blur it, and is many times slower."""
+"""A line with more steps is drawn thin: a wide pen would blur it, and is many times slower."""
 
 
 def pen(colour: str | QColor, width: float = 1, *, dashed: bool = False) -> QPen:
@@ -30,7 +30,7 @@ def pen(colour: str | QColor, width: float = 1, *, dashed: bool = False) -> QPen
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:
-    """At most about `most` round numbers between two others."""
+    """Choose up to about `most` round numbers between `low` and `high`."""
     wanted = (high - low) / max(most, 1)
     power = 10.0 ** math.floor(math.log10(wanted))
     step = next(digit * power for digit in (1, 2, 2.5, 5, 10) if digit * power >= wanted)
@@ -65,7 +65,7 @@ class Canvas:
         colour: str | QColor,
         gap: float = 0,
     ) -> None:
-        """No bar is less than a pixel wide, or a narrow spike would vanish."""
+        """Draw bars, each at least a pixel wide, so that a narrow spike cannot vanish."""
         left, right, base, top = np.broadcast_arrays(
             *np.atleast_1d(self.x(lefts), self.x(rights), self.y(bases), self.y(tops))
         )
@@ -104,7 +104,7 @@ class Canvas:
         self.painter.drawPolygon([QPointF(x, y) for x, y in corners])
 
     def steps(self, edges: ArrayLike, values: ArrayLike, outline: QPen) -> None:
-        """A line that holds each value from one edge to the next."""
+        """Draw a line that holds each value from one edge to the next."""
         levels = np.asarray(values)
         changes = np.flatnonzero(np.concatenate(([True], levels[1:] != levels[:-1], [True])))
         if len(changes) > MAX_BOLD_STEPS:
@@ -127,7 +127,7 @@ class Canvas:
     def tag(
         self, x: float, y: float, text: str, colour: str, anchor: tuple[float, float], *, boxed: bool = False
     ) -> None:
-        """Text whose `anchor` (0 to 1 across and down) is at the point. It stays inside, and clear of earlier tags."""
+        """Draw text with its `anchor` (0 to 1 across and down) at the point, inside the plot and clear of other tags."""
         font = theme.font(theme.SMALL_SIZE)
         size = QFontMetricsF(font).size(0, text)
         padding = 6 if boxed else 3
@@ -201,14 +201,14 @@ class Plot(pg.PlotWidget):
         return area
 
     def value_ticks(self, low: float, high: float, text: Callable[[float], str]) -> Ticks:
-        """At least two, however short the plot, because one alone gives no scale."""
+        """Choose and label ticks for an upright axis. There are at least two, because one alone gives no scale."""
         most = max(2, int(self.area.height() / theme.scaled(TICK_SPACING)))
         while len(round_values(low, high, most)) < 2 and most < MOST_FOR_TWO_TICKS:
             most += 1
         return [(value, text(value)) for value in round_values(low, high, most)]
 
     def headroom(self, usual: float) -> float:
-        """How much taller than its data a plot must be for a tag to fit above. A short plot needs more than usual."""
+        """Return how many times taller than its data the plot must be for a tag to fit above, and at least `usual`."""
         tag_height = QFontMetricsF(theme.font(theme.SMALL_SIZE)).height() + 2
         return max(usual, 1 / max(1 - tag_height / max(self.area.height(), 1), 0.5))
 
@@ -221,7 +221,7 @@ class Plot(pg.PlotWidget):
         data: Data | None = None,
         **ticks: Ticks,
     ) -> None:
-        """`data` is what the chart's menu exports, and is called only then. `ticks` are left, right and bottom."""
+        """Show what `paint` draws, with `ticks` for left, right and bottom. `data` is called only for an export."""
         self.export.data = data
         self.x_range, self.y_range, self._paint = x_range, y_range, paint
         for side in self.ticks:
@@ -238,7 +238,7 @@ class Plot(pg.PlotWidget):
         self._drawing.update()
 
     def paint_overlay(self, canvas: Canvas) -> None:
-        """Whatever follows the mouse, drawn over the data."""
+        """Draw whatever follows the mouse, over the data."""
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         self._is_ringed = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
@@ -291,7 +291,7 @@ class Plot(pg.PlotWidget):
 
 
 def _cover_overflow(painter: QPainter, box: QRectF) -> None:
-    """Some SVG viewers, Qt's among them, ignore clipping, and a zoomed chart would run under its axes."""
+    """Paint over what runs under the axes, since some SVG viewers, Qt's among them, ignore clipping."""
     beside = box.adjusted(0, -theme.SPACE / 2, 0, theme.SPACE / 2)
     for side in (-1, 1):
         painter.fillRect(beside.translated(side * box.width(), 0), QColor(theme.colours().surface))

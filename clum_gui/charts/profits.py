@@ -8,7 +8,7 @@ from clum_gui.charts.series import BAR_FILL, SeriesPlot
 from core.views.chart import Chart
 
 LEAST_SIDE = 0.3
-"""Of the height, for the gains and for the losses. A long shot's gain can be a thousand times its loss."""
+"""Gains and losses each get at least this part of the height, since a gain can be a thousand times the loss."""
 MARGIN = 0.04
 
 

@@ -21,6 +21,8 @@ BAND_OPACITY = 0.16
 
 
 class SeriesPlot(Plot):
+    """The plot of a `Chart`, whose crosshair reads out every series at the nearest x."""
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.chart = Chart(name, "")
@@ -36,7 +38,7 @@ class SeriesPlot(Plot):
             return
         for series in chart.series:
             values += [y + error for y, error in zip(series.values, series.errors, strict=False)]
-        values += [mark.y for mark in chart.marks if mark.y is not None] + [0] * chart.from_zero
+        values += [mark.y for mark in chart.marks if mark.y is not None] + ([0] if chart.from_zero else [])
         low, high = min(values), max(values)
         reach = high - low if high - low > max(1e-290, 1e-12 * abs(high)) else max(abs(high), 1)
         low -= 0.06 * reach * (low < 0 or not chart.from_zero)

@@ -16,7 +16,7 @@ _ITEM = re.compile(r'(?:"[^"]*"|[^;\n])+')
 
 
 def listed_items(text: str, example: str) -> list[tuple[str, str]]:
-    """Each security and its number.
+    """Split a list such as `A: 1; B: 2` into the text of each security and of its number.
 
     >>> listed_items('"a; b": 1; c: 5%', "")
     [('"a; b"', '1'), ('c', '5%')]
@@ -31,7 +31,7 @@ def listed_items(text: str, example: str) -> list[tuple[str, str]]:
 
 
 def read_legs(text: str, read: Callable[[str], Security]) -> Legs:
-    """Empty unless the text is a forecast."""
+    """Read each part of a forecast with `read`. Text that is not a forecast has no legs."""
     if "(" not in text or not (match := _FORECAST.fullmatch(text)):
         return ()
     if len(items := listed_items(match[1], "forecast(A: 12; B: 40)")) > MAX_LEGS:
@@ -45,6 +45,7 @@ def read_legs(text: str, read: Callable[[str], Security]) -> Legs:
 
 
 def plain(security: Security) -> Security:
+    """Return the security if it pays 1 or nothing, and refuse any other."""
     if not _is_plain(security):
         raise MarketError(f"each part of a forecast pays 1 or nothing, and {excerpt(security.text)} does not")
     return security
@@ -55,7 +56,7 @@ def _is_plain(security: Security) -> bool:
 
 
 def lots_inside(space: Space, forecast: Security, security: Security) -> tuple[Lots, Lots] | None:
-    """The fewest and the most lots that a forecast pays where a security does, or None if that is not plain.
+    """Return the fewest and most lots that a forecast pays where `security` pays, or None if that is not plain.
 
     Events can happen together, so there only a part that is the security itself counts.
     """
@@ -74,4 +75,4 @@ def spell_legs(legs: Legs, spell: Callable[[Any], str] = lambda security: securi
 
 
 def label_legs(legs: Legs) -> str:
-    return f"a forecast in {len(legs)} part{'s' * (len(legs) != 1)}"
+    return "a forecast in 1 part" if len(legs) == 1 else f"a forecast in {len(legs)} parts"

@@ -26,14 +26,14 @@ def check_length(text: str, *, is_part: bool = False) -> str:
 
 
 class Grammar(ABC, Generic[Meaning]):
-    """A kind of market supplies the tokens, its atoms, and what the connectives mean."""
+    """A parser of the connectives. A kind of market supplies the tokens, its atoms, and what the connectives mean."""
 
     def __init__(self, text: str, tokens: list[str]) -> None:
         self.text, self.tokens, self.next = text, tokens, 0
 
     @abstractmethod
     def atom(self, depth: int) -> Meaning | None:
-        """Read one if it comes next. It is tried first, so that a declared name wins over a keyword."""
+        """Read an atom if one comes next. It is tried first, so that a declared name wins over a keyword."""
 
     @abstractmethod
     def missing_atom(self) -> MarketError: ...
@@ -45,6 +45,7 @@ class Grammar(ABC, Generic[Meaning]):
     def opposite(self, part: Meaning) -> Meaning: ...
 
     def whole(self, between: str) -> Meaning:
+        """Read all of the text. If some is left over, the refusal says that it needs `between`."""
         meaning = self.any(depth=0)
         if self.peek():
             raise self.unexpected(between)
@@ -63,6 +64,7 @@ class Grammar(ABC, Generic[Meaning]):
         return self.tokens[index] if index < len(self.tokens) else ""
 
     def take(self, *choices: str) -> str:
+        """Consume and return the next token if it is one of `choices`, or else return empty text."""
         token = self.peek().lower()
         if token not in choices:
             return ""

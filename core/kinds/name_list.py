@@ -34,7 +34,7 @@ def unquote_name(text: str) -> str:
 
 
 def split_names(items: str | Iterable[str], what: str) -> list[str]:
-    """Names that are already apart, or text that has commas or line breaks between them."""
+    """List the names in text that has commas or line breaks between them. A list is taken as it is."""
     if not isinstance(items, str):
         return list(checked_items(items, f"{what} must be a list of names"))
     try:
@@ -44,14 +44,14 @@ def split_names(items: str | Iterable[str], what: str) -> list[str]:
 
 
 def note_split_numbers(items: object) -> None:
-    """In a list typed on one line, the comma in `above $150,000` separates two names, which is seldom meant."""
+    """Warn that the comma in a name such as `above $150,000` splits it in two, which is seldom meant."""
     if isinstance(items, str) and (found := _NUMBER_IN_NAME.search(re.sub(r'"[^"]*"', "", items))):
         note = f"the comma in {excerpt(found[1])} separates two names; put double quotes round a name that holds one"
         warnings.warn(note, MarketWarning, stacklevel=4)
 
 
 def join_names(names: Iterable[str]) -> str:
-    """Text that `split_names` reads back."""
+    """Write names as text that `split_names` reads back."""
     return ", ".join(quote_name(name) if "," in name or '"' in name else name for name in names)
 
 
@@ -85,6 +85,7 @@ class Names:
         return Names(self._names.first(count), self._places)
 
     def extended(self, texts: Iterable[str]) -> "Names":
+        """Return this list with more names, refusing any that could be mistaken for another."""
         added: dict[str, str] = {}
         for text in texts:
             name = one_line(text, "a name", "name")
@@ -102,7 +103,7 @@ class Names:
         return list(islice((name for name in self if fold_name(name).startswith(key)), most))
 
     def unknown(self, name: str, noun: str) -> MarketError:
-        """The refusal of a name that is not here, with the nearest that is."""
+        """Make the refusal of a name that is not listed, suggesting the nearest that is."""
         if self.looks_like_formula(name):
             return MarketError(f"there is no {noun} called {excerpt(name)}")
         key, alike = fold_name(name), iter(self)
@@ -115,7 +116,7 @@ class Names:
         return MarketError(f"there is no {noun} called {excerpt(name)}; {remedy}")
 
     def looks_like_formula(self, text: str) -> bool:
-        """Whether it is some of these names with a connective, or the like, so that no one of them is "the nearest"."""
+        """Say whether `text` joins listed names with a connective, so that no one name is "the nearest"."""
         parts = _CONNECTIVE.split(text)
         return len(parts) > 1 and any(self.find(unquote_name(part.strip())) is not None for part in parts)
 

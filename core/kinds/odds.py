@@ -12,7 +12,7 @@ Probabilities = str | Iterable[Number]
 
 
 def probabilities(prior: Probabilities, count: int, each: str, given_for: object) -> list[Fraction] | None:
-    """One for each of `count` things, or None for "uniform". `given_for` is those things, as they were given."""
+    """Read a probability for each of the `count` things in `given_for`. The prior "uniform" gives None."""
     if isinstance(prior, str) and prior.strip().lower() in ("uniform", ""):
         return None
     expected = f"the prior here is 'uniform' or a probability for each {each}, in order"

@@ -16,7 +16,7 @@ KINDS = {
 
 
 def checked_space(kind: str, *arguments: Any, **named: Any) -> Space:
-    """The arguments are those of that kind's `checked`."""
+    """Make a space of the named kind, passing the arguments to that kind's `checked`."""
     if kind not in KINDS:
         raise UnavailableError(f"this version of CLUM has no markets of the kind {excerpt(kind)}; upgrade it")
     space: Space = resolve_name(KINDS[kind]).checked(*arguments, **named)
@@ -24,4 +24,5 @@ def checked_space(kind: str, *arguments: Any, **named: Any) -> Space:
 
 
 def space_from(specification: Mapping[str, Any]) -> Space:
+    """Make a space again from the specification that a market file stores."""
     return checked_space(**specification)

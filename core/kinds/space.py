@@ -16,20 +16,20 @@ from core.makers.rates import Rates
 from core.support.errors import MarketError
 
 LEAST_WEIGHT = 1e-300
-"""Of any outcome in the prior. One with no weight would escape the loss bound."""
+"""No outcome weighs less than this in the prior. One with no weight would escape the loss bound."""
 
 
 Cells = Sequence[tuple[Security, float]]
 """Securities, each with its probability."""
 Respond = Callable[[Legs], tuple[Any, Root, float]]
-"""For some purchases: the book and the root that they would leave, and their cost in lots."""
+"""A function from some purchases to the book and the root that they would leave, and their cost in lots."""
 
 
 class Space(Protocol):
     """A market's outcomes, and how people write about them."""
 
     KIND: ClassVar[str]
-    """Its name in a market file."""
+    """The name of this kind in a market file."""
     IS_NUMERIC: ClassVar[bool]
 
     @property
@@ -44,7 +44,7 @@ class Space(Protocol):
         """The least weight that the prior gives, or could come to give, an outcome."""
 
     def empty_book(self, rates: Rates) -> Book:
-        """With nothing sold. Its summaries have their tails at these rates."""
+        """Make a book with nothing sold, whose summaries have their tails at these rates."""
 
     def security(self, text: str, unit: str = "") -> Security:
         """Read the notation. A number in it may carry the market's `unit`."""
@@ -53,37 +53,37 @@ class Space(Protocol):
         """Read one part of a forecast, which may be longer, and in more pieces, than a security traded alone."""
 
     def forecast(self, legs: Legs) -> Security:
-        """The security of which a bundle holds these."""
+        """Make the security of which one bundle holds all of `legs`."""
 
     def cells(self, belief: str) -> Cells | None:
-        """A belief such as `normal:70,3`, as securities that share out the outcomes, with their chances. Or None."""
+        """Read a curve such as `normal:70,3` as securities with their chances. Any other belief gives None."""
 
     def spelling(self, security: Any) -> str:
-        """How to write `security` now, which added outcomes may have changed."""
+        """Write `security` in today's notation, which added outcomes may have changed."""
 
     def label(self, security: Any) -> str:
-        """As `spelling`, but made to be read."""
+        """Write `security` for a person to read. The label need not read back."""
 
     def outcome(self, text: str, unit: str = "") -> Outcome:
-        """The outcome that a reported result stands for."""
+        """Read a reported result as the outcome that it stands for."""
 
     def result_text(self, result: object) -> str:
-        """A result that a program has given, as text for `outcome`. Anything of the wrong type is refused."""
+        """Turn a program's result into text for `outcome`, refusing anything of the wrong type."""
 
     def report(self, outcome: Any) -> str:
-        """Text that `outcome` reads back."""
+        """Write an outcome as text that `outcome` reads back."""
 
     def outcome_text(self, outcome: Any) -> str:
-        """The outcome, made to be read."""
+        """Write an outcome for a person to read."""
 
     def describe(self) -> str:
-        """The outcomes, in a few words."""
+        """Describe the outcomes in a few words."""
 
     def distribution(self, book: Any, maker: Maker, root: Root, bins: int) -> tuple[Sequence[Any], Sequence[float]]:
-        """Things to plot along an axis, and the price of each. Outcomes that are too many go into `bins`."""
+        """Return things to plot along an axis, and the price of each. Too many outcomes are put into `bins`."""
 
     def specification(self) -> dict[str, Any]:
-        """What the market file stores, to make this space again."""
+        """Return what the market file stores in order to make this space again."""
 
 
 class GrowingSpace(Space, ABC):
@@ -91,15 +91,15 @@ class GrowingSpace(Space, ABC):
 
     @abstractmethod
     def with_outcomes(self, additions: Sequence[tuple[str, str | None]]) -> "GrowingSpace":
-        """Each is a name, and its share of the catch-all if that is not the usual one."""
+        """Add outcomes, each given as a name and its share of the catch-all, or None for the usual share."""
 
     @abstractmethod
     def without_last(self, count: int) -> "GrowingSpace":
-        """As it stood before so many of its latest additions."""
+        """Return the space as it stood before its latest `count` additions."""
 
     @abstractmethod
     def fitted(self, book: Any) -> Book:
-        """A book from before or after some additions, as a book over these outcomes."""
+        """Turn a book from before or after some additions into a book over these outcomes."""
 
 
 @runtime_checkable
@@ -107,10 +107,10 @@ class HasEvents(Protocol):
     """A space in which a belief may list single events, which can happen together."""
 
     def are_single_events(self, securities: Sequence[Any]) -> bool:
-        """Whether each is a different event, or its negation."""
+        """Say whether each security is a different event, or the negation of one."""
 
     def legs_towards(self, respond: Respond, maker: Maker, cells: Cells, budget: float, *, has_steps: bool) -> Legs:
-        """A purchase that moves their prices towards those probabilities, and cannot lose more than `budget` lots.
+        """Find a purchase that moves prices towards the chances in `cells`, and risks at most `budget` lots.
 
         With `has_steps`, resting orders may hold a price still while many lots are bought.
         """

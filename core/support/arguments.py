@@ -26,7 +26,7 @@ def checked_flag(value: object, name: str) -> bool:
 
 
 def checked_choice(value: object, choices: Mapping[str, Choice], name: str) -> Choice | None:
-    """What the chosen word stands for, or None if none was given."""
+    """Return what the chosen word stands for, or None if no word was given."""
     if value is None:
         return None
     if not isinstance(value, str) or value not in choices:
@@ -62,7 +62,7 @@ def checked_path(path: object) -> Path:
 
 
 def checked_items(items: Any, expected: str) -> Iterator[Any]:
-    """Of a list, or the like. A dict would lose its values, and text or bytes would come apart into letters."""
+    """Iterate over a list or the like. Refuse a dict, which would lose its values, and text or bytes."""
     if not isinstance(items, str | bytes | bytearray | memoryview | Mapping):
         with suppress(TypeError):
             return iter(items)  # type: ignore[no-any-return]
@@ -70,6 +70,7 @@ def checked_items(items: Any, expected: str) -> Iterator[Any]:
 
 
 def number_or_text(value: object, what: str) -> str:
+    """Return text as it is and a number as text, and refuse anything else."""
     if isinstance(value, str):
         return value
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 
 def largest_passing(passes: Callable[[int], bool], *, below: int | None = None) -> int:
-    """The largest count that passes, where 0 does and none does after the first failure. `below` is known to fail."""
+    """Find the largest count that passes, given that 0 does and none does after a failure. `below` is known to fail."""
     good, bad = 0, below
     if bad is None:
         bad = 1
@@ -18,7 +18,7 @@ def largest_passing(passes: Callable[[int], bool], *, below: int | None = None) 
 
 
 def largest_within(excess: Callable[[int], float], at_zero: float, guess: int) -> int:
-    """The largest count whose `excess`, which rises from `at_zero`, is at most 0. It may be infinite past a limit.
+    """Find the largest count whose `excess` is at most 0. The excess rises from `at_zero`, and may become infinite.
 
     Where the excess is smooth, false position needs a quarter of bisection's calls. Bisection steps in where it is not.
 
@@ -36,7 +36,7 @@ def largest_within(excess: Callable[[int], float], at_zero: float, guess: int) -
         middle = good + min(max(step, 1), bad - good - 1)
         passed = (value := excess(middle)) <= 0
         repeats, last_passed = (repeats + 1) * (passed == last_passed), passed
-        weight = 0.5 if repeats else 1  # Or one end would never move.
+        weight = 0.5 if repeats else 1  # Without this, one end would never move.
         if passed:
             good, below, above = middle, value, above * weight
         else:

@@ -9,7 +9,7 @@ BULK_OBJECTS = 100_000
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Nodes and trades form no cycles, yet making a million of them sets off collections that double the time."""
+    """Pause the collector. A million nodes or trades form no cycles, yet collections would double their cost."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -10,18 +10,20 @@ WIDEST_MEASURED = 40
 
 
 class Ordering(NamedTuple):
+    """The variables in the order of their elimination, with the width of each step."""
+
     variables: list[int]
     widths: list[int]
     """For each variable, how many others its table joins. The table has 2^(width + 1) entries."""
 
     @property
     def width(self) -> int:
-        """Of an ordering that was abandoned, this is only known to be too wide."""
+        """The width of the widest step. If the ordering was abandoned, the true width may be greater."""
         return max(self.widths, default=0)
 
 
 def min_fill(scopes: Iterable[Iterable[int]], widest: int = WIDEST_MEASURED) -> Ordering:
-    """Each step takes the variable whose neighbours lack the fewest links to one another. It stops past `widest`."""
+    """Order the variables, always taking the one whose neighbours lack the fewest links. Stop past `widest`."""
     neighbours: dict[int, set[int]] = {}
     for scope in map(set, scopes):
         if len(scope) > widest + 1:

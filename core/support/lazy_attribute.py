@@ -7,7 +7,7 @@ Value = TypeVar("Value")
 
 
 class lazy(Generic[Value]):
-    """Python 3.11's `cached_property` holds one lock for every instance, so a worker's long sum would stop the window.
+    """A cached property with no lock. Python 3.11's has one for all instances, so a worker could stop the window.
 
     Two threads may both work a value out, which is harmless: it depends only on things that never change.
     """

@@ -12,7 +12,7 @@ CHUNK = 512
 
 @dataclass(frozen=True, eq=False)
 class PersistentList(Generic[Item]):
-    """Indexing is O(1), and appending copies one short chunk rather than every item.
+    """An immutable list. Indexing is O(1), and appending copies one short chunk rather than every item.
 
     >>> list(PersistentList().extended("abc").first(2))
     ['a', 'b']

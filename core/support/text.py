@@ -13,7 +13,7 @@ _PLAIN = re.compile(r"[^\W\d]\w*")
 
 
 def one_line(text: str, what: str, field: str) -> str:
-    """A name without its outer spaces. Any text will do, if it is short and on one line."""
+    """Return a name without its outer spaces. Any text will do, if it is short and on one line."""
     if not isinstance(text, str):
         raise MarketError(f"{what} must be text, not {excerpt(text)}", field=field)
     name = text.strip()
@@ -25,7 +25,7 @@ def one_line(text: str, what: str, field: str) -> str:
 
 
 def trader_name(text: str) -> str:
-    """Names that look the same are the same: one form for accents, and one kind of space."""
+    """Check a trader's name, and give it one form of accents and spaces, so that names that look alike are equal."""
     if text is DEFAULT_TRADER:
         return text
     name = unicodedata.normalize("NFC", " ".join(one_line(text, "the trader's name", "trader").split()))
@@ -35,17 +35,18 @@ def trader_name(text: str) -> str:
 
 
 def fold_name(name: str) -> str:
-    """What is left of a name without its case, its spacing, and anything invisible."""
+    """Strip a name of its case, its spacing and anything invisible, for comparing it with others."""
     if not name.isascii():
         name = "".join(letter for letter in unicodedata.normalize("NFKC", name) if unicodedata.category(letter) != "Cf")
     return "".join(name.casefold().split())
 
 
 def quote_name(name: str) -> str:
+    """Write a name as the notation needs it: in double quotes, unless it is one plain word."""
     return name if _PLAIN.fullmatch(name) else '"' + name.replace('"', '""') + '"'
 
 
 def align_facts(facts: Mapping[str, object]) -> str:
-    """A line for each heading, with the values in a column."""
+    """Write a line for each heading, with the values in a column."""
     width = max(map(len, facts))
     return "\n".join(f"{name:{width}}  {value}" for name, value in facts.items())

@@ -14,7 +14,7 @@ _SECONDS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 
 
 def time_text(moment: datetime) -> str:
-    """ISO 8601 in UTC, at one width, so that the text sorts as the times do."""
+    """Write a moment as ISO 8601 in UTC, at one width, so that the text sorts as the times do."""
     return moment.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
 
 

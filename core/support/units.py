@@ -34,7 +34,7 @@ _CURRENCY_SIGN = re.compile(rf"^(\s*[-+−]?\s*)[{CURRENCY_SIGNS}]|(?<=[0-9])\s*
 
 
 def exact(value: Number, what: str) -> Fraction:
-    """`value` as the decimal that a person would read it as: the float 0.1 is one tenth.
+    """Read `value` as the decimal that a person would take it for: the float 0.1 is one tenth.
 
     >>> exact(0.1, "the tick")
     Fraction(1, 10)
@@ -62,7 +62,7 @@ def exact(value: Number, what: str) -> Fraction:
 
 
 def exact_proportion(value: Number, what: str) -> Fraction:
-    """As `exact`, and 40% is 0.4, and 1/3 is exactly a third, which no decimal can spell."""
+    """Read a number, a percentage such as 40%, or a fraction such as 1/3, which stays exactly a third."""
     if not isinstance(value, str):
         return exact(value, what)
     if value.rstrip().endswith("%"):
@@ -75,7 +75,7 @@ def exact_proportion(value: Number, what: str) -> Fraction:
 
 
 def proportion(value: Number, what: str) -> Fraction:
-    """As `exact_proportion`, but always a decimal, which a file can hold. A third keeps the digits of a float.
+    """Read a proportion as a decimal, which a file can hold. A third keeps the digits of a float.
 
     >>> decimal_text(proportion("1/8", "the price")), decimal_text(proportion("1/3", "the price"))
     ('0.125', '0.3333333333333333')
@@ -85,12 +85,12 @@ def proportion(value: Number, what: str) -> Fraction:
 
 
 def exact_cash(value: Number, what: str) -> Fraction:
-    """In millionths, which need not be whole: a budget or a limit is only compared with. It may start with $."""
+    """Read cash, which may start with $, in millionths. They need not be whole, since a limit is only compared with."""
     return exact(_CURRENCY_SIGN.sub(r"\1", value, count=1) if isinstance(value, str) else value, what) * MILLION
 
 
 def millionths(value: Number, what: str) -> Micros:
-    """An amount of cash that must be a whole number of millionths."""
+    """Read an amount of cash, and refuse one that is not a whole number of millionths."""
     amount = exact_cash(value, what)
     if amount.denominator != 1:
         raise MarketError(f"{what} can have at most six decimal places, not {excerpt(value)}")
@@ -98,7 +98,7 @@ def millionths(value: Number, what: str) -> Micros:
 
 
 def scaled_text(digits: int, places: int) -> str:
-    """`digits / 10**places`, written in full with no trailing zeros.
+    """Write `digits / 10**places` in full, with no trailing zeros.
 
     >>> scaled_text(-2500, 3)
     '-2.5'
@@ -111,7 +111,7 @@ def scaled_text(digits: int, places: int) -> str:
 
 
 def decimal_places(value: Fraction | int) -> int:
-    """How many places the decimal `value` needs."""
+    """Count the places that the decimal `value` needs."""
     return next(places for places in range(value.denominator.bit_length()) if 10**places % value.denominator == 0)
 
 
@@ -128,7 +128,7 @@ def money_text(amount: Micros) -> str:
 
 
 def group_digits(number: str) -> str:
-    """An exact decimal with thousands separators."""
+    """Put thousands separators into an exact decimal."""
     return re.sub(r"(?<![0-9.])[0-9]+", lambda whole: f"{int(whole[0]):,}", number, count=1)
 
 
@@ -138,7 +138,7 @@ def shown_number(number: str) -> str:
 
 
 def cents_text(amount: Micros, *, up: bool = False) -> str:
-    """To the cent, rounded down unless it is something to pay. Less than a cent keeps its digits.
+    """Write cash to the cent, rounded down unless `up`, as for a payment. Less than a cent keeps its digits.
 
     >>> cents_text(1000_000001, up=True), cents_text(1000_000001), cents_text(13)
     ('1,000.01', '1,000.00', '0.000013')
@@ -146,18 +146,18 @@ def cents_text(amount: Micros, *, up: bool = False) -> str:
     if 0 < abs(amount) < CENT:
         return money_text(amount)
     whole, cents = divmod(abs(-(-amount // CENT) if up else amount // CENT), 100)
-    return f"{'-' * (amount < 0)}{whole:,}.{cents:02d}"
+    return f"{'-' if amount < 0 else ''}{whole:,}.{cents:02d}"
 
 
 def as_decimal(amount: Micros) -> Decimal:
-    """Millionths as a Decimal. It is built from text, because Decimal's arithmetic rounds at 28 digits."""
+    """Turn millionths into a Decimal. It is built from text, because Decimal's arithmetic rounds at 28 digits."""
     if not amount:
         return _ZERO
     return Decimal(money_text(amount) if amount % MILLION else amount // MILLION)
 
 
 def small_number_text(log_value: float, digits: int = 3) -> str:
-    """The number whose natural logarithm is given, however far below the smallest float it is.
+    """Write the number whose natural logarithm is given, however far below the smallest float it is.
 
     >>> small_number_text(-9945.7157)
     '4.27e-4320'
@@ -173,7 +173,7 @@ def small_number_text(log_value: float, digits: int = 3) -> str:
 
 
 def integer_text(number: int, longest: int = 18) -> str:
-    """In full up to `longest` digits. Beyond that it is approximate, and says so.
+    """Write a whole number in full up to `longest` digits, and a longer one as an approximation marked with ≈.
 
     >>> integer_text(2**1000)
     '≈1.072e301'

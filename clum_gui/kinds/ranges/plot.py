@@ -31,6 +31,8 @@ Drag = Callable[[float], None]
 
 
 class RangePlot(Plot):
+    """The base of a range market's two charts, which share one viewport and one selection."""
+
     def __init__(self, name: str, model: RangeModel) -> None:
         super().__init__(name, right_axis=True)
         self.model, self.view = model, model.viewport
@@ -41,17 +43,18 @@ class RangePlot(Plot):
         self.view.hovered.connect(self.repaint_data)
 
     def readout(self, outcome: int) -> str:
-        """The crosshair's text, below the outcome's own value."""
+        """Return the crosshair's text, which goes below the outcome's own value."""
         raise NotImplementedError
 
     def picture(self) -> Picture:
         return self.model.picture(max(1, int(self.area.width())))
 
     def gap(self, picture: Picture) -> int:
-        """Single outcomes stand apart once they are wide enough."""
+        """Return the pixels between bars. Single outcomes stand apart once they are wide enough."""
         return int(self.area.width() / len(picture.highs) >= 5)
 
     def outcome_ticks(self) -> Ticks:
+        """Place as many of the scale's ticks across the view as there is room to label."""
         axis, (start, stop) = self.model.axis, self.view.outcomes
         width_of = QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance
         label = partial(axis.tick_label, unit=self.model.market.state.terms.unit)
@@ -69,13 +72,13 @@ class RangePlot(Plot):
         return [(place, text) for place, text in placed if overhang <= place <= 1 - overhang]
 
     def shade_selection(self, canvas: Canvas, opacity: float) -> None:
-        """As its payoff: a plain security fills the plot's height, and a spread rises and falls."""
+        """Shade the selection's payoff: a plain security fills the plot's height, and a spread rises and falls."""
         if (security := self.model.selection) is not None:
             edges, zero, tops = self._payoff_shape(security)
             canvas.bars(edges[:-1], edges[1:], zero, tops, theme.tint(theme.colours().accent, opacity))
 
     def outline_selection(self, canvas: Canvas) -> None:
-        """A plain security's edges, with the grips to drag them by, or a spread's payoff."""
+        """Draw a plain security's edges, with the grips to drag them by, or a spread's payoff."""
         security, accent, (low, high) = self.model.selection, theme.colours().accent, self.y_range
         if security is None:
             return
@@ -89,7 +92,7 @@ class RangePlot(Plot):
                 canvas.curve((edge, edge), (low + 0.44 * (high - low), low + 0.56 * (high - low)), pen(accent, 4))
 
     def _payoff_shape(self, security: RangeSecurity) -> tuple[list[float], float, list[float]]:
-        """The edges of its steps across the view, the height of a payoff of nothing, and each step's height."""
+        """Return the edges of a security's steps across the view, the height of no payoff, and each step's height."""
         (low, high), tiles = self.y_range, security.tiling(self.view.size)
         least, most = min(security.payoff_range[0], 0), max(security.payoff_range[1], 0)
         scale = (high - low) * (1 if security.is_plain else 0.8) / (most - least)
@@ -178,7 +181,7 @@ class RangePlot(Plot):
         return (x - self.area.left()) / max(self.area.width(), 1)
 
     def _gesture(self, across: float, modifiers: Qt.KeyboardModifier) -> tuple[Drag, Qt.CursorShape]:
-        """What a drag from here would do."""
+        """Return what a drag from here would do, and the cursor that shows it."""
         view, anchor = self.view, self.view.position(across)
         is_drawing = bool(modifiers & Qt.KeyboardModifier.ShiftModifier)
         selection = None if is_drawing or self.model.ticket.typed.is_forecast else self.model.selection
@@ -216,7 +219,7 @@ class RangePlot(Plot):
             self.model.select(merge_spans([*others, (min(fixed, edge), max(fixed, edge))]))
 
     def _move(self, others: list[Span], span: Span, distance: int) -> None:
-        """An end that runs on out of sight stays there, so that moving `>=100` gives `>=95`, and not `95..4e16`."""
+        """Move a span. An end that runs out of sight stays there, so that `>=100` becomes `>=95`, not `95..4e16`."""
         (start, stop), size = span, self.view.size
         if self._is_endless(start) and not self._is_endless(stop):
             moved = start, min(max(stop + distance, start + 1), size)

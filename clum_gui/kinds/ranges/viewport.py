@@ -11,7 +11,7 @@ GRAIN = 4096
 
 
 class Viewport(QObject):
-    """Outcome i occupies the positions from i to i + 1. On screen the view runs from 0 to 1."""
+    """The part of a range in view. Outcome i lies from position i to i + 1, and the screen runs from 0 to 1."""
 
     moved = Signal()
     hovered = Signal()
@@ -40,7 +40,7 @@ class Viewport(QObject):
         return min(max(math.floor(self.position(screen)), 0), self.size - 1)
 
     def screen(self, position: int | Fraction) -> float:
-        """Anything far off screen is brought near, because Qt cannot draw at huge coordinates."""
+        """Place a position on screen. One far outside is brought near, since Qt cannot draw at huge coordinates."""
         return float(min(max((position - self.left) / self.span, Fraction(-1)), Fraction(2)))
 
     def open_on(self, size: int, home: tuple[int, int]) -> None:
@@ -51,7 +51,7 @@ class Viewport(QObject):
         self.show(Fraction(self.home[0]), Fraction(self.home[1] - self.home[0]))
 
     def zoom(self, factor: float, about: float) -> None:
-        """Keeps the position under `about` where it is."""
+        """Multiply the span in view by `factor`, keeping the position under `about` where it is."""
         span = min(max(self.span * Fraction(factor), Fraction(FEWEST_OUTCOMES)), Fraction(self.size))
         self.show(self.position(about) - Fraction(about) * span, span)
 

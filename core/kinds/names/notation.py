@@ -33,7 +33,7 @@ class OutcomeList:
 
 
 def parse(text: str, listing: OutcomeList, *, is_part: bool = False) -> RangeSecurity:
-    """A part of a forecast may have any number of runs.
+    """Read a security on a list of names. A part of a forecast may have any number of runs.
 
     >>> parse("not bob and not other", OutcomeList(Names().extended(["Al Ba", "Bob", "Cy", "Di"]), 99)).text
     '"Al Ba" | Cy | Di'
@@ -53,12 +53,13 @@ def parse(text: str, listing: OutcomeList, *, is_part: bool = False) -> RangeSec
 
 
 def covering(spans: list[Span], listing: OutcomeList) -> RangeSecurity:
+    """Make the security that pays 1 on `spans`, which are in order and do not touch."""
     steps, others = tuple((start, stop, 1) for start, stop in spans), complement(spans, listing.extent)
     return RangeSecurity(_spelled(spans, others, listing), steps, (int(not others), 1), steps)
 
 
 def _spelled(spans: list[Span], others: list[Span], listing: OutcomeList) -> str:
-    """By what it leaves out, where that is clearer and no name could be mistaken for the keyword."""
+    """Spell a security, by what it leaves out where that is clearer. `!` replaces a `not` that could be a name."""
     own, left_out = _runs(spans, listing), _runs(others, listing)
     if not others and listing.find("all") is None:
         return "all"
@@ -70,7 +71,7 @@ def _spelled(spans: list[Span], others: list[Span], listing: OutcomeList) -> str
 
 
 def _is_clearer(left_out: list[Span], own: list[Span], listing: OutcomeList) -> bool:
-    """A few names are simply listed, unless they are all but one."""
+    """Say whether naming what is left out is clearer. A few names are simply listed, unless they are all but one."""
     fewer, more = (
         sum(min(min(stop, listing.size) - start, LONGEST_LISTED_RUN + 1) for start, stop in spans)
         for spans in (left_out, own)

@@ -35,6 +35,8 @@ SUM_TOLERANCE = Fraction(1, 10**9)
 
 @dataclass(frozen=True, eq=False)
 class NamedSpace(GrowingSpace):
+    """The outcomes of a market on a list of names. An open list ends with Other, from which new names are split."""
+
     listing: OutcomeList
     prior: Weights
     opening_names: int
@@ -57,7 +59,7 @@ class NamedSpace(GrowingSpace):
                 raise MarketError(f"an open list adds {OTHER} itself, last; leave it out of the outcomes")
         listing = OutcomeList(names, OPEN_EXTENT if open else len(names))
         with errors_about("prior"):
-            odds = probabilities(prior, listing.size, "outcome" + f", with {OTHER} last" * open, outcomes)
+            odds = probabilities(prior, listing.size, f"outcome, with {OTHER} last" if open else "outcome", outcomes)
             if odds is not None and abs((total := Fraction(sum(odds))) - 1) > SUM_TOLERANCE:
                 raise MarketError(f"the probabilities add up to {decimal_text(total)}; make them add up to 1")
             weights = Weights.of(odds or [Fraction(1)] * listing.size)
@@ -86,7 +88,7 @@ class NamedSpace(GrowingSpace):
 
     @property
     def usual_share(self) -> Fraction:
-        """The n-th new name takes 1/(n + 1), so weights fall as 1/n^2. Halving would underflow after a thousand."""
+        """The n-th new name takes 1/(n + 1) of Other, so weights fall as 1/n^2. Halving would soon underflow."""
         return Fraction(1, len(self.listing.names) - self.opening_names + 2)
 
     def with_outcomes(self, additions: Sequence[tuple[str, str | None]]) -> "NamedSpace":
@@ -108,7 +110,7 @@ class NamedSpace(GrowingSpace):
         )
 
     def fitted(self, book: IntervalBook) -> IntervalBook:
-        """Going back, the book may still be cut at names that are gone, and those cuts have no weights now."""
+        """A book from a longer list is rebuilt, since it may be cut at names that are gone and have no weights."""
         assert isinstance(book.line, NamedSpace)
         return book.on(self, rebuilt=book.line.size > self.size)
 
@@ -139,7 +141,7 @@ class NamedSpace(GrowingSpace):
         return self.covering([self.listing.span(place, place)])
 
     def spelling(self, security: RangeSecurity) -> str:
-        """One that cuts across Other is from a moment with more names, and can only be spelled as it was then."""
+        """A security that cuts across Other was made when there were more names, and keeps its spelling from then."""
         if security.legs:
             return spell_legs(security.legs, self.spelling)
         is_later = any(len(self.listing.names) < edge < self.extent for span in security.spans for edge in span)
@@ -174,11 +176,11 @@ class NamedSpace(GrowingSpace):
         return ", ".join(shown if self.size <= len(shown) else [*shown[:-1], "...", shown[-1]])
 
     def levels(self, book: IntervalBook) -> Integers:
-        """The lots sold on each outcome."""
+        """Return the lots sold on each outcome."""
         return np.repeat(book.pieces.values, np.diff(np.minimum(book.pieces.edges, self.size)))
 
     def log_prices(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
-        """Of every outcome, in one pass."""
+        """Return the logarithm of every outcome's price, in one pass."""
         logs: Floats = np.log(self.prior.each()) + maker.log_weights(root, root.top - self.levels(book))
         logs -= logs.max()
         return logs - math.log(np.exp(logs).sum())

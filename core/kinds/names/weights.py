@@ -13,11 +13,13 @@ from core.support.errors import MarketError
 from core.support.persistent_list import PersistentList
 
 WHOLE = 1 << 1100
-"""Fine enough to give the rarest outcome all of a float's digits."""
+"""The total weight, which is large enough to give the rarest outcome all of a float's digits."""
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
+    """The prior weight of each outcome on a list, as a part of `WHOLE`."""
+
     tails: PersistentList[int]
     """The weight of each outcome together with all those after it."""
     singles: PersistentList[float]

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from core.kinds.names.space import NamedSpace
 
 FALSE_TIPS = 6
-"""For each true one, at the usual noise."""
+"""There are this many false tips for each true one, at the usual noise."""
 MAX_CELLS = 30
 OPEN_MIND = 0.01
 """The part of a belief that stays with the prior, so that no result ruins its trader."""
@@ -34,10 +34,12 @@ class Tip(NamedTuple):
     """A tip of Other also counts for the names that are split from it later."""
     name: str
     evidence: float
-    """The logarithm of its likelihood ratio."""
+    """The logarithm of the tip's likelihood ratio."""
 
 
 class NamedWorld:
+    """A hidden winner among the names, and the source of tips about it."""
+
     SCORED: ClassVar[str] = "the winner's chance"
     questions = 1
 
@@ -91,6 +93,8 @@ class NamedWorld:
 
 
 class NamedOpinion:
+    """What one simulated trader believes about the winner, after the tips that they have had."""
+
     def __init__(self, world: NamedWorld) -> None:
         self._world = world
         self.signals: list[str] = []
@@ -108,7 +112,7 @@ class NamedOpinion:
         return weights / float(weights.sum())
 
     def cells(self) -> list[tuple[RangeSecurity, float]]:
-        """The likeliest names, and the rest as one."""
+        """Give a chance to each of the likeliest names, and one to all the rest together."""
         space = self._world.space
         cells = [(space.single(place), chance) for place, chance in sorted(self._likeliest(MAX_CELLS))]
         if rest := complement(merge_spans(cell.spans[0] for cell, _ in cells), space.extent):

@@ -37,7 +37,7 @@ class _Pending(NamedTuple):
 
 
 class IntervalBook:
-    """The tree answers the oracle, and gives a large book's summaries in O(log k).
+    """The lots sold on each outcome of a line. Its tree answers the oracle, and gives summaries in O(log k).
 
     The same pieces as flat arrays serve a small book, the paper's search, and a knife edge. A large book brings them
     up to date only when they are asked for.
@@ -94,7 +94,7 @@ class IntervalBook:
         return flat
 
     def on(self, line: Line, *, rebuilt: bool) -> "IntervalBook":
-        """The same lots in the same places of another line. Rebuilding drops every cut that marks no change."""
+        """Put the same lots in the same places of another line. Rebuilding drops every cut that marks no change."""
         if rebuilt:
             return IntervalBook.of_pieces(line, self.rates, self.pieces.add_many([], [], []))
         return self if line is self.line else IntervalBook(line, self.rates, self.root, self._flat, self.latest)
@@ -103,7 +103,7 @@ class IntervalBook:
         return tree.piece_at(self.root, outcome)[2]
 
     def add(self, purchases: Iterable[tuple[RangeSecurity, Lots]]) -> "IntervalBook":
-        """One purchase at a time on the tree, or a bulk build where that is quicker."""
+        """Return the book after some purchases, made one at a time on the tree or, where quicker, in bulk."""
         starts, stops, amounts = [], [], []
         for security, lots in purchases:
             bundles = lots // security.bundle
@@ -144,7 +144,7 @@ class IntervalBook:
         return self.summary(explicit=True), True
 
     def for_rates(self, rates: Rates) -> "IntervalBook":
-        """The tree's vectors are at our own rates, so that book lists its levels."""
+        """The tree's vectors hold only at this book's rates, so a book for other rates lists its levels."""
         return self if rates is self.rates else _ListingBook(self.line, rates, self.root, self.pieces)
 
     def _parts(self, tiling: list[Step], explicit: bool, *, eagerly: bool) -> list[Part]:
@@ -162,7 +162,7 @@ class _ListingBook(IntervalBook):
 
 
 def _refuse_overflow(starts: list[int], stops: list[int], amounts: list[int]) -> None:
-    """Thousands of huge purchases could wrap 64 bits and land on a plausible total; floats show when they would."""
+    """Refuse purchases whose total would wrap around 64 bits, and so might land on a plausible number."""
     if sum(map(abs, amounts)) < 2**62:
         return
     jumps = np.array(amounts + [-amount for amount in amounts], np.float64)

@@ -15,29 +15,30 @@ from core.support.errors import MarketError, excerpt
 
 MAX_CELLS = 100
 REACH = 3.3
-"""Standard deviations that get cells of their own. Each tail beyond is one cell."""
+"""Cells of their own reach this many standard deviations from the median. Each tail beyond is one cell."""
 QUARTILE = NormalDist().inv_cdf(0.75)
 MAX_SIGMA = 10
 LEAST_SLOPE = 0.6
-"""Of a leaning curve, as a part of the slope that a normal curve with its shorter gap would have. One more gap past
+"""A leaning curve's slope is at least this part of that of a normal curve with its shorter gap. One more gap past
 the quartile then leaves at least 3.5% of the belief beyond."""
 _FORMS = {"normal": "MEAN,SD", "lognormal": "MEDIAN,SIGMA", "quartiles": "A,B,C"}
 
 
 class BellCurve(ABC):
-    """The result is a rising function of a standard normal score."""
+    """A belief in which the result is a rising function of a standard normal score."""
 
     @abstractmethod
     def value(self, score: float) -> Fraction: ...
 
     @abstractmethod
     def score(self, value: Fraction) -> float:
-        """The inverse of `value`. It is infinite for a value that the curve never reaches."""
+        """Invert `value`. The score is infinite for a value that the curve never reaches."""
 
     def chance_below(self, value: Fraction) -> float:
         return math.erfc(-self.score(value) / math.sqrt(2)) / 2
 
     def cells(self, axis: Axis) -> list[tuple[Span, float]]:
+        """Divide the axis into spans, and give the chance of each."""
         edges = self._edges(axis)
         below = [0.0, *(self.chance_below(axis.value(edge) - axis.tick / 2) for edge in edges[1:-1]), 1.0]
         return [(span, high - low) for span, (low, high) in zip(pairwise(edges), pairwise(below), strict=True)]
@@ -104,7 +105,7 @@ class _Leaning(BellCurve):
         return self.median + self.side * Fraction(self._distance(self.side * score))
 
     def score(self, value: Fraction) -> float:
-        """By Newton's method, which cannot fail here because the function is convex."""
+        """Invert `value` by Newton's method, which cannot fail here because the function is convex."""
         distance, score = self.side * float(value - self.median), QUARTILE
         for _ in range(200):
             rise = 1 / (1 + math.exp(min(self.sharpness * (QUARTILE - score), 500)))
@@ -141,7 +142,7 @@ def _ramp(score: float, sharpness: float) -> float:
 
 
 def round_edges(axis: Axis, first: int, last: int, most: int = MAX_CELLS) -> list[int]:
-    """Of cells that cover the axis. Their width is round, so that traders' edges meet and leave no slivers."""
+    """Return the edges of cells that cover the axis. Their width is round, so that traders' edges meet."""
     least = (last - first) // (most - 4) + 1
     width = next(round_ for digit in (1, 2, 5, 10) if (round_ := digit * 10 ** (len(str(least)) - 1)) >= least)
     start = first - (first - math.ceil(axis.position(0))) % width
@@ -149,7 +150,7 @@ def round_edges(axis: Axis, first: int, last: int, most: int = MAX_CELLS) -> lis
 
 
 def read_curve(text: str, scale: Scale = NUMBERS) -> BellCurve | None:
-    """None unless it begins with the name of one."""
+    """Read a belief such as `normal:70,3`. Text that does not begin with the name of a curve gives None."""
     form, _, listed = (part.strip() for part in text.lower().partition(":"))
     if form not in _FORMS:
         return None

@@ -17,7 +17,7 @@ from core.support.units import Lots
 
 LARGEST_BLOCK = 64
 ROWS_AT_ONCE = 16
-"""So few that their decays stay in the processor's cache."""
+"""Rows are folded a few at a time, so that their decays stay in the processor's cache."""
 
 
 class Block(Node):
@@ -33,7 +33,7 @@ class Block(Node):
         self.lazy_add, self.cached_tail, self.uncached_cost = 0, None, 0
 
     def listed(self, owed: Lots) -> tuple[list[int], list[Lots]]:
-        """Its pieces' edges and levels."""
+        """Return the edges and levels of the block's pieces, given the lots that its ancestors owe it."""
         own = self._own(owed)
         return own.edges.tolist(), own.values.tolist()
 
@@ -64,7 +64,7 @@ class Block(Node):
 
 
 def build_large(pieces: Pieces, prior: Prior | None, rates: Rates) -> Node:
-    """The same shape as `tree.build` gives."""
+    """Build a tree of the shape that `tree.build` gives, with blocks for leaves and every tail cached."""
     values, widths = pieces.values, np.diff(pieces.edges)
     masses = prior_masses(prior, pieces.edges[:-1], widths).astype(np.float64)
     firsts, stops, pivots_by_level = np.array([0]), np.array([len(values)]), []
@@ -90,7 +90,7 @@ def build_large(pieces: Pieces, prior: Prior | None, rates: Rates) -> Node:
 def _blocks(
     pieces: Pieces, masses: Floats, firsts: Integers, stops: Integers, rates: Rates
 ) -> tuple[list[Node], Integers, Floats, Floats]:
-    """With their tops, peaks and tails. Each is a row of a table, and a short one ends in pieces with no mass."""
+    """Make the blocks, with their tops, peaks and tails. Each is a row of a table, padded with massless pieces."""
     places = np.minimum(firsts[:, None] + np.arange((stops - firsts).max()), stops[:, None] - 1)
     levels, is_own = pieces.values[places], np.diff(places, prepend=-1) > 0
     counts = np.diff(pieces.edges)[places].sum(1, where=is_own & (levels == levels.max(1, keepdims=True)))
@@ -100,7 +100,7 @@ def _blocks(
 
 
 def _folded(levels: Integers, masses: Floats, tails: Floats | None, rates: Rates) -> tuple[Integers, Floats, Floats]:
-    """The top, the peak and the tail of each row of levels. `tails` hang from each row's first two."""
+    """Return the top, the peak and the tail of each row of levels. `tails` hang from each row's first two."""
     tops, folded = levels.max(1), np.empty((len(levels), len(rates)))
     peaks = masses.sum(1, where=levels == tops[:, None])
     for first in range(0, len(levels), ROWS_AT_ONCE):
@@ -115,7 +115,7 @@ def _folded(levels: Integers, masses: Floats, tails: Floats | None, rates: Rates
 
 
 def purchase_by_descent(node: Node, low: int, high: int, start: int, stop: int, lots: Lots) -> Node:
-    """The same pieces as `tree.purchase` gives, on a subtree that runs from `low` up to `high`.
+    """Give the same pieces as `tree.purchase` would, on a subtree that runs from `low` up to `high`.
 
     It goes down to each end point once, with no split or merge, so far fewer nodes lose their cached tails.
     """

@@ -11,7 +11,7 @@ from core.makers.rates import Floats, Integers
 
 class Prior(Protocol):
     def masses(self, starts: Integers, widths: Integers) -> Floats:
-        """The weight of each run of outcomes: above zero, and accurate however small."""
+        """Return the weight of each run of outcomes, which is above zero and accurate however small."""
 
 
 class Line(Protocol):
@@ -21,17 +21,17 @@ class Line(Protocol):
 
     @property
     def prior(self) -> Prior | None:
-        """None when it is uniform, and a run of outcomes weighs its exact width."""
+        """The prior is None when it is uniform, and then a run of outcomes weighs its exact width."""
 
     @property
     def likely(self) -> Span:
         """The places that are worth drawing."""
 
     def covering(self, spans: list[Span]) -> RangeSecurity:
-        """The security that pays 1 on `spans`, which are in order and do not touch."""
+        """Make the security that pays 1 on `spans`, which are in order and do not touch."""
 
     def counted(self, places: int, *, has_first: bool, has_last: bool) -> Count:
-        """How many outcomes so many places are. An end may stand for infinitely many, and many places for one."""
+        """Count the outcomes in so many places. An end may stand for infinitely many, and many places for one."""
 
     def place_text(self, place: int) -> str: ...
 

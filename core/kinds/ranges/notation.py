@@ -61,7 +61,7 @@ def parse(text: str, axis: Axis, unit: str = "", *, is_part: bool = False) -> Ra
 
 
 def covering(spans: list[Span], axis: Axis) -> RangeSecurity:
-    """The security that pays 1 on `spans`, which are in order and do not touch."""
+    """Make the security that pays 1 on `spans`, which are in order and do not touch."""
     steps = tuple((start, stop, 1) for start, stop in spans)
     is_all = spans == [(0, axis.size)]
     text = "all" if is_all else " | ".join(_span_text(start, stop, axis) for start, stop in spans)
@@ -69,7 +69,7 @@ def covering(spans: list[Span], axis: Axis) -> RangeSecurity:
 
 
 def label(security: RangeSecurity, axis: Axis) -> str:
-    """As `security.text`, but the two ends of the axis read as the open ends that they are."""
+    """Write a security for a person to read, with the two ends of the axis as the open ends that they are."""
     if security.text[0].isalpha():
         return security.text
     spans = security.spans

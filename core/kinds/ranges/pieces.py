@@ -25,7 +25,7 @@ class Pieces:
     values: Integers
 
     def add(self, start: int, stop: int, lots: Lots) -> "Pieces":
-        """O(k). Like the tree, it keeps both end points even where the values on either side agree."""
+        """Add one purchase in O(k). Like the tree, this keeps both end points even where the values agree."""
         edges, values = self.edges, self.values
         first, last = int(edges.searchsorted(start, "right")) - 1, int(edges.searchsorted(stop))
         before, after = first + int(edges[first] < start), last - int(edges[last] > stop)
@@ -35,7 +35,7 @@ class Pieces:
         )
 
     def add_many(self, starts: Sequence[int], stops: Sequence[int], lots: Sequence[int]) -> "Pieces":
-        """O(n log n) for all n purchases together. Neighbours of equal value become one piece."""
+        """Add n purchases together in O(n log n). Neighbours of equal value become one piece."""
         keys = np.concatenate((self.edges[:-1], np.array(starts, np.int64), np.array(stops, np.int64)))
         amounts = np.array(lots, np.int64)
         jumps = np.concatenate((np.diff(self.values, prepend=0), amounts, -amounts))
@@ -50,11 +50,11 @@ class Pieces:
 
     @lazy
     def _floats(self) -> tuple[Floats, Floats]:
-        """The values and widths. Arithmetic that mixes them with integers would convert them every time."""
+        """The values and widths as floats, since arithmetic with integers would convert them every time."""
         return self.values.astype(np.float64), (self.edges[1:] - self.edges[:-1]).astype(np.float64)
 
     def split(self, tiling: list[Step], *, exact_counts: bool) -> list[Part]:
-        """One summary for each payoff. `tiling` covers the whole axis."""
+        """Summarise the outcomes of each payoff in `tiling`, which covers the whole axis."""
         edges, values = self.edges, self._floats[0]
         widths: NDArray[Any] = np.diff(edges) if exact_counts else self._floats[1]
         groups: dict[int, list[tuple[Floats, NDArray[Any], float]]] = {}

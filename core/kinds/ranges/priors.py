@@ -18,7 +18,7 @@ from core.support.lazy_attribute import lazy
 from core.support.units import decimal_text
 
 FURTHEST = 40.0
-"""Standard deviations, past which every weight is below the floor."""
+"""Past this many standard deviations, every weight is below the floor."""
 LARGEST_SIGMA = 10
 FORMS = "'uniform', 'normal:MEAN,SD' or 'lognormal:MEDIAN,SIGMA'"
 
@@ -38,7 +38,7 @@ class NormalPrior:
         return f"{form}:{self.axis.scale.text(self.centre)},{decimal_text(self.spread)}"
 
     def masses(self, starts: Integers, widths: Integers) -> Floats:
-        """On a narrow run a difference of the distribution function would cancel, so the density is integrated."""
+        """Weigh each run. A narrow one has its density integrated, since a difference would cancel."""
         stops = starts + widths
         is_first, is_last = starts == 0, stops == self.axis.size
         lows, highs = self._scores(np.maximum(starts, 1)), self._scores(np.maximum(stops, 1))
@@ -61,7 +61,7 @@ class NormalPrior:
 
     @lazy
     def _frame(self) -> tuple[int, float, float]:
-        """The grid point nearest the centre, and the edges of that and of the first, in ticks from the centre and 0."""
+        """The grid point nearest the centre, its lower edge from the centre, and the first edge from 0, in ticks."""
         axis, anchor = self.axis, self.axis.nearest(self.centre)
         return (
             anchor,
@@ -70,7 +70,7 @@ class NormalPrior:
         )
 
     def _scores(self, edges: Integers) -> Floats:
-        """How many standard deviations from the centre each grid point begins. The subtraction is in integers."""
+        """Return how many standard deviations from the centre each grid point begins, subtracting in integers."""
         anchor, offset, first = self._frame
         ticks = (edges - anchor) + offset
         if not self.is_log:
@@ -87,7 +87,7 @@ class NormalPrior:
 
 
 def prior_from(text: str, axis: Axis) -> NormalPrior | None:
-    """None for the uniform prior."""
+    """Read a prior such as `normal:70,3`. The uniform prior gives None."""
     if not isinstance(text, str):
         raise MarketError(f"the prior on a range is {FORMS}, not {excerpt(text)}")
     # Thousands can be told from the comma between the two numbers only if a space follows that.
@@ -120,7 +120,7 @@ def prior_from(text: str, axis: Axis) -> NormalPrior | None:
 
 
 def _between(low: float, high: float) -> float:
-    """From the nearer tail, where the distribution function keeps its digits."""
+    """Return the chance between two scores, from the nearer tail, where the distribution function keeps its digits."""
     low, high = (-high, -low) if high <= 0 else (low, high)
     if low < 0:
         return (math.erf(high / math.sqrt(2)) - math.erf(low / math.sqrt(2))) / 2
@@ -129,6 +129,6 @@ def _between(low: float, high: float) -> float:
 
 @cache
 def _gauss_rule() -> tuple[Floats, Floats]:
-    """For the interval from 0 to 1, with the normal density's constant in the weights."""
+    """Return nodes and weights for the interval from 0 to 1, with the normal density's constant in the weights."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
     return (nodes + 1) / 2, weights / 2 / math.sqrt(math.tau)

@@ -17,9 +17,11 @@ Step = tuple[int, int, int]
 
 
 class RangeSecurity(NamedTuple):
+    """A security on a range or a list of names, as the lots that one bundle pays on each run of outcomes."""
+
     text: str
     steps: tuple[Step, ...]
-    """In order and disjoint. The security pays nothing elsewhere."""
+    """The steps are in order and disjoint, and the security pays nothing elsewhere."""
     payoff_range: tuple[int, int]
     key: Hashable
     bundle: int = 1
@@ -40,7 +42,7 @@ class RangeSecurity(NamedTuple):
 
     @property
     def spans(self) -> list[Span]:
-        """Where it pays anything."""
+        """The runs of outcomes on which the security pays anything."""
         return merge_spans((start, stop) for start, stop, _ in self.steps)
 
     def payoff(self, outcome: int) -> int:
@@ -48,7 +50,7 @@ class RangeSecurity(NamedTuple):
         return self.steps[index][2] if index >= 0 and outcome < self.steps[index][1] else 0
 
     def tiling(self, size: int) -> list[Step]:
-        """The steps, with the stretches that pay nothing filled in."""
+        """Return the steps, with the stretches that pay nothing filled in."""
         tiles, reached = [], 0
         for step in self.steps:
             if reached < step[0]:
@@ -61,7 +63,7 @@ class RangeSecurity(NamedTuple):
 
 
 def forecast_of(legs: Legs, size: int) -> RangeSecurity:
-    """All the legs as one step function, so that a single split of the tree prices them."""
+    """Join the legs into one step function, so that a single split of the tree prices them."""
     tiles = sorted((start, stop, lots, leg.text) for leg, lots in legs for start, stop, _ in leg.steps)
     for (_, stop, _, one), (start, _, _, other) in pairwise(tiles):
         if start < stop:
@@ -72,7 +74,7 @@ def forecast_of(legs: Legs, size: int) -> RangeSecurity:
 
 
 def merge_spans(spans: Iterable[Span]) -> list[Span]:
-    """The same grid points as the fewest spans, in order."""
+    """Cover the same grid points with the fewest spans, in order."""
     result: list[Span] = []
     for start, stop in sorted(spans):
         if result and start <= result[-1][1]:

@@ -30,6 +30,8 @@ UNLIKELY = 0.001
 
 @dataclass(frozen=True)
 class RangeSpace:
+    """The outcomes of a market on a range: the grid points of an axis, weighed by a prior."""
+
     axis: Axis
     prior: NormalPrior | None
 
@@ -68,7 +70,7 @@ class RangeSpace:
 
     @property
     def likely(self) -> Span:
-        """Nearly all of the prior."""
+        """The span that holds nearly all of the prior."""
         if self.prior is None:
             return 0, self.extent
         start = min(self.prior.quantile(UNLIKELY), self.extent - 2)
@@ -126,7 +128,7 @@ class RangeSpace:
         return self.axis.describe() + (f", with the prior {self.prior.text}" if self.prior else "")
 
     def worth_showing(self, book: IntervalBook, maker: Maker, root: Root) -> Span:
-        """What the prior finds likely, and wherever trades have moved the middle 90% of the forecast to."""
+        """Return the span that holds both what the prior finds likely and the middle 90% of the forecast."""
         start, stop = self.likely
         low, high = quantiles(book, maker, root, (0.05, 0.95)) if self.prior else (start, start)
         return min(start, low), max(stop, high + 1)

@@ -22,7 +22,7 @@ MAX_RUNGS = 1000
 class Spread(NamedTuple):
     strikes: int
     payoff: Callable[..., Fraction]
-    """From the result and the strikes."""
+    """What a share pays, given the result and the strikes."""
 
 
 def _call(result: Fraction, strike: Fraction) -> Fraction:
@@ -39,7 +39,8 @@ SPREADS = {
 
 
 def spread(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
-    """
+    """Make the named spread from its strikes, which a step between rungs may follow.
+
     >>> spread("callspread", [Fraction(2), Fraction(4)], Axis.between(0, 9, 1)).steps
     ((3, 4, 1), (4, 10, 2))
     """
@@ -66,7 +67,7 @@ def spread(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
 
 
 def option(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
-    """A call or a put, which is the spread from its strike to that end of the range.
+    """Make a call or a put, which is the spread from its strike to that end of the range.
 
     >>> option("put", [Fraction(4)], Axis.between(0, 9, 1)).text
     'putspread(0, 4)'
@@ -83,7 +84,7 @@ def option(name: str, arguments: list[Fraction], axis: Axis) -> RangeSecurity:
 
 
 def moved_spread(security: RangeSecurity, ticks: int, axis: Axis) -> str:
-    """A spread with all its strikes moved by so many ticks.
+    """Spell a spread with all its strikes moved by so many ticks.
 
     >>> axis = Axis.between(0, 9, 1)
     >>> moved_spread(spread("callspread", [Fraction(2), Fraction(6), Fraction(2)], axis), 1, axis)

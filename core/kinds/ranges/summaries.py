@@ -29,7 +29,7 @@ VECTOR_COST = 4
 
 
 class SummaryBuilder:
-    """Part of the axis, as single pieces and as whole subtrees that have a vector."""
+    """Gathers part of the axis for one summary, as single pieces and as whole subtrees that have a vector."""
 
     __slots__ = ("caching_threshold", "keys", "levels", "mass", "peaks", "prior", "rates", "tails", "tops", "widths")
 
@@ -110,7 +110,7 @@ class SummaryBuilder:
 
 
 def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:
-    """It overwrites `shifts`."""
+    """Add up the tails, each multiplied by its row of `shifts`, which is overwritten."""
     shifts *= np.concatenate(tails).reshape(shifts.shape)
     total: Floats = _ones(len(tails)).dot(shifts)  # Several times quicker than sum, on arrays this small.
     return total
@@ -133,7 +133,7 @@ def _list_pieces(node: Tree, owed: int, keys: list[int], widths: list[int], leve
 
 
 def summarise(root: Node, tiling: list[Step], prior: Prior | None, rates: Rates, *, eagerly: bool) -> list[Part]:
-    """One summary for each payoff, in a single descent. `tiling` covers the whole axis.
+    """Summarise the outcomes of each payoff in `tiling`, which covers the whole axis, in a single descent.
 
     `eagerly` gives every large subtree its vector at once, which suits a tree that has just been built.
     """
@@ -178,7 +178,7 @@ def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, SummaryBuild
 
 
 def _share_out(edges: list[int], levels: list[int], tiles: list[tuple[int, SummaryBuilder]]) -> None:
-    """As `_visit`, for listed pieces."""
+    """Share out listed pieces among the tiles, as `_visit` does a subtree."""
     first, reached = 0, edges[0]
     while True:
         edge, group = tiles[-1]

@@ -20,6 +20,8 @@ STRETCHES_PER_ZOOM = 16
 
 
 class Forecast(NamedTuple):
+    """The market's probabilities for the columns of a chart."""
+
     mass: Floats
     """The probability of each column."""
     cumulative: Floats
@@ -61,7 +63,7 @@ class Survey:
         return np.minimum.reduceat(self._lows[self._stretch_of_slice], self._first_slices)
 
     def forecast(self, maker: Maker, root: Root, purchase: tuple[RangeSecurity, int] | None = None) -> Forecast:
-        """Prices under `root`: the book's own, or the one after buying so many bundles of a security."""
+        """Price each column under `root`, which is the book's own or the one after `purchase`."""
         prices = self.prices(maker, root, purchase)
         stretches, first = self._stretch_of_slice, self._stretch_of_slice[0]
         shares = prior_masses(self._prior, self._slices[:-1], np.diff(self._slices)) / self._masses[stretches]
@@ -70,7 +72,7 @@ class Survey:
         return Forecast(mass, before + np.cumsum(mass))
 
     def prices(self, maker: Maker, root: Root, purchase: tuple[RangeSecurity, int] | None = None) -> Floats:
-        """Of each stretch. A purchase's end points must have been among the cuts."""
+        """Return the price of each stretch. A purchase's end points must have been among the cuts."""
         drops = root.top - self._highs
         if purchase is not None:
             security, bundles = purchase
@@ -90,7 +92,7 @@ class Survey:
         return weights
 
     def share(self, stretch: int, widths: Integers) -> Floats:
-        """The part of a stretch's prior weight that its first so many outcomes have."""
+        """Return the part of a stretch's prior weight that its first so many outcomes have."""
         shares: Floats = (
             prior_masses(self._prior, np.full(len(widths), self.starts[stretch]), widths) / self._masses[stretch]
         )
@@ -105,13 +107,13 @@ class Survey:
 
 
 def column_edges(start: int, stop: int, columns: int) -> list[int]:
-    """Even columns of whole outcomes: one outcome each when there are few enough."""
+    """Divide a span into even columns of whole outcomes, with one outcome each when there are few enough."""
     columns = min(columns, stop - start)
     return [start + (stop - start) * column // columns for column in range(columns + 1)]
 
 
 def quantiles(book: IntervalBook, maker: Maker, root: Root, fractions: Sequence[float]) -> list[int]:
-    """The first outcome at which the cumulative price reaches each fraction, by surveying ever more closely."""
+    """Find the first outcome at which the cumulative price reaches each fraction, by surveying ever more closely."""
 
     def surveyed(start: int, stop: int) -> tuple[Survey, Floats]:
         survey = Survey(book, column_edges(start, stop, STRETCHES_PER_ZOOM))
@@ -134,7 +136,7 @@ def quantiles(book: IntervalBook, maker: Maker, root: Root, fractions: Sequence[
 
 
 def _fewest(survey: Survey, stretch: int, share: float) -> int:
-    """How many of a stretch's first outcomes it takes to make up that share of it."""
+    """Count how many of a stretch's first outcomes it takes to make up that share of it."""
     short, enough = 0, int(survey.widths[stretch])
     while enough - short > 1:
         tried = column_edges(short, enough, 4 * STRETCHES_PER_ZOOM)

@@ -27,6 +27,8 @@ class Move(Enum):
 
 
 class Frame(NamedTuple):
+    """The trees as they stand after one move of a purchase."""
+
     move: Move
     trees: tuple[Tree, ...]
     touched: frozenset[int]
@@ -34,7 +36,7 @@ class Frame(NamedTuple):
 
 
 def frames(purchase: Purchase) -> Iterator[Frame]:
-    """The trees after each line of `tree.purchase`."""
+    """Yield the trees after each line of `tree.purchase`."""
     whole = purchase.tree
     left, rest = split(whole, purchase.start)
     middle, right = split(rest, purchase.stop)
@@ -46,7 +48,7 @@ def frames(purchase: Purchase) -> Iterator[Frame]:
 
 
 def _written(node: Tree, before: Node) -> Iterator[int]:
-    """Nodes never change, so one that was written is one that the earlier tree does not hold."""
+    """Yield the keys of the nodes that the earlier tree does not hold. Nodes never change, so those were written."""
     if node is None:
         return
     old: Tree = before

@@ -87,7 +87,7 @@ def purchase(tree: Node, start: int, stop: int, lots: Lots) -> Node:
 
 
 def with_lazy_add(node: Tree, lots: Lots) -> Tree:
-    """The subtree with `lots` added to every piece, in O(1)."""
+    """Add `lots` to every piece of a subtree, in O(1)."""
     if node is None:
         return None
     copy = Node.__new__(Node)
@@ -99,14 +99,14 @@ def with_lazy_add(node: Tree, lots: Lots) -> Tree:
 
 
 def children(node: Node) -> tuple[Tree, Tree]:
-    """The paper's PushDown: the subtrees, with what they are owed."""
+    """The paper's PushDown: return the two subtrees, with what they are owed."""
     if node.lazy_add:
         return with_lazy_add(node.left, node.lazy_add), with_lazy_add(node.right, node.lazy_add)
     return node.left, node.right
 
 
 def split(node: Tree, key: int) -> tuple[Tree, Tree]:
-    """The outcomes before `key`, and the rest. Cutting the piece that straddles it is EnsureEndpointExists."""
+    """Split a tree before `key`. Cutting the piece that straddles it is the paper's EnsureEndpointExists."""
     if node is None:
         return None, None
     left, right = children(node)
@@ -121,7 +121,7 @@ def split(node: Tree, key: int) -> tuple[Tree, Tree]:
 
 
 def merge(left: Tree, right: Tree) -> Tree:
-    """Two neighbouring trees as one, with the last piece on the left as the pivot."""
+    """Merge two neighbouring trees, with the last piece on the left as the pivot."""
     if left is None or right is None:
         return left or right
     rest, pivot = _without_last(left)
@@ -129,7 +129,7 @@ def merge(left: Tree, right: Tree) -> Tree:
 
 
 def join(left: Tree, key: int, width: int, value: int, right: Tree) -> Node:
-    """A balanced tree from two trees of any heights and the piece between them."""
+    """Make a balanced tree from two trees of any heights and the piece between them."""
     left_height, right_height = left.height if left else 0, right.height if right else 0
     if left is not None and left_height > right_height + 1:
         outer, inner = children(left)
@@ -149,7 +149,7 @@ def _without_last(node: Node) -> tuple[Tree, Node]:
 
 
 def _rebalanced(left: Tree, piece: Node, right: Tree) -> Node:
-    """`piece` over subtrees whose heights differ by at most two, with a single or double rotation if they do."""
+    """Put `piece` over subtrees whose heights differ by at most two, rotating once or twice if they differ by two."""
     lean = (left.height if left else 0) - (right.height if right else 0)
     if left is not None and lean > 1:
         outer, inner = children(left)
@@ -171,7 +171,7 @@ def _over(left: Tree, piece: Node, right: Tree) -> Node:
 
 
 def build(edges: Sequence[int], values: Sequence[int], first: int = 0, stop: int | None = None) -> Node:
-    """A tree in O(k), where `values[i]` lots are sold from `edges[i]` up to `edges[i + 1]`."""
+    """Build a tree in O(k), where `values[i]` lots are sold from `edges[i]` up to `edges[i + 1]`."""
     stop = len(values) if stop is None else stop
     middle = (first + stop) // 2
     left = build(edges, values, first, middle) if first < middle else None
@@ -180,7 +180,7 @@ def build(edges: Sequence[int], values: Sequence[int], first: int = 0, stop: int
 
 
 def piece_at(tree: Node, outcome: int) -> tuple[int, int, int]:
-    """The key, width and value of the piece that holds `outcome`, in O(log k)."""
+    """Find the key, width and value of the piece that holds `outcome`, in O(log k)."""
     node: Tree = tree
     owed = 0
     while node is not None:
@@ -192,7 +192,7 @@ def piece_at(tree: Node, outcome: int) -> tuple[int, int, int]:
 
 
 def list_pieces(node: Tree) -> Iterator[tuple[int, int, int]]:
-    """The key, width and value of each piece, in order."""
+    """Yield the key, width and value of each piece, in order."""
     ancestors: list[tuple[Node, int]] = []
     owed = 0
     while node is not None or ancestors:

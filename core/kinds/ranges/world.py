@@ -22,7 +22,7 @@ from core.support.lazy_attribute import lazy
 from core.support.units import decimal_text, group_digits
 
 READING_ERROR = 0.2
-"""As a part of the likely values' span."""
+"""The usual error of a reading, as a part of the span of the likely values."""
 FINE_CELLS = 400
 OPEN_MIND = 0.01
 """The part of a belief that stays with the prior, so that no result ruins its trader."""
@@ -32,6 +32,8 @@ READINGS_SHOWN = 6
 
 
 class RangeWorld:
+    """A hidden result on a range, and the source of readings of it."""
+
     SCORED: ClassVar[str] = "the chance of the result's percentile"
     questions = 1
 
@@ -41,7 +43,7 @@ class RangeWorld:
         self.axis, self._prior = axis, prior
         self.start, self.length = likely[0], likely[1] - likely[0]
         self.error = READING_ERROR * noise * self.length
-        """Of one reading, in ticks."""
+        """The standard deviation of one reading, in ticks."""
         if result is None:
             result = prior.quantile(generator.random() or 0.5) if prior else generator.randrange(axis.size)
         self.result = result
@@ -56,7 +58,7 @@ class RangeWorld:
         self.masses /= self.masses.sum()
         inner = np.clip(edges - self.start, -1, self.length + 1).astype(np.float64)
         self.middles = (inner[:-1] + inner[1:] - 1) / 2
-        """In ticks from `start`. A tail is taken to lie just past the likely values."""
+        """The middle of each fine cell, in ticks from `start`. A tail is taken to lie just past the likely values."""
 
     def follow(self, space: object) -> None:
         """A range has no outcomes to add."""
@@ -83,7 +85,7 @@ class RangeWorld:
         return below, truths, chances[first:stop].sum(keepdims=True)
 
     def random_security(self, generator: Random) -> str:
-        """Its ends are round numbers of ticks, as people's are, so that traders meet in the same securities."""
+        """Pick a security whose ends are round, as people's are, so that traders meet in the same ones."""
         axis, size, centre, reach = self.axis, self.axis.size, generator.random(), generator.uniform(0.04, 0.2)
         grain = 10 ** max(0, math.floor(math.log10(reach * self.length / 2)))
         zero = int(axis.position(0)) if axis.is_open_below else 0
@@ -105,6 +107,8 @@ class RangeWorld:
 
 
 class RangeOpinion:
+    """What one simulated trader believes about the result, after the readings that they have had."""
+
     def __init__(self, world: RangeWorld) -> None:
         self._world = world
         self._readings: list[float] = []
@@ -125,7 +129,7 @@ class RangeOpinion:
         return weights / float(weights.sum())
 
     def cells(self) -> list[tuple[RangeSecurity, float]]:
-        """Each tail that the signals rule out is one cell."""
+        """Give a chance to each of the world's cells. A tail that the signals rule out becomes one cell."""
         world, edges = self._world, self._world.cell_edges
         firsts = world.edges.searchsorted(edges[:-1])
         believed, prior = (np.add.reduceat(masses, firsts) for masses in (self.chances(), world.masses))
