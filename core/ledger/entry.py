@@ -1,12 +1,17 @@
-"""The seam for things that happen to a market. Each kind of entry applies, reverts, stores and describes itself.
+"""The seam for what happens to a market. Each kind of entry applies, reverts, stores, exports and describes itself.
 
-To add a kind, subclass `Entry` in a file of `entries/`, and list it in `entries/registry.py`. Undo, the timeline and
-the market file need nothing more. An entry records what was charged, so replaying it prices nothing.
+To add a kind, subclass `Entry` in a file of `entries/`, and list it in `entries/registry.py`. Undo, the timeline, the
+price history, the export and the market file need nothing more. An entry records what was charged, so replaying it
+prices nothing.
+
+A new kind is a milestone: it is applied on its own, after everything before it and before everything after it. So it
+may change anything in the state, the maker included, and it needs no `revert`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from core.kinds.space import Space
@@ -16,6 +21,8 @@ if TYPE_CHECKING:
     from core.ledger.state import State
 
 ReadSecurity = Callable[[str], Security]
+ExportedRow = dict[str, str | int | float | Decimal | None]
+"""A row of the exported trade list, as its cells by their headings."""
 
 
 class Row(NamedTuple):
@@ -33,7 +40,7 @@ class Row(NamedTuple):
 
 @dataclass(slots=True, unsafe_hash=True)
 class Entry(ABC):
-    """Entries of a kind are applied many at a time, which is what lets a million trades be opened in bulk.
+    """One thing that happened to a market, such as a trade or the settlement.
 
     An entry never changes. It is not a frozen dataclass only because those take five times as long to make.
     """
@@ -42,6 +49,8 @@ class Entry(ABC):
     """The values of `Row.kind` that it reads."""
     NOUN: ClassVar[str]
     """What `undo` says that it took back."""
+    HEADINGS: ClassVar[tuple[str, ...]] = ()
+    """The columns that an exported trade list gains when it holds an entry of this kind."""
 
     time: str
 
@@ -53,12 +62,12 @@ class Entry(ABC):
     @classmethod
     @abstractmethod
     def apply(cls, state: "State", entries: Sequence[Self]) -> "State":
-        """The state after these. Its history is the caller's to keep."""
+        """Return the state after these entries, leaving its history to the caller. A milestone comes alone."""
 
     @classmethod
-    @abstractmethod
     def revert(cls, state: "State", entries: Sequence[Self]) -> "State":
-        """The state before these, which are its latest of their kind."""
+        """Return the state before these entries, the latest of their kind. A gathered kind must work that out."""
+        return state.milestones[-1].before
 
     @abstractmethod
     def to_row(self) -> Row: ...
@@ -68,12 +77,16 @@ class Entry(ABC):
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self: ...
 
     @abstractmethod
+    def exported(self, state: "State") -> Iterable[ExportedRow]:
+        """Give its rows in an exported trade list. The time is filled in for it."""
+
+    @abstractmethod
     def describe(self, state: "State") -> str:
-        """Words to follow "Took back"."""
+        """Name the entry in words that can follow "Took back"."""
 
     @classmethod
     def space_after(cls, space: Space, entries: Sequence[Self]) -> Space:
-        """For a kind that changes the outcomes, since each later row is read against those that there were then."""
+        """Return the outcomes after these entries. Each later row of a file is read against those."""
         return space
 
     @classmethod

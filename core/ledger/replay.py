@@ -1,22 +1,21 @@
 """Moving a market through its history, with entries that have already been checked and priced."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from core.ledger.entries.registry import ENTRY_KINDS
+from core.ledger.entries.registry import GATHERED_KINDS
 from core.ledger.entries.resolution import Resolution
-from core.ledger.entries.trade import Trade
+from core.ledger.entries.trade import Trade, book_after
 from core.ledger.entry import Entry
 from core.ledger.history import Action, JournalRecord, Undo
-from core.ledger.state import State
+from core.ledger.state import Milestone, State
 from core.support.errors import MarketError
 from core.support.times import now
 
 
 def apply_records(state: State, records: Sequence[JournalRecord]) -> State:
-    """The state after `records`. An entry and its undoing cancel first, so the book is rebuilt at most twice."""
+    """Return the state after `records`. An entry and its undoing cancel first, so neither costs anything."""
     before = state.history.entries
     history, kept = state.history.with_records(records)
     state = _reverted(state, before.between(kept, len(before)))
@@ -51,22 +50,47 @@ def moment_after(trades: int, present: State, near: State | None = None) -> Stat
     return apply_records(start, [Undo(now(), reached - stop)] if stop < reached else entries.between(reached, stop))
 
 
+def past_pricing(state: State, counts: Iterable[int], *, just_after: bool = False) -> Iterator[State]:
+    """Yield the market as it was priced after each of some rising numbers of trades, over today's outcomes.
+
+    Its accounts and orders are not those of the time, which makes this far quicker than `moment_after`. Milestones
+    that came before the next trade count too, unless `just_after` is set.
+    """
+    ahead = list(reversed(state.milestones))
+    past, book, reached = ahead[-1].before if ahead else state, state.fitted(state.created_with), 0
+    for count in counts:
+        while ahead and len(ahead[-1].after.trades) <= (count - 1 if just_after else count):
+            past = ahead.pop().after
+            book, reached = state.fitted(past.book), len(past.trades)
+        book, reached = book_after(book, state.trades.between(reached, count)), count
+        past = past.with_book(book, space=state.space)
+        yield past
+
+
 def _applied(state: State, entries: Sequence[Entry]) -> State:
     if Resolution in map(type, entries[:-1]):
         raise MarketError("an entry follows the settlement")
-    for kind, own in _by_kind(entries):
-        state = kind.apply(state, own)
+    for kind, batch in _batches(entries):
+        before, state = state, kind.apply(state, batch)
+        if kind not in GATHERED_KINDS:
+            state = replace(state, milestones=(*before.milestones, Milestone(batch[0], before, state)))
     return state
 
 
 def _reverted(state: State, entries: Sequence[Entry]) -> State:
-    for kind, own in reversed(_by_kind(entries)):
-        state = kind.revert(state, own)
+    for kind, batch in reversed(list(_batches(entries))):
+        state = kind.revert(state, batch)
     return state
 
 
-def _by_kind(entries: Sequence[Entry]) -> list[tuple[type[Entry], list[Entry]]]:
-    by_kind: dict[type[Entry], list[Entry]] = defaultdict(list)
+def _batches(entries: Sequence[Entry]) -> Iterator[tuple[type[Entry], list[Entry]]]:
+    """Yield each milestone alone and in its place, and the entries between milestones gathered by kind."""
+    gathered: dict[type[Entry], list[Entry]] = {kind: [] for kind in GATHERED_KINDS}
     for kind, run in groupby(entries, type):
-        by_kind[kind] += run
-    return [(kind, by_kind[kind]) for kind in ENTRY_KINDS if kind in by_kind]
+        if kind in gathered:
+            gathered[kind] += run
+        else:
+            yield from (batch for batch in gathered.items() if batch[1])
+            yield from ((kind, [milestone]) for milestone in run)
+            gathered = {kind: [] for kind in GATHERED_KINDS}
+    yield from (batch for batch in gathered.items() if batch[1])

@@ -10,6 +10,7 @@ from rpds import HashTrieMap
 
 from core.kinds.space import GrowingSpace, Space
 from core.ledger.accounts import Account
+from core.ledger.entry import Entry
 from core.ledger.history import History
 from core.ledger.orders.resting import Clock, OrderBook
 from core.ledger.terms import Terms
@@ -53,6 +54,14 @@ class Settlement(NamedTuple):
         return spell(self.outcome) if self.shares else None
 
 
+class Milestone(NamedTuple):
+    """An entry that is applied on its own, with the market on either side of it. Their histories are not kept up."""
+
+    entry: Entry
+    before: "State"
+    after: "State"
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     """Threads: it is never changed, so any thread may read it. Each change gives a new one that shares nearly all."""
@@ -67,12 +76,20 @@ class State:
     root: Root
     collected: Micros
     """What the curve has taken in. Fees are kept apart."""
+    exact_maker: Maker
+    """The maker in force. Prices come from `maker`, which is this one unless they have to be estimated."""
+    liquidity: Micros
+    """The depth in force."""
+    loss_bound: Micros
+    """The maker's worst loss stays below this, fees aside."""
     fees: Micros = 0
     accounts: "HashTrieMap[str, Account]" = field(default_factory=HashTrieMap)
     trades: "PersistentList[Trade]" = field(default_factory=PersistentList)
     """The trades among the entries that stand."""
     settlement: Settlement | None = None
     history: History = field(default_factory=History)
+    milestones: tuple[Milestone, ...] = ()
+    """The milestones among the entries that stand. Only they change the maker, the depth or the terms."""
     orders: OrderBook = field(default_factory=OrderBook)
     spellings: "HashTrieMap[str, frozenset[str]]" = field(default_factory=HashTrieMap)
     """Every name that has traded or placed an order, by what is left of it without its case and spacing."""
@@ -83,7 +100,8 @@ class State:
     @collector_paused()
     def opened(terms: Terms, sold: Iterable[tuple[Security, Lots]] = ()) -> "State":
         """A new market. The maker is taken to have been paid the fair cost of whatever is already `sold`."""
-        maker, empty = terms.maker, terms.space.empty_book(terms.maker.rates)
+        maker = terms.opening_maker
+        empty = terms.space.empty_book(maker.rates)
         book = empty.add(sold)
         if isinstance(book, WideningBook) and book.is_outgrown():
             book = book.sampled(choose_sampling(maker, book, None))
@@ -91,11 +109,13 @@ class State:
             raise MarketError(TOO_MANY_LOTS)
         root = maker_for(maker, book).solve_book(book)
         cost = cost_rounded_up(maker.solve_book(empty), root, maker, terms.lot)
-        return State(terms, terms.space, book, book, book, root, capped_at_payout(cost, book.top * terms.lot))
+        collected = capped_at_payout(cost, book.top * terms.lot)
+        in_force = maker, terms.liquidity, terms.opening_loss_bound
+        return State(terms, terms.space, book, book, book, root, collected, *in_force)
 
     def with_book(self, book: Book, root: Root | None = None, **changes: Any) -> "State":
         """With another book, which is solved unless its `root` is known."""
-        root = root or maker_for(self.terms.maker, book).solve_book(book, self.root)
+        root = root or maker_for(self.exact_maker, book).solve_book(book, self.root)
         return replace(self, book=book, root=root, price_bounds=PriceBounds(), **changes)
 
     def bounds_after(
@@ -115,12 +135,15 @@ class State:
     @lazy
     def maker(self) -> Maker:
         """The one that prices the book as it now is."""
-        return maker_for(self.terms.maker, self.book)
+        return maker_for(self.exact_maker, self.book)
 
     @property
     def book_before_trading(self) -> Book:
-        """The opening book, over the outcomes that there are now."""
-        return self.space.fitted(self.opening) if isinstance(self.space, GrowingSpace) else self.opening
+        return self.fitted(self.opening)
+
+    def fitted(self, book: Book) -> Book:
+        """Lay an earlier book over the outcomes that there are now."""
+        return self.space.fitted(book) if isinstance(self.space, GrowingSpace) else book
 
     @property
     def status(self) -> Literal["open", "closed", "settled", "void"]:

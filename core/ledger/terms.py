@@ -26,8 +26,9 @@ class NotWholeLotsError(MarketError):
 @dataclass(frozen=True)
 class Terms:
     space: Space
-    """Before any outcome was added."""
+    """The outcomes before any was added."""
     liquidity: Micros
+    """The depth that the market opens with. `State.liquidity` is the one in force."""
     lot: Micros
     """The shares in a lot, and so the cash that a winning lot pays."""
     fee: Fraction
@@ -87,13 +88,22 @@ class Terms:
         }
 
     @lazy
-    def maker(self) -> Maker:
+    def opening_maker(self) -> Maker:
+        """The maker that the market opens with. `State.maker` is the one in force."""
         return maker_from(self.maker_name, Fraction(self.liquidity, self.lot))
 
     @lazy
+    def opening_loss_bound(self) -> Micros:
+        """The loss bound that the market opens with. `State.loss_bound` is the one in force."""
+        return math.ceil(Fraction(self.opening_maker.loss_bound(self.space.rarest)) * self.liquidity)
+
+    @property
+    def maker(self) -> Maker:
+        return self.opening_maker
+
+    @property
     def loss_bound(self) -> Micros:
-        """The maker's worst loss stays below this, fees aside."""
-        return math.ceil(Fraction(self.maker.loss_bound(self.space.rarest)) * self.liquidity)
+        return self.opening_loss_bound
 
     @property
     def shares_per_lot(self) -> float:

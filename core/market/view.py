@@ -256,7 +256,7 @@ class MarketView:
         >>> Market.over_range(0, 1, liquidity=100, maker="lmsr").loss_bound
         Decimal('69.314719')
         """
-        return as_decimal(self._store.state.terms.loss_bound)
+        return as_decimal(self._store.state.loss_bound)
 
     @property
     def maker(self) -> str:

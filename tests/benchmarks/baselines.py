@@ -16,7 +16,7 @@ class NumpyNewton:
     """
 
     def __init__(self, state):
-        self._space, self._log_liquidity = state.space, math.log(state.terms.maker.liquidity)
+        self._space, self._log_liquidity = state.space, math.log(state.exact_maker.liquidity)
         self._root, self._edges, values = state.root, state.book.pieces.edges, state.book.pieces.values
         self._size, pieces = state.space.size, len(values)
         # Two spare places at the end take the parts that a range cuts off its first and last pieces.
@@ -69,7 +69,7 @@ class PaperSearch:
         return self._estimate(self._state.book.add([(self._state.security(text), shares)])) - self._before
 
     def _estimate(self, book):
-        liquidity = self._state.terms.maker.liquidity
+        liquidity = self._state.exact_maker.liquidity
         return Search(book, liquidity, 1, epsilon=self._epsilon, delta=0.05, seed=next(self._seeds)).run().estimate
 
 

@@ -118,4 +118,4 @@ def test_random_use_raises_nothing_and_leaks_nothing(launch, demo):
     user.models.lab.job.cancel()
     user.wait()
     state = user.models.market.state
-    assert state.worst_case_loss <= state.terms.loss_bound and not multiprocessing.active_children()
+    assert state.worst_case_loss <= state.loss_bound and not multiprocessing.active_children()

@@ -28,7 +28,7 @@ class Finding:
 
     @property
     def log_liquidity(self) -> float:
-        return math.log(self.state.terms.liquidity / MILLION)
+        return math.log(self.state.liquidity / MILLION)
 
     @property
     def error(self) -> float:

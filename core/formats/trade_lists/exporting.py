@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
 from core.formats.tables.spreadsheet import Cell, Sheet
 from core.formats.trade_lists.listed import OPENING_TRADER
-from core.ledger.entries.addition import Addition
-from core.ledger.entries.placement import Cancellation, Placement
+from core.ledger.entries.placement import Cancellation
+from core.ledger.entries.registry import ENTRY_KINDS
 from core.ledger.entries.trade import Trade
+from core.ledger.entry import ExportedRow
 from core.ledger.reports.valuation import leaderboard, prices_after_trades, valued_positions
 from core.ledger.state import State
-from core.support.units import as_decimal, decimal_text
+from core.support.units import as_decimal
 
-_TRADE_HEADINGS = ("time", "trader", "security", "shares", "cost", "fee")
-_NAME_HEADINGS = ("new outcome", "part of other")
-_ORDER_HEADINGS = ("order id", "order step", "order shares", "order limit", "order expires")
+_USUAL_HEADINGS = ("time", "trader", "security", "shares", "cost", "fee")
 
 
 def market_sheets(state: State) -> dict[str, Sheet]:
@@ -23,52 +21,27 @@ def market_sheets(state: State) -> dict[str, Sheet]:
 
 
 def trade_rows(state: State) -> Iterator[Sequence[Cell]]:
-    """`cost` includes the fee. Added names and limit orders have rows in their places, with columns of their own."""
+    """Yield the headings, and then each entry's rows in its place. `cost` includes the fee."""
     kinds = set(map(type, state.history.entries))
-    headings = [
-        *_TRADE_HEADINGS,
-        *_NAME_HEADINGS * (Addition in kinds),
-        *_ORDER_HEADINGS * (Placement in kinds),
-        "price_after",
-    ]
+    further = (heading for kind in ENTRY_KINDS if kind in kinds for heading in kind.HEADINGS)
+    headings = list(dict.fromkeys((*_USUAL_HEADINGS, *further, "price_after")))
     yield headings
-    for cells in _trade_cells(state):
-        yield [cells.get(heading) for heading in headings]
+    for row in _exported_rows(state):
+        yield [row.get(heading) for heading in headings]
 
 
-def _trade_cells(state: State) -> Iterator[dict[str, Cell]]:
-    lot, prices = state.terms.lot, prices_after_trades(state)
+def _exported_rows(state: State) -> Iterator[ExportedRow]:
     for security, lots in state.opening.contents():
-        yield {"trader": OPENING_TRADER, "security": security, "shares": as_decimal(lots * lot)}
-    expiries = _hidden_expiries(state)
+        yield {"trader": OPENING_TRADER, "security": security, "shares": as_decimal(lots * state.terms.lot)}
+    prices, expiries = prices_after_trades(state), _hidden_expiries(state)
     for place, entry in enumerate(state.history.entries):
-        for number in expiries.get(place, ()):
-            yield {"time": entry.time, "order id": number, "order step": "cancel"}
-        if isinstance(entry, Trade):
-            amounts = map(as_decimal, (entry.lots * lot, entry.total, entry.fee))
-            values: list[Cell] = [entry.time, entry.trader, entry.security.text, *amounts]
-            price = None if math.isnan(stored := next(prices)) else stored
-            cells = dict(zip(_TRADE_HEADINGS, values, strict=True)) | {"price_after": price}
-            yield (
-                cells | {"order id": entry.link.order, "order step": "fill"}
-                if entry.link and entry.link.order
-                else cells
-            )
-        elif isinstance(entry, Addition):
-            yield {"time": entry.time, "new outcome": entry.name, "part of other": entry.share}
-        elif isinstance(entry, Placement):
-            values = [
-                entry.id,
-                "place",
-                as_decimal(entry.lots * lot),
-                Decimal(decimal_text(entry.limit)),
-                entry.expires,
-            ]
-            cells = dict(zip(_ORDER_HEADINGS, values, strict=True))
-            yield cells | {"time": entry.time, "trader": entry.trader, "security": entry.security.text}
-        elif isinstance(entry, Cancellation) and not entry.is_lapse:
-            for number in entry.ids:
-                yield {"time": entry.time, "order id": number, "order step": "cancel"}
+        shared: ExportedRow = {"time": entry.time}
+        if place in expiries:
+            yield from (shared | row for row in Cancellation(entry.time, tuple(expiries[place])).exported(state))
+        if isinstance(entry, Trade) and not math.isnan(price := next(prices)):
+            shared["price_after"] = price
+        for row in entry.exported(state):
+            yield shared | row
 
 
 def _hidden_expiries(state: State) -> dict[int, list[int]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from core.kinds.space import GrowingSpace, Space
-from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.entry import Entry, ExportedRow, ReadSecurity, Row
 from core.ledger.state import State
 from core.support.errors import MarketError
 
@@ -15,6 +15,7 @@ class Addition(Entry):
     """No price moves, so the market's root stays as it is."""
 
     ROW_KINDS, NOUN = ("add",), "outcome"
+    HEADINGS = ("new outcome", "part of other")
 
     name: str
     share: str | None
@@ -37,6 +38,9 @@ class Addition(Entry):
     @classmethod
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
         return cls(row.time, row.subject, row.detail)
+
+    def exported(self, state: State) -> list[ExportedRow]:
+        return [{"new outcome": self.name, "part of other": self.share}]
 
     def describe(self, state: State) -> str:
         return f"the outcome {self.name}"

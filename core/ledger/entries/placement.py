@@ -4,20 +4,22 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Self
 
-from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.entry import Entry, ExportedRow, ReadSecurity, Row
 from core.ledger.orders.resting import NEVER, RestingOrder
 from core.ledger.state import State
 from core.makers.book import Security
 from core.support.errors import MarketError
-from core.support.units import Lots, decimal_text
+from core.support.units import Lots, as_decimal, decimal_text
 
 
 @dataclass(slots=True, unsafe_hash=True)
 class Placement(Entry):
     ROW_KINDS, NOUN = ("order",), "order"
+    HEADINGS = ("order id", "order step", "order shares", "order limit", "order expires")
 
     id: int
     trader: str
@@ -53,6 +55,11 @@ class Placement(Entry):
         more, security = json.loads(row.detail), read_security(row.subject)
         return cls(row.time, more["order"], row.trader, security, row.lots, Fraction(more["at"]), more["expires"])
 
+    def exported(self, state: State) -> list[ExportedRow]:
+        shares, limit = as_decimal(self.lots * state.terms.lot), Decimal(decimal_text(self.limit))
+        order: ExportedRow = dict(zip(self.HEADINGS, (self.id, "place", shares, limit, self.expires), strict=True))
+        return [order | {"trader": self.trader, "security": self.security.text}]
+
     def describe(self, state: State) -> str:
         shares = state.terms.shares_text(self.lots)
         return f"an order by {self.trader}: {shares} of {self.security.text} at {decimal_text(self.limit)}"
@@ -85,6 +92,9 @@ class Cancellation(Entry):
     @classmethod
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
         return cls(row.time, tuple(json.loads(row.detail)), row.kind == "lapse")
+
+    def exported(self, state: State) -> list[ExportedRow]:
+        return [] if self.is_lapse else [{"order id": number, "order step": "cancel"} for number in self.ids]
 
     def describe(self, state: State) -> str:
         return f"the cancelling of {f'order {self.ids[0]}' if len(self.ids) == 1 else f'{len(self.ids):,} orders'}"

@@ -7,6 +7,10 @@ from core.ledger.entries.resolution import Resolution
 from core.ledger.entries.trade import Trade
 from core.ledger.entry import Entry
 
-ENTRY_KINDS: tuple[type[Entry], ...] = (Opening, Addition, Placement, Trade, Cancellation, Resolution)
-"""A stretch of history is applied one kind at a time in this order, and reverted in the opposite one. So an entry may
-depend on earlier entries of the kinds before its own, and must not be changed by later ones of those kinds."""
+GATHERED_KINDS: tuple[type[Entry], ...] = (Addition, Placement, Trade, Cancellation)
+"""Between two milestones, all the entries of each of these kinds are applied at once, in this order. That lets a
+million trades open with one solving of the book. It gives what one entry at a time would, because none of them changes
+the maker, or what an earlier entry of a kind listed after its own does."""
+
+ENTRY_KINDS: tuple[type[Entry], ...] = (Opening, *GATHERED_KINDS, Resolution)
+"""Every kind of entry. Those that are not gathered are milestones."""

@@ -12,7 +12,7 @@ from rpds import HashTrieMap
 from core.kinds.forecasts import listed_items
 from core.kinds.space import UnlistedError
 from core.ledger.accounts import Account
-from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.entry import Entry, ExportedRow, ReadSecurity, Row
 from core.ledger.orders.resting import OrderBook
 from core.ledger.state import Settlement, State
 from core.makers.book import Outcome
@@ -33,14 +33,7 @@ class Resolution(Entry):
 
     @classmethod
     def apply(cls, state: State, entries: Sequence[Self]) -> State:
-        for entry in entries:
-            state = settle_on(state, entry.result)
-        return state
-
-    @classmethod
-    def revert(cls, state: State, entries: Sequence[Self]) -> State:
-        assert state.settlement is not None
-        return state.settlement.before
+        return settle_on(state, entries[0].result)
 
     def to_row(self) -> Row:
         return Row("void" if self.result is None else "resolve", self.time, subject=self.result)
@@ -48,6 +41,9 @@ class Resolution(Entry):
     @classmethod
     def from_row(cls, row: Row, read_security: ReadSecurity) -> Self:
         return cls(row.time, row.subject)
+
+    def exported(self, state: State) -> list[ExportedRow]:
+        return []  # An imported list leaves its market open.
 
     def describe(self, state: State) -> str:
         return "the settlement; the market is open again"

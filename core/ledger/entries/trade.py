@@ -8,13 +8,13 @@ from sys import intern
 from typing import NamedTuple, Self
 
 from core.ledger.accounts import Deal, ReplacementLeg
-from core.ledger.entry import Entry, ReadSecurity, Row
+from core.ledger.entry import Entry, ExportedRow, ReadSecurity, Row
 from core.ledger.orders.resting import OrderBook
 from core.ledger.state import State
 from core.makers.book import Book, Security
 from core.makers.maker import Root
 from core.makers.sampling import Sampling, WideningBook
-from core.support.units import Lots, Micros
+from core.support.units import Lots, Micros, as_decimal
 
 
 class Link(NamedTuple):
@@ -82,12 +82,13 @@ class Trade(Entry):
 
     @classmethod
     def revert(cls, state: State, entries: Sequence[Self]) -> State:
-        if left := len(state.trades) - len(entries):
+        left, start = len(state.trades) - len(entries), state.milestones[-1].after if state.milestones else None
+        if left == (len(start.trades) if start else 0):  # The book that they began from is at hand.
+            book = state.fitted(start.book if start else state.created_with)
+        else:
             book = state.book.add((security, -lots) for security, lots in _sold(entries))
             if isinstance(book, WideningBook) and any(trade.sampling for trade in entries):
                 book = book.sampled(None)
-        else:
-            book = state.book_before_trading
         accounts = state.accounts
         for trader, own in _by_trader(entries).items():
             stays = accounts[trader].trades > len(own)
@@ -145,9 +146,16 @@ class Trade(Entry):
             link,
         )
 
+    def exported(self, state: State) -> list[ExportedRow]:
+        row: ExportedRow = {"trader": self.trader, "security": self.security.text}
+        row["shares"], row["cost"], row["fee"] = map(as_decimal, (self.lots * state.terms.lot, self.total, self.fee))
+        if self.link is not None and self.link.order is not None:
+            row |= {"order id": self.link.order, "order step": "fill"}
+        return [row]
+
     def describe(self, state: State) -> str:
         if self.security.legs:
-            return f"{'the sale of ' * (self.lots < 0)}a forecast by {self.trader}"
+            return f"{'the sale of a' if self.lots < 0 else 'a'} forecast by {self.trader}"
         return f"a trade by {self.trader}: {state.terms.shares_text(self.lots)} of {self.security.text}"
 
 

@@ -74,7 +74,7 @@ def report_of(state: State) -> dict[str, Any]:
         "fees": as_decimal(state.fees),
         "worst_case_loss": as_decimal(state.worst_case_loss),
         "maker": state.terms.maker_name,
-        "loss_bound": as_decimal(state.terms.loss_bound),
+        "loss_bound": as_decimal(state.loss_bound),
         "status": state.status,
         "result": settlement and settlement.text,
         "closes": state.terms.closes,
@@ -107,10 +107,10 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
         "Maker": terms.maker_name,
         "Pricing": _pricing(state),
         "Trades": f"{len(state.trades):,}",
-        "q_max": f"{terms.shares_text(book.top)} on {peak} outcome{'s' * (book.top_count != 1)}",
-        "C(q)": f"{state.cost_function:.13g}{gap}" + " (estimate)" * (not state.is_exact),
+        "q_max": f"{terms.shares_text(book.top)} on {peak} {'outcome' if book.top_count == 1 else 'outcomes'}",
+        "C(q)": f"{state.cost_function:.13g}{gap}" + ("" if state.is_exact else " (estimate)"),
         "Collected": money_text(state.collected) + (f" and {money_text(state.fees)} in fees" if state.fees else ""),
-        "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(terms.loss_bound)}",
+        "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(state.loss_bound)}",
     } | _origin_facts(terms.origin)
 
 

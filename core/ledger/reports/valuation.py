@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from core.ledger.accounts import Account, Position
-from core.ledger.entries.trade import book_after
 from core.ledger.pricing.quotes import Pricer, closing_fee
 from core.ledger.pricing.switching import switch_to_estimates
+from core.ledger.replay import past_pricing
 from core.ledger.state import State
 from core.makers.book import Security
 from core.makers.maker import Price
@@ -68,14 +68,15 @@ def leaderboard(state: State) -> list[Standing]:
 
 def price_history(state: State, security: Security, points: int) -> Iterator[tuple[int, float]]:
     """The price after each trade, or after evenly spaced ones if there are more than `points`."""
-    past, reached, total = state.with_book(state.book_before_trading), 0, len(state.trades)
+    total = len(state.trades)
+    counts: list[int] = []
     for count in [*range(0, total, max(1, math.ceil(total / points))), total]:
-        checkpoint(count, total)
         while count < total and state.trades[count].was_resting:
             count += 1
-        if count and count == reached:
-            continue
-        past, reached = past.with_book(book_after(past.book, state.trades.between(reached, count))), count
+        if count not in counts[-1:]:
+            counts.append(count)
+    for count, past in zip(counts, past_pricing(state, counts), strict=True):
+        checkpoint(count, total)
         yield count, past.curve(security).price.value
 
 
@@ -85,19 +86,17 @@ def prices_after_trades(state: State) -> Iterator[float]:
     A file of format 1 stored none, so its trades are priced again. An estimate takes seconds, so of the trades made at
     estimated prices only the latest is, and the others are NaN.
     """
-    past, is_estimated = None, isinstance(state.opening, SampledBook)
-    for count, trade in enumerate(state.trades):
+    unpriced = (count for count, trade in enumerate(state.trades, 1) if trade.price_after is None)
+    pasts, is_estimated = past_pricing(state, unpriced, just_after=True), isinstance(state.opening, SampledBook)
+    for count, trade in enumerate(state.trades, 1):
         is_estimated = is_estimated or trade.sampling is not None
         if trade.price_after is not None:
-            past = None
             yield trade.price_after
         elif is_estimated:
-            yield Pricer(state, trade.security).price.value if count == len(state.trades) - 1 else math.nan
+            yield Pricer(state, trade.security).price.value if count == len(state.trades) else math.nan
         else:
-            checkpoint(count, len(state.trades))
-            book = book_after(state.book_before_trading, state.trades.between(0, count)) if past is None else past.book
-            past = (past or state).with_book(book_after(book, [trade]))
-            yield Pricer(past, trade.security).price.value
+            checkpoint(count - 1, len(state.trades))
+            yield Pricer(next(pasts), trade.security).price.value
 
 
 def _value(state: State, position: Position, price: Price) -> Micros:
