@@ -57,6 +57,7 @@ def has_display() -> bool:
 
 
 def wait_until_settled(window: MainWindow, unless: Callable[[], object] = lambda: False) -> None:
+    """Run the event loop until the window has finished its work and drawing, or `unless` returns true."""
     loop, timer = QEventLoop(), QTimer(interval=10)
     timer.timeout.connect(loop.quit)
     timer.start()
@@ -78,7 +79,7 @@ def _shown(opened: OpenedMarket, settings: QSettings, options: argparse.Namespac
 
 
 def _save_screenshot(opened: OpenedMarket, options: argparse.Namespace, failures: Failures) -> None:
-    """A window in which something has failed may never settle, and is not worth a picture."""
+    """Save a picture of the settled window, unless something has failed, in which case it may never settle."""
     try:
         scratch = tempfile.TemporaryDirectory()  # The user's own layout neither shapes it nor is changed by it.
     except OSError:
@@ -101,7 +102,7 @@ def _source(options: argparse.Namespace) -> Callable[[], OpenedMarket]:
 
 
 def _loaded_in_view(options: argparse.Namespace) -> OpenedMarket | None:
-    """A large market takes seconds to open, and meanwhile there is no window yet. None if the user cancels."""
+    """Open the market behind a progress dialog, since a large one takes seconds. Return None if cancelled."""
     theme.apply(options.theme or theme.CHOICES[0])
     outcomes: list[OpenedMarket | MarketError] = []
     wait, loop = Wait(None, "Opening the market", outcomes.append, cancellable=True), QEventLoop()
@@ -116,6 +117,7 @@ def _loaded_in_view(options: argparse.Namespace) -> OpenedMarket | None:
 
 
 def run(arguments: Sequence[str]) -> int:
+    """Run the dashboard with these command-line arguments, and return its exit status."""
     failures = Failures()
     with failures.caught():
         return _run(arguments, failures)

@@ -25,7 +25,7 @@ WINDOW_SIZE = (1280, 720)
 SMALLEST_WINDOW = (960, 540)
 PRESENTATION_SCALES = (1.2, 1.4, 1.6, 2.0)
 USUAL_PRESENTATION_SCALE = 1.6
-"""For a window of `WINDOW_SIZE`."""
+"""This is the scale of a presentation in a window of `WINDOW_SIZE`."""
 
 CHOICES = ("system", "dark", "light")
 
@@ -216,13 +216,13 @@ def is_presenting() -> bool:
 
 
 def presentation_scale(width: int, height: int) -> float:
-    """The largest at which every page fits a window of this size."""
+    """Return the largest scale at which every page fits a window of this size."""
     most = USUAL_PRESENTATION_SCALE * min(width / WINDOW_SIZE[0], height / WINDOW_SIZE[1])
     return max((step for step in PRESENTATION_SCALES if step <= most), default=PRESENTATION_SCALES[0])
 
 
 def scaled(size: float) -> int:
-    """A size that grows with the type. Ask at each use, or again on a change of style, and never at import."""
+    """Grow a size with the type. Ask at each use, or again on a change of style, and never at import."""
     return round(size * _scale)
 
 
@@ -233,7 +233,7 @@ def tint(colour: str, opacity: float) -> QColor:
 
 
 def by_chance(probability: float) -> QColor:
-    """The scale is steepest near even odds, where a few points matter most."""
+    """Colour a probability, on a scale that is steepest near even odds, where a few points matter most."""
     lean = min(abs(2 * probability - 1), 1) ** 0.7
     start, end = QColor(_current.even), QColor(_current.likely if probability > 0.5 else _current.unlikely)
     channels = zip((start.red(), start.green(), start.blue()), (end.red(), end.green(), end.blue()), strict=True)
@@ -242,11 +242,12 @@ def by_chance(probability: float) -> QColor:
 
 
 def text_on(fill: QColor) -> QColor:
+    """Choose a colour for text that can be read on this fill."""
     return QColor(LIGHT.text if qGray(fill.rgb()) > 140 else LIGHT.on_colour)
 
 
 def font(size: int = TEXT_SIZE, *, bold: bool = False) -> QFont:
-    """The system's font with tabular figures, so that columns of numbers line up."""
+    """Return the system's font with tabular figures, so that columns of numbers line up."""
     chosen = QFont(QApplication.font())
     chosen.setPixelSize(scaled(size))
     chosen.setFeature(QFont.Tag("tnum"), 1)
@@ -269,7 +270,7 @@ def math_font(pixels: int, *, italic: bool) -> QFont:
 
 
 def prepare(choice: str, type_scale: float = 1) -> QApplication:
-    """All of `apply` but the style sheet, under which widgets are slow to build: each new parent restyles them."""
+    """Do all of `apply` but the style sheet, under which widgets are slow to build: each new parent restyles them."""
     global _current, _scale
     application = QApplication.instance()
     assert isinstance(application, QApplication)

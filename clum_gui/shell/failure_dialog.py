@@ -17,7 +17,7 @@ from clum_gui.widgets.waiting import DIALOG_WIDTH, NOTICE_MILLISECONDS
 
 MAX_LISTED = 10
 REMINDER_SECONDS = 3 * NOTICE_MILLISECONDS / 1000
-"""Longer than a toast lasts: its going can redraw the page, which may be the very thing that fails."""
+"""Reminders are further apart than a toast lasts, since its going redraws the page, which may be what fails."""
 
 
 class FailureDialog(QDialog):
@@ -46,7 +46,7 @@ class FailureDialog(QDialog):
     def tell(self, tracebacks: list[str], *, has_paused: bool) -> None:
         self.details.setPlainText("\n".join([*tracebacks, versions()]))
         self.copy.setText("Copy")
-        paused = "The simulation is paused. " * has_paused
+        paused = "The simulation is paused. " if has_paused else ""
         self.advice.setText(f"{paused}CLUM could not finish what it was doing. If the window looks wrong, restart it.")
         self._say_where_the_market_is()
         if not self.isVisible():
@@ -92,7 +92,7 @@ class FailureDialog(QDialog):
 
 
 class FailureReporter(QObject):
-    """Each distinct failure opens the one dialog, or joins it. A repeat after that gets only a toast now and then."""
+    """Shows each distinct failure in the one dialog. A repeat after that gets only a toast now and then."""
 
     def __init__(self, failures: Failures, window: QWidget, models: Models, save_as: Callable[[], object]) -> None:
         super().__init__(window)
@@ -123,5 +123,5 @@ class FailureReporter(QObject):
             self._dialog.tell(self._listed, has_paused=self._has_paused)
         elif not is_open and (was_running or time.monotonic() - self._reminded_at > REMINDER_SECONDS):
             self._reminded_at = time.monotonic()
-            paused = ", so the simulation is paused" * was_running
+            paused = ", so the simulation is paused" if was_running else ""
             self._models.market.noticed.emit(f"The same problem happened again{paused}. Your market is safe.")

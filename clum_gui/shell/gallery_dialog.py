@@ -1,4 +1,4 @@
-"""File > Demos."""
+"""The dialog behind File > Demos, with a card for each demo."""
 
 from collections.abc import Callable
 from functools import partial

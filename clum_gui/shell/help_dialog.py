@@ -1,4 +1,4 @@
-"""Help > Symbols and notation."""
+"""The dialog behind Help > Symbols and notation."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget

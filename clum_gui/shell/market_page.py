@@ -28,9 +28,9 @@ from clum_gui.widgets.controls import column
 from clum_gui.widgets.dock import Dock
 
 FITTING_SECONDS = 0.06
-"""By then the ticket has been laid out."""
+"""The ticket's height is fitted after this delay, by which time it has been laid out."""
 LAYOUT_VERSION = 2
-"""Raised with each new panel, since a layout that was saved without it has no place for it."""
+"""Raise this with each new panel, since a layout that was saved without it has no place for it."""
 TICKET_HEIGHT = 330
 ROOMY_SIZE = (1150, 640)
 PRESENTED_DOCKS = ("Ticket", "Search for C(q)")
@@ -85,7 +85,7 @@ class MarketPage(QWidget):
         self._presented: Sequence[str] = PRESENTED_DOCKS
         self._is_presenting = False
         self._working_layout: QByteArray | None = None
-        """Set aside by a presentation, until it can be put back."""
+        """This is the user's own layout, while a presentation has set it aside."""
         self._working_split: list[int] = []
         self._restoring = Turn(self, self._put_layout_back)
         self._has_search = True
@@ -97,29 +97,29 @@ class MarketPage(QWidget):
 
     @property
     def charts(self) -> QSplitter:
-        """Those of the open market's kind, which are built when they are first needed."""
+        """Return the charts for the open market's kind, building them when they are first needed."""
         return self._chart_makers[type(self._models.kind())]()
 
     def saved_layout(self) -> QByteArray:
-        """Never a presentation's."""
+        """Return the user's own layout of the docks, even during a presentation."""
         if self._working_layout is not None:
             return self._working_layout
         self._unpark()
         return self._area.saveState(LAYOUT_VERSION)
 
     def keep_while_presenting(self, names: Sequence[str] = PRESENTED_DOCKS) -> None:
-        """The docks that a presentation shows, from now on. All but the ticket share tabs, with the first in front."""
+        """Choose the docks that a presentation shows. All but the ticket share tabs, with the first in front."""
         self._presented = tuple(names)
         if self._is_presenting:
             self._arrange_presentation()
 
     def set_layout_aside(self) -> None:
-        """Before the type grows, which would push the docks about."""
+        """Remember the user's layout. Call this before the type grows, which would push the docks about."""
         if self._working_layout is None:
             self._working_split, self._working_layout = self.charts.sizes(), self.saved_layout()
 
     def set_presenting(self, presenting: bool) -> None:
-        """After the type has changed its size."""
+        """Arrange the docks for a presentation, or put them back. Call this after the type has changed size."""
         self._is_presenting = presenting
         self.timeline.setHidden(presenting)
         if presenting:
@@ -174,13 +174,13 @@ class MarketPage(QWidget):
 
     @property
     def _is_cramped(self) -> bool:
-        """A small window, as on a laptop at 200%, has room for only one row of tabs."""
+        """Say whether the window, as on a laptop at 200%, has room for only one row of tabs."""
         size = self.window().size()
         return self.parent() is not None and (size.width() < ROOMY_SIZE[0] or size.height() < ROOMY_SIZE[1])
 
     @property
     def _shows_search(self) -> bool:
-        """The price history takes its place under another maker, and for a market that follows a venue."""
+        """Say whether the search is in front. The price history is instead under another maker, or for a venue."""
         return self._models.search.applies and self._models.market.present.terms.origin is None
 
     @Slot()
@@ -191,7 +191,7 @@ class MarketPage(QWidget):
 
     @Slot()
     def _make_room_for_practice(self) -> None:
-        """What the venue's bar says is about the market itself, and not about a practice copy."""
+        """Hide the venue's bar over a practice copy, since what it says is about the market itself."""
         if self._models.market.is_practice:
             self.venue.hide()
 
@@ -223,7 +223,7 @@ class MarketPage(QWidget):
                 area.removeDockWidget(dock)
         right, below = Qt.DockWidgetArea.RightDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
         is_beside = is_tall or not has_ticket
-        groups = [(right, [ticket] * has_ticket), (right if is_beside else below, others)]
+        groups = [(right, [ticket] if has_ticket else []), (right if is_beside else below, others)]
         self._add_docks([(side, group) for side, group in groups if group])
         if is_beside and others:
             area.resizeDocks(others[:1], [theme.scaled(theme.SIDE_WIDTH * 1.35)], Qt.Orientation.Horizontal)
@@ -236,7 +236,7 @@ class MarketPage(QWidget):
             area.resizeDocks(others[:1], [height // 3], Qt.Orientation.Vertical)
 
     def _put_layout_back(self) -> None:
-        """Only on a page that is in view and has its size again, or Qt would fit the docks to the wrong room."""
+        """Restore the user's layout once the page is in view at its old size, or Qt would misfit the docks."""
         if (layout := self._working_layout) is not None and self.isVisible() and not self._is_presenting:
             self._working_layout = None
             for _ in range(SETTLING_PASSES):

@@ -11,13 +11,14 @@ from clum_gui.widgets.form import FormDialog
 
 
 class Meaning(NamedTuple):
+    """One way to read some files, with what would follow and the action that does it."""
     title: str
     consequence: str
     act: Callable[[], object]
 
 
 class MeaningDialog(FormDialog):
-    """Nothing is chosen at first, so that a stray Enter cannot replace the open market."""
+    """Offers the meanings with none chosen at first, so that a stray Enter cannot replace the open market."""
 
     def __init__(self, parent: QWidget, question: str, introduction: str, meanings: Sequence[Meaning]) -> None:
         super().__init__(parent, question, "Continue", introduction)

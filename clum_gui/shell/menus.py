@@ -46,7 +46,7 @@ class Menus(QMenuBar):
         super().__init__()
         self._window, self._models, self._files, self._page = window, models, files, page
         self.commands: dict[str, QAction] = {}
-        """Every action, by its text."""
+        """This holds every action by its text, without the & and the ellipsis."""
         self._add_file_menu(ask_to_open)
         self._add_market_menu()
         self.view = self._add_view_menu(page, set_theme, toggle_presenting)
@@ -154,7 +154,7 @@ class Menus(QMenuBar):
         models.timeline.go_to_present()
         hidden = models.simulation.hidden_result
         suggestion = "" if hidden is None else models.market.present.space.report(hidden)
-        source = "The simulation's hidden result" * bool(suggestion)
+        source = "The simulation's hidden result" if suggestion else ""
         if not suggestion and (origin := models.market.present.terms.origin) and origin.result:
             suggestion, source = origin.result, f"The result that {origin.venue} recorded"
         picker = next(kind.result_picker for kind in KINDS if isinstance(models.kind(), kind.model))

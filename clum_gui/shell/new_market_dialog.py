@@ -1,4 +1,4 @@
-"""File > New market."""
+"""The dialog behind File > New market."""
 
 from typing import Any
 
@@ -49,7 +49,7 @@ class NewMarketDialog(FormDialog):
 
     @property
     def fields(self) -> KindFields:
-        """Those of the chosen kind."""
+        """Return the fields of the chosen kind of market."""
         return self._kinds[self.kind.index]
 
     def commit(self) -> bool:
@@ -105,7 +105,7 @@ class NewMarketDialog(FormDialog):
 
     @Slot(object)
     def report(self, error: MarketError | None) -> None:
-        """Two kinds can each have an input of the same name, such as the prior."""
+        """Show a refusal under the chosen kind's input, since two kinds can have inputs of the same name."""
         if error is not None and (own := f"{self.fields.NAME} {error.field}") in self._fields:
             error = MarketError(str(error), field=own)
         super().report(error)

@@ -45,12 +45,12 @@ PAGES = {
     "Lab": "lab_page",
 }
 LET_GO_MILLISECONDS = 500
-"""By then the panels and their workers have dropped a market that was replaced."""
+"""A replaced market is collected after this delay, by which time the panels and their workers have dropped it."""
 
 
 class MainWindow(QMainWindow):
     def __init__(self, opened: OpenedMarket, settings: QSettings, look: str | None = None) -> None:
-        """`look` overrides the saved choice of theme."""
+        """Build the window on an opened market. A `look` overrides the saved choice of theme."""
         super().__init__()
         self._settings = settings
         self._look = look or str(settings.value("theme", theme.CHOICES[0]))
@@ -142,7 +142,7 @@ class MainWindow(QMainWindow):
 
     @property
     def is_settled(self) -> bool:
-        """Whether every panel in view shows the present state: no job is running, and no redraw is due."""
+        """Say whether every panel in view shows the present state: no job is running, and no redraw is due."""
         return not any(job.is_busy for job in self.findChildren(Job)) and not any(
             turn.is_pending for turn in self.findChildren(Turn)
         )
@@ -245,14 +245,14 @@ class MainWindow(QMainWindow):
 
     @Slot(int)
     def _turn_to(self, index: int) -> None:
-        """A page is built when it is first asked for, which keeps the launch short."""
+        """Show a page, building it when it is first asked for, which keeps the launch short."""
         page = getattr(self, list(PAGES.values())[index])
         if self._pages.indexOf(page) < 0:
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
 
     def _show_slide(self, slide: QWidget | None) -> None:
-        """One of the tour's, in front of the page. Whatever the tour was pointing at is let go."""
+        """Put one of the tour's slides in front of the page, or none, and clear the spotlight."""
         self.tour.spotlight.point_at(())
         earlier, self.slide = self.slide, slide
         if slide is not None:

@@ -27,7 +27,7 @@ Model = TypeVar("Model", bound=KindModel)
 
 
 class Models:
-    """A model hears of a change before any that is made after it, so each comes after those that it reads."""
+    """One window's models. Each hears of a change before those made later, so it comes after those that it reads."""
 
     def __init__(self, opened: OpenedMarket, parent: QObject) -> None:
         self.market = MarketModel(opened, parent)
@@ -49,10 +49,11 @@ class Models:
         self.compare = CompareModel(self.ticket)
 
     def kind(self) -> KindModel:
-        """That of the open market."""
+        """Return the model for the open market's kind."""
         return self._kinds[kind_of(self.market.state.space)]
 
     def of(self, kind: type[Model]) -> Model:
+        """Return the model of one kind, whether or not the open market is of that kind."""
         model = self._kinds[kind]
         assert isinstance(model, kind)
         return model

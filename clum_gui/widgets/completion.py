@@ -16,6 +16,7 @@ _NAME_START = re.compile(r"(?:^|[|&!(,]|\.\.|\b(?:and|or|not)\s)\s*", re.IGNOREC
 
 
 class CompletingField(Field):
+    """A field that offers the market's names as a security is typed."""
     def __init__(self, name: str, completions: Callable[[str], list[str]]) -> None:
         super().__init__(name)
         self._completions, self._start = completions, 0
@@ -66,5 +67,5 @@ class CompletingField(Field):
 
 
 def _units(text: str) -> int:
-    """Qt counts positions in UTF-16, where an emoji takes two."""
+    """Measure text as Qt does, in UTF-16 units, of which an emoji takes two."""
     return len(text.encode("utf-16-le")) // 2

@@ -28,11 +28,11 @@ Widget = TypeVar("Widget", bound=QWidget)
 Box = TypeVar("Box", bound=QBoxLayout)
 
 STRETCH = None
-"""Among the items of a `row` or `column`, the place that takes up the spare room."""
+"""Among the items of a `row` or `column`, this marks the place that takes up the spare room."""
 
 
 def as_tip(text: str) -> str:
-    """Qt guesses whether a tooltip is HTML. This one always is, so that it wraps, with the text escaped."""
+    """Escape text as an HTML tooltip, so that it wraps and Qt need not guess whether it is HTML."""
     return f"<p>{escape(text)}</p>" if text else ""
 
 
@@ -41,6 +41,7 @@ def set_tip(widget: QWidget, text: str) -> None:
 
 
 def named(widget: Widget, name: str, tip: str = "") -> Widget:
+    """Give a widget its accessible name and its tooltip, and return it."""
     widget.setAccessibleName(name)
     set_tip(widget, tip)
     return widget
@@ -55,7 +56,7 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 
 
 class Label(QLabel):
-    """Never reads its text as HTML."""
+    """A label that never reads its text as HTML. Its `role` picks a style from the theme."""
 
     def __init__(self, text: str = "", role: str = "", tip: str = "", *, wraps: bool = False) -> None:
         super().__init__()
@@ -89,7 +90,7 @@ class ErrorLabel(Label):
         self.hide()
 
     def report(self, message: str, field: QWidget | None = None) -> None:
-        """An empty message clears it."""
+        """Show a message and mark its field as wrong. An empty message clears both."""
         field = field if message else None
         for marked, wrong in ((self._field, self._field is field), (field, True)):
             if marked is not None:
@@ -153,7 +154,7 @@ class Card(QFrame):
 
 
 class Field(QLineEdit):
-    """Numbers are typed as text, because Qt's spin boxes stop at 2^31."""
+    """A one-line input. Numbers too are typed as text, because Qt's spin boxes stop at 2^31."""
 
     def __init__(self, name: str, text: str = "", *, tip: str = "", hint: str = "", letters: int = 0) -> None:
         super().__init__(text)

@@ -17,16 +17,18 @@ from clum_gui import theme
 
 SCRIPT = 0.7
 AXIS = 0.33
-"""How far above the baseline a fraction's bar lies. Like the other lengths here, it is a part of the type's size."""
+"""A fraction's bar lies this far above the baseline. Like the other lengths here, it is a part of the type's size."""
 _TOKEN = re.compile(r"_(\w+)|([^\W\d_]+)|([^\w]+|\d+)")
 
 
 class Over(NamedTuple):
+    """A fraction, with one term over another."""
     top: "Term"
     bottom: "Term"
 
 
 class Sum(NamedTuple):
+    """A summation sign, with its index below it."""
     below: str
 
 
@@ -38,14 +40,14 @@ class _Box(NamedTuple):
     above: float
     below: float
     paint: Callable[[QPainter, float, float], None]
-    """Given its left edge and its baseline."""
+    """This paints the box, given its left edge and its baseline."""
 
 
 class Equation(QWidget):
-    """It shrinks to fit a width that is too small for it."""
+    """A typeset line of mathematics, which shrinks to fit a width that is too small for it."""
 
     def __init__(self, *terms: Term, size: int = theme.LARGE_SIZE, colour: str = "text") -> None:
-        """`colour` names one of the theme's."""
+        """Typeset the terms in the theme's colour that `colour` names."""
         super().__init__()
         self._terms, self._size, self._colour = list(terms), size, colour
         self.setAccessibleName(as_text(self._terms))
@@ -65,7 +67,7 @@ class Equation(QWidget):
 
 
 def as_text(term: Term) -> str:
-    """For a screen reader."""
+    """Spell a term out for a screen reader."""
     if isinstance(term, Over):
         return f"({as_text(term.top)}) / ({as_text(term.bottom)})"
     if isinstance(term, Sum):
@@ -118,7 +120,7 @@ def _row(boxes: Sequence[_Box]) -> _Box:
 
 
 def _stack(*layers: tuple[_Box, float]) -> _Box:
-    """Each box is centred, with its baseline so far below the whole's."""
+    """Centre boxes over one another, each with its baseline the given distance below that of the whole."""
     width = max(box.width for box, _ in layers)
 
     def paint(painter: QPainter, x: float, y: float) -> None:

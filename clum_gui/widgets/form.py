@@ -14,7 +14,7 @@ from core.views.formatting import sentence
 
 
 class FormDialog(QDialog):
-    """Subclasses add rows and write `commit`. A refusal from it keeps the dialog open, with all that was typed."""
+    """A dialog whose subclass adds rows and writes `commit`. A refusal keeps it open, with all that was typed."""
 
     def __init__(self, parent: QWidget, title: str, verb: str, introduction: str) -> None:
         super().__init__(parent)
@@ -35,7 +35,7 @@ class FormDialog(QDialog):
         self._fields: dict[str, tuple[QWidget, ErrorLabel]] = {}
 
     def add_row(self, label: str, content: QWidget | QLayout, note: str = "", **fields: QWidget) -> int:
-        """`fields` are the row's inputs, by the names that refusals give them. Returns the row's number."""
+        """Add a row, and return its number. `fields` are its inputs, by the names that refusals give them."""
         error, notes = ErrorLabel(), [Label(note, "caption", wraps=True)] if note else []
         self.form.addRow(Label(label), column(content, *notes, error, spacing=2))
         self._fields |= {name: (field, error) for name, field in fields.items()}
@@ -46,7 +46,7 @@ class FormDialog(QDialog):
         raise NotImplementedError
 
     def open(self) -> None:
-        """Tab follows the order on screen, not the order in which the controls were made."""
+        """Open the dialog, with Tab following the order on screen and not the order the controls were made in."""
         inputs = [child for child in self.findChildren(QWidget) if child.focusPolicy() & Qt.FocusPolicy.TabFocus]
         inputs = [child for child in inputs if child not in (self.cancel, self.confirm) and child.window() is self]
         for first, second in pairwise([*inputs, self.cancel, self.confirm]):
@@ -68,6 +68,7 @@ class FormDialog(QDialog):
 
     @Slot(object)
     def report(self, error: MarketError | None) -> None:
+        """Show a refusal under the field that it names, or clear the last one if given None."""
         for _, label in (*self._fields.values(), (None, self.error)):
             label.report("")
         if error is not None:
@@ -77,7 +78,7 @@ class FormDialog(QDialog):
 
 
 def whole_number(field: Field, name: str) -> int:
-    """`name` is the one that refusals give the field."""
+    """Read a whole number from a field, and refuse anything else under the field's `name`."""
     text = field.text().strip()
     if not re.fullmatch("[0-9]{1,18}|[1-9][0-9]{0,2}(,[0-9]{3}){1,5}", text):
         raise MarketError("this must be a whole number of at most 18 digits", field=name)

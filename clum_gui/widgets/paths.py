@@ -30,7 +30,7 @@ def ask_to_open_many(parent: QWidget, title: str, kinds: str) -> list[Path]:
 
 
 def ask_to_save(parent: QWidget, title: str, suggestion: str, kinds: str) -> Path | None:
-    """A path with one of the endings in `kinds`. If it exists, the user has agreed to replace it."""
+    """Ask for a path with one of the endings in `kinds`. If it exists, the user has agreed to replace it."""
     name, kind = QFileDialog.getSaveFileName(parent, title, re.sub(r"[^\w -]+", "", suggestion).strip(), kinds)
     if not name:
         return None

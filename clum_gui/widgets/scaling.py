@@ -1,4 +1,4 @@
-"""For the few things about a widget that the style sheet cannot change when a presentation starts or ends."""
+"""Adapts the few things that the style sheet cannot change when a presentation starts or ends."""
 
 from collections.abc import Callable
 
@@ -28,7 +28,7 @@ def follow_scale(widget: QWidget, adapt: Callable[[], object]) -> None:
 
 
 def hide_while_presenting(panel: QWidget, *details: QWidget) -> None:
-    """`details` are parts of the panel that nothing else hides or shows."""
+    """Hide parts of a panel during a presentation. Nothing else may hide or show these `details`."""
 
     def adapt() -> None:
         for detail in details:

@@ -4,11 +4,11 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 TITLE_BAR_HEIGHT = 32
-"""A window has no frame to measure until it is shown."""
+"""This height is assumed, since a window has no frame to measure until it is shown."""
 
 
 def keep_on_screen(window: QWidget) -> None:
-    """Qt restores a window's place as long as some of it shows, and the screen may be smaller than last time."""
+    """Move and shrink a window to fit its screen, which may be smaller than when its place was saved."""
     screen = QGuiApplication.screenAt(window.geometry().center()) or window.screen()
     room, box = screen.availableGeometry().adjusted(0, TITLE_BAR_HEIGHT, 0, 0), window.geometry()
     if window.isMaximized() or window.isFullScreen() or screen.availableGeometry().contains(box):

@@ -15,7 +15,7 @@ _MOVES = (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.Hi
 
 
 class Spotlight(QWidget):
-    """It lies over the stage and lets the mouse through, so everything under it can still be used."""
+    """An overlay that rings some widgets. It lets the mouse through, so everything under it can still be used."""
 
     def __init__(self, stage: QWidget) -> None:
         super().__init__(stage)
@@ -27,7 +27,7 @@ class Spotlight(QWidget):
 
     @property
     def rings(self) -> list[QRect]:
-        """Where the targets that can be seen are, on the stage."""
+        """Return where the visible targets are on the stage."""
         shown = (target for target in self._targets if target.isVisible() and target.window() is self.window())
         return [QRect(target.mapTo(self._stage, QPoint()), target.size()) for target in shown]
 

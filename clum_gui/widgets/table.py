@@ -54,6 +54,7 @@ class _CellPainter(QStyledItemDelegate):
 
 
 class Table(QTableView):
+    """A view of rows under `Column`s, which sorts, copies, exports and sizes its own columns."""
     chosen = Signal(object)
     """A row was clicked, or Enter was pressed on it."""
 
@@ -84,7 +85,7 @@ class Table(QTableView):
         follow_scale(self, self._rescale)
 
     def offer(self, text: str, shortcut: QKeySequence | None = None) -> QAction:
-        """An entry in the table's menu."""
+        """Add an entry to the table's context menu, and return it."""
         action = QAction(text, self)
         action.setShortcut(shortcut or QKeySequence())
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
@@ -110,7 +111,7 @@ class Table(QTableView):
 
     @Slot()
     def copy(self) -> None:
-        """The selected rows, or all of them, in the form that spreadsheets paste."""
+        """Copy the selected rows, or all of them, in the form that spreadsheets paste."""
         text = io.StringIO()
         write_csv(self.cells.sheet(self.selected()), text, "\t")
         QGuiApplication.clipboard().setText(text.getvalue())

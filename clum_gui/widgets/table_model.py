@@ -29,7 +29,7 @@ class Rows(Protocol):
 
 
 class TableModel(QAbstractTableModel):
-    """Rows are read only when they are drawn, so a million cost no more than ten."""
+    """A Qt model that reads a row only when it is drawn, so that a million cost no more than ten."""
 
     def __init__(self, columns: Sequence[Column], parent: QObject) -> None:
         super().__init__(parent)
@@ -73,7 +73,7 @@ class TableModel(QAbstractTableModel):
         return self._cells[row, column]
 
     def sheet(self, indices: Sequence[int] | None = None) -> Iterator[list[Cell]]:
-        """Headings and exact values, of the rows as they are now."""
+        """Return the headings and exact values of the chosen rows, or of all of them, as they are now."""
         rows, columns = self._rows, self.columns
         values = ([column.value(rows[at]) for column in columns] for at in indices or range(len(rows)))
         return chain([[column.heading for column in columns]], values)

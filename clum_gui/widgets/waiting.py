@@ -1,4 +1,4 @@
-"""Telling the user about slow work, and about how things went."""
+"""Tells the user about slow work, and about how things went."""
 
 from collections.abc import Callable
 from typing import Any
@@ -185,12 +185,14 @@ class Wait(QDialog):
 def wait_for(
     parent: QWidget, title: str, work: Work, then: Callable[[Any], object] | None = None, *, cancellable: bool = True
 ) -> Job:
+    """Run `work` on a thread behind a progress dialog, and pass its result to `then`."""
     wait = Wait(parent, title, then, cancellable=cancellable)
     wait.job.start(work)
     return wait.job
 
 
 def message_box(parent: QWidget, title: str, text: str, answers: QMessageBox.StandardButton) -> QMessageBox:
+    """Make a message box that never reads its text as HTML."""
     box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, answers, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box

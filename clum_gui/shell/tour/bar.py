@@ -62,7 +62,7 @@ class Tour(Card):
         self._page.keep_while_presenting()
 
     def go_to(self, position: int) -> None:
-        """It trades only in demos that are in memory, so never in anyone's file."""
+        """Go to a stop, or finish after the last. The tour trades only in demos in memory, never in anyone's file."""
         market = self._models.market
         if position >= len(STOPS):
             self.finish()

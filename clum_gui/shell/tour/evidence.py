@@ -22,7 +22,7 @@ class Contender(NamedTuple):
     name: str
     colour: str
     briers: tuple[float, float]
-    """Its Brier scores on a range and on an election, for the same worst loss, from docs/which-maker.md."""
+    """These are its Brier scores on a range and an election, for the same worst loss, from docs/which-maker.md."""
 
 
 CONTENDERS = {

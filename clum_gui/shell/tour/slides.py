@@ -36,7 +36,7 @@ FINDINGS = (
     "The manual's “Which maker?” has the figures, and the Lab can test your own market.",
 )
 EVIDENCE = "The slide's evidence"
-"""The accessible name of the part of a slide that the tour points at."""
+"""This is the accessible name of the part of a slide that the tour points at."""
 
 
 def problem(state: State) -> QWidget:

@@ -15,18 +15,19 @@ from core.views.ticket import Mode
 
 
 class Stop(NamedTuple):
+    """One stop of the tour: what it says, and the demo and page that it says it over."""
     title: str
     text: str
     demo: str
     page: str = "Market"
     order: tuple[str, str] | None = None
-    """The security and the shares to put on the ticket."""
+    """This is the security and the shares to put on the ticket."""
     action: Callable[[Models], object] = lambda models: None
     maker: str = "clum"
     slide: Callable[[State], QWidget] | None = None
-    """Shown in place of the page."""
+    """This makes a slide to show in place of the page."""
     points_at: tuple[str, ...] = ()
-    """The accessible names of the widgets that show its claim, which are ringed."""
+    """These are the accessible names of the widgets that show the stop's claim, which are ringed."""
 
 
 def fill_ticket(models: Models, security: str, shares: str) -> None:
