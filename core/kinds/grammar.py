@@ -11,15 +11,15 @@ from typing import Generic, TypeVar
 from core.support.errors import MarketError, excerpt
 
 LONGEST_SECURITY = 10_000
-LONGEST_FORECAST = 32_000
-"""So that it fits in a workbook's cell. Any one of its parts may be that long, since the rest names all the others."""
+LONGEST_PART = 32_000
+"""A part of a forecast may be longer than a security, since the rest of a belief names all its other parts."""
 DEEPEST_NESTING = 50
 
 Meaning = TypeVar("Meaning")
 
 
 def check_length(text: str, *, is_part: bool = False) -> str:
-    what, most = ("a part of a forecast", LONGEST_FORECAST) if is_part else ("a security", LONGEST_SECURITY)
+    what, most = ("a part of a forecast", LONGEST_PART) if is_part else ("a security", LONGEST_SECURITY)
     if len(text) > most:
         raise MarketError(f"{what} can be at most {most:,} characters long")
     return text

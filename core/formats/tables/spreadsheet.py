@@ -9,7 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TextIO
 
-from core.support.errors import MarketError
+from core.support.errors import MarketError, excerpt
 from core.support.files import atomic_write
 from core.support.interruption import checkpoint
 
@@ -18,6 +18,7 @@ Sheet = Iterable[Sequence[Cell]]
 
 SPREADSHEET_DIGITS = 15
 MAX_SHEET_ROWS = 2**20
+LONGEST_CELL = 32_767
 
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
 
@@ -77,7 +78,12 @@ def _workbook(sheets: Mapping[str, Sheet]) -> bytes:
             value = _number_text(value)  # As a number it would lose its last digits.
         if not isinstance(value, str):
             return value
-        cell = WriteOnlyCell(page, escape_xml("'" + value if value != unescape_formula(value) else value))
+        text = escape_xml("'" + value if value != unescape_formula(value) else value)
+        # openpyxl would cut a longer text short in silence. Spreadsheets count in UTF-16, where an emoji is two.
+        if len(text.encode("utf-16-le", "surrogatepass")) > 2 * LONGEST_CELL:
+            cause = f"a workbook's cell holds at most {LONGEST_CELL:,} characters, and {excerpt(value)} is longer"
+            raise MarketError(f"{cause}; export as CSV")
+        cell = WriteOnlyCell(page, text)
         cell.data_type = "s"
         cell.number_format = "@"
         return cell

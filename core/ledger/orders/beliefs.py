@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from core.kinds.forecasts import MAX_LEGS, listed_items, plain
-from core.kinds.grammar import LONGEST_FORECAST
 from core.kinds.space import Cells, HasEvents
 from core.ledger.state import State
 from core.makers.book import Security
@@ -16,8 +15,6 @@ from core.support.units import Number, exact_proportion
 
 Belief = str | Mapping[str, Number]
 SUM_TOLERANCE = Fraction(1, 10**9)
-PART_CHARACTERS = 20
-"""The most that a forecast adds to the spelling of each of its parts: a colon, its lots, and a semicolon."""
 
 
 class ReadBelief(Mapping[str, float]):
@@ -60,7 +57,6 @@ def read_belief(state: State, belief: Belief) -> tuple[Cells, bool]:
     for security, chance in zip(securities, chances, strict=True):
         if not 0 <= chance <= 1:
             raise MarketError(f"the probability of {excerpt(security.text)} must be from 0 to 1")
-    _check_spelling(securities)
     listed = list(zip(securities, map(float, chances), strict=True))
     if isinstance(state.space, HasEvents) and len(securities) > 1 and state.space.are_single_events(securities):
         return listed, True
@@ -83,13 +79,4 @@ def _rest(state: State, securities: Sequence[Security], chance: Fraction) -> Cel
     others = " | ".join(state.space.spelling(security) for security in securities)
     with errors_at("in the rest, which is whatever the belief leaves out"):
         rest = state.space.part(f"!({others})")
-    _check_spelling([*securities, rest])
     return [(rest, max(float(chance), 0.0))]
-
-
-def _check_spelling(parts: Sequence[Security]) -> None:
-    if (length := sum(len(part.text) + PART_CHARACTERS for part in parts)) > LONGEST_FORECAST:
-        raise MarketError(
-            f"that forecast could take {length:,} characters to write out, and the limit is {LONGEST_FORECAST:,}; "
-            "list fewer securities"
-        )

@@ -101,9 +101,23 @@ def test_a_belief_with_an_intricate_rest_is_saved_reopened_exported_and_imported
             assert fresh.report()["traders"] == held
 
 
+def test_a_forecast_too_long_for_a_workbook_is_bought_and_goes_to_csv(tmp_path):
+    listed = names(400, 99)
+    market, fresh = (Market.over_outcomes(listed, liquidity=10**4) for _ in range(2))
+    market.forecast(
+        {name: (1 + at % 2) / 600 for at, name in enumerate(listed)} | {listed[0]: 0, listed[1]: 3 / 600}, stake=1000
+    )
+    with pytest.raises(MarketError, match=r"at most 32,767 characters.*export as CSV"):
+        market.export(tmp_path / "t.xlsx")
+    assert not list(tmp_path.iterdir())
+    market.export(tmp_path / "t.csv")
+    fresh.import_trades(tmp_path / "t.csv")
+    assert fresh.report()["traders"] == market.report()["traders"]
+
+
 def test_a_belief_past_a_limit_is_told_the_limit():
-    with pytest.raises(MarketError, match="the limit is 32,000"):
-        Market.over_outcomes(names(400, 99), liquidity=100).forecast(dict.fromkeys(names(300, 99), 0.001), stake=10)
+    with pytest.raises(MarketError, match=r"in the rest.* at most 32,000 characters"):
+        Market.over_outcomes(names(400, 99), liquidity=100).forecast(dict.fromkeys(names(350, 99), 0.001), stake=10)
     with pytest.raises(MarketError, match="sigma can be at most 10"):
         Market.over_range(0, 9, liquidity=100).forecast("lognormal:5,11", stake=10)
     with pytest.raises(MarketError, match="limit of 150,000 steps"):
