@@ -127,7 +127,7 @@ class Canvas:
     def tag(
         self, x: float, y: float, text: str, colour: str, anchor: tuple[float, float], *, boxed: bool = False
     ) -> None:
-        """Draw text with its `anchor` (0 to 1 across and down) at the point, inside the plot and clear of other tags."""
+        """Draw text with its `anchor` (0 to 1 across and down) at the point, in the plot and clear of other tags."""
         font = theme.font(theme.SMALL_SIZE)
         size = QFontMetricsF(font).size(0, text)
         padding = 6 if boxed else 3

@@ -30,7 +30,6 @@ class Space(Protocol):
 
     KIND: ClassVar[str]
     """The name of this kind in a market file."""
-    IS_NUMERIC: ClassVar[bool]
 
     @property
     def scale(self) -> Scale | None:

@@ -8,15 +8,11 @@ from fractions import Fraction
 from core.kinds import Space
 from core.ledger import Settlement
 from core.makers import Count, Outcome, Price, Security
-from core.support import Micros, cents_text, decimal_text, group_digits, money_text, small_number_text
+from core.support import MINUS as MINUS
+from core.support import Micros, cents_text, decimal_text, money_text, small_number_text
+from core.support import shown_number as shown_number
 
-MINUS = "−"
 LAST_SECOND = datetime(9999, 12, 31, tzinfo=UTC).timestamp()
-
-
-def shown_number(number: str) -> str:
-    """Give an exact decimal thousands separators and a true minus sign."""
-    return group_digits(number).replace("-", MINUS)
 
 
 def exact_amount(amount: Micros) -> str:
@@ -84,15 +80,9 @@ def chance(quoted: Price) -> str:
     )
 
 
-def with_unit(number: str, unit: str) -> str:
-    if unit in ("°", "%"):
-        return number + unit
-    return unit + number if unit in ("$", "£", "¥") and number[0].isdigit() else f"{number} {unit}".strip()
-
-
 def outcome(space: Space, result: Outcome) -> str:
     text = space.outcome_text(result)
-    return shown_number(text) if space.IS_NUMERIC else text
+    return space.scale.shown(text) if space.scale else text
 
 
 def result(settlement: Settlement) -> str:

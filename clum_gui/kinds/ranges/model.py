@@ -1,9 +1,7 @@
 """What is particular to showing a range market: the view, the picture of it, and securities worth suggesting."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from random import Random
@@ -32,29 +30,14 @@ from core.kinds.ranges import (
 )
 from core.ledger import Offer, State
 from core.makers import Security
-from core.support import MILLION, Lots, checkpoint, decimal_text
+from core.support import MILLION, Lots, checkpoint
 from core.views.chart import Chart, Series
-from core.views.formatting import shown_number
 from core.views.ticket import Mode
 
 MAX_BRACKETS = 8
 MAX_STEPS = 45
 PROFIT_TICKS = 5
 SPREADS = {"Call spread": "callspread", "Put spread": "putspread", "Butterfly": "butterfly"}
-
-
-def round_ticks(axis: Axis, start: int, stop: int, most: int) -> list[int]:
-    """At most about `most` grid points from `start` up to `stop`, at round values."""
-    wanted = Fraction(stop - start, most)
-    power = math.floor(math.log10(wanted * axis.tick))
-    steps = (digit * Fraction(10) ** exponent for exponent in (power, power + 1) for digit in (1, 2, 5))
-    for step in steps:
-        first = axis.position(math.ceil(axis.value(start) / step) * step)
-        stride = step / axis.tick
-        if stride >= wanted and stride.denominator == first.denominator == 1:
-            return list(range(int(first), stop, int(stride)))
-    spacing = math.ceil(wanted)  # An odd tick or origin has no round values.
-    return list(range(-(-start // spacing) * spacing, stop, spacing))
 
 
 def range_space(state: State) -> RangeSpace:
@@ -86,7 +69,7 @@ class RangeModel(KindModel):
     def brackets(state: State) -> list[Bracket]:
         """Equal steps between round values. The two at the ends run on to the ends of the range."""
         space, (start, stop) = range_space(state), _worth_showing(state)
-        firsts = round_ticks(space.axis, start, stop, min(MAX_STEPS, stop - start)) or [start]
+        firsts = space.axis.ticks(start, stop, min(MAX_STEPS, stop - start)) or [start]
         edges = [0, *firsts[1:], space.extent]
         covered = ((space.covering([(low, high)]), high - low) for low, high in pairwise(edges))
         return [Bracket(space.label(security), security, outcomes) for security, outcomes in covered]
@@ -118,7 +101,7 @@ class RangeModel(KindModel):
     def belief(self) -> BellCurve | None:
         """On the ticket, if it is a curve."""
         with suppress(MarketError):
-            return read_curve(self.ticket.typed.belief) if self.ticket.typed.is_forecast else None
+            return read_curve(self.ticket.typed.belief, self.axis.scale) if self.ticket.typed.is_forecast else None
         return None
 
     @property
@@ -159,8 +142,8 @@ class RangeModel(KindModel):
             [Series("Money", "payoff", [(lots * state.terms.lot + worst) / MILLION for *_, lots in tiles], "bars")],
             labels=[space.label(space.covering([(low, high)])) for low, high, _ in tiles],
             ticks=[
-                (place - start + 0.5, shown_number(space.axis.brief(place)))
-                for place in round_ticks(space.axis, start, stop, PROFIT_TICKS)
+                (place - start + 0.5, space.scale.shown(space.axis.brief(place)))
+                for place in space.axis.ticks(start, stop, PROFIT_TICKS)
             ],
             edges=edges,
         )
@@ -176,7 +159,7 @@ class RangeModel(KindModel):
             start, stop = (min(max(edge, self.viewport.home[0]), self.viewport.home[1]) for edge in (start, stop))
         reach = max(1, (stop - start) // 2)
         strikes = (start, start + reach, start + 2 * reach) if name == "butterfly" else (start, start + 2 * reach)
-        text = f"{name}({', '.join(decimal_text(self.axis.value(strike)) for strike in strikes)})"
+        text = f"{name}({', '.join(map(self.axis.text, strikes))})"
         offer, state = self.ticket.preview.offer, self.market.state
         try:
             security = state.security(text)
@@ -217,7 +200,7 @@ class RangeModel(KindModel):
     def start(self) -> None:
         self.viewport.open_on(self.axis.size, _worth_showing(self.market.state))
         _, low, _, high, _ = bands_of(self.market.state)
-        ticks = round_ticks(self.axis, low, high + 1, 6) if high - low > 1000 else [low, high]
+        ticks = self.axis.ticks(low, high + 1, 6) if high - low > 1000 else [low, high]
         self.select([(ticks[0], ticks[-1] + (high - low <= 1000))])
         self._suggest_brackets()
 
@@ -231,7 +214,7 @@ class RangeModel(KindModel):
             edges = [key for key, _, _ in list_pieces(book.root)]
         else:
             low, *_, high = bands_of(self.market.state)
-            edges = round_ticks(self.axis, max(low - 2, 0), min(high + 3, size), MAX_BRACKETS - 2)
+            edges = self.axis.ticks(max(low - 2, 0), min(high + 3, size), MAX_BRACKETS - 2)
         cuts = sorted({0, *(edge for edge in edges if edge < size - 1 or size == 2), size})
         suggested: list[Security] = [covering([span], self.axis) for span in pairwise(cuts)]
         self.board.suggest(suggested)
@@ -239,7 +222,7 @@ class RangeModel(KindModel):
 
 def _quartiles_text(axis: Axis, lower: int, median: int, upper: int) -> str:
     places = min(lower, median - 1), median, max(upper, median + 1)
-    return "quartiles:" + ", ".join(decimal_text(axis.value(place)) for place in places)
+    return "quartiles:" + ", ".join(map(axis.text, places))
 
 
 def _scatter_purchases(space: RangeSpace, number: int, generator: Random) -> Iterator[tuple[Security, Lots]]:

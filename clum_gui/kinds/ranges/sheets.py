@@ -1,6 +1,5 @@
 """The data behind a range market's charts. Each row is a stretch of outcomes, with both ends included."""
 
-from decimal import Decimal
 from itertools import pairwise
 
 from clum_gui.kinds.ranges.picture import Picture, interval_book
@@ -47,7 +46,7 @@ def forecast_sheet(picture: Picture) -> Sheet:
 
 
 def place_cell(line: Line, place: int) -> Cell:
-    return Decimal(line.axis.text(place)) if isinstance(line, RangeSpace) else line.place_text(place)
+    return line.scale.cell(line.axis.value(place)) if isinstance(line, RangeSpace) else line.place_text(place)
 
 
 def _ends(line: Line, start: int, stop: int) -> list[Cell]:

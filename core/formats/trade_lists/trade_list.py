@@ -11,6 +11,7 @@ from core.formats.tables.tidying import refuse_broken_cells, unread_note, withou
 from core.formats.trade_lists.listed import ImportOptions, Listed, ListedName, ListedStep, ListedTrade
 from core.formats.trade_lists.sides import Direction, direction_of, may_head_a_side, side_columns
 from core.kinds.name_list import unquote_name
+from core.kinds.scale import NUMBERS
 from core.kinds.space import Space
 from core.ledger.orders.limit_orders import LimitOrder
 from core.ledger.orders.order import Shares
@@ -37,7 +38,7 @@ def is_trade_list(columns: set[str] | frozenset[str]) -> bool:
 
 def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple[list[Listed], list[str]]:
     """Return the rows in the file's order, and notes on whatever was not read."""
-    has_numbers = space.IS_NUMERIC
+    has_numbers = space.scale is NUMBERS
     if "order step" not in table.columns:  # Then an order's id is someone's own column.
         table = only_columns(table, {key: name for key, name in ALIASES.items() if not name.startswith("order ")})
     added = {fold_name(record.get("new outcome", "")) for _, record in table.records}
@@ -125,8 +126,8 @@ def _security(record: Record, numbers: NumberReader, space: Space) -> str:
             raise MarketError(
                 f"{'high' if low else 'low'} is missing; for an open end write {'inf' if low else '-inf'}"
             )
-        text = f"{numbers.plain(_bare(low))}..{numbers.plain(_bare(high))}" if space.IS_NUMERIC else f"{low}..{high}"
-    if not space.IS_NUMERIC:
+        text = "..".join(numbers.plain(_bare(end)) if space.scale is NUMBERS else end for end in (low, high))
+    if space.scale is not NUMBERS:
         return text
     text = plain_text(text)
     # Between brackets, commas that cannot all be separators are inside numbers, where they may be decimal marks.

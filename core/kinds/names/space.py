@@ -44,7 +44,6 @@ class NamedSpace(GrowingSpace):
 
     KIND: ClassVar[str] = "names"
     scale = None
-    IS_NUMERIC: ClassVar[bool] = False
 
     @staticmethod
     def checked(outcomes: str | Iterable[str], open: bool = False, prior: Probabilities = "uniform") -> "NamedSpace":

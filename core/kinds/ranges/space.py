@@ -36,7 +36,6 @@ class RangeSpace:
     prior: NormalPrior | None
 
     KIND: ClassVar[str] = "range"
-    IS_NUMERIC: ClassVar[bool] = True
 
     @staticmethod
     def checked(low: Number, high: Number, tick: Number = 1, prior: str = "uniform") -> "RangeSpace":
