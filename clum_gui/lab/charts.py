@@ -14,7 +14,7 @@ from core.views.chart import Chart, Series
 COLOURS = {"clum": "accent", "power": "payoff", "lmsr": "peak"}
 FEWEST_FOR_A_BAND = 3
 FEWEST_PRICES = 5
-"""A share of fewer is only noise."""
+"""A point of calibration needs this many prices, since the share of fewer that came true is only noise."""
 WAITING = "This fills in as runs finish."
 ERROR = Chart("Error as the trades come in", "The mean Brier score, with its 95% band. Lower is better.", empty=WAITING)
 LOSS = Chart("What the maker loses", "It pays for what it learns, and never reaches its bound.", empty=WAITING)
@@ -26,7 +26,8 @@ def error_chart(experiment: Experiment) -> Chart:
     for maker, found in experiment.by_maker().items():
         if found:
             values, errors = zip(*map(Mean.of, zip(*(own.briers for own in found), strict=True)), strict=True)
-            series.append(Series(maker, _colour(maker), values, errors=errors * (len(found) >= FEWEST_FOR_A_BAND)))
+            band = errors if len(found) >= FEWEST_FOR_A_BAND else ()
+            series.append(Series(maker, _colour(maker), values, errors=band))
     reference = float(np.mean([own.row["reference_brier"] for own in experiment.found.values()]))
     series.append(Series("From every signal", "muted", [reference] * len(xs), "level"))
     return replace(ERROR, x_name="Trades", xs=xs, series=series, y_name="Brier score")

@@ -1,4 +1,4 @@
-"""The crowd of an experiment."""
+"""The dialog that sets an experiment's crowd and seed."""
 
 from PySide6.QtWidgets import QWidget
 

@@ -18,6 +18,8 @@ from core.support import LONGEST_NAME, money_text
 
 @dataclass
 class Experiment:
+    """The trials that were planned, and the findings so far by each trial's index."""
+
     title: str
     trials: list[Trial]
     found: dict[int, Finding] = field(default_factory=dict)
@@ -49,7 +51,7 @@ class LabModel(QObject):
         market.opened.connect(self.changed)
 
     def demonstrate(self, runs: int, trades: int, match: str) -> None:
-        """As if they had been chosen on the page. An experiment that is there already is kept."""
+        """Run an experiment as if it had been chosen on the page, unless there is one already."""
         if self.experiment is None:
             self.demanded.emit(runs, trades, match)
 
@@ -85,7 +87,7 @@ class LabModel(QObject):
 
 
 def as_market(trial: Trial, title: str) -> OpenedMarket:
-    """The run is made again, which gives the same trades. Safe to run on a worker."""
+    """Make a run again, which gives the same trades, and open it as a market. This is safe on a worker."""
     state, crowd, _ = trial.traded()
     named = replace(state.terms, title=f"Run {trial.run} under {trial.arm.label}: {title}"[:LONGEST_NAME])
     return OpenedMarket(HostedMarket.starting_at(replace(state, terms=named)), crowd, has_simulated=True)

@@ -63,7 +63,7 @@ COLUMNS = (
 
 class LabPage(QWidget):
     run_chosen = Signal(object)
-    """With the work that makes it a market."""
+    """This carries the work that makes the chosen run into a market."""
 
     def __init__(self, model: LabModel) -> None:
         super().__init__()
@@ -177,7 +177,7 @@ class LabPage(QWidget):
             is_early = is_busy and any(len(own) < 2 for own in experiment.by_maker().values())
             self.conclusion.setText("Running…" if is_early else experiment.results.conclusion)
             progress = f"{len(found):,} of {len(experiment.trials):,} runs"
-            stopped = ", and then stopped" * (not is_busy and len(found) < len(experiment.trials))
+            stopped = ", and then stopped" if not is_busy and len(found) < len(experiment.trials) else ""
             self.caption.setText(
                 f"Simulated, on the terms of “{experiment.title}” · {progress}{stopped} · each ± is a 95% interval"
                 + _bots_means(experiment)

@@ -12,6 +12,7 @@ from clum_gui.widgets.form import FormDialog
 
 class Meaning(NamedTuple):
     """One way to read some files, with what would follow and the action that does it."""
+
     title: str
     consequence: str
     act: Callable[[], object]

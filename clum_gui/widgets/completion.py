@@ -17,6 +17,7 @@ _NAME_START = re.compile(r"(?:^|[|&!(,]|\.\.|\b(?:and|or|not)\s)\s*", re.IGNOREC
 
 class CompletingField(Field):
     """A field that offers the market's names as a security is typed."""
+
     def __init__(self, name: str, completions: Callable[[str], list[str]]) -> None:
         super().__init__(name)
         self._completions, self._start = completions, 0

@@ -37,6 +37,7 @@ class _Handle(QWidget):
 
 class Dock(QDockWidget):
     """A movable frame round one of the Market page's panels."""
+
     def __init__(self, name: str, panel: QWidget, area: QMainWindow) -> None:
         super().__init__(name, area)
         self._area, self._panel, self._handle = area, panel, _Handle(name)

@@ -23,12 +23,14 @@ _TOKEN = re.compile(r"_(\w+)|([^\W\d_]+)|([^\w]+|\d+)")
 
 class Over(NamedTuple):
     """A fraction, with one term over another."""
+
     top: "Term"
     bottom: "Term"
 
 
 class Sum(NamedTuple):
     """A summation sign, with its index below it."""
+
     below: str
 
 

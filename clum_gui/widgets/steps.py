@@ -12,6 +12,7 @@ from clum_gui.widgets.scaling import follow_scale
 
 class Steps(Card):
     """A card that lists an algorithm's steps, and lights one of them."""
+
     def __init__(self, title: str, steps: Sequence[str], *, is_side_column: bool = True) -> None:
         super().__init__()
         self.current: int | None = None

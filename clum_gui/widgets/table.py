@@ -55,6 +55,7 @@ class _CellPainter(QStyledItemDelegate):
 
 class Table(QTableView):
     """A view of rows under `Column`s, which sorts, copies, exports and sizes its own columns."""
+
     chosen = Signal(object)
     """A row was clicked, or Enter was pressed on it."""
 

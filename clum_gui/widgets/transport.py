@@ -29,6 +29,7 @@ _SYMBOLS: dict[str, list[list[tuple[float, float]]]] = {
 
 class SymbolButton(QToolButton):
     """A button with a drawn symbol: play, pause, step or back."""
+
     def __init__(self, symbol: str, name: str, action: Callable[[], object], *, labelled: bool = False) -> None:
         super().__init__()
         self._symbol = symbol

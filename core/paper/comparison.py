@@ -37,6 +37,6 @@ class Repriced:
         return curve_of(self.maker, self._book, self.root, security)
 
 
-def lmsr_depth_at_equal_loss(state: State) -> float:
+def lmsr_liquidity_at_equal_loss(state: State) -> float:
     """Return the liquidity at which LMSR can lose as much as CLUM can at the market's own liquidity."""
     return state.terms.maker.liquidity / -math.log(state.space.rarest)

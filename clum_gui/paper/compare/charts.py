@@ -1,4 +1,4 @@
-"""The Compare page's charts, each worked out from a state. Safe to run on a worker."""
+"""Works out the Compare page's charts from a state. Every function here is safe to run on a worker."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ NEARLY_CERTAIN = 0.9
 
 
 def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
-    """No maker cares about the order of trades, so the book that they leave is the whole replay."""
+    """Chart the makers' forecasts, profits and price impact. The order of trades is moot, so the book is enough."""
     brackets, per_lot, rivals = kind_of(state.space).brackets(state), state.terms.shares_per_lot, _rivals(state, b)
     curves = [[rival.curve(bracket.security) for bracket in brackets] for rival in rivals]
     prices = [[curve.price.value for curve in own] for own in curves]
@@ -47,7 +47,8 @@ def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
     else:
         owed = [next(part.summary.top for part in curve.parts if part.payoff) for curve in curves[0]]
         profits = [[(taken - most) * per_lot for most in owed] for taken in takings]
-        title = "Maker's profit" + ", at its least in each" * any(bracket.outcomes > 1 for bracket in brackets)
+        is_grouped = any(bracket.outcomes > 1 for bracket in brackets)
+        title = "Maker's profit, at its least in each" if is_grouped else "Maker's profit"
         profit = _by_bracket(state, brackets, title, notice, _each(state, profits, "bars"), "Maker's profit")
     return [forecast, profit, _impact(state, rivals, ticket)]
 
@@ -58,6 +59,7 @@ def loss_and_saturation(state: State) -> list[Chart]:
 
 
 def worst_losses(state: State, rivals: Sequence[Repriced] = ()) -> Chart:
+    """Chart the most that each maker can lose as the number of outcomes grows."""
     liquidity = state.terms.maker.liquidity * state.terms.shares_per_lot
     losses = [
         [liquidity * rival.maker.loss_bound(2.0**-n) for n in POWERS_OF_TWO] for rival in rivals or _rivals(state)
@@ -77,6 +79,7 @@ def worst_losses(state: State, rivals: Sequence[Repriced] = ()) -> Chart:
 
 
 def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
+    """Chart the market as a pool: its reserves, and the ticket's trade as a swap."""
     brackets, per_lot = kind_of(state.space).brackets(state), state.terms.shares_per_lot
     clum = Repriced(state, "clum")
     pools = [reserves(clum.curve(bracket.security)) for bracket in brackets]
@@ -90,7 +93,8 @@ def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
         f"Every reserve began at {real(opening)}; after {formatting.count(len(state.trades), 'trade')} their "
         f"geometric mean, weighted by the prior, is {'' if state.is_exact else 'about '}{real(means[0])}."
     )
-    notice += " The pool is CLUM's, with this market's shares." * (state.terms.maker_name != "clum")
+    if state.terms.maker_name != "clum":
+        notice += " The pool is CLUM's, with this market's shares."
     return [
         _by_bracket(state, brackets, "The pool's reserves", notice, series, "Shares"),
         _swap(state, clum, ticket, bundles),
@@ -98,14 +102,14 @@ def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
 
 
 def _profit_spread(state: State, takings: Sequence[float], notice: str) -> Chart:
-    """Where the outcomes are too many to line up: how much of the prior ends at each profit."""
+    """Chart how much of the prior ends at each profit, for a market with too many outcomes to line up."""
     (top, peak, mass, drops, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
     profits = [(taken - top + np.append(0, drops)) * state.terms.shares_per_lot for taken in takings]
     edges = np.histogram_bin_edges(profits, MAX_BINS)
     heights = [np.histogram(own, edges, weights=np.append(peak, masses) / mass)[0].tolist() for own in profits]
-    title = "Outcomes by the maker's profit" + ", estimated from a sample" * (not is_exact)
+    title = "Outcomes by the maker's profit" + ("" if is_exact else ", estimated from a sample")
     middles = ((edges[1:] + edges[:-1]) / 2).tolist()
     return Chart(
         title,
@@ -166,7 +170,7 @@ def _saturation(state: State, rivals: Sequence[Repriced]) -> Chart:
 
 
 def _swap(state: State, clum: Repriced, ticket: Bracket, bundles: int) -> Chart:
-    """The ticket's security and everything else are the pool's two tokens."""
+    """Chart the ticket's trade as a swap between two tokens: its security, and everything else."""
     curve, per_lot = clum.curve(ticket.security), state.terms.shares_per_lot
     if len(curve.parts) != 2:
         return Chart("The swap", "Put a security that pays 1 or nothing on the ticket, to see it traded as a swap.")
@@ -184,10 +188,9 @@ def _swap(state: State, clum: Repriced, ticket: Bracket, bundles: int) -> Chart:
     else:
         law = f"x^{weight:.3g} · y^{1 - weight:.3g} = C0"
         notice = "The ticket's trade slides along Balancer's weighted curve, which at even odds is Uniswap's x · y = k."
-    marks = [
-        Mark("Now", "text", x, y),
-        *[Mark("After the trade", "buy_text" if bundles > 0 else "sell_text", *after)] * bool(bundles),
-    ]
+    marks = [Mark("Now", "text", x, y)]
+    if bundles:
+        marks.append(Mark("After the trade", "buy_text" if bundles > 0 else "sell_text", *after))
     return Chart(
         f"The swap: {law}",
         notice,
@@ -200,16 +203,16 @@ def _swap(state: State, clum: Repriced, ticket: Bracket, bundles: int) -> Chart:
 
 
 def _maker_names(state: State) -> list[str]:
-    """CLUM first and LMSR last, with the market's own maker between them if it is neither."""
+    """List CLUM first and LMSR last, with the market's own maker between them if it is neither."""
     return ["clum", *({state.terms.maker_name} - {"clum", "lmsr"}), "lmsr"]
 
 
-def _rivals(state: State, lmsr_depth: float | None = None) -> list[Repriced]:
-    return [Repriced(state, name, lmsr_depth if name == "lmsr" else None) for name in _maker_names(state)]
+def _rivals(state: State, lmsr_liquidity: float | None = None) -> list[Repriced]:
+    return [Repriced(state, name, lmsr_liquidity if name == "lmsr" else None) for name in _maker_names(state)]
 
 
 def _prices(curve: Curve, counts: Sequence[int]) -> list[float]:
-    """Good enough to draw, without the extra work that a knife edge takes."""
+    """Return the price after each purchase, well enough to draw but without the work that a knife edge takes."""
     prices = []
     for bundles in counts:
         checkpoint()

@@ -10,7 +10,7 @@ from clum_gui.kinds.registry import kind_of
 from clum_gui.paper.compare import charts as comparisons
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket.model import TicketModel
-from core.paper.comparison import lmsr_depth_at_equal_loss
+from core.paper.comparison import lmsr_liquidity_at_equal_loss
 from core.views.chart import Chart
 from core.views.ticket import Preview
 
@@ -24,7 +24,7 @@ class View(Enum):
 class Comparison(NamedTuple):
     charts: list[Chart]
     b: float
-    """LMSR's parameter, in shares."""
+    """This is LMSR's parameter, in shares."""
 
 
 class CompareModel(QObject):
@@ -50,7 +50,7 @@ class CompareModel(QObject):
 
 def _compare(preview: Preview, view: View, matches_loss: bool) -> Comparison:
     state, security = preview.state, preview.security
-    b = lmsr_depth_at_equal_loss(state) if matches_loss else state.maker.liquidity
+    b = lmsr_liquidity_at_equal_loss(state) if matches_loss else state.maker.liquidity
     ticket = (
         kind_of(state.space).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
     )

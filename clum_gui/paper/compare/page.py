@@ -99,8 +99,8 @@ class ComparePanel(QWidget):
         parts = [market.title, formatting.count(len(market.state.trades), "trade") + ", fees aside"]
         if self._model.view is View.LMSR:
             is_unbounded = self._model.matches_loss and market.state.space.rarest <= LEAST_WEIGHT
-            parts.append(
-                f"LMSR's b = {formatting.real(compared.b, 4)}"
-                + ", as if no outcome were rarer than 1e-300" * is_unbounded
-            )
-        self.caption.setText(" · ".join(parts + ["every figure is an estimate"] * (not market.state.is_exact)))
+            caveat = ", as if no outcome were rarer than 1e-300" if is_unbounded else ""
+            parts.append(f"LMSR's b = {formatting.real(compared.b, 4)}{caveat}")
+        if not market.state.is_exact:
+            parts.append("every figure is an estimate")
+        self.caption.setText(" · ".join(parts))

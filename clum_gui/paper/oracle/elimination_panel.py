@@ -44,6 +44,6 @@ def _chart(state: State) -> Chart:
         range(len(steps)),
         [Series("Entries in its table", "accent", sizes, "bars")],
         labels=[events[step.variable - 1] if 0 < step.variable <= len(events) else "+" for step in steps],
-        y_text=lambda entries: formatting.compact(entries) * (entries == int(entries)),
+        y_text=lambda entries: formatting.compact(entries) if entries == int(entries) else "",
         y_name="Entries",
     )

@@ -38,7 +38,7 @@ class OracleModel(QObject):
         self.playback.play_from_start()
 
     def refresh(self) -> None:
-        """Shows the finished tree. The steps that led to it are a click away."""
+        """Take in the market's newest tree and show it finished, with the steps that led to it ready to replay."""
         state = self.market.state
         if not self.has_tree or (self.frames and state.book is self.book):
             return
@@ -51,7 +51,7 @@ class OracleModel(QObject):
 
 
 def _last_purchase(state: State, book: IntervalBook) -> Purchase | None:
-    """The last range of the last trade. If the tree was built in bulk since, it is sold and then bought again."""
+    """Return the last trade's last range. If the tree was since built in bulk, that is sold and bought again."""
     if not state.trades:
         return None
     trade = state.trades[-1]

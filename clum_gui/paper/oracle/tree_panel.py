@@ -35,7 +35,7 @@ STEPS = {
     ),
     Move.MERGE_RIGHT: ("Merge the third. The root's max_val is now q_max.", WHOLE),
 }
-"""What is done, and the names of the trees that it leaves."""
+"""Each move has words for what is done, and the names of the trees that it leaves."""
 STRIP_HEIGHT = 88
 LONGEST_KEY = 24
 HINT = "Point at a node to light its range. Click a node to open or close it."
@@ -100,7 +100,7 @@ class OraclePanel(QWidget):
             self.caption.setText(f"This market's own tree, as its last trade adds {added}")
         self.tree.opens_touched = self.follows.isChecked()
         self.tree.display(list(zip(headings, frame.trees, strict=True)), frame.touched, self._texts)
-        remark = [("", "Key over max_val; (n) is n closed nodes")] * self.tree.is_compact
+        remark = [("", "Key over max_val; (n) is n closed nodes")] if self.tree.is_compact else []
         self.legend.display((colours.accent, "Touched"), (colours.peak, "Lazy add"), *remark)
         self._draw_strip()
 
@@ -157,18 +157,18 @@ class OraclePanel(QWidget):
 
     def _texts(self, node: Node) -> list[str]:
         amounts = self._shares(node.value), self._shares(node.max_val)
-        lazy_add = "+" * (node.lazy_add > 0) + self._shares(node.lazy_add)
+        lazy_add = ("+" if node.lazy_add > 0 else "") + self._shares(node.lazy_add)
         key = self._model.book.line.place_text(node.key)[:LONGEST_KEY]
         return [key, *amounts, formatting.count(self._peak_count(node)), lazy_add]
 
     def _peak_count(self, node: Node) -> Count:
-        """A count that takes in most of the places has reached an end, where one place is not one outcome."""
+        """Count the outcomes at a node's peak. A vast count has reached an end, where a place is not one outcome."""
         line = self._model.book.line
         has_end = node.max_count > line.extent // 4
         return line.counted(node.max_count, has_first=has_end, has_last=has_end)
 
     def _tree_sheet(self) -> Sheet:
-        """The nodes that are drawn. A closed one stands for its whole subtree."""
+        """List the nodes that are drawn, for export. A closed node stands for its whole subtree."""
         line, lot = self._model.book.line, self._model.terms.lot
 
         def key(node: Node | None) -> Cell:

@@ -32,7 +32,7 @@ GAP = 6
 TREE_GAP = 28
 HEADING = 20
 FEWEST_LEVELS = 3
-"""Where fewer would fit, the cards are cut down to a key, a max_val and any lazy add."""
+"""Where fewer levels than this would fit, the cards are cut down to a key, a max_val and any lazy add."""
 
 
 @dataclass
@@ -43,7 +43,7 @@ class PlacedNode:
     start: int
     stop: int
     owed: int
-    """What its ancestors' lazy adds have yet to pass down to it."""
+    """This is what the lazy adds of the node's ancestors have yet to pass down to it."""
     is_open: bool
     box: QRectF = field(default_factory=QRectF)
     children: "list[PlacedNode]" = field(default_factory=list)
@@ -51,7 +51,7 @@ class PlacedNode:
 
 class TreeView(QAbstractScrollArea):
     pointed = Signal(object)
-    """The `PlacedNode` under the mouse or the keyboard's cursor, or None."""
+    """This carries the `PlacedNode` under the mouse or the keyboard's cursor, or None."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -75,7 +75,7 @@ class TreeView(QAbstractScrollArea):
     def display(
         self, forest: Sequence[tuple[str, Tree]], touched: frozenset[int], texts: Callable[[Node], Sequence[str]]
     ) -> None:
-        """`texts` gives a node's key and then its `FIELDS`."""
+        """Show trees side by side under their headings. `texts` gives a node's key and then its `FIELDS`."""
         self._forest, self.touched, self._texts = forest, touched, texts
         self._lay_out()
         self.horizontalScrollBar().setValue(self.horizontalScrollBar().maximum() // 2)
@@ -121,7 +121,7 @@ class TreeView(QAbstractScrollArea):
         self._lay_out()
 
     def _whole(self) -> Artwork:
-        """With the parts that are scrolled out of sight."""
+        """Return the whole drawing for export, with the parts that are scrolled out of sight."""
         return Artwork(self._extent.toAlignedRect().size(), lambda painter: self._paint(painter, self._extent))
 
     def _paint(self, painter: QPainter, seen: QRectF) -> None:
@@ -168,15 +168,15 @@ class TreeView(QAbstractScrollArea):
         painter.drawText(QRectF(box.left(), box.top() + 3, box.width(), self._line), Qt.AlignmentFlag.AlignHCenter, key)
 
     def _card_texts(self, node: Node) -> tuple[str, list[tuple[str, str, bool]]]:
-        """Its title and its lines: a left part, a right part, and whether that is a lazy add which is still owed."""
+        """Return a card's title and lines. A line is a left part, a right part, and whether it is an owed lazy add."""
         key, *values = self._texts(node)
         fields, is_pending = dict(zip(FIELDS, values, strict=True)), node.lazy_add != 0
         if self.is_compact:
-            return key, [(fields["max_val"], fields["lazy_add"] * is_pending, is_pending)]
+            return key, [(fields["max_val"], fields["lazy_add"] if is_pending else "", is_pending)]
         return f"key: {key}", [(name, value, is_pending and name == "lazy_add") for name, value in fields.items()]
 
     def _lay_out(self) -> None:
-        """As many whole levels as fit across the view, and below those as much of the purchase's path as fits."""
+        """Open as many whole levels as fit across the view, and below those as much of the purchase's path as fits."""
         room, height = self.viewport().width(), self.viewport().height() - self._heading - self._stub_height - GAP
         full_height = self._line * (len(FIELDS) + 1) + 8
         self.is_compact = height < FEWEST_LEVELS * (full_height + LEVEL_GAP)

@@ -28,11 +28,13 @@ STEPS_IN_A_ROUND = 4
 
 
 class Lesson(NamedTuple):
+    """A finished search, with what the Search page needs to draw it."""
+
     finding: Finding
     peak_weight: float
     skyline: Floats
     samples: list[tuple[Floats, Floats]]
-    """For each round."""
+    """Each round has a few of its samples, as their places along the skyline and their shares."""
 
 
 class LessonModel(QObject):
@@ -60,7 +62,7 @@ class LessonModel(QObject):
 
     @property
     def rounds(self) -> tuple[Round, ...]:
-        """Those begun so far."""
+        """Return the rounds that have been begun so far."""
         begun = -(-self.playback.position // STEPS_IN_A_ROUND)
         return self.lesson.finding.result.rounds[:begun] if self.lesson else ()
 
@@ -71,7 +73,7 @@ class LessonModel(QObject):
         self.playback.play_from_start()
 
     def refresh(self) -> None:
-        """Under another maker there is nothing to search for, so a demo stands in."""
+        """Search again if the book or the parameters have changed. Under any maker but CLUM a demo stands in."""
         search = self.search
         own, epsilon, delta = search.market.state if search.applies else None, search.epsilon, search.delta
         if (asked := (own and own.book, epsilon, delta)) != self._asked:

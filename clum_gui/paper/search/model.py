@@ -18,11 +18,13 @@ from core.views.formatting import percent, real
 ROUND_MILLISECONDS = 650
 USUAL_EPSILON, USUAL_DELTA = "0.005", "0.05"
 MAX_DRAWS = 2**18
-"""Where outcomes must really be drawn, more would not keep up with trading."""
+"""Where outcomes must really be drawn, more draws than this would not keep up with trading."""
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A finished search, with the state that it was run on."""
+
     state: State
     result: SearchResult
 
@@ -32,7 +34,7 @@ class Finding:
 
     @property
     def error(self) -> float:
-        """How far the estimate is from C(q), as the part that the paper's guarantee bounds."""
+        """Return the estimate's distance from C(q), in the relative measure that the paper's guarantee bounds."""
         exact = self.state.cost_function
         return abs(self.result.estimate - exact) / (exact - self.result.origin)
 
@@ -44,7 +46,7 @@ class Finding:
 
 
 def new_search(state: State, epsilon: str, delta: str) -> Search:
-    """The seed follows the state, so that the panel and the page show the same search."""
+    """Set up a search whose seed follows the state, so that the panel and the page show the same one."""
     return Search.of(state, epsilon=epsilon, delta=delta, seed=len(state.trades), max_draws=MAX_DRAWS)
 
 
@@ -72,17 +74,17 @@ class SearchModel(QObject):
 
     @property
     def applies(self) -> bool:
-        """The search looks for the root of CLUM's invariant, and of no other."""
+        """Say whether the market's maker is CLUM, since the search finds the root of no other invariant."""
         return self.market.state.terms.maker_name == "clum"
 
     @property
     def is_current(self) -> bool:
-        """False while the newest state is still being searched, which takes a moment on a large book."""
+        """Say whether the finding is for the newest state, which takes a moment to search on a large book."""
         return self.finding is not None and self.finding.state.book is self.market.state.book
 
     @property
     def rounds(self) -> tuple[Round, ...]:
-        """Those played so far."""
+        """Return the rounds that have been played so far."""
         return self.finding.result.rounds[: self.playback.position] if self.finding else ()
 
     def set_parameters(self, epsilon: str, delta: str) -> None:

@@ -18,7 +18,7 @@ FALL_MILLISECONDS = 700
 STAGGER = 0.5
 """The last sample starts to fall this far into the animation."""
 ACCEPTED = 0.2
-"""The part of each half of the scale that is within ε. Beyond that it is logarithmic."""
+"""This part of each half of the scale is within ε. Beyond it the scale is logarithmic."""
 
 
 class SamplesPlot(Plot):

@@ -53,14 +53,14 @@ def _price_text(stage: "Stage") -> str:
 
 
 def _inverse_text(stage: "Stage") -> str:
-    """The excess is far too small to show as decimals of the count."""
+    """Write 1/p as a count plus an excess, since the excess is far too small to show as the count's decimals."""
     whole, log_excess = integer_text(stage.levels[0], 9), stage.log_excess
     if log_excess == -math.inf:
         return whole
     # Even its logarithm can be too large for a float.
     tiny = small_number_text(float(max(log_excess, -1e300)))
     excess = formatting.real(float(stage.excess), 4) if log_excess > -9 else tiny
-    return f"{whole} + {'under ' * (stage.is_bound or log_excess < -1e300)}{excess}"
+    return f"{whole} + under {excess}" if stage.is_bound or log_excess < -1e300 else f"{whole} + {excess}"
 
 
 def _verdict(counted: CountResult, stage: "Stage | None") -> str:

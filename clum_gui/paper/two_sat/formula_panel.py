@@ -86,7 +86,7 @@ class FormulaPanel(Card):
             self._count(replay=False)
 
     def _replace(self, text: str) -> None:
-        """As an edit, so that Undo brings back what was typed."""
+        """Replace the formula as an edit, so that Undo brings back what was typed, and count it."""
         with QSignalBlocker(self.editor):
             self.editor.selectAll()
             self.editor.insertPlainText(text)

@@ -33,9 +33,9 @@ class ImplicationDrawing(QWidget):
         self.setMouseTracking(True)
         self._counted: CountResult | None = None
         self.pointed = 0
-        """The literal under the mouse, whose arrows stand out."""
+        """This is the literal under the mouse, whose arrows stand out, or 0 for none."""
         self.edges: dict[tuple[int, int], str] = {}
-        """Each is "waiting", "bought", "latest" or "cycle"."""
+        """This gives each arrow's status: "waiting", "bought", "latest" or "cycle"."""
         self.export = ExportMenu(self)
 
     def draw(self, counted: CountResult | None, bought: int) -> None:
@@ -126,7 +126,7 @@ class ImplicationDrawing(QWidget):
         return variables <= MAX_NAMED and not is_crowded
 
     def _boxes(self) -> dict[int, QRectF]:
-        """Two facing arcs, with each literal opposite its negation. No arrow then runs from right to left."""
+        """Place the literals on two facing arcs, each opposite its negation, so no arrow runs from right to left."""
         assert self._counted is not None
         formula, witness = self._counted.reduction.formula, self._counted.reduction.witness
         right = witness or range(1, formula.variables + 1)
@@ -158,7 +158,7 @@ def _metrics() -> QFontMetrics:
 
 
 def _arrow(painter: QPainter, start: QRectF, end: QRectF, middle: float) -> None:
-    """One within an arc bows towards the `middle`, to pass the literals in between."""
+    """Draw an arrow. One within an arc bows towards the `middle`, to pass the literals in between."""
     bend = (start.center() + end.center()) / 2
     if (start.center().x() < middle) == (end.center().x() < middle):
         rise = end.center().y() - start.center().y()

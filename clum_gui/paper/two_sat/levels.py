@@ -1,4 +1,4 @@
-"""How the reduction's outcomes spread over share levels."""
+"""Plots how the reduction's outcomes spread over share levels."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from core.views import formatting
 
 LABEL_PIXELS = 44
 FLOOR = -0.35
-"""Where bars start on the logarithmic axis, so that one outcome still has a bar."""
+"""Bars start here on the logarithmic axis, so that one outcome still has a bar."""
 
 
 class LevelsPlot(Plot):
@@ -19,10 +19,10 @@ class LevelsPlot(Plot):
         super().__init__("Outcomes at each share level")
         self.export.axis_titles = "Shares sold, in units of q", "Outcomes (log scale)"
         self.counts: dict[int, int] = {}
-        """By the number of bought clauses that the outcomes satisfy."""
+        """This counts the outcomes by the number of bought clauses that they satisfy."""
 
     def draw(self, levels: Mapping[int, int], bought: int, extent: tuple[int, int], outcomes: int) -> None:
-        """`levels` counts outcomes by the clauses that they fail. `extent` is the levels to leave room for."""
+        """Draw `levels`, which counts outcomes by the clauses that they fail, with room for the levels in `extent`."""
         self.counts = counts = {bought - failed: count for failed, count in levels.items()}
         colours, (first, last) = theme.colours(), extent
         top = max(math.log10(outcomes), 1) * self.headroom(1.15)

@@ -21,11 +21,13 @@ LONGEST_REPLAY_MILLISECONDS = 12_000
 
 @dataclass(frozen=True)
 class CountResult:
+    """A formula's reduction at each stage, with a direct count to check it against."""
+
     reduction: "Reduction"
     stages: list["Stage"]
-    """Empty when the formula has no witness."""
+    """There are no stages if the formula has no witness."""
     direct_count: int | None
-    """None for a large formula with no witness, which may be too wide to count."""
+    """This is None for a large formula with no witness, which may be too wide to count."""
 
 
 class ReductionModel(QObject):
@@ -45,7 +47,7 @@ class ReductionModel(QObject):
         return self.counted.stages[self.playback.position] if self.counted and self.counted.stages else None
 
     def run(self, text: str, gamma: str, *, replay: bool = True) -> None:
-        """A refusal arrives through `job`."""
+        """Start counting a formula's models on a worker. A refusal arrives through `job`."""
         self.clear()
         self._replays = replay
         self.job.start(lambda: _count(text, gamma))

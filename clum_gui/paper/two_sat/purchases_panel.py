@@ -35,13 +35,10 @@ class PurchaseRow(NamedTuple):
 
     @property
     def clauses(self) -> str:
-        reduction, others = (
-            self.counted.reduction,
-            self.stage.bought - self.counted.stages[self.position - 1].bought - 1,
-        )
-        return reduction.formula.clause_text(reduction.clauses[self.stage.bought - 1]) + f" and {others} more" * (
-            others > 0
-        )
+        reduction = self.counted.reduction
+        last = reduction.formula.clause_text(reduction.clauses[self.stage.bought - 1])
+        others = self.stage.bought - self.counted.stages[self.position - 1].bought - 1
+        return f"{last} and {others} more" if others > 0 else last
 
     @property
     def cost(self) -> Decimal:
@@ -70,7 +67,7 @@ COLUMNS = (
     ),
 )
 COST_COLUMN = 2
-"""Left out of a presentation, to make room for 1/p."""
+"""This column is left out of a presentation, to make room for 1/p."""
 
 
 class PurchasesPanel(Card):
@@ -106,7 +103,7 @@ class PurchasesPanel(Card):
         self.caption.setText(
             f"{stage.bought:,} of {len(reduction.clauses):,} bought, {each} · width {reduction.width_text}"
         )
-        self.axes.setText(AXES + "; the lowest bar includes all below it" * stage.is_bound)
+        self.axes.setText(f"{AXES}; the lowest bar includes all below it" if stage.is_bound else AXES)
         depth = max(max(other.levels) for other in counted.stages)
         last = max(stage.bought, depth)
         self.plot.draw(stage.levels, stage.bought, (last - depth, last), 2**reduction.formula.variables)

@@ -25,7 +25,7 @@ STEP_MILLISECONDS = 450
 STEPS_IN_A_LEVEL = 3
 SHOWN_OUTCOMES = 3072
 DEEPEST_DRAWN = 60
-"""Powers of ten below the heaviest outcome. Under a vanished gap the rest are lighter than any axis can show."""
+"""Weights are drawn to this many powers of ten below the heaviest. Under a vanished gap no axis could show them all."""
 
 
 class Step(IntEnum):
@@ -33,6 +33,8 @@ class Step(IntEnum):
 
 
 class Run(NamedTuple):
+    """One finished run of WISH, with the market's own price to compare it with."""
+
     security: Security
     price: Price
     steps: list[WishEstimate]
@@ -55,24 +57,23 @@ class WishModel(QObject):
         self.job.finished.connect(self._show)
         self._seed, self._replays = 0, False
         self.priced: Book | None = None
-        """The open market's, when the latest run began."""
+        """This is the open market's book as it was when the latest run began."""
         self.market.opened.connect(self.clear)
         ticket.previewed.connect(self.outdated)
 
     @property
     def obstacle(self) -> str:
-        """Why the open market will not do, if it will not."""
+        """Say why WISH cannot run on the open market, or return "" if it can."""
         book = self.market.state.book
         if not isinstance(book, BooleanBook):
             return "The open market is not Boolean"
-        events = len(book.sold.events)
-        return f"The open market involves {events} events, and WISH can hash {MAX_HASHED_EVENTS}" * (
-            events > MAX_HASHED_EVENTS
-        )
+        if (events := len(book.sold.events)) > MAX_HASHED_EVENTS:
+            return f"The open market involves {events} events, and WISH can hash {MAX_HASHED_EVENTS}"
+        return ""
 
     @property
     def estimate(self) -> WishEstimate | None:
-        """From the levels that are over."""
+        """Return the estimate from the levels that have been played to their end."""
         over = (self.playback.position + 1) // STEPS_IN_A_LEVEL
         return self.run.steps[over - 1] if self.run and over else None
 
@@ -86,11 +87,11 @@ class WishModel(QObject):
         return Step.ADD_UP if position == self.playback.last else Step(position and 1 + position % STEPS_IN_A_LEVEL)
 
     def demonstrate(self, security: str, repetitions: str) -> None:
-        """As if they had been typed on the page."""
+        """Run WISH as if this security and these repetitions had been typed on the page."""
         self.demanded.emit(security, repetitions)
 
     def start(self, security: str, repetitions: str, *, is_asked: bool) -> None:
-        """With no security, it prices the ticket's. When asked, it draws new hashes and replays them."""
+        """Price a security, or else the ticket's. If the user asked for the run, draw new hashes and replay them."""
         own, seed = None if self.obstacle else self.market.state, self._seed + is_asked
         if own is not None and not security.strip() and self.ticket.preview.security is not None:
             security = self.ticket.preview.security.text
@@ -118,7 +119,7 @@ class WishModel(QObject):
     def charts(self) -> tuple[Chart, Chart]:
         titles = "The median weight at each level", "The estimate, level by level"
         if (run := self.run) is None or (estimate := self.estimate) is None:
-            return Chart(titles[0], "Hashing…" * self.job.is_busy), Chart(titles[1], "")
+            return Chart(titles[0], "Hashing…" if self.job.is_busy else ""), Chart(titles[1], "")
         levels, x_name = range(len(run.steps)), "Parity constraints i"
         unplayed, heaviest = [math.nan] * (len(run.steps) - len(estimate.medians)), max(estimate.medians[0])
         inside, outside = (

@@ -20,7 +20,7 @@ RING = np.exp(2j * np.pi * np.linspace(0, 1, 33))
 
 
 class ThinningPlot(Plot):
-    """One side of the security. It reads like a page, from the heaviest outcome to the lightest."""
+    """A grid of the outcomes on one side of the security. It reads like a page, from heaviest to lightest."""
 
     def __init__(self, name: str, colour: str) -> None:
         super().__init__(name)
@@ -31,7 +31,7 @@ class ThinningPlot(Plot):
             self.getPlotItem().hideAxis(side)
 
     def draw(self, side: Side | None, level: int, step: Step) -> None:
-        """A survivor's shade is its weight. The last step shows the whole story: a shade is how long it lasted."""
+        """Shade each survivor by its weight or, at the last step, each outcome by how long it lasted."""
         if side is None or not (count := len(side.lives)):
             self.display((0, 1), (0, 1), None)
             return
@@ -72,11 +72,14 @@ class ThinningPlot(Plot):
 
 
 def describe(side: Side, level: int, step: Step) -> str:
+    """Say how many of a side's outcomes are left, for the caption over its grid."""
     size, rank = formatting.count(side.left[0]), side.heaviest[level]
     text = f"{size} in all" if step is Step.ADD_UP else f"{side.left[level]:,} of {size} left"
     if step in (Step.ASK, Step.REPEAT) and rank is not None:
         text += f", the heaviest being no. {rank + 1:,}"
-    return text + f" · the first {len(side.lives):,} are drawn" * (side.left[0] > len(side.lives))
+    if side.left[0] > len(side.lives):
+        text += f" · the first {len(side.lives):,} are drawn"
+    return text
 
 
 def _shaded(drawn: np.ndarray, shades: np.ndarray, colour: str, faintest: float) -> list[tuple[np.ndarray, QColor]]:

@@ -16,6 +16,7 @@ from core.views.ticket import Mode
 
 class Stop(NamedTuple):
     """One stop of the tour: what it says, and the demo and page that it says it over."""
+
     title: str
     text: str
     demo: str

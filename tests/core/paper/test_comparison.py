@@ -7,7 +7,7 @@ from core import Market
 from core.ledger.orders.order import Spend
 from core.ledger.pricing.quotes import Pricer
 from core.makers.registry import maker_from
-from core.paper.comparison import Repriced, lmsr_depth_at_equal_loss
+from core.paper.comparison import Repriced, lmsr_liquidity_at_equal_loss
 from core.paper.pool import geometric_mean, reserves
 from tests.conftest import reference_cases
 from tests.reference import state_of
@@ -45,7 +45,7 @@ def test_lmsr_matches_its_closed_form_and_the_pool_keeps_its_mean(kind):
         terms = [w * math.exp(q / 30) for w, q in zip(weights, (0, shares - 20, 50, shares + 30), strict=True)]
         assert curve.price_after(shares).value == pytest.approx((terms[1] + terms[3]) / sum(terms))
         assert geometric_mean(reserves(state.curve(state.security(security)), shares)) == pytest.approx(100, rel=1e-11)
-    assert lmsr_depth_at_equal_loss(state) * -math.log(min(weights)) == pytest.approx(100)
+    assert lmsr_liquidity_at_equal_loss(state) * -math.log(min(weights)) == pytest.approx(100)
 
 
 def test_at_equal_depth_a_small_trade_moves_both_prices_alike():
