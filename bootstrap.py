@@ -135,7 +135,8 @@ def commands_for(verb: str, arguments: list[str]) -> list[list[str | Path]]:
         ]
     if verb == "clum":
         return [[PROGRAMS / "clum", *arguments]]
-    module = {"run": ["clum_gui"], "test": ["pytest", "--numprocesses", "3"], "bench": ["tests.benchmarks"]}[verb]
+    pytest = ["pytest", "--numprocesses", "3", "--dist", "worksteal"]
+    module = {"run": ["clum_gui"], "test": pytest, "bench": ["tests.benchmarks"]}[verb]
     # Without -P, a package called `core` in the user's own folder would be imported in place of ours.
     return [[PYTHON, *["-P"] * (verb == "run"), "-m", *module, *arguments]]
 

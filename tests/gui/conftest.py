@@ -6,9 +6,12 @@ import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, QSettings, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
+from shiboken6 import isValid
 
 from clum_gui import sources
-from clum_gui.runtime.interpreter import tune_interpreter
+from clum_gui.runtime.interpreter import collect_everything, tune_interpreter
+from clum_gui.runtime.jobs import Job
+from clum_gui.runtime.turns import Turn
 from clum_gui.shell.window import PAGES, MainWindow
 from core.storage.rows import terms_from
 
@@ -23,6 +26,7 @@ class User:
         self.qtbot, self.window, self._monkeypatch = qtbot, window, monkeypatch
         self.page, self.models = window.market_page, window.models
         self.ticket = self.page.ticket
+        self._jobs, self._turns = [], []
 
     @property
     def histogram(self):
@@ -33,7 +37,18 @@ class User:
         return self.page.charts.forecast
 
     def wait(self, until=lambda: True):
-        self.qtbot.waitUntil(lambda: bool(until()) and self.window.is_settled, timeout=20_000)
+        self.qtbot.waitUntil(lambda: bool(until()) and self._is_settled(), timeout=20_000)
+
+    def _is_settled(self):
+        """The window searches all its children to answer, so it is asked only once the work known of is done."""
+        if any(job.is_busy for job in filter(isValid, self._jobs)):
+            return False
+        if any(turn.is_pending for turn in filter(isValid, self._turns)):
+            return False
+        if self.window.is_settled:
+            return True
+        self._jobs, self._turns = self.window.findChildren(Job), self.window.findChildren(Turn)
+        return False
 
     def click(self, widget, at=None):
         self.qtbot.mouseClick(widget, LEFT, pos=at or widget.rect().center())
@@ -125,10 +140,29 @@ def rows(table):
 
 
 @pytest.fixture
-def launch(qtbot, tmp_path, monkeypatch):
+def collector(qapp, request):
+    """Garbage is collected as in the program, by a timer, but only among the objects that the test has made.
+
+    The program freezes and thaws all objects at once, and scanning all of a test run's takes longer than most tests.
+    So freezing does nothing, unless the test is marked `real_freezing`.
+    """
+    gc.collect()
+    switch_interval, timer = sys.getswitchinterval(), tune_interpreter(qapp)
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.get_closest_marker("real_freezing"):
+            patch.setattr(gc, "freeze", lambda: None)
+            patch.setattr(gc, "unfreeze", lambda: None)
+        yield
+        timer.stop()
+        sys.setswitchinterval(switch_interval)
+        collect_everything()
+    gc.enable()
+
+
+@pytest.fixture
+def launch(qtbot, collector, tmp_path, monkeypatch):
     """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
     windows = []
-    switch_interval, collector = sys.getswitchinterval(), tune_interpreter(QApplication.instance())
 
     def launch(opened=None, **terms):
         terms = {"liquidity": 1000, **terms}
@@ -150,11 +184,6 @@ def launch(qtbot, tmp_path, monkeypatch):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     windows.clear()
     QApplication.instance().setStyleSheet("")  # As at a real launch. Under one, the next window is slow to build.
-    collector.stop()
-    sys.setswitchinterval(switch_interval)
-    gc.unfreeze()
-    gc.collect()
-    gc.enable()
     assert not [thread for thread in threading.enumerate() if thread.name == "clum-job"]
 
 

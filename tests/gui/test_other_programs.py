@@ -61,6 +61,7 @@ def test_a_replaced_file_offers_both_versions(user, path, answer, security):
     assert user.page.timeline.saved.text() == ("Saved" if security == "80" else "Not saved")
 
 
+@pytest.mark.real_freezing
 def test_a_refused_ticket_leaves_no_cycle_that_holds_the_market(user, path, monkeypatch):
     monkeypatch.setattr(gc, "collect", lambda *_: 0)
     for security, amount in (("70", 10**6), ("nonsense", 1), ("70", 0.5)):
@@ -71,6 +72,7 @@ def test_a_refused_ticket_leaves_no_cycle_that_holds_the_market(user, path, monk
     assert book() is None
 
 
+@pytest.mark.real_freezing
 def test_a_market_is_freed_even_from_a_cycle_that_was_frozen(user, path):
     cycle = [user.models.market.state]
     cycle.append(cycle)

@@ -104,6 +104,7 @@ def is_usable(control):
     return isinstance(control, CONTROLS) and control.isVisible() and control.isEnabled() and not is_slow
 
 
+@pytest.mark.real_freezing
 @pytest.mark.parametrize("demo", ["stock", "features", "trending"])
 def test_random_use_raises_nothing_and_leaks_nothing(launch, demo):
     """pytest-qt fails it on an exception in any slot, and `launch` on a thread or a timer that is left."""
