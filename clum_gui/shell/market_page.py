@@ -180,7 +180,7 @@ class MarketPage(QWidget):
 
     @property
     def _shows_search(self) -> bool:
-        """Say whether the search is in front. The price history is instead under another maker, or for a venue."""
+        """Say whether the search goes in front. Under another maker, or for a venue, the price history does."""
         return self._models.search.applies and self._models.market.present.terms.origin is None
 
     @Slot()

@@ -25,7 +25,7 @@ NEARLY_CERTAIN = 0.9
 
 
 def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
-    """Chart the makers' forecasts, profits and price impact. The order of trades is moot, so the book is enough."""
+    """Chart each maker's forecast, profit and price impact from the book alone, since no maker cares about order."""
     brackets, per_lot, rivals = kind_of(state.space).brackets(state), state.terms.shares_per_lot, _rivals(state, b)
     curves = [[rival.curve(bracket.security) for bracket in brackets] for rival in rivals]
     prices = [[curve.price.value for curve in own] for own in curves]

@@ -130,7 +130,7 @@ class Brancher:
             yield (before ^ unreached, own), busiest, degrees
 
     def _assigned(self, literals: list[int], free: int, clauses: int, true: set[int] | None = None) -> Component | None:
-        """Make the literals and all that they force true, adding them to `true`. Return what is left, or None."""
+        """Set the literals and all that they force, adding them to `true`. Return the rest, or None on a conflict."""
         true, pending = set() if true is None else true, list(literals)
         while pending:
             literal = pending.pop()
