@@ -6,9 +6,12 @@ a drop of 3 below it. Buying 5 of all three moves the top to 12 and changes noth
 Where the levels are too many to list, they are folded into a tail: for each of the maker's rates t, the sum of
 `mass * exp(-t * drop)`. Here that is `exp(-3 t)`. Every maker's utility is a weighted sum of such exponentials, so the
 tail is enough to price with, and moving it d lower only multiplies it by `exp(-t d)`.
+
+The same sums with the peak counted in are the set's vector. `union` takes disjoint sets together, and `product` pairs
+every outcome of one set with every outcome of an independent one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +48,16 @@ class Summary(NamedTuple):
         drops = top - levels[below]
         peak = masses.item(highest) if len(drops) == len(levels) - 1 else masses[~below].sum().item()
         return Summary(int(top), peak, mass, drops, masses[below])
+
+    @staticmethod
+    def of_vector(top: int, peak: float, vector: Floats) -> "Summary":
+        """Summarise a set from its vector. All that lies below the peak becomes the tail."""
+        return Summary(top, peak, vector.item(0), np.zeros(0), np.zeros(0), np.maximum(vector - peak, 0))
+
+    def whole_tail(self, rates: Rates) -> Floats:
+        """Return the tail with the listed levels folded into it. With `peak` added, that is the set's vector."""
+        listed: Floats = np.exp(np.outer(rates.values, -self.drops)) @ self.masses
+        return listed if self.tail is None else self.tail + listed
 
     def merged(self) -> "Summary":
         """The same set with each drop listed once, in order."""
@@ -84,3 +97,18 @@ def union(summaries: Sequence[Summary], tops: Sequence[Any], rates: Rates) -> Su
         drops.append(np.array(lower_drops, np.float64))
         masses.append(np.array(lower_peaks, masses[0].dtype))
     return Summary(top, peak, mass, np.concatenate(drops), np.concatenate(masses), tail)
+
+
+def product(top: Any, vector: Any, others: Iterable[tuple[Any, Any]]) -> tuple[Any, Any]:
+    """Combine independent sets, each given as its top and its vector: tops add, and vectors multiply.
+
+    Arrays hold many sets side by side, and the first two arguments are overwritten. The mass or the count at the peak
+    multiplies too, so it can be one more column. To work out tops or vectors alone, give 1 or 0 for the other.
+
+    >>> product(7, np.array([3.0, 2.5]), [(2, np.array([2.0, 1.5]))])
+    (9, array([6.  , 3.75]))
+    """
+    for own_top, own_vector in others:
+        top += own_top
+        vector *= own_vector
+    return top, vector

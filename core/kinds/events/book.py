@@ -219,7 +219,7 @@ class ExactBook(BooleanBook):
         if not literals:
             return {}
         whole, (log_scale, tail_weights) = self.summary(), maker.tail_weights(root)
-        tail = whole.tail + np.exp(np.outer(self.rates.values, -whole.drops)) @ whole.masses
+        tail = whole.whole_tail(self.rates)
         weights, total = math.exp(log_scale) * tail_weights, maker.weigh(root, whole, 0)
         lightest_first = np.argsort(weights * tail)
         kept = np.sort(lightest_first[np.cumsum((weights * tail)[lightest_first]) > ROUGHNESS * total])

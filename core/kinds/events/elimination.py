@@ -19,7 +19,7 @@ from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula
 from core.makers.book import Part
 from core.makers.rates import Floats, Integers, Rates
-from core.makers.summary import Summary
+from core.makers.summary import Summary, product
 from core.support.interruption import checkpoint
 from core.support.lazy_attribute import lazy
 
@@ -55,9 +55,8 @@ class Elimination:
         self._drops: list[Integers] = []
         for number, step in enumerate(plan.steps):
             checkpoint()
-            levels = np.zeros(step.shape, np.int64)
-            for source in step.inputs:
-                levels += _read(tops.pop(source.step), source)
+            earlier = ((_read(tops.pop(source.step), source), 1) for source in step.inputs)
+            levels, _ = product(np.zeros(step.shape, np.int64), 1, earlier)
             for scope, order, shape in step.tables:
                 levels += np.asarray(tables[scope]).transpose(order).reshape(shape)[step.values]
             for formula, pays in step.paid:
@@ -81,9 +80,9 @@ class Elimination:
         return [Peak(top, mass, count << unused) for top, mass, count in zip(self.tops, masses, counts, strict=True)]
 
     def parts(self, rates: Rates) -> list[Part]:
-        vectors, none = np.hstack([self._mixed(self.total(measure)) for measure in self._decays(rates)]), np.zeros(0)
+        vectors = np.hstack([self._mixed(self.total(measure)) for measure in self._decays(rates)])
         return [
-            Part(payoff, Summary(top, peak, vector.item(0), none, none, np.maximum(vector - peak, 0)))
+            Part(payoff, Summary.of_vector(top, peak, vector))
             for payoff, (top, peak, _), vector in zip(self.plan.payoffs, self.peaks, vectors, strict=True)
         ]
 
@@ -102,8 +101,9 @@ class Elimination:
         for number, (step, drops) in enumerate(zip(self.plan.steps, self._drops, strict=True)):
             checkpoint()
             terms = measure(step, drops)
-            for source in step.inputs:
-                terms *= _read(sums.pop(source.step), source, terms.shape[-1])
+            if step.inputs:
+                earlier = ((0, _read(sums.pop(source.step), source, terms.shape[-1])) for source in step.inputs)
+                _, terms = product(0, terms, earlier)
             sums[number] = _grouped(np.add, terms, step.starts)
             if fractions is not None:
                 np.divide(terms, _spread(sums[number], step), out=terms, where=terms > 0)
@@ -184,7 +184,8 @@ def _grouped(combine: np.ufunc, table: Table, starts: Integers) -> Table:
     """Combine each run of rows. `reduceat` is quick on short rows, and many times slower than a loop on long ones."""
     if len(starts) == len(table):
         return table.copy()
-    if starts.tolist() == list(range(0, len(table) - 1, 2)) and not len(table) % 2:  # One row for each value.
+    if len(table) == 2 * len(starts) and (len(starts) == 1 or starts.tolist() == list(range(0, len(table), 2))):
+        # There is one row for each value of the variable.
         return np.asarray(combine(table[::2], table[1::2]))
     if table[0].size < 16 or table.dtype == object:
         return np.asarray(combine.reduceat(table, starts))

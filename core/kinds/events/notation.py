@@ -80,7 +80,7 @@ def _security(expression: Expression, events: Names) -> EventSecurity | None:
 def spell_formula(expression: Expression, events: Names, *, bracketed: bool = False, sparingly: bool = False) -> str:
     """`sparingly` leaves out the brackets round an "and" inside an "or", which only help the eye."""
     if isinstance(expression, int):
-        return "!" * (expression < 0) + quote_name(events[abs(expression) - 1])
+        return ("!" if expression < 0 else "") + quote_name(events[abs(expression) - 1])
     if expression == TRUE:
         return "all" if events.find("all") is None else "all | !all"
     inputs, counts, weights = expression

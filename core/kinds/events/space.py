@@ -168,9 +168,8 @@ class EventSpace:
     def describe(self) -> str:
         names = list(self.events)
         shown = names if len(names) <= 4 else [*names[:2], "...", names[-1]]
-        return (
-            f"{len(names)} event{'s' * (len(names) != 1)}: {', '.join(shown)}"
-            + f", with a swing of {decimal_text(self.swing)}" * bool(self.swing)
+        return f"{len(names)} {'event' if len(names) == 1 else 'events'}: {', '.join(shown)}" + (
+            f", with a swing of {decimal_text(self.swing)}" if self.swing else ""
         )
 
     def distribution(self, book: BooleanBook, maker: Maker, root: Root, bins: int) -> tuple[list[str], list[float]]:
