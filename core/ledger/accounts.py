@@ -48,6 +48,7 @@ class Position(NamedTuple):
     """The position before its latest trade. An average cannot be worked backwards, and undo needs it."""
 
     def after(self, trade: Deal) -> "Position":
+        """Return the position after a trade, with the profit on any lots that it closes realised."""
         lots = self.lots + trade.lots
         if self.lots * trade.lots >= 0:
             return Position(self.security, lots, self.basis + trade.total, self.realised, self)
@@ -63,7 +64,7 @@ class Position(NamedTuple):
 
 
 class Account:
-    """`_Unposted` is the form that it takes after many trades at once."""
+    """One trader's cash and positions."""
 
     def __init__(
         self,
@@ -91,11 +92,11 @@ class Account:
         return [position for position in self.positions.values() if position.lots]
 
     def holdings(self) -> "SortedKeyList[Position, Any]":
-        """The open positions, in the order in which a person would list them."""
+        """List the open positions in the order in which a person would."""
         return SortedKeyList(self.open_positions(), key=lambda position: position.security.order)
 
     def exposure(self, space: Space) -> Book:
-        """The lots that all the positions together pay in each outcome. Built on first use, then kept up to date."""
+        """Return the lots that all the positions pay in each outcome. It is built once, then kept up to date."""
         if self._exposure is None:
             self._exposure = space.empty_book(NO_RATES).add(
                 (held.security, held.lots) for held in self.open_positions()
@@ -103,7 +104,7 @@ class Account:
         return self._exposure
 
     def after(self, trades: Sequence[Deal], count: int) -> "Account":
-        """They count as `count` trades, since replacing a forecast is one trade of two deals."""
+        """Return the account after some deals, which make `count` trades: replacing a forecast takes two deals."""
         return _Unposted(self, trades, count) if len(trades) > MANY_TRADES else self._posted(trades, count)
 
     def _posted(self, trades: Sequence[Deal], count: int) -> "Account":
@@ -121,7 +122,7 @@ class Account:
         return Account(cash, positions, realised, self.trades + count, self._moved_exposure(trades, 1), forecast)
 
     def before(self, trades: Sequence[Deal], count: int) -> "Account":
-        """The account without `trades`, which are its latest."""
+        """Return the account without `trades`, which are its latest."""
         cash, realised, positions, forecast = self.cash, self.realised, self.positions, self.forecast
         for trade in reversed(trades):
             position = positions[trade.security.key]
@@ -134,7 +135,7 @@ class Account:
         return Account(cash, positions, realised, self.trades - count, self._moved_exposure(trades, -1), forecast)
 
     def closed_with(self, payout: Micros, starting_cash: Micros) -> "Account":
-        """After settlement nothing is held, so every gain and loss is realised."""
+        """Return the account after settlement. Nothing is held, so every gain and loss is realised."""
         return Account(self.cash + payout, None, self.cash + payout - starting_cash, self.trades)
 
     def _moved_exposure(self, trades: Sequence[Deal], sign: int) -> Book | None:
@@ -144,7 +145,7 @@ class Account:
 
 
 class _Unposted(Account):
-    """Opening a long file makes these. Its cash is known, and its positions are worked out when someone asks."""
+    """An account after many trades at once, as when a file is opened. Its positions are worked out on demand."""
 
     def __init__(self, before: Account, deals: Sequence[Deal], count: int) -> None:
         self._before, self._deals, self._count, self._exposure = before, deals, count, None

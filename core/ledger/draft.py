@@ -8,12 +8,12 @@ from core.ledger.state import State
 
 
 class Draft(NamedTuple):
-    """It is written whole or not at all, and only onto the state that it was worked out on."""
+    """A change that is written whole or not at all, and only onto the state that it was worked out on."""
 
     before: State
     after: State
     redo: "Callable[[State], Draft]"
-    """Works it out again, on a market that has moved meanwhile."""
+    """Works the change out again, on a market that has moved meanwhile."""
     notes: tuple[str, ...] = ()
 
     @property

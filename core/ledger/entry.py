@@ -46,7 +46,7 @@ class Entry(ABC):
     """
 
     ROW_KINDS: ClassVar[tuple[str, ...]]
-    """The values of `Row.kind` that it reads."""
+    """The values of `Row.kind` that this kind of entry reads."""
     NOUN: ClassVar[str]
     """What `undo` says that it took back."""
     HEADINGS: ClassVar[tuple[str, ...]] = ()
@@ -56,7 +56,7 @@ class Entry(ABC):
 
     @property
     def is_consequence(self) -> bool:
-        """Whether the entry before it brought it about. Then they are taken back together."""
+        """Whether the entry before this one brought it about, so that they are taken back together."""
         return False
 
     @classmethod

@@ -11,21 +11,21 @@ from core.support.persistent_list import PersistentList
 
 
 class Undo(NamedTuple):
-    """Takes back so many of the latest entries that still stand."""
+    """A record that takes back the latest `size` entries that still stand."""
 
     time: str
     size: int = 1
 
 
 class Action(NamedTuple):
-    """Says that the next `size` entries were made together, so that they can be taken back together."""
+    """A record that the next `size` entries were made together, so that they can be taken back together."""
 
     time: str
     size: int
     name: str
-    """Such as "the import of trades.csv"."""
+    """What a person would call it, such as "the import of trades.csv"."""
     fingerprint: str = ""
-    """Of the file that they came from, to notice it coming again."""
+    """A hash of the file that the entries came from, to notice that file coming again."""
 
 
 JournalRecord = Entry | Undo | Action
@@ -35,7 +35,7 @@ class StandingAction(NamedTuple):
     action: Action
     start: int
     stop: int
-    """Those of its entries that still stand are `entries[start:stop]`."""
+    """The action's entries that still stand are `entries[start:stop]`."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -48,7 +48,7 @@ class History:
 
     @property
     def last_action(self) -> StandingAction | None:
-        """The one that the latest entry belongs to, if it belongs to any."""
+        """The action that the latest entry belongs to, if it belongs to any."""
         return self.actions[-1] if self.actions and self.actions[-1].stop == len(self.entries) else None
 
     @property
@@ -60,7 +60,7 @@ class History:
         return History(self.journal.extended(entries), self.entries.extended(entries), self.actions, self.has_undone)
 
     def with_records(self, records: Sequence[JournalRecord]) -> tuple["History", int]:
-        """Also gives how many of the entries that stood before still do."""
+        """Return the history after `records`, and how many of the entries that stood before still do."""
         kept, actions = len(self.entries), self.actions
         added: list[Entry] = []
         for kind, run in groupby(records, type):
@@ -82,7 +82,7 @@ class History:
         ), kept
 
     def undone(self) -> Iterator[Entry]:
-        """Each entry that was taken back, in the order in which that happened."""
+        """Yield each entry that was taken back, in the order in which that happened."""
         standing: list[Entry] = []
         for record in self.journal:
             if isinstance(record, Undo):

@@ -10,17 +10,17 @@ from core.support.units import Micros, cents_text
 class Origin(NamedTuple):
     venue: str
     result: str | None
-    """As `resolve` takes it."""
+    """The venue's result, as `resolve` takes it."""
     prices: dict[str, list[tuple[float, float]]]
     """For each of the venue's contracts, as a security: its recorded price from each Unix time on."""
     busiest: str
     volume: int
     """The shares that were traded there."""
     followed_volume: int
-    """Those that it took to follow its prices here."""
+    """The shares that it took to follow the venue's prices here."""
     profits: dict[str, Micros | None]
-    """Of each maker, at this depth and the closing prices: on the result or, with none, at worst. None if a maker
-    cannot reach those prices."""
+    """Each maker's profit at this depth and the closing prices: on the result or, with none, at worst. It is None
+    for a maker that cannot reach those prices."""
 
     @staticmethod
     def of(stored: dict[str, Any] | None) -> "Origin | None":

@@ -23,7 +23,7 @@ def apply_records(state: State, records: Sequence[JournalRecord]) -> State:
 
 
 def as_one_action(before: State, after: State, name: str, fingerprint: str = "") -> State:
-    """`after`, with the entries that it has gained since `before` marked as belonging together."""
+    """Return `after` with the entries that it has gained since `before` marked as belonging together."""
     entries = after.history.entries.between(len(before.history.entries), len(after.history.entries))
     if not entries:
         return before
@@ -32,7 +32,7 @@ def as_one_action(before: State, after: State, name: str, fingerprint: str = "")
 
 
 def moment_after(trades: int, present: State, near: State | None = None) -> State:
-    """The open market as it was just before the trade after so many. Starting `near` it, if given, is less work."""
+    """Return the open market as it was just before the trade after so many. A `near` state saves work."""
     entries, start = present.history.entries, near or present
     stop, seen = len(start.history.entries), len(start.trades)
     # A trade's fills come with it, so the moment moves on past them in the direction of travel.

@@ -35,7 +35,7 @@ class Quote:
     switch_charge: Decimal = Decimal(0)
     """The part of `fee` that is a one-off charge for ending exact pricing."""
     log_price: float = field(default=math.nan, repr=False, compare=False)
-    """This and the next are natural logarithms, for prices below the smallest float."""
+    """This field and the next are natural logarithms, for prices below the smallest float."""
     log_price_after: float = field(default=math.nan, repr=False, compare=False)
     notes: tuple[str, ...] = ()
     """What a trader should be told beside the figures."""
@@ -65,7 +65,7 @@ class TradeRecord(NamedTuple):
 
 class Undone(NamedTuple):
     kind: str
-    """Of the latest entry taken back: "trade", "order", "cancellation", "outcome", "settlement" or "opening"."""
+    """The kind of the last entry undone: "trade", "order", "cancellation", "outcome", "settlement" or "opening"."""
     description: str
 
 
@@ -82,8 +82,10 @@ class Distribution(NamedTuple):
 
 
 class ForecastQuote(NamedTuple):
+    """The terms of trading a belief."""
+
     cost: Decimal
-    """Fee included, and less what the forecast that it replaces was sold for."""
+    """The cost with its fee, less what the forecast that it replaces was sold for."""
     most_lost: Decimal
     legs: dict[str, Decimal]
     """The shares of each security."""
@@ -91,9 +93,11 @@ class ForecastQuote(NamedTuple):
 
 
 class PlacedOrder(NamedTuple):
+    """A limit order just after it was placed."""
+
     id: int
     filled: Decimal
     resting: Decimal
-    """These two are shares, with no sign."""
+    """The shares that wait. Like `filled`, it has no sign."""
     cost: Decimal
-    """Of what was filled, fee included. Negative for a sale."""
+    """The cost of what was filled, with its fee. It is negative for a sale."""

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 
 class Settlement(NamedTuple):
+    """How a market ended, and what it paid."""
+
     shares: dict[Outcome, Fraction]
     """The result, or the parts of one that is split. Empty when the market was voided."""
     payouts: dict[str, Micros]
@@ -42,12 +44,12 @@ class Settlement(NamedTuple):
 
     @property
     def outcome(self) -> Outcome | None:
-        """None unless there is just one."""
+        """The result, or None if the market was voided or its result was split."""
         return next(iter(self.shares)) if len(self.shares) == 1 else None
 
     @property
     def text(self) -> str | None:
-        """Made to be read."""
+        """The result as a person reads it, or None if the market was voided."""
         spell = self.before.space.outcome_text
         if len(self.shares) > 1:
             return "; ".join(f"{spell(outcome)}: {float(share):.9g}" for outcome, share in self.shares.items())
@@ -64,14 +66,14 @@ class Milestone(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Threads: it is never changed, so any thread may read it. Each change gives a new one that shares nearly all."""
+    """A market at one moment. Any thread may read it, since a change gives a new one that shares nearly all."""
 
     terms: Terms
     space: Space
     created_with: Book
     """What had been sold, to no trader, when the market was made."""
     opening: Book
-    """The same, unless a starting state was imported later."""
+    """What had been sold before any trade: `created_with`, unless a starting state was imported later."""
     book: Book
     root: Root
     collected: Micros
@@ -99,7 +101,7 @@ class State:
     @staticmethod
     @collector_paused()
     def opened(terms: Terms, sold: Iterable[tuple[Security, Lots]] = ()) -> "State":
-        """A new market. The maker is taken to have been paid the fair cost of whatever is already `sold`."""
+        """Open a new market. The maker is taken to have been paid the fair cost of whatever is already `sold`."""
         maker = terms.opening_maker
         empty = terms.space.empty_book(maker.rates)
         book = empty.add(sold)
@@ -114,19 +116,19 @@ class State:
         return State(terms, terms.space, book, book, book, root, collected, *in_force)
 
     def with_book(self, book: Book, root: Root | None = None, **changes: Any) -> "State":
-        """With another book, which is solved unless its `root` is known."""
+        """Return the market with another book, which is solved unless its `root` is known."""
         root = root or maker_for(self.exact_maker, book).solve_book(book, self.root)
         return replace(self, book=book, root=root, price_bounds=PriceBounds(), **changes)
 
     def bounds_after(
         self, bounds: PriceBounds, before: Root, after: Root, purchases: Sequence[tuple[Security, Lots]]
     ) -> PriceBounds:
-        """What is left of `bounds` after some purchases. Estimated prices can jump, so nothing is left of theirs."""
+        """Return what is left of `bounds` after some purchases. Estimated prices can jump, so they keep none."""
         is_useful = self.is_exact and self.orders.queues
         return bounds.after(self.maker, before, after, purchases) if is_useful else PriceBounds()
 
     def without_orders(self, ids: Sequence[int]) -> "State":
-        """The market as if those orders had ended. Its history does not say so."""
+        """Return the market as if those orders had ended. Its history does not say so."""
         return replace(self, orders=self.orders.with_cancelled(ids, self.terms)) if ids else self
 
     def without_expired_orders(self, clock: Clock | None = None) -> "State":
@@ -134,7 +136,7 @@ class State:
 
     @lazy
     def maker(self) -> Maker:
-        """The one that prices the book as it now is."""
+        """The maker that prices the book: `exact_maker`, or the one that estimates for it."""
         return maker_for(self.exact_maker, self.book)
 
     @property
@@ -153,7 +155,7 @@ class State:
 
     @property
     def width(self) -> int | None:
-        """Of a book that can outgrow exact pricing, and has not."""
+        """The width of a book that can outgrow exact pricing and has not yet, or else None."""
         return self.book.width if isinstance(self.book, WideningBook) else None
 
     @lazy
@@ -182,7 +184,7 @@ class State:
         return self.accounts.get(trader) or Account(self.starting_cash)
 
     def trader(self, typed: str) -> str:
-        """The trader whom a typed name means: one who differs from it only in case or spacing, or else a new one."""
+        """Find whom a typed name means: a trader who differs from it only in case or spacing, or else a new one."""
         name = trader_name(typed)
         if self._is_trading(name):
             return name
@@ -204,7 +206,7 @@ class State:
         return name in self.accounts or name in self.orders.reserved
 
     def without_forecast(self, trader: str) -> "State":
-        """The market once this trader's forecast is off the book. Sizing a new one and pricing it both start there."""
+        """Take this trader's forecast off the book. Sizing a new one and pricing it both start there."""
         if (last := self.account(trader).forecast) is None:
             return self
         if trader not in self._without_forecasts:
@@ -229,16 +231,16 @@ class State:
             return self.space.outcome(result, self.terms.unit)
 
     def as_written(self, security: Security) -> Security:
-        """What its spelling means now. That differs once outcomes have been added: Other is whatever is left over."""
+        """Read a security's spelling afresh. Once outcomes have been added, Other covers less than it did."""
         return self.security(security.text) if isinstance(self.space, GrowingSpace) else security
 
     def as_spelled_now(self, security: Security) -> Security:
-        """The same outcomes in today's words. The file reads a trade against the names that there are by then."""
+        """Spell the same outcomes with today's names, against which the file will read a new trade."""
         spelling = self.space.spelling(security)
         return security if spelling == security.text else self.security(spelling)
 
     def is_outgrown_by(self, security: Security) -> bool:
-        """Whether a trade in it would end exact pricing."""
+        """Say whether a trade in the security would end exact pricing."""
         return self._widening_book is not None and self._widening_book.is_outgrown(security)
 
     @lazy
@@ -254,7 +256,7 @@ class State:
             raise ClosedError(f"this market {how}, so trading is closed; undo reopens it")
 
     def require_trading(self, moment: str | None = None) -> None:
-        """As `require_open`, and the closing time must not have come by that moment, or by now."""
+        """Refuse if the market is settled, or its closing time has come by `moment`, which defaults to now."""
         self.require_open()
         if (closes := self.terms.closes) is not None and closes <= (moment or now()):
             raise ClosedError(f"trading closed at {readable_time(closes)}; the market can only be settled")

@@ -25,6 +25,8 @@ class NotWholeLotsError(MarketError):
 
 @dataclass(frozen=True)
 class Terms:
+    """The choices with which a market is opened. `checked` makes them from what a person gave."""
+
     space: Space
     """The outcomes before any was added."""
     liquidity: Micros
@@ -69,13 +71,13 @@ class Terms:
         return terms
 
     def notes(self) -> list[str]:
-        """What someone who is making a market on these terms should be told."""
+        """List what someone who is making a market on these terms should be told."""
         if self.closes is None or self.closes > now():
             return []
         return [f"the closing time, {readable_time(self.closes)}, has passed, so only earlier trades can be imported"]
 
     def specification(self) -> dict[str, str | None]:
-        """The keyword arguments of `checked` that give these terms."""
+        """Return the keyword arguments of `checked` that give these terms."""
         return {
             "liquidity": money_text(self.liquidity),
             "lot": money_text(self.lot),
@@ -110,7 +112,7 @@ class Terms:
         return self.lot / MILLION
 
     def lots(self, shares: Number, security: Security) -> Lots:
-        """A quantity of `security` as lots. It must be a whole number of bundles, and not zero."""
+        """Convert a quantity of `security` to lots. It must be a whole number of bundles, and not zero."""
         if type(shares) is int and self.lot == MILLION and security.bundle == 1 and 0 < abs(shares) <= MAX_LOTS:
             return shares
         amount = exact(shares, "the quantity") * MILLION

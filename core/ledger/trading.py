@@ -23,6 +23,8 @@ MAX_ENTRIES = 5_000_000
 
 
 class Fill(NamedTuple):
+    """A trade that has been checked and priced."""
+
     offer: Offer
     state: State
     """The market with the trade in it. Nothing has happened until `Market` has written and adopted this."""
@@ -73,7 +75,7 @@ def check_order(order: Order, offer: Offer) -> None:
 
 
 def held_as(state: State, trader: str, security: Security) -> Security:
-    """A holding of Other takes in every name added since, and selling all of "Other" must still find it."""
+    """Find the holding that a security names. One of Other takes in every name added since it was bought."""
     account = state.account(trader)
     if account.held(security) or not isinstance(state.space, GrowingSpace):
         return security

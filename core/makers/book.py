@@ -29,7 +29,7 @@ class Security(Protocol):
 
     @property
     def key(self) -> Hashable:
-        """What all equivalent spellings share."""
+        """A value that all equivalent spellings share."""
 
     @property
     def bundle(self) -> int: ...
@@ -44,7 +44,7 @@ class Security(Protocol):
 
     @property
     def legs(self) -> "Legs":
-        """What a forecast is made of. Any other security has none."""
+        """The parts that a forecast is made of. Any other security has none."""
 
     def payoff(self, outcome: Any) -> int:
         """What a bundle pays in `outcome`."""
@@ -66,11 +66,11 @@ class Book(Protocol):
 
     @property
     def top(self) -> Lots:
-        """The paper's q_max."""
+        """The most lots sold on any outcome: the paper's q_max."""
 
     @property
     def top_count(self) -> Count:
-        """The paper's s_qmax."""
+        """The number of outcomes at the top: the paper's s_qmax."""
 
     @property
     def is_small(self) -> bool:
@@ -81,21 +81,21 @@ class Book(Protocol):
 
     @property
     def floor(self) -> Lots:
-        """At most `bottom`, and always quick."""
+        """A bound that is at most `bottom`, the fewest lots on any outcome, and is always quick to find."""
 
     def at(self, outcome: Any) -> Lots: ...
 
     def add(self, purchases: Iterable[tuple[Any, Lots]]) -> Self:
-        """The book after buying so many lots of each security."""
+        """Return the book after buying so many lots of each security."""
 
     def for_rates(self, rates: Rates) -> "Book":
-        """The same lots, for another maker to price. It is good only for reading."""
+        """Return the same lots for another maker to price. That book is good only for reading."""
 
     def contents(self) -> Iterator[tuple[str, Lots]]:
-        """Purchases that would build this book from an empty one."""
+        """Yield purchases that would build this book from an empty one."""
 
     def summary(self, *, explicit: bool = False) -> Summary:
-        """All the outcomes. With `explicit`, every level is listed if that can be done at all."""
+        """Summarise all the outcomes. With `explicit`, every level is listed if that can be done at all."""
 
     def split(self, security: Any, *, explicit: bool = False) -> list[Part]:
-        """The outcomes grouped by what `security` pays: for a plain one, inside and outside."""
+        """Group the outcomes by what `security` pays: for a plain one, inside and outside."""

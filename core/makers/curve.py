@@ -27,7 +27,7 @@ class Curve:
         self.price = self.price_after(0)
 
     def root_after(self, bundles: int) -> Root:
-        """Good enough for costs; `precise_root_after` is good enough for prices too."""
+        """Find the root after `bundles`, well enough for costs. Prices need `precise_root_after`."""
         if bundles not in self._roots:
             summary = self.summary_after(self.parts, bundles)
             # A small trade costs about its price times its size, and what the peak does not take goes into the gap.
@@ -98,7 +98,7 @@ class Curve:
         return int(4 * self.maker.liquidity * distance * self.security.bundle / reach**2)
 
     def cost_error(self, bundles: int) -> float:
-        """In lots."""
+        """Say how far an estimated cost may be from the exact one, in lots."""
         return 0.0
 
     def within_limit(self, bundles: int) -> bool:

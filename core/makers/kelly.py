@@ -25,7 +25,7 @@ NUDGE = 1e-5
 
 
 def kelly_lots(maker: Maker, root: Root, cells: Sequence[Summary], chances: Floats, budget: float) -> Floats:
-    """How much of each cell to buy. The cells share out all the outcomes, and the purchase costs at most `budget`."""
+    """Find how much of each cell to buy, for at most `budget`. The cells share out all the outcomes."""
     problem = _Problem(maker, root, cells, chances, budget)
     start = -float(np.logaddexp.reduce(problem.log_marginals(np.full(len(cells), -min(budget, maker.liquidity) / 8))))
     results = problem.results(_falling_root(problem.net_cost, start - math.log(budget), problem.precision))
@@ -99,14 +99,14 @@ class _Problem:
         return ratios
 
     def net_cost(self, log_lambda: float) -> float:
-        """Of fractions of a lot too: whole lots would make it jump, and its root slow to find."""
+        """Cost the purchase with fractions of a lot, since whole lots would make its root slow to find."""
         tops = (self._heights + self.results(log_lambda)).tolist()
         after = self._maker.solve(union(self._cells, tops, self._maker.rates))
         return after.top + after.gap - self._root.gap
 
 
 def _falling_root(function: Callable[[float], float], start: float, precision: float) -> float:
-    """By doubling steps until the sign changes, and then by the Illinois form of false position."""
+    """Find a falling function's root: double the step until the sign changes, then use the Illinois method."""
     far, far_value = near, near_value = start, function(start)
     step = 0.25 if near_value > 0 else -0.25
     while near_value * step > 0 and abs(step) < 2**14:

@@ -9,7 +9,7 @@ from core.makers.maker import Maker, Price, Root
 
 
 class LeggedCurve(Curve):
-    """Each quantity builds and solves a whole book, and a price is the sum of the legs' prices."""
+    """The curve of a forecast on events. Each quantity solves a whole book, and a price is the sum of the legs'."""
 
     def __init__(
         self,

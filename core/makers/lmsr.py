@@ -15,7 +15,7 @@ _TAIL_WEIGHTS = np.array([0.0, 1.0])
 
 
 class Lmsr(Maker):
-    """An outcome's price is proportional to its mass times `exp(q / L)`. C is never above q_max."""
+    """Hanson's maker. An outcome's price is proportional to its mass times `exp(q / L)`, and C is never above q_max."""
 
     name, title = "lmsr", "LMSR"
 

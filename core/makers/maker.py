@@ -21,11 +21,11 @@ class Root(NamedTuple):
 
     top: Lots
     gap: float
-    """May underflow to 0. Its error is always far below the allowance in `rounding.py`, so costs can rely on it."""
+    """C less the top. It may underflow to 0, but its error is always far below the allowance in `rounding.py`."""
     log_gap: float
-    """NaN under a maker whose C lies below the top."""
+    """The logarithm of the gap, or NaN under a maker whose C lies below the top."""
     error_bound: float = 0.0
-    """On `log_gap`, and so on a price in relative terms. 0 when it is negligible."""
+    """A bound on the error of `log_gap`, and so on a price's relative error. It is 0 when negligible."""
 
 
 class Price(NamedTuple):
@@ -37,18 +37,18 @@ class Price(NamedTuple):
 
 
 class Maker(ABC):
-    """It gives its rates, solves a summary, and weighs levels.
+    """A market maker at one depth. It finds C(q) from a summary, and weighs each level of shares in a price.
 
     An outcome's price is proportional to its prior mass times the weight of its level. Weights are always relative to
     some higher level, `drop` lots below the market's peak, so that none overflows or hides the others.
     """
 
     name: str
-    """As `--maker` takes it."""
+    """The maker's name as `--maker` takes it."""
     title: str
     rates: Rates
     least_reserve = 0.0
-    """C - q is always above this."""
+    """C - q is always above this on every outcome."""
 
     def __init__(self, liquidity: Fraction) -> None:
         """The liquidity is the depth: under every maker, a first share moves a price p by p (1 - p) / liquidity."""
@@ -58,14 +58,14 @@ class Maker(ABC):
 
     @abstractmethod
     def loss_bound(self, rarest: float) -> float:
-        """What it never quite loses, in units of its liquidity, if no outcome has less prior than `rarest`."""
+        """Bound its loss, in units of its liquidity, if no outcome has less prior than `rarest`."""
 
     @abstractmethod
     def solve(self, summary: Summary, start: float | None = None) -> Root:
-        """The root for a summary of all the outcomes. A good guess at its `log_gap` saves steps."""
+        """Find the root for a summary of all the outcomes. A good guess at its `log_gap` saves steps."""
 
     def solve_precisely(self, summary: Summary, rough: Root) -> Root:
-        """A root with no `error_bound`, from a summary that lists its levels. Needed only where `solve` leaves one."""
+        """Find a root with no `error_bound` from listed levels. It is needed only where `solve` leaves one."""
         return rough
 
     @abstractmethod
@@ -74,11 +74,11 @@ class Maker(ABC):
 
     @abstractmethod
     def log_weights(self, root: Root, drops: Floats | Integers, drop: Lots = 0) -> Floats:
-        """The same for levels that are `drops` below that one, relative to it."""
+        """Return the log weights of levels `drops` further down than the level at `drop`, relative to that one."""
 
     @abstractmethod
     def tail_weights(self, root: Root, drop: Lots = 0) -> tuple[float, Floats]:
-        """A tail that hangs from that level weighs `exp(log_scale) * (tail @ weights)`. Gives those two."""
+        """Return `log_scale` and `weights`: a tail at `drop` weighs `exp(log_scale) * (tail @ weights)`."""
 
     @abstractmethod
     def log_marginals(self, reserves: Floats) -> Floats:
@@ -93,12 +93,12 @@ class Maker(ABC):
         return weight + math.exp(log_scale) * float(weights.dot(summary.tail))
 
     def weigh_tails(self, reserves: Floats, tails: Floats) -> Floats:
-        """Each row of `tails` hangs from a level with its own C - q, and is weighed against a unit mass there."""
+        """Weigh each row of `tails`, which hangs from a level with its own C - q, against a unit mass there."""
         roots = (Root(0, reserve, math.log(reserve) if reserve > 0 else math.nan) for reserve in reserves.tolist())
         weights = zip(map(self.tail_weights, roots), tails, strict=True)
         return np.array([math.exp(log_scale) * float(own.dot(tail)) for (log_scale, own), tail in weights])
 
     def solve_book(self, book: Book, near: Root | None = None) -> Root:
-        """The root of a whole book, good enough for prices."""
+        """Find the root of a whole book, precisely enough for prices."""
         root = self.solve(book.summary(), near.log_gap if near else None)
         return self.solve_precisely(book.summary(explicit=True), root) if root.error_bound else root

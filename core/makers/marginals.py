@@ -17,7 +17,7 @@ Trial = Callable[[Floats], tuple[float, Floats]]
 
 
 def lots_towards(trial: Trial, beliefs: Floats, depth: float, budget: float, *, has_steps: bool = False) -> Floats:
-    """Takes each price the same part of the way: the largest part, up to all of it, that cannot lose over `budget`."""
+    """Move each price the same part of the way to its belief: the largest part that cannot lose over `budget`."""
     best = lots = too_many = np.zeros(len(beliefs))
     prices = trial(best)[1]
     (low, low_loss), (high, high_loss) = (0.0, 0.0), (1.0, np.inf)

@@ -34,7 +34,7 @@ Surplus = Callable[[float], tuple[float, float]]
 
 
 class PowerMaker(Maker):
-    """An outcome's price is proportional to its mass over `(C - q)^G`."""
+    """A maker between CLUM and LMSR. An outcome's price is proportional to its mass over `(C - q)^G`."""
 
     def __init__(self, liquidity: Fraction, power: int) -> None:
         super().__init__(liquidity)
@@ -77,7 +77,7 @@ class PowerMaker(Maker):
         return self._root(summary, surplus, start, SUM_ERROR)
 
     def solve_precisely(self, summary: Summary, rough: Root) -> Root:
-        """On a knife edge the surplus hardly depends on v, and needs as many digits as the peak is rare."""
+        """Solve with as many digits as the peak is rare, since the surplus can hardly depend on v."""
         if summary.tail is not None or len((levels := summary.merged()).drops) > MAX_PRECISE_LEVELS:
             return rough._replace(error_bound=0.0)
         import mpmath  # Loading it takes longer than most commands do.

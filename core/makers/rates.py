@@ -7,14 +7,14 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 LARGEST_DROP = 4e15
-"""Above any gap plus any drop that the limit on lots allows."""
+"""No gap plus drop is as large as this, given the limit on lots."""
 DIGIT_BITS = 12
 BASE = 2**DIGIT_BITS
 EVERY_RATE = slice(None)
 
 
 class Rates:
-    """In rising order. The first is so low that nothing decays at it, so a tail's first entry is the tail's mass."""
+    """A maker's rates, in rising order. Nothing decays at the first, so a tail's first entry is the tail's mass."""
 
     def __init__(self, values: Floats) -> None:
         self.values, self._falling = values, -values
@@ -24,11 +24,11 @@ class Rates:
         return len(self.values)
 
     def decay(self, drop: float) -> Floats:
-        """`exp(-rate * drop)` at each rate."""
+        """Return `exp(-rate * drop)` at each rate."""
         return np.exp(self._falling * drop)
 
     def decays(self, drops: Integers, largest: int, which: slice = EVERY_RATE) -> Floats:
-        """`decay` of many whole numbers up to `largest`, as rows. Looking up digits is ten times quicker than exp."""
+        """Return the `decay` of whole numbers up to `largest`, as rows. Digit tables are ten times quicker than exp."""
         shift = max(largest.bit_length() - 1, 0) // DIGIT_BITS * DIGIT_BITS
         rows: Floats = self._digit_decays(shift)[:, which].take(drops >> shift if shift else drops, 0)
         while shift:
@@ -43,4 +43,4 @@ class Rates:
 
 
 NO_RATES = Rates(np.zeros(1))
-"""For a book that is never priced, such as what one trader holds."""
+"""The rates of a book that is never priced, such as what one trader holds."""

@@ -29,7 +29,7 @@ def maker_from(name: str, liquidity: Fraction) -> Maker:
 
 
 def maker_for(maker: Maker, book: Book) -> Maker:
-    """The market's own maker or, once the book has outgrown exact pricing, the one that estimates for it."""
+    """Return the market's own maker or, once the book has outgrown exact pricing, the one that estimates for it."""
     return EstimatingClum(maker, book.sampling) if isinstance(book, SampledBook) else maker
 
 
@@ -42,7 +42,7 @@ def curve_of(maker: Maker, book: Book, root: Root, security: Security) -> Curve:
 
 
 def choose_sampling(maker: Maker, book: Book, root: Root | None) -> Sampling:
-    """The sampling that takes over from exact pricing at `root`, or with no root, from the market's start."""
+    """Choose the sampling that takes over from exact pricing at `root`, or with none from the market's start."""
     assert isinstance(book, WideningBook)
     if not isinstance(maker, Clum) or not book.can_be_sampled:
         raise TooWideError(

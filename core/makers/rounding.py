@@ -16,13 +16,13 @@ exceeds the error of two roots."""
 def cost_rounded_up(
     before: Root, after: Root, maker: Maker, lot: Micros, allowance: float = SOLVER_ALLOWANCE
 ) -> Micros:
-    """C(q') - C(q), where a lot pays `lot`. The large term stays in integers."""
+    """Return C(q') - C(q) rounded up, where a lot pays `lot`. The large term stays in integers."""
     gap_change = after.gap - before.gap + allowance * maker.scale
     return (after.top - before.top) * lot + math.ceil(gap_change * lot)
 
 
 def capped_at_payout(cost: Micros, most_paid: Micros) -> Micros:
-    """The true cost is never above the most that the trade can pay, so that cap cannot favour the trader either.
+    """Cap a cost at the most that the trade can pay. The true cost is never more, so no trader gains.
 
     It makes a sure thing cost exactly what it pays, and keeps the allowance from charging a seller.
     """

@@ -8,7 +8,7 @@ from core.support.errors import MarketError
 
 SAMPLES = 2**18
 STANDARD_ERRORS = 4
-"""How many of them a stated error is."""
+"""A stated error is this many standard errors."""
 TOO_WIDE = (
     "too interconnected to price exactly (the limit is a width of 16, or 2^20 table entries, which a total fills when "
     "its events times the sum of their weights is about 250,000)"
@@ -33,7 +33,7 @@ class WideningBook(Book, ABC):
     @property
     @abstractmethod
     def width(self) -> int | None:
-        """Exact pricing takes about 2^width steps. None once that has been given up."""
+        """Exact pricing takes about 2^width steps. The width is None once prices are estimated."""
 
     @property
     @abstractmethod
@@ -45,14 +45,14 @@ class WideningBook(Book, ABC):
 
     @abstractmethod
     def sampled(self, sampling: Sampling | None) -> "WideningBook":
-        """The same purchases, priced from that sample, or exactly."""
+        """Return the same purchases priced from that sample, or with None priced exactly."""
 
 
 class SampledBook(WideningBook):
-    """One that has outgrown it. Its summaries are exact at their peaks, and estimates below."""
+    """A book that has outgrown exact pricing. Its summaries are exact at their peaks, and estimates below."""
 
     sampling: Sampling
 
     @abstractmethod
     def sample(self, security: Any | None) -> list[Part]:
-        """As `split`, over the sample alone."""
+        """Group the sample's outcomes by what `security` pays, as `split` groups them all."""

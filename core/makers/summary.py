@@ -41,7 +41,7 @@ class Summary(NamedTuple):
 
     @staticmethod
     def of_levels(levels: Floats, masses: NDArray[Any], mass: float) -> "Summary":
-        """`mass` is the sum of `masses`, which the caller knows without adding them up."""
+        """Summarise listed levels. `mass` is the sum of `masses`, which the caller knows already."""
         highest = levels.argmax()
         top = levels.item(highest)
         below = levels != top
@@ -60,7 +60,7 @@ class Summary(NamedTuple):
         return listed if self.tail is None else self.tail + listed
 
     def merged(self) -> "Summary":
-        """The same set with each drop listed once, in order."""
+        """Return the same set with each drop listed once, in order."""
         if not len(self.drops):
             return self
         order = np.argsort(self.drops)
@@ -70,7 +70,7 @@ class Summary(NamedTuple):
 
 
 def union(summaries: Sequence[Summary], tops: Sequence[Any], rates: Rates) -> Summary:
-    """Disjoint sets taken together, after purchases have moved each one's highest level to `tops`.
+    """Take disjoint sets together, after purchases have moved each one's highest level to `tops`.
 
     Those are whole lots, except while a forecast is being sized.
     """

@@ -45,7 +45,7 @@ def _exported_rows(state: State) -> Iterator[ExportedRow]:
 
 
 def _hidden_expiries(state: State) -> dict[int, list[int]]:
-    """The orders that had expired before a back-dated change, by its place. Its own time would not show that."""
+    """List the orders that had expired before each back-dated change, by its place. Its time would not show it."""
     expiries: dict[int, list[int]] = {}
     start = 0
     for place, entry in enumerate(state.history.entries):

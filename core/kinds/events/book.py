@@ -34,7 +34,7 @@ ROUGHNESS = 0.003
 """The part of the whole price that a rough pass may leave out."""
 QUOTE_SECONDS = 20.0
 OWN_SECONDS = 120.0
-"""For a book that already stands, as when a file is opened: a slower machine must still manage it."""
+"""The time allowed for a book that already stands, as when a file is opened on a slower machine."""
 
 Positions = Mapping[int, tuple[EventSecurity, int]]
 
@@ -45,7 +45,7 @@ class _Split(NamedTuple):
 
 
 class BooleanBook(WideningBook):
-    """Every answer is worked out when it is first asked for."""
+    """The lots sold of each formula. Every answer is worked out when it is first asked for."""
 
     def __init__(self, prior: EventPrior, rates: Rates, positions: Positions) -> None:
         self.prior, self.rates, self.positions = prior, rates, positions
@@ -127,7 +127,7 @@ class BooleanBook(WideningBook):
         return book
 
     def for_rates(self, rates: Rates) -> "BooleanBook":
-        """An estimate lists its levels, and so suits any maker as it is."""
+        """Return the book for another maker. An estimate lists its levels, and so suits any as it is."""
         return (
             self
             if rates is self.rates or isinstance(self, SampledBook)
@@ -172,6 +172,8 @@ class BooleanBook(WideningBook):
 
 
 class ExactBook(BooleanBook):
+    """A book that is narrow enough to price exactly, by variable elimination."""
+
     @property
     def width(self) -> int | None:
         plan = self.sold.plan()
@@ -189,7 +191,7 @@ class ExactBook(BooleanBook):
         return security.key not in self.positions and not self.sold.plus([(security.formula, 1)]).is_narrow
 
     _last_prices: tuple[Maker, Root, list[Price]] | None = None
-    """Traders who pass, and then the window, all ask for the same ones."""
+    """The latest prices are kept, because traders who pass and the window all ask for the same ones."""
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
         if given is not None and given.formula.events:
@@ -264,7 +266,7 @@ class ExactBook(BooleanBook):
 
 
 def _prices(peaks: Floats, belows: Floats, log_scale: float) -> list[Price]:
-    """From each event's weight at the peak and below it, with the whole's last. `log_scale` is for those below."""
+    """Price each event from its weight at the peak and below it. The whole's come last; `log_scale` scales `belows`."""
     *weights, total = (peaks + math.exp(log_scale) * belows).tolist()
     logs = (
         math.log(weight) if peak else log_scale + math.log(below) if below else -math.inf
@@ -274,7 +276,7 @@ def _prices(peaks: Floats, belows: Floats, log_scale: float) -> list[Price]:
 
 
 class EstimatedBook(BooleanBook, SampledBook):
-    """The oracle gives each peak exactly, and one fixed sample of outcomes stands for what lies below."""
+    """A book too wide to eliminate. The oracle gives each peak, and one fixed sample stands for the rest."""
 
     def __init__(self, prior: EventPrior, rates: Rates, positions: Positions, sampling: Sampling) -> None:
         super().__init__(prior, rates, positions)

@@ -17,7 +17,7 @@ Value = TypeVar("Value", int, float)
 
 
 class Diagram:
-    """Events are tested in the order in which the formula first names them, which suits the formulas people write."""
+    """A formula's decision diagram. It tests events in the order first named, which suits what people write."""
 
     def __init__(self, expression: Expression) -> None:
         self._events = list(dict.fromkeys(mentions(expression)))
@@ -32,7 +32,7 @@ class Diagram:
         return {self._events[self._nodes[number][0]] for number in self._reached()}
 
     def chance(self, probability: Callable[[int], float]) -> float:
-        """That the formula is true, if the events are independent."""
+        """Return the chance that the formula is true, if the events are independent."""
         return self._folded(0.0, 1.0, lambda event, low, high: low + (high - low) * probability(event))
 
     def fingerprint(self) -> int:
@@ -96,7 +96,7 @@ class Diagram:
 
 
 def total_fingerprint(total: Gate) -> int:
-    """The same as its diagram's, which would take ten thousand nodes to build."""
+    """Return the fingerprint of a total without its diagram, which would take ten thousand nodes."""
     by_total = _total_polynomials(total.inputs, total.weights)
     return sum(by_total[count] for count in total.counts) % PRIME
 

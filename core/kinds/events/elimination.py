@@ -25,7 +25,7 @@ from core.support.lazy_attribute import lazy
 
 Table = NDArray[Any]
 Measure = Callable[[Step, Integers], Table]
-"""From a step and its drops, a new array with one more axis: the things being added up, side by side."""
+"""Turns a step and its drops into an array with one more axis: the things being added up, side by side."""
 
 ENTRIES_AT_ONCE = 2**22
 FEWEST_RATES_AT_ONCE = 8
@@ -38,6 +38,8 @@ class Peak(NamedTuple):
 
 
 class Elimination:
+    """A plan carried out on one book. Making it finds the tops, and each further pass is made on demand."""
+
     def __init__(
         self, plan: Plan, small: Mapping[Scope, Integers], lots: Mapping[EventFormula, int], prior: EventPrior
     ) -> None:
@@ -67,7 +69,7 @@ class Elimination:
 
     @lazy
     def peaks(self) -> list[Peak]:
-        """One for each of the plan's payoffs."""
+        """The peak of each of the plan's payoffs."""
         events = sum(0 < step.variable < FIRST_HELPER for step in self.plan.steps)
         kind = np.int64 if events < 63 else object
         counts = self.total(lambda step, drops: (drops == 0).astype(np.int64).astype(kind)[..., None])[:, 0].tolist()
@@ -91,12 +93,12 @@ class Elimination:
         return self._shares(self._at_peak, row)[0][:, 0]
 
     def vector_shares(self, row: int, rates: Rates) -> tuple[Floats, Floats]:
-        """The same for each rate's sum over that payoff's outcomes, and then those sums."""
+        """Return the part of each rate's sum in which each event happens, and then those sums."""
         shares, vectors = zip(*(self._shares(measure, row) for measure in self._decays(rates)), strict=True)
         return np.hstack(shares), np.hstack(vectors)
 
     def total(self, measure: Measure, fractions: list[Table] | None = None) -> Table:
-        """`fractions` is given each row's part of the sum that it went into."""
+        """Add up a measure for each payoff. `fractions` is given each row's part of the sum that it went into."""
         sums: dict[int, Table] = {}
         for number, (step, drops) in enumerate(zip(self.plan.steps, self._drops, strict=True)):
             checkpoint()
@@ -111,7 +113,7 @@ class Elimination:
         return sums[len(self.plan.steps) - 1]
 
     def weighted(self, step: Step, terms: Table) -> Table:
-        """Times the prior's chance of the step's variable. Under a swing, the columns are repeated for each z."""
+        """Multiply by the prior's chance of the step's variable. A swing repeats the columns for each z."""
         is_event = 0 < step.variable < FIRST_HELPER
         if not self._prior.has_swing:
             if is_event:
@@ -123,14 +125,14 @@ class Elimination:
         return np.asarray((terms[..., None, :] * odds).reshape(*terms.shape[:-1], -1))
 
     def _mixed(self, table: Floats) -> Floats:
-        """From rows with columns for each z, their mean over z."""
+        """Average over z the rows that have columns for each z."""
         return self._prior.mixture @ table.reshape(len(table), len(self._prior.mixture), -1)
 
     def _at_peak(self, step: Step, drops: Integers) -> Table:
         return self.weighted(step, (drops == 0).astype(np.float64)[..., None])
 
     def _decays(self, rates: Rates) -> Iterator[Measure]:
-        """A few rates at a time where the tables are large, which bounds the memory at any width."""
+        """Measure a few rates at a time where the tables are large, which bounds the memory at any width."""
 
         def decayed(which: slice, step: Step, drops: Integers) -> Table:
             return self.weighted(step, rates.decays(drops, int(drops.max()), which))

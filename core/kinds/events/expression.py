@@ -10,11 +10,13 @@ Truths = NDArray[np.bool_]
 
 
 class Gate(NamedTuple):
+    """A formula that counts its true inputs. "And", "or", "at least" and ranges of a total are all gates."""
+
     inputs: "tuple[Expression, ...]"
     counts: frozenset[int]
     """The numbers of true inputs that make it true."""
     weights: tuple[int, ...] = ()
-    """For a total: what each input counts for. Otherwise each counts 1."""
+    """What each input of a total counts for. In any other gate each counts 1."""
 
     @property
     def steps(self) -> tuple[int, ...]:
@@ -50,7 +52,7 @@ TRUE, FALSE = Gate((), frozenset({0})), Gate((), frozenset())
 
 
 def gate(inputs: Iterable[Expression], counts: Iterable[int], weights: Sequence[int] = ()) -> Expression:
-    """In a tidy form: no constants, no "and" inside an "and", and the inputs in order."""
+    """Make a gate in a tidy form: no constants, no "and" inside an "and", and the inputs in order."""
     given = list(inputs)
     if weights:
         return _total(given, counts, weights)
@@ -127,7 +129,7 @@ def substitute(expression: Expression, known: Mapping[int, bool]) -> Expression:
 
 
 def mentions(expression: Expression) -> Iterator[int]:
-    """Its events as they are written, with any repeats."""
+    """Yield a formula's events as they are written, with any repeats."""
     if isinstance(expression, int):
         yield abs(expression)
     else:
@@ -136,7 +138,7 @@ def mentions(expression: Expression) -> Iterator[int]:
 
 
 def truth(expression: Expression, happens: Callable[[int], Any]) -> Truths:
-    """In many outcomes at once. `happens` gives an event's truth in each, as arrays that broadcast together."""
+    """Evaluate a formula in many outcomes. `happens` gives an event's truth in each, as arrays that broadcast."""
     value: Any
     if isinstance(expression, int):
         value = happens(expression) if expression > 0 else np.logical_not(happens(-expression))

@@ -53,7 +53,7 @@ class _Levels:
 
 
 def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] | None:
-    """Explicit summaries, or None where the levels are too many."""
+    """Summarise each payoff with its levels listed, or return None where they are too many."""
     events = sorted({*sold.events, *(query.events if query else ())})
     if len(events) <= MAX_ENUMERATED:
         levels, weights, inside = sold.enumerated(events, query)
@@ -78,7 +78,7 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
 
 
 def drawn_summary(sold: SoldFormulas, peak: Peak, draws: int, generator: "np.random.Generator") -> Summary:
-    """The peak exactly, and the rest of the weight shared among those of the draws that fall below it."""
+    """Summarise a book with its peak exact, and the rest of the weight shared among the draws below it."""
 
     def draw(size: int, swings: Integers | int, event: int) -> Truths:
         return np.asarray(generator.random(size, np.float32) < sold.prior.odds[event - 1, 1, swings])

@@ -24,7 +24,7 @@ POLL_SECONDS = 0.05
 
 
 class Oracle:
-    """For the outcomes that satisfy `condition`, of which there must be some."""
+    """Finds the peak of the outcomes that satisfy `condition` with a MaxSAT solver. There must be some."""
 
     def __init__(self, sold: SoldFormulas, condition: Expression, seconds: float) -> None:
         try:
@@ -112,7 +112,7 @@ class Oracle:
         return np.array(rows, bool).reshape(len(rows), len(variables))
 
     def _solve(self, callback: Any = None, is_enough: Any = lambda: False) -> Any:
-        """On a thread of its own, so that this one can still be interrupted."""
+        """Run the solver on a thread of its own, so that this one can still be interrupted."""
         from concurrent.futures import ThreadPoolExecutor, wait  # It loads logging, which would slow every launch.
 
         solver = self._api.CpSolver()

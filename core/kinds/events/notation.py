@@ -54,7 +54,7 @@ def _nesting(spelling: str) -> int:
 
 
 def read(text: str, events: Names, weights: Sequence[int] = ()) -> Expression:
-    """With no `weights`, each event adds 1 to a total."""
+    """Read text as a formula. With no `weights`, each event adds 1 to a total."""
     return _read(check_length(text), events, weights)
 
 
@@ -63,7 +63,7 @@ def _read(text: str, events: Names, weights: Sequence[int]) -> Expression:
 
 
 def _security(expression: Expression, events: Names) -> EventSecurity | None:
-    """None if it can never pay. An event that makes no difference is left out."""
+    """Make a formula's security, without events that make no difference. Return None if it can never pay."""
     priced = with_totals_merged(expression)
     if isinstance(priced, Gate) and priced.weights:
         return EventSecurity(total_fingerprint(priced), spell_formula(expression, events), EventFormula(priced))
@@ -78,7 +78,7 @@ def _security(expression: Expression, events: Names) -> EventSecurity | None:
 
 
 def spell_formula(expression: Expression, events: Names, *, bracketed: bool = False, sparingly: bool = False) -> str:
-    """`sparingly` leaves out the brackets round an "and" inside an "or", which only help the eye."""
+    """Write a formula as text. `sparingly` leaves out the brackets round an "and" inside an "or"."""
     if isinstance(expression, int):
         return ("!" if expression < 0 else "") + quote_name(events[abs(expression) - 1])
     if expression == TRUE:
@@ -133,7 +133,7 @@ class _Parser(NameGrammar[Expression]):
         return None if index is None else index + 1
 
     def _total(self) -> Expression:
-        """What is between its brackets is written as on a range market."""
+        """Read a total's range, which is written between its brackets as on a range market."""
         self.next += 2
         start, depth = self.next, 1
         while depth := depth + sum(map(self.peek().count, "([")) - sum(map(self.peek().count, ")]")):

@@ -47,13 +47,15 @@ class Input(NamedTuple):
 
 
 class Step(NamedTuple):
+    """One step of a plan: it multiplies the tables that have its variable, and sums that variable out."""
+
     variable: int
-    """0 for a step that only multiplies."""
+    """The variable to sum out, or 0 for a step that only multiplies."""
     values: Integers
     scope: Scope
     inputs: list[Input]
     tables: list[tuple[Scope, list[int], list[int]]]
-    """Each with the order and the shape that line its axes up with ours."""
+    """The book's tables that enter here, each with the order and shape that line its axes up with ours."""
     paid: list[tuple[EventFormula, Integers]]
     """The formulas whose tallies end here, and what they pay in each row."""
     groups: Integers
@@ -66,6 +68,8 @@ class Step(NamedTuple):
 
 
 class Plan(NamedTuple):
+    """An order in which to eliminate a book's variables. It does not depend on the lots."""
+
     steps: list[Step]
     payoffs: list[int]
     """What the query pays in each row of the last table."""
@@ -73,7 +77,7 @@ class Plan(NamedTuple):
     width: int
 
     def grouped_by(self, pays: Integers) -> "Plan":
-        """With a last step that adds up the values of a total by what a range of it pays."""
+        """Add a last step that sums the values of a total by what a range of it pays."""
         rows = np.argsort(paid := pays[self.payoffs], kind="stable")
         payoffs, starts, groups = np.unique(paid[rows], return_index=True, return_inverse=True)
         source = Input(len(self.steps) - 1, rows, (len(rows),))
@@ -227,7 +231,7 @@ class _Planner:
         return _Piece(len(self._steps) - 1, scope, near, rows.states, seen)
 
     def _layout(self, variable: int, values: Scope, pieces: list[_Piece]) -> tuple[_Layout, Counter[int]]:
-        """Also how far each open tally has got. Most steps touch no tally, and have the rows of an earlier step."""
+        """Lay out a step's rows, and say how far each open tally has got. Most steps reuse earlier rows."""
         if variable not in self._counted_by and not any(piece.seen for piece in pieces):
             key = values, *((variable in piece.scope, *piece.states.tolist()) for piece in pieces)
             if key not in self._plain_layouts:

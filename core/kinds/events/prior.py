@@ -23,8 +23,10 @@ RARE = 0.001
 
 @dataclass(frozen=True, eq=False)
 class EventPrior:
+    """The events' chances before any trade. They are independent, given a common factor z if there is a swing."""
+
     odds: Floats
-    """By event, then by whether it happens, then by z."""
+    """The chances, indexed by event, then by whether it happens, then by z."""
     mixture: Floats
     """The weight of each z. With no swing there is only one."""
 
@@ -52,7 +54,7 @@ class EventPrior:
 
     @lazy
     def chances(self) -> Floats:
-        """That each event happens."""
+        """The chance that each event happens."""
         return self.odds[:, 1] @ self.mixture
 
     @lazy
@@ -61,7 +63,7 @@ class EventPrior:
         return float(self.odds.min(1).prod(0) @ self.mixture)
 
     def weights(self, events: Sequence[int]) -> Floats:
-        """Of every outcome of some events, with an axis for each."""
+        """Return the prior weight of every outcome of some events, with an axis for each event."""
         mixed = np.zeros((2,) * len(events))
         for z, weight in enumerate(self.mixture):
             mixed += reduce(np.multiply.outer, (self.odds[event - 1, :, z] for event in events), np.array(weight))
@@ -69,7 +71,7 @@ class EventPrior:
 
 
 def _odds(chance: Fraction) -> tuple[float, float]:
-    """Floats that add up to exactly 1, unless that would blur a rare one. Over 500 events the rounding would show."""
+    """Make the chances of no and yes add up to exactly 1, unless that blurs a rare one. 500 events show rounding."""
     rarer = min(chance, 1 - chance)
     likelier = float(1 - rarer)
     pair = (1 - likelier if rarer > RARE else float(rarer)), likelier

@@ -25,7 +25,7 @@ class EventFormula:
 
     @lazy
     def running_total(self) -> "EventFormula | None":
-        """If this is a range of a total: the total itself, as a gate with no counts. All its ranges share one tally."""
+        """The total that this is a range of, if any, as a gate with no counts. Its ranges share a tally."""
         total = self.expression
         return EventFormula(total._replace(counts=frozenset())) if isinstance(total, Gate) and total.weights else None
 
@@ -40,12 +40,14 @@ class EventFormula:
 
     @lazy
     def table(self) -> Truths:
-        """One axis for each of `events`."""
+        """The formula's truth table, with one axis for each of `events`."""
         return truth(self.expression, axes(self.events))
 
 
 @dataclass(frozen=True)
 class EventSecurity:
+    """A security that pays 1 if its formula is true."""
+
     key: int
     text: str = field(compare=False)
     formula: EventFormula = field(compare=False)
@@ -82,7 +84,7 @@ class EventForecast(NamedTuple):
     text: str
     legs: Legs
     most: Lots
-    """That it pays in any outcome."""
+    """The most that the forecast pays in any outcome."""
     bundle: int = 1
 
     @property

@@ -32,7 +32,7 @@ class _Sorted(NamedTuple):
     wide: dict[EventFormula, int]
 
     def changed(self, changes: Iterable[tuple[EventFormula, Lots, Lots]]) -> "_Sorted":
-        """Each is a formula, with the lots held before and after."""
+        """Apply changes, each a formula with the lots held before and after."""
         tables, counts, wide = self.tables.copy(), self.formulas_in_table.copy(), self.wide.copy()
         for formula, before, after in changes:
             if len(scope := formula.events) > STYLES[0][0] or formula.running_total is not None:
@@ -48,6 +48,8 @@ class _Sorted(NamedTuple):
 
 
 class SoldFormulas:
+    """The lots of each formula, with the plans that eliminate them."""
+
     def __init__(self, lots: dict[EventFormula, int], prior: EventPrior) -> None:
         self.lots, self.prior = lots, prior
 
@@ -72,7 +74,7 @@ class SoldFormulas:
         return sold
 
     def plan(self, query: EventFormula | None = None, budget: int = QUERY_WORK) -> Plan | None:
-        """Every range of a total is planned as the total itself, so that they all share one tally, and one plan."""
+        """Plan a query. Every range of a total is planned as the total itself, so that they share one plan."""
         scopes = frozenset(self._sorted.tables)
         tallied = frozenset(formula.running_total or formula for formula in self._sorted.wide)
         plan = make_plan(scopes, tallied, query and (query.running_total or query), budget)
@@ -107,7 +109,7 @@ class SoldFormulas:
         return SoldFormulas(left, self.prior)
 
     def levels(self, happens: Callable[[int], Truths]) -> Integers:
-        """In many outcomes at once. Taking the formulas by their last event lets a grid of outcomes grow gradually."""
+        """Find the levels of many outcomes. Taking formulas by their last event lets a grid grow gradually."""
         levels: Any = np.zeros((), np.int64)
         for formula in sorted(self.lots, key=lambda formula: formula.events[-1:]):
             checkpoint()

@@ -36,6 +36,8 @@ NONE = "none"
 
 @dataclass(frozen=True, eq=False)
 class EventSpace:
+    """The 2^n outcomes of n named events, each of which happens or does not."""
+
     events: Names
     chances: tuple[Fraction, ...]
     weights: tuple[int, ...] = ()
@@ -106,7 +108,7 @@ class EventSpace:
         return EventForecast(spell_legs(legs), legs, alone.top)
 
     def cells(self, belief: str) -> None:
-        """Events have no axis, and so no bell curves."""
+        """Return None, since events have no axis to lay a bell curve on."""
 
     def are_single_events(self, securities: Sequence[EventSecurity]) -> bool:
         events = {abs(_literal(security)) for security in securities}
@@ -134,7 +136,7 @@ class EventSpace:
         return label_legs(security.legs) if security.legs else security.text
 
     def outcome(self, text: str, unit: str = "") -> int:
-        """The events that happened, with commas between them."""
+        """Read an outcome from the events that happened, with commas between them."""
         if fold_name(text) == NONE and self.events.find(NONE) is None:
             return 0
         if (index := self.events.find(text)) is not None and not self._are_events(text):  # A name with a comma in it.

@@ -27,7 +27,7 @@ class Tally(NamedTuple):
 
 
 def tallies_of(formula: EventFormula, helpers: Iterator[int]) -> list[Tally]:
-    """One for each gate, the outermost last. `helpers` gives unused variables."""
+    """Make a tally for each gate of a formula, the outermost last. `helpers` gives unused variables."""
     made: list[Tally] = []
 
     def encode(expression: Expression, output: int | None) -> None:

@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from core.kinds.events.space import EventSpace
 
 SIGNAL_STRENGTH = 0.3
-"""In standard deviations. At the usual noise a report is right 62% of the time."""
+"""A signal's strength in standard deviations. At the usual noise a report is right 62% of the time."""
 SUREST = 0.99
 EVENTS_SHOWN = 6
 
 
 class EventWorld:
-    """Noise traders bet on single events, and on pairs that the book already links, or else neighbours in the list.
+    """A hidden outcome of events. Noise traders bet on single ones, and on linked or else neighbouring pairs.
 
     So however long they trade, they do not widen the book. Where there is a total they keep to single events, since
     every link multiplies the work of pricing it.
@@ -51,7 +51,7 @@ class EventWorld:
         self._interest = [min(variances[event - 1] for event in topic) ** 2 + 1e-9 for topic in self._topics]
 
     def follow(self, space: object) -> None:
-        """A market's events are fixed."""
+        """Do nothing, since a market's events are fixed."""
 
     def new_name(self) -> None:
         return None
@@ -90,7 +90,7 @@ class EventOpinion:
         self._lead += np.where(signal, 1, -1)
 
     def chances(self) -> Floats:
-        """Under a swing, the reports on each event also tell of the common factor, and so of all the others."""
+        """Infer each event's chance. Under a swing, the reports on one also tell of all the others."""
         prior, accuracy = self._world.prior, self._world.accuracy
         logs = np.log(np.maximum(prior.odds, LEAST_WEIGHT))
         yes = logs[:, 1] + self._lead[:, None] * math.log(accuracy / (1 - accuracy))

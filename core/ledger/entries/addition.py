@@ -12,7 +12,7 @@ from core.support.errors import MarketError
 
 @dataclass(slots=True, unsafe_hash=True)
 class Addition(Entry):
-    """No price moves, so the market's root stays as it is."""
+    """A name joins an open list. No price moves, so the market's root stays as it is."""
 
     ROW_KINDS, NOUN = ("add",), "outcome"
     HEADINGS = ("new outcome", "part of other")

@@ -14,7 +14,7 @@ from core.support.units import Lots
 
 @dataclass(slots=True, unsafe_hash=True)
 class Opening(Entry):
-    """No trader holds these shares, and the maker counts as paid for them. It can only be a market's first entry."""
+    """Shares that no trader holds, and for which the maker counts as paid. It can only be a market's first entry."""
 
     ROW_KINDS, NOUN = ("opening",), "opening"
 

@@ -21,7 +21,7 @@ class Link(NamedTuple):
     """What a trade has to do with limit orders."""
 
     order: int | None = None
-    """The one that it fills."""
+    """The id of the order that the trade fills."""
     was_resting: bool = False
     matched_lots: Lots = 0
     matched_cost: Micros = 0
@@ -30,7 +30,7 @@ class Link(NamedTuple):
 
 @dataclass(slots=True, unsafe_hash=True)
 class Trade(Entry):
-    """`lots` and `cost` are negative for a sale. `cost` is without the fee."""
+    """A purchase or, with negative `lots` and `cost`, a sale. `cost` is without the fee."""
 
     ROW_KINDS, NOUN = ("trade",), "trade"
 
@@ -40,9 +40,9 @@ class Trade(Entry):
     cost: Micros
     fee: Micros
     price_after: float | None = None
-    """None in a file of format 1, which did not record it."""
+    """The price at which it left its security. A file of format 1 did not record it."""
     sampling: Sampling | None = None
-    """On the one trade that took its market past exact pricing."""
+    """The sample that prices the market from here on, if this trade took it past exact pricing."""
     source_id: str | None = None
     """Its id at the venue that it was imported from."""
     replaced: ReplacementLeg | None = None
@@ -64,7 +64,7 @@ class Trade(Entry):
 
     @classmethod
     def apply(cls, state: State, entries: Sequence[Self], root: Root | None = None) -> State:
-        """`root` saves solving again, where a quote has found it."""
+        """Return the state after these trades. A `root` that a quote has found saves solving again."""
         state.require_open()
         accounts, by_trader = state.accounts, _by_trader(entries)
         for trader, own in by_trader.items():
@@ -166,7 +166,7 @@ def book_after(book: Book, trades: Sequence[Trade]) -> Book:
 
 
 def _sold(trades: Iterable[Trade]) -> Iterator[tuple[Security, Lots]]:
-    """By the maker."""
+    """Yield the lots that the maker sold in these trades, leaving out those matched between traders."""
     for trade in trades:
         if trade.replaced is not None:
             yield trade.replaced.security, trade.replaced.lots

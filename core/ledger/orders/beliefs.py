@@ -38,7 +38,7 @@ class ReadBelief(Mapping[str, float]):
 
 
 def read_belief(state: State, belief: Belief) -> tuple[Cells, bool]:
-    """Also says whether they are single events."""
+    """Read a belief as securities with their probabilities, and say whether those are single events."""
     items: Sequence[tuple[object, Number]]
     if isinstance(belief, ReadBelief) and len(belief) > 1:
         return belief.cells, belief.are_events

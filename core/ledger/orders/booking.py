@@ -17,7 +17,7 @@ from core.support.units import Lots, Micros
 
 
 def booked(offer: Offer, moment: str, *, source_id: str | None = None, link: Link | None = None) -> State:
-    """The state with the trade, a fill for each order that it met or woke, and the end of any orders that lapsed."""
+    """Return the state with the trade, a fill for each order that it met or woke, and the end of any that lapsed."""
     pricer, price = offer.pricer, offer.price_after.value
     assert pricer.trader is not None
     if offer.matches:

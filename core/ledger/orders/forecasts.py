@@ -20,7 +20,7 @@ ROUNDING = 4
 
 
 def forecast_order(state: State, belief: Belief, stake: Number, trader: str) -> Order:
-    """The order that trades a belief, and cannot lose more than `stake`."""
+    """Make the order that trades a belief, and cannot lose more than `stake`."""
     state.require_trading()
     state = state.without_expired_orders()
     with errors_about("belief"):
@@ -32,7 +32,7 @@ def forecast_order(state: State, belief: Belief, stake: Number, trader: str) -> 
 
 
 def withdrawal_order(state: State, trader: str) -> Order:
-    """The order that sells a trader's forecast."""
+    """Make the order that sells a trader's forecast."""
     name = state.trader(trader)
     if (held := state.account(name).forecast) is None:
         raise MarketError(f"{'you have' if name == DEFAULT_TRADER else f'{name} has'} no forecast to withdraw")
@@ -40,7 +40,7 @@ def withdrawal_order(state: State, trader: str) -> Order:
 
 
 def cash_to_stake(state: State, trader: str) -> Micros:
-    """A trader's cash, with what their last forecast would sell for."""
+    """Add to a trader's cash what their last forecast would sell for."""
     state = state.without_expired_orders()
     if (without := state.without_forecast(trader)) is state:
         return state.account(trader).cash
@@ -50,7 +50,7 @@ def cash_to_stake(state: State, trader: str) -> Micros:
 
 
 def _order_for_cells(state: State, cells: Cells, stake: Micros, trader: str, *, are_events: bool) -> Order:
-    """The cells share out the outcomes, unless they are single events."""
+    """Size a forecast on cells, which share out the outcomes unless they are single events."""
     if not state.is_exact:
         raise MarketError("a forecast needs exact prices, and this market's are estimates", field="belief")
     terms, without, cash = state.terms, state.without_forecast(trader), cash_to_stake(state, trader)

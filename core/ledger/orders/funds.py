@@ -46,7 +46,7 @@ def check_funds(trader: str, offer: Offer) -> None:
 
 
 def is_covered(state: State, trader: str, cost: Micros = 0, purchases: Sequence[tuple[Security, Lots]] = ()) -> bool:
-    """Whether the trader stays solvent after paying `cost` for those purchases. Every listed order counts as live."""
+    """Say whether the trader stays solvent after paying `cost` for those purchases. Every listed order counts."""
     account, lot = state.account(trader), state.terms.lot
     reserves = state.orders.reserved.get(trader) or Reserves()
     if (cash := account.cash - cost) < reserves.cash:
@@ -60,7 +60,7 @@ def is_covered(state: State, trader: str, cost: Micros = 0, purchases: Sequence[
 
 
 def uncovered_orders(trader: str, offer: Offer) -> list[int]:
-    """The orders that must go before the trader can afford a trade that closes all or part of a position.
+    """List the orders that must go before the trader can afford to close all or part of a position.
 
     Those on the position's own security go first, and then the newest. For any other trade there are none.
     """

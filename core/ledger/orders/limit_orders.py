@@ -27,22 +27,24 @@ MAX_SECURITIES = 200
 
 
 class LimitOrder(NamedTuple):
+    """A request to trade at the price `at` or better, before it is checked."""
+
     security: str
     shares: Number
-    """Negative sells."""
+    """The quantity, which is negative for a sale."""
     at: Number
     trader: str = DEFAULT_TRADER
     expires: When | None = None
     time: str | None = None
-    """When an imported one was placed."""
+    """When an imported order was placed."""
     clock: Clock | None = None
-    """An import's. Any other order goes by the time now."""
+    """The clock of the import that the order is part of. Any other order goes by the time now."""
 
 
 class Placed(NamedTuple):
     placement: Placement
     offer: Offer | None
-    """For the part that was filled at once."""
+    """The terms of the part that was filled at once, if any was."""
     state: State
 
     def as_result(self) -> PlacedOrder:
@@ -91,7 +93,7 @@ def cancel(state: State, ids: Sequence[int], moment: str | None = None) -> State
 
 
 def own_orders(state: State, chosen: int | str, trader: str) -> list[int]:
-    """The id that was given, or for "all" those of every order that the trader has resting."""
+    """Check that an id is the trader's and list it, or for "all" list every order that they have resting."""
     trader, resting = state.trader(trader), {order.id: order for order in state.orders.resting(now())}
     text = (
         str(chosen).strip().lower() if isinstance(chosen, str) or (is_whole(chosen) and abs(chosen) < MAX_LOTS) else ""
@@ -127,5 +129,5 @@ def _checked(state: State, order: LimitOrder) -> Placement:
 
 
 def next_order_id(state: State) -> int:
-    """An id is never used again, even after an undo, so that a program cannot cancel the wrong order."""
+    """Choose an id that has never been used, even before an undo, so that no program cancels the wrong order."""
     return 1 + next((own.id for own in reversed(state.history.journal) if isinstance(own, Placement)), 0)

@@ -11,7 +11,7 @@ from core.support.units import Lots, Micros, Number, decimal_text, exact
 
 
 class Side(IntEnum):
-    """Its value is the sign of the quantity."""
+    """Buying or selling. The value is the sign of the quantity."""
 
     BUY = 1
     SELL = -1
@@ -37,7 +37,7 @@ class ToPrice(NamedTuple):
 
     target: Number
     side: Side | None = None
-    """None for whichever it takes."""
+    """The side that the trade must be on, or None for whichever reaches the target."""
 
 
 class WholePosition(NamedTuple):
@@ -51,6 +51,8 @@ Size = Shares | Spend | ToPrice | WholePosition
 
 
 class Order(NamedTuple):
+    """A request to trade at once, before it is checked or priced."""
+
     security: str | Security
     size: Size
     trader: str = DEFAULT_TRADER
@@ -64,7 +66,7 @@ class Order(NamedTuple):
     """What an exported trade was charged, without its fee. It is charged again if it differs only by rounding."""
     source_id: str | None = None
     clock: Clock | None = None
-    """An import's. Any other order goes by the time now."""
+    """The clock of the import that the order is part of. Any other order goes by the time now."""
 
 
 class NewOutcome(NamedTuple):
@@ -75,7 +77,7 @@ class NewOutcome(NamedTuple):
 
 
 def size_from(shares: Number | None, spend: Number | None, to_price: Number | None, side: Side | None = None) -> Size:
-    """The one size among three optional arguments. With a `side`, shares have no sign, and may be "all"."""
+    """Pick the one size among three optional arguments. With a `side`, shares have no sign, and may be "all"."""
     if sum(size is not None for size in (shares, spend, to_price)) != 1:
         raise MarketError(
             "give exactly one of: a number of shares, cash to spend, or a price to reach", field="quantity"

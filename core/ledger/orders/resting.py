@@ -118,7 +118,7 @@ class Queue(NamedTuple):
     lowest_offer: float = math.inf
 
     def with_orders(self, orders: Iterable[RestingOrder]) -> "Queue":
-        """Each order is new, or takes the place of the one with its id. Any that has ended leaves the queue."""
+        """Add each order, or replace the one with its id. Any that has ended leaves the queue."""
         sides, deadlines = {1: list(self.bids), -1: list(self.offers)}, list(self.deadlines)
         for order in orders:
             own = sides[order.side]
@@ -196,7 +196,7 @@ class OrderBook:
         )
 
     def with_fills(self, fills: Iterable[tuple[int, Lots]], terms: Terms) -> "OrderBook":
-        """Each fill is an id and the lots filled, which are negative to take a fill back."""
+        """Fill orders, given as ids with the lots filled. Negative lots take a fill back."""
         changed: dict[int, RestingOrder] = {}
         for number, lots in fills:
             order = changed.get(number) or self.placed[number]
@@ -207,7 +207,7 @@ class OrderBook:
         return self.with_orders((self.placed[number]._replace(is_cancelled=is_cancelled) for number in ids), terms)
 
     def with_orders(self, orders: Iterable[RestingOrder], terms: Terms) -> "OrderBook":
-        """Each order is new, or takes the place of the one with its id."""
+        """Add each order, or replace the one with its id."""
         placed, queues, opposites, reserved = self.placed, self.queues, self.opposites, self.reserved
         by_key: dict[Hashable, list[RestingOrder]] = {}
         for order in orders:

@@ -8,7 +8,7 @@ from core.makers.maker import Price
 from core.support.units import MILLION, small_number_text
 
 SLIVER = 0.005
-"""Outcomes with less of the prior than this."""
+"""A set of outcomes is a sliver if it has less of the prior than this."""
 JUMP = 0.02
 """A move in a price that one share should not cause."""
 LEAP, LEAP_FACTOR = 0.1, 4
@@ -48,7 +48,7 @@ def leap(before: Curve, bundles: int, after: Price, terms: Terms) -> list[str]:
 
 
 def overshoot(curve: Curve, side: int, terms: Terms) -> str:
-    """The cause and remedy, if the smallest trade passes a target because the price jumps."""
+    """Give the cause and the remedy, if the smallest trade passes a target because the price jumps."""
     move = abs(curve.price_after(side).value - curve.price.value) * curve.security.bundle
     if (move := move / max(map(abs, curve.security.payoff_range))) < JUMP:
         return ""

@@ -49,7 +49,7 @@ def matched(
 
 
 def available(facing: Iterable[Rung], side: int, limit: Fraction, *, inclusive: bool) -> int:
-    """The bundles that the `facing` orders offer at a better price than `limit`, and if `inclusive` at that one."""
+    """Count the bundles that the `facing` orders offer at a better price than `limit`, or if `inclusive` at it."""
     total = 0
     for price, order in facing:
         if side * (limit - price) < 0 or (price == limit and not inclusive):

@@ -24,16 +24,16 @@ class Offer(NamedTuple):
     bundles: int
     cost: Micros
     fee: Micros
-    """With any charge for the switch to estimates."""
+    """The fee, with any charge for the switch to estimates."""
     is_fee_capped: bool = False
     replaced: ReplacementLeg | None = None
     """The sale of the trader's last forecast, which `cost` and `fee` include."""
     matches: tuple[Match, ...] = ()
-    """With resting orders, which `bundles` and `cost` include."""
+    """The matches with resting orders, which `bundles` and `cost` include."""
 
     @property
     def curve_bundles(self) -> int:
-        """Those that the maker trades."""
+        """The bundles that the maker trades, as opposed to resting orders."""
         matched = sum(match.bundles for match in self.matches)
         return self.bundles - matched if self.bundles > 0 else self.bundles + matched
 
@@ -51,7 +51,7 @@ class Offer(NamedTuple):
 
     @property
     def ending(self) -> Ending | None:
-        """What it does to the orders on other securities, if there are any."""
+        """What the trade does to the orders on other securities, if there are any."""
         return self.pricer.ending(self.curve_bundles)
 
     @property

@@ -68,7 +68,7 @@ class Pricer:
             state.price_bounds.learn(security, self.price.value, self.price.value)
 
     def cancelling(self, ids: Sequence[int]) -> "Pricer":
-        """A pricer for the same trade, which also cancels those orders of its trader's."""
+        """Make a pricer for the same trade, which also cancels those orders of its trader's."""
         return Pricer(self._given, self.security, self.trader, self._clock, uncovered=(*self.uncovered, *ids))
 
     @lazy
@@ -81,12 +81,13 @@ class Pricer:
 
     @lazy
     def _estimator(self) -> "Pricer | None":
-        """For a trade that would leave the book too wide, though the price alone can still be exact."""
+        """The pricer of a trade that would leave the book too wide, though the price alone can still be exact."""
         if not self.state.is_outgrown_by(self.security):
             return None
         return Pricer(self._given, self.security, self.trader, self._clock, uncovered=self.uncovered, switching=True)
 
     def offer(self, size: Size) -> Offer:
+        """Price a trade whose size is given in shares, in cash, by a target price or by the position."""
         if not self.security.legs and self._estimator is not None:
             return self._estimator.offer(size)
         try:
@@ -150,7 +151,7 @@ class Pricer:
         return self._endings[bundles]
 
     def woken(self, bundles: int) -> Ending | None:
-        """The same ending, if any order is filled in it."""
+        """Return the `ending` of so many bundles if any order is filled in it, or else None."""
         ending = self.ending(bundles)
         return ending if ending and ending.fills else None
 
@@ -268,7 +269,7 @@ class Pricer:
 
 
 class _ReplacingPricer(Pricer):
-    """Its state is the market without the trader's last forecast. Cost and fee are those of the net change."""
+    """Quotes a forecast on the market without the trader's last one. Cost and fee are of the net change."""
 
     def __init__(self, whole: Pricer, last: Security) -> None:
         assert whole.trader is not None

@@ -12,7 +12,7 @@ from core.support.bisection import largest_within
 
 
 class Stack:
-    """A total counts bundles in order of priority. A positive one fills the bids, and a negative one the offers."""
+    """The orders on one security. A total counts bundles by priority: positive for bids, negative for offers."""
 
     def __init__(self, orders: OrderBook, security: Security) -> None:
         self.security = security
@@ -27,7 +27,7 @@ class Stack:
         return min(self._rungs[side][0].order.id for side in (1, -1) if self.at_most(side))
 
     def at_most(self, total: int) -> int:
-        """As much of `total` as there are orders for."""
+        """Cut `total` down to what there are orders for."""
         side = _side_of(total)
         ends = self._ends[side]
         while (read := ends[-1] if ends else 0) < abs(total) and (rung := next(self._unread[side], None)):

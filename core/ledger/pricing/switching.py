@@ -15,7 +15,7 @@ from core.support.units import Micros
 
 
 def switch_to_estimates(state: State) -> tuple[State, Sampling]:
-    """The same market, priced from a sample."""
+    """Return the same market priced from a sample, and that sample."""
     assert isinstance(state.book, WideningBook)
     sampling = choose_sampling(state.maker, state.book, state.root)
     return state.with_book(state.book.sampled(sampling)), sampling
@@ -34,7 +34,7 @@ def switch_charge(exact: State, estimated: State, trader: str | None) -> Micros:
 
 
 def _windfall(exact: State, estimated: State, after_selling: Book) -> float:
-    """In lots. Both ways of pricing have the same q_max, so only their gaps differ."""
+    """Measure in lots what the switch adds to a sale. Both pricings have one q_max, so only their gaps differ."""
     maker = estimated.maker
     assert isinstance(after_selling, WideningBook) and isinstance(estimated.book, SampledBook)
     assert isinstance(maker, EstimatingClum)

@@ -44,7 +44,7 @@ class WokenFill(NamedTuple):
     cost: Micros
     """What the order's trader pays, before the fee."""
     credit: Micros
-    """What that saves the trade. Both are rounded against the trader, and the maker keeps any difference."""
+    """What the fill saves the trade. It and `cost` round against the traders; the maker keeps the rest."""
 
     @property
     def lots(self) -> Lots:
@@ -111,7 +111,7 @@ class Ending:
         return self.root._replace(top=self.root.top + sum(pairs))
 
     def price_for(self, order: RestingOrder) -> float:
-        """The price at which it leaves the security of an order that has woken."""
+        """Return the price at which the trade leaves the security of an order that has woken."""
         stack = self._waker.stack_of(order.security)
         price = self.price(stack.security)
         return price if order.security.key == stack.security.key else 1 - price

@@ -89,7 +89,7 @@ def report_of(state: State) -> dict[str, Any]:
 
 
 def facts_of(state: State, untitled: str) -> dict[str, str]:
-    """Headings and their text."""
+    """Describe a market for a person to read, as headings and their text."""
     terms, book, size = state.terms, state.book, state.space.size
     peak = "infinitely many" if book.top_count == math.inf else f"{book.top_count:,}"
     gap = ""

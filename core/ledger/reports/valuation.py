@@ -21,16 +21,18 @@ class ValuedPosition(NamedTuple):
     position: Position
     price: Price
     value: Micros
-    """At the current price, which selling would move."""
+    """The position's worth at the current price, which selling would move."""
     if_sold: Micros
     """What closing this position alone would bring, after its fee."""
 
 
 class Standing(NamedTuple):
+    """One trader's row of the leaderboard."""
+
     trader: str
     account: Account
     value: Micros
-    """Cash, and the positions at current prices."""
+    """The trader's cash, and their positions at current prices."""
     if_sold: Micros
     """Cash after closing every position in one trade, with its fee."""
     profit: Micros
@@ -48,7 +50,7 @@ def valued_positions(state: State, trader: str) -> Iterator[ValuedPosition]:
 
 
 def leaderboard(state: State) -> list[Standing]:
-    """Every trader, ranked by what they would have if they sold everything."""
+    """Rank every trader by what they would have if they sold everything."""
     positions = {trader: account.open_positions() for trader, account in state.accounts.items()}
     securities = {held.security.key: held.security for own in positions.values() for held in own}
     work = len(securities) + len(positions)
@@ -67,7 +69,7 @@ def leaderboard(state: State) -> list[Standing]:
 
 
 def price_history(state: State, security: Security, points: int) -> Iterator[tuple[int, float]]:
-    """The price after each trade, or after evenly spaced ones if there are more than `points`."""
+    """Yield the price after each trade, or after evenly spaced ones if there are more than `points`."""
     total = len(state.trades)
     counts: list[int] = []
     for count in [*range(0, total, max(1, math.ceil(total / points))), total]:
@@ -81,7 +83,7 @@ def price_history(state: State, security: Security, points: int) -> Iterator[tup
 
 
 def prices_after_trades(state: State) -> Iterator[float]:
-    """The price at which each trade left its security, as it was stored.
+    """Yield the price at which each trade left its security, as it was stored.
 
     A file of format 1 stored none, so its trades are priced again. An estimate takes seconds, so of the trades made at
     estimated prices only the latest is, and the others are NaN.

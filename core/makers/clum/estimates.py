@@ -23,7 +23,7 @@ from core.makers.summary import Summary
 from core.support.units import Lots
 
 SEED = 0
-"""The same for every market. If it depended on the book or the history, cheap trades could choose the sample."""
+"""Every market has this seed. If it depended on the book or the history, cheap trades could choose the sample."""
 VANISHED = 1e-13
 """A gap this small a part of C0 is within the solver's allowance."""
 
@@ -43,7 +43,7 @@ def sampling_for(maker: Clum, book: WideningBook, root: Root) -> Sampling:
 
 
 class EstimatingClum(Clum):
-    """Its liquidity is the sampling's, which is a little off the `exact` maker's."""
+    """CLUM priced from a sample. Its liquidity is the sampling's, which is a little off the `exact` maker's."""
 
     def __init__(self, exact: Maker, sampling: Sampling) -> None:
         super().__init__(Fraction(sampling.liquidity))
@@ -54,13 +54,13 @@ class EstimatingClum(Clum):
         return self.with_log_gap(self.charged_root(book.sample(None)[0].summary, book.top), book.summary())
 
     def charged_root(self, sample: Summary, top: Lots) -> Root:
-        """The root that money follows."""
+        """Find the root that costs are charged by."""
         root = self.solve(sample)
         gap = max(0.0, root.gap - (top - root.top))
         return Root(top, gap, math.log(gap) if gap else -math.inf)
 
     def with_log_gap(self, root: Root, estimate: Summary) -> Root:
-        """Only the peak's weight can say how far a vanished gap has gone."""
+        """Give the root a `log_gap`. Only the peak's weight can say how far a vanished gap has gone."""
         return root if root.gap > VANISHED * self.liquidity else root._replace(log_gap=self.solve(estimate).log_gap)
 
     def plausible_roots(self, estimate: Summary) -> list[Root]:
@@ -93,7 +93,7 @@ class EstimatedCurve(Curve):
         return self.maker.with_log_gap(self.root_after(bundles), self.summary_after(self.parts, bundles))
 
     def price_after(self, bundles: int) -> Price:
-        """Its error comes partly from the root, and partly from the sample's mix of outcomes."""
+        """Estimate the price. Its error comes from the root, and from the sample's mix of outcomes."""
         roots = self._plausible_roots(bundles)
         price, *others = (self.price_at(root, bundles) for root in roots)
         error = max(abs(other.value - price.value) for other in others) + self._sampling_error(roots[0], bundles)

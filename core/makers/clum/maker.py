@@ -37,7 +37,7 @@ Below = Callable[[float], tuple[float, float, float]]
 
 
 class Clum(Maker):
-    """An outcome's price is proportional to its mass over its reserve, `C - q = gap + drop`."""
+    """The paper's maker. An outcome's price is proportional to its mass over its reserve, `C - q = gap + drop`."""
 
     name, title, rates = "clum", "CLUM", RATES
 
@@ -66,7 +66,7 @@ class Clum(Maker):
         return _log_reserve(root, drop), RATES.decay(root.gap + drop) * RECIPROCAL_WEIGHTS
 
     def weigh(self, root: Root, summary: Summary, drop: Lots) -> float:
-        """With no logarithms, since every quote comes through here."""
+        """Weigh a set of outcomes without taking logarithms, since every quote comes through here."""
         reserve = root.gap + drop
         below = float(np.reciprocal(summary.drops + reserve).dot(summary.masses))
         if summary.tail is not None:
@@ -97,7 +97,7 @@ class Clum(Maker):
         return self._newton(summary, below, 0.0, start)
 
     def solve_precisely(self, summary: Summary, rough: Root) -> Root:
-        """The sum is split into `w log(d / C0)` and `w log(1 + g / d)`.
+        """Solve with more digits, by splitting the sum into `w log(d / C0)` and `w log(1 + g / d)`.
 
         The second part keeps its relative accuracy however small g is. The first is a constant, and if its terms
         above and below C0 cancel, it is added up again in 60 digits.
@@ -138,7 +138,7 @@ class Clum(Maker):
         return float(context.fsum(terms) / levels.mass)
 
     def _newton(self, summary: Summary, below: Below, bias: float, start: float | None) -> Root:
-        """`bias` is any further error in `below`, one that is the same at every step."""
+        """Solve by Newton's method. `bias` is any further error in `below` that is the same at every step."""
         peak = summary.peak / summary.mass
         v = 0.0 if start is None else min(0.0, start - self.log_liquidity)
         for _ in range(MAX_STEPS):
