@@ -16,7 +16,7 @@ from core import MarketError
 from core.support import Watcher, checkpoint, watched_by
 
 Work = Callable[[], Any]
-"""It reads only frozen states, and can be cancelled wherever it, or the engine, calls `checkpoint`."""
+"""A job's work reads only frozen states, and can be cancelled wherever it, or the engine, calls `checkpoint`."""
 
 INSTANT_SECONDS = 0.006
 REPORT_SECONDS = 0.05
@@ -116,31 +116,36 @@ class Job(QObject):
     def is_busy(self) -> bool:
         return self._thread is not None
 
+    @property
+    def was_cancelled(self) -> bool:
+        """Whether the latest work that ran on a thread has been told to stop."""
+        return self._stop.is_set()
+
     def start(self, work: Work) -> None:
-        """On a thread, abandoning any earlier work."""
+        """Run the work on a thread, and abandon any earlier work."""
         self.cancel()
         self._request(partial(_at_once, work))
 
     def refresh(self, work: Work, *, instant: bool | None = None) -> None:
-        """After any work in hand. Work that is `instant`, or was last time, runs at once so that nothing flickers."""
+        """Run the work after any in hand. If it is `instant`, or was last time, it runs at once, to avoid flicker."""
         if not self.is_busy and (self._last_seconds < INSTANT_SECONDS if instant is None else instant):
             self._deliver(_attempt(partial(_at_once, work), lambda done, total: None))
         else:
             self._request(partial(_on_a_spare_core, work))
 
     def hurry(self, work: Work, seconds: float) -> None:
-        """On a thread, while every refresh waits for so long."""
+        """Run the work on a thread, and make every refresh wait for `seconds` meanwhile."""
         global _refreshes_wait_until
         _refreshes_wait_until = time.monotonic() + seconds
         self._request(partial(_behind_the_window, work))
 
     def cancel(self) -> None:
-        """No result of earlier work is delivered after this."""
+        """Stop the work at its next checkpoint. No result of earlier work is delivered after this."""
         self._stop.set()
         self._waiting, self._last_seconds = None, float("inf")
 
     def shut_down(self) -> None:
-        """A step that cannot be interrupted is left to its daemon thread, which ends with the program."""
+        """Cancel the work and wait briefly. A step that cannot be interrupted is left to its daemon thread."""
         self.cancel()
         if self._thread is not None:
             self._thread.join(JOIN_SECONDS)

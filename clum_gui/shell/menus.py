@@ -18,7 +18,6 @@ from clum_gui.shell.wiring import Models
 from clum_gui.trading.crowd.simulation_dialog import SimulationDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from clum_gui.widgets.waiting import message_box
-from core import MarketError
 from core.ledger import Undone
 from core.market.hosted import HostedMarket
 from core.views.formatting import sentence
@@ -136,10 +135,7 @@ class Menus(QMenuBar):
         seen = market.present
 
         def undo(live: HostedMarket) -> Undone:
-            live.catch_up()
-            if live.snapshot is not seen:
-                raise MarketError("another program has just traded; check which trade is last and try again")
-            return live.undo(whole=whole)
+            return live.undo_from(seen, whole=whole)
 
         def tell(undone: Undone) -> None:
             rest = None if whole or seen.history.last_action is None else market.present.history.last_action

@@ -16,6 +16,7 @@ from core.ledger import State, moment_after
 from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.simulation.round import PlayRound
+from core.storage import without_waiting
 from core.support import now
 from core.views.formatting import count, sentence
 
@@ -25,19 +26,22 @@ QUIET_SECONDS = 5
 INSTANT_TRADES = 20
 """So few trades can be added to a state, or taken from it, without leaving the GUI thread."""
 BUSY = "the market is busy with the last change; try again in a moment"
+WAITING = "Another program has locked the file. Your change is waiting for it, unless you press Cancel."
 
 Result = TypeVar("Result")
 
 
 @dataclass
 class OpenedMarket:
+    """A market, with what the window knows of where it came from."""
+
     live: HostedMarket
     crowd: Crowd | None = None
-    """Its simulated traders, ready to carry on."""
+    """The market's simulated traders, ready to carry on."""
     demo: str = ""
     round: PlayRound | None = None
     notes: Sequence[str] = ()
-    """On how the files that it was made from were read."""
+    """Notes on how the files that the market was made from were read."""
     has_simulated: bool = False
     """Whether the user has run its crowd, and so may see their hidden result."""
     is_practice: bool = False
@@ -55,11 +59,13 @@ class MarketModel(QObject):
     """
 
     opened = Signal()
-    """A different market. `changed` follows."""
+    """A different market is on show. `changed` follows."""
     changed = Signal(object)
-    """The state to show: the present, or a moment of the past."""
+    """It carries the state to show: the present, or a moment of the past."""
     ticked = Signal()
-    """Each second, while there is a closing time to count down to."""
+    """It is sent each second, while there is a closing time to count down to."""
+    waiting_changed = Signal()
+    """`is_waiting` has changed."""
     imported = Signal()
     file_changed = Signal(str)
     """The file is no longer this market's. It carries the cause."""
@@ -87,6 +93,12 @@ class MarketModel(QObject):
         self.changing.finished.connect(self._tell_done)
         self.changing.refused.connect(self._tell_refused)
         self.changing.busy_changed.connect(self._follow_change)
+        self.crowd_writing = Job(self)
+        """Writes the simulated traders' turns, which must not be mistaken for another program's."""
+        self.crowd_writing.busy_changed.connect(self.note_change)
+        self.is_waiting = False
+        """Whether the user's change is held up by another program's lock on the file."""
+        self._retry: Callable[[], object] | None = None
         self._answers: tuple[Callable[[Any], object], Callable[[MarketError], object]] | None = None
         self._watcher = QTimer(self, interval=WATCH_MILLISECONDS)
         self._watcher.timeout.connect(self.look_for_changes)
@@ -110,7 +122,7 @@ class MarketModel(QObject):
 
     @property
     def shown_time(self) -> str:
-        """By which orders are judged to have expired."""
+        """The time by which the orders on show are judged to have expired."""
         entries = self.state.history.entries
         return entries[-1].time if self.is_past and entries else now()
 
@@ -169,11 +181,13 @@ class MarketModel(QObject):
 
     @property
     def would_lose_work(self) -> bool:
-        """A copy is not worth keeping, but the market that it was made from may be."""
+        """Whether the user's own market has changes that are in no file. A copy is never worth keeping."""
         source, worth_saving = self._set_aside or (self.source, self.worth_saving)
         return source.live.path is None and worth_saving
 
     def open(self, opened: OpenedMarket) -> None:
+        """Show another market. A round or a practice copy sets the user's own aside, and any other closes it."""
+        self._stop_writing()
         is_copy = opened.round is not None or opened.is_practice
         if not is_copy:
             self._drop_set_aside()
@@ -187,12 +201,14 @@ class MarketModel(QObject):
     def leave_copy(self) -> None:
         if self._set_aside is not None:
             (source, worth_saving), self._set_aside = self._set_aside, None
+            self._stop_writing()
             self.live.close()
             self._adopt(source, worth_saving=worth_saving)
 
     def close(self) -> None:
         self._watcher.stop()
         self._clock.stop()
+        self._stop_writing()
         self._drop_set_aside()
         if not self.is_lent:
             self.live.close()
@@ -205,23 +221,28 @@ class MarketModel(QObject):
         *,
         is_quick: bool | None = None,
     ) -> None:
-        """Every change that the user makes. It is over on return if it `is_quick`, as on a small book most are."""
+        """Make a change for the user, and then call `done` or `refused`.
+
+        One that `is_quick`, as on a small book most are, is over on return, unless it would have to wait for the file.
+        """
         if self.is_past or self.is_lent:
             refused(MarketError("the past is read-only; go back to the present first" if self.is_past else BUSY))
             return
         live, self._answers = self.live, (done, refused)
 
-        def changed() -> Result:
-            live.wait_briefly_for_locks()
-            return work(live)
+        def at_once() -> Result:
+            with without_waiting():
+                return work(live)
 
         if (self.present.book.is_small if is_quick is None else is_quick) and not self._reading.is_busy:
-            self.changing.refresh(changed, instant=True)
+            self._retry = partial(work, live)
+            self.changing.refresh(at_once, instant=True)
         else:
-            self.changing.start(changed)
+            self._retry = None
+            self.changing.start(partial(work, live))
 
     def lend(self) -> HostedMarket:
-        """The market, for a worker thread to write. Nothing here touches it until `take_back`."""
+        """Hand the market to a worker thread to write. Nothing here touches it until `take_back`."""
         self._lent += 1
         return self.live
 
@@ -230,12 +251,15 @@ class MarketModel(QObject):
         self._lent -= 1
         self.publish()
 
+    @Slot()
     def note_change(self) -> None:
+        """Tell the panels if the market has a state that they have not been shown."""
         if self.live.snapshot is not self.present:
             self.worth_saving = self.worth_saving or not self.is_demo
             self.publish()
 
     def publish(self) -> None:
+        """Take the market's latest state as the present, and tell every panel."""
         self.present = self.live.snapshot
         past = self._past
         if past is not None:  # An undo may have removed the moment being shown.
@@ -268,13 +292,22 @@ class MarketModel(QObject):
 
     @Slot()
     def look_for_changes(self) -> None:
-        """Take in, on a worker, what other programs have written."""
-        if not (self.is_lent or self._reading.is_busy or self._is_file_changed) and self.live.file_has_changed():
+        """Take in, on a worker, what others have written, and say so if their lock holds up the user's change."""
+        if self.changing.is_busy and self.live.is_locked_out and not self.is_waiting:
+            self.is_waiting = True
+            self.waiting_changed.emit()
+            self.noticed.emit(WAITING)
+        if self.is_lent or self._reading.is_busy or self._is_file_changed:
+            return
+        if self.live.file_has_changed():
             self._reading.start(self.live.catch_up)
+        else:
+            self._show_changes()  # Another `Market` of this process may share the file's writer.
 
     @Slot()
     def leave_file(self) -> None:
         """Keep the market as it is here, in memory."""
+        self._stop_writing()
         self.live.leave_file()
         self.worth_saving, self._is_file_changed = True, False
         self.publish()
@@ -282,11 +315,15 @@ class MarketModel(QObject):
     def _adopt(self, opened: OpenedMarket, *, worth_saving: bool) -> None:
         self._reading.cancel()
         self._travel.cancel()
-        self.changing.cancel()
         self.source, self.present, self._past = opened, opened.live.snapshot, None
         self.worth_saving, self._file_trouble, self._is_file_changed = worth_saving, "", False
         self._answers = None
         self.announce()
+
+    def _stop_writing(self) -> None:
+        """Cancel any change that is waiting for the file, since letting go of the file would wait behind it."""
+        self.changing.cancel()
+        self.crowd_writing.cancel()
 
     def _drop_set_aside(self) -> None:
         if self._set_aside is not None:
@@ -296,7 +333,7 @@ class MarketModel(QObject):
     @Slot()
     def _show_changes(self) -> None:
         news = len(self.live.snapshot.history.journal) - len(self.present.history.journal)
-        if news > 0 and not self.is_lent:
+        if news > 0 and not self.is_lent and not self.crowd_writing.is_busy:
             self.publish()
             if time.monotonic() - self._announced_at > QUIET_SECONDS:
                 self.noticed.emit(f"Another program made {count(news, 'change')} to this market.")
@@ -329,18 +366,27 @@ class MarketModel(QObject):
 
     @Slot(object)
     def _tell_done(self, result: object) -> None:
-        self.worth_saving = True
+        self.worth_saving, self._retry = True, None
         self.note_change()
         if self._answers is not None:
             self._answers[0](result)
 
     @Slot(object)
     def _tell_refused(self, error: MarketError) -> None:
+        retry, self._retry = self._retry, None
+        if retry is not None and isinstance(error, BusyError):
+            self.changing.start(retry)
+            return
         self.note_change()  # Even a refusal may have caught up with a rival.
         if self._answers is not None:
             self._answers[1](error)
 
     @Slot()
     def _follow_change(self) -> None:
-        """A change that was cancelled too late has still been made."""
+        """Show how the user's change ended. One that was cancelled too late has still been made."""
+        if self.is_waiting and not self.changing.is_busy:
+            self.is_waiting = False
+            self.waiting_changed.emit()
+            if self.changing.was_cancelled and self.live.snapshot is self.present:
+                self.noticed.emit("Cancelled. Nothing has changed.")
         self.note_change()

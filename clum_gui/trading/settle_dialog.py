@@ -81,6 +81,11 @@ class SettleDialog(FormDialog):
         )
         return False
 
+    def reject(self) -> None:
+        """Close the dialog, and give up a settlement that is still waiting for the file."""
+        self._market.changing.cancel()
+        super().reject()
+
     def _chosen(self) -> str | None:
         if self.void.isChecked():
             return None

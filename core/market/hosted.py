@@ -1,8 +1,9 @@
-"""`Market` as the window holds it."""
+"""`Market` as a long-running host, such as the window, holds it."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from core.formats.tables.spreadsheet import save_sheets
 from core.formats.trade_lists.exporting import market_sheets
@@ -10,23 +11,26 @@ from core.ledger.draft import Draft
 from core.ledger.orders.limit_orders import LimitOrder, Placed
 from core.ledger.orders.order import Order
 from core.ledger.pricing.offers import Offer
+from core.ledger.results import Undone
 from core.ledger.state import State
-from core.market.market import Market
+from core.market.market import Market, taken_back
 from core.storage.store import Store
+from core.storage.writer import Result, Transition
+from core.support.errors import MarketError
 
-BRIEF_WAIT_SECONDS = 0.5
-"""A person is waiting, and can try again."""
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 
 class HostedMarket(Market):
-    """Adds what a window needs and a program does not: frozen snapshots, and changes that were previewed first.
+    """Adds what a window or a server needs: frozen snapshots, previewed changes, a queue and listeners.
 
-    It is no part of the public API. Threads: `snapshot`, `path` and `file_has_changed` never wait, and so suit the GUI thread.
-    Everything else may wait for another thread's change, or for the file.
+    It is no part of the public API. docs/architecture.md, under "Threads", says which calls can wait.
     """
 
     @classmethod
     def starting_at(cls, state: State) -> Self:
+        """Make a market in memory that carries on from `state`."""
         return cls(Store(state))
 
     @property
@@ -36,37 +40,58 @@ class HostedMarket(Market):
 
     @property
     def path(self) -> Path | None:
-        file = self._store.file
-        return file.path if file else None
+        return self._store.path
+
+    @property
+    def is_locked_out(self) -> bool:
+        """Whether a change is waiting for another program to unlock the file."""
+        file = self._store.writer.file
+        return file is not None and file.is_locked_out
 
     def file_has_changed(self) -> bool:
-        """Whether another program has touched the file. False while one of our own threads is using it."""
-        if self._store.file is None or not self._store.guard.acquire(blocking=False):
-            return False
-        try:
-            return self._store.file is not None and self._store.file.file_has_changed()
-        finally:
-            self._store.guard.release()
+        """Say whether another program has touched the file, so that `catch_up` has work to do. It never waits."""
+        return self._store.writer.file_has_changed()
 
     def catch_up(self) -> None:
+        """Take into `snapshot` what other programs have written."""
         self._store.current()
 
-    def wait_briefly_for_locks(self) -> None:
-        with self._store.guard:
-            if self._store.file is not None:
-                self._store.file.wait_for_locks(BRIEF_WAIT_SECONDS)
+    def listen(self, listener: Callable[[], object]) -> Callable[[], None]:
+        """Call `listener` whenever there is a new `snapshot`, and return a function that stops this.
+
+        It is called on the thread that made or found the change, and must do no more than wake its own thread.
+        """
+        self._store.listeners.append(listener)
+        return partial(self._store.listeners.remove, listener)
+
+    def enqueue(self, change: Transition[Result]) -> "Future[Result]":
+        """Queue a change, such as `partial(filled, order=order)`. The future has its answer once it is on disk."""
+        return self._store.enqueue(change)
+
+    def undo_from(self, seen: State, *, whole: bool) -> Undone:
+        """Undo the last change of `seen`, and refuse if the market has moved on by the time the file is locked."""
+
+        def checked(state: State) -> tuple[State, Undone]:
+            if state is not seen:
+                raise MarketError("another program has just traded; check which trade is last and try again")
+            return taken_back(state, whole=whole)
+
+        return self._store.commit(checked)
 
     def submit(self, order: Order | Callable[[State], Order]) -> Offer:
+        """Fill an order, and return the terms on which it was filled."""
         return self._fill(order)
 
     def place(self, order: LimitOrder) -> Placed:
+        """Place a limit order. What cannot be filled now rests."""
         return self._place(order)
 
     def commit(self, draft: Draft) -> Draft:
+        """Write a draft whole, working it out again if the market has moved, and return what was written."""
         return self._store.commit_draft(draft)
 
     def save_over(self, path: Path) -> None:
-        """As `save_as`, where the user has agreed to replace what is there."""
+        """Save the market to a file that the user has agreed to replace."""
         self._store.save_as(path, overwrite=True)
 
     def export_over(self, path: Path) -> None:

@@ -55,7 +55,7 @@ class Market(MarketView):
 
     Make one with `over_range`, `over_events`, `over_outcomes` or `open`. It lives in memory until `save_as`; from then
     on each change is on disk before it is confirmed, and may raise `BusyError` or `FileChangedError`. Threads may
-    share one.
+    share one: changes take turns, and a read waits for none of them.
 
     >>> market = Market.over_range(0, 1, liquidity=100)
     >>> market.trade("0", 100).cost
@@ -82,7 +82,7 @@ class Market(MarketView):
         maker: str = "clum",
         closes: When | None = None,
     ) -> Self:
-        """A market on the values from `low` to `high`, however many those are. Raises `MarketError` for bad terms.
+        """Make a market on the values from `low` to `high`, however many. Raises `MarketError` for bad terms.
 
         `sold` is a starting state, of shares that no trader holds. Building it is O(k log k). `maker` is "clum",
         "power:G" or "lmsr". Trading ends at `closes`: a datetime, ISO text, or a wait such as "2h".
@@ -121,7 +121,7 @@ class Market(MarketView):
         weights: str | Iterable[int] | None = None,
         swing: Number = 0,
     ) -> Self:
-        """As `over_range`, on which of some events happen. A number of them is named x1, x2 and so on.
+        """Make a market on which of some events happen, with terms as in `over_range`. A count names them x1, x2...
 
         `weights` are what each adds to `total(...)`. A `swing` from 0 to 0.8 makes them tend to happen together.
 
@@ -149,7 +149,7 @@ class Market(MarketView):
         maker: str = "clum",
         closes: When | None = None,
     ) -> Self:
-        """As `over_range`, on which one of some names wins. An `open` list ends with Other, to split more from.
+        """Make a market on which name wins, with terms as in `over_range`. An `open` list ends with Other.
 
         >>> Market.over_outcomes(["Alice"], open=True, liquidity=100).price("Other")
         0.5
@@ -176,7 +176,7 @@ class Market(MarketView):
         decimal: str | None = None,
         dates: str | None = None,
     ) -> Self:
-        """The market in Kalshi's, Manifold's or Polymarket's files, in any order, or one on a table of events.
+        """Make a market from Kalshi's, Manifold's or Polymarket's files, in any order, or from a table of events.
 
         It costs a trade for each recorded price. Terms that are not given are chosen to fit, and its notes are
         `MarketWarning`s. Raises `MarketError` for files that cannot be read, or that do not belong together.
@@ -208,7 +208,7 @@ class Market(MarketView):
 
     @classmethod
     def open(cls, path: FilePath) -> Self:
-        """The market in a file. It reads every entry and prices none. Raises `MarketError` for a bad file.
+        """Open the market in a file. It reads every entry and prices none. Raises `MarketError` for a bad file.
 
         >>> with Market.over_range(0, 9, liquidity=100) as market:
         ...     market.save_as("rain.clum")
@@ -216,7 +216,7 @@ class Market(MarketView):
         ...     market.status
         'open'
         """
-        return cls(Store.open(checked_path(path)))
+        return cls(Store(checked_path(path)))
 
     def save_as(self, path: FilePath) -> None:
         """Write the whole market to a new file, and keep it there from now on. Raises `MarketError` if that exists.
@@ -236,7 +236,7 @@ class Market(MarketView):
         self._store.close()
 
     def copy(self) -> "Market":
-        """An independent market in memory, with the same history. O(1). Pickling gives the same, in linear time.
+        """Make an independent market in memory, with the same history. O(1). Pickling does so in linear time.
 
         >>> market = Market.over_range(0, 9, liquidity=100)
         >>> _ = market.copy().trade("3", 5)
@@ -339,14 +339,12 @@ class Market(MarketView):
         >>> market.cancel(market.order("Y", 50, at=0.4).id)
         [1]
         """
-        ids: list[int] = []
 
-        def cancelled(state: State) -> State:
-            ids.extend(own_orders(state, order, trader))
-            return cancel(state, ids)
+        def cancelled(state: State) -> tuple[State, list[int]]:
+            ids = list(own_orders(state, order, trader))
+            return cancel(state, ids), ids
 
-        self._store.commit(cancelled)
-        return ids
+        return self._store.commit(cancelled)
 
     def add_outcome(self, name: str, share: Number | None = None) -> None:
         """Split a name from Other, with that share of its weight. No other price moves. O(1).
@@ -358,7 +356,7 @@ class Market(MarketView):
         >>> market.price("Bob")
         0.125
         """
-        self._store.commit(lambda state: add_outcome(state, NewOutcome(name, share)))
+        self._store.commit(lambda state: (add_outcome(state, NewOutcome(name, share)), None))
 
     def import_trades(
         self,
@@ -470,17 +468,7 @@ class Market(MarketView):
         >>> market.undo()
         Undone(kind='trade', description='a trade by you: 5 of 3')
         """
-        is_whole, undone = checked_flag(whole, "whole"), []
-
-        def take_back(state: State) -> State:
-            last = state.history.last_action if is_whole else None
-            after = apply_records(state, [Undo(now(), last.stop - last.start if last else state.history.last_change)])
-            entry = state.history.entries[-state.history.last_change]
-            undone.append(Undone(entry.NOUN, last.action.name if last else entry.describe(state)))
-            return after
-
-        self._store.commit(take_back)
-        return undone[0]
+        return self._store.commit(partial(taken_back, whole=checked_flag(whole, "whole")))
 
     def __enter__(self) -> Self:
         return self
@@ -500,31 +488,37 @@ class Market(MarketView):
         return _unpickled, (terms_text(state.terms), list(state.created_with.contents()), rows)
 
     def _fill(self, order: Order | Callable[[State], Order]) -> Offer:
-        """An order that depends on the market is worked out under the same lock as it is filled."""
-        offers = []
-
-        def filled(state: State) -> State:
-            offer, after = fill(state, order(state) if callable(order) else order)
-            offers.append(offer)
-            return after
-
-        self._store.commit(filled)
-        return offers[0]
+        return self._store.commit(partial(filled, order=order))
 
     def _place(self, order: LimitOrder) -> Placed:
-        placed: list[Placed] = []
+        def with_order(state: State) -> tuple[State, Placed]:
+            placed = place(state, order)
+            return placed.state, placed
 
-        def with_order(state: State) -> State:
-            placed.append(place(state, order))
-            return placed[0].state
-
-        self._store.commit(with_order)
-        return placed[0]
+        return self._store.commit(with_order)
 
     def _settle(self, result: str | None) -> dict[str, Decimal]:
-        settlement = self._store.commit(lambda state: apply_records(state, [Resolution(now(), result)])).settlement
-        assert settlement is not None
-        return {trader: as_decimal(amount) for trader, amount in settlement.payouts.items()}
+        def settled(state: State) -> tuple[State, dict[str, Decimal]]:
+            after = apply_records(state, [Resolution(now(), result)])
+            assert after.settlement is not None
+            return after, {trader: as_decimal(amount) for trader, amount in after.settlement.payouts.items()}
+
+        return self._store.commit(settled)
+
+
+def filled(state: State, order: Order | Callable[[State], Order]) -> tuple[State, Offer]:
+    """Fill an order. One that depends on the market is worked out here, under the same lock as it is filled."""
+    offer, after = fill(state, order(state) if callable(order) else order)
+    return after, offer
+
+
+def taken_back(state: State, *, whole: bool) -> tuple[State, Undone]:
+    """Undo the last change or, with `whole`, all of the import or simulation that it was part of."""
+    last = state.history.last_action if whole else None
+    after = apply_records(state, [Undo(now(), last.stop - last.start if last else state.history.last_change)])
+    entry = state.history.entries[-state.history.last_change]
+    reopening = "; the market is open again" if state.settlement is not None else ""
+    return after, Undone(entry.NOUN, last.action.name if last else entry.describe(state) + reopening)
 
 
 def _purchases(terms: Terms, sold: Sold) -> Iterator[tuple[Security, Lots]]:

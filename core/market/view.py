@@ -10,6 +10,7 @@ from core.ledger.pricing.quotes import Pricer
 from core.ledger.reports.report import distribution_of, facts_of, positions_of, report_of, trade_records
 from core.ledger.results import Distribution, PriceDetails, Quote, TradeRecord
 from core.ledger.trading import offer_on
+from core.market.changes import Change, changes_since, version_of
 from core.storage.store import Store
 from core.support.arguments import FilePath, checked_choice, checked_path, checked_security
 from core.support.errors import MarketError
@@ -22,8 +23,9 @@ if TYPE_CHECKING:
 
 
 class MarketView:
-    """Every answer first takes in what other programs have written, and so may raise `BusyError` or `FileChangedError`.
+    """Answers questions about a market, after taking in what other programs have written to its file.
 
+    While one of them has the file locked, the answer is from the last state seen. Any may raise `FileChangedError`.
     Costs are for a book of k pieces (a range, or names). On events each is one elimination: about 2^width steps.
     """
 
@@ -31,7 +33,7 @@ class MarketView:
         self._store = store
 
     def price(self, security: str) -> float:
-        """What the next sliver of a share costs, per share. O(log k). Raises `MarketError` for a bad security.
+        """Give what the next sliver of a share costs, per share. O(log k). Raises `MarketError` for a bad security.
 
         >>> Market.over_range(1, 4, liquidity=100).price("<=3")
         0.75
@@ -39,7 +41,7 @@ class MarketView:
         return self.price_details(security).price
 
     def price_details(self, security: str) -> PriceDetails:
-        """As `price`, with the security's tidy spelling, any estimate's error, and the price's logarithm.
+        """Give the price with the security's tidy spelling, any estimate's error, and the price's logarithm.
 
         >>> Market.over_range(1, 4, liquidity=100).price_details("not 4")[:4]
         ('1..3', 0.75, True, 0.0)
@@ -59,7 +61,7 @@ class MarketView:
         side: str | None = None,
         trader: str = DEFAULT_TRADER,
     ) -> Quote:
-        """The terms for `shares` (negative sells), for cash to `spend`, or for reaching a price. O(log k).
+        """Price a trade of `shares` (negative sells), of cash to `spend`, or up to a price. O(log k).
 
         With a `side` of "buy" or "sell", shares have no sign and may be "all", and a price is reached only that way.
         Raises `MarketError` for a bad security or size. It does not ask whether the trader can pay.
@@ -71,7 +73,7 @@ class MarketView:
         return offer_on(self._store.current(), Order(checked_security(security), size, trader)).as_quote()
 
     def distribution(self, bins: int = 100) -> Distribution:
-        """The market's forecast as two arrays, `outcomes` and `prices`, ready for `pyplot.bar(*distribution)`.
+        """Give the forecast as two arrays, `outcomes` and `prices`, ready for `pyplot.bar(*distribution)`.
 
         A range is cut into at most `bins`, each given by its middle value, in O(bins log k). Names and events are all
         listed. Raises `MarketError` unless `bins` is from 1 to 100,000.
@@ -82,7 +84,7 @@ class MarketView:
         return distribution_of(self._store.current(), bins)
 
     def cash(self, trader: str = DEFAULT_TRADER) -> Decimal:
-        """A trader's cash, which for a new name is the starting cash. O(1). Raises `MarketError` for a bad name.
+        """Give a trader's cash, which for a new name is the starting cash. O(1). Raises `MarketError` for a bad name.
 
         >>> Market.over_range(0, 1, liquidity=100, cash=50).cash()
         Decimal('50')
@@ -91,7 +93,7 @@ class MarketView:
         return as_decimal(state.account(state.trader(trader)).cash)
 
     def positions(self, trader: str = DEFAULT_TRADER) -> dict[str, Decimal]:
-        """Shares by security, negative for a short sale. It sorts them. Raises `MarketError` for a bad name.
+        """List shares by security, sorted, and negative for a short sale. Raises `MarketError` for a bad name.
 
         >>> market = Market.over_range(0, 9, liquidity=100)
         >>> _ = market.trade("<3", -5)
@@ -102,7 +104,7 @@ class MarketView:
         return positions_of(state, state.trader(trader))
 
     def traders(self) -> list[str]:
-        """The names of everyone with a trade that stands, sorted.
+        """List the names of everyone with a trade that stands, sorted.
 
         >>> market = Market.over_range(0, 9, liquidity=100)
         >>> _ = market.trade("3", 5, trader="me")
@@ -112,7 +114,7 @@ class MarketView:
         return sorted(self._store.current().accounts)
 
     def history(self) -> list[TradeRecord]:
-        """The trades that stand, oldest first, as records that pandas takes as they are. Linear in their number.
+        """List the trades that stand, oldest first, as records that pandas can take. Linear in their number.
 
         >>> market = Market.over_range(0, 1, liquidity=100)
         >>> _ = market.trade("0", 100)
@@ -121,8 +123,21 @@ class MarketView:
         """
         return trade_records(self._store.current())
 
+    def changes_since(self, version: int) -> list[Change]:
+        """List what has happened since the market had that `version`, oldest first. Linear in the number listed.
+
+        Undos are among them. Raises `MarketError` for a version that the market has not reached.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> seen = market.version
+        >>> _ = market.trade("3", 5), market.undo()
+        >>> [(change.kind, change.trader) for change in market.changes_since(seen)]
+        [('trade', 'you'), ('undo', None)]
+        """
+        return changes_since(self._store.current(), version)
+
     def report(self) -> dict[str, Any]:
-        """Everything that `clum show --json` prints, as Python values from one moment. It lists every position.
+        """Give all that `clum show --json` prints, as Python values from one moment. It lists every position.
 
         >>> Market.over_events(3, liquidity=100).report()["outcomes"]
         8
@@ -184,6 +199,17 @@ class MarketView:
         terms = self._store.state.terms
         given: dict[str, Any] = terms.space.specification() | terms.specification()
         return given | {name: given[name] and Decimal(given[name]) for name in ("liquidity", "lot", "fee", "cash")}
+
+    @property
+    def version(self) -> int:
+        """A number that grows with every change, undo included, and is the same when the file is opened again.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> _ = market.trade("3", 5), market.undo()
+        >>> market.version
+        2
+        """
+        return version_of(self._store.current())
 
     @property
     def status(self) -> str:
@@ -284,7 +310,7 @@ class MarketView:
         return align_facts(self._facts())
 
     def _repr_html_(self) -> str:
-        """What a notebook shows."""
+        """Lay the facts out as a table, for a notebook."""
         import html
 
         cell = '<{0} style="text-align: left">{1}</{0}>'.format
@@ -292,7 +318,7 @@ class MarketView:
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
 
     def _facts(self) -> dict[str, str]:
-        """As last seen if the file cannot be read, since printing must not fail."""
+        """List the facts to print. They are as last seen if the file cannot be read, since printing must not fail."""
         with suppress(MarketError):
             self._store.current()
-        return facts_of(self._store.state, self._store.file.path.name if self._store.file else "Untitled")
+        return facts_of(self._store.state, path.name if (path := self._store.path) else "Untitled")

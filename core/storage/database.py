@@ -1,4 +1,4 @@
-"""SQLite, set up so that nothing confirmed is lost, with plain messages when it fails."""
+"""Sets SQLite up so that nothing confirmed is lost, and gives plain messages when it fails."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -7,11 +7,10 @@ from pathlib import Path
 
 from core.support.errors import BusyError, FileChangedError, MarketError
 
-LOCK_WAIT_SECONDS = 10.0
 
-
-def connect(name: str, wait: float = LOCK_WAIT_SECONDS, *, uri: bool = False) -> sqlite3.Connection:
-    connection = sqlite3.connect(name, timeout=wait, isolation_level=None, check_same_thread=False, uri=uri)
+def connect(name: str, *, uri: bool = False) -> sqlite3.Connection:
+    """Open a connection that never waits for a lock, since a wait inside SQLite could not be cancelled."""
+    connection = sqlite3.connect(name, timeout=0, isolation_level=None, check_same_thread=False, uri=uri)
     try:
         # With FULL, a power cut just after a commit can bring the rollback journal back, and undo the commit.
         connection.execute("PRAGMA synchronous = EXTRA")
@@ -28,6 +27,7 @@ def damage_error(path: Path, cause: str) -> MarketError:
 
 @contextmanager
 def database_errors(path: Path) -> Iterator[None]:
+    """Turn any failure of SQLite inside the block into a `MarketError` that names the file and the cause."""
     try:
         yield
     except UnicodeDecodeError:

@@ -10,7 +10,7 @@ import os
 import sqlite3
 import stat
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
@@ -20,8 +20,9 @@ from urllib.parse import quote
 from core.ledger.entry import Row
 from core.ledger.history import JournalRecord
 from core.ledger.state import State
-from core.storage.database import LOCK_WAIT_SECONDS, connect, damage_error, database_errors
+from core.storage.database import connect, damage_error, database_errors
 from core.storage.rows import new_state, record_row, terms_text, with_rows
+from core.storage.waiting import patiently
 from core.support.collector import collector_paused
 from core.support.errors import BusyError, FileChangedError, MarketError, UnavailableError
 from core.support.files import atomic_write, file_errors
@@ -29,6 +30,8 @@ from core.support.files import atomic_write, file_errors
 APPLICATION_ID = int.from_bytes(b"CLUM")
 FORMAT_VERSION = 2
 ROWS_AT_ONCE = 1000
+TAIL_ROWS = 32
+"""A file that has only grown is known by its terms and by this many of the last rows that were read from it."""
 
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
@@ -54,10 +57,12 @@ SELECT CAST(terms || coalesce((SELECT group_concat(security || '|' || lots) FROM
 
 _Texts = tuple[bytes, bytes]
 """Some rows as a JSON array, and their checksums as another."""
+_Stamp = tuple[int, ...] | None
+"""A file's device and inode, and then its size and times. A file that is missing has None."""
 
 
 _as_row = partial(tuple.__new__, Row)
-"""Twice as quick as `Row._make`."""
+"""Makes a `Row` twice as quickly as `Row._make` does."""
 
 
 class _Known(NamedTuple):
@@ -65,28 +70,30 @@ class _Known(NamedTuple):
 
     rows: int
     digest: tuple[int, int]
-    """Of the terms and of every one of those rows."""
+    """Two checksums that together cover the terms and every one of those rows."""
     ends: tuple[Any, ...]
-    """The checksums of the terms and of the last row, which are quick to look at again."""
+    """The checksums of the terms and of the last `TAIL_ROWS` rows, which are quick to look at again."""
 
 
 class MarketFile:
     """An open market file, which notices if the history that it has read is changed under it.
 
-    Threads: it may be handed from one thread to another, but not shared by two.
+    It raises `BusyError` rather than wait for a lock, except to finish a write. One thread at a time may use it.
     """
 
     def __init__(self, path: Path) -> None:
         self.path, self._full_path = path, path.absolute()
-        self._lock_wait = LOCK_WAIT_SECONDS
         self._known = _Known(0, (0, 0), ())
-        self._history_verified = True
-        """False from when another program touches the file until its history has been compared with `_known`."""
+        self._known_once_written: _Known | None = None
+        self.is_locked_out = False
+        """Whether another program's lock is holding up a write. The writer clears it."""
+        self._verified_stamp: _Stamp = None
+        """The file's stamp when its history was last found to begin with `_known`."""
         # Only SQLite may open the file: closing any other descriptor would drop this process's locks on it.
         with file_errors(path):
             if not stat.S_ISREG(path.stat().st_mode) or not os.access(path, os.R_OK):
                 raise OSError(errno.EACCES, "")
-        self._stamp = self._current_stamp()
+        self._connected_stamp = self._verified_stamp = self.current_stamp()
         self._connection = self._connect()
 
     @staticmethod
@@ -102,7 +109,7 @@ class MarketFile:
                 connection.execute("COMMIT")
             # SQLite would roll a crashed write to any earlier file of this name back into the new one.
             Path(f"{os.path.realpath(path)}-journal").unlink(missing_ok=True)
-        file = MarketFile(path)
+        file = patiently(lambda: MarketFile(path))
         file._known = known
         return file
 
@@ -112,13 +119,20 @@ class MarketFile:
     def is_at(self, path: Path) -> bool:
         return self._full_path.samefile(path)
 
-    def wait_for_locks(self, seconds: float) -> None:
-        self._lock_wait = seconds
-        self._connection.execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
+    def current_stamp(self) -> _Stamp:
+        try:
+            found = self._full_path.stat()
+        except OSError:
+            return None
+        return found.st_dev, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+
+    def has_been_touched(self) -> bool:
+        """Say whether the file's stamp has changed since it was last read or written. This needs no lock."""
+        return self.current_stamp() != self._verified_stamp
 
     @collector_paused()
     def load(self) -> State:
-        """The whole market, rebuilt in bulk. No trade is priced again."""
+        """Read the whole market, and rebuild it in bulk. No trade is priced again."""
         connection = self._connection
         with self._transaction("BEGIN"):
             if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
@@ -137,21 +151,15 @@ class MarketFile:
         return self.caught_up(new_state(terms, opening))
 
     def file_has_changed(self) -> bool:
-        """Whether `caught_up` has anything to look into. It never waits: a locked file has nothing yet."""
-        if not self._history_verified or self._current_stamp() != self._stamp:
-            return True
-        wait = self._lock_wait
+        """Say whether `caught_up` has anything to look into."""
         try:
-            self.wait_for_locks(0)
             with database_errors(self.path):
-                return self._row_count() != self._known.rows
+                return self.has_been_touched() or self._row_count() != self._known.rows
         except BusyError:
             return False
-        finally:
-            self.wait_for_locks(wait)
 
     def caught_up(self, state: State) -> State:
-        """`state`, which is all that was known of the file, with every record that it has gained since."""
+        """Add to `state`, which is all that was known of the file, every record that the file has gained since."""
         with nullcontext() if self._connection.in_transaction else self._checked_transaction("BEGIN"):
             if len(state.history.journal) != self._known.rows:  # Ctrl-C came before the last state was adopted.
                 self._known = _known_through(self._connection, len(state.history.journal))
@@ -166,61 +174,61 @@ class MarketFile:
         return state
 
     @contextmanager
-    def locked(self) -> Iterator[list[JournalRecord]]:
-        """Shut other writers out. What is put in the list is on disk when the block ends, or none of it is."""
-        records: list[JournalRecord] = []
+    def locked(self) -> Iterator[None]:
+        """Shut other writers out. What is appended in the block is on disk when it ends, or none of it is."""
+        self._known_once_written = None
         with self._checked_transaction("BEGIN IMMEDIATE"):
-            yield records
-            if not records:
-                return
-            # Format 2 only adds kinds of row, so that number is all that an older file needs.
-            if self._check_version() < FORMAT_VERSION:
-                self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            count = _insert(self._connection, self._known.rows, records)
-            known = _known_through(self._connection, count, self._known)
-        self._known, self._stamp = known, self._current_stamp()
+            yield
+        if self._known_once_written is not None:
+            self._known = self._known_once_written
+            self._connected_stamp = self._verified_stamp = self.current_stamp()
+
+    def append(self, records: Sequence[JournalRecord]) -> None:
+        """Add records to the journal. Call it once inside `locked`, after catching up."""
+        if not records:
+            return
+        # Each format only adds kinds of row, so its number is all that an older file needs.
+        if self._check_version() < FORMAT_VERSION:
+            self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        count = _insert(self._connection, self._known.rows, records)
+        self._known_once_written = _known_through(self._connection, count, self._known)
 
     def _connect(self) -> sqlite3.Connection:
         # The mode keeps SQLite from creating a file that has just been removed. It refuses the host
         # that `as_uri` would give a Windows share.
         with database_errors(self.path):
-            return connect(
-                f"file:{quote(bytes(self._full_path.resolve()), safe='')}?mode=rw", self._lock_wait, uri=True
-            )
-
-    def _current_stamp(self) -> tuple[int, ...] | None:
-        try:
-            found = self._full_path.stat()
-        except OSError:
-            return None
-        return found.st_dev, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+            return connect(f"file:{quote(bytes(self._full_path.resolve()), safe='')}?mode=rw", uri=True)
 
     @contextmanager
     def _checked_transaction(self, begin: str) -> Iterator[None]:
-        """One in which the file is known to begin with the history that has been read."""
-        if (stamp := self._current_stamp()) is None:
+        """Begin a transaction in which the file is known to start with the history that has been read."""
+        if (stamp := self.current_stamp()) is None:
             raise FileChangedError(f"{self.path} was moved or deleted while it was open; {_SAVE_THIS_VERSION}")
         with self._replacement_errors():
-            if stamp != self._stamp:  # The name may now be another file's.
-                old, self._connection = self._connection, self._connect()
-                self._stamp, self._history_verified = stamp, False
+            if stamp != self._connected_stamp:  # The name may now be another file's.
+                old, self._connection, self._connected_stamp = self._connection, self._connect(), stamp
                 old.close()
             # A copy made within one tick of the clock can have the same stamp, and SQLite would trust its cached pages.
             self._connection.execute("PRAGMA shrink_memory")
         with self._transaction(begin):
             with self._replacement_errors():
-                self._compare_history()
+                self._compare_history(stamp)
             yield
 
-    def _compare_history(self) -> None:
-        known, count = self._known, self._row_count()
-        if self._history_verified and count == known.rows and _ends(self._connection, count) == known.ends:
+    def _compare_history(self, stamp: tuple[int, ...]) -> None:
+        """Refuse a file whose history differs. All of it is read again only if the change was not a plain append."""
+        known, count, verified = self._known, self._row_count(), self._verified_stamp
+        has_same_ends = count >= known.rows and _ends(self._connection, known.rows) == known.ends
+        if has_same_ends and count == known.rows and stamp == verified:
             return
-        self._history_verified = False
+        self._verified_stamp = None
         self._check_version()
-        if count < known.rows or _known_through(self._connection, known.rows) != known:
+        has_only_grown = has_same_ends and count > known.rows and verified is not None and stamp[:2] == verified[:2]
+        if not has_only_grown and (count < known.rows or _known_through(self._connection, known.rows) != known):
             raise MarketError("its history differs")
-        self._history_verified = True
+        # A write may have ended between the taking of the stamp and of the lock, and its rows are about to be read.
+        latest = self.current_stamp()
+        self._verified_stamp = latest if has_only_grown and latest and latest[:2] == stamp[:2] else stamp
 
     def _check_version(self) -> int:
         version: int = self._connection.execute("PRAGMA user_version").fetchone()[0]
@@ -241,10 +249,19 @@ class MarketFile:
             self._connection.execute(begin)
             try:
                 yield
-                self._connection.execute("COMMIT")
+                # A write must wait for other programs' reads to end.
+                patiently(self._commit)
             finally:
                 if self._connection.in_transaction:
                     self._connection.execute("ROLLBACK")
+
+    def _commit(self) -> None:
+        try:
+            with database_errors(self.path):
+                self._connection.execute("COMMIT")
+        except BusyError:
+            self.is_locked_out = True
+            raise
 
     @contextmanager
     def _damage_errors(self) -> Iterator[None]:
@@ -259,7 +276,7 @@ class MarketFile:
 
     @contextmanager
     def _replacement_errors(self) -> Iterator[None]:
-        """A file that was sound, and now cannot be read as the same market, is not the same file."""
+        """Report any damage inside the block as a replacement: a file that was sound, and is not, is another."""
         try:
             with database_errors(self.path):
                 yield
@@ -289,7 +306,7 @@ def _texts(connection: sqlite3.Connection, done: int, rows: int) -> Iterator[_Te
 
 
 def _digest(batches: Iterable[_Texts], earlier: tuple[int, int]) -> tuple[int, int]:
-    """It leaves out each batch's brackets, and so does not depend on where the batches were cut."""
+    """Extend a digest. Each batch's brackets are left out, so it does not matter where the batches were cut."""
     of_rows, of_checksums = earlier
     for rows, checksums in batches:
         of_rows = zlib.crc32(rows[1:-1] + b",", of_rows)
@@ -298,12 +315,12 @@ def _digest(batches: Iterable[_Texts], earlier: tuple[int, int]) -> tuple[int, i
 
 
 def _ends(connection: sqlite3.Connection, rows: int) -> tuple[Any, ...]:
-    query = "SELECT checksum, (SELECT checksum FROM events WHERE number = ?) FROM market"
-    return tuple(connection.execute(query, (rows,)).fetchone())
+    query = "SELECT checksum, (SELECT group_concat(checksum) FROM events WHERE number > ? AND number <= ?) FROM market"
+    return tuple(connection.execute(query, (rows - TAIL_ROWS, rows)).fetchone())
 
 
 def _insert(connection: sqlite3.Connection, known: int, records: Iterable[JournalRecord]) -> int:
-    """Gives the number of rows that there then are."""
+    """Add the records after the `known` rows, and return the new number of rows."""
     rows = ((number, *record_row(record)) for number, record in enumerate(records, known + 1))
     added = connection.executemany(
         "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", ((*row, _checksum(row)) for row in rows)
@@ -313,7 +330,7 @@ def _insert(connection: sqlite3.Connection, known: int, records: Iterable[Journa
 
 
 def _checked(batches: list[_Texts], expected: int) -> Iterator[Row]:
-    """Each batch is let go as it is read."""
+    """Yield the rows, refusing any that fails its checksum. Each batch is freed as it is read."""
     batches.reverse()
     while batches:
         text, stored = batches.pop()

@@ -10,7 +10,9 @@ from PySide6.QtWidgets import QMessageBox
 
 from clum_gui import sources
 from clum_gui.trading.imports.import_dialog import ImportDialog
+from clum_gui.trading.ticket.panel import CANCEL
 from core import Market
+from tests.core.storage.rivals import locked, opened_elsewhere
 from tests.gui.conftest import rows
 
 
@@ -32,7 +34,7 @@ def test_an_order_survives_a_small_move_and_is_refused_after_a_large_one(user, p
     user.click(user.ticket.mode.buttons[mode])
     user.order("70..75", amount)
     assert user.ticket.limit.placeholderText()
-    with Market.open(path) as other:
+    with opened_elsewhere(path) as other:
         other.trade("70..75", rivals * (-1 if mode == 2 else 1), trader="rival")
     user.ticket.submit.click()
     user.wait()
@@ -68,7 +70,7 @@ def test_a_refused_ticket_leaves_no_cycle_that_holds_the_market(user, path, monk
         user.order(security, amount)
         user.press(user.ticket.amount, Qt.Key.Key_Return)
     book = weakref.ref(user.models.market.state.book)
-    user.command("Open", path)
+    user.command("Open", shutil.copy(path, path.with_name("next.clum")))
     assert book() is None
 
 
@@ -79,7 +81,7 @@ def test_a_market_is_freed_even_from_a_cycle_that_was_frozen(user, path):
     state = weakref.ref(cycle[0])
     gc.freeze()
     del cycle
-    user.command("Open", path)
+    user.command("Open", shutil.copy(path, path.with_name("next.clum")))
     user.wait(lambda: state() is None)
 
 
@@ -96,3 +98,29 @@ def test_an_import_can_be_undone_whole(user, tmp_path):
     user.command("Undo all")
     assert [row[3] for row in rows(user.page.trades.table)] == ["70"]
     assert not user.window.menus.commands["Undo all"].isEnabled()
+
+
+@pytest.mark.parametrize("is_cancelled", [True, False])
+def test_a_trade_waits_for_a_lock_while_the_ticket_quotes_and_can_be_cancelled(user, path, qtbot, is_cancelled):
+    user.order("70..75", 10)
+    button = user.ticket.submit
+    with locked(path):
+        button.click()
+        qtbot.waitUntil(lambda: button.text() == CANCEL)
+        assert "waiting" in user.window.toast.text()
+        user.models.ticket.edit(amount="20")
+        qtbot.waitUntil(lambda: (offer := user.models.ticket.preview.offer) is not None and offer.lots == 20)
+        if is_cancelled:
+            button.click()
+            qtbot.waitUntil(lambda: "Nothing has changed" in user.window.toast.text())
+    user.wait(lambda: button.text() != CANCEL)
+    with opened_elsewhere(path) as saved:
+        assert saved.positions() == ({} if is_cancelled else {"70..75": 10})
+
+
+@pytest.mark.parametrize("opening", [Market.open, opened_elsewhere])
+def test_a_trade_made_outside_the_window_shows_in_it(user, path, opening):
+    with opening(path) as other:
+        other.trade("70", 5, trader="rival")
+    user.wait(lambda: rows(user.page.trades.table))
+    assert "Another program made 1 change" in user.window.toast.text()

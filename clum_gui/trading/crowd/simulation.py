@@ -25,6 +25,8 @@ PANELS_PART = 0.4
 
 
 class SimulationModel(QObject):
+    """Starts, paces and pauses the simulated traders. Each turn is worked out on a worker, and then written."""
+
     changed = Signal()
     bot_failed = Signal(object)
     ran_out = Signal()
@@ -41,7 +43,7 @@ class SimulationModel(QObject):
         self._thinking = Job(self)
         self._thinking.finished.connect(self._commit)
         self._thinking.busy_changed.connect(self._tell_faults)
-        self._writing = Job(self)
+        self._writing = market.crowd_writing
         self._writing.finished.connect(self._show_written)
         for job in (self._thinking, self._writing):
             job.refused.connect(self._refuse)
@@ -59,7 +61,7 @@ class SimulationModel(QObject):
 
     @property
     def hidden_result(self) -> Outcome | None:
-        """Shown once the user has run the traders, so that the forecast can be seen closing in. Never in a round."""
+        """The crowd's hidden result, once the user has run them outside a round, to show the forecast closing in."""
         is_shown = self.market.source.has_simulated and not self.market.is_round
         return self.crowd.result if self.crowd is not None and is_shown else None
 
@@ -139,7 +141,7 @@ class SimulationModel(QObject):
 
     @Slot(object)
     def _commit(self, turn: tuple[State, State]) -> None:
-        """A turn is dropped if someone else has traded since it began. A worker waits for the disk."""
+        """Write a turn, on a worker if there is a file. It is dropped if someone else has traded since it began."""
         (before, after), live = turn, self.market.live
         draft = Draft(before, after, redo=_drop_turn)
         if self.crowd is not None and self.crowd.is_stuck and not self.market.is_round:

@@ -166,7 +166,7 @@ class TicketPanel(Card):
         model.edited.connect(self._show_typed)
         model.market.opened.connect(self._follow_kind)
         redraw = Redraw(self, self._draw)
-        for signal in (model.previewed, model.market.changing.busy_changed):
+        for signal in (model.previewed, model.market.changing.busy_changed, model.market.waiting_changed):
             signal.connect(redraw.request)
 
     @Slot()
@@ -245,9 +245,10 @@ class TicketPanel(Card):
         self.caution.setText(f"{hint} {ticket_text.caution(preview)}".strip())
         self.caution.setVisible(bool(self.caution.text()))
         is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
-        self.submit.setText(CANCEL if is_slow else ticket_text.button_text(preview))
+        can_cancel = is_slow or self._model.market.is_waiting
+        self.submit.setText(CANCEL if can_cancel else ticket_text.button_text(preview))
         named(self.submit, self.submit.text(), ticket_text.exactly(preview.offer) if preview.offer else "")
-        self.submit.setEnabled(preview.can_submit)
+        self.submit.setEnabled(can_cancel or preview.can_submit)
         self.refilled.emit()
 
     def _draw_held_forecast(self, preview: Preview) -> None:

@@ -46,7 +46,7 @@ class Resolution(Entry):
         return []  # An imported list leaves its market open.
 
     def describe(self, state: State) -> str:
-        return "the settlement; the market is open again"
+        return "the settlement"
 
 
 def settle_on(state: State, result: str | None) -> State:

@@ -18,6 +18,7 @@ from core.ledger.pricing.quotes import Pricer
 from core.market.hosted import HostedMarket
 from core.support.errors import BusyError
 from core.support.interruption import watched_by
+from tests.core.storage.rivals import opened_elsewhere
 from tests.reference import state_of
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -44,7 +45,7 @@ def script(source, *arguments, **options):
 
 
 def trade_count(path):
-    with Market.open(path) as market:
+    with opened_elsewhere(path) as market:
         return len(state_of(market).trades)
 
 
@@ -116,7 +117,7 @@ def test_saving_never_overwrites_and_a_closed_market_takes_no_trade(path):
 
 
 def test_neither_of_two_programs_prices_on_a_stale_state(path):
-    with Market.open(path) as one, Market.open(path) as other:
+    with Market.open(path) as one, opened_elsewhere(path) as other:
         after = one.trade("30..60", 700).price_after
         assert other.price("30..60") == pytest.approx(after)
         after = one.trade("30..60", 100).price_after
@@ -131,7 +132,7 @@ def test_neither_of_two_programs_prices_on_a_stale_state(path):
 
 def test_an_import_is_priced_again_if_a_rival_writes_meanwhile(path, tmp_path):
     (tmp_path / "list.csv").write_text("security,shares\n30..60,10\n")
-    with Market.open(path) as rival, Market.open(path) as market:
+    with opened_elsewhere(path) as rival, Market.open(path) as market:
         fair = []
 
         def interrupt(done, total):
@@ -178,7 +179,7 @@ def test_an_import_killed_while_its_rows_are_reaching_the_disk_leaves_none_of_th
     source = """
 from core.storage import market_file
 market, rows, record_row = Market.open(sys.argv[1]), iter(range(800, -1, -1)), market_file.record_row
-market._store.file._connection.execute("PRAGMA cache_size = 1")
+market._store.writer.file._connection.execute("PRAGMA cache_size = 1")
 market_file.record_row = lambda event: record_row(event) if next(rows) else os._exit(9)
 market.import_trades(sys.argv[2])
 """
@@ -191,7 +192,7 @@ market.import_trades(sys.argv[2])
 
 def test_a_full_disk_refuses_the_trade_and_memory_still_agrees_with_the_file(path):
     with Market.open(path) as market:
-        connection = market._store.file._connection
+        connection = market._store.writer.file._connection
         connection.execute("PRAGMA max_page_count = 1")
         with pytest.raises(MarketError, match="is full"):
             for _ in range(500):
@@ -225,9 +226,9 @@ print(market.q_max)
     assert lines[-1] == "50"
 
 
-def test_a_locked_file_says_that_it_is_busy(path):
+def test_a_locked_file_says_that_it_is_busy(path, monkeypatch):
     with HostedMarket.open(path) as market, closing(sqlite3.connect(path, isolation_level=None)) as rival:
-        market._store.file.wait_for_locks(0.01)
+        monkeypatch.setattr("core.storage.waiting.LOCK_WAIT_SECONDS", 0.01)
         rival.execute("BEGIN EXCLUSIVE")
         assert not market.file_has_changed()
         with pytest.raises(BusyError, match="busy"):

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from core import BusyError, FileChangedError, Market
-from core.storage import store
+from core.storage import store, without_waiting
 from core.support.interruption import watched_by
+from tests.core.storage.rivals import opened_elsewhere
 
 
 @pytest.fixture
@@ -49,8 +50,8 @@ def test_a_diverged_file_is_refused_and_neither_version_is_lost(market, tmp_path
 
 
 def test_a_copy_that_keeps_the_files_size_and_times_is_noticed(market, tmp_path, monkeypatch):
-    file = market._store.file
-    monkeypatch.setattr(file, "_current_stamp", lambda: file._stamp)
+    file = market._store.writer.file
+    monkeypatch.setattr(file, "current_stamp", lambda: file._connected_stamp)
     shutil.copyfile(diverged(tmp_path, 1), tmp_path / "m.clum")
     with pytest.raises(FileChangedError):
         market.trade("1", 100)
@@ -79,7 +80,7 @@ def test_a_file_replaced_by_a_later_version_of_itself_is_followed(market, tmp_pa
         synced.trade("1", 7, trader="b")
     (tmp_path / "synced.clum").replace(tmp_path / "m.clum")
     market.trade("1", 1)
-    with Market.open(tmp_path / "m.clum") as again:
+    with opened_elsewhere(tmp_path / "m.clum") as again:
         assert [trade.shares for trade in again.history()] == [1, 1000, 7, 1]
 
 
@@ -96,12 +97,11 @@ def test_a_file_of_format_1_is_upgraded_by_its_first_change_and_not_before(tmp_p
 
 def rival_at(rival, moments):
     """A watcher under which another program trades at so many of the checkpoints, unless it is locked out."""
-    rival._store.file.wait_for_locks(0)
     made = []
 
     def watcher(done, total):
         if done == 5 and len(made) < moments:
-            with suppress(BusyError):
+            with suppress(BusyError), without_waiting():
                 made.append(rival.trade("all", 1, trader="rival"))
 
     return watched_by(watcher), made
@@ -111,7 +111,7 @@ def rival_at(rival, moments):
 def test_a_simulation_leaves_the_file_free_and_is_still_made_whole(tmp_path, moments):
     with Market.over_range(0, 99, liquidity=1000, cash=500) as market:
         market.save_as(tmp_path / "m.clum")
-        with Market.open(tmp_path / "m.clum") as rival:
+        with opened_elsewhere(tmp_path / "m.clum") as rival:
             watching, made = rival_at(rival, moments)
             with watching:
                 assert market.simulate(30, seed=1).simulated == 30
@@ -124,7 +124,7 @@ def test_a_simulation_leaves_the_file_free_and_is_still_made_whole(tmp_path, mom
 def test_work_too_slow_to_redo_under_the_lock_gives_way_and_saves_nothing(market, tmp_path, monkeypatch):
     monkeypatch.setattr(store, "LONGEST_HOLD_SECONDS", -1)
     (tmp_path / "list.csv").write_text("security,shares\n" + "1,1\n" * 9)
-    with Market.open(tmp_path / "m.clum") as rival:
+    with opened_elsewhere(tmp_path / "m.clum") as rival:
         with rival_at(rival, 1000)[0], pytest.raises(BusyError, match="kept changing"):
             market.import_trades(tmp_path / "list.csv")
         assert rival.positions() == {"0": 1000}
