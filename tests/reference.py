@@ -16,15 +16,17 @@ class Solved:
     def __init__(self, weights, liquidity, *, digits=True):
         self.math = numbers = mp if digits else mpmath.fp
         self.weights, self.liquidity, self.q_max = self._converted(weights), liquidity, max(weights)
+        log_liquidity = numbers.log(liquidity)
+        target = numbers.fsum(self.weights.values()) * log_liquidity
 
         def surplus(log_gap):
             gap, top = numbers.exp(log_gap), self.q_max
             logs = (w * (numbers.log(gap + (top - q)) if q < top else log_gap) for q, w in self.weights.items())
-            return numbers.fsum(logs) - numbers.fsum(self.weights.values()) * numbers.log(liquidity)
+            return numbers.fsum(logs) - target
 
         # Bisecting log(1 + log C0 - log gap) reaches a gap of any size in the same number of steps.
         def log_gap_at(depth):
-            return numbers.log(liquidity) - numbers.exp(depth) + 1
+            return log_liquidity - numbers.exp(depth) + 1
 
         low, high = numbers.mpf(0), numbers.mpf(256)
         for _ in range(74):

@@ -1,6 +1,9 @@
 import gc
 import sys
 import threading
+from copy import deepcopy
+from dataclasses import replace
+from functools import cache
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, QSettings, Qt, QTimer
@@ -139,6 +142,17 @@ def rows(table):
     return [[model.index(row, at).data() for at in range(model.columnCount())] for row in range(model.rowCount())]
 
 
+simulated_demo = cache(sources.from_demo)
+
+
+def copy_of_demo(name, maker=""):
+    """Each demo is simulated once. Its state cannot change, so only its market and its crowd have to be new."""
+    opened = simulated_demo(name, maker)
+    state = opened.live.snapshot
+    crowd = deepcopy(opened.crowd, {id(part): part for part in (state.space, state.book)})
+    return replace(opened, live=type(opened.live).starting_at(state), crowd=crowd)
+
+
 @pytest.fixture
 def collector(qapp, request):
     """Garbage is collected as in the program, by a timer, but only among the objects that the test has made.
@@ -163,6 +177,7 @@ def collector(qapp, request):
 def launch(qtbot, collector, tmp_path, monkeypatch):
     """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
     windows = []
+    monkeypatch.setattr(sources, "from_demo", copy_of_demo)
 
     def launch(opened=None, **terms):
         terms = {"liquidity": 1000, **terms}

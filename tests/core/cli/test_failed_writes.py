@@ -16,12 +16,18 @@ WINDOW = [sys.executable, "-B", "-c", "from clum_gui.app import main; main()"]
 EXPERIMENT = ["experiment", "m.clum", "--runs", "8", "--trades", "3", "--jobs", "1", "--output"]
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
+@pytest.fixture(scope="module")
+def traded():
     with Market.over_range(0, 40, liquidity=200) as market:
         market.simulate(60, seed=1)
+        yield market
+
+
+@pytest.fixture(autouse=True)
+def folder(traded, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with traded.copy() as market:
         market.save_as("m.clum")
 
 
