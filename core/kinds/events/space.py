@@ -46,7 +46,6 @@ class EventSpace:
 
     KIND: ClassVar[str] = "events"
     scale = None
-    IS_NUMERIC: ClassVar[bool] = False
 
     @staticmethod
     def checked(

@@ -204,25 +204,3 @@ def list_pieces(node: Tree) -> Iterator[tuple[int, int, int]]:
         yield node.key, node.width, node.value + owed
         owed += node.lazy_add
         node = node.right
-
-
-def check(tree: Node, outcomes: int) -> None:
-    """Assert every invariant of a tree over `outcomes` outcomes, from the pieces themselves. O(k log k)."""
-
-    def check_subtree(node: Tree, start: int, stop: int) -> int:
-        if node is None:
-            assert start == stop, "the pieces leave a hole"
-            return 0
-        assert node.width > 0 and start <= node.key <= stop - node.width, "a piece is out of place"
-        heights = check_subtree(node.left, start, node.key), check_subtree(node.right, node.key + node.width, stop)
-        assert abs(heights[0] - heights[1]) <= 1, "the tree is out of balance"
-        assert node.height == max(heights) + 1, "height is wrong"
-        listed = list(list_pieces(node))
-        assert node.size == len(listed), "size is wrong"
-        assert node.max_val == max(value for _, _, value in listed), "max_val is wrong"
-        assert node.min_val == min(value for _, _, value in listed), "min_val is wrong"
-        at_peak = sum(width for _, width, value in listed if value == node.max_val)
-        assert node.max_count == at_peak, "max_count is wrong"
-        return node.height
-
-    check_subtree(tree, 0, outcomes)

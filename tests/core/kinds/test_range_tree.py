@@ -11,6 +11,28 @@ from core.kinds.ranges.pieces import Pieces
 from tests.reference import state_of
 
 
+def check(root, outcomes):
+    """Assert every invariant of a tree over `outcomes` outcomes, from the pieces themselves. O(k log k)."""
+
+    def check_subtree(node, start, stop):
+        if node is None:
+            assert start == stop, "the pieces leave a hole"
+            return 0
+        assert node.width > 0 and start <= node.key <= stop - node.width, "a piece is out of place"
+        heights = check_subtree(node.left, start, node.key), check_subtree(node.right, node.key + node.width, stop)
+        assert abs(heights[0] - heights[1]) <= 1, "the tree is out of balance"
+        assert node.height == max(heights) + 1, "height is wrong"
+        listed = list(tree.list_pieces(node))
+        assert node.size == len(listed), "size is wrong"
+        assert node.max_val == max(value for _, _, value in listed), "max_val is wrong"
+        assert node.min_val == min(value for _, _, value in listed), "min_val is wrong"
+        at_peak = sum(width for _, width, value in listed if value == node.max_val)
+        assert node.max_count == at_peak, "max_count is wrong"
+        return node.height
+
+    check_subtree(root, 0, outcomes)
+
+
 def spread_out(pieces):
     return [value for _, width, value in pieces for _ in range(width)]
 
@@ -28,13 +50,13 @@ def test_the_tree_and_the_flat_pieces_follow_a_plain_array(seed):
         purchases.append((start, stop, lots))
         array[start:stop] = [value + lots for value in array[start:stop]]
         root, flat = tree.purchase(root, start, stop, lots), flat.add(start, stop, lots)
-        tree.check(root, size)
+        check(root, size)
         assert (root.max_val, root.max_count, root.min_val) == (max(array), array.count(max(array)), min(array))
         assert spread_out(tree.list_pieces(root)) == array == np.repeat(flat.values, np.diff(flat.edges)).tolist()
     assert [tree.piece_at(root, outcome)[2] for outcome in range(size)] == array
     bulk = empty.add_many(*zip(*purchases, strict=True))
     built = tree.build(bulk.edges.tolist(), bulk.values.tolist())
-    tree.check(built, size)
+    check(built, size)
     assert spread_out(tree.list_pieces(built)) == array
 
 
@@ -60,7 +82,7 @@ def test_purchases_in_order_keep_the_tree_balanced_on_the_largest_axis():
     root = tree.build([0, 2**62], [0])
     for index in range(1000):
         root = tree.purchase(root, index * 2**50, 2**62, 1)
-    tree.check(root, 2**62)
+    check(root, 2**62)
     assert (root.size, root.max_val, root.max_count) == (1000, 1000, 2**62 - 999 * 2**50)
 
 
@@ -69,7 +91,7 @@ def test_the_checker_notices_a_wrong_field(field):
     root = tree.build([0, 2, 4, 6], [3, 1, 2])
     setattr(root, field, getattr(root, field) + 1)
     with pytest.raises(AssertionError):
-        tree.check(root, 6)
+        check(root, 6)
 
 
 @pytest.mark.parametrize("prior", ["uniform", "normal:5000,3000"])
@@ -88,5 +110,5 @@ def test_a_large_trees_short_cuts_give_the_same_pieces_and_prices(prior):
             assert state.maker.weigh(state.root, own, state.root.top - own.top) == pytest.approx(weights[payoff], 1e-11)
         market.trade(text, shares)
         plain = tree.purchase(plain, low, high + 1, shares)
-    tree.check(root := state_of(market).book.root, 10_000)
+    check(root := state_of(market).book.root, 10_000)
     assert list(tree.list_pieces(root)) == list(tree.list_pieces(plain))
