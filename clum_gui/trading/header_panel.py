@@ -119,6 +119,6 @@ class HeaderPanel(Card):
             figure.display(reading.text, reading.detail)
         self.gauge.setVisible(state.settlement is None)
         if state.settlement is None:
-            self.gauge.setValue(max(0, state.worst_case_loss * GAUGE_STEPS // max(state.terms.loss_bound, 1)))
+            self.gauge.setValue(max(0, state.worst_case_loss * GAUGE_STEPS // max(state.loss_bound, 1)))
         else:
             set_tip(self.risk, risk.detail)

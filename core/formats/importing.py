@@ -12,7 +12,7 @@ from core.formats.trade_lists import trade_list
 from core.formats.trade_lists.batch import Batch
 from core.formats.trade_lists.listed import OPENING_TRADER, ImportOptions, Listed, ListedTrade, by_time
 from core.formats.venues import kalshi_trades
-from core.formats.venues.kalshi_event import Bracket, read_brackets
+from core.formats.venues.kalshi_event import KalshiMarket, read_brackets
 from core.formats.venues.sorting import refuse_to_import
 from core.kinds.space import Space
 from core.ledger.draft import Draft
@@ -85,7 +85,7 @@ def _order_note(rows: Sequence[Listed]) -> list[str]:
     ]
 
 
-def _event_brackets(path: Path) -> dict[str, Bracket]:
+def _event_brackets(path: Path) -> dict[str, KalshiMarket]:
     with errors_about("event"):
         data = read_bytes(path)
         with errors_at(str(path)):

@@ -78,5 +78,5 @@ def _terms(template: Terms, maker: str, liquidity: Any, matches_loss: bool) -> T
     terms = with_changes(liquidity=money_text(own.liquidity), maker=maker)
     if not matches_loss:
         return terms
-    depth = max(int(own.liquidity * Fraction(own.loss_bound, max(terms.loss_bound, 1))), 1)
+    depth = max(int(own.liquidity * Fraction(own.opening_loss_bound, max(terms.opening_loss_bound, 1))), 1)
     return with_changes(liquidity=money_text(depth), maker=maker)

@@ -21,7 +21,7 @@ class Repriced:
         if name == state.terms.maker_name and liquidity is None:
             self.maker, self._book, self.root = state.maker, state.book, state.root
         else:
-            self.maker = maker_from(name, Fraction(liquidity or state.terms.maker.exact_liquidity))
+            self.maker = maker_from(name, Fraction(liquidity or state.exact_maker.exact_liquidity))
             self._book = state.book.for_rates(self.maker.rates)
             self.root = self.maker.solve_book(self._book)
 
@@ -39,4 +39,4 @@ class Repriced:
 
 def lmsr_liquidity_at_equal_loss(state: State) -> float:
     """Return the liquidity at which LMSR can lose as much as CLUM can at the market's own liquidity."""
-    return state.terms.maker.liquidity / -math.log(state.space.rarest)
+    return state.exact_maker.liquidity / -math.log(state.space.rarest)

@@ -134,7 +134,7 @@ class Search:
         book, terms = cast(Searchable, state.book), state.terms
         return Search(
             book,
-            terms.maker.liquidity,
+            state.exact_maker.liquidity,
             terms.shares_per_lot,
             epsilon=epsilon,
             delta=delta,

@@ -129,7 +129,7 @@ class Crowd:
             terms = state.terms
             fee = ", given the fee" if terms.fee else ""
             reasons.append(
-                f"with a cash of {cents_text(self.budget)} at a depth of {cents_text(terms.liquidity)}, "
+                f"with a cash of {cents_text(self.budget)} at a depth of {cents_text(state.liquidity)}, "
                 f"no simulated trader wanted a trade as large as the lot of {terms.shares_text(1)}{fee}"
             )
         for seat, play in self._seats:
@@ -235,7 +235,7 @@ class Crowd:
 
 def usual_budget(state: State, world: World) -> Micros:
     """Return a trader's budget: the starting cash if there is any, or else the liquidity, or more with many events."""
-    return state.terms.cash or state.terms.liquidity * max(world.questions // QUESTIONS_PER_LIQUIDITY, 1)
+    return state.terms.cash or state.liquidity * max(world.questions // QUESTIONS_PER_LIQUIDITY, 1)
 
 
 def afresh(template: State, **changes: Any) -> State:

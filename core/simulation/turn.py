@@ -70,7 +70,7 @@ class Turn:
         self.random = seat.choices
         """This generator is seeded, so a bot that uses no other source of chance can be repeated."""
         self.kind = state.space.KIND
-        self.liquidity = state.terms.liquidity / MILLION
+        self.liquidity = state.liquidity / MILLION
         self.lot = as_decimal(state.terms.lot)
 
     @property

@@ -65,11 +65,11 @@ def risk_reading(state: State) -> Reading:
     if state.settlement is not None:
         profit = state.settlement.maker_profit
         detail = f"{formatting.exact_amount(profit)}: takings less payouts."
-        return Reading(f"{terms.maker.title}'s profit", formatting.money(profit, signed=True), detail)
-    bound = formatting.money(terms.loss_bound, up=True)
+        return Reading(f"{state.maker.title}'s profit", formatting.money(profit, signed=True), detail)
+    bound = formatting.money(state.loss_bound, up=True)
     if terms.maker_name == "clum":
-        bound = f"C0 = {formatting.exact_amount(terms.liquidity)}"
-    caption = f"{terms.maker.title} at risk, of {bound}"
+        bound = f"C0 = {formatting.exact_amount(state.liquidity)}"
+    caption = f"{state.maker.title} at risk, of {bound}"
     return Reading(caption, formatting.money(max(loss, 0)), f"{formatting.exact_amount(loss)}.")
 
 

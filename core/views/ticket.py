@@ -173,7 +173,7 @@ def starting_fields(state: State) -> TicketFields:
     """Return the ticket of a market that has just been opened, with a usual quantity and stake."""
     terms = state.terms
     return TicketFields(
-        amount=terms.shares_text(usual_lots(state)), stake=money_text((terms.cash or terms.liquidity) // 2)
+        amount=terms.shares_text(usual_lots(state)), stake=money_text((terms.cash or state.liquidity) // 2)
     )
 
 
@@ -198,7 +198,7 @@ def edit_fields(before: TicketFields, preview: Preview, **changes: Any) -> Ticke
 def usual_lots(state: State) -> int:
     """Return a round quantity that moves a price visibly: about a twentieth of C0, or of the starting cash."""
     terms = state.terms
-    return int(10 ** max(0, math.floor(math.log10(min(terms.liquidity, terms.cash or math.inf) / terms.lot / 20))))
+    return int(10 ** max(0, math.floor(math.log10(min(state.liquidity, terms.cash or math.inf) / terms.lot / 20))))
 
 
 def make_preview(state: State, typed: TicketFields, is_past: bool = False) -> Preview:
@@ -256,7 +256,7 @@ def typed_security(state: State, security: Security) -> str:
 
 
 def _worst_total(state: State, offer: Offer) -> Micros:
-    cent = min(CENT, max(state.terms.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
+    cent = min(CENT, max(state.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
     return math.ceil((offer.total + abs(offer.total) * TOLERANCE) / cent) * cent
 
 

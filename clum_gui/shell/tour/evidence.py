@@ -94,7 +94,7 @@ def _learning() -> Chart:
             state = moment_after(trades, present, state)
             errors.append(score(crowd.world, market_chances(crowd.world, state)).brier)
         series.append(Series(contender.name, contender.colour, errors))
-        bounds.append(f"{contender.name} {formatting.money(present.terms.loss_bound, up=True)}")
+        bounds.append(f"{contender.name} {formatting.money(present.loss_bound, up=True)}")
     return Chart(
         ERROR_TITLE,
         f"Worst loss: {' and '.join(bounds)}.",

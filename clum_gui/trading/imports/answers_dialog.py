@@ -18,9 +18,9 @@ STAKE_NOTE = "The most that each person can lose. They trade in the table's orde
 class AnswersDialog(DraftDialog):
     def __init__(self, parent: QWidget, market: MarketModel, answers: ChanceTable, security: str) -> None:
         super().__init__(parent, market, answers.path)
-        self._answers, terms = answers, market.present.terms
+        self._answers, state = answers, market.present
         self.security = Field("Chance of", security)
-        self.stake = Field("Stake", money_text((terms.cash or terms.liquidity) // STAKES_IN_THE_CASH))
+        self.stake = Field("Stake", money_text((state.terms.cash or state.liquidity) // STAKES_IN_THE_CASH))
         note = "What the people gave their probabilities for, written as on the ticket."
         self.add_row("Chance of", self.security, note, security=self.security, belief=self.security)
         self.add_row("Stake", self.stake, STAKE_NOTE, stake=self.stake)

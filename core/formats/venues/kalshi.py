@@ -8,7 +8,7 @@ from fractions import Fraction
 from core.formats.tables.numbers import plain_text
 from core.formats.tables.table import Table
 from core.formats.trade_lists.listed import ImportOptions
-from core.formats.venues.kalshi_event import Bracket, bracket_of, check_one_axis
+from core.formats.venues.kalshi_event import KalshiMarket, bracket_of, check_one_axis
 from core.formats.venues.kalshi_trades import ALIASES, public_trades
 from core.formats.venues.record import (
     Contract,
@@ -67,7 +67,7 @@ def _read(found: Sequence[Fields], tables: Mapping[str, Table], options: ImportO
     return VenueMarket(title, shape, contracts, pages, notes, _value(own), _unit(own), is_void)
 
 
-def _contracts(markets: Mapping[Bracket, Fields], event: Fields) -> tuple[Shape, list[Contract]]:
+def _contracts(markets: Mapping[KalshiMarket, Fields], event: Fields) -> tuple[Shape, list[Contract]]:
     payouts = {bracket: _PAYOUTS.get(str(market.get("result")).strip().lower()) for bracket, market in markets.items()}
     first = next(iter(markets))
     if len(markets) == 1 and not (first.security and "striketype" in markets[first]):
@@ -83,7 +83,7 @@ def _contracts(markets: Mapping[Bracket, Fields], event: Fields) -> tuple[Shape,
     return shape, [Contract(own.ticker, str(names[own]), payouts[own]) for own in markets]
 
 
-def _value(markets: Mapping[Bracket, Fields]) -> Fraction | None:
+def _value(markets: Mapping[KalshiMarket, Fields]) -> Fraction | None:
     """Find the number that the event ended on. Kalshi may give it on the winner alone, or give words instead."""
     for market in markets.values():
         with suppress(MarketError):
@@ -91,7 +91,7 @@ def _value(markets: Mapping[Bracket, Fields]) -> Fraction | None:
     return None
 
 
-def _unit(markets: Mapping[Bracket, Fields]) -> str:
+def _unit(markets: Mapping[KalshiMarket, Fields]) -> str:
     subtitles = " ".join(str(market.get("yessubtitle") or market.get("subtitle")) for market in markets.values())
     return found[0] if (found := re.search(r"°[CF]?|[$%]", subtitles)) else ""
 

@@ -34,7 +34,7 @@ _LAST_PART_OF_TICKER = re.compile(r"-(?:[A-Z]-[0-9.]+|[^-]*)$")
 """This matches an ending such as -B48.5, or -T-100000 with a negative strike."""
 
 
-class Bracket(NamedTuple):
+class KalshiMarket(NamedTuple):
     """One of the markets in a Kalshi event, which is usually a range of a number."""
 
     ticker: str
@@ -53,7 +53,7 @@ class Bracket(NamedTuple):
         return self.security
 
 
-def read_brackets(text: str) -> dict[str, Bracket]:
+def read_brackets(text: str) -> dict[str, KalshiMarket]:
     """Read the brackets in an event file, by ticker."""
     brackets = {}
 
@@ -70,17 +70,17 @@ def read_brackets(text: str) -> dict[str, Bracket]:
     return brackets
 
 
-def bracket_of(market: dict[str, Any]) -> Bracket:
+def bracket_of(market: dict[str, Any]) -> KalshiMarket:
     """Make a bracket from a market's JSON object, whose keys are as `heading` gives them."""
     ticker = str(market.get("ticker", "")).strip().upper()
     event = str(market.get("eventticker", "")).strip().upper()
     event = event if event and ticker.startswith(event + "-") else _LAST_PART_OF_TICKER.sub("", ticker)
     subject, kind = str(market.get("customstrike") or ""), str(market.get("striketype"))
     wording = heading(re.split("[0-9]", str(market.get("yessubtitle", "")))[0])
-    return Bracket(ticker, event, _security(market), subject, kind, wording)
+    return KalshiMarket(ticker, event, _security(market), subject, kind, wording)
 
 
-def check_one_axis(brackets: Sequence[Bracket]) -> None:
+def check_one_axis(brackets: Sequence[KalshiMarket]) -> None:
     """Refuse brackets that are not all ranges of the same number."""
     first, by_type = brackets[0], {bracket.strike_type: bracket for bracket in brackets if bracket.wording}
     for other in brackets:
@@ -107,7 +107,7 @@ def _security(market: dict[str, Any]) -> str | None:
     return None
 
 
-def check_axis(traded: Sequence[Bracket], every: Sequence[Bracket], space: Space) -> None:
+def check_axis(traded: Sequence[KalshiMarket], every: Sequence[KalshiMarket], space: Space) -> None:
     """Refuse brackets that would be traded as something that they are not."""
     if not traded:
         return
@@ -117,7 +117,7 @@ def check_axis(traded: Sequence[Bracket], every: Sequence[Bracket], space: Space
     first = traded[0]
     ranges = [bracket for bracket in every if bracket.security and bracket.event == first.event]
     ranges = [bracket for bracket in ranges if bracket.subject == first.subject]
-    on_grid: dict[Hashable, list[Bracket]] = defaultdict(list)
+    on_grid: dict[Hashable, list[KalshiMarket]] = defaultdict(list)
     for bracket in ranges:
         on_grid[_grid_points(bracket, space)].append(bracket)
     for bracket in traded:
@@ -134,21 +134,21 @@ def check_axis(traded: Sequence[Bracket], every: Sequence[Bracket], space: Space
         raise MarketError(f"{cause} on this market, which runs from {space.axis.describe()}; {_remedy(ranges, space)}")
 
 
-def _grid_points(bracket: Bracket, space: RangeSpace) -> Hashable | None:
+def _grid_points(bracket: KalshiMarket, space: RangeSpace) -> Hashable | None:
     try:
         return space.security(bracket.require_range()).key
     except MarketError:
         return None
 
 
-def _not_one_axis(one: Bracket, other: Bracket) -> MarketError:
+def _not_one_axis(one: KalshiMarket, other: KalshiMarket) -> MarketError:
     return MarketError(
         f"{one.ticker} and {other.ticker} are about different things, such as two teams, "
         "so they are not ranges of one number; give each one's trades a market of their own"
     )
 
 
-def _remedy(brackets: Sequence[Bracket], space: RangeSpace) -> str:
+def _remedy(brackets: Sequence[KalshiMarket], space: RangeSpace) -> str:
     axis = space.axis
     strikes = [strike for own in brackets for strike in strikes_of(own.security or "")]
     if not strikes:

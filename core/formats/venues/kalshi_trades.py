@@ -13,7 +13,7 @@ from core.formats.tables.table import Record, Table, required
 from core.formats.tables.tidying import refuse_broken_cells, unread_note, without_totals
 from core.formats.trade_lists.listed import ImportOptions, ListedTrade, oldest_first
 from core.formats.trade_lists.sides import side_columns
-from core.formats.venues.kalshi_event import Bracket, check_axis
+from core.formats.venues.kalshi_event import KalshiMarket, check_axis
 from core.kinds.space import Space
 from core.ledger.orders.order import Shares, ToPrice
 from core.support.collector import collector_paused
@@ -96,7 +96,7 @@ class PublicTrade(NamedTuple):
 
 
 def public_trades(
-    table: Table, brackets: Mapping[str, Bracket], options: ImportOptions
+    table: Table, brackets: Mapping[str, KalshiMarket], options: ImportOptions
 ) -> tuple[list[PublicTrade], list[str]]:
     """Return the event's trades in the file's order, and notes on whatever was left out."""
     table, notes = without_totals(table, ("ticker",), lambda text: text.upper() in brackets)
@@ -137,7 +137,7 @@ def public_trades(
 
 
 def read_kalshi_trades(
-    table: Table, brackets: Mapping[str, Bracket], space: Space, options: ImportOptions
+    table: Table, brackets: Mapping[str, KalshiMarket], space: Space, options: ImportOptions
 ) -> tuple[list[ListedTrade], list[str]]:
     """Return Kalshi's trades as rows to import into a market that exists, and notes."""
     trades, notes = public_trades(table, brackets, options)
