@@ -7,7 +7,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from clum_gui.kinds.registry import kind_of
 from clum_gui.resources import ASSETS
 from clum_gui.trading.market import OpenedMarket
 from core import MarketError
@@ -19,6 +18,7 @@ from core.market.meanings import ChanceTable, Meanings, meanings_of
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.storage import terms_from
 from core.support import Lots, excerpt
+from core.views.kinds.registry import view_of
 
 FIRST_DEMO = "weather"
 
@@ -66,7 +66,7 @@ def from_demo(name: str, maker: str = "") -> OpenedMarket:
     sold: Iterator[tuple[Security, Lots]] = (
         (terms.space.security(text), lots) for text, lots in scenario.get("sold", ())
     )
-    made_up = kind_of(terms.space).demo_purchases(terms.space, scenario)
+    made_up = view_of(terms.space).demo_purchases(terms.space, scenario)
     state = State.opened(terms, chain(sold, made_up))
     result = terms.space.outcome(str(scenario["result"])) if "result" in scenario else None
     crowd = Crowd(state, scenario["seed"], result, CrowdSettings(**scenario.get("crowd", {})))

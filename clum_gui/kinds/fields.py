@@ -16,15 +16,17 @@ class FormRow(NamedTuple):
     label: str
     content: QWidget | QLayout
     inputs: Mapping[str, QWidget]
-    """By the names that refusals give them."""
+    """The row's fields, by the names that refusals give them."""
     note: str = ""
 
 
 class KindFields(QObject):
+    """The fields that one kind of market adds to the New market form."""
+
     NAME: ClassVar[str]
     INTRODUCTION: ClassVar[str]
     QUESTION: ClassVar[str]
-    """An example."""
+    """An example of a question that suits the kind."""
 
     edited = Signal()
 
@@ -32,7 +34,7 @@ class KindFields(QObject):
         raise NotImplementedError
 
     def specification(self) -> dict[str, Any]:
-        """The kind's `space`, as a market file holds it, and any other terms that these fields set."""
+        """Return the kind's `space`, as a market file holds it, and any other terms that these fields set."""
         raise NotImplementedError
 
 

@@ -24,6 +24,8 @@ from core.kinds import Space
 
 
 class Kind(NamedTuple):
+    """The window's parts for one kind of market."""
+
     model: type[KindModel]
     charts: Callable[[Any, AccountsModel, SimulationModel], QSplitter]
     """The middle of the Market page, made from that model."""
@@ -40,4 +42,4 @@ KINDS = (
 
 
 def kind_of(space: Space) -> type[KindModel]:
-    return next(kind.model for kind in KINDS if isinstance(space, kind.model.SPACE))
+    return next(kind.model for kind in KINDS if isinstance(space, kind.model.VIEW.SPACE))

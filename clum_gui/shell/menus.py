@@ -154,7 +154,7 @@ class Menus(QMenuBar):
         if not suggestion and (origin := models.market.present.terms.origin) and origin.result:
             suggestion, source = origin.result, f"The result that {origin.venue} recorded"
         picker = next(kind.result_picker for kind in KINDS if isinstance(models.kind(), kind.model))
-        dialog = SettleDialog(self._window, models.market, suggestion, source, models.kind(), picker)
+        dialog = SettleDialog(self._window, models.market, suggestion, source, picker)
         dialog.accepted.connect(partial(self._page.reveal, "Traders"))
         dialog.open()
 

@@ -10,7 +10,6 @@ from clum_gui.charts.series import ChartCard
 from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.registry import KINDS
 from clum_gui.runtime.jobs import Job
-from clum_gui.shell.new_market_preview import PRIOR_TITLE, MarketPreview, preview_market, suggestion_text
 from clum_gui.widgets.controls import STRETCH, Field, Label, Segments, button, column, row
 from clum_gui.widgets.form import FormDialog
 from core import MarketError
@@ -18,6 +17,7 @@ from core.ledger import Terms
 from core.storage import terms_from
 from core.views.chart import Chart
 from core.views.formatting import sentence
+from core.views.new_market import PRIOR_TITLE, MarketPreview, preview_market, suggestion_text
 
 
 class NewMarketDialog(FormDialog):

@@ -1,7 +1,7 @@
 """Market > Settle."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar, Protocol
+from typing import Any
 
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
@@ -14,18 +14,10 @@ from clum_gui.widgets.table import Table
 from core import MarketError
 from core.kinds import UnlistedError
 from core.ledger import result_shares
+from core.views.kinds.registry import view_of
 from core.views.settlement import PAYOUT_COLUMNS, preview_settlement
 
 LONGEST_RESULT = 60_000
-
-
-class Results(Protocol):
-    """What settling needs from a kind of market."""
-
-    RESULT: ClassVar[str]
-    SPLIT_RESULT: ClassVar[str]
-
-    def completions(self, beginning: str) -> list[str]: ...
 
 
 class SettleDialog(FormDialog):
@@ -37,14 +29,13 @@ class SettleDialog(FormDialog):
         market: MarketModel,
         suggestion: str,
         source: str,
-        kind: Results,
         picker: Callable[[Any, Field], QWidget] | None = None,
     ) -> None:
         super().__init__(
             parent, "Settle the market", "Settle", "This pays every position and closes trading. Undo reopens it."
         )
-        self._market = market
-        self.outcome = CompletingField("Result", kind.completions)
+        self._market, kind = market, view_of(market.present.space)
+        self.outcome = CompletingField("Result", lambda beginning: kind.completions(market.state, beginning))
         self.outcome.setText(suggestion)
         self.outcome.setPlaceholderText(kind.RESULT)
         self.outcome.setMaxLength(LONGEST_RESULT)

@@ -1,17 +1,14 @@
 """A Boolean market's two charts: a tile or a row for each event, and beside them the total or the share levels."""
 
-import math
-from statistics import fmean
-
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.legend import Legend
 from clum_gui.kinds.beside_levels import BesideLevels
-from clum_gui.kinds.events.model import EventPrices, EventsModel, Join, event_space
+from clum_gui.kinds.events.model import EventsModel, Join
 from clum_gui.kinds.events.rows import MAX_ROWS, EventRows
-from clum_gui.kinds.events.tiles import HELP, Tile, TileGrid
+from clum_gui.kinds.events.tiles import HELP, TileGrid
 from clum_gui.kinds.events.totals import TotalsCard
 from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.crowd.simulation import SimulationModel
@@ -30,10 +27,10 @@ from clum_gui.widgets.controls import (
 )
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
-from core.formats import Sheet
-from core.makers import Price
 from core.support import quote_name
 from core.views import formatting
+from core.views.kinds.events.prices import event_tiles, events_sheet, mean_error_text
+from core.views.kinds.events.view import event_space
 
 ONE_EVENT = "One event"
 GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."
@@ -124,61 +121,20 @@ class EventChartsPanel(BesideLevels):
         self.error.report(formatting.sentence(str(model.error)) if model.error else "", self.given)
         settlement = model.market.state.settlement
         result = settlement.outcome if settlement else self._simulation.hidden_result
-        happened = result if isinstance(result, int) else 0
         crowd = None if model.market.is_round or settlement else self._simulation.crowd
         truth = crowd.result if crowd and result is None else result
-        tiles = []
-        for at, name in enumerate(model.events):
-            picked, happens = (at + 1 in model.picked) - (-at - 1 in model.picked), bool(happened >> at & 1)
-            if settlement is not None and result is not None:
-                tiles.append(
-                    Tile(name, float(happens), "Yes" if happens else "No", _reading(prices, at)[2], picked, False)
-                )
-            else:
-                tiles.append(Tile(name, *_reading(prices, at), picked, happens))
+        tiles = event_tiles(model.market.state, prices, model.picked, result)
         self.tiles.display(tiles)
         self.rows.display(tiles)
         has_map = len(tiles) > MAX_ROWS
-        self.rows.export.data = self.tiles.export.data = None if prices is None else lambda: _sheet(prices)
+        self.rows.export.data = self.tiles.export.data = None if prices is None else lambda: events_sheet(prices)
         errors = [price.error for price in prices.shown if price.error is not None] if prices else []
         self.legend.display(
             *([("", f"Estimates, within {formatting.points(max(errors))}")] if errors else []),
             *([(colours.peak, "Happens (simulated)")] if result is not None and settlement is None and has_map else []),
-            *([("", _error_text(prices, truth))] if prices and isinstance(truth, int) and not prices.given else []),
+            *([("", mean_error_text(prices, truth))] if prices and isinstance(truth, int) and not prices.given else []),
             *([("", "The ticket does not take this as given")] if prices and prices.given else []),
             *((theme.by_chance(chance).name(), f"{chance:.0%}") for chance in (0, 0.5, 1) if has_map),
             ("", "Ctrl+click to combine"),
             ("", "Shift+click for given"),
         )
-
-
-def _reading(prices: EventPrices | None, index: int) -> tuple[float | None, str, str]:
-    if prices is None:
-        return None, "", ""
-    shown, plain, name = prices.shown[index], prices.plain[index], event_space(prices.state).events[index]
-    tip, change = f"{name}: {formatting.chance(plain)}", round(100 * (shown.value - plain.value))
-    if prices.given:
-        tip += f", or {formatting.chance(shown)} given {prices.given}"
-    return shown.value, _brief(shown) + f" {change:+}".replace("-", formatting.MINUS) * bool(change), tip
-
-
-def _error_text(prices: EventPrices, happened: int) -> str:
-    """How far the prices are from the result, on average, beside how far the starting odds were."""
-    now, before = (
-        fmean(abs(chance - (happened >> at & 1)) for at, chance in enumerate(chances))
-        for chances in ([price.value for price in prices.plain], map(float, event_space(prices.state).chances))
-    )
-    return f"Mean error {now:.3f}, from {before:.3f}"
-
-
-def _brief(price: Price) -> str:
-    is_certain = price.log == -math.inf or price.log == 0
-    text = f"{price.value:.0%}" if is_certain or 0.005 < price.value < 0.995 else "<1%" if price.value < 0.5 else ">99%"
-    return "≈" * (price.error is not None) + text
-
-
-def _sheet(prices: EventPrices) -> Sheet:
-    kind = "Price" if prices.state.is_exact else "Estimated price"
-    yield ["Event", kind, *([f"{kind} given {prices.given}"] if prices.given else [])]
-    for name, plain, shown in zip(event_space(prices.state).events, prices.plain, prices.shown, strict=True):
-        yield [name, plain.value, *([shown.value] if prices.given else [])]

@@ -7,14 +7,15 @@ from PySide6.QtWidgets import QDialog, QScrollArea
 
 from clum_gui import theme
 from clum_gui.kinds.events.rows import MAX_ROWS
-from clum_gui.kinds.events.tiles import Tile, TileGrid
+from clum_gui.kinds.events.tiles import TileGrid
 from clum_gui.widgets.controls import Field
 from core import MarketError
 from core.kinds.events import EventSpace
+from core.views.kinds.events.prices import Tile
 
 
 class ResultTiles(QScrollArea):
-    """It writes the result's field, and shows whatever is typed there."""
+    """Tiles that write the result's field when they are clicked, and show whatever is typed there."""
 
     def __init__(self, space: EventSpace, field: Field) -> None:
         super().__init__()

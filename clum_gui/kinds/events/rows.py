@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QProgressBar, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.export import ExportMenu
-from clum_gui.kinds.events.tiles import Tile
 from clum_gui.widgets.controls import STRETCH, Label, Line, button, column, named, restyle, row, set_tip
+from core.views.kinds.events.prices import Tile
 
 MAX_ROWS = 8
 BAR_STEPS = 1000
@@ -32,7 +32,7 @@ class EventRow(QWidget):
         self.setMaximumHeight(theme.scaled(8 * theme.SPACE))
 
     def display(self, tile: Tile) -> None:
-        self.name.setText(tile.name + " · happens (simulated)" * tile.is_marked)
+        self.name.setText(f"{tile.name} · happens (simulated)" if tile.is_marked else tile.name)
         self.price.setText(tile.text)
         self.bar.setValue(round((tile.price or 0) * BAR_STEPS))
         set_tip(self, tile.tip)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
@@ -22,23 +21,12 @@ from clum_gui import theme
 from clum_gui.charts.export import ExportMenu
 from clum_gui.charts.plot import pen
 from clum_gui.widgets.controls import as_tip
+from core.views.kinds.events.prices import Tile, map_cells
 
 HELP = (
     "Click an event to trade it, and again for its negation. Ctrl+click builds a formula, and Shift+click takes an "
     "event as given. Keys: arrows move, Space clicks, and Enter trades."
 )
-MAP = """
-AK .. .. .. .. .. .. .. .. .. ME
-.. .. .. .. .. WI .. .. .. VT NH
-WA ID MT ND MN IL MI .. NY MA ..
-OR NV WY SD IA IN OH PA NJ CT RI
-CA UT CO NE MO KY WV VA MD DE ..
-.. AZ NM KS AR TN NC SC DC .. ..
-.. .. .. OK LA MS AL GA .. .. ..
-HI .. .. TX .. .. .. .. FL .. ..
-"""
-STATES = {code: (x, y) for y, line in enumerate(MAP.strip().splitlines()) for x, code in enumerate(line.split())}
-FEWEST_MAPPED = 40
 SMALLEST_TILE = (64, 34)
 LARGEST_TILE = (150, 84)
 MAP_ROW = 15
@@ -46,16 +34,6 @@ SMALLEST_TEXT = 8
 WIDEST_CHANGE = "88% +88"
 GAP = 1.5
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
-
-
-class Tile(NamedTuple):
-    name: str
-    price: float | None
-    text: str
-    tip: str
-    picked: int
-    """1 if it is in the ticket's formula, -1 if its negation is, or else 0."""
-    is_marked: bool
 
 
 class TileGrid(QWidget):
@@ -143,7 +121,7 @@ class TileGrid(QWidget):
             self.picked.emit(self._current + 1, bool(modifiers & Qt.KeyboardModifier.ControlModifier))
 
     def _move(self, across: int, down: int) -> None:
-        """To the nearest tile in that direction, since a map has holes."""
+        """Move the cursor to the nearest tile in a direction, since a map has holes."""
         here = self._cells[self._current]
         offsets = ((x - here[0], y - here[1], index) for index, (x, y) in enumerate(self._cells))
         ahead = [
@@ -164,9 +142,9 @@ class TileGrid(QWidget):
         return next((index for index in range(len(self.tiles)) if self.box(index).contains(point)), None)
 
     def _lay_out(self) -> None:
-        codes, count = [tile.name.upper() for tile in self.tiles], len(self.tiles)
-        if count >= FEWEST_MAPPED and all(code.isalpha() and code in STATES for code in codes):
-            self._cells, row_height = [STATES[code] for code in codes], MAP_ROW
+        count = len(self.tiles)
+        if cells := map_cells(self.tiles):
+            self._cells, row_height = cells, MAP_ROW
         else:
             fitting = max(1, self.width() // theme.scaled(SMALLEST_TILE[0]))
             columns = min(fitting, count, math.ceil(math.sqrt(count * 1.3))) or 1

@@ -1,7 +1,4 @@
-"""The price of each value of the weighted total, with the winning line. Dragging on it chooses a range to trade."""
-
-import math
-from collections.abc import Sequence
+"""The chart of the weighted total. Dragging on it chooses a range to trade."""
 
 import numpy as np
 from PySide6.QtCore import Qt, Slot
@@ -10,22 +7,19 @@ from PySide6.QtGui import QMouseEvent
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas
 from clum_gui.charts.series import ChartCard, SeriesPlot
-from clum_gui.kinds.events.model import EventsModel, event_space, majority
+from clum_gui.kinds.events.model import EventsModel
 from clum_gui.runtime.jobs import Job
 from clum_gui.widgets.redraws import Redraw
 from core import MarketError
-from core.kinds.events import ExactBook
-from core.ledger import State
 from core.views import formatting
-from core.views.chart import Chart, Mark, Series
-
-TITLE = "The total"
-MAX_BARS = 70
+from core.views.chart import Chart
+from core.views.kinds.events.totals import TOTALS_TITLE, bar_edges, totals_chart
+from core.views.kinds.events.view import event_space
 
 
 class TotalsPlot(SeriesPlot):
     def __init__(self, model: EventsModel) -> None:
-        super().__init__(TITLE)
+        super().__init__(TOTALS_TITLE)
         self._model = model
         self._dragged: tuple[int, int] | None = None
         """The bars where the drag began and where it is now."""
@@ -60,7 +54,7 @@ class TotalsPlot(SeriesPlot):
     def _dragged_totals(self) -> tuple[int, int] | None:
         if self._dragged is None or not self._model.is_open:
             return None
-        edges = _edges(event_space(self._model.market.state).weights)
+        edges = bar_edges(event_space(self._model.market.state).weights)
         if max(self._dragged) + 1 >= len(edges):
             return None
         return edges[min(self._dragged)], edges[max(self._dragged) + 1] - 1
@@ -68,7 +62,7 @@ class TotalsPlot(SeriesPlot):
 
 class TotalsCard(ChartCard):
     def __init__(self, model: EventsModel) -> None:
-        super().__init__(TITLE, TotalsPlot(model))
+        super().__init__(TOTALS_TITLE, TotalsPlot(model))
         self._model, self._job = model, Job(self)
         self._job.finished.connect(self.display)
         self._job.refused.connect(self._explain)
@@ -82,41 +76,14 @@ class TotalsCard(ChartCard):
         prices = self._model.prices
         if prices and event_space(prices.state).weights and self._asked != (prices.state.book, prices.given):
             self._asked = prices.state.book, prices.given
-            self._job.refresh(lambda: _chart(prices.state, prices.given), instant=False)
+            self._job.refresh(lambda: totals_chart(prices.state, prices.given), instant=False)
 
     @Slot()
     def _forget(self) -> None:
         self._job.cancel()
         self._asked = None
-        self.display(Chart(TITLE, "Working it out…"))
+        self.display(Chart(TOTALS_TITLE, "Working it out…"))
 
     @Slot(object)
     def _explain(self, error: MarketError) -> None:
-        self.display(Chart(TITLE, formatting.sentence(str(error))))
-
-
-def _edges(weights: Sequence[int]) -> list[int]:
-    """The least total in each bar, and one past the last. No bar straddles the winning line."""
-    size = sum(weights) + 1
-    width = math.ceil(size / MAX_BARS)
-    return sorted({0, *range(majority(weights) % width, size, width), size})
-
-
-def _chart(state: State, given: str) -> Chart:
-    space, book = event_space(state), state.book
-    if not isinstance(book, ExactBook):
-        return Chart(TITLE, "This chart needs exact prices, and the market's are now estimates.")
-    prices = book.total_prices(state.maker, state.root, space.weights, space.formula(given) if given else None)
-    edges, line = np.array(_edges(space.weights)), majority(space.weights)
-    width = int(np.diff(edges).max())
-    return Chart(
-        TITLE + f", given {given}" * bool(given),
-        f"{line:,} or more: {formatting.percent(float(prices[line:].sum()))}. Drag to trade a range.",
-        "Total" + f", in bars of {width}" * (width > 1),
-        ((edges[:-1] + edges[1:] - 1) / 2).tolist(),
-        [Series("Price", "accent", np.add.reduceat(prices, edges[:-1]).tolist(), "bars")],
-        [Mark(f"{line:,} to win", "text", line - 0.5)],
-        x_text=lambda total: f"{total:,.0f}",
-        y_text=formatting.percent_tick,
-        y_name="Price",
-    )
+        self.display(Chart(TOTALS_TITLE, formatting.sentence(str(error))))

@@ -6,23 +6,19 @@ from PySide6.QtWidgets import QWidget
 
 from clum_gui import theme
 from clum_gui.kinds.beside_levels import BesideLevels
-from clum_gui.kinds.names.model import NameRow, NameRows, NamesModel, named_space
+from clum_gui.kinds.names.model import NamesModel
 from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from core import MarketError
-from core.support import as_decimal
 from core.views import formatting
+from core.views.kinds.names import PRICE_COLUMNS, NameRow, NameRows, named_space
 from core.views.table import Column
 
 HELP = "Click a name to put it on the ticket. Ctrl+click adds it to those already there, or takes it out."
 SHARE_TIP = "The part of Other's price that the new name takes."
-
-
-def _shares(row: NameRow) -> int:
-    return int(row.rows.levels.item(row.place)) * row.rows.state.terms.lot
 
 
 class NameChartsPanel(BesideLevels):
@@ -59,40 +55,15 @@ class NameChartsPanel(BesideLevels):
             selection = self._model.selection
             return row.price.value / row.rows.dearest, selection is not None and bool(selection.payoff(row.place))
 
-        def name(row: NameRow) -> str:
-            space, settlement = row.rows.state.space, row.rows.state.settlement
-            results = settlement.shares if settlement else [self._simulation.hidden_result]
-            is_result = any(own is not None and space.outcome_text(own) == row.name for own in results)
-            return row.name + (" · won" if settlement else " · wins (simulated)") * is_result
+        def label(row: NameRow) -> str:
+            return row.label(self._simulation.hidden_result)
 
-        def weight(row: NameRow) -> float:
-            return float(row.rows.weights[row.place])
-
-        return [
-            Column("Name", lambda row: row.name, name, is_text=True, bar=bar),
-            Column(
-                "Price",
-                lambda row: row.price.value,
-                lambda row: formatting.chance(row.price),
-                order=lambda row: row.price.log,
-            ),
-            Column("Prior", weight, lambda row: formatting.percent(weight(row)), "Its price before any trade."),
-            Column(
-                "Shares sold", lambda row: as_decimal(_shares(row)), lambda row: formatting.exact_amount(_shares(row))
-            ),
-        ]
+        return [Column("Name", lambda row: row.name, label, is_text=True, bar=bar), *PRICE_COLUMNS]
 
     @Slot(object)
     def _show(self, rows: NameRows) -> None:
-        space, hidden = named_space(rows.state), self._simulation.hidden_result
+        space, caption = named_space(rows.state), rows.caption(self._simulation.hidden_result)
         self.table.set_rows(rows)
-        caption = (
-            formatting.count(space.size, "outcome") if len(rows) == space.size else f"{len(rows):,} of {space.size:,}"
-        )
-        if isinstance(hidden, int) and rows.state.settlement is None:
-            caption += f" · hidden result (simulated): {space.outcome_text(hidden)}"
-        if (settlement := rows.state.settlement) and settlement.shares:
-            caption = f"Won by {settlement.text}; these are the closing prices"
         self.caption.setText(caption)
         set_tip(self.caption, f"{caption}. {HELP}")
         self._adding.setVisible(space.listing.is_open)

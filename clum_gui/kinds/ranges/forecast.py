@@ -11,16 +11,18 @@ from clum_gui import theme
 from clum_gui.charts.plot import Canvas, pen
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import HELP, Drag, RangePlot
-from clum_gui.kinds.ranges.sheets import forecast_sheet
 from clum_gui.trading.crowd.simulation import SimulationModel
-from core.kinds.ranges import QUARTILE, BellCurve, Forecast, covering
-from core.makers import Floats, Integers
+from core.kinds.ranges import Forecast
+from core.makers import Floats
 from core.views import formatting
+from core.views.kinds.ranges.picture import believed_forecast, price_readout
+from core.views.kinds.ranges.sheets import forecast_sheet
+from core.views.kinds.ranges.view import quartile_places
 
 HEADROOM = 1.22
 HANDLE_HEIGHT = 0.3
 BAND_OPACITIES = (0.22, 0.5, 0.9)
-"""Outside both bands, inside the 90% band, and inside the 50% band."""
+"""The opacity of a bar outside both bands, inside the 90% band, and inside the 50% band."""
 QUARTILE_KEYS = "Up and Down choose a quartile of your belief, and Left and Right move it (faster with Shift)."
 SHIFT_STEPS = 10
 
@@ -39,11 +41,7 @@ class ForecastPlot(RangePlot):
         self.setAccessibleDescription(f"{HELP} {QUARTILE_KEYS}")
 
     def readout(self, outcome: int) -> str:
-        state, lines = self.model.market.state, []
-        for name, start in (("Price", outcome), ("This or less", 0)):
-            security = covering([(start, outcome + 1)], self.model.axis)
-            lines.append(f"{name}: {formatting.price(state.curve(security).price, security)}")
-        return "\n".join(lines)
+        return price_readout(self.model.market.state, outcome)
 
     def redraw(self) -> None:
         picture, colours = self.picture(), theme.colours()
@@ -56,7 +54,9 @@ class ForecastPlot(RangePlot):
         self.after = after = None if picture.after is None else heights(picture.after)
         self.prior = prior = None if picture.prior is None else heights(picture.prior)
         self.believed = believed = (
-            None if (curve := self.model.belief) is None else heights(self._cut(curve, picture.edges))
+            None
+            if (curve := self.model.belief) is None
+            else heights(believed_forecast(curve, self.model.axis, picture.edges))
         )
         if self.model.ticket.typed.is_markets_view:  # A bell curve through its quartiles would be another view.
             self.believed = believed = now
@@ -164,14 +164,7 @@ class ForecastPlot(RangePlot):
     def _handles(self) -> list[float]:
         if (belief := self.model.belief) is None:
             return []
-        places = (self.model.axis.position(belief.value(score)) for score in (-QUARTILE, 0, QUARTILE))
-        return [self.view.screen(place + Fraction(1, 2)) for place in places]
-
-    def _cut(self, curve: BellCurve, edges: Integers) -> Forecast:
-        axis = self.model.axis
-        below = np.array([curve.chance_below(axis.value(edge) - axis.tick / 2) for edge in edges.tolist()])
-        below[edges == 0], below[edges == axis.size] = 0, 1
-        return Forecast(np.diff(below), below[1:])
+        return [self.view.screen(place + Fraction(1, 2)) for place in quartile_places(self.model.axis, belief)]
 
     def _markers(self, median: int) -> list[tuple[float, str, str]]:
         colours, settlement = theme.colours(), self.model.market.state.settlement

@@ -8,15 +8,13 @@ import numpy as np
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Ticks, pen
 from clum_gui.kinds.ranges.model import RangeModel
-from clum_gui.kinds.ranges.picture import Picture, interval_book
 from clum_gui.kinds.ranges.plot import RangePlot
-from clum_gui.kinds.ranges.sheets import shares_sheet
 from clum_gui.trading.accounts.model import AccountsModel
-from core.kinds.ranges import Survey
 from core.makers import Floats
-from core.support import MILLION
 from core.views import formatting
 from core.views.accounts import Payoff
+from core.views.kinds.ranges.picture import Picture, interval_book, profit_columns, shares_readout
+from core.views.kinds.ranges.sheets import shares_sheet
 
 HEADROOM = 1.14
 # C(q) is drawn to scale unless that would leave the bars less than this much of the height.
@@ -29,7 +27,7 @@ class Histogram(RangePlot):
         self._accounts = accounts
         self.shows_payoff = True
         self.heights: Floats = np.zeros(0)
-        """In shares, for each column."""
+        """The height of each column, in shares."""
         self.profits: Floats | None = None
 
     @property
@@ -38,12 +36,7 @@ class Histogram(RangePlot):
         return payoff if self.shows_payoff and payoff is not None and payoff.has_traded else None
 
     def readout(self, outcome: int) -> str:
-        state = self.model.market.state
-        lines = [f"{formatting.exact_amount(state.book.at(outcome) * state.terms.lot)} shares sold"]
-        if payoff := self.payoff:
-            profit = payoff.banked + payoff.exposure.at(outcome) * state.terms.lot
-            lines.append(f"Profit for {payoff.trader}: {formatting.money(profit, signed=True)}")
-        return "\n".join(lines)
+        return shares_readout(self.model.market.state, outcome, self.payoff)
 
     def redraw(self) -> None:
         picture, colours = self.picture(), theme.colours()
@@ -85,14 +78,11 @@ class Histogram(RangePlot):
         )
 
     def _profit_line(self, picture: Picture, low: float, top: float) -> tuple[Ticks, Callable[[Canvas], None]]:
-        """On a scale of its own, which the right axis gives."""
+        """Return the ticks and the painter of the profit line, which has its own scale on the right axis."""
         if (payoff := self.payoff) is None:
             self.profits = None
             return [], lambda canvas: None
-        per_lot = self.model.market.state.terms.shares_per_lot
-        survey = Survey(interval_book(payoff.exposure), picture.edges.tolist(), levels_only=True)
-        best, worst = (levels * per_lot + payoff.banked / MILLION for levels in (survey.highs(), survey.lows()))
-        self.profits = profits = np.where(np.abs(best) >= np.abs(worst), best, worst)
+        self.profits = profits = profit_columns(picture, payoff)
         least, most = min(float(profits.min()), 0), max(float(profits.max()), 0)
         margin = (most - least or 1) * 0.25
         least, most = least - margin / 2, most + margin
@@ -102,5 +92,5 @@ class Histogram(RangePlot):
             canvas.level(low - least * scale, pen(theme.tint(colour, 0.35), dashed=True))
             canvas.steps(picture.screen, low + (profits - least) * scale, pen(colour, 2))
 
-        ticks = self.value_ticks(least, most, lambda value: "+" * (value > 0) + formatting.compact(value))
+        ticks = self.value_ticks(least, most, lambda value: ("+" if value > 0 else "") + formatting.compact(value))
         return [(low + (value - least) * scale, text) for value, text in ticks], paint

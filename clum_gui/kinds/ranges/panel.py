@@ -60,11 +60,16 @@ class RangeChartsPanel(QSplitter):
         colours, selling = theme.colours(), self._model.ticket.typed.selling
         self.histogram.shows_payoff = self.shows_payoff.isChecked()
         self.forecast.is_cumulative = self.form.index == 1
-        self.forecast.setAccessibleName("The market's forecast" + ", cumulative" * self.forecast.is_cumulative)
+        self.forecast.setAccessibleName(
+            "The market's forecast" + (", cumulative" if self.forecast.is_cumulative else "")
+        )
         unit = self._model.market.state.terms.unit
         result = f"Result ({unit})" if unit else "Result"
         self.histogram.export.axis_titles = result, "Shares sold"
-        self.forecast.export.axis_titles = result, "Probability" + " of this or less" * self.forecast.is_cumulative
+        self.forecast.export.axis_titles = (
+            result,
+            "Probability of this or less" if self.forecast.is_cumulative else "Probability",
+        )
         self.histogram.redraw()
         self.forecast.redraw()
         payoff = self.histogram.payoff

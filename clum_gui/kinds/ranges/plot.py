@@ -10,8 +10,8 @@ from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QWheelEvent
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
 from clum_gui.kinds.ranges.model import RangeModel
-from clum_gui.kinds.ranges.picture import Picture
 from core.kinds.ranges import RangeSecurity, Span, merge_spans, moved_spread
+from core.views.kinds.ranges.picture import Picture
 
 GRIP_PIXELS = 6
 TICK_PIXELS = 56

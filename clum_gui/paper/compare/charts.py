@@ -6,9 +6,6 @@ from typing import cast
 
 import numpy as np
 
-from clum_gui.kinds.levels import DRAWS, MAX_BINS
-from clum_gui.kinds.model import Bracket
-from clum_gui.kinds.registry import kind_of
 from core.ledger import State
 from core.makers import MAX_LOTS, Curve
 from core.paper.comparison import Repriced
@@ -18,6 +15,9 @@ from core.support import checkpoint
 from core.views import formatting
 from core.views.chart import Chart, Mark, Series, Style
 from core.views.formatting import compact, percent, percent_tick, real
+from core.views.kinds.kind import Bracket
+from core.views.kinds.registry import view_of
+from core.views.levels import DRAWS, MAX_BINS
 
 POINTS = 80
 POWERS_OF_TWO = (1, 2, 3, 4, 6, 8, 10, 15, 20, 25, 30, 35, 40, 45, 50)
@@ -26,7 +26,7 @@ NEARLY_CERTAIN = 0.9
 
 def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
     """Chart each maker's forecast, profit and price impact from the book alone, since no maker cares about order."""
-    brackets, per_lot, rivals = kind_of(state.space).brackets(state), state.terms.shares_per_lot, _rivals(state, b)
+    brackets, per_lot, rivals = view_of(state.space).brackets(state), state.terms.shares_per_lot, _rivals(state, b)
     curves = [[rival.curve(bracket.security) for bracket in brackets] for rival in rivals]
     prices = [[curve.price.value for curve in own] for own in curves]
     widest = int(np.abs(np.subtract(prices[0], prices[-1])).argmax())
@@ -42,7 +42,7 @@ def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
     takings = [round(rival.takings * state.terms.lot) / state.terms.lot for rival in rivals]
     worst = [real((taken - state.book.top) * per_lot, 4) for taken in takings]
     notice = f"Both owe the same shares but charged differently: at worst CLUM makes {worst[0]}, and LMSR {worst[-1]}."
-    if kind_of(state.space).BRACKETS_OVERLAP:
+    if view_of(state.space).BRACKETS_OVERLAP:
         profit = _profit_spread(state, takings, notice)
     else:
         owed = [next(part.summary.top for part in curve.parts if part.payoff) for curve in curves[0]]
@@ -80,7 +80,7 @@ def worst_losses(state: State, rivals: Sequence[Repriced] = ()) -> Chart:
 
 def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
     """Chart the market as a pool: its reserves, and the ticket's trade as a swap."""
-    brackets, per_lot = kind_of(state.space).brackets(state), state.terms.shares_per_lot
+    brackets, per_lot = view_of(state.space).brackets(state), state.terms.shares_per_lot
     clum = Repriced(state, "clum")
     pools = [reserves(clum.curve(bracket.security)) for bracket in brackets]
     means = [geometric_mean(pool) * per_lot for pool in pools]
@@ -143,7 +143,7 @@ def _impact(state: State, rivals: Sequence[Repriced], ticket: Bracket) -> Chart:
 
 
 def _saturation(state: State, rivals: Sequence[Repriced]) -> Chart:
-    label, security, _ = kind_of(state.space).narrow(state)
+    label, security, _ = view_of(state.space).narrow(state)
     curves = [rival.curve(security) for rival in rivals]
     curve, b, per_lot = curves[0], state.maker.liquidity, state.terms.shares_per_lot
     behind = state.book.top - next(part.summary.top for part in curve.parts if part.payoff)
@@ -237,5 +237,5 @@ def _by_bracket(
     y_name: str,
     y_text: Callable[[float], str] = compact,
 ) -> Chart:
-    name, labels = kind_of(state.space).BRACKET, [bracket.label for bracket in brackets]
+    name, labels = view_of(state.space).BRACKET, [bracket.label for bracket in brackets]
     return Chart(title, notice, name, range(len(brackets)), series, labels=labels, y_text=y_text, y_name=y_name)

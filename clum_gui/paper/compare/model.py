@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from clum_gui.kinds.model import Bracket
-from clum_gui.kinds.registry import kind_of
 from clum_gui.paper.compare import charts as comparisons
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket.model import TicketModel
 from core.paper.comparison import lmsr_liquidity_at_equal_loss
 from core.views.chart import Chart
+from core.views.kinds.kind import Bracket
+from core.views.kinds.registry import view_of
 from core.views.ticket import Preview
 
 
@@ -52,7 +52,7 @@ def _compare(preview: Preview, view: View, matches_loss: bool) -> Comparison:
     state, security = preview.state, preview.security
     b = lmsr_liquidity_at_equal_loss(state) if matches_loss else state.maker.liquidity
     ticket = (
-        kind_of(state.space).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
+        view_of(state.space).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
     )
     match view:
         case View.LMSR:

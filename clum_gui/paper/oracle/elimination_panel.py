@@ -3,13 +3,13 @@
 import math
 
 from clum_gui.charts.series import ChartCard
-from clum_gui.kinds.events.model import event_space
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.redraws import Redraw
 from core.kinds.events import BooleanBook
 from core.ledger import State
 from core.views import formatting
 from core.views.chart import Chart, Series
+from core.views.kinds.events.view import event_space
 
 TITLE = "The Boolean oracle: events are eliminated one at a time"
 

@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from clum_gui.kinds.ranges.picture import interval_book
 from clum_gui.runtime.playback import Playback
 from clum_gui.trading.market import MarketModel
 from core.kinds.ranges import Frame, IntervalBook, Move, Purchase, RangeSecurity, frames, purchase
 from core.ledger import State
+from core.views.kinds.ranges.picture import interval_book
 
 FRAME_MILLISECONDS = 2500
 MOST_REBUILT = 5000

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from clum_gui import theme
 from clum_gui.charts.legend import Legend
 from clum_gui.charts.plot import Canvas, Plot, pen
-from clum_gui.kinds.ranges.sheets import place_cell, shares_sheet
 from clum_gui.paper.oracle.model import OracleModel
 from clum_gui.paper.oracle.tree_view import FIELDS, PlacedNode, TreeView
 from clum_gui.widgets.controls import Card, Figure, Label, Line, column, named, row
@@ -22,6 +21,7 @@ from core.kinds.ranges import Move, Node, RangeSpace, Survey, column_edges
 from core.makers import Count
 from core.support import Lots, as_decimal
 from core.views import formatting
+from core.views.kinds.ranges.sheets import place_cell, shares_sheet
 
 WHOLE, THREE = ("The tree",), ("Left of the range", "The range", "Right of the range")
 STEPS = {

@@ -1,8 +1,6 @@
 """The ticket's fields for a forecast: a belief, with a slider for each probability in it, and a stake."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import ClassVar, Protocol
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtGui import QKeyEvent
@@ -12,28 +10,18 @@ from clum_gui import theme
 from clum_gui.charts.profits import ProfitPlot
 from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row, set_tip
-from core.ledger import Offer, State
 from core.views.beliefs import listed_percentages, plain_name, with_percentage
-from core.views.chart import Chart
+from core.views.kinds.registry import view_of
 from core.views.ticket import Preview, TicketFields
 from core.views.ticket_text import BELIEF_TIP, STAKE_TIP
 
 MAX_SLIDERS = 12
 
 
-class Beliefs(Protocol):
-    """What the form needs from a kind of market."""
-
-    BRACKETS_OVERLAP: ClassVar[bool]
-
-    def profit_chart(self, state: State, offer: Offer) -> Chart:
-        """What a forecast would gain or lose in each outcome."""
-
-
 class BeliefForm(QWidget):
-    def __init__(self, model: TicketModel, kind: Callable[[], Beliefs]) -> None:
+    def __init__(self, model: TicketModel) -> None:
         super().__init__()
-        self._model, self._kind = model, kind
+        self._model = model
         self._listed: list[tuple[str, float]] = []
         """Each security with its percentage."""
         self.belief, self.stake = Field("Belief", tip=BELIEF_TIP), Field("Stake", tip=STAKE_TIP, letters=5)
@@ -54,7 +42,7 @@ class BeliefForm(QWidget):
         fields = row(self.belief, Label("Stake", "muted", STAKE_TIP), self.stake, spacing=4)
         self.setLayout(column(fields, grid, spacing=2))
         self.results = QWidget()
-        """For the ticket to place below its figures."""
+        """The chart of profits, which the ticket places below its figures."""
         self.results.setLayout(column(self.caption, self.profits, spacing=0))
         self.profits.resized.connect(self._draw_again)
         for key, field in (("belief", self.belief), ("stake", self.stake)):
@@ -66,7 +54,7 @@ class BeliefForm(QWidget):
         offer = preview.offer if preview.typed.is_forecast else None
         self.results.setVisible(offer is not None)
         if offer is not None:
-            chart = self._kind().profit_chart(preview.state, offer)
+            chart = view_of(preview.state.space).profit_chart(preview.state, offer)
             self.caption.setText(chart.title)
             self.profits.draw(chart)
 
@@ -99,5 +87,5 @@ class BeliefForm(QWidget):
                     slider.setValue(round(percent))
 
     def _slide(self, index: int, percent: int) -> None:
-        overlap = self._kind().BRACKETS_OVERLAP
+        overlap = self._model.view.BRACKETS_OVERLAP
         self._model.edit(belief=with_percentage(self._listed, index, percent, can_overlap=overlap))

@@ -14,6 +14,8 @@ from core.ledger import (
 )
 from core.makers import Security
 from core.support import DEFAULT_TRADER, Lots
+from core.views.kinds.kind import KindView
+from core.views.kinds.registry import view_of
 from core.views.ticket import (
     Mode,
     Preview,
@@ -46,6 +48,13 @@ class TicketModel(QObject):
         self._job.finished.connect(self._show)
         market.opened.connect(self._start_afresh)
         market.changed.connect(self._refresh)
+
+    @property
+    def view(self) -> KindView:
+        return view_of(self.market.state.space)
+
+    def completions(self, beginning: str) -> list[str]:
+        return self.view.completions(self.market.state, beginning)
 
     def edit(self, **changes: Any) -> None:
         """Change the named fields of `TicketFields`, and any others that follow from them."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal, Slot
 from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import theme
-from clum_gui.trading.ticket.belief_form import BeliefForm, Beliefs
+from clum_gui.trading.ticket.belief_form import BeliefForm
 from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
@@ -39,29 +39,20 @@ NARROWEST_FORM = 240
 MOST_PARTS_IN_TIP = 20
 
 
-class Notation(Beliefs, Protocol):
-    """What the ticket needs from a kind of market."""
-
-    NOTATION: ClassVar[str]
-    """A few example securities."""
-
-    def starting_belief(self, typed: str) -> str:
-        """For when Forecast is chosen, given any belief that is there already."""
+class Shapes(Protocol):
+    """What the ticket needs from the window's model of a kind of market."""
 
     @property
     def shapes(self) -> Mapping[str, Callable[[], None]]:
         """Ready-made securities, for the menu on the ticket."""
-
-    def completions(self, beginning: str) -> list[str]:
-        """Names that begin so, as a security spells them."""
 
 
 class TicketPanel(Card):
     refilled = Signal()
     """What it shows, or the room that it has for that, has changed."""
 
-    def __init__(self, model: TicketModel, kind: Callable[[], Notation]) -> None:
-        """Calling `kind` gives the notation of the market that is open at that moment."""
+    def __init__(self, model: TicketModel, kind: Callable[[], Shapes]) -> None:
+        """Calling `kind` gives the model for the market that is open at that moment."""
         super().__init__()
         self._model, self._kind = model, kind
         self._traders: list[str] = []
@@ -74,7 +65,7 @@ class TicketPanel(Card):
         self.trader.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.trader.setCompleter(None)  # type: ignore[arg-type]
         self.trader.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.security = CompletingField("Security", lambda beginning: kind().completions(beginning))
+        self.security = CompletingField("Security", model.completions)
         self.shapes = button("Spread", tip="Turn the selection into an option spread.")
         self.shapes.setMenu(QMenu(self.shapes))
         self.caution = Label(role="warning", wraps=True)
@@ -89,7 +80,7 @@ class TicketPanel(Card):
         self._guard, self._resting_terms = QWidget(), QWidget()
         self._guard.setLayout(row(self.limit_name, self.limit, self.close_position))
         self._resting_terms.setLayout(row(Label("At", "muted"), self.at, Label("Expires", "muted"), self.expires))
-        self.forecast, self._plain = BeliefForm(model, kind), QWidget()
+        self.forecast, self._plain = BeliefForm(model), QWidget()
         self._fact_names = {name: Label(name, "muted", tip) for name, tip in FACTS.items()}
         self.errors = {name: ErrorLabel() for name in ("trader", "security", "quantity", "")}
         self.facts = {name: Line(right=True) for name in FACTS}
@@ -109,7 +100,7 @@ class TicketPanel(Card):
 
     @property
     def missing_height(self) -> int:
-        """That the form needs to show without scrolling. Negative if it has some to spare."""
+        """The further height that the form needs to show without scrolling, or negative if it has some to spare."""
         room = self._scroller.viewport().size()
         return max(self._form.heightForWidth(room.width()), self._form.minimumSizeHint().height()) - room.height()
 
@@ -181,14 +172,14 @@ class TicketPanel(Card):
             return
         typed = self._model.typed
         is_untouched = typed.is_untouched or not typed.belief
-        belief = self._kind().starting_belief("" if is_untouched else typed.belief)
+        belief = self._model.view.starting_belief(self._model.market.state, typed)
         self._model.edit(selling=False, is_forecast=True, belief=belief, is_untouched=is_untouched)
 
     @Slot()
     def _follow_kind(self) -> None:
         kind, menu = self._kind(), self.shapes.menu()
-        set_tip(self.security, f"What to trade: {kind.NOTATION}")
-        self.security.setPlaceholderText(kind.NOTATION)
+        set_tip(self.security, f"What to trade: {self._model.view.NOTATION}")
+        self.security.setPlaceholderText(self._model.view.NOTATION)
         menu.clear()
         for name, action in kind.shapes.items():
             menu.addAction(name, action)
@@ -264,7 +255,7 @@ class TicketPanel(Card):
             self.withdraw.setAccessibleName(self.withdraw.text())
 
     def _hint(self, preview: Preview) -> str:
-        """In place of a refusal that is no mistake of the user's."""
+        """Return a hint to show in place of a refusal that is no mistake of the user's."""
         if self._model.market.is_round and preview.state.settlement is not None:
             return "The round is over."
         return STARTING_HINT if preview.typed.is_markets_view and preview.error is None else ""

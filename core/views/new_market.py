@@ -1,14 +1,14 @@
-"""What a market that has not been made yet would be like. Safe to run on a worker."""
+"""What a market that has not been made yet would be like."""
 
 from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from clum_gui.kinds.registry import kind_of
 from core.ledger import Pricer, State, Terms
 from core.makers import MAX_LOTS
 from core.views import formatting
 from core.views.chart import Chart, Series
+from core.views.kinds.registry import view_of
 from core.views.ticket import usual_lots
 
 EVEN_ENOUGH = 0.3
@@ -18,6 +18,8 @@ PRIOR_TITLE = "Starting prices"
 
 
 class MarketPreview(NamedTuple):
+    """A new market's starting prices, and what its maker and liquidity would mean."""
+
     prior: Chart
     liquidity: str
     """What the depth means for this market, in a trader's terms."""
@@ -26,8 +28,9 @@ class MarketPreview(NamedTuple):
 
 
 def preview_market(terms: Terms) -> MarketPreview:
+    """Chart the starting prices under these terms, and price a usual first trade."""
     state = State.opened(terms)
-    kind, lots = kind_of(state.space), usual_lots(state)
+    kind, lots = view_of(state.space), usual_lots(state)
     brackets = kind.brackets(state)
     prices = [state.curve(bracket.security).price.value for bracket in brackets]
     reached = next((count for count, total in enumerate(accumulate(prices), 1) if total >= EVEN_ENOUGH), 1)
@@ -62,6 +65,7 @@ def preview_market(terms: Terms) -> MarketPreview:
 
 
 def suggestion_text(terms: Terms) -> str:
+    """Say why a preview's suggested terms are better."""
     return (
         f"For these outcomes and this cash, {terms.maker.title} with a liquidity of "
         f"{formatting.exact_amount(terms.liquidity)} will follow its traders better. "
@@ -75,7 +79,7 @@ def _loss(terms: Terms) -> str:
 
 
 def _suggestion(terms: Terms) -> Terms | None:
-    maker, questions = kind_of(terms.space).advice(terms.space)
+    maker, questions = view_of(terms.space).advice(terms.space)
     liquidity = terms.liquidity
     if terms.cash is not None:
         depth = min(terms.cash, terms.cash * CASH_PER_QUESTION // questions)

@@ -4,16 +4,13 @@ import math
 from typing import cast
 
 import numpy as np
-from PySide6.QtCore import QObject
 
-from clum_gui.runtime.jobs import Job
-from clum_gui.trading.market import MarketModel
 from core.ledger import State
 from core.paper.search import Searchable
 from core.views import formatting
 from core.views.chart import Chart, Mark, Series
 
-TITLE = "Outcomes by shares sold"
+LEVELS_TITLE = "Outcomes by shares sold"
 DRAWS = 2**15
 MAX_BINS = 32
 NOTICES = {
@@ -23,18 +20,8 @@ NOTICES = {
 }
 
 
-class LevelsModel(QObject):
-    def __init__(self, market: MarketModel) -> None:
-        super().__init__(market)
-        self._market, self.job = market, Job(self)
-        market.opened.connect(self.job.cancel)
-
-    def refresh(self) -> None:
-        state = self._market.state
-        self.job.refresh(lambda: _chart(state), instant=False)
-
-
-def _chart(state: State) -> Chart:
+def levels_chart(state: State) -> Chart:
+    """Chart the prior weight and the price of the outcomes at each number of shares sold."""
     (top, peak, mass, drops, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
@@ -49,8 +36,8 @@ def _chart(state: State) -> Chart:
     if at_peak > 0.99 and peak / mass < 0.01 and gap >= 0:
         notice = "C(q) has come down onto q_max, so the peak has taken the whole price."
     return Chart(
-        TITLE,
-        notice + f" Estimated from {DRAWS:,} random outcomes." * (not is_exact),
+        LEVELS_TITLE,
+        notice if is_exact else f"{notice} Estimated from {DRAWS:,} random outcomes.",
         "Shares sold",
         [(top - width * drop) * per_lot for drop in reversed(range(len(by_prior)))],
         [Series("Prior weight", "bars", by_prior, "bars"), Series("Price", "accent", by_price, "bars")],

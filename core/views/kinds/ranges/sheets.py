@@ -2,15 +2,15 @@
 
 from itertools import pairwise
 
-from clum_gui.kinds.ranges.picture import Picture, interval_book
 from core.formats import Cell, Sheet
 from core.kinds.ranges import IntervalBook, Line, RangeSecurity, RangeSpace, Survey, list_pieces
 from core.support import as_decimal
 from core.views.accounts import Payoff
+from core.views.kinds.ranges.picture import Picture, interval_book
 
 
 def shares_sheet(book: IntervalBook, lot: int, outcomes: tuple[int, int], payoff: Payoff | None = None) -> Sheet:
-    """Piece by piece, and so exact even where one pixel of the chart covers many."""
+    """List the shares sold piece by piece, which is exact even where one pixel of the chart covers many."""
     yield ["From", "To", "Shares sold", *([f"Profit for {payoff.trader}"] if payoff else [])]
     start, stop = outcomes
     holdings = list_pieces(interval_book(payoff.exposure).root) if payoff else iter([(0, book.line.extent, 0)])
@@ -27,7 +27,7 @@ def shares_sheet(book: IntervalBook, lot: int, outcomes: tuple[int, int], payoff
 
 
 def forecast_sheet(picture: Picture) -> Sheet:
-    """Column by column. The tree is surveyed again, cut at every edge, since the picture's columns share subtrees."""
+    """List the prices by column. The tree is surveyed again, cut at every edge, since columns share subtrees."""
     (state, offer, _), edges = picture.request, picture.edges.tolist()
     book = interval_book(state.book)
     security = offer.security if offer is not None and isinstance(offer.security, RangeSecurity) else None

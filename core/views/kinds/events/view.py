@@ -1,0 +1,70 @@
+"""The `KindView` of a market on events."""
+
+from collections.abc import Sequence
+
+from core.kinds.events import EventSecurity, EventSpace
+from core.ledger import State
+from core.makers import Security
+from core.support import quote_name
+from core.views.kinds.kind import Advice, Bracket, KindView
+
+MAX_WATCHED = 6
+MAX_BRACKETS = 16
+MOST_FOR_CLUM, MOST_FOR_POWER = 4, 100
+
+
+def majority(weights: Sequence[int]) -> int:
+    return sum(weights) // 2 + 1
+
+
+def event_space(state: State) -> EventSpace:
+    assert isinstance(state.space, EventSpace)
+    return state.space
+
+
+class EventsView(KindView):
+    SPACE, BRACKET, BRACKETS_OVERLAP = EventSpace, "Event", True
+    RESULT = "The events that happened, with commas, or none"
+    NOTATION = "A · A | !B · A & (B | C) · exactly(2, A, B, C) · atleast(…) · atmost(…) · total(>=2)"
+
+    def is_single(self, state: State, security: Security) -> bool:
+        expression = security.formula.expression if isinstance(security, EventSecurity) else None
+        return isinstance(expression, int) and expression > 0
+
+    def completions(self, state: State, beginning: str) -> list[str]:
+        return list(map(quote_name, event_space(state).events.beginning(beginning)))
+
+    def brackets(self, state: State) -> list[Bracket]:
+        events = event_space(state).events
+        return [
+            Bracket(events[at], state.security(quote_name(events[at])))
+            for at in sorted(_open_questions(state)[:MAX_BRACKETS])
+        ]
+
+    def narrow(self, state: State) -> Bracket:
+        events = event_space(state).events
+        security = state.security(" & ".join(quote_name(events[at]) for at in sorted(_open_questions(state)[:8])))
+        return Bracket(security.text, security)
+
+    def advice(self, space: EventSpace) -> Advice:
+        """A power of G can learn about G events. A total or a swing is priced far more quickly under LMSR."""
+        count = len(space.events)
+        if count <= MOST_FOR_CLUM:
+            return Advice("clum", count)
+        return Advice("lmsr" if count > MOST_FOR_POWER or space.weights or space.swing else f"power:{count}", count)
+
+    def first_security(self, state: State) -> Security:
+        return state.security(quote_name(event_space(state).events[_open_questions(state)[0]]))
+
+    def suggestions(self, state: State) -> list[Security]:
+        space = event_space(state)
+        watched = [quote_name(space.events[at]) for at in _open_questions(state)[:MAX_WATCHED]]
+        if len(space.weights) > MOST_FOR_CLUM:
+            watched = [f"total(>={majority(space.weights)})", *watched[:-1]]
+        return [state.security(text) for text in watched]
+
+
+def _open_questions(state: State) -> list[int]:
+    """List the events, with those whose starting odds are nearest to even first."""
+    chances = event_space(state).chances
+    return sorted(range(len(chances)), key=lambda at: abs(2 * chances[at] - 1))

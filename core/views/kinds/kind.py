@@ -1,0 +1,142 @@
+"""What every screen needs from a kind of market, beyond the engine's seam."""
+
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, ClassVar, NamedTuple
+
+from core import MarketError
+from core.kinds import listed_items
+from core.ledger import Offer, Origin, State
+from core.makers import Security
+from core.support import MILLION, Lots, proportion
+from core.views.beliefs import listed_belief, plain_name, round_percentages
+from core.views.chart import Chart, Series
+from core.views.ticket import TicketFields
+
+BELIEFS_SHOWN = 10
+MOST_LABELLED, LABEL_LETTERS = 6, 24
+"""Up to this many bars each have a label, with this many letters among them all."""
+PROFIT_TITLE = "Profit if the result is"
+VENUES_WATCHED = 15
+
+
+class Bracket(NamedTuple):
+    """One of the securities that sum a market up, with its label."""
+
+    label: str
+    security: Security
+    outcomes: int = 1
+    """The number of outcomes among which its price is shared, to compare it with the others."""
+
+
+class Advice(NamedTuple):
+    """What suits a new market of some size."""
+
+    maker: str
+    """The name of a maker that can learn what traders know about such a market."""
+    questions: int
+    """How many separate things a trader must spread their cash over."""
+
+
+class KindView:
+    """One kind's part of every screen. It keeps no state, so any thread may call it."""
+
+    SPACE: ClassVar[type]
+    NOTATION: ClassVar[str]
+    """A few examples of securities."""
+    RESULT: ClassVar[str]
+    """A hint on how to write what happened."""
+    SPLIT_RESULT: ClassVar[str] = "A: 0.6; B: 0.4"
+    BRACKET: ClassVar[str]
+    """The word for one of `brackets`, to title an axis with."""
+    BRACKETS_OVERLAP: ClassVar[bool] = False
+
+    def completions(self, state: State, beginning: str) -> list[str]:
+        """List the names that start with `beginning`, as a security spells them."""
+        return []
+
+    def is_single(self, state: State, security: Security) -> bool:
+        """Say whether a security is one name, or one event's happening."""
+        return False
+
+    def starting_belief(self, state: State, typed: TicketFields) -> str:
+        """Return the ticket's belief when Forecast is chosen: the market's own view, unless one has been typed.
+
+        A single name or event on the ticket joins the list, which is how any of many gets a slider.
+        """
+        belief, chosen = typed.belief, self.chosen_single(state, typed)
+        if typed.is_untouched or not belief:
+            return self.markets_view(state, chosen)
+        with suppress(MarketError):
+            listed = {state.security(text): proportion(chance, "") for text, chance in listed_items(belief, "")}
+            if chosen and all(self.is_single(state, own) and own.key != chosen.key for own in listed):
+                room = 1 if self.BRACKETS_OVERLAP else 1 - sum(listed.values())
+                percents = round_percentages([100 * float(min(state.curve(chosen).price.value, max(room, 0)))])
+                return f"{listed_belief([chosen.text], percents)}; {belief}"
+        return belief
+
+    def markets_view(self, state: State, chosen: Security | None) -> str:
+        """Write the market's prices as a belief, which includes any `chosen` security."""
+        singles = [own.security for own in self.brackets(state) if own.outcomes == 1]
+        prices = {security.text: state.curve(security).price.value for security in singles}
+        if len(prices) > BELIEFS_SHOWN:
+            kept = sorted(prices, key=lambda text: abs(prices[text] - 0.5))[: BELIEFS_SHOWN // 2]
+            prices = {text: prices[text] for text in kept}
+        if chosen is not None and chosen.text not in prices:
+            prices = {chosen.text: state.curve(chosen).price.value, **prices}
+        leaves_no_rest = not self.BRACKETS_OVERLAP and math.isclose(sum(prices.values()), 1)
+        percents = round_percentages([100 * price for price in prices.values()], 100 if leaves_no_rest else None)
+        return listed_belief(prices, percents)
+
+    def profit_chart(self, state: State, offer: Offer) -> Chart:
+        """Chart a forecast, with a bar for each part and one for the outcomes in which it pays nothing."""
+        legs, worst = offer.security.legs, offer.profit_range[0]
+        labels = [plain_name(state.space.label(leg)) for leg, _ in legs]
+        if offer.security.payoff_range[1] > max(lots for _, lots in legs):  # Several can pay at once.
+            title, profits = "Each of these pays", [lots * state.terms.shares_per_lot for _, lots in legs]
+        else:
+            title, labels = PROFIT_TITLE, [*labels, "the rest"]
+            profits = [(lots * state.terms.lot + worst) / MILLION for lots in (*(lots for _, lots in legs), 0)]
+        if len(labels) <= MOST_LABELLED:
+            letters = LABEL_LETTERS // len(labels)
+            labels = [text if len(text) <= letters else text[: letters - 1] + "…" for text in labels]
+        return Chart(title, "", title, range(len(labels)), [Series("Money", "payoff", profits, "bars")], labels=labels)
+
+    def brackets(self, state: State) -> list[Bracket]:
+        """Return at most a few dozen securities, which together give a picture of the market."""
+        raise NotImplementedError
+
+    def narrow(self, state: State) -> Bracket:
+        """Return a security that has very little of the prior in it."""
+        raise NotImplementedError
+
+    def advice(self, space: Any) -> Advice:
+        """Recommend a maker for a new market on these outcomes."""
+        return Advice("clum", 1)
+
+    def demo_purchases(self, space: Any, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:
+        """Make up any part of a demo's starting state that is too large to list in its file."""
+        return ()
+
+    def first_security(self, state: State) -> Security:
+        """Choose the security that the ticket starts with."""
+        return self.suggestions(state)[0]
+
+    def suggestions(self, state: State) -> list[Security]:
+        """Choose the few securities that the quote board starts with."""
+        raise NotImplementedError
+
+    def chosen_single(self, state: State, typed: TicketFields) -> Security | None:
+        """Return the ticket's security, if it is a single name or event."""
+        with suppress(MarketError):
+            chosen = state.security(typed.security)
+            return chosen if self.is_single(state, chosen) else None
+        return None
+
+
+def venue_suggestions(state: State, origin: Origin) -> list[Security]:
+    """Choose which of a venue's contracts to watch. If there are many, they are those that ended dearest."""
+    closing = {text: prices[-1][1] if prices else 0 for text, prices in origin.prices.items()}
+    dearest = set(sorted(closing, key=closing.__getitem__, reverse=True)[:VENUES_WATCHED])
+    return [state.security(text) for text in closing if text in dearest]

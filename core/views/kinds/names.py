@@ -1,0 +1,149 @@
+"""The views of a market on names: its `KindView`, and a row with the price of every name."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from core.kinds.names import OTHER, NamedSpace
+from core.kinds.ranges import IntervalBook, RangeSecurity, complement, merge_spans
+from core.ledger import State
+from core.makers import Floats, Integers, Outcome, Price, Security
+from core.support import fold_name, quote_name
+from core.views import formatting
+from core.views.kinds.kind import Advice, Bracket, KindView
+from core.views.table import Column, shares_column
+
+MAX_WATCHED = 6
+MAX_BRACKETS = 10
+MOST_FOR_CLUM = 16
+
+
+def named_space(state: State) -> NamedSpace:
+    assert isinstance(state.space, NamedSpace)
+    return state.space
+
+
+class NameRow(NamedTuple):
+    rows: "NameRows"
+    place: int
+
+    @property
+    def name(self) -> str:
+        return named_space(self.rows.state).listing.name(self.place)
+
+    @property
+    def price(self) -> Price:
+        log = self.rows.log_prices.item(self.place)
+        return Price(math.exp(log), log)
+
+    @property
+    def prior(self) -> float:
+        return float(self.rows.weights[self.place])
+
+    @property
+    def shares(self) -> int:
+        return int(self.rows.levels.item(self.place)) * self.rows.state.terms.lot
+
+    def label(self, hidden_result: Outcome | None) -> str:
+        """Return the name, marked if it has won or is a simulation's hidden result."""
+        space, settlement = self.rows.state.space, self.rows.state.settlement
+        results = settlement.shares if settlement else [hidden_result]
+        if any(own is not None and space.outcome_text(own) == self.name for own in results):
+            return self.name + (" · won" if settlement else " · wins (simulated)")
+        return self.name
+
+
+@dataclass(frozen=True, eq=False)
+class NameRows:
+    """The names that match a search, the dearest first. The arrays have every outcome, in its own place."""
+
+    state: State
+    shown: Integers
+    levels: Integers
+    weights: Floats
+    log_prices: Floats
+    dearest: float
+
+    @staticmethod
+    def of(state: State, search: str = "") -> "NameRows":
+        space, book = named_space(state), cast(IntervalBook, state.book)
+        levels, weights, logs = space.levels(book), space.prior.each(), space.log_prices(book, state.maker, state.root)
+        shown = np.argsort(-logs, kind="stable")
+        if key := fold_name(search):
+            matches = [key in fold_name(name) for name in space.listing.names] + [key in OTHER.lower()]
+            shown = shown[np.array(matches)[shown]]
+        return NameRows(state, shown, levels, weights, logs, math.exp(logs.max()))
+
+    def __len__(self) -> int:
+        return len(self.shown)
+
+    def __getitem__(self, index: int) -> NameRow:
+        return NameRow(self, self.shown.item(index))
+
+    def caption(self, hidden: Outcome | None) -> str:
+        """Say how many names are listed, and what the result is if it is known."""
+        space, settlement = named_space(self.state), self.state.settlement
+        if settlement and settlement.shares:
+            return f"Won by {settlement.text}; these are the closing prices"
+        listed = (
+            formatting.count(space.size, "outcome") if len(self) == space.size else f"{len(self):,} of {space.size:,}"
+        )
+        if isinstance(hidden, int) and settlement is None:
+            return f"{listed} · hidden result (simulated): {space.outcome_text(hidden)}"
+        return listed
+
+
+PRICE_COLUMNS = (
+    Column(
+        "Price", lambda row: row.price.value, lambda row: formatting.chance(row.price), order=lambda row: row.price.log
+    ),
+    Column("Prior", lambda row: row.prior, lambda row: formatting.percent(row.prior), "Its price before any trade."),
+    shares_column("Shares sold", lambda row: row.shares),
+)
+"""The columns that follow each name."""
+
+
+class NamesView(KindView):
+    SPACE, BRACKET = NamedSpace, "Outcome"
+    RESULT = "The name that won"
+    NOTATION = 'Alice · Alice | Bob · not Other · "New York"'
+
+    def is_single(self, state: State, security: Security) -> bool:
+        assert isinstance(security, RangeSecurity)
+        space = named_space(state)
+        return not security.legs and space.single(min(security.spans[0][0], space.size - 1)).key == security.key
+
+    def completions(self, state: State, beginning: str) -> list[str]:
+        listing = named_space(state).listing
+        is_other = listing.is_open and OTHER.lower().startswith(fold_name(beginning))
+        return [*map(quote_name, listing.names.beginning(beginning)), *([OTHER] if is_other else [])]
+
+    def suggestions(self, state: State) -> list[Security]:
+        return [bracket.security for bracket in self.brackets(state)[:MAX_WATCHED]]
+
+    def brackets(self, state: State) -> list[Bracket]:
+        space, places = named_space(state), NameRows.of(state).shown[:MAX_BRACKETS].tolist()
+        brackets = [Bracket(space.listing.name(place), space.single(place)) for place in places]
+        rest = complement(merge_spans(space.listing.span(place, place) for place in places), space.extent)
+        return brackets + ([Bracket("The rest", space.covering(rest), space.size - len(places))] if rest else [])
+
+    def narrow(self, state: State) -> Bracket:
+        space = named_space(state)
+        place = int(space.prior.each().argmin())
+        return Bracket(space.listing.name(place), space.single(place))
+
+    def advice(self, space: NamedSpace) -> Advice:
+        """Under CLUM, a long list grows so thin at its favourite that the last trader alone sets the price."""
+        return Advice("clum" if space.size <= MOST_FOR_CLUM else "power:2", 1)
+
+
+def with_name_toggled(space: NamedSpace, selection: RangeSecurity | None, place: int) -> str:
+    """Write the security that is `selection` with one name put in, or taken out if it was there."""
+    span, spans = space.listing.span(place, place), selection.spans if selection else []
+    if selection is not None and selection.payoff(place):
+        spans = complement(merge_spans([*complement(spans, space.extent), span]), space.extent)
+    else:
+        spans = merge_spans([*spans, span])
+    return space.covering(spans).text if spans else ""

@@ -1,0 +1,116 @@
+"""The `KindView` of a market on a range, and a belief written as quartiles."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from random import Random
+from typing import Any, cast
+
+from core.kinds.ranges import QUARTILE, Axis, BellCurve, RangeSecurity, RangeSpace, covering, list_pieces
+from core.ledger import Offer, State
+from core.makers import Security
+from core.support import MILLION, Lots, checkpoint
+from core.views.chart import Chart, Series
+from core.views.kinds.kind import PROFIT_TITLE, Bracket, KindView
+from core.views.kinds.ranges.picture import bands_of, interval_book, range_space, worth_showing
+
+MAX_BRACKETS = 8
+MAX_STEPS = 45
+PROFIT_TICKS = 5
+
+
+class RangeView(KindView):
+    SPACE, BRACKET = RangeSpace, "Result"
+    RESULT, SPLIT_RESULT = "The number", "70: 0.6; 71: 0.4"
+    NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
+
+    def brackets(self, state: State) -> list[Bracket]:
+        """Return equal steps between round values. The two at the ends run on to the ends of the range."""
+        space, (start, stop) = range_space(state), worth_showing(state)
+        firsts = space.axis.ticks(start, stop, min(MAX_STEPS, stop - start)) or [start]
+        edges = [0, *firsts[1:], space.extent]
+        covered = ((space.covering([(low, high)]), high - low) for low, high in pairwise(edges))
+        return [Bracket(space.label(security), security, outcomes) for security, outcomes in covered]
+
+    def narrow(self, state: State) -> Bracket:
+        space, outcome = range_space(state), bands_of(state)[0]
+        security = space.covering([(outcome, outcome + 1)])
+        return Bracket(space.label(security), security)
+
+    def demo_purchases(self, space: RangeSpace, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:
+        return _scatter_purchases(space, scenario.get("scattered", 0), Random(scenario["seed"]))
+
+    def markets_view(self, state: State, chosen: Security | None) -> str:
+        _, lower, median, upper, _ = bands_of(state)
+        return _quartiles_text(range_space(state).axis, lower, median, upper)
+
+    def profit_chart(self, state: State, offer: Offer) -> Chart:
+        """Chart a forecast along the axis, with the stretches where it pays nothing. The ends are cut short."""
+        space, worst = range_space(state), offer.profit_range[0]
+        tiles = cast(RangeSecurity, offer.security).tiling(space.extent)
+        first, last = tiles[0][1], tiles[-1][0]
+        margin = (last - first) // 4 if last > first else min(first, space.extent - first)
+        start, stop = max(min(first, last) - max(margin, 1), 0), min(max(first, last) + max(margin, 1), space.extent)
+        edges = [0.0, *(float(edge - start) for _, edge, _ in tiles[:-1]), float(stop - start)]
+        return Chart(
+            PROFIT_TITLE,
+            "",
+            PROFIT_TITLE,
+            [(left + right) / 2 for left, right in pairwise(edges)],
+            [Series("Money", "payoff", [(lots * state.terms.lot + worst) / MILLION for *_, lots in tiles], "bars")],
+            labels=[space.label(space.covering([(low, high)])) for low, high, _ in tiles],
+            ticks=[
+                (place - start + 0.5, space.scale.shown(space.axis.brief(place)))
+                for place in space.axis.ticks(start, stop, PROFIT_TICKS)
+            ],
+            edges=edges,
+        )
+
+    def first_security(self, state: State) -> Security:
+        """Choose the middle half of the market's forecast, with round ends if it is wide."""
+        axis = range_space(state).axis
+        _, low, _, high, _ = bands_of(state)
+        ticks = axis.ticks(low, high + 1, 6) if high - low > 1000 else [low, high]
+        return covering([(ticks[0], ticks[-1] + (high - low <= 1000))], axis)
+
+    def suggestions(self, state: State) -> list[Security]:
+        """Choose the market's own brackets if it has only a few, as an imported one does, or else round ones."""
+        book, axis = interval_book(state.book), range_space(state).axis
+        size = axis.size
+        if 3 <= book.root.size <= MAX_BRACKETS:
+            edges = [key for key, _, _ in list_pieces(book.root)]
+        else:
+            low, *_, high = bands_of(state)
+            edges = axis.ticks(max(low - 2, 0), min(high + 3, size), MAX_BRACKETS - 2)
+        cuts = sorted({0, *(edge for edge in edges if edge < size - 1 or size == 2), size})
+        return [covering([span], axis) for span in pairwise(cuts)]
+
+
+def quartile_places(axis: Axis, belief: BellCurve) -> list[Fraction]:
+    """Return the positions on the axis of a belief's three quartiles."""
+    return [axis.position(belief.value(score)) for score in (-QUARTILE, 0, QUARTILE)]
+
+
+def with_quartile_moved(axis: Axis, places: Sequence[int], which: int, place: int) -> str:
+    """Write the belief with one quartile at a new place. The median, which is number 1, takes the others with it."""
+    moved = [own + place - places[1] for own in places] if which == 1 else list(places)
+    moved[which] = place
+    return _quartiles_text(axis, *moved)
+
+
+def _quartiles_text(axis: Axis, lower: int, median: int, upper: int) -> str:
+    places = min(lower, median - 1), median, max(upper, median + 1)
+    return "quartiles:" + ", ".join(map(axis.text, places))
+
+
+def _scatter_purchases(space: RangeSpace, number: int, generator: Random) -> Iterator[tuple[Security, Lots]]:
+    """Simulate purchases at every scale, so that there is detail however far the chart is zoomed."""
+    for done in range(number):
+        if not done % 1000:
+            checkpoint(done, number)
+        centre = generator.triangular(0, 1, 0.62)
+        width = 10 ** generator.uniform(-13, -0.6)
+        start = min(max(int((centre - width / 2) * space.extent), 0), space.extent - 1)
+        stop = min(start + 1 + int(width * space.extent), space.extent)
+        is_spike = width < 1e-9 and generator.random() < 1e-4
+        yield space.covering([(start, stop)]), generator.randint(1, 40_000 if is_spike else 60)

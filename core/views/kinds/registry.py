@@ -1,0 +1,13 @@
+"""The view of each kind of market. To add one, give it a file or a folder here, and a place below."""
+
+from core.kinds import Space
+from core.views.kinds.events.view import EventsView
+from core.views.kinds.kind import KindView
+from core.views.kinds.names import NamesView
+from core.views.kinds.ranges.view import RangeView
+
+VIEWS = (RangeView(), EventsView(), NamesView())
+
+
+def view_of(space: Space) -> KindView:
+    return next(view for view in VIEWS if isinstance(space, view.SPACE))
