@@ -68,8 +68,8 @@ class Axis:
         return Fraction(self.origin + index * self.stride, 10**self.places)
 
     def text(self, index: int) -> str:
-        digits = self.origin + index * self.stride  # Loading a file spells many values, and a Fraction is slow.
-        return self.scale.text(self.value(index) if self.places else digits)
+        whole, part = divmod(self.origin + index * self.stride, 10**self.places)
+        return self.scale.text(self.value(index) if part else whole)  # A Fraction would slow the loading of files.
 
     def brief(self, index: int) -> str:
         return self.scale.brief(self.value(index))
