@@ -100,14 +100,6 @@ class Terms:
         return math.ceil(Fraction(self.opening_maker.loss_bound(self.space.rarest)) * self.liquidity)
 
     @property
-    def maker(self) -> Maker:
-        return self.opening_maker
-
-    @property
-    def loss_bound(self) -> Micros:
-        return self.opening_loss_bound
-
-    @property
     def shares_per_lot(self) -> float:
         return self.lot / MILLION
 

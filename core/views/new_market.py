@@ -67,15 +67,15 @@ def preview_market(terms: Terms) -> MarketPreview:
 def suggestion_text(terms: Terms) -> str:
     """Say why a preview's suggested terms are better."""
     return (
-        f"For these outcomes and this cash, {terms.maker.title} with a liquidity of "
+        f"For these outcomes and this cash, {terms.opening_maker.title} with a liquidity of "
         f"{formatting.exact_amount(terms.liquidity)} will follow its traders better. "
         f"It can lose at most {_loss(terms)}."
     )
 
 
 def _loss(terms: Terms) -> str:
-    is_exact = terms.loss_bound == terms.liquidity
-    return formatting.exact_amount(terms.liquidity) if is_exact else formatting.money(terms.loss_bound, up=True)
+    is_exact = terms.opening_loss_bound == terms.liquidity
+    return formatting.exact_amount(terms.liquidity) if is_exact else formatting.money(terms.opening_loss_bound, up=True)
 
 
 def _suggestion(terms: Terms) -> Terms | None:

@@ -15,7 +15,7 @@ from core.support import checkpoint
 from core.views import formatting
 from core.views.chart import Chart, Mark, Series, Style
 from core.views.formatting import compact, percent, percent_tick, real
-from core.views.kinds.kind import Bracket
+from core.views.kinds.kind import LabelledSecurity
 from core.views.kinds.registry import view_of
 from core.views.levels import DRAWS, MAX_BINS
 
@@ -24,7 +24,7 @@ POWERS_OF_TWO = (1, 2, 3, 4, 6, 8, 10, 15, 20, 25, 30, 35, 40, 45, 50)
 NEARLY_CERTAIN = 0.9
 
 
-def against_lmsr(state: State, b: float, ticket: Bracket) -> list[Chart]:
+def against_lmsr(state: State, b: float, ticket: LabelledSecurity) -> list[Chart]:
     """Chart each maker's forecast, profit and price impact from the book alone, since no maker cares about order."""
     brackets, per_lot, rivals = view_of(state.space).brackets(state), state.terms.shares_per_lot, _rivals(state, b)
     curves = [[rival.curve(bracket.security) for bracket in brackets] for rival in rivals]
@@ -60,7 +60,7 @@ def loss_and_saturation(state: State) -> list[Chart]:
 
 def worst_losses(state: State, rivals: Sequence[Repriced] = ()) -> Chart:
     """Chart the most that each maker can lose as the number of outcomes grows."""
-    liquidity = state.terms.maker.liquidity * state.terms.shares_per_lot
+    liquidity = state.exact_maker.liquidity * state.terms.shares_per_lot
     losses = [
         [liquidity * rival.maker.loss_bound(2.0**-n) for n in POWERS_OF_TWO] for rival in rivals or _rivals(state)
     ]
@@ -78,13 +78,13 @@ def worst_losses(state: State, rivals: Sequence[Repriced] = ()) -> Chart:
     )
 
 
-def as_pool(state: State, ticket: Bracket, bundles: int) -> list[Chart]:
+def as_pool(state: State, ticket: LabelledSecurity, bundles: int) -> list[Chart]:
     """Chart the market as a pool: its reserves, and the ticket's trade as a swap."""
     brackets, per_lot = view_of(state.space).brackets(state), state.terms.shares_per_lot
     clum = Repriced(state, "clum")
     pools = [reserves(clum.curve(bracket.security)) for bracket in brackets]
     means = [geometric_mean(pool) * per_lot for pool in pools]
-    opening = state.terms.maker.liquidity * per_lot
+    opening = state.terms.opening_maker.liquidity * per_lot
     series = [
         Series("Reserve, C(q) − q", "accent", [pool[0].amount * per_lot for pool in pools], "bars"),
         Series("Geometric mean of all", "text", means, "level"),
@@ -122,7 +122,7 @@ def _profit_spread(state: State, takings: Sequence[float], notice: str) -> Chart
     )
 
 
-def _impact(state: State, rivals: Sequence[Repriced], ticket: Bracket) -> Chart:
+def _impact(state: State, rivals: Sequence[Repriced], ticket: LabelledSecurity) -> Chart:
     security = ticket.security
     reach = min(2 * state.maker.liquidity, MAX_LOTS) / max(map(abs, security.payoff_range))
     counts = sorted({round(count) for count in np.linspace(-reach, reach, POINTS + 1)} | {-1, 0, 1})
@@ -169,7 +169,7 @@ def _saturation(state: State, rivals: Sequence[Repriced]) -> Chart:
     )
 
 
-def _swap(state: State, clum: Repriced, ticket: Bracket, bundles: int) -> Chart:
+def _swap(state: State, clum: Repriced, ticket: LabelledSecurity, bundles: int) -> Chart:
     """Chart the ticket's trade as a swap between two tokens: its security, and everything else."""
     curve, per_lot = clum.curve(ticket.security), state.terms.shares_per_lot
     if len(curve.parts) != 2:
@@ -230,7 +230,7 @@ def _each(state: State, values: Sequence[Sequence[float]], style: Style) -> list
 
 def _by_bracket(
     state: State,
-    brackets: Sequence[Bracket],
+    brackets: Sequence[LabelledSecurity],
     title: str,
     notice: str,
     series: list[Series],

@@ -10,7 +10,7 @@ from clum_gui.runtime.jobs import Job
 from clum_gui.trading.ticket.model import TicketModel
 from core.paper.comparison import lmsr_liquidity_at_equal_loss
 from core.views.chart import Chart
-from core.views.kinds.kind import Bracket
+from core.views.kinds.kind import LabelledSecurity
 from core.views.kinds.registry import view_of
 from core.views.ticket import Preview
 
@@ -52,7 +52,9 @@ def _compare(preview: Preview, view: View, matches_loss: bool) -> Comparison:
     state, security = preview.state, preview.security
     b = lmsr_liquidity_at_equal_loss(state) if matches_loss else state.maker.liquidity
     ticket = (
-        view_of(state.space).brackets(state)[0] if security is None else Bracket(state.space.label(security), security)
+        view_of(state.space).brackets(state)[0]
+        if security is None
+        else LabelledSecurity(state.space.label(security), security)
     )
     match view:
         case View.LMSR:

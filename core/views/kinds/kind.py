@@ -21,7 +21,7 @@ PROFIT_TITLE = "Profit if the result is"
 VENUES_WATCHED = 15
 
 
-class Bracket(NamedTuple):
+class LabelledSecurity(NamedTuple):
     """One of the securities that sum a market up, with its label."""
 
     label: str
@@ -103,11 +103,11 @@ class KindView:
             labels = [text if len(text) <= letters else text[: letters - 1] + "…" for text in labels]
         return Chart(title, "", title, range(len(labels)), [Series("Money", "payoff", profits, "bars")], labels=labels)
 
-    def brackets(self, state: State) -> list[Bracket]:
+    def brackets(self, state: State) -> list[LabelledSecurity]:
         """Return at most a few dozen securities, which together give a picture of the market."""
         raise NotImplementedError
 
-    def narrow(self, state: State) -> Bracket:
+    def narrow(self, state: State) -> LabelledSecurity:
         """Return a security that has very little of the prior in it."""
         raise NotImplementedError
 

@@ -12,7 +12,7 @@ from core.ledger import State
 from core.makers import Floats, Integers, Outcome, Price, Security
 from core.support import fold_name, quote_name
 from core.views import formatting
-from core.views.kinds.kind import Advice, Bracket, KindView
+from core.views.kinds.kind import Advice, KindView, LabelledSecurity
 from core.views.table import Column, shares_column
 
 MAX_WATCHED = 6
@@ -123,16 +123,18 @@ class NamesView(KindView):
     def suggestions(self, state: State) -> list[Security]:
         return [bracket.security for bracket in self.brackets(state)[:MAX_WATCHED]]
 
-    def brackets(self, state: State) -> list[Bracket]:
+    def brackets(self, state: State) -> list[LabelledSecurity]:
         space, places = named_space(state), NameRows.of(state).shown[:MAX_BRACKETS].tolist()
-        brackets = [Bracket(space.listing.name(place), space.single(place)) for place in places]
+        brackets = [LabelledSecurity(space.listing.name(place), space.single(place)) for place in places]
         rest = complement(merge_spans(space.listing.span(place, place) for place in places), space.extent)
-        return brackets + ([Bracket("The rest", space.covering(rest), space.size - len(places))] if rest else [])
+        return brackets + (
+            [LabelledSecurity("The rest", space.covering(rest), space.size - len(places))] if rest else []
+        )
 
-    def narrow(self, state: State) -> Bracket:
+    def narrow(self, state: State) -> LabelledSecurity:
         space = named_space(state)
         place = int(space.prior.each().argmin())
-        return Bracket(space.listing.name(place), space.single(place))
+        return LabelledSecurity(space.listing.name(place), space.single(place))
 
     def advice(self, space: NamedSpace) -> Advice:
         """Under CLUM, a long list grows so thin at its favourite that the last trader alone sets the price."""

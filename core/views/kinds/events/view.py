@@ -6,7 +6,7 @@ from core.kinds.events import EventSecurity, EventSpace
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
-from core.views.kinds.kind import Advice, Bracket, KindView
+from core.views.kinds.kind import Advice, KindView, LabelledSecurity
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 16
@@ -34,17 +34,17 @@ class EventsView(KindView):
     def completions(self, state: State, beginning: str) -> list[str]:
         return list(map(quote_name, event_space(state).events.beginning(beginning)))
 
-    def brackets(self, state: State) -> list[Bracket]:
+    def brackets(self, state: State) -> list[LabelledSecurity]:
         events = event_space(state).events
         return [
-            Bracket(events[at], state.security(quote_name(events[at])))
+            LabelledSecurity(events[at], state.security(quote_name(events[at])))
             for at in sorted(_open_questions(state)[:MAX_BRACKETS])
         ]
 
-    def narrow(self, state: State) -> Bracket:
+    def narrow(self, state: State) -> LabelledSecurity:
         events = event_space(state).events
         security = state.security(" & ".join(quote_name(events[at]) for at in sorted(_open_questions(state)[:8])))
-        return Bracket(security.text, security)
+        return LabelledSecurity(security.text, security)
 
     def advice(self, space: EventSpace) -> Advice:
         """A power of G can learn about G events. A total or a swing is priced far more quickly under LMSR."""

@@ -11,7 +11,7 @@ from core.ledger import Offer, State
 from core.makers import Security
 from core.support import MILLION, Lots, checkpoint
 from core.views.chart import Chart, Series
-from core.views.kinds.kind import PROFIT_TITLE, Bracket, KindView
+from core.views.kinds.kind import PROFIT_TITLE, KindView, LabelledSecurity
 from core.views.kinds.ranges.picture import bands_of, interval_book, range_space, worth_showing
 
 MAX_BRACKETS = 8
@@ -24,18 +24,18 @@ class RangeView(KindView):
     RESULT, SPLIT_RESULT = "The number", "70: 0.6; 71: 0.4"
     NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
 
-    def brackets(self, state: State) -> list[Bracket]:
+    def brackets(self, state: State) -> list[LabelledSecurity]:
         """Return equal steps between round values. The two at the ends run on to the ends of the range."""
         space, (start, stop) = range_space(state), worth_showing(state)
         firsts = space.axis.ticks(start, stop, min(MAX_STEPS, stop - start)) or [start]
         edges = [0, *firsts[1:], space.extent]
         covered = ((space.covering([(low, high)]), high - low) for low, high in pairwise(edges))
-        return [Bracket(space.label(security), security, outcomes) for security, outcomes in covered]
+        return [LabelledSecurity(space.label(security), security, outcomes) for security, outcomes in covered]
 
-    def narrow(self, state: State) -> Bracket:
+    def narrow(self, state: State) -> LabelledSecurity:
         space, outcome = range_space(state), bands_of(state)[0]
         security = space.covering([(outcome, outcome + 1)])
-        return Bracket(space.label(security), security)
+        return LabelledSecurity(space.label(security), security)
 
     def demo_purchases(self, space: RangeSpace, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:
         return _scatter_purchases(space, scenario.get("scattered", 0), Random(scenario["seed"]))
