@@ -39,7 +39,7 @@ class KindFields(QObject):
 
 
 class NamesField(QPlainTextEdit):
-    """One line is one name, whatever is in it."""
+    """A box for a list of names. Each line is one name, whatever is in it."""
 
     def __init__(self, name: str, names: Sequence[str]) -> None:
         super().__init__("\n".join(names))

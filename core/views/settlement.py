@@ -9,6 +9,8 @@ from core.views.table import Column, money_column
 
 
 class PayoutRow(NamedTuple):
+    """What one trader is paid on settling, and the cash and profit that they end with."""
+
     trader: str
     paid: Micros
     cash: Micros

@@ -9,6 +9,8 @@ from core.views.table import Column, shares_column
 
 
 class TradeRow(NamedTuple):
+    """One trade, numbered from 1, with the state that gives its units and labels."""
+
     state: State
     number: int
     trade: Trade

@@ -1,4 +1,4 @@
-"""Says what happened by clicking the tiles."""
+"""The Settle dialog's tiles, on which the user clicks the events that happened."""
 
 from contextlib import suppress
 

@@ -138,7 +138,7 @@ class ForecastPlot(RangePlot):
             self._nudge(places[self.handle], side * steps)
 
     def _nudge(self, place: int, steps: int) -> None:
-        """The handle stops at the end of the axis."""
+        """Move the chosen handle by some steps, stopping at the end of the axis."""
         moved = place + steps * self._grain
         self.model.move_quartile(self.handle, min(max(moved, min(place, 0)), max(place, self.view.size - 1)))
 

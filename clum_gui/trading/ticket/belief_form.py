@@ -19,11 +19,13 @@ MAX_SLIDERS = 12
 
 
 class BeliefForm(QWidget):
+    """The belief and the stake, a slider for each listed probability, and the chart of profits."""
+
     def __init__(self, model: TicketModel) -> None:
         super().__init__()
         self._model = model
         self._listed: list[tuple[str, float]] = []
-        """Each security with its percentage."""
+        """The securities that the belief lists, each with its percentage."""
         self.belief, self.stake = Field("Belief", tip=BELIEF_TIP), Field("Stake", tip=STAKE_TIP, letters=5)
         self.profits, self.caption = ProfitPlot("Profit in each outcome"), Line(role="caption")
         self.profits.setFixedHeight(theme.scaled(11 * theme.SPACE))

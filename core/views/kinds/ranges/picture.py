@@ -59,7 +59,7 @@ class Picture:
     after: Forecast | None
     prior: Forecast | None
     bands: list[int]
-    """The outcomes at each of `BANDS`."""
+    """The outcome at each of the quantiles in `BANDS`."""
 
 
 def interval_book(book: Book) -> IntervalBook:
