@@ -24,12 +24,13 @@ FIRST_DEMO = "weather"
 
 
 def demos() -> dict[str, dict[str, Any]]:
-    """The scenarios by name, in the gallery's order."""
+    """Read the scenarios, by name, in the gallery's order."""
     scenarios = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in (ASSETS / "demos").glob("*.json")}
     return dict(sorted(scenarios.items(), key=lambda entry: entry[1]["place"]))
 
 
 def fresh(terms: Terms) -> OpenedMarket:
+    """Make a market in memory on these terms, with nothing sold."""
     return OpenedMarket(HostedMarket.starting_at(State.opened(terms)))
 
 
@@ -38,7 +39,7 @@ def from_file(path: Path) -> OpenedMarket:
 
 
 def from_sources(paths: Sequence[Path]) -> OpenedMarket:
-    """A venue's files, or a table of events."""
+    """Make a market from a venue's files, or from a table of events."""
     with _short_names(paths):
         state, notes = state_from_files(paths, ImportOptions())
     return OpenedMarket(HostedMarket.starting_at(state), notes=notes)
@@ -57,7 +58,7 @@ def meanings(paths: Sequence[Path], state: State) -> Meanings:
 
 
 def from_demo(name: str, maker: str = "") -> OpenedMarket:
-    """Under its own maker, unless one is given."""
+    """Build a demo with its simulated history, under its own maker unless another is given."""
     scenarios = demos()
     if name not in scenarios:
         raise MarketError(f"there is no demo called {excerpt(name)}; choose from {', '.join(scenarios)}")

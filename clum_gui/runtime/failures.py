@@ -16,12 +16,16 @@ DISTRIBUTIONS = ("clum", "PySide6-Essentials", "pyqtgraph", "numpy")
 
 @dataclass(frozen=True)
 class Failure:
+    """An exception that nothing caught, kept as text so that it holds no frames."""
+
     origin: tuple[str, str, int | None]
     """The kind of exception, and the file and line that raised it. Repeats share it, whatever their messages."""
     traceback: str
 
 
 class Failures(QObject):
+    """Turns each uncaught exception, on any thread, into a signal."""
+
     happened = Signal(object)
     """Connect it queued: it may come from another thread, or from the middle of painting."""
 
@@ -31,6 +35,7 @@ class Failures(QObject):
 
     @contextmanager
     def caught(self) -> Iterator[None]:
+        """Inside the block, take the place of Python's own handlers of uncaught exceptions."""
         earlier = sys.excepthook, threading.excepthook
         sys.excepthook = self._record
         threading.excepthook = lambda raised: self._record(raised.exc_type, raised.exc_value, raised.exc_traceback)
@@ -51,6 +56,7 @@ class Failures(QObject):
 
 
 def versions() -> str:
+    """Describe the installed packages and the platform, for a bug report."""
     from importlib import metadata  # It would slow the launch.
 
     def version(name: str) -> str:

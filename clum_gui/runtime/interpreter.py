@@ -13,7 +13,7 @@ COLLECT_MILLISECONDS = 200
 
 
 def tune_interpreter(application: QObject) -> QTimer:
-    """Garbage is collected only by a timer on the GUI thread.
+    """Make threads switch often, and collect garbage only from a timer on the GUI thread.
 
     Left to itself, Python collects at any allocation. That can destroy a Qt object on a worker, or inside a call that
     holds the very lock which its destructor needs, and then the program hangs.
@@ -28,7 +28,7 @@ def tune_interpreter(application: QObject) -> QTimer:
 
 
 def collect_everything() -> None:
-    """For when a market has been replaced. Any cycle that was frozen while in use, such as a dialog's, may hold it."""
+    """Free a market that has been replaced, which a cycle that was frozen while in use may still hold."""
     if not gc.isenabled():
         gc.unfreeze()
         gc.collect()

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 
 class Playback(QObject):
-    """A position from 0 to `last`. Playing waits at the end, and carries on when there is a new list."""
+    """Holds a position from 0 to `last`. Playing waits at the end, and carries on when there is a new list."""
 
     moved = Signal()
 
@@ -22,12 +22,13 @@ class Playback(QObject):
         return self.timer.isActive()
 
     def load(self, last: int, *, at_end: bool = False) -> None:
+        """Begin on a new list, whose last position is `last`."""
         self.last = last
         at_end, self._is_awaited = at_end and not self._is_awaited, self._is_awaited and last == 0
         self._move(last if at_end else 0)
 
     def play_from_start(self) -> None:
-        """This list or, if there is none yet, the next."""
+        """Play this list from its start or, if there is none yet, the next one that is loaded."""
         self.is_paused, self._is_awaited = False, self.last == 0
         self._move(0)
 
@@ -45,6 +46,7 @@ class Playback(QObject):
         self.show(max(self.position - 1, 0))
 
     def show(self, position: int) -> None:
+        """Pause at a position."""
         self.is_paused = True
         self._move(position)
 

@@ -16,7 +16,7 @@ _is_drawn.set()
 
 
 def wait_for_the_window() -> None:
-    """For a worker. Python runs one thread at a time, so working on through a redraw would only stretch it."""
+    """Pause a worker during a redraw. Python runs one thread at a time, so working on would only stretch it."""
     if not _is_drawn.is_set():
         _is_drawn.wait(LONGEST_HOLD_SECONDS)
         _is_drawn.set()  # A turn that was cut short must not hold up every later step.
@@ -24,7 +24,7 @@ def wait_for_the_window() -> None:
 
 @contextmanager
 def workers_held() -> Iterator[None]:
-    """Until what the GUI thread does meanwhile has been painted, which Qt does before it runs a new timer."""
+    """Hold workers until what the block does has been painted, which Qt does before it runs a new timer."""
     _is_drawn.clear()
     try:
         yield
@@ -51,6 +51,7 @@ class Turn(QObject):
         return self._due.isActive()
 
     def take_in(self, seconds: float) -> None:
+        """Ask for the work to be done after so many seconds, in place of any earlier request."""
         self._due.start(max(0, round(seconds * 1000)))
 
     def give_up(self) -> None:

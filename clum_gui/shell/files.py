@@ -22,6 +22,8 @@ MAX_RECENT = 8
 
 
 class Files(QObject):
+    """Carries out the File menu's commands, and offers to save before anything would be lost."""
+
     created = Signal()
 
     def __init__(self, window: QWidget, models: Models, settings: QSettings) -> None:
@@ -56,6 +58,7 @@ class Files(QObject):
         self.open_demo(self._market.source.demo, maker=maker)
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
+        """Ask for a file, save the market on show to it, and call `then` if that succeeds."""
         market = self._market
         title, name = "Save the market as", market.title
         if market.is_copy:
@@ -135,6 +138,8 @@ class Files(QObject):
         box.open()
 
     def load(self, title: str, work: Callable[[], OpenedMarket], then: Callable[[], object] = lambda: None) -> None:
+        """Build a market on a worker and show it, once the user has had the chance to save the present one."""
+
         def adopt(opened: OpenedMarket) -> None:
             self._market.open(opened)
             if opened.live.snapshot.terms.origin is None:  # A venue's notes have a bar of their own.
@@ -144,13 +149,13 @@ class Files(QObject):
         self.after_saving(lambda: wait_for(self._window, title, work, adopt))
 
     def _hold_still(self) -> None:
-        """An import is previewed on the present, which must not move meanwhile."""
+        """Pause and go to the present, since an import is previewed on it and it must not move meanwhile."""
         self._models.simulation.pause()
         self._models.timeline.go_to_present()
 
     @Slot(str)
     def _ask_which_version(self, cause: str) -> None:
-        """The market is first let go of its file, so that whatever is answered, or not, nothing is lost."""
+        """Ask what to do about a replaced file. The market first moves to memory, so that no answer loses it."""
         path, market = self._market.path, self._market
         assert path is not None
         self._models.simulation.pause()

@@ -22,6 +22,8 @@ FORMULA_ENDINGS = (".cnf", ".dimacs")
 
 
 class Opener(QObject):
+    """Finds out what some files hold, and opens or imports them accordingly."""
+
     formula_chosen = Signal(object)
     market_concerned = Signal()
     """What was opened shows on the Market page."""
@@ -37,7 +39,7 @@ class Opener(QObject):
             self.open(chosen, is_dropped=False)
 
     def open(self, chosen: Sequence[Path], *, is_dropped: bool) -> None:
-        """File > Open says that a venue's files are to be opened. A drop does not, and they may be for importing."""
+        """Act on the files. A venue's are opened if chosen in File > Open, but if dropped may be for importing."""
         first, ending = chosen[0], chosen[0].suffix.lower()
         loners = [path for path in chosen if path.suffix.lower() in (MARKET_ENDING, *FORMULA_ENDINGS)]
         if loners and len(chosen) > 1:

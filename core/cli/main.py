@@ -49,7 +49,7 @@ def _application() -> click.Group:
 
 @contextmanager
 def _warnings_as_notes() -> Iterator[None]:
-    """They are held back until the command has succeeded, so that a refusal stays one line."""
+    """Print warnings as notes once the command has succeeded, so that a refusal stays one line."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MarketWarning)
         yield
@@ -57,6 +57,7 @@ def _warnings_as_notes() -> Iterator[None]:
 
 
 def run(arguments: Sequence[str]) -> int:
+    """Run one command in this process, and return its exit status."""
     try:
         with _warnings_as_notes():
             status = _application()(list(arguments) or ["--help"], prog_name="clum", standalone_mode=False)
@@ -75,6 +76,7 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
+    """Run the command on the command line, and exit."""
     gc.freeze()  # Or Python would scan all that has been imported, now and again as it exits.
     output = protect_stream("stdout", "utf-8")  # Windows gives a pipe a code page that cannot spell every name.
     protect_stream("stderr", None)

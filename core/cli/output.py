@@ -26,7 +26,7 @@ class ForgivingOutput(io.RawIOBase):
 
     @property
     def has_lost_its_reader(self) -> bool:
-        """As when `head` has seen enough, which is no failure. Windows calls that an invalid argument."""
+        """Whether the pipe was closed, as when `head` has seen enough. Windows calls that an invalid argument."""
         return self.error is not None and self.error.errno in (errno.EPIPE, errno.EINVAL)
 
     def writable(self) -> bool:
@@ -59,7 +59,7 @@ def protect_stream(name: str, encoding: str | None) -> ForgivingOutput | None:
 
 
 def price_text(price: float, log_price: float, error: float | None = None) -> str:
-    """`error` is given for an estimate."""
+    """Format a price, however small. One that has an `error` is labelled as an estimate."""
     text = small_number_text(log_price) if 0 <= price < 1e-300 and math.isfinite(log_price) else f"{price:.6g}"
     return text if error is None else f"{text} (estimate, ± {error:.2g})"
 
@@ -70,7 +70,7 @@ def market_price_text(market: Market, security: str) -> str:
 
 
 def print_json(report: Mapping[str, object]) -> None:
-    """Money and shares are written as strings, which are exact at any size."""
+    """Print one JSON object. Money and shares are written as strings, which are exact at any size."""
     print(json.dumps(report, allow_nan=False, default=lambda amount: f"{amount:f}"))
 
 
@@ -79,7 +79,7 @@ def print_facts(facts: Mapping[str, object]) -> None:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:
-    """The first `text_columns` are aligned left, and the rest, being numbers, right."""
+    """Print a table. The first `text_columns` are aligned left, and the rest, being numbers, right."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -100,7 +100,7 @@ def print_notes(notes: Iterable[str]) -> None:
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[None]:
-    """Shows the engine's checkpoints, if a person is watching."""
+    """Show the engine's checkpoints as a bar, if a person is watching."""
     if not sys.stderr.isatty():
         yield
         return

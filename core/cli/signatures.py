@@ -16,19 +16,23 @@ from core.support import excerpt
 
 
 class Argument(NamedTuple):
+    """Marks a function's parameter as a positional argument of its command."""
+
     metavar: str
     help: str = ""
 
 
 class Option(NamedTuple):
+    """Marks a function's parameter as an option of its command."""
+
     flag: str = ""
-    """Without it, the parameter's own name."""
+    """The option's spelling. If it is empty, the parameter's own name is used."""
     metavar: str | None = None
     help: str = ""
 
 
 class _Command(click.Command):
-    """Takes `-5..-2.5` as a value, while a mistyped `--option` is still an error."""
+    """This command takes `-5..-2.5` as a value, while a mistyped `--option` is still an error."""
 
     ignore_unknown_options = True
 
@@ -45,6 +49,7 @@ class _Command(click.Command):
 
 
 def command_from(name: str, function: Callable[..., None]) -> click.Command:
+    """Build a command from a function's annotated parameters and its docstring."""
     parameters = inspect.signature(function).parameters.values()
     marks = (get_args(parameter.annotation)[1] for parameter in parameters)
     arguments = [f"{mark.metavar}: {mark.help}" for mark in marks if isinstance(mark, Argument) and mark.help]

@@ -3,7 +3,6 @@
 import csv
 import difflib
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -12,7 +11,7 @@ from rpds import HashTrieMap
 
 from core.kinds.grammar import Grammar, Meaning
 from core.support.arguments import checked_items
-from core.support.errors import MarketError, MarketWarning, excerpt
+from core.support.errors import MarketError, excerpt
 from core.support.persistent_list import PersistentList
 from core.support.text import LONGEST_NAME, fold_name, one_line, quote_name
 
@@ -43,11 +42,11 @@ def split_names(items: str | Iterable[str], what: str) -> list[str]:
         raise MarketError(f"{what} cannot be read as names with commas between them") from None
 
 
-def note_split_numbers(items: object) -> None:
-    """Warn that the comma in a name such as `above $150,000` splits it in two, which is seldom meant."""
+def notes_on_split_numbers(items: object) -> list[str]:
+    """Point out a comma, as in `above $150,000`, that separates two names in a list but was seldom meant to."""
     if isinstance(items, str) and (found := _NUMBER_IN_NAME.search(re.sub(r'"[^"]*"', "", items))):
-        note = f"the comma in {excerpt(found[1])} separates two names; put double quotes round a name that holds one"
-        warnings.warn(note, MarketWarning, stacklevel=4)
+        return [f"the comma in {excerpt(found[1])} separates two names; put double quotes round a name that holds one"]
+    return []
 
 
 def join_names(names: Iterable[str]) -> str:

@@ -19,7 +19,7 @@ class ModelCount(int):
     inverse_price: Decimal | None
     """One over the witness's price, cut to 20 places. Its whole part is the count."""
     details: dict[str, str]
-    """For people to read."""
+    """Facts about how the count was found, worded for people to read."""
 
     @property
     def models(self) -> int:

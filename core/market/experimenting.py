@@ -83,7 +83,7 @@ def experiment(
 
 
 def _memory_of(bot: "Bot") -> object:
-    """A bot that runs in its caller's own process shares its caller's variables, so a change can only be noticed."""
+    """Pack a bot with the variables that it shares with its caller, so that a change to them can be noticed."""
     from core.simulation.bot_code import PackedBot
 
     with suppress(Exception):  # Pickling runs the bot's own code, which may raise anything.

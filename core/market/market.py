@@ -7,6 +7,7 @@ from functools import partial
 from random import Random
 from typing import TYPE_CHECKING, Any, Self
 
+from core.kinds.name_list import notes_on_split_numbers
 from core.kinds.odds import Probabilities
 from core.kinds.registry import checked_space
 from core.kinds.space import Space
@@ -128,6 +129,7 @@ class Market(MarketView):
         >>> Market.over_events(["PA", "MI", "WI"], liquidity=100).price("exactly(2, PA, MI, WI)")
         0.375
         """
+        _warn(notes_on_split_numbers(events))
         space = checked_space("events", events, prior, weights, swing)
         return cls._over(
             space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes
@@ -154,6 +156,7 @@ class Market(MarketView):
         >>> Market.over_outcomes(["Alice"], open=True, liquidity=100).price("Other")
         0.5
         """
+        _warn(notes_on_split_numbers(outcomes))
         space = checked_space("names", outcomes, open, prior)
         return cls._over(
             space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes

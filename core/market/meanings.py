@@ -99,7 +99,7 @@ class Meanings(NamedTuple):
 
 
 def meanings_of(paths: Sequence[Path], state: State) -> Meanings:
-    """Go by what the files hold, and refuse a file that holds nothing that is known."""
+    """Find the ways to read the files from what they hold, and refuse one that holds nothing that is known."""
     if len(paths) > 1:
         for trades, event in permutations(paths) if len(paths) == 2 else ():
             with suppress(MarketError):
@@ -124,7 +124,7 @@ def meanings_of(paths: Sequence[Path], state: State) -> Meanings:
 
 
 def _may_list_trades(path: Path, state: State) -> bool:
-    """Any fault but the lack of a header is left for the import, whose options may mend it."""
+    """Say whether the file has a trade list's header. Any other fault is left for the import's options to mend."""
     try:
         read_batch(path, ImportOptions(), state.space)
     except MarketError as error:

@@ -25,17 +25,20 @@ _KINDS = {name: kind for kind in ENTRY_KINDS for name in kind.ROW_KINDS}
 
 
 def terms_text(terms: Terms) -> str:
+    """Write the terms as the JSON that a market file holds."""
     origin = {"origin": terms.origin._asdict()} if terms.origin else {}
     return json.dumps({"space": terms.space.specification(), **terms.specification(), **origin})
 
 
 def terms_from(specification: Mapping[str, Any]) -> Terms:
+    """Check and build terms from plain values, such as a file's or a demo's."""
     given = {**specification, "space": space_from(specification["space"])}
     origin = Origin.of(given.pop("origin", None))
     return replace(Terms.checked(**given), origin=origin)
 
 
 def new_state(terms_json: str, sold: Iterable[tuple[str, Lots]]) -> State:
+    """Build a market's state before its first entry."""
     terms = terms_from(json.loads(terms_json))
     return State.opened(terms, ((terms.space.security(text), lots) for text, lots in sold))
 
@@ -49,11 +52,12 @@ def record_row(record: JournalRecord) -> Row:
 
 
 def with_rows(state: State, rows: Iterable[Row]) -> State:
+    """Apply stored rows to a state, without pricing anything again."""
     return apply_records(state, list(_records(rows, state)))
 
 
 def _records(rows: Iterable[Row], state: State) -> Iterator[JournalRecord]:
-    """Each security is read against the outcomes that there were when it was traded."""
+    """Turn rows into records. Each security is read against the outcomes that there were when it was traded."""
     space, earlier = state.space, reversed(state.history.entries)
     read_against, read_security = space, _remembering(space)
     standing: list[Entry] = []

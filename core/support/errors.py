@@ -89,7 +89,7 @@ class MarketWarning(UserWarning):
 
 
 def excerpt(value: object) -> str:
-    """Someone's input, quoted and cut short enough for a one-line message."""
+    """Quote someone's input, cut short enough for a one-line message."""
     try:
         text = str(value)
     except ValueError:  # Python refuses to write out an integer of thousands of digits.

@@ -28,6 +28,7 @@ _MARKS = (
 
 @contextmanager
 def file_errors(path: Path) -> Iterator[None]:
+    """Turn an `OSError` inside the block into a `MarketError` that names the file and the cause."""
     try:
         yield
     except OSError as error:
@@ -49,7 +50,7 @@ def file_errors(path: Path) -> Iterator[None]:
 
 @contextmanager
 def memory_errors() -> Iterator[None]:
-    """A file within the limits can still be too much: one emoji makes every letter of its text take four bytes."""
+    """Refuse a file that exhausts memory. Even one within the limits can: an emoji makes each letter take 4 bytes."""
     try:
         yield
     except MemoryError:
@@ -64,7 +65,7 @@ def _is_folder(path: Path) -> bool:
 
 
 def _or_in_use() -> str:
-    """Windows denies access to a file that another program, such as a spreadsheet, has open."""
+    """Name one more cause on Windows, which denies access to a file that another program has open."""
     return ", or the file is open in another program" if sys.platform == "win32" else ""
 
 
@@ -78,6 +79,7 @@ def line_count(text: str) -> int:
 
 
 def read_bytes(path: Path) -> bytes:
+    """Read a whole file or pipe, and refuse one that is larger than `LARGEST_FILE`."""
     with file_errors(path), path.open("rb") as stream:
         too_large = os.fstat(stream.fileno()).st_size > LARGEST_FILE
         data = b"" if too_large else stream.read(LARGEST_FILE + 1)  # A pipe does not know its size.
@@ -88,7 +90,7 @@ def read_bytes(path: Path) -> bytes:
 
 @memory_errors()
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """Text, by its byte-order mark, or else as strict UTF-8, or else as Windows-1252. Line endings become `\\n`."""
+    """Decode by the byte-order mark, or else as strict UTF-8, or else as Windows-1252. Line endings become `\\n`."""
     if encoding is not None and (not isinstance(encoding, str) or not encoding.isprintable()):
         raise MarketError(f"the encoding is a name such as 'cp1251', not {excerpt(encoding)}", field="encoding")
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
@@ -118,7 +120,7 @@ def _refuse_other_code_pages(data: bytes) -> None:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Mostly Latin text in UTF-16 has a zero in every other byte."""
+    """Recognise UTF-16 that has no mark: mostly Latin text has a zero in every other byte."""
     start = data[:1024]
     for zeros, name in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
@@ -128,7 +130,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 @contextmanager
 def atomic_write(path: Path, *, overwrite: bool) -> Iterator[Path]:
-    """A draft beside `path`, which takes its place in one step if the block succeeds."""
+    """Yield a draft file beside `path`, which takes its place in one step if the block succeeds."""
     with file_errors(path):
         if path.is_dir() or (not overwrite and os.path.lexists(path)):
             raise FileExistsError(errno.EEXIST, "")

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 Watcher = Callable[[int, int], None]
-"""Told how much of the work is done, out of how much (0 if that is unknown). It stops the work by raising."""
+"""A watcher is told how much work is done, out of how much (0 if that is unknown). It stops the work by raising."""
 
 _watcher: ContextVar[Watcher] = ContextVar("watcher", default=lambda done, total: None)
 

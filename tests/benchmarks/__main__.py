@@ -64,6 +64,13 @@ def report_loading(options):
     table(["Work", "Time", "Peak memory"], [[name, f"{s:.2f} s", f"{mb:.0f} MB"] for name, (s, mb) in figures.items()])
 
 
+def report_sharing(options):
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = {trades: loading.catching_up(Path(folder, f"{trades}.clum"), trades) for trades in (10**3, 10**5)}
+    rows = [[f"{trades:,}", milliseconds(own), f"{own / seconds[10**3]:.2f}"] for trades, own in seconds.items()]
+    table(["Trades in the file", "Catching up with another program's trade", "Ratio"], rows)
+
+
 def report_counting(options):
     def seconds(variables, edges):
         began = time.perf_counter()
@@ -190,6 +197,7 @@ PARTS = {
     "soak": report_soak,
     "pricing": report_pricing,
     "loading": report_loading,
+    "sharing": report_sharing,
     "counting": report_counting,
     "boolean": report_boolean,
     "makers": report_makers,

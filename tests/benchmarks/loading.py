@@ -11,6 +11,7 @@ from core.ledger.replay import apply_records
 from core.market.hosted import HostedMarket
 from core.support.times import now
 from tests.benchmarks.pricing import market_of, random_security
+from tests.core.storage.rivals import opened_elsewhere
 from tests.reference import state_of
 
 
@@ -30,6 +31,20 @@ def write_file(path, trades):
     market = HostedMarket.starting_at(apply_records(state, made))
     market.save_as(path)
     market.close()
+
+
+def catching_up(path, trades, times=31):
+    """The median seconds of work to take in one trade that another program has added to a file of so many."""
+    write_file(path, trades)
+    seconds, generator = [], random.Random(2)
+    with Market.open(path) as market, opened_elsewhere(path) as rival:
+        for done in range(1, times + 1):
+            rival.trade(random_security(generator), 1)
+            began = time.process_time()
+            version = market.version
+            seconds.append(time.process_time() - began)
+            assert version == trades + done
+    return sorted(seconds)[times // 2]
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from core.views.formatting import sentence
 
 
 class CopiesModel(QObject):
-    """The user's market waits unchanged meanwhile, and so does what they had typed on its ticket."""
+    """Enters and leaves copies. The user's market waits unchanged meanwhile, with what they had typed on its ticket."""
 
     def __init__(self, ticket: TicketModel) -> None:
         super().__init__(ticket)

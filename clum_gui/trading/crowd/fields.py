@@ -12,6 +12,8 @@ from core.support import money_text
 
 
 class CrowdFields:
+    """The rows of a form that choose a crowd's settings."""
+
     def __init__(self, dialog: FormDialog, settings: CrowdSettings) -> None:
         cash = "" if settings.cash is None else money_text(settings.cash)
         self.informed = Field("Informed traders", str(settings.informed))

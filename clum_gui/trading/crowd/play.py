@@ -17,6 +17,8 @@ ROUND_SPEED = "1 a second"
 
 
 class PlayModel(QObject):
+    """Holds the round of Play on show, the player's place in it, and the verdict at its end."""
+
     changed = Signal()
     started = Signal()
 
@@ -59,7 +61,7 @@ class PlayModel(QObject):
 
     @Slot()
     def finish(self) -> None:
-        """The crowd first makes the trades that it has left, so that leaving early gains nothing."""
+        """Settle the round. The crowd first makes the trades that it has left, so leaving early gains nothing."""
         if (game := self.round) is None or not self.market.is_playing:
             return
         self.simulation.pause()

@@ -11,6 +11,8 @@ ADOPT_TIP = "Put what Bayes' rule makes of your signals on the ticket. Nothing i
 
 
 class PlayPanel(Card):
+    """Shows the player how a round stands, and how it went."""
+
     def __init__(self, play: PlayModel) -> None:
         super().__init__()
         self._play = play

@@ -10,6 +10,8 @@ EXPLANATION = "Nothing that you or the simulated traders do here changes your ow
 
 
 class PracticePanel(Card):
+    """Says that a practice copy is on show, and offers the way back to the user's market."""
+
     def __init__(self, copies: CopiesModel) -> None:
         super().__init__()
         self.setObjectName("practice")

@@ -21,7 +21,7 @@ USUAL_SPEED, FASTEST_IN_A_ROUND = "5 a second", "25 a second"
 # Flat out, trading takes turns with drawing, and each turn is one write to the file.
 SHORT_TURN_SECONDS, LONG_TURN_SECONDS = 0.04, 0.2
 PANELS_PART = 0.4
-"""The rest after a turn, as a part of it. Without turns, the panels' refreshes would crowd out the trading."""
+"""After a turn, the panels get this fraction of its length to refresh. Unlimited, they would crowd out the trading."""
 
 
 class SimulationModel(QObject):

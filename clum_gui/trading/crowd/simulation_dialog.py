@@ -13,6 +13,8 @@ IN_PLACE_NOTE = "Their made-up trades then move its prices, and stay in it and i
 
 
 class SimulationDialog(FormDialog):
+    """Asks for a seed, a hidden result and a crowd, and starts them trading."""
+
     def __init__(self, parent: QWidget, model: SimulationModel) -> None:
         super().__init__(parent, "Simulated traders", "Start", INTRODUCTION)
         self._model = model

@@ -14,6 +14,8 @@ PRACTICE_TIP = "Let simulated traders loose on a practice copy. Your market is k
 
 
 class SimulationPanel(QWidget):
+    """Holds the controls that start and pause the simulation, and set its speed."""
+
     def __init__(self, play: PlayModel) -> None:
         super().__init__()
         self._model = model = play.simulation

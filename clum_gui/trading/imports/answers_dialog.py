@@ -16,6 +16,8 @@ STAKE_NOTE = "The most that each person can lose. They trade in the table's orde
 
 
 class AnswersDialog(DraftDialog):
+    """Previews a table of people's chances, each traded as that person's forecast."""
+
     def __init__(self, parent: QWidget, market: MarketModel, answers: ChanceTable, security: str) -> None:
         super().__init__(parent, market, answers.path)
         self._answers, state = answers, market.present

@@ -24,7 +24,10 @@ INTRODUCTION = "Nothing changes until you press Import. Then all the trades are 
 
 
 class DraftDialog(FormDialog):
-    """Subclasses add their rows, call `add_preview`, and write `_preview`, which hands its work to `price`."""
+    """Previews an import, and writes it when the user agrees.
+
+    Subclasses add their rows, call `add_preview`, and write `_preview`, which hands its work to `price`.
+    """
 
     def __init__(self, parent: QWidget, market: MarketModel, path: Path) -> None:
         where = " into the practice copy" if market.is_practice else ""

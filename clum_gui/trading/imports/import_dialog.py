@@ -32,6 +32,8 @@ ENCODINGS = {
 
 
 class ImportDialog(DraftDialog):
+    """Previews a list of trades, with the options for reading it."""
+
     def __init__(self, parent: QWidget, market: MarketModel, path: Path, trader: str, event: Path | None) -> None:
         super().__init__(parent, market, path)
         self.trader = Field("Trader", trader)

@@ -15,7 +15,7 @@ from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventForecast, EventSecurity
 from core.kinds.events.world import EventWorld
 from core.kinds.forecasts import label_legs, read_legs, spell_legs
-from core.kinds.name_list import Names, join_names, note_split_numbers, split_names
+from core.kinds.name_list import Names, join_names, split_names
 from core.kinds.odds import Probabilities, probabilities
 from core.kinds.space import LEAST_WEIGHT, Cells, Respond
 from core.makers.book import Legs, Security
@@ -193,7 +193,6 @@ def _names(events: int | str | Iterable[str]) -> Names:
         raise MarketError(f"the events are a number, or a list of names, not {events}")
     if isinstance(events, int | np.integer):
         events = [f"x{number}" for number in range(1, min(int(events), MAX_EVENTS + 1) + 1)]
-    note_split_numbers(events)
     names = split_names(events, "the events")
     if not 1 <= len(names) <= MAX_EVENTS:
         raise MarketError(f"a market has from 1 to {MAX_EVENTS} events: give their number, or their names")

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from core.kinds.forecasts import label_legs, read_legs, spell_legs
-from core.kinds.name_list import Names, note_split_numbers, split_names, unquote_name
+from core.kinds.name_list import Names, split_names, unquote_name
 from core.kinds.names import notation
 from core.kinds.names.notation import OTHER, OutcomeList
 from core.kinds.names.weights import Weights
@@ -49,7 +49,6 @@ class NamedSpace(GrowingSpace):
     def checked(outcomes: str | Iterable[str], open: bool = False, prior: Probabilities = "uniform") -> "NamedSpace":
         open = checked_flag(open, "open")
         with errors_about("outcomes"):
-            note_split_numbers(outcomes)
             given = split_names(outcomes, "the outcomes")
             if not 2 - open <= len(given) <= MAX_LISTED:
                 raise MarketError(f"list from 2 to {MAX_LISTED:,} outcomes, or at least one if the list is open")
