@@ -4,9 +4,9 @@ import time
 
 from clum_gui import sources
 from core import Market, experiment
-from core.formats import terms_from
 from core.ledger import State
 from core.market.hosted import HostedMarket
+from core.storage import terms_from
 
 
 def of_demo(name):
