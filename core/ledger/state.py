@@ -139,10 +139,6 @@ class State:
         """The maker that prices the book: `exact_maker`, or the one that estimates for it."""
         return maker_for(self.exact_maker, self.book)
 
-    @property
-    def book_before_trading(self) -> Book:
-        return self.fitted(self.opening)
-
     def fitted(self, book: Book) -> Book:
         """Lay an earlier book over the outcomes that there are now."""
         return self.space.fitted(book) if isinstance(self.space, GrowingSpace) else book

@@ -63,7 +63,7 @@ class Batch(NamedTuple):
             with errors_at(row.place):
                 security = _security(state, row)
                 sold.append((security, state.terms.lots(row.size[0], security)))
-        if not any(state.book_before_trading.add((security, -lots) for security, lots in sold).contents()):
+        if not any(state.fitted(state.opening).add((security, -lots) for security, lots in sold).contents()):
             return state, [], ["the market already has the file's starting state, so those rows were skipped"]
         if not state.history.entries and not any(state.opening.contents()):
             return apply_records(state, [Opening(now(), tuple(sold))]), [], []
