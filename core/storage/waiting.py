@@ -14,7 +14,7 @@ from core.support.errors import BusyError
 from core.support.interruption import checkpoint
 
 LOCK_WAIT_SECONDS = 10.0
-SHORTEST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.001, 0.02
+SHORTEST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.0005, 0.02
 
 Result = TypeVar("Result")
 
@@ -40,7 +40,7 @@ def patiently(attempt: Callable[[], Result], seconds: float | None = None) -> Re
         except BusyError:
             if (waited := time.monotonic() - began) >= limit or not _may_wait.get():
                 raise
-        time.sleep(min(SHORTEST_PAUSE_SECONDS + waited / 10, LONGEST_PAUSE_SECONDS))
+        time.sleep(min(SHORTEST_PAUSE_SECONDS + waited / 50, LONGEST_PAUSE_SECONDS))
         checkpoint()
 
 

@@ -14,8 +14,10 @@ from core.storage.market_file import MarketFile
 from core.storage.waiting import Line, patiently
 from core.support.errors import BusyError, MarketError
 
-FLUSH_SECONDS = 0.05
+FLUSH_SECONDS = 0.1
 """How long a read allows for another program's flush to end, if the file has changed since it was last read."""
+MAX_FLUSHES = 10
+"""It allows that again, up to so many times, for as long as the file goes on changing."""
 
 Result = TypeVar("Result")
 Transition = Callable[[State], tuple[State, Result]]
@@ -91,7 +93,9 @@ class Writer:
         with suppress(BusyError):
             return self.caught_up()
         # Programs that trade without a pause keep the file locked for most of the time, but only briefly each time.
-        if file.has_been_touched() and (stamp := file.current_stamp()) != self._given_up_at:
+        for _ in range(MAX_FLUSHES):
+            if not file.has_been_touched() or (stamp := file.current_stamp()) == self._given_up_at:
+                break
             with suppress(BusyError):
                 return patiently(self.caught_up, FLUSH_SECONDS)
             self._given_up_at = stamp

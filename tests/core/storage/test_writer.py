@@ -77,6 +77,22 @@ def test_a_read_sees_what_was_confirmed_before_a_rival_began_its_next_change(mar
         assert market.positions() == {"A": 5}
 
 
+def test_a_read_outlasts_brief_locks_on_a_file_that_keeps_changing(market, monkeypatch):
+    monkeypatch.setattr("core.storage.writer.FLUSH_SECONDS", 0)
+    with opened_elsewhere(market.path) as rival:
+        file, caught_up = market._store.writer.file, market_file.MarketFile.caught_up
+
+        def locked_for_three_trades(state):
+            if rival.version < 3:
+                rival.trade("A", 1)
+                os.utime(market.path, (rival.version, rival.version))  # The clock may not tick between two trades.
+                raise BusyError("busy")
+            return caught_up(file, state)
+
+        monkeypatch.setattr(file, "caught_up", locked_for_three_trades)
+        assert market.positions() == {"A": 3}
+
+
 def test_a_read_neither_waits_for_a_change_in_hand_nor_sees_it(market):
     def slow(state):
         done = buying(5)(state)
