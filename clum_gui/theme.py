@@ -1,12 +1,16 @@
-"""Every colour, size and font. Dark and light follow the system unless the user picks one."""
+"""Every size and font, and the colours of `core.views.palette`. Dark and light follow the system unless one is picked."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QPalette, qGray
 from PySide6.QtWidgets import QApplication
 
 from clum_gui.resources import ASSETS
+from core.views.palette import DARK as DARK
+from core.views.palette import LIGHT as LIGHT
+from core.views.palette import Colours as Colours
+from core.views.palette import lean
 
 SPACE = 8
 # From here to the window's sizes, these are the usual sizes. `font` and `scaled` enlarge them for a presentation.
@@ -28,72 +32,6 @@ USUAL_PRESENTATION_SCALE = 1.6
 """This is the scale of a presentation in a window of `WINDOW_SIZE`."""
 
 CHOICES = ("system", "dark", "light")
-
-
-@dataclass(frozen=True)
-class Colours:
-    window: str
-    surface: str
-    raised: str
-    line: str
-    grid: str
-    text: str
-    muted: str
-    bars: str
-    accent: str
-    selected: str
-    peak: str
-    payoff: str
-    buy_text: str
-    sell_text: str
-    unlikely: str
-    even: str
-    likely: str
-    buy: str = "#26a69a"
-    sell: str = "#ef5350"
-    notice: str = "#2461cf"
-    alarm: str = "#b92f2c"
-    on_colour: str = "#ffffff"
-
-
-DARK = Colours(
-    window="#0d1117",
-    surface="#151a23",
-    raised="#1f2631",
-    line="#2d3644",
-    grid="#202733",
-    text="#e6eaf0",
-    muted="#8f9bad",
-    bars="#51617c",
-    accent="#5b9bff",
-    selected="#22385c",
-    peak="#f2b13c",
-    payoff="#c095ff",
-    buy_text="#3cc4b7",
-    sell_text="#ff7370",
-    unlikely="#a8503f",
-    even="#343c4b",
-    likely="#2f74e0",
-)
-LIGHT = Colours(
-    window="#e9ecf1",
-    surface="#ffffff",
-    raised="#f2f4f8",
-    line="#d0d6e0",
-    grid="#eceff4",
-    text="#18202c",
-    muted="#5c6778",
-    bars="#a3b1c7",
-    accent="#2468e5",
-    selected="#dce8fd",
-    peak="#d98a00",
-    payoff="#8040dd",
-    buy_text="#0e7d73",
-    sell_text="#cf302d",
-    unlikely="#e8937c",
-    even="#e9ebf0",
-    likely="#2f6fdc",
-)
 
 _STYLE = """
 QWidget {{ font-size: {usual}px; }}
@@ -233,11 +171,10 @@ def tint(colour: str, opacity: float) -> QColor:
 
 
 def by_chance(probability: float) -> QColor:
-    """Colour a probability, on a scale that is steepest near even odds, where a few points matter most."""
-    lean = min(abs(2 * probability - 1), 1) ** 0.7
+    """Colour a probability, from `unlikely` through `even` to `likely`."""
     start, end = QColor(_current.even), QColor(_current.likely if probability > 0.5 else _current.unlikely)
     channels = zip((start.red(), start.green(), start.blue()), (end.red(), end.green(), end.blue()), strict=True)
-    red, green, blue = (round(low + (high - low) * lean) for low, high in channels)
+    red, green, blue = (round(low + (high - low) * lean(probability)) for low, high in channels)
     return QColor(red, green, blue)
 
 
