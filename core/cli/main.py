@@ -28,6 +28,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "export": markets.export,
     "show": markets.show,
     "add-outcome": markets.add_outcome,
+    "edit": markets.edit,
     "resolve": markets.resolve,
     "undo": markets.undo,
     "simulate": demonstrations.simulate,

@@ -11,9 +11,13 @@ from core.cli.arguments import AsJson, File
 from core.cli.output import market_price_text, print_facts, print_json, print_notes, print_table, progress_bar
 from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER, millionths, money_text, quote_name, readable_time
+from core.views.edits import EDIT_HEADINGS, edit_row
 
 POSITIONS_SHOWN = 12
 FEW_EVENTS = 4
+
+Title = Annotated[str | None, Option(metavar="TEXT", help="The question, as the window shows it.")]
+Description = Annotated[str | None, Option(metavar="TEXT", help="Its small print, such as how it will be settled.")]
 
 
 def new(
@@ -34,7 +38,8 @@ def new(
     prior: Annotated[
         str, Option(metavar="SPEC", help="`normal:MEAN,SD`, `lognormal:MEDIAN,SIGMA`, or probabilities.")
     ] = "uniform",
-    title: Annotated[str | None, Option(metavar="TEXT", help="The question, as the window shows it.")] = None,
+    title: Title = None,
+    description: Description = None,
     unit: Annotated[str, Option(metavar="TEXT", help="The unit of the result, for the charts' axis.")] = "",
     maker: Annotated[str | None, Option(metavar="clum|power:G|lmsr", help="Who sets the prices. Usually clum.")] = None,
     weights: Annotated[str | None, Option(metavar="W1,W2,...", help="What each event adds to `total(...)`.")] = None,
@@ -71,6 +76,7 @@ def new(
         "fee": fee,
         "cash": cash,
         "title": title,
+        "description": description,
         "closes": closes,
     }
     terms: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
@@ -92,6 +98,22 @@ def new(
             print_notes(
                 [f"on {count} events CLUM's prices barely move and then leap; --maker {better} can learn them all"]
             )
+        _print_market(market, as_json)
+
+
+def edit(
+    file: File,
+    title: Title = None,
+    description: Description = None,
+    closes: Annotated[
+        str | None, Option(metavar="TIME|now|never", help="When trading ends. A later time reopens a closed market.")
+    ] = None,
+    cash: Annotated[str | None, Option(metavar="X", help="A starting cash, in place of unlimited credit.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Change the wording or the closing time. Traders can see what they were."""
+    with Market.open(file) as market:
+        market.edit(title=title, description=description, closes=closes, cash=cash)
         _print_market(market, as_json)
 
 
@@ -153,6 +175,8 @@ def export(
     """Print the trade list, as CSV that import reads back."""
     with Market.open(file) as market:
         market.export(sys.stdout if output is None else output)
+        if market.report()["edits"]:
+            print_notes(["a trade list holds none of a market's terms, so the edits to them are left out"])
 
 
 def show(file: File, as_json: AsJson = False) -> None:
@@ -186,7 +210,7 @@ def resolve(
         }
     )
     if payouts:
-        starting_cash = millionths(market.terms["cash"] or 0, "cash")
+        starting_cash = millionths(report["starting_cash"] or 0, "cash")
         rows = (
             (name, *_received_and_paid(paid), money_text(millionths(market.cash(name), "cash") - starting_cash))
             for name, paid in payouts.items()
@@ -221,6 +245,9 @@ def _print_market(market: Market, as_json: bool) -> None:
         print_json(report | counts)
         return
     print(market)
+    if report["edits"]:
+        edits = (edit_row(**edit) for edit in report["edits"])
+        print_table(EDIT_HEADINGS, edits, text_columns=len(EDIT_HEADINGS))
     if report["traders"]:
         rows = (
             (name, _positions_text(own["positions"]), f"{own['cash']:f}") for name, own in report["traders"].items()

@@ -5,6 +5,7 @@ The names below are all that the window may use. They read and preview, and none
 
 from core.ledger.accounts import Position
 from core.ledger.draft import Draft
+from core.ledger.editing import edit_records, edited
 from core.ledger.entries.resolution import result_shares, settle_on
 from core.ledger.entries.trade import Trade
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
@@ -16,7 +17,7 @@ from core.ledger.pricing.offers import Offer
 from core.ledger.pricing.quotes import NothingToTradeError, Pricer
 from core.ledger.replay import moment_after
 from core.ledger.reports.valuation import Standing, ValuedPosition, leaderboard, price_history, value_position
-from core.ledger.results import Undone
+from core.ledger.results import EditRecord, Undone
 from core.ledger.state import Settlement, State
 from core.ledger.terms import Terms
 from core.ledger.trading import check_order, held_as, offer_on, offer_with
@@ -25,6 +26,7 @@ from core.support.text import trader_name
 __all__ = [
     "NEVER",
     "Draft",
+    "EditRecord",
     "LimitOrder",
     "NothingToTradeError",
     "Offer",
@@ -44,6 +46,8 @@ __all__ = [
     "Undone",
     "ValuedPosition",
     "check_order",
+    "edit_records",
+    "edited",
     "forecast_order",
     "held_as",
     "leaderboard",

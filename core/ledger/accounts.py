@@ -134,6 +134,10 @@ class Account:
             realised -= position.realised - position.earlier.realised
         return Account(cash, positions, realised, self.trades - count, self._moved_exposure(trades, -1), forecast)
 
+    def credited(self, amount: Micros) -> "Account":
+        """Return the account with more cash, which is no part of its profit."""
+        return Account(self.cash + amount, self.positions, self.realised, self.trades, self._exposure, self.forecast)
+
     def closed_with(self, payout: Micros, starting_cash: Micros) -> "Account":
         """Return the account after settlement. Nothing is held, so every gain and loss is realised."""
         return Account(self.cash + payout, None, self.cash + payout - starting_cash, self.trades)

@@ -63,9 +63,19 @@ class TradeRecord(NamedTuple):
     price_after: float
 
 
+class EditRecord(NamedTuple):
+    """One term that an edit changed. Its values are text, with None for no closing time or for unlimited credit."""
+
+    time: str
+    term: str
+    """This is "title", "description", "closes" or "cash"."""
+    was: str | None
+    became: str | None
+
+
 class Undone(NamedTuple):
     kind: str
-    """The kind of the last entry undone: "trade", "order", "cancellation", "outcome", "settlement" or "opening"."""
+    """The kind of the last entry undone, such as "trade", "order", "edit" or "settlement"."""
     description: str
 
 

@@ -69,6 +69,7 @@ class State:
     """A market at one moment. Any thread may read it, since a change gives a new one that shares nearly all."""
 
     terms: Terms
+    """The terms with the title, description, closing time and starting cash that are in force."""
     space: Space
     created_with: Book
     """What had been sold, to no trader, when the market was made."""
@@ -157,6 +158,11 @@ class State:
     @lazy
     def is_exact(self) -> bool:
         return not isinstance(self.book, SampledBook)
+
+    @property
+    def opening_terms(self) -> Terms:
+        """The terms before any edit, which are the ones at the head of the market's file."""
+        return self.milestones[0].before.terms if self.milestones else self.terms
 
     @property
     def starting_cash(self) -> Micros:
@@ -255,4 +261,4 @@ class State:
         """Refuse if the market is settled, or its closing time has come by `moment`, which defaults to now."""
         self.require_open()
         if (closes := self.terms.closes) is not None and closes <= (moment or now()):
-            raise ClosedError(f"trading closed at {readable_time(closes)}; the market can only be settled")
+            raise ClosedError(f"trading closed at {readable_time(closes)}; the market can only be settled, or reopened")

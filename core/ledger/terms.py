@@ -1,8 +1,10 @@
-"""What is fixed when a market opens."""
+"""The choices that a market is opened with, and those of them that can be edited later."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from core.kinds.space import Space
 from core.ledger.origin import Origin
@@ -11,12 +13,20 @@ from core.makers.maker import Maker
 from core.makers.registry import maker_from
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
-from core.support.text import one_line
+from core.support.text import one_line, paragraphs
 from core.support.times import When, checked_time, now, readable_time
 from core.support.units import MILLION, Lots, Micros, Number, decimal_text, exact, millionths, money_text, proportion
 
 LARGEST_LOT = 10**12
 MAX_CASH = 10**30
+
+_EDITABLE: dict[str, Callable[[Any], Any]] = {
+    "cash": lambda cash: None if cash is None else positive_amount(cash, "the starting cash", "cash", MAX_CASH),
+    "title": lambda title: one_line(title, "the title", "title"),
+    "description": lambda description: paragraphs(description, "the description", "description"),
+    "closes": lambda closes: None if closes is None else checked_time(closes, "closes"),
+}
+"""The terms that an edit can change, each with the function that checks a value for it."""
 
 
 class NotWholeLotsError(MarketError):
@@ -34,11 +44,13 @@ class Terms:
     lot: Micros
     """The shares in a lot, and so the cash that a winning lot pays."""
     fee: Fraction
-    cash: Micros | None
-    """Each trader's starting cash, or None for unlimited credit."""
-    title: str
     unit: str
     maker_name: str = "clum"
+    cash: Micros | None = None
+    """Each trader's starting cash, or None for unlimited credit."""
+    title: str = ""
+    description: str = ""
+    """The question's small print, such as how it will be settled."""
     closes: str | None = None
     origin: Origin | None = None
 
@@ -51,6 +63,7 @@ class Terms:
         fee: Number = 0,
         cash: Number | None = None,
         title: str = "",
+        description: str = "",
         unit: str = "",
         maker: str = "clum",
         closes: When | None = None,
@@ -60,15 +73,18 @@ class Terms:
             positive_amount(liquidity, "the liquidity", "liquidity", MAX_CASH),
             positive_amount(lot, "the lot", "lot", LARGEST_LOT),
             _fee_rate(fee),
-            None if cash is None else positive_amount(cash, "the starting cash", "cash", MAX_CASH),
-            one_line(title, "the title", "title"),
             one_line(unit, "the unit", "unit"),
             maker_from(maker, Fraction(1)).name,
-            None if closes is None else checked_time(closes, "closes"),
-        )
+        ).edited({"cash": cash, "title": title, "description": description, "closes": closes})
         if terms.liquidity > MAX_LOTS * terms.lot:
             raise MarketError("the liquidity can be at most 1e15 lots; lower it or use a larger lot", field="liquidity")
         return terms
+
+    def edited(self, changes: Mapping[str, Any]) -> "Terms":
+        """Return the terms with a new title, description, closing time or starting cash, each checked."""
+        if fixed := changes.keys() - _EDITABLE.keys():
+            raise MarketError(f"the term {excerpt(min(fixed))} cannot be edited")
+        return replace(self, **{name: _EDITABLE[name](value) for name, value in changes.items()})
 
     def notes(self) -> list[str]:
         """List what someone who is making a market on these terms should be told."""
@@ -84,6 +100,7 @@ class Terms:
             "fee": decimal_text(self.fee),
             "cash": None if self.cash is None else money_text(self.cash),
             "title": self.title,
+            "description": self.description,
             "unit": self.unit,
             "maker": self.maker_name,
             "closes": self.closes,

@@ -11,6 +11,7 @@ from core.kinds.name_list import notes_on_split_numbers
 from core.kinds.odds import Probabilities
 from core.kinds.registry import checked_space
 from core.kinds.space import Space
+from core.ledger.editing import edited
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entry import Row
 from core.ledger.history import Undo
@@ -79,6 +80,7 @@ class Market(MarketView):
         cash: Number | None = None,
         sold: Sold = (),
         title: str = "",
+        description: str = "",
         unit: str = "",
         maker: str = "clum",
         closes: When | None = None,
@@ -100,6 +102,7 @@ class Market(MarketView):
             fee=fee,
             cash=cash,
             title=title,
+            description=description,
             unit=unit,
             maker=maker,
             closes=closes,
@@ -117,6 +120,7 @@ class Market(MarketView):
         cash: Number | None = None,
         sold: Sold = (),
         title: str = "",
+        description: str = "",
         maker: str = "clum",
         closes: When | None = None,
         weights: str | Iterable[int] | None = None,
@@ -132,7 +136,16 @@ class Market(MarketView):
         _warn(notes_on_split_numbers(events))
         space = checked_space("events", events, prior, weights, swing)
         return cls._over(
-            space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes
+            space,
+            sold,
+            liquidity=liquidity,
+            lot=lot,
+            fee=fee,
+            cash=cash,
+            title=title,
+            description=description,
+            maker=maker,
+            closes=closes,
         )
 
     @classmethod
@@ -148,6 +161,7 @@ class Market(MarketView):
         cash: Number | None = None,
         sold: Sold = (),
         title: str = "",
+        description: str = "",
         maker: str = "clum",
         closes: When | None = None,
     ) -> Self:
@@ -159,7 +173,16 @@ class Market(MarketView):
         _warn(notes_on_split_numbers(outcomes))
         space = checked_space("names", outcomes, open, prior)
         return cls._over(
-            space, sold, liquidity=liquidity, lot=lot, fee=fee, cash=cash, title=title, maker=maker, closes=closes
+            space,
+            sold,
+            liquidity=liquidity,
+            lot=lot,
+            fee=fee,
+            cash=cash,
+            title=title,
+            description=description,
+            maker=maker,
+            closes=closes,
         )
 
     @classmethod
@@ -173,6 +196,7 @@ class Market(MarketView):
         fee: Number = 0,
         cash: Number | None = None,
         title: str | None = None,
+        description: str | None = None,
         closes: When | None = None,
         settle: bool = False,
         encoding: str | None = None,
@@ -197,7 +221,13 @@ class Market(MarketView):
         )
         terms = {"liquidity": liquidity, "maker": maker, "lot": lot, "fee": fee, "cash": cash, "title": title}
         state, notes = state_from_files(
-            paths, options, swing=swing, settle=checked_flag(settle, "settle"), closes=closes, **terms
+            paths,
+            options,
+            swing=swing,
+            settle=checked_flag(settle, "settle"),
+            closes=closes,
+            description=description,
+            **terms,
         )
         _warn([*notes, *state.terms.notes()])
         return cls(Store(state))
@@ -361,6 +391,27 @@ class Market(MarketView):
         """
         self._store.commit(lambda state: (add_outcome(state, NewOutcome(name, share)), None))
 
+    def edit(
+        self,
+        *,
+        title: str | None = None,
+        description: str | None = None,
+        closes: When | None = None,
+        cash: Number | None = None,
+    ) -> None:
+        """Change the terms that are given, and keep a record of what they were. Linear in the orders and traders.
+
+        `closes` may also be "now" or "never". Closing ends the resting orders, and a later time reopens trading.
+        `cash` gives a starting cash to a market with unlimited credit, or raises `FundsError` if a trader needs more.
+        Raises `ClosedError` once the market is settled, or `MarketError` for a bad value.
+
+        >>> market = Market.over_range(0, 9, liquidity=100, title="Rain")
+        >>> market.edit(title="Days of rain", closes="now")
+        >>> market.status, market.report()["edits"][0]["was"]
+        ('closed', 'Rain')
+        """
+        _warn(self._store.commit(partial(edited, title=title, description=description, closes=closes, cash=cash)))
+
     def import_trades(
         self,
         path: FilePath,
@@ -488,7 +539,7 @@ class Market(MarketView):
     def __reduce__(self) -> tuple[Any, ...]:
         state = self._store.current()
         rows = [tuple(record_row(record)) for record in state.history.journal]
-        return _unpickled, (terms_text(state.terms), list(state.created_with.contents()), rows)
+        return _unpickled, (terms_text(state.opening_terms), list(state.created_with.contents()), rows)
 
     def _fill(self, order: Order | Callable[[State], Order]) -> Offer:
         return self._store.commit(partial(filled, order=order))

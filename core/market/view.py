@@ -192,11 +192,13 @@ class MarketView:
     def terms(self) -> dict[str, Any]:
         """The market's `kind` ("range", "events" or "names"), and the arguments that it was made with, but for `sold`.
 
+        An edit does not change them. `report` has the title, description, closing time and starting cash in force.
+
         >>> terms = Market.over_range(0, 9, liquidity=100).terms
         >>> terms["kind"], terms["high"], terms["liquidity"], terms["cash"]
         ('range', '9', Decimal('100'), None)
         """
-        terms = self._store.state.terms
+        terms = self._store.state.opening_terms
         given: dict[str, Any] = terms.space.specification() | terms.specification()
         return given | {name: given[name] and Decimal(given[name]) for name in ("liquidity", "lot", "fee", "cash")}
 

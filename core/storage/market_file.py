@@ -28,7 +28,7 @@ from core.support.errors import BusyError, FileChangedError, MarketError, Unavai
 from core.support.files import atomic_write, file_errors
 
 APPLICATION_ID = int.from_bytes(b"CLUM")
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ROWS_AT_ONCE = 1000
 TAIL_ROWS = 32
 """A file that has only grown is known by its terms and by this many of the last rows that were read from it."""
@@ -102,7 +102,7 @@ class MarketFile:
         with atomic_write(path, overwrite=overwrite) as draft:
             with database_errors(path), closing(connect(str(draft))) as connection:
                 connection.executescript(f"PRAGMA journal_mode = MEMORY; BEGIN; {_SCHEMA}")
-                terms, opening = terms_text(state.terms), list(state.created_with.contents())
+                terms, opening = terms_text(state.opening_terms), list(state.created_with.contents())
                 connection.executemany("INSERT INTO opening (security, lots) VALUES (?, ?)", opening)
                 connection.execute("INSERT INTO market VALUES (?, 0, ?)", (terms, _checksum((terms, opening))))
                 known = _known_through(connection, _insert(connection, 0, state.history.journal))

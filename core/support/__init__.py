@@ -8,7 +8,15 @@ from core.support.errors import excerpt
 from core.support.files import atomic_write
 from core.support.interruption import Watcher, checkpoint, watched_by
 from core.support.lazy_attribute import lazy
-from core.support.text import DEFAULT_TRADER, LONGEST_NAME, align_facts, fold_name, quote_name
+from core.support.text import (
+    DEFAULT_TRADER,
+    LONGEST_DESCRIPTION,
+    LONGEST_NAME,
+    align_facts,
+    fold_name,
+    listed,
+    quote_name,
+)
 from core.support.times import now, readable_time
 from core.support.units import (
     CENT,
@@ -33,6 +41,7 @@ __all__ = [
     "BULK_OBJECTS",
     "CENT",
     "DEFAULT_TRADER",
+    "LONGEST_DESCRIPTION",
     "LONGEST_NAME",
     "MILLION",
     "MINUS",
@@ -51,6 +60,7 @@ __all__ = [
     "group_digits",
     "integer_text",
     "lazy",
+    "listed",
     "millionths",
     "money_text",
     "now",

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from core.support.errors import MarketError, excerpt
 
 DEFAULT_TRADER = "you"
 LONGEST_NAME = 100
+LONGEST_DESCRIPTION = 5000
 
 _PLAIN = re.compile(r"[^\W\d]\w*")
 
@@ -22,6 +23,23 @@ def one_line(text: str, what: str, field: str) -> str:
     if not name.isprintable() and any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
         raise MarketError(f"{what} {excerpt(name)} holds a line break or a control character", field=field)
     return name
+
+
+def paragraphs(text: str, what: str, field: str) -> str:
+    """Return text of several lines without its outer spaces, and with one kind of line break."""
+    if not isinstance(text, str):
+        raise MarketError(f"{what} must be text, not {excerpt(text)}", field=field)
+    tidy = "\n".join(text.strip().splitlines())
+    if len(tidy) > LONGEST_DESCRIPTION:
+        raise MarketError(f"{what} can be at most {LONGEST_DESCRIPTION:,} characters, not {len(tidy):,}", field=field)
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in set(tidy) - {"\n", "\t"}):
+        raise MarketError(f"{what} holds a control character", field=field)
+    return tidy
+
+
+def listed(items: Sequence[str]) -> str:
+    """Join phrases as a sentence would: "a, b and c"."""
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def trader_name(text: str) -> str:
@@ -49,4 +67,5 @@ def quote_name(name: str) -> str:
 def align_facts(facts: Mapping[str, object]) -> str:
     """Write a line for each heading, with the values in a column."""
     width = max(map(len, facts))
-    return "\n".join(f"{name:{width}}  {value}" for name, value in facts.items())
+    next_line = "\n" + " " * (width + 2)
+    return "\n".join(f"{name:{width}}  " + str(value).replace("\n", next_line) for name, value in facts.items())

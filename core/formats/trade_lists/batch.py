@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 from core.formats.tables.numbers import plain_text
 from core.formats.trade_lists.listed import OPENING_TRADER, ImportOptions, Listed, ListedName, ListedStep, ListedTrade
 from core.ledger.draft import Draft
+from core.ledger.entries.edit import Edit
 from core.ledger.entries.opening import Opening
 from core.ledger.orders.limit_orders import cancel, next_order_id, place
 from core.ledger.orders.order import NewOutcome, Order, Shares
@@ -65,7 +66,7 @@ class Batch(NamedTuple):
                 sold.append((security, state.terms.lots(row.size[0], security)))
         if not any(state.fitted(state.opening).add((security, -lots) for security, lots in sold).contents()):
             return state, [], ["the market already has the file's starting state, so those rows were skipped"]
-        if not state.history.entries and not any(state.opening.contents()):
+        if all(isinstance(entry, Edit) for entry in state.history.entries) and not any(state.opening.contents()):
             return apply_records(state, [Opening(now(), tuple(sold))]), [], []
         return state, self.opening, [f"the market has already begun, so {OPENING_TRADER!r} trades like anyone else"]
 

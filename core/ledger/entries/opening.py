@@ -14,7 +14,7 @@ from core.support.units import Lots
 
 @dataclass(slots=True, unsafe_hash=True)
 class Opening(Entry):
-    """Shares that no trader holds, and for which the maker counts as paid. It can only be a market's first entry."""
+    """Shares that no trader holds, and for which the maker counts as paid. Only edits can come before it."""
 
     ROW_KINDS, NOUN = ("opening",), "opening"
 

@@ -42,9 +42,12 @@ class Placement(Entry):
         if security.payoff_range == (0, 1) and security.bundle == 1:
             with suppress(MarketError):  # It is a spread that pays 0 or 1, or is already as long as a security can be.
                 opposite = state.security(f"!({state.space.spelling(security)})").key
-        deadline = min(self.expires or NEVER, state.terms.closes or NEVER)
         side, bundles = (1 if self.lots > 0 else -1), abs(self.lots) // security.bundle
-        return RestingOrder(self.id, self.trader, security, opposite, side, bundles, self.limit, deadline)
+        expires = self.expires or NEVER
+        order = RestingOrder(
+            self.id, self.trader, security, opposite, side, bundles, self.limit, NEVER, expires=expires
+        )
+        return order.under(state.terms)
 
     def to_row(self) -> Row:
         detail = json.dumps({"order": self.id, "at": decimal_text(self.limit), "expires": self.expires})

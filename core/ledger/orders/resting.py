@@ -35,6 +35,12 @@ class RestingOrder(NamedTuple):
     deadline: str
     """The time at which it expires, or the market closes."""
     is_cancelled: bool = False
+    expires: str = NEVER
+    """The time at which its trader asked for it to expire."""
+
+    def under(self, terms: Terms) -> "RestingOrder":
+        """Return the order with the deadline that it has under the closing time of these terms."""
+        return self._replace(deadline=min(self.expires, terms.closes or NEVER))
 
     @property
     def lots(self) -> Lots:
@@ -205,6 +211,12 @@ class OrderBook:
 
     def with_cancelled(self, ids: Iterable[int], terms: Terms, *, is_cancelled: bool = True) -> "OrderBook":
         return self.with_orders((self.placed[number]._replace(is_cancelled=is_cancelled) for number in ids), terms)
+
+    def with_closing_time(self, terms: Terms) -> "OrderBook":
+        """Move the deadline of every resting order to suit a new closing time."""
+        resting = self.resting()
+        emptied = self.with_cancelled([order.id for order in resting], terms)  # A queue files orders by deadline.
+        return emptied.with_orders((order.under(terms) for order in resting), terms)
 
     def with_orders(self, orders: Iterable[RestingOrder], terms: Terms) -> "OrderBook":
         """Add each order, or replace the one with its id."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from core.ledger.editing import edit_records
 from core.ledger.orders.resting import NEVER
 from core.ledger.origin import Origin
 from core.ledger.reports.valuation import prices_after_trades
@@ -62,6 +63,8 @@ def trade_records(state: State) -> list[TradeRecord]:
 def report_of(state: State) -> dict[str, Any]:
     settlement = state.settlement
     return {
+        "title": state.terms.title,
+        "description": state.terms.description,
         "outcomes": state.space.size,
         "trades": len(state.trades),
         "q_max": as_decimal(state.book.top * state.terms.lot),
@@ -78,6 +81,8 @@ def report_of(state: State) -> dict[str, Any]:
         "status": state.status,
         "result": settlement and settlement.text,
         "closes": state.terms.closes,
+        "starting_cash": as_decimal(state.terms.cash) if state.terms.cash else None,
+        "edits": [record._asdict() for record in edit_records(state)],
         "recorded_result": state.terms.origin and state.terms.origin.result,
         "maker_profit": as_decimal(settlement.maker_profit) if settlement else None,
         "orders": order_records(state),
@@ -102,6 +107,7 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
         status += f" {'until' if status == 'open' else 'since'} {readable_time(terms.closes)}"
     return {
         "Market": terms.title or untitled,
+        **({"Description": terms.description} if terms.description else {}),
         "Outcomes": f"{'infinite' if size == math.inf else format(size, ',')}: {state.space.describe()}",
         "Status": status,
         "Maker": terms.maker_name,

@@ -242,7 +242,7 @@ def test_a_locked_file_says_that_it_is_busy(path, monkeypatch):
         (lambda path: path.write_bytes(b""), "not a CLUM market"),
         (lambda path: path.write_text("security,shares\n" * 50), "not a CLUM market"),
         (lambda path: execute(path, "PRAGMA application_id = 7"), "not a CLUM market"),
-        (lambda path: execute(path, "PRAGMA user_version = 3"), "newer version"),
+        (lambda path: execute(path, "PRAGMA user_version = 4"), "newer version"),
         (lambda path: path.write_bytes(path.read_bytes()[:-5000]), "damaged"),
         (lambda path: execute(path, "UPDATE events SET lots = 51 WHERE number = 1"), "entry 1 fails its checksum"),
         (lambda path: execute(path, "DELETE FROM events WHERE number = 2"), "entries are missing"),

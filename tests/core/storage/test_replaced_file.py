@@ -91,7 +91,7 @@ def test_a_file_of_format_1_is_upgraded_by_its_first_change_and_not_before(tmp_p
         assert path.read_bytes() == sample.read_bytes()
         market.trade("1", 1)
     with closing(sqlite3.connect(path)) as connection, Market.open(path) as market:
-        assert connection.execute("PRAGMA user_version").fetchone() == (2,)
+        assert connection.execute("PRAGMA user_version").fetchone() == (3,)
         assert [trade[:6] for trade in market.history()[:-1]] == [trade[:6] for trade in before]
 
 
