@@ -26,7 +26,7 @@ def new(
         str | None, Option(metavar="C0", help="The depth. Under CLUM, the most that it can lose.")
     ] = None,
     value_range: Annotated[
-        tuple[str, str] | None, Option("--range", metavar="LO HI", help="A number between these. Either may be `inf`.")
+        tuple[str, str] | None, Option("--range", metavar="LO HI", help="Two dates, or two numbers (or `inf`).")
     ] = None,
     tick: Annotated[str | None, Option(metavar="T", help="The step between a range's results. 1 without it.")] = None,
     events: Annotated[str | None, Option(metavar="N|A,B,...", help="Which of these events happen.")] = None,

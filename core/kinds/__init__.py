@@ -3,12 +3,14 @@
 The names below are all that the window may use without knowing the kind.
 """
 
+from core.kinds.date_scale import DateScale
 from core.kinds.forecasts import listed_items, lots_inside
 from core.kinds.name_list import Names, unquote_name
 from core.kinds.space import LEAST_WEIGHT, HasEvents, Space, UnlistedError
 
 __all__ = [
     "LEAST_WEIGHT",
+    "DateScale",
     "HasEvents",
     "Names",
     "Space",

@@ -3,10 +3,16 @@
 import math
 import re
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from core.support.errors import MarketError
 from core.support.units import CURRENCY_SIGNS, GROUPED_DIGITS, MINUS, Number, decimal_text, exact, shown_number
+
+Value = Number | date
+"""A value on some scale, as a person or a program gives it."""
 
 BRIEF_ZEROS = 7
 _GROUPED = re.compile(rf"(?<![0-9.])(?<![0-9],){GROUPED_DIGITS}|(?<=\.\.){GROUPED_DIGITS}")
@@ -23,13 +29,28 @@ class Scale(ABC):
     BEYOND: tuple[str, str]
     """The words that follow the lowest and the highest value of a range, which also stand for all beyond them."""
 
+    @property
+    def zero(self) -> int:
+        """The value from which round steps, and a lognormal curve, are measured."""
+        return 0
+
+    def respelled(self, text: str) -> str:
+        """Put any other ways of typing values, in a security or a list of them, into the forms of `PATTERN`."""
+        return text
+
     @abstractmethod
-    def read(self, typed: Number, what: str, unit: str = "") -> Fraction:
+    def read(self, typed: Value, what: str, unit: str = "") -> Fraction:
         """Read one value as a person or a program gives it. A refusal calls it `what`."""
 
     @abstractmethod
     def read_bounds(self, token: str) -> tuple[Fraction, Fraction]:
         """Return the first and last value that a match of `PATTERN` names, which differ if it names a period."""
+
+    def read_distance(self, typed: Number, what: str) -> Fraction:
+        return NUMBERS.read(typed, what)
+
+    def shown_distance(self, distance: Fraction) -> str:
+        return shown_number(decimal_text(distance))
 
     @abstractmethod
     def text(self, value: Fraction | int) -> str:
@@ -43,8 +64,20 @@ class Scale(ABC):
     def shown(self, text: str, unit: str = "") -> str:
         """Dress the value at the start of `text` for a screen, and keep any words that follow it."""
 
+    def describe(self, low: str, high: str, tick: Fraction) -> str:
+        """Describe a grid in a few words, which can follow "runs from"."""
+        return f"{low} to {high} in steps of {decimal_text(tick)}"
+
+    def shown_tick(self, value: Fraction, unit: str = "") -> str:
+        """Label a value on a chart's axis."""
+        return self.shown(self.brief(value), unit)
+
     @abstractmethod
-    def cell(self, value: Fraction) -> Decimal | str:
+    def native(self, value: Fraction) -> float | date:
+        """Return a value as a program should be given it."""
+
+    @abstractmethod
+    def cell(self, value: Fraction) -> Decimal | date:
         """Return a value as a spreadsheet should hold it."""
 
     @abstractmethod
@@ -52,13 +85,16 @@ class Scale(ABC):
         """Pick up to about `most` round values, by index, of `count` that are `step` apart. None if none fit."""
 
 
+@dataclass(frozen=True)
 class NumberScale(Scale):
     """Exact decimals, which may be typed as the charts print them: `250,000`, `$90,000`, `75 °F`."""
 
     PATTERN = r"[-+]?\s*(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:e[-+]?[0-9]+)?"
     NOUN, EXAMPLES, BEYOND = "number", "74, 68..69, <68 or [68, 70)", ("or less", "or more")
 
-    def read(self, typed: Number, what: str, unit: str = "") -> Fraction:
+    def read(self, typed: Value, what: str, unit: str = "") -> Fraction:
+        if isinstance(typed, date):
+            raise MarketError(f"{what} must be a number, not the date {typed}")
         return exact(without_units(typed, unit) if isinstance(typed, str) else typed, what)
 
     def read_bounds(self, token: str) -> tuple[Fraction, Fraction]:
@@ -81,6 +117,9 @@ class NumberScale(Scale):
         if unit in ("$", "£", "¥") and not number.startswith(MINUS):
             return f"{unit}{number} {words}".strip()
         return " ".join(filter(None, (number + unit, words) if unit in ("°", "%") else (number, unit, words)))
+
+    def native(self, value: Fraction) -> float:
+        return float(value)
 
     def cell(self, value: Fraction) -> Decimal:
         return Decimal(decimal_text(value))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from core.kinds.name_list import notes_on_split_numbers
 from core.kinds.odds import Probabilities
 from core.kinds.registry import checked_space
+from core.kinds.scale import Value
 from core.kinds.space import Space
 from core.ledger.editing import edited
 from core.ledger.entries.resolution import Resolution
@@ -69,8 +70,8 @@ class Market(MarketView):
     @classmethod
     def over_range(
         cls,
-        low: Number,
-        high: Number,
+        low: Value,
+        high: Value,
         *,
         liquidity: Number,
         tick: Number = 1,
@@ -87,6 +88,7 @@ class Market(MarketView):
     ) -> Self:
         """Make a market on the values from `low` to `high`, however many. Raises `MarketError` for bad terms.
 
+        Ends that are dates, as `datetime.date`s or as text, make a market on the days between them, with both included.
         `sold` is a starting state, of shares that no trader holds. Building it is O(k log k). `maker` is "clum",
         "power:G" or "lmsr". Trading ends at `closes`: a datetime, ISO text, or a wait such as "2h".
 

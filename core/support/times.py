@@ -22,6 +22,11 @@ def now() -> str:
     return time_text(datetime.now(UTC))
 
 
+def today() -> date:
+    """Return the date where this computer is."""
+    return datetime.fromisoformat(now()).astimezone().date()
+
+
 def readable_time(time: str) -> str:
     """Spell one of the journal's times for a person: in local time, with its zone."""
     moment = datetime.fromisoformat(time)

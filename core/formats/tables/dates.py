@@ -1,11 +1,14 @@
-"""Reads times as people and spreadsheets spell them. A time with no zone is taken as UTC."""
+"""Reads times and days as people and spreadsheets spell them. A time with no zone is in UTC, and a day is in none."""
 
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from core.formats.tables.numbers import plain_text
+from core.formats.tables.table import Typed
+from core.kinds.date_scale import DateScale
+from core.kinds.typed_dates import AmbiguousDateError
 from core.support.arguments import checked_choice
 from core.support.errors import MarketError, excerpt
 from core.support.times import time_text
@@ -14,6 +17,7 @@ DATE_ORDERS = {"day-first": True, "month-first": False}
 LONGEST_TIME = 100
 
 _DAY_AND_MONTH = re.compile(r"([0-9]{1,2})([/.-])\s?([0-9]{1,2})\2\s?[0-9]{2,4}\b")
+_DATES_APART = re.compile(r"\.\.|[,;|&–]|\s(?![0-9])|(?<![./-])\s")
 _COUNT = re.compile(r"[0-9]{5,19}([.,][0-9]+)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -21,13 +25,43 @@ _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _ZONE_HOURS = {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "CET": 1, "CEST": 2, "JST": 9}
 
 
+class MonthCell(Typed):
+    """A date that its spreadsheet shows as a month. Typing `March 2027` into a cell stores that month's first day."""
+
+
+class DayReader:
+    """Reads the dates in a file's securities. Its other dates, or the user, decide what `05/06/2025` means."""
+
+    def __init__(self, scale: DateScale, cells: Iterable[str], times: Iterable[str], order: str | None) -> None:
+        self._scale = scale
+        self._day_first = _day_first(order, (part for cell in cells for part in _DATES_APART.split(cell)), times)
+
+    def plain(self, cell: str) -> str:
+        """Respell a cell's dates as the notation has them."""
+        if isinstance(cell, MonthCell):
+            return cell[: len("2027-03")]
+        text = plain_text(cell)
+        if (day := self._bare_day(text)) is not None:
+            return day.isoformat()
+        try:
+            return self._scale.respelled(text, self._day_first)
+        except AmbiguousDateError as error:
+            raise MarketError(f"{error}, or set the order of dates (--dates)", field="dates") from None
+
+    def _bare_day(self, text: str) -> date | None:
+        """Read 20270315, or the count of days that is left when a cell loses its format, if it is in the range."""
+        with suppress(ValueError):
+            if re.fullmatch("[0-9]{5}|[0-9]{8}", text):
+                day = date.fromisoformat(text) if len(text) == 8 else _counted(int(text)).date()
+                return day if self._scale.first <= day <= self._scale.last else None
+        return None
+
+
 class TimeReader:
     """Reads a column of times. Its other dates, or the user, decide what `05/06/2025` means; it is never guessed."""
 
-    def __init__(self, cells: Iterable[str], order: str | None) -> None:
-        chosen = checked_choice(order, DATE_ORDERS, "dates")
-        shown = {found for cell in cells if (found := _shows_day_first(cell)) is not None}
-        self._day_first = chosen if chosen is not None else shown.pop() if len(shown) == 1 else None
+    def __init__(self, cells: Iterable[str], order: str | None, other_dates: Iterable[str] = ()) -> None:
+        self._day_first = _day_first(order, cells, other_dates)
 
     def text(self, cell: str) -> str | None:
         """Return the time in the journal's spelling, or None for an empty cell."""
@@ -68,6 +102,16 @@ class TimeReader:
         if first != second:
             raise ValueError
         return first
+
+
+def _day_first(order: str | None, cells: Iterable[str], other_dates: Iterable[str]) -> bool | None:
+    """Say whether days come first: as was chosen, as the cells show, or else as the file's other dates show."""
+    if (chosen := checked_choice(order, DATE_ORDERS, "dates")) is not None:
+        return chosen
+    for dates in (cells, other_dates):
+        if shown := {found for cell in dates if (found := _shows_day_first(cell)) is not None}:
+            return shown.pop() if len(shown) == 1 else None
+    return None
 
 
 def _shows_day_first(cell: str) -> bool | None:

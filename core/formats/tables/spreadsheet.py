@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TextIO
@@ -13,12 +14,14 @@ from core.support.errors import MarketError, excerpt
 from core.support.files import atomic_write
 from core.support.interruption import checkpoint
 
-Cell = str | int | float | Decimal | None
+Cell = str | int | float | Decimal | date | None
 Sheet = Iterable[Sequence[Cell]]
 
 SPREADSHEET_DIGITS = 15
 MAX_SHEET_ROWS = 2**20
 LONGEST_CELL = 32_767
+FIRST_SHEET_DAY = date(1900, 3, 1)
+"""Spreadsheets disagree about the days before this one, or cannot hold them."""
 
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
 
@@ -64,7 +67,7 @@ def save_sheets(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> 
                 write_csv(next(iter(sheets.values())), stream)
 
 
-def _number_text(number: int | float | Decimal | None) -> str:
+def _number_text(number: int | float | Decimal | date | None) -> str:
     return "" if number is None else f"{number:f}" if isinstance(number, Decimal) else str(number)
 
 
@@ -76,6 +79,8 @@ def _workbook(sheets: Mapping[str, Sheet]) -> bytes:
     def typed(page: Any, value: Cell) -> Any:
         if isinstance(value, int | Decimal) and len(Decimal(value).as_tuple().digits) > SPREADSHEET_DIGITS:
             value = _number_text(value)  # As a number it would lose its last digits.
+        if isinstance(value, date) and value < FIRST_SHEET_DAY:
+            value = value.isoformat()
         if not isinstance(value, str):
             return value
         text = escape_xml("'" + value if value != unescape_formula(value) else value)

@@ -8,6 +8,7 @@ from datetime import date
 from itertools import repeat
 from typing import IO, Any
 
+from core.formats.tables.dates import MonthCell
 from core.formats.tables.spreadsheet import unescape_xml
 from core.formats.tables.table import (
     LONGEST_ROW,
@@ -37,6 +38,8 @@ LARGEST_PACKED_ROW = 2 * 2**20
 _ROW_OR_TEXT_TAGS = (b"<row", b":row ", b"<si>", b":si>")
 
 _FORMULA_TAG = re.compile(rb"[<:]f[ >/]")
+
+_FORMAT_LITERALS = re.compile(r'"[^"]*"|\[[^]]*]|\\.')
 
 
 def workbook_table(data: bytes, layout: Layout) -> Table:
@@ -141,5 +144,7 @@ def _cell_text(cell: Any) -> str:
     if isinstance(value, float):
         return Typed(f"{value:.15g}")  # What the spreadsheet shows: 0.1 + 0.2 is 0.3 there.
     if isinstance(value, date):
-        return Typed(value.isoformat())
+        shown = _FORMAT_LITERALS.sub("", cell.number_format.lower())
+        is_month = value.day == 1 and "y" in shown and "m" in shown and "d" not in shown
+        return (MonthCell if is_month else Typed)(value.isoformat())
     return unescape_xml(str(value))

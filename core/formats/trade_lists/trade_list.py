@@ -3,15 +3,16 @@
 import re
 from collections.abc import Mapping
 
-from core.formats.tables.dates import TimeReader
+from core.formats.tables.dates import DayReader, TimeReader
 from core.formats.tables.numbers import NumberReader, plain_text
 from core.formats.tables.spreadsheet import unescape_formula
 from core.formats.tables.table import Record, Table, Typed, only_columns, required
 from core.formats.tables.tidying import refuse_broken_cells, unread_note, without_totals
 from core.formats.trade_lists.listed import ImportOptions, Listed, ListedName, ListedStep, ListedTrade
 from core.formats.trade_lists.sides import Direction, direction_of, may_head_a_side, side_columns
+from core.kinds.date_scale import DateScale
 from core.kinds.name_list import unquote_name
-from core.kinds.scale import NUMBERS
+from core.kinds.scale import NumberScale
 from core.kinds.space import Space
 from core.ledger.orders.limit_orders import LimitOrder
 from core.ledger.orders.order import Shares
@@ -38,7 +39,7 @@ def is_trade_list(columns: set[str] | frozenset[str]) -> bool:
 
 def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple[list[Listed], list[str]]:
     """Return the rows in the file's order, and notes on whatever was not read."""
-    has_numbers = space.scale is NUMBERS
+    has_numbers = isinstance(space.scale, NumberScale)
     if "order step" not in table.columns:  # Then an order's id is someone's own column.
         table = only_columns(table, {key: name for key, name in ALIASES.items() if not name.startswith("order ")})
     added = {fold_name(record.get("new outcome", "")) for _, record in table.records}
@@ -59,7 +60,11 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
         cells += (_bare(record.get(name, "")) for record in records for name in ("low", "high"))
         cells += (number for record in records for number in _comma_numbers(record.get("security", "")))
     numbers = NumberReader(cells, table.separator, options.decimal)
-    times = TimeReader(map(_time_cell, records), options.dates)
+    days, day_cells = None, []
+    if isinstance(space.scale, DateScale):
+        day_cells = [record.get(name, "") for record in records for name in ("security", "low", "high")]
+        days = DayReader(space.scale, day_cells, map(_time_cell, records), options.dates)
+    times = TimeReader(map(_time_cell, records), options.dates, day_cells)
     rows: list[Listed] = []
     for place, record in table.records:
         with errors_at(place):
@@ -77,10 +82,10 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
                 if step == "place":
                     size, limit = (numbers.plain(required(record, name)) for name in ("order shares", "order limit"))
                     expires = times.text(record.get("order expires", ""))
-                    order = LimitOrder(_security(record, numbers, space), size, limit, trader, expires, time)
+                    order = LimitOrder(_security(record, numbers, days, space), size, limit, trader, expires, time)
                 rows.append(ListedStep(place, time, step, required(record, "order id"), order))
                 continue
-            security = _security(record, numbers, space)
+            security = _security(record, numbers, days, space)
             sells, against = _direction(record, sides)
             # On the names Yes and No, "No" beside the security No only says it again.
             is_against = bool(against) and not (is_yes_or_no and fold_name(unquote_name(security)) == "no")
@@ -116,8 +121,8 @@ def _bare(cell: str) -> str:
     return cell if isinstance(cell, Typed) else cell.strip(CURRENCY_SIGNS + " \xa0")
 
 
-def _security(record: Record, numbers: NumberReader, space: Space) -> str:
-    """Return the text of a row's security. Numbers in it are respelled, and names are taken letter for letter."""
+def _security(record: Record, numbers: NumberReader, days: DayReader | None, space: Space) -> str:
+    """Return the text of a row's security. Numbers and dates are respelled, and names are taken letter for letter."""
     if not (text := unescape_formula(record.get("security", ""))):
         low, high = (record.get(name, "") for name in ("low", "high"))
         if not low and not high:
@@ -126,8 +131,12 @@ def _security(record: Record, numbers: NumberReader, space: Space) -> str:
             raise MarketError(
                 f"{'high' if low else 'low'} is missing; for an open end write {'inf' if low else '-inf'}"
             )
-        text = "..".join(numbers.plain(_bare(end)) if space.scale is NUMBERS else end for end in (low, high))
-    if space.scale is not NUMBERS:
+        if days:
+            return f"{days.plain(low)}..{days.plain(high)}"
+        text = "..".join(numbers.plain(_bare(end)) if space.scale else end for end in (low, high))
+    if days:
+        return days.plain(text)
+    if space.scale is None:
         return text
     text = plain_text(text)
     # Between brackets, commas that cannot all be separators are inside numbers, where they may be decimal marks.

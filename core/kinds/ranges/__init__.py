@@ -9,7 +9,7 @@ from core.kinds.ranges.curves import QUARTILE, BellCurve, read_curve
 from core.kinds.ranges.line import Line
 from core.kinds.ranges.notation import covering
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
-from core.kinds.ranges.space import RangeSpace
+from core.kinds.ranges.space import DateSpace, RangeSpace
 from core.kinds.ranges.spreads import moved_spread
 from core.kinds.ranges.survey import Forecast, Survey, column_edges, quantiles
 from core.kinds.ranges.trace import Frame, Move, Purchase, frames
@@ -20,6 +20,7 @@ __all__ = [
     "QUARTILE",
     "Axis",
     "BellCurve",
+    "DateSpace",
     "Forecast",
     "Frame",
     "IntervalBook",

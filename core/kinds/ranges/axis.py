@@ -2,13 +2,15 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
-from core.kinds.scale import NUMBERS, Scale
+from core.kinds.scale import NUMBERS, Scale, Value
 from core.support.errors import MarketError, errors_about
-from core.support.units import Number, decimal_places, decimal_text
+from core.support.units import Number, decimal_places
 
 MAX_GRID_POINTS = 2**62
 MAX_PLACES = 18
@@ -29,15 +31,15 @@ class Axis:
     scale: Scale = NUMBERS
 
     @staticmethod
-    def between(low: Number, high: Number, tick: Number, scale: Scale = NUMBERS) -> "Axis":
+    def between(low: Value, high: Value, tick: Number, scale: Scale = NUMBERS) -> "Axis":
         """Check a range as a person gives it, and lay out its grid. Either end may be infinite."""
-        step = checked_value(tick, "the tick", "tick")
+        step = checked_value(tick, "the tick", "tick", scale.read_distance)
         if step <= 0:
             raise MarketError(f"the tick must be above 0, not {tick}", field="tick")
         is_open_below, is_open_above = _is_infinite(low, "[-−]"), _is_infinite(high, "[+]?")
         reach = (MAX_GRID_POINTS - 1) * step
-        last = MAX_GRID_POINTS // 2 * step if is_open_above else checked_value(high, "the high end", "high", scale)
-        first = last - reach if is_open_below else checked_value(low, "the low end", "low", scale)
+        last = MAX_GRID_POINTS // 2 * step if is_open_above else checked_value(high, "the high end", "high", scale.read)
+        first = last - reach if is_open_below else checked_value(low, "the low end", "low", scale.read)
         last = first + reach if is_open_above else last
         if last <= first:
             raise MarketError(f"the high end ({high}) must be above the low end ({low})", field="high")
@@ -55,6 +57,11 @@ class Axis:
     @property
     def tick(self) -> Fraction:
         return Fraction(self.stride, 10**self.places)
+
+    @property
+    def round_place(self) -> int:
+        """The place, perhaps off the axis, from which steps of a round number of grid points are counted."""
+        return math.ceil(self.position(self.scale.zero))
 
     @property
     def is_bounded(self) -> bool:
@@ -89,7 +96,7 @@ class Axis:
 
     def tick_label(self, index: int, unit: str = "") -> str:
         """Label a grid point on a chart, with ≤ or ≥ at the ends of the range."""
-        return {0: "≤", self.size - 1: "≥"}.get(index, "") + self.scale.shown(self.brief(index), unit)
+        return {0: "≤", self.size - 1: "≥"}.get(index, "") + self.scale.shown_tick(self.value(index), unit)
 
     def position(self, value: Fraction | int) -> Fraction:
         """Return where `value` lies, counted in ticks from the low end."""
@@ -106,19 +113,19 @@ class Axis:
         return min(max(math.floor(self.position(value) + Fraction(1, 2)), 0), self.size - 1)
 
     def describe(self) -> str:
-        return f"{' to '.join(self.ends)} in steps of {decimal_text(self.tick)}"
+        return self.scale.describe(*self.ends, self.tick)
 
 
-def _is_infinite(value: Number, sign: str) -> bool:
+def _is_infinite(value: Value, sign: str) -> bool:
     return isinstance(value, str | float | Decimal) and bool(
         re.fullmatch(sign + r"(inf|infinity|∞)", str(value).strip().lower())
     )
 
 
-def checked_value(value: Number, what: str, field: str, scale: Scale = NUMBERS) -> Fraction:
-    """Read a value, and refuse one that is too large or too fine for any axis."""
+def checked_value(value: Value, what: str, field: str, read: Callable[[Any, str], Fraction] = NUMBERS.read) -> Fraction:
+    """Read a value or a distance, and refuse one that is too large or too fine for any axis."""
     with errors_about(field):
-        number = scale.read(value, what)
+        number = read(value, what)
         if abs(number) > LARGEST_VALUE or decimal_places(number) > MAX_PLACES:
             raise MarketError(f"{what} must be within 1e30 of zero, with at most {MAX_PLACES} decimal places")
         return number

@@ -11,7 +11,7 @@ from statistics import NormalDist
 from core.kinds.ranges.axis import Axis, checked_value
 from core.kinds.ranges.security import Span
 from core.kinds.scale import NUMBERS, Scale, without_separators
-from core.support.errors import MarketError, excerpt
+from core.support.errors import MarketError, errors_about, excerpt
 
 MAX_CELLS = 100
 REACH = 3.3
@@ -63,7 +63,7 @@ class _Normal(BellCurve):
 class _Lognormal(BellCurve):
     median: Fraction
     scale: float
-    """The median times sigma, which is the slope at the median."""
+    """The median's distance from the scale's zero, times sigma, which is the slope at the median."""
     sigma: float
 
     def value(self, score: float) -> Fraction:
@@ -145,7 +145,7 @@ def round_edges(axis: Axis, first: int, last: int, most: int = MAX_CELLS) -> lis
     """Return the edges of cells that cover the axis. Their width is round, so that traders' edges meet."""
     least = (last - first) // (most - 4) + 1
     width = next(round_ for digit in (1, 2, 5, 10) if (round_ := digit * 10 ** (len(str(least)) - 1)) >= least)
-    start = first - (first - math.ceil(axis.position(0))) % width
+    start = first - (first - axis.round_place) % width
     return [0, *(edge for edge in range(start, last + width + 1, width) if 0 < edge < axis.size), axis.size]
 
 
@@ -154,12 +154,16 @@ def read_curve(text: str, scale: Scale = NUMBERS) -> BellCurve | None:
     form, _, listed = (part.strip() for part in text.lower().partition(":"))
     if form not in _FORMS:
         return None
+    with errors_about("belief"):
+        listed = scale.respelled(listed)
     count = _FORMS[form].count(",") + 1
     if len(parts := listed.split(",")) != count and len(parts := re.split(r",\s+", listed)) != count:
         raise MarketError(f"write that belief as {form}:{_FORMS[form]}, not {excerpt(text)}")
+    value = f"a {scale.NOUN} in the belief", scale.read
+    width = "a number in the belief", scale.read_distance if form == "normal" else NUMBERS.read
     numbers = [
-        checked_value(without_separators(part.strip()), f"a {own.NOUN} in the belief", "belief", own)
-        for part, own in zip(parts, [scale] * 3 if form == "quartiles" else [scale, NUMBERS], strict=True)
+        checked_value(without_separators(part.strip()), what, "belief", read)
+        for part, (what, read) in zip(parts, [value] * 3 if form == "quartiles" else [value, width], strict=True)
     ]
     if form == "quartiles":
         lower, median, upper = numbers
@@ -169,10 +173,12 @@ def read_curve(text: str, scale: Scale = NUMBERS) -> BellCurve | None:
             return _Normal(median, float((upper - median) / Fraction(QUARTILE)))
         return _Leaning.through(lower, median, upper)
     centre, spread = numbers
-    if spread <= 0 or (form == "lognormal" and centre <= 0):
-        raise MarketError("the SD must be above 0" if form == "normal" else "the median and sigma must be above 0")
+    if spread <= 0:
+        raise MarketError("the SD must be above 0" if form == "normal" else "the sigma must be above 0")
+    if form == "lognormal" and centre <= scale.zero:
+        raise MarketError(f"the median must be above {scale.text(scale.zero)}")
     if form == "normal":
         return _Normal(centre, float(spread))
     if spread > MAX_SIGMA:
         raise MarketError(f"a belief's sigma can be at most {MAX_SIGMA}; it is the SD of the logarithm, such as 0.2")
-    return _Lognormal(centre, float(centre * spread), float(spread))
+    return _Lognormal(centre, float((centre - scale.zero) * spread), float(spread))

@@ -6,6 +6,7 @@ range    = value [".." value] | ("<" | "<=" | ">" | ">=") value | ("[" | "(") va
 """
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
@@ -13,7 +14,7 @@ from core.kinds.grammar import Grammar, check_length
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.kinds.ranges.spreads import SPREADS, option, spread
-from core.kinds.scale import NUMBERS, without_separators, without_units
+from core.kinds.scale import NumberScale, without_separators, without_units
 from core.support.errors import MarketError, excerpt
 
 MAX_RANGES = 100
@@ -29,8 +30,10 @@ def parse(text: str, axis: Axis, unit: str = "", *, is_part: bool = False) -> Ra
     >>> parse("not [62, 84)", Axis.between(60, 85, 1)).text
     '60..61 | 84..85'
     """
+    if not isinstance(axis.scale, NumberScale):
+        return _Parser(text, axis.scale.respelled(check_length(text, is_part=is_part)), axis).security(is_part)
     # Large files are mostly ranges of whole numbers, so those skip the fractions.
-    if axis.scale is NUMBERS and (match := _WHOLE_RANGE.fullmatch(text)):
+    if match := _WHOLE_RANGE.fullmatch(text):
         factor = 10**axis.places
         start = -((axis.origin - int(match[1]) * factor) // axis.stride)
         stop = (int(match[2]) * factor - axis.origin) // axis.stride + 1
@@ -68,14 +71,14 @@ def covering(spans: list[Span], axis: Axis) -> RangeSecurity:
     return RangeSecurity(text, steps, (int(is_all), 1), text)
 
 
-def label(security: RangeSecurity, axis: Axis) -> str:
-    """Write a security for a person to read, with the two ends of the axis as the open ends that they are."""
+def label(security: RangeSecurity, size: int, span_label: Callable[[int, int], str]) -> str:
+    """Write a security on `size` grid points for a person to read, given how to write each of its spans."""
     if security.text[0].isalpha():
         return security.text
     spans = security.spans
-    if len(spans) == 2 and spans[0][0] == 0 and spans[1][1] == axis.size:
-        return "not " + _span_label(spans[0][1], spans[1][0], axis)
-    return " | ".join(_span_label(start, stop, axis) for start, stop in spans)
+    if len(spans) == 2 and spans[0][0] == 0 and spans[1][1] == size:
+        return "not " + span_label(spans[0][1], spans[1][0])
+    return " | ".join(span_label(start, stop) for start, stop in spans)
 
 
 def _span_text(start: int, stop: int, axis: Axis) -> str:
@@ -86,7 +89,8 @@ def _span_text(start: int, stop: int, axis: Axis) -> str:
     return axis.text(start) if stop == start + 1 else f"{axis.text(start)}..{axis.text(stop - 1)}"
 
 
-def _span_label(start: int, stop: int, axis: Axis) -> str:
+def span_label(start: int, stop: int, axis: Axis) -> str:
+    """Write a span of numbers, with the two ends of the axis as the open ends that they are."""
     if stop == axis.size:
         return "≥" + axis.brief(start)
     if axis.brief(stop) != axis.text(stop) and stop > start + 1:  # The last point would be a long row of nines.
@@ -127,12 +131,19 @@ class _Parser(Grammar[list[Span]]):
     def _spread(self, name: str) -> RangeSecurity:
         self.require("'('", "(")
         arguments = [self._bounds()[0]]
+        strikes = SPREADS[name].strikes if name in SPREADS else 1
         while self.take(","):
-            arguments.append(self._bounds()[0])
+            arguments.append(self._bounds()[0] if len(arguments) < strikes else self._step())
         self.require("',' or ')'", ")")
         if self.peek():
             raise self.unexpected("to end, because a spread cannot be combined with anything")
         return (spread if name in SPREADS else option)(name, arguments, self._axis)
+
+    def _step(self) -> Fraction:
+        if self.next not in self._values:
+            raise self.unexpected("a number, for the step between rungs")
+        self.next += 1
+        return self._axis.scale.read_distance(self.tokens[self.next - 1], "the step between rungs")
 
     def either(self, parts: list[list[Span]]) -> list[Span]:
         return merge_spans(span for spans in parts for span in spans)

@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from core.kinds.ranges.axis import Axis, checked_value
-from core.kinds.scale import without_separators
+from core.kinds.scale import NUMBERS, without_separators
 from core.kinds.space import LEAST_WEIGHT
 from core.makers.rates import Floats, Integers
 from core.support.errors import MarketError, excerpt
@@ -25,7 +25,7 @@ FORMS = "'uniform', 'normal:MEAN,SD' or 'lognormal:MEDIAN,SIGMA'"
 
 @dataclass(frozen=True)
 class NormalPrior:
-    """A normal distribution of the result or, if `is_log`, of its logarithm."""
+    """A normal distribution of the result or, if `is_log`, of the logarithm of its distance from the scale's zero."""
 
     axis: Axis
     is_log: bool
@@ -55,9 +55,10 @@ class NormalPrior:
 
     def quantile(self, fraction: float) -> int:
         distance = NormalDist().inv_cdf(fraction) * float(self.spread)
-        return self.axis.nearest(
-            self.centre * Fraction(math.exp(distance)) if self.is_log else self.centre + Fraction(distance)
-        )
+        if self.is_log:
+            zero = self.axis.scale.zero
+            return self.axis.nearest(zero + (self.centre - zero) * Fraction(math.exp(distance)))
+        return self.axis.nearest(self.centre + Fraction(distance))
 
     @lazy
     def _frame(self) -> tuple[int, float, float]:
@@ -66,7 +67,7 @@ class NormalPrior:
         return (
             anchor,
             float(anchor - Fraction(1, 2) - axis.position(self.centre)),
-            float(axis.value(0) / axis.tick) - 0.5,
+            float((axis.value(0) - axis.scale.zero) / axis.tick) - 0.5,
         )
 
     def _scores(self, edges: Integers) -> Floats:
@@ -75,7 +76,7 @@ class NormalPrior:
         ticks = (edges - anchor) + offset
         if not self.is_log:
             return np.clip(ticks * float(self.axis.tick / self.spread), -FURTHEST, FURTHEST)
-        scale = float(self.axis.tick / self.centre)
+        scale = float(self.axis.tick / (self.centre - self.axis.scale.zero))
         logs = np.where(
             ticks * scale > -0.5, np.log1p(np.maximum(ticks * scale, -0.5)), np.log((edges + first) * scale)
         )
@@ -91,7 +92,9 @@ def prior_from(text: str, axis: Axis) -> NormalPrior | None:
     if not isinstance(text, str):
         raise MarketError(f"the prior on a range is {FORMS}, not {excerpt(text)}")
     # Thousands can be told from the comma between the two numbers only if a space follows that.
-    spaced = without_separators(text) if re.search(r",\s", text) else text
+    scale = axis.scale
+    spaced = scale.respelled(text)
+    spaced = without_separators(spaced) if re.search(r",\s", spaced) else spaced
     name, _, arguments = "".join(spaced.lower().split()).partition(":")
     if name == "uniform" and not arguments:
         if not axis.is_bounded:
@@ -102,15 +105,15 @@ def prior_from(text: str, axis: Axis) -> NormalPrior | None:
     is_log = name == "lognormal"
     words = ("the median", "sigma") if is_log else ("the mean", "the standard deviation")
     first, second = arguments.split(",")
-    centre, spread = checked_value(first, words[0], "prior", axis.scale), checked_value(second, words[1], "prior")
+    centre = checked_value(first, words[0], "prior", scale.read)
+    spread = checked_value(second, words[1], "prior", NUMBERS.read if is_log else scale.read_distance)
     if spread <= 0:
         raise MarketError(f"{words[1]} must be above 0; for a result that is nearly certain, use a small one")
-    if is_log and axis.value(0) < 0:
+    if is_log and axis.value(0) < scale.zero:
         raise MarketError("a lognormal prior has no values below zero; start the range at 0, or use a normal prior")
-    if is_log and (centre <= 0 or spread > LARGEST_SIGMA):
-        raise MarketError(
-            f"a lognormal prior needs a median above 0, and a sigma of at most {LARGEST_SIGMA}, such as 0.3"
-        )
+    if is_log and (centre <= scale.zero or spread > LARGEST_SIGMA):
+        needs = f"a median above {scale.text(scale.zero)}, and a sigma of at most {LARGEST_SIGMA}, such as 0.3"
+        raise MarketError(f"a lognormal prior needs {needs}")
     bell = NormalPrior(axis, is_log, centre, spread)
     if (axis.is_open_below and bell.quantile(0.01) == 0) or (
         axis.is_open_above and bell.quantile(0.99) == axis.size - 1

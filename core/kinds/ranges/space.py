@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
 from itertools import pairwise
 from random import Random
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
+from core.kinds.date_scale import DateScale
 from core.kinds.forecasts import label_legs, read_legs
 from core.kinds.ranges import notation
 from core.kinds.ranges.axis import Axis
@@ -17,12 +20,13 @@ from core.kinds.ranges.priors import NormalPrior, prior_from
 from core.kinds.ranges.security import RangeSecurity, Span, forecast_of
 from core.kinds.ranges.survey import Survey, column_edges, quantiles
 from core.kinds.ranges.world import RangeWorld
-from core.kinds.scale import Scale
+from core.kinds.scale import Scale, Value
 from core.makers.book import Count, Legs
 from core.makers.maker import Maker, Root
 from core.makers.rates import Rates
 from core.support.arguments import number_or_text
-from core.support.errors import errors_about
+from core.support.errors import MarketError, errors_about, excerpt
+from core.support.times import today
 from core.support.units import Number, decimal_text
 
 UNLIKELY = 0.001
@@ -38,7 +42,10 @@ class RangeSpace:
     KIND: ClassVar[str] = "range"
 
     @staticmethod
-    def checked(low: Number, high: Number, tick: Number = 1, prior: str = "uniform") -> "RangeSpace":
+    def checked(low: Value, high: Value, tick: Number = 1, prior: str = "uniform") -> "RangeSpace":
+        """Make a range of numbers, or of days if either end is a date. A file tells them apart in the same way."""
+        if DateScale.is_meant_by(low) or DateScale.is_meant_by(high):
+            return DateSpace.of_days(DateScale.between(low, high), tick, prior)
         axis = Axis.between(low, high, tick)
         with errors_about("prior"):
             return RangeSpace(axis, prior_from(prior, axis))
@@ -103,7 +110,10 @@ class RangeSpace:
         return security.text
 
     def label(self, security: RangeSecurity) -> str:
-        return label_legs(security.legs) if security.legs else notation.label(security, self.axis)
+        return label_legs(security.legs) if security.legs else notation.label(security, self.extent, self.span_label)
+
+    def span_label(self, start: int, stop: int) -> str:
+        return notation.span_label(start, stop, self.axis)
 
     def outcome(self, text: str, unit: str = "") -> int:
         return self.axis.nearest(self.scale.read(text, "the result", unit))
@@ -132,9 +142,51 @@ class RangeSpace:
         low, high = quantiles(book, maker, root, (0.05, 0.95)) if self.prior else (start, start)
         return min(start, low), max(stop, high + 1)
 
-    def distribution(self, book: IntervalBook, maker: Maker, root: Root, bins: int) -> tuple[list[float], list[float]]:
+    def distribution(
+        self, book: IntervalBook, maker: Maker, root: Root, bins: int
+    ) -> tuple[list[float | date], list[float]]:
         """Each bin is given by its middle value. The first and last take in everything beyond them."""
         edges = column_edges(*self.worth_showing(book, maker, root), bins)
-        middles = [float(self.axis.value(start) + self.axis.value(stop - 1)) / 2 for start, stop in pairwise(edges)]
+        middles = [
+            self.scale.native((self.axis.value(start) + self.axis.value(stop - 1)) / 2)
+            for start, stop in pairwise(edges)
+        ]
         edges[0], edges[-1] = 0, self.extent
         return middles, Survey(book, edges, cuts=edges).forecast(maker, root).mass.tolist()
+
+
+class DateSpace(RangeSpace):
+    """A range whose grid points are days. The first also stands for earlier ones, and the last for later, or never."""
+
+    @staticmethod
+    def of_days(scale: DateScale, tick: Number, prior: str) -> "DateSpace":
+        with errors_about("tick"):
+            if scale.read_distance(tick, "the tick").denominator != 1:
+                raise MarketError(f"the tick must be a whole number of days, not {excerpt(tick)}")
+        axis = Axis.between(scale.first, scale.last, tick, scale)
+        with errors_about("prior"):
+            return DateSpace(axis, prior_from(prior, axis))
+
+    @property
+    def scale(self) -> DateScale:
+        return cast(DateScale, self.axis.scale)
+
+    def day_at(self, place: int) -> date:
+        return self.scale.native(self.axis.value(place))
+
+    def place_of(self, day: date) -> int:
+        """Return the grid point that a day counts as, which is an end for a day beyond the range."""
+        return self.axis.nearest(Fraction(day.toordinal()))
+
+    def place_today(self) -> int | None:
+        """Return the grid point of today, by this computer's calendar, or None if today is outside the range."""
+        day = today()
+        return self.place_of(day) if self.scale.first <= day <= self.scale.last else None
+
+    def span_label(self, start: int, stop: int) -> str:
+        return self.scale.shown_span(self.day_at(start), self.day_at(stop - 1))
+
+    def result_text(self, result: object) -> str:
+        if isinstance(result, str):
+            return result
+        return self.scale.text(self.scale.read(cast(Value, result), "the result"))

@@ -1,6 +1,7 @@
 """What simulated traders learn about a range. A signal is a reading of the result, with a normal error."""
 
 import math
+from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
@@ -19,7 +20,7 @@ from core.kinds.ranges.survey import Survey, column_edges
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
 from core.support.lazy_attribute import lazy
-from core.support.units import decimal_text, group_digits
+from core.support.units import decimal_text
 
 READING_ERROR = 0.2
 """The usual error of a reading, as a part of the span of the likely values."""
@@ -115,8 +116,8 @@ class RangeOpinion:
         self._sum = 0.0
 
     @property
-    def signals(self) -> list[float]:
-        return [float(self._world.value(reading)) for reading in self._readings]
+    def signals(self) -> list[float | date]:
+        return [self._world.axis.scale.native(self._world.value(reading)) for reading in self._readings]
 
     def observe(self, signal: float) -> None:
         self._readings.append(signal)
@@ -149,10 +150,10 @@ class RangeOpinion:
         return f"normal:{world.axis.scale.text(centre)}, {decimal_text(deviation)}"
 
     def summary(self) -> str:
-        world = self._world
+        world, scale = self._world, self._world.axis.scale
         values = (self._rounded(world.value(own)) for own in self._readings[: -READINGS_SHOWN - 1 : -1])
-        latest = " · ".join(group_digits(world.axis.scale.text(value)) for value in values)
-        error = group_digits(decimal_text(self._rounded(Fraction(world.error) * world.axis.tick)))
+        latest = " · ".join(scale.shown(scale.text(value)) for value in values)
+        error = scale.shown_distance(self._rounded(Fraction(world.error) * world.axis.tick))
         return f"Readings, each off by about {error}, latest first: {latest}"
 
     def _rounded(self, value: Fraction) -> Fraction:
