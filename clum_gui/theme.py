@@ -1,4 +1,4 @@
-"""Every size and font, and the colours of `core.views.palette`. Dark and light follow the system unless one is picked."""
+"""Every size and font, with the colours of `core.views.palette`. The look follows the system unless one is picked."""
 
 from dataclasses import asdict
 

@@ -15,8 +15,16 @@ from core.ledger.orders.resting import NEVER, RestingOrder
 from core.ledger.origin import Origin
 from core.ledger.pricing.offers import Offer
 from core.ledger.pricing.quotes import NothingToTradeError, Pricer
-from core.ledger.replay import moment_after
-from core.ledger.reports.valuation import Standing, ValuedPosition, leaderboard, price_history, value_position
+from core.ledger.replay import moment_after, past_pricing
+from core.ledger.reports.valuation import (
+    Standing,
+    ValuedPosition,
+    leaderboard,
+    price_history,
+    profit_if_sold,
+    sampled_past,
+    value_position,
+)
 from core.ledger.results import EditRecord, Undone
 from core.ledger.state import Settlement, State
 from core.ledger.terms import Terms
@@ -54,9 +62,12 @@ __all__ = [
     "moment_after",
     "offer_on",
     "offer_with",
+    "past_pricing",
     "preview_limit_order",
     "price_history",
+    "profit_if_sold",
     "result_shares",
+    "sampled_past",
     "settle_on",
     "size_from",
     "trader_name",

@@ -4,7 +4,7 @@ The names below are all that the window and the commands may use.
 """
 
 from core.support.collector import BULK_OBJECTS
-from core.support.errors import excerpt
+from core.support.errors import errors_about, excerpt
 from core.support.files import atomic_write
 from core.support.interruption import Watcher, checkpoint, watched_by
 from core.support.lazy_attribute import lazy
@@ -54,6 +54,7 @@ __all__ = [
     "cents_text",
     "checkpoint",
     "decimal_text",
+    "errors_about",
     "exact",
     "excerpt",
     "fold_name",

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from core.kinds import Space
 from core.ledger import Settlement
 from core.makers import Count, Outcome, Price, Security
 from core.support import MINUS as MINUS
-from core.support import Micros, cents_text, decimal_text, money_text, small_number_text
+from core.support import Micros, cents_text, decimal_text, money_text, readable_time, small_number_text
 from core.support import shown_number as shown_number
 
 LAST_SECOND = datetime(9999, 12, 31, tzinfo=UTC).timestamp()
@@ -80,6 +81,13 @@ def chance(quoted: Price) -> str:
     )
 
 
+def whole_chance(quoted: Price) -> str:
+    """Format a chance as a whole percentage, which shows as 0% or 100% only if it is. An estimate is marked."""
+    is_plain = quoted.log in (-math.inf, 0) or 0.005 < quoted.value < 0.995
+    text = f"{quoted.value:.0%}" if is_plain else "<1%" if quoted.value < 0.5 else ">99%"
+    return text if quoted.error is None else f"≈{text}"
+
+
 def outcome(space: Space, result: Outcome) -> str:
     text = space.outcome_text(result)
     return space.scale.shown(text) if space.scale else text
@@ -118,7 +126,20 @@ def is_probability(security: Security) -> bool:
 
 
 def moment(time: str) -> str:
-    return datetime.fromisoformat(time).astimezone(UTC).strftime("%Y-%m-%d %H:%M:%S UTC")
+    return readable_time(time)
+
+
+def local_moment(seconds: float) -> datetime:
+    """Turn a Unix time into a local moment, or into one in UTC if the system's clock does not reach that far."""
+    with suppress(OverflowError, OSError, ValueError):
+        return moment_of(seconds).astimezone()
+    return moment_of(seconds)
+
+
+def day_and_time(time: str) -> str:
+    """Spell one of the journal's times briefly, in local time, as in "5 Mar 2027, 14:30"."""
+    local = local_moment(datetime.fromisoformat(time).timestamp())
+    return f"{local.day} {local:%b %Y, %H:%M}"
 
 
 def sentence(message: str) -> str:

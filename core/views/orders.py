@@ -32,7 +32,7 @@ ORDER_COLUMNS = (
         "Expires",
         lambda row: row.order.deadline,
         lambda row: NEVER if row.order.deadline == NEVER else formatting.moment(row.order.deadline)[5:16],
-        "In UTC.",
+        "In local time.",
     ),
 )
 

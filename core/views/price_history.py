@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
-from itertools import accumulate, pairwise
+from datetime import timedelta
+from functools import partial
+from itertools import pairwise
 
 from core.formats import Sheet
 from core.ledger import State, price_history
 from core.makers import Security
 from core.support import lazy
-from core.views.formatting import moment_of
+from core.views.chart import Series
+from core.views.formatting import moment_of, share_price
+from core.views.trend import Trend
 
 HISTORY_POINTS = 500
 
@@ -25,13 +28,18 @@ class PriceHistory:
 
     @staticmethod
     def of(state: State, security: Security) -> "PriceHistory":
-        most = HISTORY_POINTS if state.book.is_small else HISTORY_POINTS // 8
-        return PriceHistory(state, security, list(price_history(state, security, most)))
+        return PriceHistory(state, security, list(price_history(state, security, points_for(state))))
 
     @lazy
+    def trend(self) -> Trend:
+        counts, prices = zip(*self.points, strict=True)
+        line = Series(self.state.space.label(self.security), "accent", prices)
+        text = partial(share_price, security=self.security)
+        return Trend(f"Price of {line.name}", self.state, counts, [line], value_text=text)
+
+    @property
     def times(self) -> list[float]:
-        """The timestamp of each point. They never go backwards, even if a clock did."""
-        return list(accumulate((time_after(self.state, trades) for trades, _ in self.points), max))
+        return self.trend.times
 
     @property
     def recorded(self) -> Sequence[tuple[float, float]]:
@@ -55,12 +63,12 @@ class PriceHistory:
         yield from ((None, None, moment_of(time).isoformat(), price) for time, price in recorded)
 
 
+def points_for(state: State) -> int:
+    """Say at how many moments a market's past is worth pricing."""
+    return HISTORY_POINTS if state.book.is_small else HISTORY_POINTS // 8
+
+
 def resting_limits(state: State, security: Security, time: str) -> list[tuple[int, float]]:
     """List the side and the price of the orders on a security that have not expired by `time`."""
     rungs = ((side, rung) for side in (1, -1) for rung in state.orders.rungs(security.key, side))
     return sorted({(side, float(at)) for side, (at, order) in rungs if order.deadline > time})
-
-
-def time_after(state: State, trades: int) -> float:
-    """Return the timestamp of the last of so many trades."""
-    return datetime.fromisoformat(state.trades[max(trades - 1, 0)].time).timestamp() if state.trades else 0.0

@@ -29,7 +29,9 @@ from core.ledger import (
     withdrawal_order,
 )
 from core.makers import Price, Security
-from core.support import CENT, DEFAULT_TRADER, Lots, Micros, lazy, money_text
+from core.support import CENT, DEFAULT_TRADER, Lots, Micros, errors_about, lazy, millionths, money_text, proportion
+from core.views.formatting import is_probability
+from core.views.typed import as_belief, as_chance, local_time
 
 TOLERANCE = Fraction(2, 100)
 """How much worse than its preview an order may be filled, since another program can trade in between."""
@@ -62,6 +64,8 @@ class TicketFields:
     stake: str = ""
     at: str = ""
     expires: str = ""
+    is_sized_by_cash: bool = False
+    """If this is set, the amount of a limit order to buy is the most that it may cost, and not its shares."""
 
     @property
     def is_limit_order(self) -> bool:
@@ -71,17 +75,24 @@ class TicketFields:
     def is_markets_view(self) -> bool:
         return self.is_forecast and self.is_untouched
 
-    def limit_order(self) -> LimitOrder:
-        size = size_from(self.amount.strip(), None, None, Side.SELL if self.selling else Side.BUY)
+    @property
+    def is_amount_cash(self) -> bool:
+        return self.mode is Mode.SPEND or (self.mode is Mode.LIMIT and self.is_sized_by_cash and not self.selling)
+
+    def limit_order(self, state: State) -> LimitOrder:
+        at = self._price(state, self.at)
+        amount = self._shares_covered(state, at) if self.is_amount_cash else self.amount.strip()
+        size = size_from(amount, None, None, Side.SELL if self.selling else Side.BUY)
         if not isinstance(size, Shares):
             raise MarketError("give a limit order's size as a number of shares", field="quantity")
-        return LimitOrder(self.security, size.amount, self.at.strip(), self.trader, self.expires.strip() or None)
+        return LimitOrder(self.security, size.amount, at, self.trader, local_time(self.expires) or None)
 
     def forecast(self, state: State) -> Order:
-        return forecast_order(state, self.belief, self.stake.strip(), self.trader)
+        return forecast_order(state, as_belief(self.belief), self.stake.strip(), self.trader)
 
-    def order(self) -> Order:
-        amount, limit = self.amount.strip(), self.limit.strip() or None
+    def order(self, state: State) -> Order:
+        amount = self._price(state, self.amount) if self.mode is Mode.TO_PRICE else self.amount.strip()
+        limit = self.limit.strip() or None
         shares, spend, to_price = (
             amount if self.mode is mode else None for mode in (Mode.SHARES, Mode.SPEND, Mode.TO_PRICE)
         )
@@ -89,6 +100,22 @@ class TicketFields:
         if self.selling:
             return Order(self.security, size, self.trader, min_proceeds=limit)
         return Order(self.security, size, self.trader, max_cost=limit)
+
+    def _price(self, state: State, typed: str) -> str:
+        """A spread's price is cash, and any other is shown as a percentage."""
+        return as_chance(typed) if is_probability(state.security(self.security)) else typed.strip()
+
+    def _shares_covered(self, state: State, at: str) -> str:
+        """Count the shares that the amount pays for at a price, with the fee."""
+        terms, bundle = state.terms, state.security(self.security).bundle
+        with errors_about("limit"):
+            if (price := proportion(at, "the price")) <= 0:
+                raise MarketError("the price must be above 0")
+        with errors_about("quantity"):
+            cash = millionths(self.amount.strip(), "the cash to spend")
+            if (bundles := math.floor(cash / (price * (1 + terms.fee) * terms.lot * bundle))) < 1:
+                raise MarketError(f"{money_text(cash)} buys nothing at that price")
+        return terms.shares_text(bundles * bundle)
 
 
 @dataclass(frozen=True)
@@ -145,7 +172,7 @@ class Preview:
 
     def guarded_order(self) -> Order:
         """Return the order to send. With no limit of its own, it may do only `TOLERANCE` worse than this preview."""
-        order, offer = self.typed.order(), self.offer
+        order, offer = self.typed.order(self.state), self.offer
         if offer is None or self.typed.limit.strip():
             return order
         if self.typed.mode is Mode.SPEND:
@@ -220,10 +247,10 @@ def make_preview(state: State, typed: TicketFields, is_past: bool = False) -> Pr
             preview = replace(preview, in_forecast=lots_inside(state.space, held, security))
         state.require_trading()
         if typed.is_limit_order:
-            order, (placement, offer, after) = None, preview_limit_order(state, typed.limit_order())
+            order, (placement, offer, after) = None, preview_limit_order(state, typed.limit_order(state))
             preview = replace(preview, resting=after.orders.placed[placement.id])
         else:
-            order = forecast or typed.order()
+            order = forecast or typed.order(state)
             offer = offer_with(pricer, order)
         if offer is not None:
             preview = replace(

@@ -14,7 +14,8 @@ from clum_gui.widgets.controls import Card, Segments, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
 from core.views import formatting
-from core.views.price_history import PriceHistory, resting_limits, time_after
+from core.views.price_history import PriceHistory, resting_limits
+from core.views.trend import time_after
 
 TICK_PIXELS = 70
 

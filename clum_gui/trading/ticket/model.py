@@ -89,7 +89,9 @@ class TicketModel(QObject):
             return
         typed = self.typed
         if typed.is_limit_order:
-            self.market.change(lambda live: live.place(typed.limit_order()), self._confirm_order, self._refuse)
+            self.market.change(
+                lambda live: live.place(typed.limit_order(live.snapshot)), self._confirm_order, self._refuse
+            )
             return
         try:
             order = self.preview.order_to_submit()

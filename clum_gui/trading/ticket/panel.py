@@ -75,7 +75,7 @@ class TicketPanel(Card):
         self.close_position = button("Sell all", self._close_position, tip="Fill in the whole position.")
         self.at = Field("Limit price", tip="The worst price of a share, before fees, such as 0.4 or 40%.", letters=5)
         self.expires = Field(
-            "Expires", hint="never", tip="A wait such as 2h, or a time such as 2027-05-07 14:30 (UTC)."
+            "Expires", hint="never", tip="A wait such as 2h, or a time such as 2027-05-07 14:30, in local time."
         )
         self._guard, self._resting_terms = QWidget(), QWidget()
         self._guard.setLayout(row(self.limit_name, self.limit, self.close_position))

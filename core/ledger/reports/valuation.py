@@ -68,8 +68,19 @@ def leaderboard(state: State) -> list[Standing]:
     return sorted(standings, key=lambda row: (-row.if_sold, row.trader))
 
 
+def profit_if_sold(state: State, trader: str) -> Micros:
+    """Return one trader's profit, as the leaderboard gives it."""
+    account = state.account(trader)
+    return account.cash - _closing_cost(state, account, account.open_positions()) - state.starting_cash
+
+
 def price_history(state: State, security: Security, points: int) -> Iterator[tuple[int, float]]:
     """Yield the price after each trade, or after evenly spaced ones if there are more than `points`."""
+    return ((count, past.curve(security).price.value) for count, past in sampled_past(state, points))
+
+
+def sampled_past(state: State, points: int) -> Iterator[tuple[int, State]]:
+    """Yield the number of trades and the market's pricing after each, or after about `points` evenly spaced ones."""
     total = len(state.trades)
     counts: list[int] = []
     for count in [*range(0, total, max(1, math.ceil(total / points))), total]:
@@ -79,7 +90,7 @@ def price_history(state: State, security: Security, points: int) -> Iterator[tup
             counts.append(count)
     for count, past in zip(counts, past_pricing(state, counts), strict=True):
         checkpoint(count, total)
-        yield count, past.curve(security).price.value
+        yield count, past
 
 
 def prices_after_trades(state: State) -> Iterator[float]:

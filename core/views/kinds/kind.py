@@ -12,7 +12,9 @@ from core.makers import Security
 from core.support import MILLION, Lots, proportion
 from core.views.beliefs import listed_belief, plain_name, round_percentages
 from core.views.chart import Chart, Series
+from core.views.outlook import Outlook
 from core.views.ticket import TicketFields
+from core.views.trend import Trend
 
 BELIEFS_SHOWN = 10
 MOST_LABELLED, LABEL_LETTERS = 6, 24
@@ -51,6 +53,22 @@ class KindView:
     BRACKET: ClassVar[str]
     """The word for one of `brackets`, to title an axis with."""
     BRACKETS_OVERLAP: ClassVar[bool] = False
+
+    def outlook(self, state: State) -> Outlook:
+        """Sum up the forecast of a market that has not been settled."""
+        raise NotImplementedError
+
+    def trend(self, state: State, points: int) -> Trend:
+        """Follow the forecast through the market's trades, at about so many points."""
+        raise NotImplementedError
+
+    def plain_label(self, state: State, security: Security) -> str:
+        """Name a security that is not a forecast, with as little notation as can be."""
+        return plain_name(state.space.label(security))
+
+    def condition(self, state: State, security: Security) -> str:
+        """Say when a security pays, in words that follow "if"."""
+        return self.plain_label(state, security)
 
     def completions(self, state: State, beginning: str) -> list[str]:
         """List the names that start with `beginning`, as a security spells them."""

@@ -1,7 +1,7 @@
 """The views of a market on names: its `KindView`, and a row with the price of every name."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -13,7 +13,10 @@ from core.makers import Floats, Integers, Outcome, Price, Security
 from core.support import fold_name, quote_name
 from core.views import formatting
 from core.views.kinds.kind import Advice, KindView, LabelledSecurity
+from core.views.outlook import Outlook, change_today
 from core.views.table import Column, shares_column
+from core.views.trend import Trend, chances_trend
+from core.views.yes_no import answers_of
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 10
@@ -103,12 +106,35 @@ PRICE_COLUMNS = (
     shares_column("Shares sold", lambda row: row.shares),
 )
 """The columns that follow each name."""
+CHANCE_COLUMNS = (replace(PRICE_COLUMNS[0], heading="Chance"),)
+"""What follows each name without the mathematics."""
 
 
 class NamesView(KindView):
     SPACE, BRACKET = NamedSpace, "Outcome"
     RESULT = "The name that won"
     NOTATION = 'Alice · Alice | Bob · not Other · "New York"'
+
+    def outlook(self, state: State) -> Outlook:
+        rows, space = NameRows.of(state), named_space(state)
+        named = (rows[at] for at in range(len(rows)) if rows[at].place < len(space.listing.names))
+        leader, second = next(named), next(named, None)
+        chance = formatting.whole_chance(leader.price)
+        if second is not None and math.isclose(leader.price.value, second.price.value):
+            return Outlook("No leader", f"the likeliest are level at {chance}")
+        is_behind_other = leader.place != rows[0].place
+        detail = f"behind {OTHER}" if is_behind_other else change_today(state, space.single(leader.place))
+        return Outlook(f"{leader.name} {chance}", detail or "in the lead")
+
+    def trend(self, state: State, points: int) -> Trend:
+        leaders = {own.label: own.security for own in self.brackets(state)}
+        return chances_trend("The leaders over time", state, leaders, points)
+
+    def condition(self, state: State, security: Security) -> str:
+        return f"it is {self.plain_label(state, security)}"
+
+    def first_security(self, state: State) -> Security:
+        return answers.yes if (answers := answers_of(state)) else super().first_security(state)
 
     def is_single(self, state: State, security: Security) -> bool:
         assert isinstance(security, RangeSecurity)

@@ -1,6 +1,5 @@
 """Each event's price, perhaps given a condition, and the tile that shows it."""
 
-import math
 from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
@@ -102,10 +101,8 @@ def _reading(prices: EventPrices | None, index: int) -> tuple[float | None, str,
     tip, change = f"{name}: {formatting.chance(plain)}", round(100 * (shown.value - plain.value))
     if prices.given:
         tip += f", or {formatting.chance(shown)} given {prices.given}"
-    return shown.value, _brief(shown) + (f" {change:+}".replace("-", formatting.MINUS) if change else ""), tip
-
-
-def _brief(price: Price) -> str:
-    is_certain = price.log == -math.inf or price.log == 0
-    text = f"{price.value:.0%}" if is_certain or 0.005 < price.value < 0.995 else "<1%" if price.value < 0.5 else ">99%"
-    return text if price.error is None else f"≈{text}"
+    return (
+        shown.value,
+        formatting.whole_chance(shown) + (f" {change:+}".replace("-", formatting.MINUS) if change else ""),
+        tip,
+    )

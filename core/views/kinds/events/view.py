@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 
-from core.kinds.events import EventSecurity, EventSpace
+from core.kinds.events import BooleanBook, EventSecurity, EventSpace
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
 from core.views.kinds.kind import Advice, KindView, LabelledSecurity
+from core.views.outlook import Outlook
+from core.views.trend import Trend, chances_trend
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 16
+MOST_POINTS = 40
+"""Each point of a history prices the whole market again."""
 MOST_FOR_CLUM, MOST_FOR_POWER = 4, 100
 
 
@@ -26,6 +30,23 @@ class EventsView(KindView):
     SPACE, BRACKET, BRACKETS_OVERLAP = EventSpace, "Event", True
     RESULT = "The events that happened, with commas, or none"
     NOTATION = "A · A | !B · A & (B | C) · exactly(2, A, B, C) · atleast(…) · atmost(…) · total(>=2)"
+
+    def outlook(self, state: State) -> Outlook:
+        space, book = event_space(state), state.book
+        assert isinstance(book, BooleanBook)
+        chances = [price.value for price in book.event_prices(state.maker, state.root)]
+        if not space.weights:
+            return Outlook(f"About {sum(chances):.1f} of {len(chances):,}", "expected to happen")
+        total = sum(weight * chance for weight, chance in zip(space.weights, chances, strict=True))
+        return Outlook(f"About {total:,.0f} of {sum(space.weights):,}", "the expected total")
+
+    def trend(self, state: State, points: int) -> Trend:
+        watched = {self.plain_label(state, security): security for security in self.suggestions(state)}
+        return chances_trend("The chances over time", state, watched, min(points, MOST_POINTS))
+
+    def condition(self, state: State, security: Security) -> str:
+        label = self.plain_label(state, security)
+        return f"{label} happens" if self.is_single(state, security) else label
 
     def is_single(self, state: State, security: Security) -> bool:
         expression = security.formula.expression if isinstance(security, EventSecurity) else None

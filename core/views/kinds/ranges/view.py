@@ -1,5 +1,6 @@
 """The `KindView` of a market on a range, and a belief written as quartiles."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -7,22 +8,56 @@ from random import Random
 from typing import Any, cast
 
 from core.kinds.ranges import QUARTILE, Axis, BellCurve, RangeSecurity, RangeSpace, covering, list_pieces
-from core.ledger import Offer, State
+from core.ledger import Offer, State, sampled_past
 from core.makers import Security
 from core.support import MILLION, Lots, checkpoint
 from core.views.chart import Chart, Series
 from core.views.kinds.kind import PROFIT_TITLE, KindView, LabelledSecurity
 from core.views.kinds.ranges.picture import bands_of, interval_book, range_space, worth_showing
+from core.views.outlook import Outlook
+from core.views.trend import Band, Trend
 
 MAX_BRACKETS = 8
 MAX_STEPS = 45
 PROFIT_TICKS = 5
+MOST_POINTS = 100
+"""Each point of a history surveys the whole range for its quantiles."""
 
 
 class RangeView(KindView):
     SPACE, BRACKET = RangeSpace, "Result"
     RESULT, SPLIT_RESULT = "The number", "70: 0.6; 71: 0.4"
     NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
+
+    def outlook(self, state: State) -> Outlook:
+        _, lower, median, upper, _ = (_shown(state, outcome) for outcome in bands_of(state))
+        return Outlook(f"Median {median}", f"middle 50%: {lower} to {upper}")
+
+    def trend(self, state: State, points: int) -> Trend:
+        space = range_space(state)
+        rows = {trades: bands_of(past) for trades, past in sampled_past(state, min(points, MOST_POINTS))}
+        least, lower, median, upper, most = zip(*rows.values(), strict=True)
+
+        def ticks(low: float, high: float, count: int) -> list[tuple[float, str]]:
+            places = space.axis.ticks(max(math.ceil(low), 0), min(math.floor(high) + 1, space.extent), count)
+            return [(place, space.scale.shown(space.axis.brief(place))) for place in places]
+
+        return Trend(
+            "The forecast over time",
+            state,
+            list(rows),
+            [Series("Median", "accent", median)],
+            [Band("Middle 90%", least, most), Band("Middle 50%", lower, upper)],
+            lambda place: _shown(state, int(place)),
+            lambda place: space.scale.cell(space.axis.value(int(place))),
+            ticks,
+        )
+
+    def plain_label(self, state: State, security: Security) -> str:
+        return state.space.label(security).replace("..", " to ").replace(" | ", " or ")
+
+    def condition(self, state: State, security: Security) -> str:
+        return f"it is {self.plain_label(state, security)}"
 
     def brackets(self, state: State) -> list[LabelledSecurity]:
         """Return equal steps between round values. The two at the ends run on to the ends of the range."""
@@ -96,6 +131,11 @@ def with_quartile_moved(axis: Axis, places: Sequence[int], which: int, place: in
     moved = [own + place - places[1] for own in places] if which == 1 else list(places)
     moved[which] = place
     return _quartiles_text(axis, *moved)
+
+
+def _shown(state: State, outcome: int) -> str:
+    space = range_space(state)
+    return space.scale.shown(space.outcome_text(outcome), state.terms.unit)
 
 
 def _quartiles_text(axis: Axis, lower: int, median: int, upper: int) -> str:

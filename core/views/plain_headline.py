@@ -1,0 +1,71 @@
+"""The head of a question's page, in plain words: its forecast, its status, and what one trader has."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from core.ledger import State, profit_if_sold
+from core.support import Micros, now
+from core.views import formatting
+from core.views.kinds.registry import view_of
+from core.views.outlook import Outlook, change_today
+from core.views.price_history import points_for
+from core.views.trend import Trend, chances_trend
+from core.views.yes_no import answers_of
+
+
+class Purse(NamedTuple):
+    cash: Micros
+    profit: Micros
+    """What selling everything now would leave, less the starting cash."""
+
+
+def outlook_of(state: State) -> Outlook:
+    """Give a market's forecast or, once it is settled, its result."""
+    answers, settlement = answers_of(state), state.settlement
+    if settlement is None and answers:
+        chance = formatting.whole_chance(state.curve(answers.yes).price)
+        return Outlook(f"{chance} chance", change_today(state, answers.yes))
+    if settlement is None:
+        return view_of(state.space).outlook(state)
+    if not settlement.shares:
+        return Outlook("Void", "everyone was refunded")
+    if answers and settlement.outcome is not None:
+        return Outlook("Yes" if answers.yes.payoff(settlement.outcome) else "No", "the result")
+    return Outlook(formatting.result(settlement), "the result")
+
+
+def trend_of(state: State, points: int | None = None) -> Trend:
+    """Follow a market's forecast through its trades, at up to about so many `points`."""
+    traded = state.settlement.before if state.settlement else state
+    points = points or points_for(traded)
+    if answers := answers_of(traded):
+        return chances_trend("The chance over time", traded, {"Yes": answers.yes}, points)
+    return view_of(state.space).trend(traded, points)
+
+
+def purse_of(state: State, trader: str) -> Purse:
+    return Purse(state.account(trader).cash, profit_if_sold(state, trader))
+
+
+def status_line(state: State, labels: Sequence[str] = ()) -> str:
+    """Say when a question closes and what else a trader should know, with any `labels` such as "A practice copy"."""
+    terms = state.terms
+    parts = [closing_text(state), *labels]
+    parts += [f"Follows {terms.origin.venue}"] if terms.origin else []
+    parts += [] if state.is_exact else ["Chances are estimates"]
+    parts += [f"Fee {formatting.real(float(terms.fee) * 100)}%"] if terms.fee else []
+    return " · ".join(parts)
+
+
+def closing_text(state: State) -> str:
+    if state.settlement is not None:
+        return "Settled" if state.settlement.shares else "Void"
+    if state.terms.closes is None:
+        return "Open until it is settled"
+    left = datetime.fromisoformat(state.terms.closes) - datetime.fromisoformat(now())
+    if left <= timedelta(0):
+        return "Closed, and waiting to be settled"
+    days = round(left / timedelta(days=1))
+    wait = formatting.count(days, "day") if left.days > 1 else formatting.time_left(left.total_seconds())
+    return f"Closes in {wait}, on {formatting.day_and_time(state.terms.closes)}"

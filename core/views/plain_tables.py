@@ -1,0 +1,52 @@
+"""The columns of a question's tables, in plain words. Their rows are those of the fuller tables."""
+
+from core.support import as_decimal
+from core.views import formatting
+from core.views.accounts import LEADER_COLUMNS
+from core.views.orders import ORDER_COLUMNS, OrderRow
+from core.views.plain_ticket import shares_of
+from core.views.table import Column, money_column
+from core.views.trades import TradeRow
+
+
+def _trade_text(row: TradeRow) -> str:
+    trade = row.trade
+    verbs = ("Placed", "Withdrew") if trade.security.legs else ("Bought", "Sold")
+    return f"{verbs[trade.lots < 0]} {shares_of(row.state, trade.security, abs(trade.lots))}"
+
+
+def _order_text(row: OrderRow) -> str:
+    order = row.order
+    return f"{'Buy' if order.side > 0 else 'Sell'} {shares_of(row.state, order.security, abs(order.lots))}"
+
+
+ACTIVITY_COLUMNS = (
+    Column(
+        "When",
+        lambda row: formatting.moment(row.trade.time),
+        lambda row: formatting.day_and_time(row.trade.time),
+        is_text=True,
+        order=lambda row: row.number,
+    ),
+    Column("Who", lambda row: row.trade.trader, is_text=True),
+    Column("What", _trade_text, is_text=True, sign=lambda row: row.trade.lots),
+    Column(
+        "For",
+        lambda row: as_decimal(row.trade.total if row.trade.lots > 0 else -row.trade.total),
+        lambda row: (
+            formatting.money(row.trade.total, up=True) if row.trade.lots > 0 else formatting.money(-row.trade.total)
+        ),
+        "What was paid or received, with any fee.",
+    ),
+)
+HOLDING_COLUMNS = (
+    Column("You hold", lambda row: shares_of(row.state, row.position.security, row.position.lots), is_text=True),
+    money_column("Paid", lambda row: row.position.basis, "For what you still hold, with any fees."),
+    money_column("Sells for", lambda row: row.valued.if_sold, "What selling it now would bring."),
+    money_column("Profit", lambda row: row.valued.if_sold - row.position.basis, "If you sold it now.", signed=True),
+)
+WAITING_COLUMNS = (
+    Column("Waiting to", _order_text, is_text=True, sign=lambda row: row.order.side),
+    *(column for column in ORDER_COLUMNS if column.heading in ("At", "Expires")),
+)
+RANK_COLUMNS = tuple(column for column in LEADER_COLUMNS if column.heading in ("#", "Trader", "Cash", "Profit"))

@@ -1,0 +1,85 @@
+"""How a market's forecast has moved, as plain data that any screen can draw."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import accumulate
+from typing import NamedTuple
+
+from core.formats import Cell, Sheet
+from core.ledger import State, sampled_past
+from core.makers import Security
+from core.support import lazy
+from core.views import formatting
+from core.views.chart import Series
+
+LINE_COLOURS = ("accent", "peak", "payoff", "buy_text", "sell_text")
+SLICES, FEWEST_SLICES_USED = 200, 20
+"""Trades read well against time if half of them, or at least so many, fall in different slices of it."""
+SHORTEST_SECONDS = 60
+
+
+class Band(NamedTuple):
+    """A shaded stretch between two values, such as the middle half of a forecast."""
+
+    name: str
+    lows: Sequence[float]
+    highs: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Some values after each trade, or after evenly spaced ones if there are many. The first line is the main one."""
+
+    title: str
+    state: State
+    counts: Sequence[int]
+    """The number of trades that had been made at each point."""
+    lines: Sequence[Series]
+    bands: Sequence[Band] = ()
+    """The widest comes first."""
+    value_text: Callable[[float], str] = formatting.percent
+    value_cell: Callable[[float], Cell] = float
+    value_ticks: Callable[[float, float, int], Sequence[tuple[float, str]]] | None = None
+    """Chooses up to so many labelled values between two others. It is None where the values are chances."""
+
+    @lazy
+    def times(self) -> list[float]:
+        """The timestamp of each point. They never go backwards, even if a clock did."""
+        return list(accumulate((time_after(self.state, trades) for trades in self.counts), max))
+
+    @property
+    def is_spread_in_time(self) -> bool:
+        """Whether the trades can be told apart on an axis of time. Those of a simulation come all at once."""
+        times = self.times
+        if (span := times[-1] - times[0]) < SHORTEST_SECONDS:
+            return False
+        slices = {int(SLICES * (time - times[0]) / span) for time in times}
+        return len(slices) >= min((len(times) - 1) / 2, FEWEST_SLICES_USED)
+
+    def sheet(self) -> Sheet:
+        columns = [(line.name, line.values) for line in self.lines]
+        for band in self.bands:
+            columns += [(f"{band.name}, from", band.lows), (f"{band.name}, to", band.highs)]
+        yield ["Trades", "Time", *(name for name, _ in columns)]
+        for at, (trades, time) in enumerate(zip(self.counts, self.times, strict=True)):
+            moment = formatting.moment_of(time).isoformat() if self.state.trades else None
+            yield [trades, moment, *(self.value_cell(values[at]) for _, values in columns)]
+
+
+def chances_trend(title: str, state: State, securities: Mapping[str, Security], points: int) -> Trend:
+    """Follow the chances of the first few securities, each under its name."""
+    followed = list(zip(securities.items(), LINE_COLOURS, strict=False))
+    rows = {
+        trades: [past.curve(security).price.value for (_, security), _ in followed]
+        for trades, past in sampled_past(state, points)
+    }
+    lines = [
+        Series(name, colour, [row[at] for row in rows.values()]) for at, ((name, _), colour) in enumerate(followed)
+    ]
+    return Trend(title, state, list(rows), lines)
+
+
+def time_after(state: State, trades: int) -> float:
+    """Return the timestamp of the last of so many trades."""
+    return datetime.fromisoformat(state.trades[max(trades - 1, 0)].time).timestamp() if state.trades else 0.0
