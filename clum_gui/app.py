@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from clum_gui import sources, theme
 from clum_gui.charts import images
+from clum_gui.home.model import has_questions, usual_folder
 from clum_gui.runtime.failures import Failures
 from clum_gui.runtime.interpreter import tune_interpreter
 from clum_gui.shell.window import PAGES, MainWindow
@@ -40,12 +41,14 @@ def _size(text: str) -> tuple[int, int]:
 
 
 def _options(arguments: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(prog="clum-gui", description="The CLUM dashboard. With no FILE it opens on a demo.")
+    parser = _Parser(
+        prog="clum-gui", description="The CLUM dashboard. With no FILE it opens on your questions, or on a demo."
+    )
     source = parser.add_mutually_exclusive_group()
     source.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a market file")
     source.add_argument("--demo", metavar="NAME", help=", ".join(sources.demos()))
     parser.add_argument("--screenshot", type=Path, metavar="OUT.png", help="draw the filled window, and exit")
-    parser.add_argument("--page", type=str.lower, choices=[page.lower() for page in PAGES], default="market")
+    parser.add_argument("--page", type=str.lower, choices=[page.lower() for page in PAGES])
     parser.add_argument("--theme", choices=theme.CHOICES)
     parser.add_argument("--size", type=_size, metavar="WxH", help="the window's size")
     return parser.parse_args(arguments)
@@ -67,9 +70,11 @@ def wait_until_settled(window: MainWindow, unless: Callable[[], object] = lambda
         quiet_turns = quiet_turns + 1 if window.is_settled else 0
 
 
-def _shown(opened: OpenedMarket, settings: QSettings, options: argparse.Namespace) -> MainWindow:
-    window = MainWindow(opened, settings, options.theme)
-    window.show_page(next(page for page in PAGES if page.lower() == options.page))
+def _shown(opened: OpenedMarket, settings: QSettings, folder: Path, options: argparse.Namespace) -> MainWindow:
+    window = MainWindow(opened, settings, options.theme, folder)
+    is_returning = not (options.file or options.demo) and has_questions(settings, folder)
+    wanted = options.page or ("questions" if is_returning else "market")
+    window.show_page(next(page for page in PAGES if page.lower() == wanted))
     if options.size:
         window.resize(*options.size)
     elif not options.screenshot:
@@ -81,12 +86,12 @@ def _shown(opened: OpenedMarket, settings: QSettings, options: argparse.Namespac
 def _save_screenshot(opened: OpenedMarket, options: argparse.Namespace, failures: Failures) -> None:
     """Save a picture of the settled window, unless something has failed, in which case it may never settle."""
     try:
-        scratch = tempfile.TemporaryDirectory()  # The user's own layout neither shapes it nor is changed by it.
+        scratch = tempfile.TemporaryDirectory()  # The user's own layout and questions play no part in it.
     except OSError:
         raise MarketError("the folder for temporary files is full or cannot be written; nothing was saved") from None
     with scratch as folder:
         settings = QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat)
-        window = _shown(opened, settings, options)
+        window = _shown(opened, settings, Path(folder, "Questions"), options)
         wait_until_settled(window, unless=lambda: failures.count)
         picture = None if failures.count else window.grab()
         window.close()
@@ -142,7 +147,7 @@ def _run(arguments: Sequence[str], failures: Failures) -> int:
     except MarketError as error:
         print(f"clum-gui: {error}", file=sys.stderr)
         return REFUSED
-    window = _shown(opened, QSettings("CLUM", "CLUM"), options)
+    window = _shown(opened, QSettings("CLUM", "CLUM"), usual_folder(), options)
     window.report(failures)
     status = application.exec()
     window.deleteLater()

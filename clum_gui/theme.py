@@ -43,6 +43,8 @@ QDialog, #card, QTableView, QScrollArea, QScrollArea > QWidget > TileGrid, #step
 }}
 #practice {{ background: {raised}; border: 1px solid {peak}; border-radius: 4px; }}
 #practice QLabel[role="title"] {{ color: {peak}; }}
+#questions {{ background: transparent; border: none; outline: none; }}
+QPushButton#large {{ font-size: {large}px; padding: 8px 20px; border-radius: 6px; }}
 #tour {{ background: {selected}; margin-top: 4px; border-radius: 4px; }}
 QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QToolTip {{ background: {raised}; color: {text}; border: 1px solid {line}; padding: 4px; }}

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, Signal, Slot
+from PySide6.QtCore import QObject, Signal, Slot
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from clum_gui import sources
+from clum_gui.home.folder import save_new
 from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.imports.answers_dialog import AnswersDialog
@@ -15,10 +16,10 @@ from clum_gui.trading.imports.import_dialog import ImportDialog
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for
+from core import MarketError
+from core.ledger import Terms
 from core.market.meanings import ChanceTable
 from core.views.formatting import sentence
-
-MAX_RECENT = 8
 
 
 class Files(QObject):
@@ -26,22 +27,17 @@ class Files(QObject):
 
     created = Signal()
 
-    def __init__(self, window: QWidget, models: Models, settings: QSettings) -> None:
+    def __init__(self, window: QWidget, models: Models) -> None:
         super().__init__(window)
-        self._window, self._models, self._market, self._settings = window, models, models.market, settings
+        self._window, self._models, self._market = window, models, models.market
         self._market.opened.connect(self._remember)
         self._market.file_changed.connect(self._ask_which_version)
-
-    def recent(self) -> list[Path]:
-        names = self._settings.value("recent", [], list)
-        return [Path(name) for name in names] if isinstance(names, list) else []
 
     @Slot()
     def new(self) -> None:
         def ask() -> None:
             dialog = NewMarketDialog(self._window)
-            dialog.created.connect(self._market.open)
-            dialog.accepted.connect(self.created)
+            dialog.created.connect(self._create)
             dialog.open()
 
         self.after_saving(ask)
@@ -71,12 +67,13 @@ class Files(QObject):
 
         def saved(_: None) -> None:
             self._remember()
-            market.noticed.emit(f"Saved. Every trade now goes straight into {path.name}.")
+            kept = " The earlier file stays in Questions, as it was." if earlier not in (None, market.path) else ""
+            market.noticed.emit(f"Saved. Every trade now goes straight into {path.name}.{kept}")
             if then is not None:
                 then()
 
         self._models.simulation.pause()
-        live = market.lend()
+        earlier, live = market.path, market.lend()
         job = wait_for(self._window, f"Saving {path.name}", partial(live.save_over, path), saved, cancellable=False)
         job.busy_changed.connect(market.take_back)
 
@@ -148,6 +145,29 @@ class Files(QObject):
 
         self.after_saving(lambda: wait_for(self._window, title, work, adopt))
 
+    @Slot(object)
+    def _create(self, terms: Terms) -> None:
+        """Make a question and save it at once. If it cannot be saved it still opens, so that nothing typed is lost."""
+        folder = self._models.questions.folder
+
+        def create() -> tuple[OpenedMarket, str]:
+            opened = sources.fresh(terms)
+            try:
+                save_new(opened.live, folder, terms.title)
+            except MarketError as error:
+                return opened, str(error)
+            return opened, ""
+
+        def adopt(made: tuple[OpenedMarket, str]) -> None:
+            opened, trouble = made
+            self._market.open(opened)
+            self.created.emit()
+            if trouble:
+                self._market.worth_saving = True
+                self._market.alarmed.emit(f"This question is not saved: {trouble}. File > Save as can keep it.")
+
+        wait_for(self._window, "Saving the question", create, adopt, cancellable=False)
+
     def _hold_still(self) -> None:
         """Pause and go to the present, since an import is previewed on it and it must not move meanwhile."""
         self._models.simulation.pause()
@@ -175,6 +195,4 @@ class Files(QObject):
     @Slot()
     def _remember(self) -> None:
         if self._market.path is not None:
-            path = self._market.path.resolve()
-            others = [other for other in self.recent() if other != path]
-            self._settings.setValue("recent", [str(entry) for entry in (path, *others)][:MAX_RECENT])
+            self._models.questions.remember(self._market.path)

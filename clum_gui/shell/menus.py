@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
-from PySide6.QtCore import Slot
+from PySide6.QtCore import Signal, Slot
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QMessageBox, QWidget
 
@@ -31,6 +30,8 @@ and Pennock (AAMAS 2026)."""
 
 
 class Menus(QMenuBar):
+    demo_chosen = Signal(str)
+
     def __init__(
         self,
         window: QWidget,
@@ -46,6 +47,9 @@ class Menus(QMenuBar):
         self._window, self._models, self._files, self._page = window, models, files, page
         self.commands: dict[str, QAction] = {}
         """This holds every action by its text, without the & and the ellipsis."""
+        self.about_the_market = QActionGroup(self)
+        """The commands that act on the open market, which are off while the list of questions hides it."""
+        self.about_the_market.setExclusive(False)
         self._add_file_menu(ask_to_open)
         self._add_market_menu()
         self.view = self._add_view_menu(page, set_theme, toggle_presenting)
@@ -66,15 +70,15 @@ class Menus(QMenuBar):
 
     def _add_file_menu(self, ask_to_open: Callable[[], None]) -> None:
         menu, files = self.addMenu("&File"), self._files
-        self._add(menu, "&New market…", files.new, Keys.New)
+        self._add(menu, "&New question…", files.new, Keys.New)
         self._add(menu, "&Open…", ask_to_open, Keys.Open)
-        self.recent = menu.addMenu("Open &recent")
-        self.recent.aboutToShow.connect(self._list_recent)
-        self._add(menu, "&Demos…", lambda: GalleryDialog(self._window, files.open_demo).open(), "Ctrl+D")
+        self._add(menu, "&Demos…", lambda: GalleryDialog(self._window, self.demo_chosen.emit).open(), "Ctrl+D")
         menu.addSeparator()
         self._add(menu, "&Save as…", files.save_as).setShortcuts([QKeySequence("Ctrl+S"), QKeySequence("Ctrl+Shift+S")])
         self._add(menu, "&Import trades…", files.ask_to_import, "Ctrl+I")
         self._add(menu, "&Export…", files.export, "Ctrl+E")
+        for name in ("Save as", "Import trades", "Export"):
+            self.about_the_market.addAction(self.commands[name])
         menu.addSeparator()
         self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
 
@@ -89,6 +93,8 @@ class Menus(QMenuBar):
         self._add(menu, "Simulated &traders…", lambda: SimulationDialog(self._window, simulation).open())
         menu.addSeparator()
         self._add(menu, "&Settle…", self._settle)
+        for action in menu.actions():
+            self.about_the_market.addAction(action)
 
     def _add_view_menu(
         self, page: MarketPage, set_theme: Callable[[str], None], toggle_presenting: Callable[[], None]
@@ -103,17 +109,6 @@ class Menus(QMenuBar):
         self._add(menu, "Pre&sentation mode", toggle_presenting, "F5").setCheckable(True)
         menu.addSeparator()
         return menu
-
-    @Slot()
-    def _list_recent(self) -> None:
-        self.recent.clear()
-        for path in self._files.recent():
-            self.recent.addAction(str(path).replace("&", "&&"), partial(self._open_recent, path))
-        if self.recent.isEmpty():
-            self.recent.addAction("None yet").setEnabled(False)
-
-    def _open_recent(self, path: Path) -> None:
-        self._files.open(path)
 
     @Slot()
     def _follow(self) -> None:

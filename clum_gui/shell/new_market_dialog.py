@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import Signal, Slot
 from PySide6.QtWidgets import QWidget
 
-from clum_gui import sources, theme
+from clum_gui import theme
 from clum_gui.charts.series import ChartCard
 from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.registry import KINDS
@@ -53,7 +53,7 @@ class NewMarketDialog(FormDialog):
         return self._kinds[self.kind.index]
 
     def commit(self) -> bool:
-        self.created.emit(sources.fresh(terms_from(self._specification())))
+        self.created.emit(terms_from(self._specification()))
         return True
 
     def done(self, result: int) -> None:

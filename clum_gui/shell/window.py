@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QSizePolicy, QStackedWidget, QTabBar, QWidget
 
 from clum_gui import theme
+from clum_gui.home.page import QuestionsPage
 from clum_gui.lab.page import LabPage
 from clum_gui.paper.compare.page import ComparePanel
 from clum_gui.paper.oracle.page import OraclePage
@@ -24,6 +25,7 @@ from clum_gui.shell.files import Files
 from clum_gui.shell.market_page import ROOMY_SIZE, MarketPage
 from clum_gui.shell.menus import Menus
 from clum_gui.shell.opening import Opener
+from clum_gui.shell.question_menu import QuestionMenu
 from clum_gui.shell.shortcuts import ShortcutKeeper
 from clum_gui.shell.tour.bar import Tour
 from clum_gui.shell.wiring import Models
@@ -36,6 +38,7 @@ from clum_gui.widgets.waiting import Toast, message_box
 from core.simulation.bots import BotFault
 
 PAGES = {
+    "Questions": "questions_page",
     "Market": "market_page",
     "Search": "search_page",
     "Oracle": "oracle_page",
@@ -49,19 +52,26 @@ LET_GO_MILLISECONDS = 500
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, opened: OpenedMarket, settings: QSettings, look: str | None = None) -> None:
-        """Build the window on an opened market. A `look` overrides the saved choice of theme."""
+    def __init__(
+        self, opened: OpenedMarket, settings: QSettings, look: str | None = None, folder: Path | None = None
+    ) -> None:
+        """Build the window on an opened market. A `look` overrides the saved choice of theme.
+
+        New questions go in `folder` or else beside the settings, so that scratch settings make a scratch window.
+        """
         super().__init__()
         self._settings = settings
         self._look = look or str(settings.value("theme", theme.CHOICES[0]))
         self._may_close = False
         self.is_presenting = False
         theme.prepare(self._look)
-        self.models = models = Models(opened, self)
+        self.models = models = Models(
+            opened, settings, folder or Path(settings.fileName()).with_name("Questions"), self
+        )
         self.market_page = MarketPage(models)
         self._pages = QStackedWidget()
         self.slide: QWidget | None = None
-        self.files = Files(self, models, settings)
+        self.files = Files(self, models)
         self._opener = Opener(self, models, self.files)
         self._opener.formula_chosen.connect(self._count_formula)
         self._opener.market_concerned.connect(partial(self.show_page, "Market"))
@@ -83,11 +93,8 @@ class MainWindow(QMainWindow):
         self.simulation = SimulationPanel(models.play)
         self.practice = PracticePanel(models.copies)
         self.offers = QWidget()
-        self._demos = demos = button(
-            "Demos", self.menus.commands["Demos"].trigger, role="segment", tip="Choose a demo."
-        )
         tour = button("Tour", self.tour.start, role="segment", tip="A guided tour of the paper, on these panels.")
-        self.offers.setLayout(row(demos, tour, spacing=0))
+        self.offers.setLayout(row(tour))
         self.tabs = named(QTabBar(), "Pages")
         self.leave = button("Esc to leave", partial(self.set_presenting, False), role="segment")
         QShortcut(Qt.Key.Key_Escape, self.leave).activated.connect(self.leave.click)  # Only while it shows.
@@ -95,6 +102,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self.tour.toggled.connect(self._focus_page)
         self.market_page.search.enlarge.clicked.connect(self._explain_search)
+        self.menus.demo_chosen.connect(self._open_demo)
         self.files.created.connect(self._go_to_ticket)
         models.play.started.connect(partial(self.show_page, "Market"))
         models.simulation.bot_failed.connect(self._tell_of_bot)
@@ -111,6 +119,13 @@ class MainWindow(QMainWindow):
         self._restore()
         models.market.announce()
         models.market.opened.connect(self._letting_go.start)
+
+    @cached_property
+    def questions_page(self) -> QuestionsPage:
+        page = QuestionsPage(self.models.questions, self.files.new, self.menus.commands["Demos"].trigger)
+        page.demo_chosen.connect(self._open_demo)
+        QuestionMenu(page.grid, self.models, self.files, partial(self.show_page, "Market"))
+        return page
 
     @cached_property
     def search_page(self) -> SearchPage:
@@ -147,6 +162,10 @@ class MainWindow(QMainWindow):
             turn.is_pending for turn in self.findChildren(Turn)
         )
 
+    @property
+    def is_home(self) -> bool:
+        return self.tabs.currentIndex() == list(PAGES).index("Questions")
+
     def show_page(self, name: str) -> None:
         self.tabs.setCurrentIndex(list(PAGES).index(name))
         self._show_slide(None)
@@ -176,8 +195,7 @@ class MainWindow(QMainWindow):
         self._opener.open([path, *others], is_dropped=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        restyle(self.tabs, "narrow", is_narrow := self.width() < ROOMY_SIZE[0])
-        self._demos.setHidden(is_narrow)  # The File menu has it too.
+        restyle(self.tabs, "narrow", self.width() < ROOMY_SIZE[0])
         self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
         if self.is_presenting:
             self._restyle()
@@ -215,7 +233,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.tabs.setObjectName("pages")
-        for number, name in enumerate(PAGES, 1):
+        for number, name in enumerate(PAGES):
             self.tabs.addTab(name)
             self.addAction(self.menus.view.addAction(f"{name} page", f"Ctrl+{number}", partial(self.show_page, name)))
         for text, keys, action in (
@@ -225,9 +243,10 @@ class MainWindow(QMainWindow):
             ("Full screen", "F11", self._toggle_full_screen),
         ):
             self.addAction(self.menus.view.addAction(text, keys, action))
+        self.tabs.setCurrentIndex(list(PAGES).index("Market"))
         self.tabs.currentChanged.connect(self._turn_to)
         self.tabs.tabBarClicked.connect(lambda: self._show_slide(None))
-        self._turn_to(0)
+        self._turn_to(self.tabs.currentIndex())
         self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.simulation, self.leave)
         self.leave.hide()
@@ -250,6 +269,11 @@ class MainWindow(QMainWindow):
         if self._pages.indexOf(page) < 0:
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
+        self.menus.about_the_market.setDisabled(self.is_home)
+        self.simulation.setDisabled(self.is_home)
+        if self.is_home:
+            self.models.simulation.pause()  # Its button is off here.
+        self._retitle()
 
     def _show_slide(self, slide: QWidget | None) -> None:
         """Put one of the tour's slides in front of the page, or none, and clear the spotlight."""
@@ -286,6 +310,11 @@ class MainWindow(QMainWindow):
         self.show_page("Market")
         self.market_page.reveal("Ticket")
         self.market_page.ticket.focus_first_field()
+
+    @Slot(str)
+    def _open_demo(self, name: str) -> None:
+        """Open a demo on the page that is showing, unless that is the list of questions."""
+        self.files.open_demo(name, lambda: self.show_page("Market") if self.is_home else None)
 
     @Slot(object)
     def _count_formula(self, path: Path) -> None:
@@ -336,5 +365,8 @@ class MainWindow(QMainWindow):
     @Slot()
     def _retitle(self) -> None:
         market = self.models.market
-        name = market.path.name if market.path else market.title
-        self.setWindowTitle(f"{name} (practice copy) – CLUM" if market.is_practice else f"{name} – CLUM")
+        is_elsewhere = market.path is not None and market.path.parent != self.models.questions.folder
+        name = market.path.name if market.path and is_elsewhere else market.title
+        if market.is_practice:
+            name += " (practice copy)"
+        self.setWindowTitle(f"{'Questions' if self.is_home else name} – CLUM")

@@ -1,9 +1,11 @@
 """All the models of one window, wired together."""
 
+from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QSettings
 
+from clum_gui.home.model import QuestionsModel
 from clum_gui.kinds.model import KindModel
 from clum_gui.kinds.registry import KINDS, kind_of
 from clum_gui.lab.model import LabModel
@@ -29,7 +31,8 @@ Model = TypeVar("Model", bound=KindModel)
 class Models:
     """One window's models. Each hears of a change before those made later, so it comes after those that it reads."""
 
-    def __init__(self, opened: OpenedMarket, parent: QObject) -> None:
+    def __init__(self, opened: OpenedMarket, settings: QSettings, folder: Path, parent: QObject) -> None:
+        self.questions = QuestionsModel(settings, folder, parent)
         self.market = MarketModel(opened, parent)
         self.ticket = TicketModel(self.market)
         self.board = BoardModel(self.market)

@@ -4,10 +4,11 @@ import threading
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QEvent, QPoint, QPointF, QSettings, Qt, QTimer
-from PySide6.QtGui import QMouseEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QFile, QPoint, QPointF, QSettings, Qt, QTimer
+from PySide6.QtGui import QDesktopServices, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 from shiboken6 import isValid
 
@@ -178,6 +179,10 @@ def launch(qtbot, collector, tmp_path, monkeypatch):
     """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
     windows = []
     monkeypatch.setattr(sources, "from_demo", copy_of_demo)
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda _: False)
+    monkeypatch.setattr(
+        QFile, "moveToTrash", lambda file: file.rename(str(tmp_path / f"{Path(file.fileName()).name}.binned"))
+    )
 
     def launch(opened=None, **terms):
         terms = {"liquidity": 1000, **terms}

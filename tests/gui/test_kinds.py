@@ -113,7 +113,7 @@ def test_adding_searching_and_settling_on_an_unlisted_name(launch):
 
 
 def test_a_new_market_previews_its_prior_and_opens_on_the_likely_values(user):
-    user.command("New market")
+    user.command("New question")
     dialog = user.dialog(NewMarketDialog)
     user.type(dialog.fields.high, "inf")
     assert "cannot be uniform" in dialog.preview.notice.text()
@@ -136,7 +136,7 @@ def test_a_new_market_previews_its_prior_and_opens_on_the_likely_values(user):
     [(1, "events", "5", 32), (1, "events", "Bitcoin above $150,000", 2), (2, "outcomes", "a\nb", 2)],
 )
 def test_the_dialog_makes_the_other_kinds_too(user, kind, field, text, size):
-    user.command("New market")
+    user.command("New question")
     dialog = user.dialog(NewMarketDialog)
     user.click(dialog.kind.buttons[kind])
     user.type(getattr(dialog.fields, field), "")

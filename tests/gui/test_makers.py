@@ -85,7 +85,7 @@ def test_dragging_on_the_total_trades_a_range(launch):
 
 
 def test_new_market_suggests_a_maker_that_can_learn(user):
-    user.command("New market")
+    user.command("New question")
     dialog = user.dialog(NewMarketDialog)
     user.click(dialog.kind.buttons[1])
     assert not dialog.take_advice.isVisible()

@@ -56,7 +56,7 @@ COMMANDS = [
     "Start or pause the simulation",
     "Settle",
     "Simulated traders",
-    "New market",
+    "New question",
     "Reset the layout",
     "Play a round",
     "Tour of the paper",

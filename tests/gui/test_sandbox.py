@@ -30,7 +30,7 @@ def errors(dialog):
 
 def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
     user, page = demo, demo.page
-    user.command("New market")
+    user.command("New question")
     form = user.dialog(NewMarketDialog)
     user.type(form.title, "Rain in March")
     user.type(form.fields.high, "-3", enter=True)
@@ -38,7 +38,7 @@ def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
     user.type(form.fields.high, "9")
     assert form.preview.notice.text() == "10 outcomes."
     user.click(form.confirm)
-    assert (page.header.title.text(), page.timeline.saved.text()) == ("Rain in March", "Not saved")
+    assert (page.header.title.text(), page.timeline.saved.text()) == ("Rain in March", "Saved")
     user.trade("0..4", 300)
     user.command("Save as", tmp_path / "rain")
     assert page.timeline.saved.text() == "Saved"
@@ -184,7 +184,7 @@ def test_the_real_trades_are_previewed_imported_traded_on_and_found_again(launch
     again.command("Open", saved)
     assert again.page.trades.table.model().index(0, 5).data() == "0.57"
     assert again.page.header.trades.value.text() == "1,229"
-    assert again.window.files.recent() == [saved]
+    assert again.models.questions.listed() == [saved]
 
 
 def test_a_cancelled_or_bad_import_changes_nothing(user, tmp_path, qtbot):
