@@ -130,7 +130,7 @@ class Menus(QMenuBar):
         seen = market.present
 
         def undo(live: HostedMarket) -> Undone:
-            return live.undo_from(seen, whole=whole)
+            return live.undo(whole=whole, version=len(seen.history.journal))
 
         def tell(undone: Undone) -> None:
             rest = None if whole or seen.history.last_action is None else market.present.history.last_action

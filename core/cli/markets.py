@@ -6,12 +6,24 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
+import click
+
 from core import Market, MarketError
 from core.cli.arguments import AsJson, File
-from core.cli.output import market_price_text, print_facts, print_json, print_notes, print_table, progress_bar
+from core.cli.output import (
+    is_interactive,
+    market_price_text,
+    print_facts,
+    print_json,
+    print_notes,
+    print_table,
+    progress_bar,
+)
 from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER, millionths, money_text, quote_name, readable_time
 from core.views.edits import EDIT_HEADINGS, edit_row
+from core.views.settlement import refund_text
+from core.views.undoing import undo_question
 
 POSITIONS_SHOWN = 12
 FEW_EVENTS = 4
@@ -192,23 +204,34 @@ def resolve(
         Argument(metavar="[RESULT]", help="A value, a name, the true events as `A,B`, or a split: `A: 0.6; B: 0.4`."),
     ] = None,
     void: Annotated[bool, Option("--void", help="Return every trader to their starting cash.")] = False,
+    as_of: Annotated[
+        str | None, Option(metavar="TIME", help="First refund all that was done after this, such as `2h ago`.")
+    ] = None,
+    preview: Annotated[bool, Option("--preview", help="Show who would be paid, and change nothing.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Pay every position and close the market."""
     if void == (result is not None):
         raise MarketError("give either the result or --void")
-    with Market.open(file) as market:
-        payouts = market.void() if result is None else market.resolve(result)
+    if void and as_of is not None:
+        raise MarketError("--void refunds everything, so it takes no --as-of")
+    with Market.open(file) as opened:
+        market = opened.copy() if preview else opened
+        payouts = market.void() if result is None else market.resolve(result, as_of=as_of)
     report = market.report()
     if as_json:
-        print_json({"payouts": payouts, "maker_profit": report["maker_profit"]})
+        print_json(
+            {"payouts": payouts} | {key: report[key] for key in ("maker_profit", "as_of", "refunded", "refunds")}
+        )
         return
-    print_facts(
-        {
-            "Status": "void" if void else f"settled on {report['result']}",
-            "Maker's profit": f"{report['maker_profit']:f}",
-        }
-    )
+    status = "void" if void else f"settled on {report['result']}"
+    facts = {"Status": f"would be {status}; this is a preview" if preview else status}
+    if report["as_of"]:
+        facts["Refunded"] = refund_text(report["refunded"], report["as_of"])
+    print_facts(facts | {"Maker's profit": f"{report['maker_profit']:f}"})
+    if report["refunds"]:
+        refunds = ((name, *_received_and_paid(amount)) for name, amount in report["refunds"].items())
+        print_table(("Trader", "Gets back", "Gives back"), refunds)
     if payouts:
         starting_cash = millionths(report["starting_cash"] or 0, "cash")
         rows = (
@@ -221,11 +244,19 @@ def resolve(
 def undo(
     file: File,
     whole: Annotated[bool, Option("--whole", help="All of the import or simulation that it was part of.")] = False,
+    trader: Annotated[str, Option(metavar="NAME", help="Who you are.")] = DEFAULT_TRADER,
+    yes: Annotated[bool, Option("--yes", help="Do not ask, on a terminal, if the change is someone else's.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Take back the last change, with any fills that it caused. The file keeps the record of it."""
     with Market.open(file) as market:
-        undone = market.undo(whole=whole)
+        version = None
+        if not (yes or as_json) and is_interactive():
+            named = market.next_undo(whole=whole)
+            question, version = undo_question(named.description, named.traders, trader), named.version
+            if question and not click.confirm(question, err=True):
+                raise MarketError("nothing was undone")
+        undone = market.undo(whole=whole, version=version)
     if as_json:
         print_json({"undone": undone.kind, "trades": market.report()["trades"]})
     else:

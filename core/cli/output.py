@@ -93,6 +93,11 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_
     Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 400).print(table)
 
 
+def is_interactive() -> bool:
+    """Say whether a person is there to see a question and answer it. If any stream is redirected, no one is."""
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"clum: note: {note}", file=sys.stderr)

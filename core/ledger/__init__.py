@@ -26,9 +26,11 @@ from core.ledger.reports.valuation import (
     value_position,
 )
 from core.ledger.results import EditRecord, Undone
+from core.ledger.settling import refunded_trades, refunds_of, settled
 from core.ledger.state import Settlement, State
 from core.ledger.terms import Terms
 from core.ledger.trading import check_order, held_as, offer_on, offer_with
+from core.ledger.undoing import next_undo
 from core.support.text import trader_name
 
 __all__ = [
@@ -60,15 +62,19 @@ __all__ = [
     "held_as",
     "leaderboard",
     "moment_after",
+    "next_undo",
     "offer_on",
     "offer_with",
     "past_pricing",
     "preview_limit_order",
     "price_history",
     "profit_if_sold",
+    "refunded_trades",
+    "refunds_of",
     "result_shares",
     "sampled_past",
     "settle_on",
+    "settled",
     "size_from",
     "trader_name",
     "value_position",

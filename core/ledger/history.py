@@ -15,6 +15,8 @@ class Undo(NamedTuple):
 
     time: str
     size: int = 1
+    as_of: str | None = None
+    """For the refund that comes with a settlement, the time after which everything is taken back."""
 
 
 class Action(NamedTuple):
@@ -38,6 +40,20 @@ class StandingAction(NamedTuple):
     """The action's entries that still stand are `entries[start:stop]`."""
 
 
+class Refund(NamedTuple):
+    """What stood before a settlement took back all that followed a time. Undoing the settlement needs it."""
+
+    as_of: str
+    kept: int
+    """How many of the entries were left standing."""
+    entries: PersistentList[Entry]
+    actions: PersistentList[StandingAction]
+
+    @property
+    def taken_back(self) -> list[Entry]:
+        return self.entries.between(self.kept, len(self.entries))
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class History:
     journal: PersistentList[JournalRecord] = field(default_factory=PersistentList)
@@ -45,6 +61,10 @@ class History:
     actions: PersistentList[StandingAction] = field(default_factory=PersistentList)
 
     has_undone: bool = False
+    has_refunded: bool = False
+    """Whether there has ever been a refund, after which the journal may hold an entry twice."""
+    refund: Refund | None = None
+    """The refund that came with the settlement, while that stands."""
 
     @property
     def last_action(self) -> StandingAction | None:
@@ -57,11 +77,13 @@ class History:
         return next((count for count, entry in enumerate(reversed(self.entries), 1) if not entry.is_consequence), 1)
 
     def with_entries(self, entries: Sequence[Entry]) -> "History":
-        return History(self.journal.extended(entries), self.entries.extended(entries), self.actions, self.has_undone)
+        journal, standing = self.journal.extended(entries), self.entries.extended(entries)
+        return History(journal, standing, self.actions, self.has_undone, self.has_refunded, self.refund)
 
     def with_records(self, records: Sequence[JournalRecord]) -> tuple["History", int]:
         """Return the history after `records`, and how many of the entries that stood before still do."""
         kept, actions = len(self.entries), self.actions
+        refund, has_refunded = self.refund, self.has_refunded
         added: list[Entry] = []
         for kind, run in groupby(records, type):
             if issubclass(kind, Entry):
@@ -72,23 +94,43 @@ class History:
                 if isinstance(record, Action):
                     actions = actions.extended([StandingAction(record, standing, standing + record.size)])
                     continue
-                if (left := standing - cast(Undo, record).size) < 0:
+                undo, refund = cast(Undo, record), None
+                if (left := standing - undo.size) < 0:
                     raise MarketError("there is nothing to undo")
+                if undo.as_of is not None:
+                    refund = Refund(undo.as_of, left, self.entries.first(kept).extended(added), actions)
+                    has_refunded = True
                 kept, actions = min(kept, left), _cut(actions, left)
                 del added[left - kept :]
         has_undone = self.has_undone or Undo in map(type, records)
-        return History(
-            self.journal.extended(records), self.entries.first(kept).extended(added), actions, has_undone
-        ), kept
+        entries = self.entries.first(kept).extended(added)
+        return History(self.journal.extended(records), entries, actions, has_undone, has_refunded, refund), kept
+
+    def reversal_of_refund(self, time: str) -> list[JournalRecord]:
+        """Give the records that take back the settlement, and enter again all that it refunded, just as it was."""
+        assert self.refund is not None
+        _, kept, entries, actions = self.refund
+        broken = [own for own in actions if own.stop > kept]
+        reached = min([kept, *(own.start for own in broken)])  # An action that was cut in two is entered again whole.
+        records: list[JournalRecord] = [Undo(time, len(self.entries) - reached)]
+        for action, start, stop in broken:
+            records += [*entries.between(reached, start), action._replace(size=stop - start)]
+            reached = start
+        return records + entries.between(reached, len(entries))
 
     def undone(self) -> Iterator[Entry]:
-        """Yield each entry that was taken back, in the order in which that happened."""
+        """Yield each entry that was taken back, in the order in which that happened. A reversed refund is left out."""
         standing: list[Entry] = []
+        refunded: list[Entry] = []
         for record in self.journal:
             if isinstance(record, Undo):
-                yield from (standing.pop() for _ in range(record.size))
+                taken = [standing.pop() for _ in range(record.size)]
+                if record.as_of is None and not refunded:
+                    yield from taken
+                refunded = [] if record.as_of is None else taken
             elif isinstance(record, Entry):
                 standing.append(record)
+        yield from refunded
 
 
 def _cut(actions: PersistentList[StandingAction], stop: int) -> PersistentList[StandingAction]:

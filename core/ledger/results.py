@@ -79,6 +79,17 @@ class Undone(NamedTuple):
     description: str
 
 
+class NextUndo(NamedTuple):
+    """What an undo would take back. Its first two fields are as in `Undone`."""
+
+    kind: str
+    description: str
+    traders: tuple[str, ...]
+    """Who made the change. It is empty for one of the host's, such as an edit."""
+    version: int
+    """Pass this to `undo`, which then takes back this change or nothing."""
+
+
 class Simulation(NamedTuple):
     simulated: int
     """The number of trades made."""

@@ -38,5 +38,6 @@ def changes_since(state: State, version: int) -> list[Change]:
             changes.append(Change(number, record.NOUN, time, record.to_row().trader, record.describe(state)))
         elif isinstance(record, Undo):
             what = "the last change" if record.size == 1 else f"the last {record.size:,} changes"
-            changes.append(Change(number, "undo", time, None, f"the undoing of {what}", record.size))
+            verb = "undoing" if record.as_of is None else "refund"
+            changes.append(Change(number, "undo", time, None, f"the {verb} of {what}", record.size))
     return changes

@@ -11,12 +11,10 @@ from core.ledger.draft import Draft
 from core.ledger.orders.limit_orders import LimitOrder, Placed
 from core.ledger.orders.order import Order
 from core.ledger.pricing.offers import Offer
-from core.ledger.results import Undone
 from core.ledger.state import State
-from core.market.market import Market, taken_back
+from core.market.market import Market
 from core.storage.store import Store
 from core.storage.writer import Result, Transition
-from core.support.errors import MarketError
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -67,16 +65,6 @@ class HostedMarket(Market):
     def enqueue(self, change: Transition[Result]) -> "Future[Result]":
         """Queue a change, such as `partial(filled, order=order)`. The future has its answer once it is on disk."""
         return self._store.enqueue(change)
-
-    def undo_from(self, seen: State, *, whole: bool) -> Undone:
-        """Undo the last change of `seen`, and refuse if the market has moved on by the time the file is locked."""
-
-        def checked(state: State) -> tuple[State, Undone]:
-            if state is not seen:
-                raise MarketError("another program has just traded; check which trade is last and try again")
-            return taken_back(state, whole=whole)
-
-        return self._store.commit(checked)
 
     def submit(self, order: Order | Callable[[State], Order]) -> Offer:
         """Fill an order, and return the terms on which it was filled."""

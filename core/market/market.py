@@ -13,19 +13,18 @@ from core.kinds.registry import checked_space
 from core.kinds.scale import Value
 from core.kinds.space import Space
 from core.ledger.editing import edited
-from core.ledger.entries.resolution import Resolution
 from core.ledger.entry import Row
-from core.ledger.history import Undo
 from core.ledger.orders.beliefs import Belief
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
 from core.ledger.orders.limit_orders import LimitOrder, Placed, cancel, own_orders, place
 from core.ledger.orders.order import SIDES, NewOutcome, Order, size_from
 from core.ledger.pricing.offers import Offer
-from core.ledger.replay import apply_records
 from core.ledger.results import ForecastQuote, PlacedOrder, Quote, Simulation, Undone
+from core.ledger.settling import settled
 from core.ledger.state import State
 from core.ledger.terms import Terms
 from core.ledger.trading import MAX_ENTRIES, add_outcome, fill
+from core.ledger.undoing import taken_back
 from core.makers.book import Security
 from core.market.view import MarketView
 from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS
@@ -43,8 +42,8 @@ from core.support.arguments import (
 )
 from core.support.errors import MarketError, MarketWarning, errors_about, excerpt
 from core.support.text import DEFAULT_TRADER, trader_name
-from core.support.times import When, now
-from core.support.units import Lots, Number, as_decimal
+from core.support.times import When
+from core.support.units import Lots, Micros, Number, as_decimal
 
 if TYPE_CHECKING:
     from core.simulation.bots import Bot
@@ -488,10 +487,13 @@ class Market(MarketView):
         written = self._store.commit_draft(draft)
         return Simulation(written.trades, written.after.space.report(crowd.result))
 
-    def resolve(self, result: Number | Iterable[str]) -> dict[str, Decimal]:
+    def resolve(
+        self, result: Number | Iterable[str], *, as_of: When | None = None, preview: bool = False
+    ) -> dict[str, Decimal]:
         """Settle on a value, a name or the true events, and return what each trader is paid. It visits every position.
 
-        A split result is text such as "Alice: 0.6; Bob: 0.4".
+        A split result is text such as "Alice: 0.6; Bob: 0.4". With `as_of`, a time or such as "2h ago", all that was
+        done after it is refunded first; `report` then has the `refunds`. With `preview`, nothing changes.
         Raises `ClosedError`, or `MarketError` for a result that the market does not have.
 
         >>> market = Market.over_events(["PA", "MI"], liquidity=100)
@@ -501,7 +503,7 @@ class Market(MarketView):
         """
         with errors_about("result"):
             text = self._store.state.space.result_text(result)
-        return self._settle(text)
+        return (self.copy() if checked_flag(preview, "preview") else self)._settle(text, as_of)
 
     def void(self) -> dict[str, Decimal]:
         """Close the market and return every trader to their starting cash. Otherwise it is as `resolve`.
@@ -513,18 +515,18 @@ class Market(MarketView):
         """
         return self._settle(None)
 
-    def undo(self, *, whole: bool = False) -> Undone:
+    def undo(self, *, whole: bool = False, version: int | None = None) -> Undone:
         """Take back the last change, with any fills that it caused, for about what it cost. The file keeps the record.
 
         With `whole`, take back all of the import or simulation that it was part of. Raises `MarketError` if there is
-        nothing to undo.
+        nothing to undo, or if the market has changed since it had that `version`, which `next_undo` gives.
 
         >>> market = Market.over_range(0, 9, liquidity=100)
         >>> _ = market.trade("3", 5)
         >>> market.undo()
         Undone(kind='trade', description='a trade by you: 5 of 3')
         """
-        return self._store.commit(partial(taken_back, whole=checked_flag(whole, "whole")))
+        return self._store.commit(partial(taken_back, whole=checked_flag(whole, "whole"), version=version))
 
     def __enter__(self) -> Self:
         return self
@@ -553,28 +555,21 @@ class Market(MarketView):
 
         return self._store.commit(with_order)
 
-    def _settle(self, result: str | None) -> dict[str, Decimal]:
-        def settled(state: State) -> tuple[State, dict[str, Decimal]]:
-            after = apply_records(state, [Resolution(now(), result)])
+    def _settle(self, result: str | None, as_of: When | None = None) -> dict[str, Decimal]:
+        def with_payouts(state: State) -> tuple[State, tuple[dict[str, Micros], list[str]]]:
+            after, notes = settled(state, result, as_of)
             assert after.settlement is not None
-            return after, {trader: as_decimal(amount) for trader, amount in after.settlement.payouts.items()}
+            return after, (after.settlement.payouts, notes)
 
-        return self._store.commit(settled)
+        payouts, notes = self._store.commit(with_payouts)
+        _warn(notes, depth=4)
+        return {trader: as_decimal(amount) for trader, amount in payouts.items()}
 
 
 def filled(state: State, order: Order | Callable[[State], Order]) -> tuple[State, Offer]:
     """Fill an order. One that depends on the market is worked out here, under the same lock as it is filled."""
     offer, after = fill(state, order(state) if callable(order) else order)
     return after, offer
-
-
-def taken_back(state: State, *, whole: bool) -> tuple[State, Undone]:
-    """Undo the last change or, with `whole`, all of the import or simulation that it was part of."""
-    last = state.history.last_action if whole else None
-    after = apply_records(state, [Undo(now(), last.stop - last.start if last else state.history.last_change)])
-    entry = state.history.entries[-state.history.last_change]
-    reopening = "; the market is open again" if state.settlement is not None else ""
-    return after, Undone(entry.NOUN, last.action.name if last else entry.describe(state) + reopening)
 
 
 def _purchases(terms: Terms, sold: Sold) -> Iterator[tuple[Security, Lots]]:

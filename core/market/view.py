@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, TextIO
 from core.ledger.orders.order import SIDES, Order, size_from
 from core.ledger.pricing.quotes import Pricer
 from core.ledger.reports.report import distribution_of, facts_of, positions_of, report_of, trade_records
-from core.ledger.results import Distribution, PriceDetails, Quote, TradeRecord
+from core.ledger.results import Distribution, NextUndo, PriceDetails, Quote, TradeRecord
 from core.ledger.trading import offer_on
+from core.ledger.undoing import next_undo
 from core.market.changes import Change, changes_since, version_of
 from core.storage.store import Store
-from core.support.arguments import FilePath, checked_choice, checked_path, checked_security
+from core.support.arguments import FilePath, checked_choice, checked_flag, checked_path, checked_security
 from core.support.errors import MarketError
 from core.support.text import DEFAULT_TRADER, align_facts
 from core.support.units import Number, as_decimal
@@ -135,6 +136,16 @@ class MarketView:
         [('trade', 'you'), ('undo', None)]
         """
         return changes_since(self._store.current(), version)
+
+    def next_undo(self, *, whole: bool = False) -> NextUndo:
+        """Say what `undo` would take back, and whose it is. Raises `MarketError` if there is nothing to undo.
+
+        >>> market = Market.over_range(0, 9, liquidity=100)
+        >>> _ = market.trade("3", 5, trader="Ann")
+        >>> market.next_undo()
+        NextUndo(kind='trade', description='a trade by Ann: 5 of 3', traders=('Ann',), version=1)
+        """
+        return next_undo(self._store.current(), whole=checked_flag(whole, "whole"))
 
     def report(self) -> dict[str, Any]:
         """Give all that `clum show --json` prints, as Python values from one moment. It lists every position.

@@ -45,7 +45,7 @@ def new_state(terms_json: str, sold: Iterable[tuple[str, Lots]]) -> State:
 
 def record_row(record: JournalRecord) -> Row:
     if isinstance(record, Undo):
-        return Row("undo", record.time, lots=None if record.size == 1 else record.size)
+        return Row("undo", record.time, subject=record.as_of, lots=None if record.size == 1 else record.size)
     if isinstance(record, Action):
         return Row("action", record.time, subject=record.name, lots=record.size, detail=record.fingerprint)
     return record.to_row()
@@ -65,7 +65,7 @@ def _records(rows: Iterable[Row], state: State) -> Iterator[JournalRecord]:
         if name == "action":
             yield from (Action(row.time, row.lots, row.subject, row.detail) for row in run)
         elif name == "undo":
-            for undo in (Undo(row.time, row.lots or 1) for row in run):
+            for undo in (Undo(row.time, row.lots or 1, row.subject) for row in run):
                 yield undo
                 for _ in range(undo.size):
                     if entry := standing.pop() if standing else next(earlier, None):

@@ -17,7 +17,7 @@ from core.support.text import (
     listed,
     quote_name,
 )
-from core.support.times import now, readable_time
+from core.support.times import now, past_time, readable_time
 from core.support.units import (
     CENT,
     MILLION,
@@ -65,6 +65,7 @@ __all__ = [
     "millionths",
     "money_text",
     "now",
+    "past_time",
     "proportion",
     "quote_name",
     "readable_time",

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from core.ledger import State, settle_on
-from core.support import DEFAULT_TRADER, Micros, as_decimal
+from core.ledger import State, refunded_trades, refunds_of, settled
+from core.support import DEFAULT_TRADER, Micros, as_decimal, readable_time
 from core.views import formatting
 from core.views.table import Column, money_column
 
@@ -15,6 +15,7 @@ class PayoutRow(NamedTuple):
     paid: Micros
     cash: Micros
     profit: Micros
+    refund: Micros = 0
 
 
 PAYOUT_COLUMNS = (
@@ -31,14 +32,31 @@ PAYOUT_COLUMNS = (
 )
 
 
-def preview_settlement(state: State, result: str | None) -> tuple[list[PayoutRow], str]:
-    """Return the payouts on a result, or on a void if it is None, and a sentence that sums them up."""
-    settled = settle_on(state, result)
-    settlement, accounts = settled.settlement, settled.accounts
+REFUND_COLUMN = money_column(
+    "Refund", lambda row: row.refund, "What the late trades cost, fees included. Late sales are paid back.", signed=True
+)
+PAYOUT_COLUMNS_WITH_REFUND = (PAYOUT_COLUMNS[0], REFUND_COLUMN, *PAYOUT_COLUMNS[1:])
+
+
+def preview_settlement(state: State, result: str | None, as_of: str | None = None) -> tuple[list[PayoutRow], str]:
+    """Return the payouts on a result, or on a void if it is None, and some sentences that sum them up."""
+    after, notes = settled(state, result, as_of)
+    settlement, refunds = after.settlement, refunds_of(after)
     assert settlement is not None
+    accounts = {name: after.account(name) for name in sorted({*settlement.payouts, *refunds})}
     rows = [
-        PayoutRow(name, paid, accounts[name].cash, accounts[name].realised) for name, paid in settlement.payouts.items()
+        PayoutRow(name, settlement.payouts.get(name, 0), account.cash, account.realised, refunds.get(name, 0))
+        for name, account in accounts.items()
     ]
     rows.sort(key=lambda row: (row.trader != DEFAULT_TRADER, -row.profit))
-    counted = f"This counts as {formatting.result(settlement)}. " if settlement.shares else ""
-    return rows, f"{counted}The maker's profit is {formatting.money(settlement.maker_profit, signed=True)}."
+    sentences = [f"This counts as {formatting.result(settlement)}."] if settlement.shares else []
+    if (refund := after.history.refund) is not None:
+        sentences.append(f"It first refunds {refund_text(len(refunded_trades(after)), refund.as_of)}.")
+    sentences += map(formatting.sentence, notes)
+    sentences.append(f"The maker's profit is {formatting.money(settlement.maker_profit, signed=True)}.")
+    return rows, " ".join(sentences)
+
+
+def refund_text(trades: int, as_of: str) -> str:
+    """Say what a settlement as of some time takes back."""
+    return f"all that was done after {readable_time(as_of)}, including {formatting.count(trades, 'trade')}"

@@ -130,4 +130,6 @@ def _checked(state: State, order: LimitOrder) -> Placement:
 
 def next_order_id(state: State) -> int:
     """Choose an id that has never been used, even before an undo, so that no program cancels the wrong order."""
-    return 1 + next((own.id for own in reversed(state.history.journal) if isinstance(own, Placement)), 0)
+    ids = (own.id for own in reversed(state.history.journal) if isinstance(own, Placement))
+    # Reversing a refund enters old orders again, so the latest may then not have the highest id.
+    return 1 + (max(ids, default=0) if state.history.has_refunded else next(ids, 0))

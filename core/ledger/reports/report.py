@@ -12,6 +12,7 @@ from core.ledger.orders.resting import NEVER
 from core.ledger.origin import Origin
 from core.ledger.reports.valuation import prices_after_trades
 from core.ledger.results import Distribution, TradeRecord
+from core.ledger.settling import refunded_trades, refunds_of
 from core.ledger.state import State
 from core.support.arguments import checked_count
 from core.support.times import now, readable_time
@@ -85,6 +86,9 @@ def report_of(state: State) -> dict[str, Any]:
         "edits": [record._asdict() for record in edit_records(state)],
         "recorded_result": state.terms.origin and state.terms.origin.result,
         "maker_profit": as_decimal(settlement.maker_profit) if settlement else None,
+        "as_of": state.history.refund and state.history.refund.as_of,
+        "refunded": len(refunded_trades(state)),
+        "refunds": {name: as_decimal(amount) for name, amount in refunds_of(state).items()},
         "orders": order_records(state),
         "traders": {
             name: {"cash": as_decimal(state.accounts[name].cash), "positions": positions_of(state, name)}
@@ -103,6 +107,8 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
     status: str = state.status
     if state.settlement and state.settlement.shares:
         status += f" on {state.settlement.text}"
+        if state.history.refund is not None:
+            status += f", as of {readable_time(state.history.refund.as_of)}"
     elif state.settlement is None and terms.closes is not None:
         status += f" {'until' if status == 'open' else 'since'} {readable_time(terms.closes)}"
     return {

@@ -155,11 +155,11 @@ def test_threads_and_the_queue_each_pay_the_price_of_their_turn(market):
 
 def test_an_undo_is_refused_once_the_market_has_moved(market):
     market.trade("A", 1)
-    seen = market.snapshot
+    seen = market.version
     with opened_elsewhere(market.path) as rival:
         rival.trade("A", 2)
-    with pytest.raises(MarketError, match="just traded"):
-        market.undo_from(seen, whole=False)
+    with pytest.raises(MarketError, match="just changed"):
+        market.undo(version=seen)
 
 
 def test_catching_up_reads_only_the_new_rows(market, monkeypatch):
