@@ -24,6 +24,7 @@ from clum_gui.trading.history.trades_panel import TradesPanel
 from clum_gui.trading.quotes_panel import QuotesPanel
 from clum_gui.trading.ticket.panel import TicketPanel
 from clum_gui.trading.venue_panel import VenuePanel
+from clum_gui.trading.wording_panel import WordingPanel
 from clum_gui.widgets.controls import column
 from clum_gui.widgets.dock import Dock
 
@@ -44,6 +45,7 @@ class MarketPage(QWidget):
     def __init__(self, models: Models) -> None:
         super().__init__()
         self.header = HeaderPanel(models.play)
+        self.wording = WordingPanel(models.market)
         self.venue = VenuePanel(models.timeline)
         self.round = PlayPanel(models.play)
         self._chart_makers = {
@@ -79,7 +81,7 @@ class MarketPage(QWidget):
             "Traders": self.traders,
         }
         self.docks = {name: Dock(name, panel, self._area) for name, panel in panels.items()}
-        self.setLayout(column(self.header, self.round, self.venue, self._area, self.timeline, spacing=4))
+        self.setLayout(column(self.header, self.wording, self.round, self.venue, self._area, self.timeline, spacing=4))
         self._is_sized = False
         self._parked: list[Dock] = []
         self._presented: Sequence[str] = PRESENTED_DOCKS

@@ -15,11 +15,10 @@ from clum_gui.shell.help_dialog import HelpDialog
 from clum_gui.shell.market_page import MarketPage
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.crowd.simulation_dialog import SimulationDialog
+from clum_gui.trading.edit_dialog import EditDialog
 from clum_gui.trading.settle_dialog import SettleDialog
+from clum_gui.trading.undoing import undo_last_change
 from clum_gui.widgets.waiting import message_box
-from core.ledger import Undone
-from core.market.hosted import HostedMarket
-from core.views.formatting import sentence
 
 Keys = QKeySequence.StandardKey
 
@@ -92,6 +91,7 @@ class Menus(QMenuBar):
         self._add(menu, "&One simulated trade", simulation.step, "Ctrl+.")
         self._add(menu, "Simulated &traders…", lambda: SimulationDialog(self._window, simulation).open())
         menu.addSeparator()
+        self._add(menu, "&Edit question…", self._edit)
         self._add(menu, "&Settle…", self._settle)
         for action in menu.actions():
             self.about_the_market.addAction(action)
@@ -120,24 +120,18 @@ class Menus(QMenuBar):
         whole.setText(f"Undo &all of {name}")
         for name in ("Start or pause the simulation", "One simulated trade"):
             self.commands[name].setEnabled(market.present.settlement is None)
-        for name in ("Import trades", "Simulated traders", "Settle"):
+        for name in ("Import trades", "Simulated traders", "Edit question", "Settle"):
             self.commands[name].setEnabled(market.present.settlement is None and not market.is_round)
         self.commands["Play a round"].setEnabled(not market.is_playing)
 
     def _undo(self, *, whole: bool = False) -> None:
-        market = self._models.market
         self._models.simulation.pause()
-        seen = market.present
+        undo_last_change(self._window, self._models.market, self._models.ticket.trader, whole=whole)
 
-        def undo(live: HostedMarket) -> Undone:
-            return live.undo(whole=whole, version=len(seen.history.journal))
-
-        def tell(undone: Undone) -> None:
-            rest = None if whole or seen.history.last_action is None else market.present.history.last_action
-            offer = f" Market > Undo all takes back the rest of {rest.action.name}." if rest else ""
-            market.noticed.emit(f"Took back {undone.description}.{offer}")
-
-        market.change(undo, tell, lambda error: market.alarmed.emit(sentence(str(error))))
+    def _edit(self) -> None:
+        self._models.simulation.pause()
+        self._models.timeline.go_to_present()
+        EditDialog(self._window, self._models.market).open()
 
     def _settle(self) -> None:
         models = self._models

@@ -1,11 +1,13 @@
 """Market > Settle."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
+from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import Field, Label, named
@@ -13,9 +15,11 @@ from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
 from core import MarketError
 from core.kinds import UnlistedError
-from core.ledger import result_shares
+from core.ledger import result_shares, settled
+from core.support import past_time
+from core.views.formatting import sentence
 from core.views.kinds.registry import view_of
-from core.views.settlement import PAYOUT_COLUMNS, preview_settlement
+from core.views.settlement import PAYOUT_COLUMNS, PAYOUT_COLUMNS_WITH_REFUND, PayoutRow, preview_settlement
 
 LONGEST_RESULT = 60_000
 
@@ -51,24 +55,35 @@ class SettleDialog(FormDialog):
             (f"{source} is filled in. " if suggestion else "") + f"To split it, write {kind.SPLIT_RESULT}.",
             result=self.outcome,
         )
+        self.as_of = Field("As of", hint="Now. Or such as 2h ago, yesterday, or 2027-05-07 14:30 (UTC)")
+        self.add_row(
+            "As of", self.as_of, "When the answer became known. All that came later is refunded.", as_of=self.as_of
+        )
+        self.refund_table = Table("Refunds and payouts", PAYOUT_COLUMNS_WITH_REFUND, self.table.empty)
+        self._previewed_time: str | None = None
+        self._job = Job(self)
+        self._job.finished.connect(self._show)
+        self._job.refused.connect(self._explain)
         self.picker = picker(market.present.space, self.outcome) if picker else None
         if self.picker is not None:
             self.body.addWidget(self.picker)
             self.void.toggled.connect(self.picker.setDisabled)
-        for widget in (self.unlisted, self.void, self.table, self.summary):
+        for widget in (self.unlisted, self.void, self.table, self.refund_table, self.summary):
             self.body.addWidget(widget)
         self.outcome.textEdited.connect(self._read_again)
+        self.as_of.textEdited.connect(self._preview)
         self.unlisted.toggled.connect(self._preview)
         self.void.toggled.connect(self._preview)
         self._read_again()
 
     def commit(self) -> bool:
-        result = self._chosen()
+        # A time such as "2h ago" moves, and what is refunded must be what was previewed.
+        result, as_of = self._chosen(), self._previewed_time or self._typed_time()
         self._market.change(
-            lambda live: live.void() if result is None else live.resolve(result),
+            lambda live: live.perform(partial(settled, result=result, as_of=as_of)),
             lambda _: QDialog.accept(self),
             self.report,
-            is_quick=True,
+            is_quick=as_of is None,
         )
         return False
 
@@ -76,6 +91,14 @@ class SettleDialog(FormDialog):
         """Close the dialog, and give up a settlement that is still waiting for the file."""
         self._market.changing.cancel()
         super().reject()
+
+    def done(self, result: int) -> None:
+        self._job.shut_down()
+        super().done(result)
+
+    def _typed_time(self) -> str | None:
+        text = self.as_of.text().strip()
+        return past_time(text, "as_of") if text and not self.void.isChecked() else None
 
     def _chosen(self) -> str | None:
         if self.void.isChecked():
@@ -104,9 +127,30 @@ class SettleDialog(FormDialog):
         self.report(None)
         self.outcome.setEnabled(not self.void.isChecked())
         self.confirm.setText("Void" if self.void.isChecked() else "Settle")
+        self.as_of.setEnabled(not self.void.isChecked())
+        self._job.cancel()
+        self._previewed_time = None
+        self._show(([], " "))
         try:
-            rows, summary = preview_settlement(self._market.present, self._chosen())
-        except MarketError:
-            rows, summary = [], " "
-        self.table.set_rows(rows)
+            self._previewed_time = as_of = self._typed_time()
+            work = partial(preview_settlement, self._market.present, self._chosen(), as_of)
+        except MarketError as error:
+            if error.field == "as_of":
+                self._explain(error)
+        else:
+            self._job.refresh(work, instant=as_of is None)  # A refund may have to take back a long history.
+
+    @Slot(object)
+    def _show(self, preview: tuple[list[PayoutRow], str]) -> None:
+        rows, summary = preview
+        has_time = bool(self.as_of.text().strip()) and self.as_of.isEnabled()
+        shown, hidden = (self.refund_table, self.table) if has_time else (self.table, self.refund_table)
+        hidden.hide()
+        shown.show()
+        shown.set_rows(rows)
         self.summary.setText(summary)
+
+    @Slot(object)
+    def _explain(self, error: MarketError) -> None:
+        """What is half typed is not an error yet, so the cause is given quietly."""
+        self._show(([], sentence(str(error))))

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QPlainTextEdit,
     QPushButton,
     QSizePolicy,
     QSlider,
@@ -192,6 +193,17 @@ class Field(QLineEdit):
             self.setCursorPosition(0)
             if self.hasFocus() or self is self.window().focusWidget():
                 self.selectAll()
+
+
+class TextBox(QPlainTextEdit):
+    """An input for several lines of text. Tab leaves it, as it does a `Field`."""
+
+    def __init__(self, name: str, text: str = "", *, hint: str = "", lines: int) -> None:
+        super().__init__(text)
+        named(self, name)
+        self.setPlaceholderText(hint)
+        self.setTabChangesFocus(True)
+        self.setFixedHeight(theme.scaled((2 * lines + 3) * theme.SPACE))
 
 
 class Scrubber(QSlider):

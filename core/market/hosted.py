@@ -66,6 +66,10 @@ class HostedMarket(Market):
         """Queue a change, such as `partial(filled, order=order)`. The future has its answer once it is on disk."""
         return self._store.enqueue(change)
 
+    def perform(self, change: Transition[Result]) -> Result:
+        """Make one of the ledger's changes, such as `partial(edited, title=title)`. Its notes come back as values."""
+        return self._store.commit(change)
+
     def submit(self, order: Order | Callable[[State], Order]) -> Offer:
         """Fill an order, and return the terms on which it was filled."""
         return self._fill(order)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from core.ledger import State, edit_records
 from core.support import listed, readable_time
 
+DESCRIPTION_HINT = "How it will be settled, and by what source"
 EDIT_HEADINGS = ("Edited", "What", "Was", "Became")
 _NAMES = {"title": "Title", "description": "Description", "closes": "Closing time", "cash": "Starting cash"}
 _BLANKS = {"title": "(none)", "description": "(none)", "closes": "Never", "cash": "Unlimited credit"}

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import QEvent, QFile, QPoint, QPointF, QSettings, Qt, QTimer
 from PySide6.QtGui import QDesktopServices, QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from shiboken6 import isValid
 
 from clum_gui import sources
@@ -95,6 +95,11 @@ class User:
     def dialog(self, kind):
         [shown] = [dialog for dialog in self.window.findChildren(kind) if dialog.isVisible()]
         return shown
+
+    def answer(self, text):
+        """Press the button with that text in the message box that is open."""
+        [button] = [own for own in self.dialog(QMessageBox).buttons() if own.text() == text]
+        self.click(button)
 
     def turn_to(self, page):
         self.click(self.window.tabs, self.window.tabs.tabRect(list(PAGES).index(page)).center())

@@ -60,6 +60,7 @@ def test_peoples_answers_are_their_forecasts_and_are_undone_together(user, drop)
     assert user.models.market.live.price("Y") == pytest.approx(by_hand.price("Y"))
     assert [row[1] for row in rows(user.page.trades.table)] == ["Ben", "Ann Lee"]
     user.command("Undo all")
+    user.answer("Take it back")
     assert not rows(user.page.trades.table)
 
 

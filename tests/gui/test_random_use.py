@@ -54,6 +54,7 @@ COMMANDS = [
     "Undo",
     "One simulated trade",
     "Start or pause the simulation",
+    "Edit question",
     "Settle",
     "Simulated traders",
     "New question",
