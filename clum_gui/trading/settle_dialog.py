@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
 from clum_gui.runtime.jobs import Job
 from clum_gui.trading.market import MarketModel
+from clum_gui.widgets.calendar import FieldCalendar
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import Field, Label, named
 from clum_gui.widgets.form import FormDialog
@@ -43,6 +44,7 @@ class SettleDialog(FormDialog):
         self.outcome.setText(suggestion)
         self.outcome.setPlaceholderText(kind.RESULT)
         self.outcome.setMaxLength(LONGEST_RESULT)
+        self.calendar = FieldCalendar(self.outcome, lambda text: kind.calendar(market.present, text), one_day=True)
         self.unlisted = named(QCheckBox(), "The winner is not listed")
         self.void = named(QCheckBox("Void it: everyone gets their starting cash back, fees included"), "Void")
         self.table, self.summary = (

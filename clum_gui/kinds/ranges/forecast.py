@@ -1,6 +1,5 @@
 """The market's prices as a forecast, now and after the ticket's trade."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
@@ -154,7 +153,7 @@ class ForecastPlot(RangePlot):
         return int(10 ** max(0, len(str(int(self.view.span))) - 3))
 
     def _round_place(self, across: float) -> int:
-        grain, zero = self._grain, math.ceil(self.model.axis.position(0))
+        grain, zero = self._grain, self.model.axis.round_place
         return zero + round(Fraction(self.view.outcome(across) - zero, grain)) * grain
 
     def _nearest_handle(self, across: float) -> int:

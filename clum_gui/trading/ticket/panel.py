@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QMenu, QScro
 from clum_gui import theme
 from clum_gui.trading.ticket.belief_form import BeliefForm
 from clum_gui.trading.ticket.model import TicketModel
+from clum_gui.widgets.calendar import FieldCalendar
 from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import (
     STRETCH,
@@ -66,6 +67,7 @@ class TicketPanel(Card):
         self.trader.setCompleter(None)  # type: ignore[arg-type]
         self.trader.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.security = CompletingField("Security", model.completions)
+        self.calendar = FieldCalendar(self.security, lambda text: model.view.calendar(model.market.state, text))
         self.shapes = button("Spread", tip="Turn the selection into an option spread.")
         self.shapes.setMenu(QMenu(self.shapes))
         self.caution = Label(role="warning", wraps=True)
@@ -180,6 +182,7 @@ class TicketPanel(Card):
         kind, menu = self._kind(), self.shapes.menu()
         set_tip(self.security, f"What to trade: {self._model.view.NOTATION}")
         self.security.setPlaceholderText(self._model.view.NOTATION)
+        self.calendar.refresh()
         menu.clear()
         for name, action in kind.shapes.items():
             menu.addAction(name, action)

@@ -11,6 +11,7 @@ from core.ledger import Offer, Origin, State
 from core.makers import Security
 from core.support import MILLION, Lots, proportion
 from core.views.beliefs import listed_belief, plain_name, round_percentages
+from core.views.calendar import Calendar
 from core.views.chart import Chart, Series
 from core.views.outlook import Outlook
 from core.views.ticket import TicketFields
@@ -73,6 +74,10 @@ class KindView:
     def completions(self, state: State, beginning: str) -> list[str]:
         """List the names that start with `beginning`, as a security spells them."""
         return []
+
+    def calendar(self, state: State, security: str) -> Calendar | None:
+        """Return a calendar with the days of a typed security chosen, if the outcomes are dates."""
+        return None
 
     def is_single(self, state: State, security: Security) -> bool:
         """Say whether a security is one name, or one event's happening."""

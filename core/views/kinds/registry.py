@@ -4,9 +4,10 @@ from core.kinds import Space
 from core.views.kinds.events.view import EventsView
 from core.views.kinds.kind import KindView
 from core.views.kinds.names import NamesView
+from core.views.kinds.ranges.dates import DateView
 from core.views.kinds.ranges.view import RangeView
 
-VIEWS = (RangeView(), EventsView(), NamesView())
+VIEWS = (DateView(), RangeView(), EventsView(), NamesView())
 
 
 def view_of(space: Space) -> KindView:

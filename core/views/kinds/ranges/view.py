@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from core.kinds.ranges import QUARTILE, Axis, BellCurve, RangeSecurity, RangeSpace, covering, list_pieces
 from core.ledger import Offer, State, sampled_past
@@ -25,7 +25,8 @@ MOST_POINTS = 100
 
 
 class RangeView(KindView):
-    SPACE, BRACKET = RangeSpace, "Result"
+    SPACE: ClassVar[type] = RangeSpace
+    BRACKET = "Result"
     RESULT, SPLIT_RESULT = "The number", "70: 0.6; 71: 0.4"
     NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
 
@@ -95,7 +96,7 @@ class RangeView(KindView):
             [Series("Money", "payoff", [(lots * state.terms.lot + worst) / MILLION for *_, lots in tiles], "bars")],
             labels=[space.label(space.covering([(low, high)])) for low, high, _ in tiles],
             ticks=[
-                (place - start + 0.5, space.scale.shown(space.axis.brief(place)))
+                (place - start + 0.5, space.scale.shown_tick(space.axis.value(place)))
                 for place in space.axis.ticks(start, stop, PROFIT_TICKS)
             ],
             edges=edges,
