@@ -41,18 +41,17 @@ class DayGrid(QCalendarWidget):
         shown = cast(QDate, shown)
         colours, box = theme.colours(), QRectF(rect).adjusted(1, 1, -1, -1)
         painter.fillRect(rect, QColor(colours.surface))
-        if shown.month() != self.monthShown():
-            return
         day, is_offered = _day(shown), self.minimumDate() <= shown <= self.maximumDate()
         is_end = any(day in run for run in self.chosen)
         painter.save()
+        painter.setOpacity(0.15 if not is_offered else 1 if shown.month() == self.monthShown() else 0.45)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if any(first <= day <= last for first, last in self.chosen):
             painter.setBrush(QColor(colours.accent if is_end else colours.selected))
         painter.setPen(QColor(colours.text) if shown == self.selectedDate() else QColor(Qt.GlobalColor.transparent))
         painter.drawRoundedRect(box, 4, 4)
         ink = theme.text_on(QColor(colours.accent)) if is_end else QColor(colours.text)
-        painter.setPen(ink if is_offered else theme.tint(colours.muted, 0.5))
+        painter.setPen(ink)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(day.day))
         painter.restore()
 

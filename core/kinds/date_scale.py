@@ -110,11 +110,11 @@ class DateScale(Scale):
 
         >>> year = DateScale.between("2027-01", "2027-12")
         >>> year.shown_span(date(2027, 3, 1), date(2027, 5, 31)), year.shown_span(date(2027, 3, 9), year.last)
-        ('Mar – May 2027', '9 Mar 2027 or later, or never')
+        ('Mar – May 2027', '9 Mar 2027 or later/never')
         """
         starts_month, ends_month = first.day == 1, last == last_of_month(last.year, last.month)
         if last >= self.last:
-            return f"{_short_month(first) if starts_month else _short_date(first)} {self.BEYOND[1]}"
+            return f"{_short_month(first) if starts_month else _short_date(first)} or later/never"  # Short, for tables.
         if first <= self.first:
             return f"{_short_month(last) if ends_month else _short_date(last)} {self.BEYOND[0]}"
         start, end = (

@@ -89,7 +89,7 @@ def with_symbols(text: str) -> str:
         (rf"\bbetween ({PERIOD}) and ({PERIOD})", r"\1..\2"),
         (rf"(?:\bfrom )?(?<![-0-9])({PERIOD}){_UP_TO}({PERIOD})", r"\1..\2"),
         (rf"({PERIOD}) or earlier\b(?! than)", r"<=\1"),
-        (rf"({PERIOD}) or later\b(?! than)(?:,? or never\b)?", r">=\1"),
+        (rf"({PERIOD}) or later\b(?! than)(?:(?:,? or |/)never\b)?", r">=\1"),
         (r"\b(?:on or before|no later than|by|until|till|through|up to)\b ?", "<="),
         (r"\b(?:on or after|no earlier than|from|since)\b ?", ">="),
         (r"\b(?:before|earlier than)\b ?", "<"),

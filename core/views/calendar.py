@@ -40,8 +40,8 @@ class Calendar(NamedTuple):
 
     @property
     def ends_note(self) -> str:
-        first, last = (self.scale.shown_span(day, day) for day in (self.scale.first, self.scale.last))
-        return f"The ends are {first}, and {last}."
+        first, last = (self.scale.shown(day.isoformat()) for day in (self.scale.first, self.scale.last))
+        return f"{first} also means “{self.scale.BEYOND[0]}”, and {last} “{self.scale.BEYOND[1]}”."
 
     def run(self, choice: Choice, one: date, other: date) -> tuple[date, date]:
         """Return the run that two days mean, in either order, without any part that is outside the range."""

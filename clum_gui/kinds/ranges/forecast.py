@@ -11,7 +11,7 @@ from clum_gui.charts.plot import Canvas, pen
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import HELP, Drag, RangePlot
 from clum_gui.trading.crowd.simulation import SimulationModel
-from core.kinds.ranges import Forecast
+from core.kinds.ranges import DateSpace, Forecast
 from core.makers import Floats
 from core.views import formatting
 from core.views.kinds.ranges.picture import believed_forecast, price_readout
@@ -67,6 +67,7 @@ class ForecastPlot(RangePlot):
         top = self.headroom(HEADROOM) * (1 if self.is_cumulative or is_negligible else highest)
         after_colour = colours.sell if self.model.ticket.typed.selling else colours.buy
         markers, handles = self._markers(bands[2]), self._handles()
+        today = self.today
 
         def paint(canvas: Canvas) -> None:
             if self.model.selection is not None and self.model.selection.is_plain:  # A spread would read as a density.
@@ -96,6 +97,9 @@ class ForecastPlot(RangePlot):
                     canvas.dot(handles[self.handle], HANDLE_HEIGHT * top, colours.text, 9)
                 for place in handles:
                     canvas.dot(place, HANDLE_HEIGHT * top, colours.payoff, 6)
+            if today is not None:
+                canvas.upright(today, pen(colours.muted, dashed=True))
+                canvas.tag(today, top / 2, "Today", colours.muted, (1.1 if today > 0.5 else -0.1, 0.5))
             for place, _, colour in markers:
                 canvas.upright(place, pen(colour, dashed=True))
             for place, text, colour in markers:
@@ -164,6 +168,14 @@ class ForecastPlot(RangePlot):
         if (belief := self.model.belief) is None:
             return []
         return [self.view.screen(place + Fraction(1, 2)) for place in quartile_places(self.model.axis, belief)]
+
+    @property
+    def today(self) -> float | None:
+        """How far across the view today is, if the outcomes are dates and it is in sight."""
+        space = self.model.market.state.space
+        if not isinstance(space, DateSpace) or (place := space.place_today()) is None:
+            return None
+        return across if 0 <= (across := self.view.screen(place + Fraction(1, 2))) <= 1 else None
 
     def _markers(self, median: int) -> list[tuple[float, str, str]]:
         colours, settlement = theme.colours(), self.model.market.state.settlement

@@ -14,6 +14,7 @@ from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import Card, Label, Segments, column, named, row
 from clum_gui.widgets.redraws import Redraw
+from core.views.kinds.ranges.picture import forecast_caption
 
 STREAM_FRAMES_PER_SECOND = 15
 HAND_FRAMES_PER_SECOND = 60
@@ -66,10 +67,8 @@ class RangeChartsPanel(QSplitter):
         unit = self._model.market.state.terms.unit
         result = f"Result ({unit})" if unit else "Result"
         self.histogram.export.axis_titles = result, "Shares sold"
-        self.forecast.export.axis_titles = (
-            result,
-            "Probability of this or less" if self.forecast.is_cumulative else "Probability",
-        )
+        caption = forecast_caption(self._model.market.state, is_cumulative=self.forecast.is_cumulative)
+        self.forecast.export.axis_titles = result, caption if self.forecast.is_cumulative else "Probability"
         self.histogram.redraw()
         self.forecast.redraw()
         payoff = self.histogram.payoff
@@ -96,5 +95,5 @@ class RangeChartsPanel(QSplitter):
             (bands[1], "Middle 90%"),
             *([(colours.muted, "Prior")] if self.forecast.prior is not None else []),
             *([after] if self.forecast.after is not None else []),
-            ("", "Probability of this or less" if self.forecast.is_cumulative else "Probability of each outcome"),
+            ("", caption),
         )

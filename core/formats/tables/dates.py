@@ -17,7 +17,7 @@ DATE_ORDERS = {"day-first": True, "month-first": False}
 LONGEST_TIME = 100
 
 _DAY_AND_MONTH = re.compile(r"([0-9]{1,2})([/.-])\s?([0-9]{1,2})\2\s?[0-9]{2,4}\b")
-_DATES_APART = re.compile(r"\.\.|[,;|&–]|\s(?![0-9])|(?<![./-])\s")
+_IN_FIGURES = re.compile(r"(?<![0-9])[0-9]{1,4}(?:[/.-]\s?[0-9]{1,4}){2}")
 _COUNT = re.compile(r"[0-9]{5,19}([.,][0-9]+)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -34,7 +34,7 @@ class DayReader:
 
     def __init__(self, scale: DateScale, cells: Iterable[str], times: Iterable[str], order: str | None) -> None:
         self._scale = scale
-        self._day_first = _day_first(order, (part for cell in cells for part in _DATES_APART.split(cell)), times)
+        self._day_first = _day_first(order, _dates_in(cells), times)
 
     def plain(self, cell: str) -> str:
         """Respell a cell's dates as the notation has them."""
@@ -60,8 +60,8 @@ class DayReader:
 class TimeReader:
     """Reads a column of times. Its other dates, or the user, decide what `05/06/2025` means; it is never guessed."""
 
-    def __init__(self, cells: Iterable[str], order: str | None, other_dates: Iterable[str] = ()) -> None:
-        self._day_first = _day_first(order, cells, other_dates)
+    def __init__(self, cells: Iterable[str], order: str | None, securities: Iterable[str] = ()) -> None:
+        self._day_first = _day_first(order, cells, _dates_in(securities))
 
     def text(self, cell: str) -> str | None:
         """Return the time in the journal's spelling, or None for an empty cell."""
@@ -102,6 +102,10 @@ class TimeReader:
         if first != second:
             raise ValueError
         return first
+
+
+def _dates_in(securities: Iterable[str]) -> Iterable[str]:
+    return (found for cell in securities for found in _IN_FIGURES.findall(cell))
 
 
 def _day_first(order: str | None, cells: Iterable[str], other_dates: Iterable[str]) -> bool | None:

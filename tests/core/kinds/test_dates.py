@@ -99,7 +99,7 @@ def test_every_label_reads_back_as_its_security():
         "Feb 2028",
         "15 – 31 Dec 2027",
         "15 Dec 2027 – 1 Jan 2028",
-        "Feb 2029 or later, or never",
+        "Feb 2029 or later/never",
     ]
 
 

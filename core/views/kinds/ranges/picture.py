@@ -10,8 +10,10 @@ import numpy as np
 from core.kinds.ranges import (
     Axis,
     BellCurve,
+    DateSpace,
     Forecast,
     IntervalBook,
+    Line,
     RangeSecurity,
     RangeSpace,
     Span,
@@ -128,10 +130,26 @@ def profit_columns(picture: Picture, payoff: Payoff) -> Floats:
     return np.where(np.abs(best) >= np.abs(worst), best, worst)
 
 
+def up_to_here(line: Line) -> str:
+    """Name an outcome together with all those before it."""
+    return f"This {line.scale.BEYOND[0]}" if isinstance(line, RangeSpace) else "This or less"
+
+
+def forecast_caption(state: State, *, is_cumulative: bool) -> str:
+    """Say what the forecast's heights are. With dates, add the price of the last, which stands for much more."""
+    space = range_space(state)
+    if is_cumulative:
+        return f"Probability of {up_to_here(space).lower()}"
+    if not isinstance(space, DateSpace):
+        return "Probability of each outcome"
+    last = space.covering([(space.extent - 1, space.extent)])
+    return f"{formatting.outcome(space, space.extent - 1)}: {formatting.price(state.curve(last).price, last)}"
+
+
 def price_readout(state: State, outcome: int) -> str:
     """Give the price of one outcome, and of everything up to it."""
     lines = []
-    for name, start in (("Price", outcome), ("This or less", 0)):
+    for name, start in (("Price", outcome), (up_to_here(range_space(state)), 0)):
         security = covering([(start, outcome + 1)], range_space(state).axis)
         lines.append(f"{name}: {formatting.price(state.curve(security).price, security)}")
     return "\n".join(lines)

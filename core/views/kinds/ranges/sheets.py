@@ -6,7 +6,7 @@ from core.formats import Cell, Sheet
 from core.kinds.ranges import IntervalBook, Line, RangeSecurity, RangeSpace, Survey, list_pieces
 from core.support import as_decimal
 from core.views.accounts import Payoff
-from core.views.kinds.ranges.picture import Picture, interval_book
+from core.views.kinds.ranges.picture import Picture, interval_book, up_to_here
 
 
 def shares_sheet(book: IntervalBook, lot: int, outcomes: tuple[int, int], payoff: Payoff | None = None) -> Sheet:
@@ -33,7 +33,7 @@ def forecast_sheet(picture: Picture) -> Sheet:
     security = offer.security if offer is not None and isinstance(offer.security, RangeSecurity) else None
     cuts = {*edges, *(edge for step in (security.steps if security else ()) for edge in step[:2])}
     survey = Survey(book, edges, cuts=sorted(cuts))
-    headings, columns = ["Probability", "This or less"], list(survey.forecast(state.maker, state.root))
+    headings, columns = ["Probability", up_to_here(book.line)], list(survey.forecast(state.maker, state.root))
     if offer is not None and security is not None:
         headings += [f"{heading} after the trade" for heading in headings]
         before = interval_book(offer.book_before)
