@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -10,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from core.kinds.scale import Scale, Value
-from core.kinds.typed_dates import MONTHS, PERIOD, has_date, in_iso, last_of_month, with_symbols
+from core.kinds.typed_dates import MONTHS, PERIOD, has_date, in_iso, last_of_month, real_day, with_symbols
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.units import Number, decimal_text, exact, group_digits
 
@@ -21,7 +22,7 @@ DAYS_OF_TICKS = {2: range(1, 30, 2), 7: (1, 8, 15, 22), 15: (1, 15)}
 """The days of each month that are marked, by the usual gap between them."""
 
 _DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
-_TIDY = re.compile(rf"{_DAY}(?:\.\.{_DAY})?")
+_TIDY = re.compile(rf"({_DAY})(?:\.\.({_DAY}))?")
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,15 @@ class DateScale(Scale):
         return self.first.toordinal() - 1
 
     def respelled(self, text: str, day_first: bool | None = None) -> str:
-        if _TIDY.fullmatch(text):  # Market files hold little else.
-            return text
         return with_symbols(in_iso(text, range(self.first.year, self.last.year + 1), day_first))
+
+    @staticmethod
+    def tidy_bounds(text: str) -> tuple[int, int] | None:
+        """Quickly read a day or a run of days as a market file spells it. Anything else gives None."""
+        with suppress(ValueError):
+            if found := _TIDY.fullmatch(text):
+                return date.fromisoformat(found[1]).toordinal(), date.fromisoformat(found[2] or found[1]).toordinal()
+        return None
 
     def read(self, typed: Value, what: str, unit: str = "") -> Fraction:
         text = self.respelled(_as_text(typed))
@@ -170,15 +177,13 @@ def _end(typed: Value, what: str) -> tuple[date, date]:
 
 def _period(text: str, typed: object, what: str) -> tuple[date, date]:
     """Return the first and last day of a respelled year, quarter, month or day. A refusal quotes what was `typed`."""
+    if re.match(f"{_DAY}[t ][0-9]", text):  # A result with a time in it was cut at its colon, as if it were a split.
+        raise MarketError(f"{what} must be a whole day, such as {text[:10]}, with no time of day")
     if not re.fullmatch(PERIOD, text) or text.startswith("0000"):
         raise MarketError(f"{what} must be a date such as 2027-03-15, not {excerpt(typed)}")
     year, *rest = text.split("-")
     if len(rest) == 2:
-        try:
-            day = date.fromisoformat(text)
-        except ValueError:
-            day = date.fromisoformat(in_iso(text))  # That refuses it, and says why.
-        return day, day
+        return (day := real_day(text, [(int(year), int(rest[0]), int(rest[1]))])), day
     if not rest:
         first, last = 1, 12
     elif rest[0].startswith("q"):

@@ -122,8 +122,8 @@ def _respelled(found: re.Match[str], years: range, day_first: bool | None) -> st
             raise MarketError(f"there is no {excerpt(typed)}; the quarters are Q1 to Q4")
         return f"{parts['year']}-q{parts['quarter']}"
     if "day" not in parts and "first" not in parts:
-        return _day(typed, [(int(parts["year"]), _month_number(parts["month"]), 1)]).isoformat()[:7]
-    day = _day(typed, _readings(typed, parts, years, day_first))
+        return real_day(typed, [(int(parts["year"]), _month_number(parts["month"]), 1)]).isoformat()[:7]
+    day = real_day(typed, _readings(typed, parts, years, day_first))
     if found["weekday"] and not WEEKDAYS[day.weekday()].lower().startswith(found["weekday"][:3]):
         raise MarketError(f"{long_date(day)} is a {WEEKDAYS[day.weekday()]}, not {excerpt(found['weekday'])}")
     return day.isoformat()
@@ -148,8 +148,8 @@ def _readings(typed: str, parts: dict[str, str], years: range, day_first: bool |
     return full
 
 
-def _day(typed: str, readings: list[tuple[int, int, int]]) -> date:
-    """Return the one reading that is a real day."""
+def real_day(typed: str, readings: list[tuple[int, int, int]]) -> date:
+    """Return the one year, month and day among `readings` that the calendar has, or refuse what was `typed`."""
     days: list[date] = []
     for reading in dict.fromkeys(readings):
         with suppress(ValueError):
@@ -184,5 +184,5 @@ def _completed(found: re.Match[str]) -> str:
     if "month" not in parts and len(end) < len("2027-03-15"):
         return found[0]
     month = _month_number(parts.get("month") or end[5:7])
-    start = _day(found[0], [(int(end[:4]), month, int(parts.get("day", 1)))]).isoformat()
+    start = real_day(found[0], [(int(end[:4]), month, int(parts.get("day", 1)))]).isoformat()
     return f"{start if 'day' in parts else start[:7]}..{end}"

@@ -10,11 +10,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
+from core.kinds.date_scale import DateScale
 from core.kinds.grammar import Grammar, check_length
 from core.kinds.ranges.axis import Axis
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.kinds.ranges.spreads import SPREADS, option, spread
-from core.kinds.scale import NumberScale, without_separators, without_units
+from core.kinds.scale import without_separators, without_units
 from core.support.errors import MarketError, excerpt
 
 MAX_RANGES = 100
@@ -30,7 +31,11 @@ def parse(text: str, axis: Axis, unit: str = "", *, is_part: bool = False) -> Ra
     >>> parse("not [62, 84)", Axis.between(60, 85, 1)).text
     '60..61 | 84..85'
     """
-    if not isinstance(axis.scale, NumberScale):
+    if isinstance(axis.scale, DateScale):
+        if days := axis.scale.tidy_bounds(text):  # Large files hold little else.
+            start, stop = -((axis.origin - days[0]) // axis.stride), (days[1] - axis.origin) // axis.stride + 1
+            if 0 <= start < stop <= axis.size:
+                return covering([(start, stop)], axis)
         return _Parser(text, axis.scale.respelled(check_length(text, is_part=is_part)), axis).security(is_part)
     # Large files are mostly ranges of whole numbers, so those skip the fractions.
     if match := _WHOLE_RANGE.fullmatch(text):

@@ -87,6 +87,13 @@ def test_a_bad_date_is_refused_with_its_cause(text, cause):
         YEAR.security(text)
 
 
+@pytest.mark.parametrize("tick", [1, 7])
+def test_a_files_spelling_means_what_it_does_when_typed_loosely(tick):
+    space = RangeSpace.checked("2027-01-01", "2027-12-31", tick)
+    for first, last in combinations((-9, 1, 9, 22, 100, 365, 380), 2):
+        assert space.security(f"{day(first)}..{day(last)}") == space.security(f"{day(first)} to {day(last)}")
+
+
 def test_every_label_reads_back_as_its_security():
     space = RangeSpace.checked("2027-11-10", "2029-02-01")
     edges = [0, 1, 5, 21, 35, 52, 53, 83, 112, 371, 387, 418, space.extent - 1, space.extent]
@@ -188,6 +195,8 @@ def test_results(result, reported, paid):
     for vague in ("July 2027", 200, "07/06/2027", datetime(2027, 7, 1, 23, 30)):
         with pytest.raises(MarketError):
             market.resolve(vague)
+    with pytest.raises(MarketError, match="no time of day"):
+        market.resolve("2027-07-01 14:30")
     assert market.resolve(result) == {"you": paid}
     assert market.report()["result"] == reported
 
