@@ -62,6 +62,7 @@ class SettleDialog(FormDialog):
             "As of", self.as_of, "When the answer became known. All that came later is refunded.", as_of=self.as_of
         )
         self.refund_table = Table("Refunds and payouts", PAYOUT_COLUMNS_WITH_REFUND, self.table.empty)
+        self.refund_table.hide()
         self._previewed_time: str | None = None
         self._job = Job(self)
         self._job.finished.connect(self._show)

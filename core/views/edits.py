@@ -1,5 +1,6 @@
 """How a market's wording and other terms have been edited, for its traders to read."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 from core.ledger import State, edit_records
@@ -33,7 +34,7 @@ def edit_row(time: str, term: str, was: str | None, became: str | None) -> EditR
 
 def edit_rows(state: State) -> list[EditRow]:
     """List every term that has been edited, the newest first."""
-    return [edit_row(*record) for record in reversed(edit_records(state))]
+    return [edit_row(*record) for record in sorted(edit_records(state), key=attrgetter("time"), reverse=True)]
 
 
 def rewording_notice(state: State) -> str:
