@@ -2,7 +2,6 @@
 
 import errno
 import io
-import json
 import math
 import os
 import sys
@@ -12,6 +11,7 @@ from typing import Any
 
 from core import Market
 from core.support import align_facts, small_number_text, watched_by
+from core.views.replies import json_text
 
 INTERRUPTED = 130
 """The exit status after Ctrl-C."""
@@ -70,8 +70,7 @@ def market_price_text(market: Market, security: str) -> str:
 
 
 def print_json(report: Mapping[str, object]) -> None:
-    """Print one JSON object. Money and shares are written as strings, which are exact at any size."""
-    print(json.dumps(report, allow_nan=False, default=lambda amount: f"{amount:f}"))
+    print(json_text(report))
 
 
 def print_facts(facts: Mapping[str, object]) -> None:

@@ -7,20 +7,7 @@ from core.cli.arguments import AsJson, File, SecurityText, SpendCash, TargetPric
 from core.cli.output import market_price_text, price_text, print_facts, print_json, print_notes, progress_bar
 from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER
-
-PRICE_KEYS = ("security", "price", "exact", "error")
-QUOTE_KEYS = (
-    "security",
-    "shares",
-    "cost",
-    "fee",
-    "price",
-    "price_after",
-    "exact",
-    "error",
-    "cost_error",
-    "switch_charge",
-)
+from core.views.replies import forecast_reply, price_reply, quote_reply
 
 
 def quote(
@@ -44,7 +31,7 @@ def quote(
             return
         found = market.price_details(security)
     if as_json:
-        print_json({key: getattr(found, key) for key in PRICE_KEYS})
+        print_json(price_reply(found))
     else:
         print_facts({"Security": found.security, "Price": market_price_text(market, security)})
 
@@ -105,7 +92,7 @@ def forecast(
         made = market.forecast(belief, stake=stake, trader=trader, preview=preview, withdraw=withdraw)
     print_notes(made.notes)
     if as_json:
-        print_json({"cost": made.cost, "most_lost": made.most_lost, "legs": made.legs})
+        print_json(forecast_reply(made))
         return
     if withdraw:
         facts = {"Would bring" if preview else "Proceeds": f"{-made.cost:f}"}
@@ -117,7 +104,7 @@ def forecast(
 def _print_quote(terms: Quote, verbs: tuple[str, str], as_json: bool) -> None:
     print_notes(terms.notes)
     if as_json:
-        print_json({key: getattr(terms, key) for key in QUOTE_KEYS})
+        print_json(quote_reply(terms))
         return
     selling, error = terms.shares < 0, None if terms.exact else terms.error
     cash = terms.cost.copy_negate() if selling and terms.cost else terms.cost

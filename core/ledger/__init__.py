@@ -25,7 +25,7 @@ from core.ledger.reports.valuation import (
     sampled_past,
     value_position,
 )
-from core.ledger.results import EditRecord, Undone
+from core.ledger.results import EditRecord, ForecastQuote, PriceDetails, Quote, Undone
 from core.ledger.settling import refunded_trades, refunds_of, settled
 from core.ledger.state import Settlement, State
 from core.ledger.terms import Terms
@@ -37,6 +37,7 @@ __all__ = [
     "NEVER",
     "Draft",
     "EditRecord",
+    "ForecastQuote",
     "LimitOrder",
     "NothingToTradeError",
     "Offer",
@@ -44,7 +45,9 @@ __all__ = [
     "Origin",
     "Placed",
     "Position",
+    "PriceDetails",
     "Pricer",
+    "Quote",
     "RestingOrder",
     "Settlement",
     "Shares",

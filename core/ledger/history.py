@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple, cast
 
+from rpds import HashTrieMap
+
 from core.ledger.entry import Entry
 from core.support.errors import MarketError
 from core.support.persistent_list import PersistentList
@@ -30,7 +32,19 @@ class Action(NamedTuple):
     """A hash of the file that the entries came from, to notice that file coming again."""
 
 
-JournalRecord = Entry | Undo | Action
+class Receipt(NamedTuple):
+    """A record that a trader's request has been carried out, so that it is not carried out again if it is repeated.
+
+    It comes just before the entries that the request made, in one transaction with them, and outlasts their undoing.
+    """
+
+    time: str
+    trader: str
+    request_id: str
+    reply: str
+
+
+JournalRecord = Entry | Undo | Action | Receipt
 
 
 class StandingAction(NamedTuple):
@@ -65,6 +79,8 @@ class History:
     """Whether there has ever been a refund, after which the journal may hold an entry twice."""
     refund: Refund | None = None
     """The refund that came with the settlement, while that stands."""
+    receipts: "HashTrieMap[tuple[str, str], Receipt]" = field(default_factory=HashTrieMap)
+    """By the trader and the id of the request."""
 
     @property
     def last_action(self) -> StandingAction | None:
@@ -78,11 +94,11 @@ class History:
 
     def with_entries(self, entries: Sequence[Entry]) -> "History":
         journal, standing = self.journal.extended(entries), self.entries.extended(entries)
-        return History(journal, standing, self.actions, self.has_undone, self.has_refunded, self.refund)
+        return History(journal, standing, self.actions, self.has_undone, self.has_refunded, self.refund, self.receipts)
 
     def with_records(self, records: Sequence[JournalRecord]) -> tuple["History", int]:
         """Return the history after `records`, and how many of the entries that stood before still do."""
-        kept, actions = len(self.entries), self.actions
+        kept, actions, receipts = len(self.entries), self.actions, self.receipts
         refund, has_refunded = self.refund, self.has_refunded
         added: list[Entry] = []
         for kind, run in groupby(records, type):
@@ -90,6 +106,9 @@ class History:
                 added += cast(Iterator[Entry], run)
                 continue
             for record in run:
+                if isinstance(record, Receipt):
+                    receipts = receipts.insert((record.trader, record.request_id), record)
+                    continue
                 standing = kept + len(added)
                 if isinstance(record, Action):
                     actions = actions.extended([StandingAction(record, standing, standing + record.size)])
@@ -103,8 +122,8 @@ class History:
                 kept, actions = min(kept, left), _cut(actions, left)
                 del added[left - kept :]
         has_undone = self.has_undone or Undo in map(type, records)
-        entries = self.entries.first(kept).extended(added)
-        return History(self.journal.extended(records), entries, actions, has_undone, has_refunded, refund), kept
+        journal, entries = self.journal.extended(records), self.entries.first(kept).extended(added)
+        return History(journal, entries, actions, has_undone, has_refunded, refund, receipts), kept
 
     def reversal_of_refund(self, time: str) -> list[JournalRecord]:
         """Give the records that take back the settlement, and enter again all that it refunded, just as it was."""

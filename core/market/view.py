@@ -9,6 +9,7 @@ from core.ledger.orders.order import SIDES, Order, size_from
 from core.ledger.pricing.quotes import Pricer
 from core.ledger.reports.report import distribution_of, facts_of, positions_of, report_of, trade_records
 from core.ledger.results import Distribution, NextUndo, PriceDetails, Quote, TradeRecord
+from core.ledger.state import State
 from core.ledger.trading import offer_on
 from core.ledger.undoing import next_undo
 from core.market.changes import Change, changes_since, version_of
@@ -21,6 +22,12 @@ from core.support.units import Number, as_decimal
 if TYPE_CHECKING:
     from core.paper.search import SearchResult
     from core.paper.wish import WishEstimate
+
+
+def price_details_of(state: State, security: str) -> PriceDetails:
+    pricer = Pricer(state, state.security(checked_security(security)))
+    value, log, error = pricer.price
+    return PriceDetails(pricer.security.text, value, pricer.state.is_exact, error or 0.0, log)
 
 
 class MarketView:
@@ -47,10 +54,7 @@ class MarketView:
         >>> Market.over_range(1, 4, liquidity=100).price_details("not 4")[:4]
         ('1..3', 0.75, True, 0.0)
         """
-        state = self._store.current()
-        pricer = Pricer(state, state.security(checked_security(security)))
-        value, log, error = pricer.price
-        return PriceDetails(pricer.security.text, value, pricer.state.is_exact, error or 0.0, log)
+        return price_details_of(self._store.current(), security)
 
     def quote(
         self,

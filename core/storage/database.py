@@ -26,7 +26,7 @@ def damage_error(path: Path, cause: str) -> MarketError:
 
 
 @contextmanager
-def database_errors(path: Path) -> Iterator[None]:
+def database_errors(path: Path, kind: str = "market") -> Iterator[None]:
     """Turn any failure of SQLite inside the block into a `MarketError` that names the file and the cause."""
     try:
         yield
@@ -37,7 +37,7 @@ def database_errors(path: Path) -> Iterator[None]:
         if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
             raise BusyError(f"{path} is busy: another program is writing to it; try again shortly") from None
         if name == "SQLITE_NOTADB":
-            raise MarketError(f"{path} is not a CLUM market file") from None
+            raise MarketError(f"{path} is not a CLUM {kind} file") from None
         if name == "SQLITE_FULL":
             raise MarketError(f"the disk that holds {path} is full; nothing was saved") from None
         if name == "SQLITE_READONLY_DBMOVED":

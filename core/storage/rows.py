@@ -12,7 +12,7 @@ from core.kinds.registry import space_from
 from core.kinds.space import Space
 from core.ledger.entries.registry import ENTRY_KINDS
 from core.ledger.entry import Entry, ReadSecurity, Row
-from core.ledger.history import Action, JournalRecord, Undo
+from core.ledger.history import Action, JournalRecord, Receipt, Undo
 from core.ledger.origin import Origin
 from core.ledger.replay import apply_records
 from core.ledger.state import State
@@ -48,6 +48,8 @@ def record_row(record: JournalRecord) -> Row:
         return Row("undo", record.time, subject=record.as_of, lots=None if record.size == 1 else record.size)
     if isinstance(record, Action):
         return Row("action", record.time, subject=record.name, lots=record.size, detail=record.fingerprint)
+    if isinstance(record, Receipt):
+        return Row("receipt", record.time, record.trader, record.request_id, detail=record.reply)
     return record.to_row()
 
 
@@ -64,6 +66,8 @@ def _records(rows: Iterable[Row], state: State) -> Iterator[JournalRecord]:
     for name, run in groupby(rows, itemgetter(0)):
         if name == "action":
             yield from (Action(row.time, row.lots, row.subject, row.detail) for row in run)
+        elif name == "receipt":
+            yield from (Receipt(row.time, row.trader, row.subject, row.detail) for row in run)
         elif name == "undo":
             for undo in (Undo(row.time, row.lots or 1, row.subject) for row in run):
                 yield undo

@@ -1,0 +1,117 @@
+"""The socket that tells every page when something has changed. It carries only versions, and the page fetches the rest.
+
+Each socket sends the latest message when it can, and queues none, so a phone that stops reading delays nobody.
+"""
+
+import asyncio
+import itertools
+import time
+from contextlib import suppress
+
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from core.market.changes import version_of
+from core.room import limits
+from core.room.hall import Hall
+from core.room.limits import RefusalError
+from core.room.room_file import Seat
+from core.support.times import now
+from core.views.replies import json_text
+
+TICK_SECONDS = 0.25
+HEARTBEAT_SECONDS = 5.0
+"""When nothing has changed for this long, the last message is sent again."""
+SEND_SECONDS = 10.0
+TICKS_BETWEEN_RETRIES = 20
+NO_SEAT, TOO_MANY = 4401, 4429
+"""The codes with which a socket is closed."""
+
+
+class Updates:
+    def __init__(self, hall: Hall) -> None:
+        self._hall = hall
+        self._wakers: set[asyncio.Event] = set()
+        self._unversioned: object = None
+        self._unversioned_changes = 0
+        self._message = self._latest_message()
+
+    async def keep_watch(self) -> None:
+        """Look for changes from any program, and wake the sockets, until this is cancelled."""
+        sent_at = time.monotonic()
+        for tick in itertools.count():
+            self._hall.start_catching_up(retries=tick % TICKS_BETWEEN_RETRIES == 0)
+            for market in self._hall.markets.values():
+                market.start_catching_up()
+            await asyncio.sleep(TICK_SECONDS)
+            message = self._latest_message()
+            if message != self._message or time.monotonic() - sent_at >= HEARTBEAT_SECONDS:
+                self._message, sent_at = message, time.monotonic()
+                for waker in self._wakers:
+                    waker.set()
+
+    async def serve(self, socket: WebSocket) -> None:
+        with suppress(WebSocketDisconnect):
+            try:
+                seat = await self._hall.seat_of(socket)
+            except RefusalError:
+                await self._turn_away(socket)
+                return
+            usage, waker = self._hall.usage[seat.number], asyncio.Event()
+            is_crowded = usage.sockets >= limits.SOCKETS_PER_SEAT or len(self._wakers) >= limits.MAX_SOCKETS
+            if is_crowded or not usage.requests.take_one():
+                await socket.accept()
+                await socket.close(TOO_MANY)
+                return
+            usage.sockets += 1
+            self._wakers.add(waker)
+            try:
+                await socket.accept()
+                await self._converse(socket, seat, waker)
+            finally:
+                usage.sockets -= 1
+                self._wakers.discard(waker)
+
+    async def _turn_away(self, socket: WebSocket) -> None:
+        """A page cannot see why a handshake failed, so one whose seat has gone is let in to be told."""
+        if self._hall.token_of(socket):
+            await socket.accept()
+        await socket.close(NO_SEAT)
+
+    async def _converse(self, socket: WebSocket, seat: Seat, waker: asyncio.Event) -> None:
+        listening = asyncio.ensure_future(self._listen(socket, seat))
+        listening.add_done_callback(lambda _: waker.set())
+        try:
+            with suppress(TimeoutError, RuntimeError):  # The second is a send just after the other side has closed.
+                while not listening.done() and seat.token_hash in self._hall.room.roster.by_token_hash:
+                    waker.clear()
+                    async with asyncio.timeout(SEND_SECONDS):
+                        await socket.send_text(self._message)
+                    await waker.wait()
+                if not listening.done() or listening.result():
+                    async with asyncio.timeout(SEND_SECONDS):
+                        await socket.close(TOO_MANY if listening.done() else NO_SEAT)
+        finally:
+            listening.cancel()
+
+    async def _listen(self, socket: WebSocket, seat: Seat) -> bool:
+        """Wait for the other side to leave, or to say too much, and return whether it is still there."""
+        while (await socket.receive())["type"] != "websocket.disconnect":
+            if not self._hall.usage[seat.number].requests.take_one():
+                return True
+        return False
+
+    def _latest_message(self) -> str:
+        states, moment = {own: market.snapshot for own, market in self._hall.markets.items()}, now()
+        # A market that closes, or an order that expires, changes what a page shows and no version.
+        unversioned = [
+            (
+                own,
+                state.status,
+                sum(due <= moment for queue in state.orders.queues.values() for due, _ in queue.deadlines),
+            )
+            for own, state in states.items()
+        ]
+        if unversioned != self._unversioned:
+            self._unversioned, self._unversioned_changes = unversioned, self._unversioned_changes + 1
+        room = self._hall.room.roster.version + self._unversioned_changes
+        return json_text({"room": room, "markets": {own: version_of(state) for own, state in states.items()}})
