@@ -1,7 +1,5 @@
 """Market > Edit question."""
 
-from functools import partial
-
 from PySide6.QtWidgets import QDialog, QWidget
 
 from clum_gui.trading.market import MarketModel
@@ -42,7 +40,7 @@ class EditDialog(FormDialog):
         if not changes:
             return True
         self._market.change(
-            lambda live: live.perform(partial(edited, **changes)), self._tell, self.report, is_quick=True
+            lambda live: live.perform(lambda state: edited(state, **changes)), self._tell, self.report, is_quick=True
         )
         return False
 
