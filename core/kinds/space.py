@@ -88,6 +88,9 @@ class Space(Protocol):
 class GrowingSpace(Space, ABC):
     """Outcomes that can be added to. A security means the same before and after, and so has the same price."""
 
+    catch_all: ClassVar[str]
+    """The security from which new outcomes are split."""
+
     @abstractmethod
     def with_outcomes(self, additions: Sequence[tuple[str, str | None]]) -> "GrowingSpace":
         """Add outcomes, each given as a name and its share of the catch-all, or None for the usual share."""

@@ -4,10 +4,14 @@ The names below are all that the window may use. They read and preview, and none
 """
 
 from core.ledger.accounts import Position
+from core.ledger.depth import thinness, with_depth
 from core.ledger.draft import Draft
 from core.ledger.editing import edit_records, edited
+from core.ledger.entries.deepening import Deepening
+from core.ledger.entries.news import News
 from core.ledger.entries.resolution import result_shares, settle_on
 from core.ledger.entries.trade import Trade
+from core.ledger.news import cancelled_by, with_news
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
 from core.ledger.orders.limit_orders import LimitOrder, Placed, preview_limit_order
 from core.ledger.orders.order import Order, Shares, Side, size_from
@@ -35,10 +39,12 @@ from core.support.text import trader_name
 
 __all__ = [
     "NEVER",
+    "Deepening",
     "Draft",
     "EditRecord",
     "ForecastQuote",
     "LimitOrder",
+    "News",
     "NothingToTradeError",
     "Offer",
     "Order",
@@ -58,6 +64,7 @@ __all__ = [
     "Trade",
     "Undone",
     "ValuedPosition",
+    "cancelled_by",
     "check_order",
     "edit_records",
     "edited",
@@ -79,7 +86,10 @@ __all__ = [
     "settle_on",
     "settled",
     "size_from",
+    "thinness",
     "trader_name",
     "value_position",
+    "with_depth",
+    "with_news",
     "withdrawal_order",
 ]

@@ -74,7 +74,7 @@ def _applied(state: State, entries: Sequence[Entry]) -> State:
         before, state = state, kind.apply(state, batch)
         if kind not in GATHERED_KINDS:
             state = replace(state, milestones=(*before.milestones, Milestone(batch[0], before, state)))
-    return state
+    return state.solved()
 
 
 def _reverted(state: State, entries: Sequence[Entry]) -> State:

@@ -122,3 +122,24 @@ class PlacedOrder(NamedTuple):
     """The shares that wait. Like `filled`, it has no sign."""
     cost: Decimal
     """The cost of what was filled, with its fee. It is negative for a sale."""
+
+
+class NewsResult(NamedTuple):
+    """What a piece of news does."""
+
+    security: str
+    price: float
+    """The security's price just before the news. Afterwards it is 1."""
+    cancelled: list[dict[str, Any]]
+    """The resting orders that it ends, as `report` lists orders."""
+    result: str | None
+    """The result, if only one outcome is left."""
+
+
+class DepthResult(NamedTuple):
+    """What a change of depth does."""
+
+    depth: Decimal
+    loss_bound: Decimal
+    house_pays: Decimal
+    """What the house pays for the shares that are added to the book. It is negative where the depth is cut."""

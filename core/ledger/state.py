@@ -12,12 +12,14 @@ from core.kinds.space import GrowingSpace, Space
 from core.ledger.accounts import Account
 from core.ledger.entry import Entry
 from core.ledger.history import History
+from core.ledger.house import HOUSE, House, is_house
 from core.ledger.orders.resting import Clock, OrderBook
 from core.ledger.terms import Terms
 from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
-from core.makers.curve import Curve, is_within_limit
+from core.makers.curve import Curve, is_within_limit, known_payoff
 from core.makers.maker import Maker, Root
 from core.makers.price_bounds import PriceBounds
+from core.makers.rates import NO_RATES
 from core.makers.registry import choose_sampling, curve_of, maker_for
 from core.makers.rounding import capped_at_payout, cost_rounded_up
 from core.makers.sampling import SampledBook, WideningBook
@@ -76,9 +78,10 @@ class State:
     opening: Book
     """What had been sold before any trade: `created_with`, unless a starting state was imported later."""
     book: Book
-    root: Root
+    last_root: Root
+    """The book's root if `is_solved`, and otherwise an earlier one. Read `root`."""
     collected: Micros
-    """What the curve has taken in. Fees are kept apart."""
+    """What the curve has taken in from traders. Fees are kept apart, and so is what the house has paid."""
     exact_maker: Maker
     """The maker in force. Prices come from `maker`, which is this one unless they have to be estimated."""
     liquidity: Micros
@@ -86,6 +89,11 @@ class State:
     loss_bound: Micros
     """The maker's worst loss stays below this, fees aside."""
     fees: Micros = 0
+    is_solved: bool = True
+    known: tuple[Security, ...] = ()
+    """The securities that were given as news, in order."""
+    house: House | None = None
+    """The account that pays for changes of depth, once there has been one."""
     accounts: "HashTrieMap[str, Account]" = field(default_factory=HashTrieMap)
     trades: "PersistentList[Trade]" = field(default_factory=PersistentList)
     """The trades among the entries that stand."""
@@ -119,7 +127,32 @@ class State:
     def with_book(self, book: Book, root: Root | None = None, **changes: Any) -> "State":
         """Return the market with another book, which is solved unless its `root` is known."""
         root = root or maker_for(self.exact_maker, book).solve_book(book, self.root)
-        return replace(self, book=book, root=root, price_bounds=PriceBounds(), **changes)
+        return replace(self, book=book, last_root=root, is_solved=True, price_bounds=PriceBounds(), **changes)
+
+    def with_unsolved_book(self, book: Book, **changes: Any) -> "State":
+        """Put off solving until a price is wanted. Opening a file then solves once, however many milestones it has."""
+        return replace(self, book=book, is_solved=False, price_bounds=PriceBounds(), **changes)
+
+    def solved(self) -> "State":
+        return self if self.is_solved else replace(self, last_root=self.root, is_solved=True)
+
+    @lazy
+    def root(self) -> Root:
+        return self.last_root if self.is_solved else self.maker.solve_book(self.book, self.last_root)
+
+    @property
+    def owed(self) -> Book:
+        """The lots that are to be paid out in each outcome: the book, without what the house holds."""
+        return self.book if self.house is None else self.fitted(self.house.others)
+
+    @lazy
+    def nothing_sold(self) -> Book:
+        """An empty book on the outcomes that news has left, for asking what is still possible."""
+        return self.space.empty_book(NO_RATES).knowing(self.book.known)
+
+    def known_payoff(self, security: Security) -> int | None:
+        """Return the lots that a bundle will pay, if news has decided that."""
+        return known_payoff(self.nothing_sold, security)
 
     def bounds_after(
         self, bounds: PriceBounds, before: Root, after: Root, purchases: Sequence[tuple[Security, Lots]]
@@ -171,7 +204,7 @@ class State:
     @property
     def cost_function(self) -> float:
         """C(q), in shares."""
-        return (self.root.top + self.root.gap) * self.terms.shares_per_lot
+        return (self.root.top + self.root.gap + self.maker.offset) * self.terms.shares_per_lot
 
     @property
     def log_gap(self) -> float | None:
@@ -180,7 +213,7 @@ class State:
 
     @property
     def worst_case_loss(self) -> Micros:
-        return self.book.top * self.terms.lot - self.collected
+        return self.owed.top * self.terms.lot - self.collected
 
     def account(self, trader: str) -> Account:
         return self.accounts.get(trader) or Account(self.starting_cash)
@@ -194,6 +227,8 @@ class State:
         if len(alike) > 1:
             both = " or ".join(map(excerpt, alike))
             raise MarketError(f"{excerpt(name)} could be {both}; spell it as one of those", field="trader")
+        if not alike and self.house is not None and is_house(name):
+            raise MarketError(f"{HOUSE!r} is the account that pays for depth; choose another name", field="trader")
         return alike[0] if alike else name
 
     def spellings_with(self, traders: Iterable[str]) -> "HashTrieMap[str, frozenset[str]]":
@@ -230,7 +265,16 @@ class State:
 
     def outcome(self, result: str) -> Outcome:
         with errors_about("result"):
-            return self.space.outcome(result, self.terms.unit)
+            outcome = self.space.outcome(result, self.terms.unit)
+            if self.book.known is not None and not self.book.known.allows(outcome):
+                raise MarketError(f"the news has ruled out {excerpt(result)}; undo the news if it was wrong")
+            return outcome
+
+    def known_result(self) -> str:
+        """Return the result as `outcome` reads it, and refuse unless news has left just one."""
+        if (outcome := self.book.only_outcome) is None:
+            raise MarketError("give the result, since more than one outcome is still possible", field="result")
+        return self.space.report(outcome)
 
     def as_written(self, security: Security) -> Security:
         """Read a security's spelling afresh. Once outcomes have been added, Other covers less than it did."""

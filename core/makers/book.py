@@ -1,6 +1,7 @@
 """What a maker needs from a kind of market: securities, and a book of the lots sold on each outcome."""
 
 from collections.abc import Hashable, Iterable, Iterator
+from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, Self
 
 from core.makers.rates import Rates
@@ -61,8 +62,37 @@ class Part(NamedTuple):
     summary: Summary
 
 
+class Known(Protocol):
+    """The outcomes that news has left."""
+
+    def allows(self, outcome: Any) -> bool: ...
+
+
 class Book(Protocol):
-    """The lots sold on every outcome: the paper's q. A book never changes; a purchase gives a new one."""
+    """The lots sold on every outcome: the paper's q. A book never changes; a purchase gives a new one.
+
+    After news, its top, its bottom and its summaries are of the outcomes that are left.
+    """
+
+    @property
+    def known(self) -> Known | None:
+        """The outcomes that are left, or None if there has been no news."""
+
+    @property
+    def only_outcome(self) -> Outcome | None:
+        """The result, if news has left just one."""
+
+    def given(self, security: Any) -> Self:
+        """Return the same lots on the outcomes in which a plain security pays. Some of those must still be left."""
+
+    def knowing(self, known: Any) -> Self:
+        """Return the same lots on the outcomes that another book has as its `known`."""
+
+    def scaled(self, factor: Fraction, rates: Rates) -> Self:
+        """Return `factor` times the lots, rounded to whole ones, for a maker with those rates."""
+
+    def minus(self, other: Any) -> "Book":
+        """Return the lots that this book has beyond another's. That book is good only for its top and bottom."""
 
     @property
     def top(self) -> Lots:
@@ -98,4 +128,4 @@ class Book(Protocol):
         """Summarise all the outcomes. With `explicit`, every level is listed if that can be done at all."""
 
     def split(self, security: Any, *, explicit: bool = False) -> list[Part]:
-        """Group the outcomes by what `security` pays: for a plain one, inside and outside."""
+        """Group the outcomes by what `security` pays: for a plain one, inside and outside. No part is empty."""

@@ -26,6 +26,11 @@ class Curve:
         self._prices: dict[int, Price] = {}
         self.price = self.price_after(0)
 
+    @property
+    def known_payoff(self) -> int | None:
+        """What a bundle will pay, if news has decided that."""
+        return self.parts[0].payoff if len(self.parts) == 1 and self.book.known is not None else None
+
     def root_after(self, bundles: int) -> Root:
         """Find the root after `bundles`, well enough for costs. Prices need `precise_root_after`."""
         if bundles not in self._roots:
@@ -58,6 +63,8 @@ class Curve:
             if payoff:
                 paying.append((log_level, payoff * weight))
         self._peak_prices[bundles] = peak / total, peak / mass
+        if not paying:  # News has ruled it out.
+            return Price(0.0, -math.inf)
         # The highest paying level is factored out, so that a price too small for a float keeps its logarithm.
         log_highest = max(paying)[0]
         paid, total = sum(weight * math.exp(log - log_highest) for log, weight in paying), total * self.security.bundle
@@ -114,3 +121,13 @@ class Curve:
 
 def is_within_limit(book: Book) -> bool:
     return book.top <= MAX_LOTS and (book.floor >= -MAX_LOTS or book.bottom >= -MAX_LOTS)
+
+
+def known_payoff(book: Book, security: Security) -> int | None:
+    """Return what a bundle pays, if news has made that the same in every outcome that is left."""
+    if book.known is None:
+        return None
+    if security.legs:
+        alone = book.minus(book).add([(security, 1)])
+        return alone.top if alone.top == alone.bottom else None
+    return parts[0].payoff if len(parts := book.split(security)) == 1 else None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from core.makers.book import Book, Security
-from core.makers.curve import Curve
+from core.makers.curve import Curve, known_payoff
 from core.makers.maker import Maker, Price, Root
 
 
@@ -22,6 +22,10 @@ class LeggedCurve(Curve):
         self.maker, self.book, self.root, self.security, self._curve_of = maker, book, root, security, curve_of
         self.parts, self._books, self._roots, self._prices = [], {0: book}, {0: root}, {}
         self.price = self.price_after(0)
+
+    @property
+    def known_payoff(self) -> int | None:
+        return known_payoff(self.book, self.security)
 
     def root_after(self, bundles: int) -> Root:
         if bundles not in self._roots:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -26,6 +27,21 @@ class Lmsr(Maker):
 
     def loss_bound(self, rarest: float) -> float:
         return -math.log(rarest)
+
+    def lowest_reserve(self, rarest: float) -> float:
+        return self.liquidity * math.log(rarest)
+
+    def depth_at_peak(self, root: Root) -> float:
+        return self.liquidity
+
+    def scaled_anchor(self, factor: Fraction) -> Decimal | None:
+        return None if self.anchor is None else Decimal(float(Fraction(self.anchor) * factor))
+
+    def _adopt(self, anchor: Decimal) -> None:
+        self.offset = float(anchor)
+
+    def _anchor_at(self, root: Root, summary: Summary) -> float:
+        return self.offset + (root.top - summary.top) + (root.gap - self.solve(summary).gap)
 
     def solve(self, summary: Summary, start: float | None = None) -> Root:
         weight = self.weigh(Root(summary.top, 0.0, math.nan), summary, 0)

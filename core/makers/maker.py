@@ -3,10 +3,13 @@
 To add one, subclass `Maker` in a file of this folder, and list it in `registry.py`. Quantities here are lots.
 """
 
+import copy
+import decimal
 import math
 from abc import ABC, abstractmethod
+from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +17,10 @@ from core.makers.book import Book
 from core.makers.rates import Floats, Integers, Rates
 from core.makers.summary import Summary
 from core.support.units import Lots
+
+ANCHOR_DIGITS = 60
+"""A price on a knife edge turns on digits of the invariant's right side that a float does not have."""
+FEW_LEVELS, MOST_ANCHORED_LEVELS = 100, 50_000
 
 
 class Root(NamedTuple):
@@ -49,12 +56,84 @@ class Maker(ABC):
     rates: Rates
     least_reserve = 0.0
     """C - q is always above this on every outcome."""
+    anchor: Decimal | None = None
+    """Where news has reset the invariant, or None. It is the logarithm of the right side, or under LMSR `offset`."""
+    offset = 0.0
+    """A constant in C that no price or cost depends on, and that roots therefore leave out."""
 
     def __init__(self, liquidity: Fraction) -> None:
         """The liquidity is the depth: under every maker, a first share moves a price p by p (1 - p) / liquidity."""
         self.exact_liquidity, self.liquidity = liquidity, float(liquidity)
         self.scale = self.liquidity
         """The size of the numbers that it solves for, and so of its errors."""
+        self._set_level(liquidity)
+
+    def _set_level(self, level: Fraction, log_level: float | None = None) -> None:
+        self.exact_level, self.level = level, float(level)
+        """The invariant's right side, as the reserve that every outcome would have if all had the same."""
+        self.log_level = math.log(level) if log_level is None else log_level
+        """After saturation the level can be far below the smallest float, and then only this tells it."""
+        self.scale = max(self.scale, self.level)
+
+    def anchored(self, anchor: Decimal | None) -> Self:
+        """Return the same maker with its invariant reset to an anchor that `anchor_for` found."""
+        if anchor is None:
+            return self
+        maker = copy.copy(self)
+        maker.anchor = anchor
+        maker._adopt(anchor)
+        return maker
+
+    def _adopt(self, anchor: Decimal) -> None:
+        with decimal.localcontext(decimal.Context(max(len(anchor.as_tuple().digits), ANCHOR_DIGITS))):
+            self._set_level(Fraction(anchor.exp() if anchor > -800 else 0), float(anchor))
+
+    def scaled_anchor(self, factor: Fraction) -> Decimal | None:
+        """Return the anchor of a maker `factor` times as deep."""
+        if self.anchor is None:
+            return None
+        with decimal.localcontext(decimal.Context(max(len(self.anchor.as_tuple().digits), ANCHOR_DIGITS))):
+            return self.anchor + (Decimal(factor.numerator) / factor.denominator).ln()
+
+    def anchor_for(self, root: Root, before: Book, after: Book) -> Decimal:
+        """Find the anchor that keeps C where it is when news cuts a book down. Every price is then conditional."""
+        summary = after.summary()
+        anchor = Decimal(self._anchor_at(root, summary))
+        if math.isnan(root.log_gap):
+            return anchor
+        is_knife_edge = (
+            self.anchored(anchor).solve(summary, root.log_gap).error_bound
+            or self.solve(before.summary(), root.log_gap).error_bound
+        )
+        if not (is_knife_edge or after.is_small):
+            return anchor
+        levels = after.summary(explicit=True).merged()
+        if levels.tail is not None or len(levels.drops) > (MOST_ANCHORED_LEVELS if is_knife_edge else FEW_LEVELS):
+            return anchor
+        digits = ANCHOR_DIGITS - int(math.log10(levels.peak / levels.mass))
+        with decimal.localcontext(decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)):
+            height = Decimal(root.gap) + (root.top - levels.top)
+            logs = [Decimal(root.log_gap) if root.top == levels.top else height.ln()]
+            logs += ((height + int(drop)).ln() for drop in levels.drops.tolist())
+            masses = list(map(Decimal, (levels.peak, *levels.masses.tolist())))
+            total = sum(masses)
+            return self._log_mean(logs, [mass / total for mass in masses])
+
+    @abstractmethod
+    def _anchor_at(self, root: Root, summary: Summary) -> float:
+        """The anchor under which some of the outcomes, on their own, have the C of `root`."""
+
+    def _log_mean(self, logs: list[Decimal], weights: list[Decimal]) -> Decimal:
+        """The logarithm of the level, from those of the reserves. This is CLUM's mean, the geometric one."""
+        return sum((log * weight for log, weight in zip(logs, weights, strict=True)), Decimal(0))
+
+    def lowest_reserve(self, rarest: float) -> float:
+        """Bound from below where trading can take C - q, if no outcome has less of the prior than `rarest`."""
+        return 0.0
+
+    def depth_at_peak(self, root: Root) -> float:
+        """The liquidity of a new market that would be as hard to move as this one is at its peak."""
+        return root.gap
 
     @abstractmethod
     def loss_bound(self, rarest: float) -> float:

@@ -11,6 +11,7 @@ grid as in `clum/quadrature.py`. The integrand narrows as G grows, and the grid'
 import math
 import sys
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -40,11 +41,28 @@ class PowerMaker(Maker):
         super().__init__(liquidity)
         self.name, self.title, self.power = f"power:{power}", f"Power {power}", power
         self.scale = power * self.liquidity
-        self._log_scale = math.log(self.scale)
+        self._set_level(power * liquidity)
         self.rates, self._log_rates, self._log_steps = _grid(power, LARGEST_DROP + max(self.scale, LARGEST_DROP))
 
     def loss_bound(self, rarest: float) -> float:
         return -self.power * math.expm1(math.log(rarest) / (self.power - 1))
+
+    def lowest_reserve(self, rarest: float) -> float:
+        return math.exp(self.log_level + math.log(rarest) / (self.power - 1))
+
+    def depth_at_peak(self, root: Root) -> float:
+        return root.gap / self.power
+
+    def _anchor_at(self, root: Root, summary: Summary) -> float:
+        a, reserve = self.power - 1, root.gap + (root.top - summary.top)
+        weight = summary.peak + float(np.exp(-a * _log_ratios(reserve, summary.drops)).dot(summary.masses))
+        if summary.tail is not None:
+            weight += float(np.exp(self._log_tail_weights(reserve, a)).dot(summary.tail))
+        return math.log(reserve) - math.log(weight / summary.mass) / a
+
+    def _log_mean(self, logs: list[Decimal], weights: list[Decimal]) -> Decimal:
+        terms = (weight * (log * (1 - self.power)).exp() for log, weight in zip(logs, weights, strict=True))
+        return sum(terms, Decimal(0)).ln() / (1 - self.power)
 
     def log_marginals(self, reserves: Floats) -> Floats:
         return -self.power * np.log(reserves)
@@ -63,7 +81,7 @@ class PowerMaker(Maker):
         a = self.power - 1
 
         def surplus(v: float) -> tuple[float, float]:
-            gap = self.scale * math.exp(v)
+            gap = self.level * math.exp(v)
             ratios = _log_ratios(gap, summary.drops)
             weights = np.exp(-a * ratios) * summary.masses
             lower, higher = float(weights.sum()), float(weights.dot(np.exp(-ratios)))
@@ -84,12 +102,12 @@ class PowerMaker(Maker):
 
         mp, a = mpmath.MPContext(), self.power - 1
         mp.dps = 30 - int(math.log10(levels.peak / levels.mass))
-        scale = mp.mpf(self.power * self.exact_liquidity.numerator) / self.exact_liquidity.denominator
+        level = mp.mpf(self.exact_level.numerator) / self.exact_level.denominator
         pairs = [(0.0, levels.peak), *zip(levels.drops.tolist(), levels.masses.tolist(), strict=True)]
         mass = mp.fsum(own for _, own in pairs)
 
         def surplus(v: float) -> tuple[float, float]:
-            gap = scale * mp.exp(v)
+            gap = level * mp.exp(v)
             ratios = [(gap / (gap + drop), own) for drop, own in pairs]
             lower, higher = (mp.fsum(own * ratio**power for ratio, own in ratios) for power in (a, a + 1))
             return float(v - mp.log(lower / mass) / a), float(higher / lower)
@@ -104,7 +122,7 @@ class PowerMaker(Maker):
     def _root(self, summary: Summary, surplus: Surplus, start: float | None, noise: float) -> Root:
         """Newton's method, which bisects whenever a step would leave the bracket or is not shrinking fast enough."""
         low, high = math.log(summary.peak / summary.mass) / (self.power - 1), 0.0
-        v = high if start is None else min(max(start - self._log_scale, low), high)
+        v = high if start is None else min(max(start - self.log_level, low), high)
         last_step = math.inf
         for _ in range(MAX_STEPS):
             value, slope = surplus(v)
@@ -114,10 +132,10 @@ class PowerMaker(Maker):
             if abs(step) <= LAST_STEP + error or high - low <= LAST_STEP**2:
                 v = min(max(v - step * (abs(step) <= LAST_STEP), low), high)
                 error *= error * self.power > TOLERATED_ERROR * max(1.0, -v)
-                return Root(summary.top, self.scale * math.exp(v), v + self._log_scale, error)
+                return Root(summary.top, self.level * math.exp(v), v + self.log_level, error)
             is_sound = low <= v - step <= high and abs(step) < last_step / 2
             last_step, v = (abs(step), v - step) if is_sound else (high - low, (low + high) / 2)
-        return Root(summary.top, self.scale * math.exp(v), v + self._log_scale)  # The bracket is down to one float.
+        return Root(summary.top, self.level * math.exp(v), v + self.log_level)  # The bracket is down to one float.
 
 
 def _log_ratios(reserve: float, drops: Floats | Integers) -> Floats:

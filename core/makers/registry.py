@@ -28,6 +28,11 @@ def maker_from(name: str, liquidity: Fraction) -> Maker:
     raise MarketError(f"the maker is {choices}, not {excerpt(name)}", field="maker")
 
 
+def deepened(maker: Maker, factor: Fraction) -> Maker:
+    """Return the maker that gives the same prices on `factor` times the lots."""
+    return maker_from(maker.name, maker.exact_liquidity * factor).anchored(maker.scaled_anchor(factor))
+
+
 def maker_for(maker: Maker, book: Book) -> Maker:
     """Return the market's own maker or, once the book has outgrown exact pricing, the one that estimates for it."""
     return EstimatingClum(maker, book.sampling) if isinstance(book, SampledBook) else maker
@@ -46,7 +51,9 @@ def choose_sampling(maker: Maker, book: Book, root: Root | None) -> Sampling:
     assert isinstance(book, WideningBook)
     if not isinstance(maker, Clum) or not book.can_be_sampled:
         raise TooWideError(
-            f"that would make the market {TOO_WIDE}, and prices are estimated only under CLUM with no swing; "
-            "trade simpler formulas, or close some positions"
+            f"that would make the market {TOO_WIDE}, and prices are estimated only under CLUM with no swing, "
+            "and no news but of single events; trade simpler formulas, or close some positions"
         )
+    if maker.anchor is not None and maker.level < 1:
+        raise TooWideError(f"that would make the market {TOO_WIDE}, and news has left it too thin to estimate")
     return Sampling(SEED, maker.liquidity) if root is None else sampling_for(maker, book, root)

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 from core.makers.maker import Maker, Root
 from core.support.units import Micros
@@ -27,6 +28,12 @@ def capped_at_payout(cost: Micros, most_paid: Micros) -> Micros:
     It makes a sure thing cost exactly what it pays, and keeps the allowance from charging a seller.
     """
     return min(cost, most_paid)
+
+
+def scaled_lots(lots: Any, factor: Fraction) -> Any:
+    """Multiply lots, or an array of them, by a factor, to the nearest whole lot. No step outgrows 64 bits."""
+    wholes, rest = divmod(lots, factor.denominator)
+    return wholes * factor.numerator + (2 * rest * factor.numerator + factor.denominator) // (2 * factor.denominator)
 
 
 def fee_rounded_up(cost: Micros, rate: Fraction) -> Micros:

@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from core.makers.clum.quadrature import RATES, WEIGHTS
+from core.makers.clum.maker import mean_log_reserve
 from core.makers.curve import Curve
 
 
@@ -27,12 +25,7 @@ def reserves(curve: Curve, bundles: int = 0) -> list[Reserve]:
     root, total, found = curve.precise_root_after(bundles), sum(summary.mass for _, summary in curve.parts), []
     for payoff, summary in curve.parts:
         drop = root.top - summary.top - payoff * bundles
-        height = root.gap + drop
-        logs = summary.peak * (math.log(height) if drop else root.log_gap)
-        logs += float(summary.masses.dot(np.log(summary.drops + height)))
-        if summary.tail is not None:
-            logs += float(WEIGHTS.dot(summary.tail.item(0) * RATES.decay(1) - summary.tail * RATES.decay(height)))
-        found.append(Reserve(payoff, summary.mass / total, logs / summary.mass))
+        found.append(Reserve(payoff, summary.mass / total, mean_log_reserve(root, summary, drop)))
     return sorted(found, reverse=True)
 
 

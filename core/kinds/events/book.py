@@ -3,13 +3,15 @@
 import math
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from core.kinds.events.elimination import Peak
-from core.kinds.events.expression import TRUE, Expression, Gate, Truths, negation, truth
+from core.kinds.events.expression import FALSE, TRUE, Expression, Gate, Truths, negation, truth
+from core.kinds.events.known import KnownEvents
 from core.kinds.events.levels import drawn_summary, listed_parts
 from core.kinds.events.maxsat import Oracle
 from core.kinds.events.prior import EventPrior
@@ -20,9 +22,10 @@ from core.makers.clum.estimates import EstimatingClum
 from core.makers.curve import Curve
 from core.makers.maker import Maker, Price, Root
 from core.makers.rates import Floats, Integers, Rates
+from core.makers.rounding import scaled_lots
 from core.makers.sampling import SAMPLES, STANDARD_ERRORS, SampledBook, Sampling, WideningBook
 from core.makers.summary import Summary, union
-from core.support.errors import MarketError
+from core.support.errors import MarketError, excerpt
 from core.support.lazy_attribute import lazy
 from core.support.units import Lots
 
@@ -47,8 +50,8 @@ class _Split(NamedTuple):
 class BooleanBook(WideningBook):
     """The lots sold of each formula. Every answer is worked out when it is first asked for."""
 
-    def __init__(self, prior: EventPrior, rates: Rates, positions: Positions) -> None:
-        self.prior, self.rates, self.positions = prior, rates, positions
+    def __init__(self, prior: EventPrior, rates: Rates, positions: Positions, known: KnownEvents | None = None) -> None:
+        self.prior, self.rates, self.positions, self.known = known.prior if known else prior, rates, positions, known
         self._splits: dict[int | None, _Split] = {}
 
     @abstractmethod
@@ -56,14 +59,62 @@ class BooleanBook(WideningBook):
         """The price of each event, or its price if `given` is true."""
 
     @abstractmethod
-    def _with_positions(self, positions: Positions) -> "BooleanBook": ...
+    def _with_positions(self, positions: Positions, known: KnownEvents | None) -> "BooleanBook": ...
 
     @abstractmethod
     def _new_split(self, query: EventFormula | None) -> _Split: ...
 
     @lazy
     def sold(self) -> SoldFormulas:
-        return SoldFormulas({security.formula: lots for security, lots in self.positions.values()}, self.prior)
+        held = ((security.formula, lots) for security, lots in self.positions.values())
+        if self.known is None:
+            return SoldFormulas(dict(held), self.prior)
+        return SoldFormulas({}, self.prior, self.known.required).plus(self._reduced_lots(held))
+
+    def reduced(self, formula: EventFormula) -> EventFormula:
+        """Return a formula with the events that news has decided put in."""
+        return formula if self.known is None else self.known.reduced(formula)
+
+    def _reduced_lots(self, held: Iterable[tuple[EventFormula, Lots]]) -> list[tuple[EventFormula, Lots]]:
+        reduced = ((self.reduced(formula), lots) for formula, lots in held)
+        return [(formula, lots) for formula, lots in reduced if formula.expression != FALSE]
+
+    def _condition(self, given: EventSecurity | None) -> EventFormula | None:
+        """Return the formula that prices are to be conditional on, unless it is sure to be true."""
+        if given is None:
+            return None
+        if self.known is not None and not any(part.payoff for part in self.split(given)):
+            raise MarketError(f"the news has ruled out {excerpt(given.text)}, so nothing has a price given it")
+        return formula if (formula := self.reduced(given.formula)).events else None
+
+    def _with_facts(self, prices: list[Price]) -> list[Price]:
+        """Give each event that news has decided its exact price."""
+        for event, happens in self.known.facts.items() if self.known else ():
+            prices[event - 1] = Price(1.0, 0.0) if happens else Price(0.0, -math.inf)
+        return prices
+
+    @property
+    def only_outcome(self) -> int | None:
+        if self.known is None or self.prior.open_events:
+            return None
+        return sum(happens << event - 1 for event, happens in self.known.facts.items())
+
+    def given(self, security: EventSecurity) -> "BooleanBook":
+        return self.knowing((self.known or KnownEvents(self.prior, {})).after(security.formula.expression))
+
+    def knowing(self, known: KnownEvents | None) -> "BooleanBook":
+        return self if known is self.known else self._with_positions(self.positions, known)
+
+    def scaled(self, factor: Fraction, rates: Rates) -> "BooleanBook":
+        """Each formula's lots are rounded on their own."""
+        book = ExactBook(self.prior, rates, {}, self.known)
+        scaled = book.add((security, scaled_lots(lots, factor)) for security, lots in self.positions.values())
+        if not isinstance(self, SampledBook):
+            return scaled
+        return scaled.sampled(self.sampling._replace(liquidity=self.sampling.liquidity * float(factor)))
+
+    def minus(self, other: "BooleanBook") -> "BooleanBook":
+        return self.add((security, -lots) for security, lots in other.positions.values())
 
     @lazy
     def peak(self) -> Peak:
@@ -80,7 +131,9 @@ class BooleanBook(WideningBook):
     @lazy
     def bottom(self) -> Lots:
         opposite = self.sold.negated()
-        return -(opposite.eliminated().tops[0] if opposite.plan() else Oracle(opposite, TRUE, OWN_SECONDS).top())
+        if opposite.plan():
+            return -opposite.eliminated().tops[0]
+        return -Oracle(opposite, opposite.requirement, OWN_SECONDS).top()
 
     @lazy
     def floor(self) -> Lots:
@@ -104,9 +157,9 @@ class BooleanBook(WideningBook):
             raise MarketError(f"a market can hold at most {MAX_FORMULAS:,} different formulas at once")
         if sum(abs(lots) for _, lots in positions.values()) > MAX_LOTS_IN_ALL:
             raise MarketError("a market can hold at most 2e18 lots over all its formulas")
-        book = self._with_positions(positions)
+        book = self._with_positions(positions, self.known)
         if "sold" in vars(self) and len(changes) < len(positions):
-            book.sold = self.sold.plus(changes)
+            book.sold = self.sold.plus(self._reduced_lots(changes))
         if len(bought) == 1 and (split := self._splits.get(bought[0][0].key)):  # Its quote has found the new peak.
             tops = [peak.top + part.payoff * bought[0][1] for part, peak in zip(*split, strict=True)]
             highest = [peak for peak, top in zip(split.peaks, tops, strict=True) if top == max(tops)]
@@ -118,9 +171,9 @@ class BooleanBook(WideningBook):
 
     def sampled(self, sampling: Sampling | None) -> "BooleanBook":
         book = (
-            ExactBook(self.prior, self.rates, self.positions)
+            ExactBook(self.prior, self.rates, self.positions, self.known)
             if sampling is None
-            else EstimatedBook(self.prior, self.rates, self.positions, sampling)
+            else EstimatedBook(self.prior, self.rates, self.positions, sampling, self.known)
         )
         if "peak" in vars(self):
             book.peak = self.peak
@@ -131,25 +184,25 @@ class BooleanBook(WideningBook):
         return (
             self
             if rates is self.rates or isinstance(self, SampledBook)
-            else ExactBook(self.prior, rates, self.positions)
+            else ExactBook(self.prior, rates, self.positions, self.known)
         )
 
     @property
     def can_be_sampled(self) -> bool:
-        return not self.prior.has_swing
+        return not self.prior.has_swing and not self.sold.required
 
     def summary(self, *, explicit: bool = False) -> Summary:
         return self._parts(None, explicit)[0].summary
 
     def split(self, security: EventSecurity, *, explicit: bool = False) -> list[Part]:
-        if not security.formula.events:
-            return [Part(1, self.summary(explicit=explicit))]
+        if not (formula := self.reduced(security.formula)).events:
+            return [Part(int(formula.expression == TRUE), self.summary(explicit=explicit))]
         return self._parts(security, explicit)
 
     def list_levels(self, draws: int, generator: "np.random.Generator") -> tuple[Summary, bool]:
         if self._listed is not None:
             return self._listed[0].summary, True
-        return drawn_summary(self.sold, self.peak, draws, generator), False
+        return drawn_summary(self.sold, self.peak, self.known.mass if self.known else 1.0, draws, generator), False
 
     @lazy
     def _listed(self) -> list[Part] | None:
@@ -158,13 +211,13 @@ class BooleanBook(WideningBook):
     def _parts(self, security: EventSecurity | None, explicit: bool) -> list[Part]:
         listed = self._listed if explicit else None
         if listed is not None and security is not None:
-            listed = listed_parts(self.sold, security.formula)
+            listed = listed_parts(self.sold, self.reduced(security.formula))
         return listed or self._split(security).parts
 
     def _split(self, security: EventSecurity | None) -> _Split:
         key = security.key if security else None
         if (split := self._splits.get(key)) is None:
-            split = self._new_split(security.formula if security else None)
+            split = self._new_split(self.reduced(security.formula) if security else None)
             if len(self._splits) >= REMEMBERED_SPLITS:
                 self._splits = {}
             self._splits[key] = split
@@ -188,14 +241,16 @@ class ExactBook(BooleanBook):
             return not self.sold.is_narrow
         if security.legs:
             return self.add([(security, 1)]).is_outgrown()
-        return security.key not in self.positions and not self.sold.plus([(security.formula, 1)]).is_narrow
+        return (
+            security.key not in self.positions and not self.sold.plus([(self.reduced(security.formula), 1)]).is_narrow
+        )
 
     _last_prices: tuple[Maker, Root, list[Price]] | None = None
     """The latest prices are kept, because traders who pass and the window all ask for the same ones."""
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
-        if given is not None and given.formula.events:
-            return self._event_prices(maker, root, given.formula)
+        if (condition := self._condition(given)) is not None:
+            return self._event_prices(maker, root, condition)
         if (last := self._last_prices) is None or last[0] is not maker or last[1] is not root:
             last = self._last_prices = maker, root, self._event_prices(maker, root, None)
         return last[2]
@@ -207,7 +262,7 @@ class ExactBook(BooleanBook):
         log_scale, tail_weights = maker.tail_weights(root, root.top - top)
         peaks = np.append(elimination.peak_shares(row), 1) * peak
         tails = np.maximum(np.vstack((shares * vector, vector)) - peaks[:, None], 0)
-        prices = _prices(peaks, tails @ tail_weights, log_scale)
+        prices = self._with_facts(_prices(peaks, tails @ tail_weights, log_scale))
         # A tail can underflow. An event that is priced on its own has its own top, and so keeps its logarithm.
         for index in [index for index, price in enumerate(prices) if price.log == -math.inf and query is None]:
             prices[index] = Curve(maker, self, root, EventSecurity(-1 - index, "", EventFormula(index + 1))).price
@@ -239,11 +294,17 @@ class ExactBook(BooleanBook):
         self, maker: Maker, root: Root, weights: Sequence[int], given: EventSecurity | None = None
     ) -> Floats:
         """The price of each value of the weighted total, or its price if `given` is true. All come from one pass."""
-        counted = [(event, weight) for event, weight in enumerate(weights, 1) if weight]
+        facts, condition = self.known.facts if self.known else {}, self._condition(given)
+        counted = [(event, weight) for event, weight in enumerate(weights, 1) if weight and event not in facts]
+        won, prices = sum(weights[event - 1] for event in facts if facts[event]), np.zeros(sum(weights) + 1)
+        if not counted:
+            prices[won] = 1
+            return prices
         inputs: tuple[Expression, ...]
-        (inputs, steps), size = zip(*counted, strict=True), sum(weights) + 1
-        if given is not None and given.formula.events:  # It rides along as one more input, which outweighs the rest.
-            inputs, steps = (*inputs, given.formula.expression), (*steps, size)
+        inputs, steps = zip(*counted, strict=True)
+        size = sum(steps) + 1
+        if condition is not None:  # It rides along as one more input, which outweighs the rest.
+            inputs, steps = (*inputs, condition.expression), (*steps, size)
         logs = np.full(sum(steps) + 1, -np.inf)
         parts = self.sold.eliminated(EventFormula(Gate(inputs, frozenset(), steps))).parts(self.rates)
         parts = [part for part in parts if part.payoff >= len(logs) - size]
@@ -253,12 +314,12 @@ class ExactBook(BooleanBook):
         )
         for (total, summary), log_level in zip(parts, below_highest, strict=True):
             logs[total] = math.log(maker.weigh(root, summary, root.top - summary.top)) + log_level
-        prices: Floats = np.exp(logs[-size:] - logs.max())
+        prices[won : won + size] = np.exp(logs[-size:] - logs.max())
         prices /= prices.sum()
         return prices
 
-    def _with_positions(self, positions: Positions) -> BooleanBook:
-        return ExactBook(self.prior, self.rates, positions)
+    def _with_positions(self, positions: Positions, known: KnownEvents | None) -> BooleanBook:
+        return ExactBook(self.prior, self.rates, positions, known)
 
     def _new_split(self, query: EventFormula | None) -> _Split:
         elimination = self.sold.eliminated(query)
@@ -278,8 +339,15 @@ def _prices(peaks: Floats, belows: Floats, log_scale: float) -> list[Price]:
 class EstimatedBook(BooleanBook, SampledBook):
     """A book too wide to eliminate. The oracle gives each peak, and one fixed sample stands for the rest."""
 
-    def __init__(self, prior: EventPrior, rates: Rates, positions: Positions, sampling: Sampling) -> None:
-        super().__init__(prior, rates, positions)
+    def __init__(
+        self,
+        prior: EventPrior,
+        rates: Rates,
+        positions: Positions,
+        sampling: Sampling,
+        known: KnownEvents | None = None,
+    ) -> None:
+        super().__init__(prior, rates, positions, known)
         self.sampling = sampling
 
     def sampled(self, sampling: Sampling | None) -> BooleanBook:
@@ -297,7 +365,7 @@ class EstimatedBook(BooleanBook, SampledBook):
         return False
 
     def sample(self, security: EventSecurity | None) -> list[Part]:
-        inside = self._inside(security.formula.expression if security else TRUE)
+        inside = self._inside(self.reduced(security.formula).expression if security else TRUE)
         sides = ((payoff, self._levels[side]) for payoff, side in ((1, inside), (0, ~inside)) if side.any())
         counted = ((payoff, *np.unique(levels, return_counts=True)) for payoff, levels in sides)
         return [
@@ -306,7 +374,7 @@ class EstimatedBook(BooleanBook, SampledBook):
         ]
 
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
-        condition = given.formula.expression if given else TRUE
+        condition = formula.expression if (formula := self._condition(given)) else TRUE
         (top, peak, _), shares = Oracle(self.sold, condition, QUOTE_SECONDS).peak()
         below, peaks = self._inside(condition) & (self._levels < top), np.append(shares, 1) * peak
         assert isinstance(maker, EstimatingClum)
@@ -321,12 +389,13 @@ class EstimatedBook(BooleanBook, SampledBook):
         prices, *others = (_prices(peaks, own, log) for own, log in zip(belows.T, log_scales, strict=True))
         scale = math.exp(log_scales[0])
         spread = scale * (float(np.linalg.norm(weights[0])) + 2 / SAMPLES) / (peak + scale * belows[-1, 0])
-        return [
+        estimates = [
             price._replace(
                 error=min(1.0, STANDARD_ERRORS * spread + max(abs(own.value - price.value) for own in shifted))
             )
             for price, *shifted in zip(prices, *others, strict=True)
         ]
+        return self._with_facts(estimates)
 
     @lazy
     def _levels(self) -> Integers:
@@ -338,11 +407,14 @@ class EstimatedBook(BooleanBook, SampledBook):
     def _happens(self, event: int) -> Truths:
         return np.unpackbits(_drawn(self.sampling.seed, event, float(self.prior.chances[event - 1]))).view(bool)
 
-    def _with_positions(self, positions: Positions) -> BooleanBook:
-        return EstimatedBook(self.prior, self.rates, positions, self.sampling)
+    def _with_positions(self, positions: Positions, known: KnownEvents | None) -> BooleanBook:
+        return EstimatedBook(self.prior, self.rates, positions, self.sampling, known)
 
     def _new_split(self, query: EventFormula | None) -> _Split:
         sides: dict[int, Expression] = {1: query.expression, 0: negation(query.expression)} if query else {1: TRUE}
+        if query is not None and self.known is not None:  # What is left of a formula may be always true, or never.
+            payoffs = SoldFormulas({}, self.prior).eliminated(query).plan.payoffs
+            sides = {payoff: side for payoff, side in sides.items() if payoff in payoffs}
         if query is None:
             peaks = [vars(self).get("peak") or Oracle(self.sold, TRUE, OWN_SECONDS).peak()[0]]
         else:

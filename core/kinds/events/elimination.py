@@ -78,7 +78,7 @@ class Elimination:
             if self._prior.is_even
             else self._mixed(self.total(self._at_peak))[:, 0].tolist()
         )
-        unused = len(self._prior) - events
+        unused = self._prior.open_events - events
         return [Peak(top, mass, count << unused) for top, mass, count in zip(self.tops, masses, counts, strict=True)]
 
     def parts(self, rates: Rates) -> list[Part]:

@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from core.kinds.events.elimination import Peak, Table
-from core.kinds.events.expression import Truths
+from core.kinds.events.expression import Truths, truth
 from core.kinds.events.plan import Step
 from core.kinds.events.security import EventFormula
 from core.kinds.events.sold_formulas import SoldFormulas
@@ -57,7 +57,7 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
     events = sorted({*sold.events, *(query.events if query else ())})
     if len(events) <= MAX_ENUMERATED:
         levels, weights, inside = sold.enumerated(events, query)
-        sides = [(int(query is not None), inside), (0, ~inside)]
+        sides = [(int(query is not None), inside & (weights > 0)), (0, ~inside & (weights > 0))]
         return [Part(payoff, _summary(levels[side], weights[side]).merged()) for payoff, side in sides if side.any()]
     if sold.prior.has_swing or (plan := sold.plan(query)) is None or plan.work > MAX_PLAN_WORK:
         return None
@@ -77,21 +77,22 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
     ]
 
 
-def drawn_summary(sold: SoldFormulas, peak: Peak, draws: int, generator: "np.random.Generator") -> Summary:
-    """Summarise a book with its peak exact, and the rest of the weight shared among the draws below it."""
+def drawn_summary(sold: SoldFormulas, peak: Peak, mass: float, draws: int, generator: "np.random.Generator") -> Summary:
+    """Summarise a book with its peak exact, and the rest of its `mass` shared among the draws below it."""
 
     def draw(size: int, swings: Integers | int, event: int) -> Truths:
         return np.asarray(generator.random(size, np.float32) < sold.prior.odds[event - 1, 1, swings])
 
-    drawn = Summary(peak.top, peak.mass, 1.0, np.zeros(0), np.zeros(0))
+    drawn = Summary(peak.top, peak.mass, mass, np.zeros(0), np.zeros(0))
     for done in range(0, draws, DRAWS_AT_ONCE):
         size, mixture = min(DRAWS_AT_ONCE, draws - done), sold.prior.mixture
         swings = generator.choice(len(mixture), size, p=mixture) if sold.prior.has_swing else 0
-        levels = np.broadcast_to(sold.levels(cache(partial(draw, size, swings))), size)
+        happens = cache(partial(draw, size, swings))
+        levels = np.broadcast_to(sold.levels(happens), size)[np.broadcast_to(truth(sold.requirement, happens), size)]
         fractions, powers = np.frexp(peak.top - levels[levels < peak.top])
         drops, counts = np.unique(np.ldexp(np.round(fractions * 2**DROP_BITS), powers - DROP_BITS), return_counts=True)
         drawn = drawn._replace(drops=np.append(drawn.drops, drops), masses=np.append(drawn.masses, counts)).merged()
-    return drawn._replace(masses=drawn.masses * max(1 - peak.mass, 0) / max(drawn.masses.sum(), 1))
+    return drawn._replace(masses=drawn.masses * max(mass - peak.mass, 0) / max(drawn.masses.sum(), 1))
 
 
 def _summary(levels: Integers, weights: Floats) -> Summary:

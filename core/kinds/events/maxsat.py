@@ -62,7 +62,7 @@ class Oracle:
         places = np.array(self._events, np.int64) - 1
         weights, shares = odds[places, found.astype(np.int64)].prod(1), odds[:, 1]
         shares[places] = weights @ found / weights.sum()
-        return Peak(top, float(weights.sum()), len(found) << len(odds) - len(places)), shares
+        return Peak(top, float(weights.sum()), len(found) << self._sold.prior.open_events - len(places)), shares
 
     def _counted(self, top: int, found: Truths) -> tuple[Peak, Floats]:
         cut, odds = self._cutset(), self._sold.prior.odds[..., 0]

@@ -23,7 +23,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.kinds.events.security import EventFormula
-from core.kinds.events.tallies import IMPOSSIBLE, Tally, table_tally, tallies_of
+from core.kinds.events.tallies import IMPOSSIBLE, Tally, table_tally, tallies_of, tallies_requiring
 from core.makers.rates import Integers
 from core.support.elimination_order import WIDEST_MEASURED, min_fill
 from core.support.interruption import checkpoint
@@ -116,9 +116,16 @@ class _OverBudgetError(Exception):
 
 @lru_cache(maxsize=32)
 def make_plan(
-    scopes: frozenset[Scope], wide: frozenset[EventFormula], query: EventFormula | None, budget: int
+    scopes: frozenset[Scope],
+    wide: frozenset[EventFormula],
+    query: EventFormula | None,
+    budget: int,
+    required: tuple[EventFormula, ...] = (),
 ) -> Plan | None:
-    """The cheapest plan for tables over `scopes` and the formulas in `wide`, or None if all take more than `budget`."""
+    """The cheapest plan for tables over `scopes` and the formulas in `wide`, or None if all take more than `budget`.
+
+    It covers only the outcomes in which every formula in `required` is true. There must be some.
+    """
     formulas = sorted(wide, key=lambda formula: (formula.events, repr(formula.expression)))
     best, tried = None, set()
     for largest_table, largest_group in STYLES:
@@ -128,12 +135,13 @@ def make_plan(
             if len(formula.events) <= largest_table and not formula.is_running_total
         }
         helpers = count(FIRST_HELPER)
-        tallies = [
+        tallies: list[tuple[EventFormula | None, Tally]] = [
             (formula, tally)
             for formula in formulas
             if formula.events not in tables or formula.is_running_total
             for tally in tallies_of(formula, helpers)
         ]
+        tallies += ((None, tally) for formula in required for tally in tallies_requiring(formula, helpers))
         asked = [] if query is None else tallies_of(query, helpers)
         if query is not None and len(asked) > 1 and len(query.events) <= largest_table and not query.is_running_total:
             asked = [table_tally(query)]

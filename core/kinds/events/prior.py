@@ -6,10 +6,11 @@ once for each z, side by side, and mixed at the end. z is no outcome: nobody tra
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from random import Random
 from statistics import NormalDist
 
 import numpy as np
@@ -29,6 +30,8 @@ class EventPrior:
     """The chances, indexed by event, then by whether it happens, then by z."""
     mixture: Floats
     """The weight of each z. With no swing there is only one."""
+    settled: int = 0
+    """The number of events that news has decided. Their chances are 0 and 1, and no formula mentions them."""
 
     @staticmethod
     def of(chances: Sequence[Fraction], swing: Fraction) -> "EventPrior":
@@ -45,12 +48,25 @@ class EventPrior:
         return len(self.odds)
 
     @property
+    def open_events(self) -> int:
+        return len(self.odds) - self.settled
+
+    def given(self, facts: Mapping[int, bool]) -> "EventPrior":
+        """Return the prior once some more events are decided. Under a swing, that tells of all the others too."""
+        odds, mixture = self.odds.copy(), self.mixture.copy()
+        for event, happens in facts.items():
+            mixture *= odds[event - 1, int(happens)]
+            mixture /= mixture.sum()
+            odds[event - 1] = [[not happens], [happens]]
+        return EventPrior(odds, mixture, self.settled + len(facts))
+
+    @property
     def has_swing(self) -> bool:
         return len(self.mixture) > 1
 
     @lazy
     def is_even(self) -> bool:
-        return bool((self.odds == 0.5).all())
+        return np.count_nonzero(self.odds != 0.5) == 2 * self.settled and not (self.has_swing and self.settled)
 
     @lazy
     def chances(self) -> Floats:
@@ -61,6 +77,11 @@ class EventPrior:
     def rarest(self) -> float:
         """The least weight of an outcome or, under a swing, a little less."""
         return float(self.odds.min(1).prod(0) @ self.mixture)
+
+    def drawn(self, generator: Random) -> int:
+        """Draw an outcome by its weight."""
+        [z] = generator.choices(range(len(self.mixture)), self.mixture.tolist())
+        return sum((generator.random() < chance) << at for at, chance in enumerate(self.odds[:, 1, z].tolist()))
 
     def weights(self, events: Sequence[int]) -> Floats:
         """Return the prior weight of every outcome of some events, with an axis for each event."""

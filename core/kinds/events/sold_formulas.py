@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.kinds.events.elimination import Elimination
-from core.kinds.events.expression import TRUE, Truths, substitute, truth
+from core.kinds.events.expression import TRUE, Expression, Truths, gate, substitute, truth
 from core.kinds.events.plan import STYLES, Plan, Scope, make_plan
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula, axes
@@ -50,12 +50,15 @@ class _Sorted(NamedTuple):
 class SoldFormulas:
     """The lots of each formula, with the plans that eliminate them."""
 
-    def __init__(self, lots: dict[EventFormula, int], prior: EventPrior) -> None:
-        self.lots, self.prior = lots, prior
+    def __init__(
+        self, lots: dict[EventFormula, int], prior: EventPrior, required: tuple[EventFormula, ...] = ()
+    ) -> None:
+        """Only the outcomes in which every formula in `required` is true count."""
+        self.lots, self.prior, self.required = lots, prior, required
 
     @lazy
     def events(self) -> list[int]:
-        return sorted({event for formula in self.lots for event in formula.events})
+        return sorted({event for formula in (*self.lots, *self.required) for event in formula.events})
 
     @lazy
     def _sorted(self) -> _Sorted:
@@ -69,7 +72,7 @@ class SoldFormulas:
                 lots[formula] = after
             if bought:
                 changes.append((formula, before, after))
-        sold = SoldFormulas(lots, self.prior)
+        sold = SoldFormulas(lots, self.prior, self.required)
         sold._sorted = self._sorted.changed(changes)
         return sold
 
@@ -77,7 +80,7 @@ class SoldFormulas:
         """Plan a query. Every range of a total is planned as the total itself, so that they share one plan."""
         scopes = frozenset(self._sorted.tables)
         tallied = frozenset(formula.running_total or formula for formula in self._sorted.wide)
-        plan = make_plan(scopes, tallied, query and (query.running_total or query), budget)
+        plan = make_plan(scopes, tallied, query and (query.running_total or query), budget, self.required)
         is_range_of_total = query is not None and query.running_total is not None and not query.is_running_total
         return plan.grouped_by(query.pays_by_total) if plan and query and is_range_of_total else plan
 
@@ -95,7 +98,7 @@ class SoldFormulas:
         return Elimination(plan, self._sorted.tables, self._sorted.wide, self.prior)
 
     def negated(self) -> "SoldFormulas":
-        return SoldFormulas({formula: -lots for formula, lots in self.lots.items()}, self.prior)
+        return SoldFormulas({formula: -lots for formula, lots in self.lots.items()}, self.prior, self.required)
 
     def given(self, known: Mapping[int, bool]) -> "SoldFormulas":
         left: dict[EventFormula, int] = {}
@@ -107,6 +110,10 @@ class SoldFormulas:
             )
             left[rest] = left.get(rest, 0) + lots
         return SoldFormulas(left, self.prior)
+
+    @property
+    def requirement(self) -> Expression:
+        return gate((formula.expression for formula in self.required), [len(self.required)])
 
     def levels(self, happens: Callable[[int], Truths]) -> Integers:
         """Find the levels of many outcomes. Taking formulas by their last event lets a grid grow gradually."""
@@ -120,11 +127,18 @@ class SoldFormulas:
         return int(self.levels(lambda event: np.array(outcome >> event - 1 & 1, bool)))
 
     def enumerated(self, events: Sequence[int], query: EventFormula | None) -> tuple[Integers, Floats, Truths]:
-        """The level, the prior weight and the query's truth in every outcome of `events`, which include all of ours."""
+        """The level, the prior weight and the query's truth in every outcome of `events`, which include all of ours.
+
+        An outcome that is ruled out weighs nothing, and is put at the lowest level.
+        """
         happens, shape, weights = axes(events), (2,) * len(events), self.prior.weights(events)
         inside = truth(query.expression if query else TRUE, happens)
+        levels = self.levels(happens)
+        if self.required:
+            left = truth(self.requirement, happens)
+            levels, weights = np.where(left, levels, levels.min()), weights * left
         return (
-            np.broadcast_to(self.levels(happens), shape).ravel(),
+            np.broadcast_to(levels, shape).ravel(),
             weights.ravel(),
             np.broadcast_to(inside, shape).ravel(),
         )

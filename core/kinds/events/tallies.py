@@ -50,6 +50,12 @@ def tallies_of(formula: EventFormula, helpers: Iterator[int]) -> list[Tally]:
     return made
 
 
+def tallies_requiring(formula: EventFormula, helpers: Iterator[int]) -> list[Tally]:
+    """Make tallies that pay nothing, and leave out every outcome in which the formula is false."""
+    *inner, outermost = tallies_of(formula, helpers)
+    return [*inner, outermost._replace(verdicts=[0 if holds else IMPOSSIBLE for holds in outermost.verdicts])]
+
+
 def table_tally(formula: EventFormula) -> Tally:
     """A total that remembers every event, for a formula whose gates are more tangled than its table."""
     adds = {event: (0, 1 << place) for place, event in enumerate(reversed(formula.events))}

@@ -44,6 +44,7 @@ class NamedSpace(GrowingSpace):
 
     KIND: ClassVar[str] = "names"
     scale = None
+    catch_all: ClassVar[str] = OTHER
 
     @staticmethod
     def checked(outcomes: str | Iterable[str], open: bool = False, prior: Probabilities = "uniform") -> "NamedSpace":
@@ -179,7 +180,9 @@ class NamedSpace(GrowingSpace):
 
     def log_prices(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
         """Return the logarithm of every outcome's price, in one pass."""
-        logs: Floats = np.log(self.prior.each()) + maker.log_weights(root, root.top - self.levels(book))
+        logs: Floats = np.log(self.prior.each()) + maker.log_weights(root, np.maximum(root.top - self.levels(book), 0))
+        if book.known is not None:
+            logs[~book.known.allowed(np.arange(self.size))] = -np.inf
         logs -= logs.max()
         return logs - math.log(np.exp(logs).sum())
 

@@ -1,11 +1,13 @@
 """The book of a range market, or of a named one."""
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from core.kinds.ranges import tree
+from core.kinds.ranges.known import KnownSpans
 from core.kinds.ranges.large_trees import build_large, purchase_by_descent
 from core.kinds.ranges.line import Line
 from core.kinds.ranges.pieces import Pieces
@@ -14,9 +16,11 @@ from core.kinds.ranges.summaries import summarise
 from core.kinds.ranges.trace import Purchase
 from core.makers.book import TOO_MANY_LOTS, Count, Part
 from core.makers.rates import NO_RATES, Rates
+from core.makers.rounding import scaled_lots
 from core.makers.summary import Summary
 from core.support.collector import collector_paused
 from core.support.errors import MarketError
+from core.support.lazy_attribute import lazy
 from core.support.units import Lots
 
 # One purchase on the tree costs about as much as building this many nodes afresh.
@@ -44,21 +48,29 @@ class IntervalBook:
     """
 
     def __init__(
-        self, line: Line, rates: Rates, root: tree.Node, flat: Pieces | _Pending, latest: Purchase | None = None
+        self,
+        line: Line,
+        rates: Rates,
+        root: tree.Node,
+        flat: Pieces | _Pending,
+        latest: Purchase | None = None,
+        known: KnownSpans | None = None,
     ) -> None:
-        self.line, self.rates = line, rates
+        self.line, self.rates, self.known = line, rates, known
         self.root = root
         self.latest = latest
         """The last purchase on the tree, unless it was built in bulk since."""
         self._flat = flat
 
     @staticmethod
-    def of_pieces(line: Line, rates: Rates, pieces: Pieces) -> "IntervalBook":
+    def of_pieces(line: Line, rates: Rates, pieces: Pieces, known: KnownSpans | None = None) -> "IntervalBook":
         with collector_paused():
             if len(pieces.values) > FEW_PIECES:
                 prior = None if rates is NO_RATES else line.prior  # An account's line may lack the latest names.
-                return IntervalBook(line, rates, build_large(pieces, prior, rates), pieces)
-            return IntervalBook(line, rates, tree.build(pieces.edges.tolist(), pieces.values.tolist()), pieces)
+                return IntervalBook(line, rates, build_large(pieces, prior, rates), pieces, None, known)
+            return IntervalBook(
+                line, rates, tree.build(pieces.edges.tolist(), pieces.values.tolist()), pieces, None, known
+            )
 
     @staticmethod
     def empty(line: Line, rates: Rates) -> "IntervalBook":
@@ -66,18 +78,62 @@ class IntervalBook:
 
     @property
     def top(self) -> Lots:
-        return self.root.max_val
+        return self.root.max_val if self.known is None else self._extremes[0]
 
     @property
     def top_count(self) -> Count:
-        has_first, has_last = (self.at(end) == self.top for end in (0, self.line.extent - 1))
-        return self.line.counted(self.root.max_count, has_first=has_first, has_last=has_last)
+        has_first, has_last = (self._allows(end) and self.at(end) == self.top for end in (0, self.line.extent - 1))
+        places = self.root.max_count if self.known is None else self._extremes[1]
+        return self.line.counted(places, has_first=has_first, has_last=has_last)
 
     @property
     def bottom(self) -> Lots:
+        return self.root.min_val if self.known is None else self._extremes[2]
+
+    @property
+    def floor(self) -> Lots:
         return self.root.min_val
 
-    floor = bottom
+    @lazy
+    def _extremes(self) -> tuple[Lots, int, Lots]:
+        assert self.known is not None
+        return self.known.extremes(self.root, self.line.extent)
+
+    def _allows(self, outcome: int) -> bool:
+        return self.known is None or self.known.allows(outcome)
+
+    @property
+    def only_outcome(self) -> int | None:
+        if self.known is None or len(self.known.spans) > 1:
+            return None
+        [(start, stop)] = self.known.spans
+        count = self.line.counted(stop - start, has_first=start == 0, has_last=stop == self.line.extent)
+        return stop - 1 if count == 1 else None
+
+    def given(self, security: RangeSecurity) -> "IntervalBook":
+        return self.knowing((self.known or KnownSpans([(0, self.line.extent)])).within(security.spans))
+
+    def knowing(self, known: KnownSpans | None) -> "IntervalBook":
+        if known is self.known:
+            return self
+        return IntervalBook(self.line, self.rates, self.root, self._flat, self.latest, known)
+
+    def scaled(self, factor: Fraction, rates: Rates) -> "IntervalBook":
+        """Each piece is rounded on its own. What is ruled out stays as it is, since no limit watches it."""
+        edges, values = self.pieces.edges, self.pieces.values
+        if self.known is None:
+            values = scaled_lots(values, factor)
+        else:
+            edges = np.union1d(edges, self.known.edges)
+            values = values[self.pieces.edges.searchsorted(edges[:-1], "right") - 1]
+            left = self.known.allowed(edges[:-1])
+            values[left] = scaled_lots(values[left], factor)
+        return IntervalBook.of_pieces(self.line, rates, Pieces(edges, values), self.known)
+
+    def minus(self, other: "IntervalBook") -> "IntervalBook":
+        edges, values = other.pieces.edges.tolist(), other.pieces.values
+        pieces = self.pieces.add_many(edges[:-1], edges[1:], (-values).tolist())
+        return IntervalBook.of_pieces(self.line, NO_RATES, pieces, self.known)
 
     @property
     def is_small(self) -> bool:
@@ -96,8 +152,10 @@ class IntervalBook:
     def on(self, line: Line, *, rebuilt: bool) -> "IntervalBook":
         """Put the same lots in the same places of another line. Rebuilding drops every cut that marks no change."""
         if rebuilt:
-            return IntervalBook.of_pieces(line, self.rates, self.pieces.add_many([], [], []))
-        return self if line is self.line else IntervalBook(line, self.rates, self.root, self._flat, self.latest)
+            return IntervalBook.of_pieces(line, self.rates, self.pieces.add_many([], [], []), self.known)
+        if line is self.line:
+            return self
+        return IntervalBook(line, self.rates, self.root, self._flat, self.latest, self.known)
 
     def at(self, outcome: int) -> Lots:
         return tree.piece_at(self.root, outcome)[2]
@@ -115,7 +173,7 @@ class IntervalBook:
         if len(starts) > 2 + self.root.size // NODES_PER_PURCHASE:
             pieces = self.pieces.add_many(starts, stops, amounts)
             del starts, stops, amounts
-            return IntervalBook.of_pieces(self.line, self.rates, pieces)
+            return IntervalBook.of_pieces(self.line, self.rates, pieces, self.known)
         root, flat, latest = self.root, self._flat, self.latest
         for start, stop, amount in zip(starts, stops, amounts, strict=True):
             latest = Purchase(root, start, stop, amount)
@@ -127,7 +185,7 @@ class IntervalBook:
                 flat = flat.add(start, stop, amount)
             else:
                 flat = _Pending(start, stop, amount, flat)
-        return IntervalBook(self.line, self.rates, root, flat, latest)
+        return IntervalBook(self.line, self.rates, root, flat, latest, self.known)
 
     def contents(self) -> Iterator[tuple[str, Lots]]:
         for key, width, value in tree.list_pieces(self.root):
@@ -145,10 +203,12 @@ class IntervalBook:
 
     def for_rates(self, rates: Rates) -> "IntervalBook":
         """The tree's vectors hold only at this book's rates, so a book for other rates lists its levels."""
-        return self if rates is self.rates else _ListingBook(self.line, rates, self.root, self.pieces)
+        return self if rates is self.rates else _ListingBook(self.line, rates, self.root, self.pieces, None, self.known)
 
     def _parts(self, tiling: list[Step], explicit: bool, *, eagerly: bool) -> list[Part]:
         prior = self.line.prior
+        if self.known is not None:
+            tiling = self.known.masked(tiling)
         if not (explicit or self.is_small):
             return summarise(self.root, tiling, prior, self.rates, eagerly=eagerly)
         if prior is None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from core.kinds.ranges.known import RULED_OUT
 from core.kinds.ranges.line import Prior
 from core.kinds.ranges.security import Step
 from core.makers.book import Part
@@ -67,7 +68,7 @@ class Pieces:
             trimmed[-1] = stop - max(start, edges.item(last - 1))
             groups.setdefault(payoff, []).append((values[first:last], trimmed, stop - start))
             first = last - beyond
-        return [Part(payoff, _summary(stretches)) for payoff, stretches in groups.items()]
+        return [Part(payoff, _summary(stretches)) for payoff, stretches in groups.items() if payoff != RULED_OUT]
 
     def split_weighted(self, tiling: list[Step], prior: Prior) -> list[Part]:
         tile_starts, _, payoffs = zip(*tiling, strict=True)
@@ -83,7 +84,7 @@ class Pieces:
             groups.setdefault(payoff, []).append(
                 (values[first:last], masses[first:last], float(masses[first:last].sum()))
             )
-        return [Part(payoff, _summary(stretches)) for payoff, stretches in groups.items()]
+        return [Part(payoff, _summary(stretches)) for payoff, stretches in groups.items() if payoff != RULED_OUT]
 
 
 def _summary(stretches: list[tuple[Floats, NDArray[Any], float]]) -> Summary:

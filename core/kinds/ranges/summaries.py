@@ -14,6 +14,7 @@ from operator import sub
 
 import numpy as np
 
+from core.kinds.ranges.known import RULED_OUT
 from core.kinds.ranges.large_trees import Block
 from core.kinds.ranges.line import Prior
 from core.kinds.ranges.security import Step
@@ -109,6 +110,15 @@ class SummaryBuilder:
         return Summary(top, peak, mass, drops, np.array(masses, np.float64), tail)
 
 
+class _Skipper(SummaryBuilder):
+    """Stands for what news has ruled out. It takes no subtree, and is never summarised."""
+
+    __slots__ = ()
+
+    def take(self, node: Node, owed: int) -> None:
+        pass
+
+
 def _shifted_sum(shifts: Floats, tails: list[Floats]) -> Floats:
     """Add up the tails, each multiplied by its row of `shifts`, which is overwritten."""
     shifts *= np.concatenate(tails).reshape(shifts.shape)
@@ -141,12 +151,12 @@ def summarise(root: Node, tiling: list[Step], prior: Prior | None, rates: Rates,
     tiles = []
     for start, stop, payoff in reversed(tiling):
         group = groups.get(payoff) or groups.setdefault(
-            payoff, SummaryBuilder(0 if eagerly else VECTOR_COST, prior, rates)
+            payoff, (_Skipper if payoff == RULED_OUT else SummaryBuilder)(0 if eagerly else VECTOR_COST, prior, rates)
         )
         group.mass += stop - start
         tiles.append((stop, group))
     _visit(root, tiling[-1][1], 0, tiles)
-    return [Part(payoff, gathered.summary()) for payoff, gathered in groups.items()]
+    return [Part(payoff, gathered.summary()) for payoff, gathered in groups.items() if payoff != RULED_OUT]
 
 
 def _visit(node: Node, stop: int, owed: int, tiles: list[tuple[int, SummaryBuilder]]) -> None:

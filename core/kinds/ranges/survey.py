@@ -39,7 +39,7 @@ class Survey:
     ) -> None:
         """`edges` bound the columns. No stretch straddles any of `cuts`. With `levels_only` there is no forecast."""
         self.edges = np.array(edges, np.int64)
-        walk = _Walk(edges, [*cuts, book.line.extent], levels_only)
+        walk = _Walk(edges, [*cuts, *(book.known.edges if book.known else ()), book.line.extent], levels_only)
         walk.visit(book.root, 0, book.line.extent, 0)
         self.starts, self._highs = np.array(walk.starts, np.int64), np.array(walk.highs, np.int64)
         self.widths = np.diff(self.starts, append=book.line.extent)
@@ -48,6 +48,7 @@ class Survey:
         self._lows[self._subtrees] = lows
         self._prior, self._subtree_peaks = book.line.prior, walk.peaks
         self._tails = np.array(walk.tails)
+        self._ruled_out = np.flatnonzero(~book.known.allowed(self.starts) if book.known else [])
         # Slices are what is left when the visible stretches are cut at the columns' edges.
         inside = self.starts[(self.starts > edges[0]) & (self.starts < edges[-1])]
         slices = np.sort(np.concatenate((self.edges, inside)), kind="stable")
@@ -78,6 +79,7 @@ class Survey:
             security, bundles = purchase
             for start, stop, payoff in security.steps:
                 drops[self.starts.searchsorted(start) : self.starts.searchsorted(stop)] -= payoff * bundles
+        drops[self._ruled_out] = 0  # They may stand above the peak.
         weights = np.exp(maker.log_weights(root, drops))
         peaks = self._masses.astype(np.float64)
         peaks[self._subtrees] = self._subtree_peaks
@@ -88,6 +90,7 @@ class Survey:
             lowered *= self._tails
             log_scale, tail_weights = maker.tail_weights(root)
             weights[subtrees] += math.exp(log_scale) * np.einsum("ij,j", lowered, tail_weights)
+        weights[self._ruled_out] = 0
         weights /= weights.sum()
         return weights
 

@@ -25,6 +25,10 @@ class Addition(Entry):
     def apply(cls, state: State, entries: Sequence[Self]) -> State:
         state.require_open()
         space = cls.space_after(state.space, entries)
+        if state.known and state.known_payoff(state.security(space.catch_all)) == 0:
+            raise MarketError(
+                f"the news has ruled out {space.catch_all}, so no name can be split from it", field="name"
+            )
         return replace(state, space=space, book=space.fitted(state.book))
 
     @classmethod

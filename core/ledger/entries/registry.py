@@ -1,7 +1,9 @@
 """The kinds of entry."""
 
 from core.ledger.entries.addition import Addition
+from core.ledger.entries.deepening import Deepening
 from core.ledger.entries.edit import Edit
+from core.ledger.entries.news import News
 from core.ledger.entries.opening import Opening
 from core.ledger.entries.placement import Cancellation, Placement
 from core.ledger.entries.resolution import Resolution
@@ -13,5 +15,5 @@ GATHERED_KINDS: tuple[type[Entry], ...] = (Addition, Placement, Trade, Cancellat
 million trades open with one solving of the book. It gives what one entry at a time would, because none of them changes
 the maker, or what an earlier entry of a kind listed after its own does."""
 
-ENTRY_KINDS: tuple[type[Entry], ...] = (Opening, *GATHERED_KINDS, Edit, Resolution)
+ENTRY_KINDS: tuple[type[Entry], ...] = (Opening, *GATHERED_KINDS, News, Deepening, Edit, Resolution)
 """Every kind of entry. Those that are not gathered are milestones."""

@@ -62,7 +62,7 @@ def settle_on(state: State, result: str | None) -> State:
             for trader, account in state.accounts.items()
         }
         payouts = {trader: math.floor(amount) for trader, amount in owed.items()}
-        sold = lot * sum(share * state.book.at(outcome) for outcome, share in shares.items())
+        sold = lot * sum(share * state.owed.at(outcome) for outcome, share in shares.items())
         maker_profit = state.collected + state.fees + round(sum(owed.values()) - sum(payouts.values()) - sold)
     accounts = {
         trader: account.closed_with(payouts[trader], state.starting_cash) for trader, account in state.accounts.items()

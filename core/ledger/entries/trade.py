@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from sys import intern
 from typing import NamedTuple, Self
 
@@ -69,9 +70,10 @@ class Trade(Entry):
         accounts, by_trader = state.accounts, _by_trader(entries)
         for trader, own in by_trader.items():
             accounts = accounts.insert(trader, state.account(trader).after(_deals(own), len(own)))
-        return state.with_book(
+        with_book = partial(state.with_book, root=root) if root else state.with_unsolved_book
+        return with_book(
             book_after(state.book, entries),
-            root,
+            house=state.house and state.house._replace(others=book_after(state.owed, entries)),
             collected=state.collected + _takings(entries),
             orders=_orders_after(state, entries, 1),
             fees=state.fees + sum(trade.fee for trade in entries),
@@ -86,9 +88,7 @@ class Trade(Entry):
         if left == (len(start.trades) if start else 0):  # The book that they began from is at hand.
             book = state.fitted(start.book if start else state.created_with)
         else:
-            book = state.book.add((security, -lots) for security, lots in _sold(entries))
-            if isinstance(book, WideningBook) and any(trade.sampling for trade in entries):
-                book = book.sampled(None)
+            book = _book_before(state.book, entries)
         accounts = state.accounts
         for trader, own in _by_trader(entries).items():
             stays = accounts[trader].trades > len(own)
@@ -99,6 +99,7 @@ class Trade(Entry):
             )
         return state.with_book(
             book,
+            house=state.house and state.house._replace(others=_book_before(state.owed, entries)),
             collected=state.collected - _takings(entries),
             orders=_orders_after(state, entries, -1),
             fees=state.fees - sum(trade.fee for trade in entries),
@@ -163,6 +164,11 @@ def book_after(book: Book, trades: Sequence[Trade]) -> Book:
     if isinstance(book, WideningBook) and (sampling := next(filter(None, (trade.sampling for trade in trades)), None)):
         book = book.sampled(sampling)
     return book.add(_sold(trades))
+
+
+def _book_before(book: Book, trades: Sequence[Trade]) -> Book:
+    book = book.add((security, -lots) for security, lots in _sold(trades))
+    return book.sampled(None) if isinstance(book, WideningBook) and any(own.sampling for own in trades) else book
 
 
 def _sold(trades: Iterable[Trade]) -> Iterator[tuple[Security, Lots]]:

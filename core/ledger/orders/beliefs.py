@@ -6,8 +6,9 @@ from fractions import Fraction
 
 from core.kinds.forecasts import MAX_LEGS, listed_items, plain
 from core.kinds.space import Cells, HasEvents
+from core.ledger.pricing.quotes import NothingToTradeError
 from core.ledger.state import State
-from core.makers.book import Security
+from core.makers.book import Book, Security
 from core.makers.rates import NO_RATES
 from core.support.arguments import number_or_text
 from core.support.errors import MarketError, errors_at, excerpt
@@ -38,16 +39,19 @@ class ReadBelief(Mapping[str, float]):
 
 
 def read_belief(state: State, belief: Belief) -> tuple[Cells, bool]:
-    """Read a belief as securities with their probabilities, and say whether those are single events."""
+    """Read a belief as securities with their probabilities, and say whether those are single events.
+
+    Whatever news has decided is left out. A curve, or a simulated trader's belief, is taken as conditional on the news.
+    """
     items: Sequence[tuple[object, Number]]
     if isinstance(belief, ReadBelief) and len(belief) > 1:
-        return belief.cells, belief.are_events
+        return _undecided(state, belief.cells, are_events=belief.are_events), belief.are_events
     if isinstance(belief, Mapping):
         items = list(belief.items())
     elif not isinstance(belief, str):
         raise MarketError(f"a belief is text, or a dict of securities and probabilities, not {excerpt(belief)}")
     elif (curve := state.space.cells(belief)) is not None:
-        return curve, False
+        return _undecided(state, _cut_down(state, curve), are_events=False), False
     else:
         items = listed_items(belief, "'A: 0.2; B: 50%'")
     if not 0 < len(items) < MAX_LEGS:
@@ -57,14 +61,41 @@ def read_belief(state: State, belief: Belief) -> tuple[Cells, bool]:
     for security, chance in zip(securities, chances, strict=True):
         if not 0 <= chance <= 1:
             raise MarketError(f"the probability of {excerpt(security.text)} must be from 0 to 1")
+        if (payoff := state.known_payoff(security)) is not None and chance != payoff:
+            raise MarketError(f"the news has decided {excerpt(security.text)}, so its probability can only be {payoff}")
     listed = list(zip(securities, map(float, chances), strict=True))
     if isinstance(state.space, HasEvents) and len(securities) > 1 and state.space.are_single_events(securities):
-        return listed, True
-    return [*listed, *_rest(state, securities, 1 - Fraction(sum(chances)))], False
+        return _undecided(state, listed, are_events=True), True
+    return _undecided(state, [*listed, *_rest(state, securities, 1 - Fraction(sum(chances)))], are_events=False), False
+
+
+def _cut_down(state: State, cells: Cells) -> Cells:
+    """Take from each cell of a curve the part of its chance that lies on outcomes which are ruled out."""
+    if not state.known:
+        return cells
+    whole = state.space.empty_book(NO_RATES)
+
+    def mass(book: Book, security: Security) -> float:
+        return sum(part.summary.mass for part in book.split(security) if part.payoff)
+
+    return [(own, chance * mass(state.nothing_sold, own) / mass(whole, own)) for own, chance in cells]
+
+
+def _undecided(state: State, cells: Cells, *, are_events: bool) -> Cells:
+    if not state.known:
+        return cells
+    left = [(security, chance) for security, chance in cells if state.known_payoff(security) is None]
+    if not left:
+        raise NothingToTradeError("the news has decided all that this belief is about")
+    if are_events:
+        return left
+    if not (total := sum(chance for _, chance in left)):
+        raise MarketError("this belief gives no chance to any outcome that the news has left")
+    return [(security, chance / total) for security, chance in left]
 
 
 def _rest(state: State, securities: Sequence[Security], chance: Fraction) -> Cells:
-    empty, purchases = state.space.empty_book(NO_RATES), [(security, 1) for security in securities]
+    empty, purchases = state.nothing_sold, [(security, 1) for security in securities]
     if (covered := empty.add(purchases)).top > 1:
         first = bisect_left(range(len(purchases)), True, key=lambda last: empty.add(purchases[: last + 1]).top > 1)
         culprit = excerpt(securities[first].text)

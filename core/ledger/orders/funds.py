@@ -56,7 +56,8 @@ def is_covered(state: State, trader: str, cost: Micros = 0, purchases: Sequence[
     least = sum(min(payoff * (lots // own.bundle) for payoff in own.payoff_range) for own, lots in purchases)
     if cash + reserves.worst + (exposure.floor + least) * lot >= 0:
         return True
-    return cash + reserves.constant + exposure.add([*purchases, *reserves.lots.values()]).bottom * lot >= 0
+    worst = exposure.add([*purchases, *reserves.lots.values()]).knowing(state.book.known).bottom
+    return cash + reserves.constant + worst * lot >= 0
 
 
 def uncovered_orders(trader: str, offer: Offer) -> list[int]:

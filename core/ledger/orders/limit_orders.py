@@ -114,6 +114,10 @@ def _checked(state: State, order: LimitOrder) -> Placement:
     trader, security = state.trader(order.trader), state.security(checked_security(order.security))
     if security.legs:
         raise MarketError("a forecast is filled whole or not at all, so it cannot rest", field="security")
+    if state.known_payoff(security) is not None:
+        raise MarketError(
+            f"the news has decided {excerpt(security.text)}, so no order can rest on it", field="security"
+        )
     if state.is_outgrown_by(security):
         raise MarketError("that would end exact pricing, which a trade may do but an order may not", field="security")
     with errors_about("quantity"):

@@ -17,6 +17,8 @@ LEAP, LEAP_FACTOR = 0.1, 4
 
 def cautions(before: Curve, curve: Curve, bundles: int, terms: Terms) -> list[str]:
     """Warn of a trade that takes the market from `before` to where `curve` is after `bundles`."""
+    if before.known_payoff is not None:
+        return []
     (price, prior), (price_before, prior_before) = curve.peak_after(bundles), before.peak_after(0)
     if prior < SLIVER and price > max(0.5, price_before * (prior_before < SLIVER)):
         share = small_number_text(math.log(prior), 2) if prior < 1e-4 else f"{prior:.2%}"

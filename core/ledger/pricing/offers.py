@@ -80,8 +80,9 @@ class Offer(NamedTuple):
     def profit_range(self) -> tuple[Micros, Micros]:
         """The trade's worst and best result over all outcomes."""
         lot, paid = self.pricer.state.terms.lot, self.total - (self.replaced.total if self.replaced else 0)
-        worst, best = sorted(payoff * self.bundles * lot - paid for payoff in self.security.payoff_range)
-        return worst, best
+        payoffs = [part.payoff for part in self.pricer.curve.parts] or self.security.payoff_range
+        profits = [payoff * self.bundles * lot - paid for payoff in payoffs]
+        return min(profits), max(profits)
 
     @property
     def switch_charge(self) -> Micros:

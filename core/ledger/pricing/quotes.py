@@ -20,7 +20,7 @@ from core.makers.maker import Price, Root
 from core.makers.rounding import REPLAY_ALLOWANCES, SOLVER_ALLOWANCE, capped_at_payout, cost_rounded_up, fee_rounded_up
 from core.makers.sampling import TOO_WIDE, Sampling, TooWideError
 from core.support.bisection import largest_within
-from core.support.errors import MarketError
+from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
 from core.support.units import Lots, Micros, Number, decimal_text, exact_cash, money_text, proportion
 
@@ -63,7 +63,7 @@ class Pricer:
             self.curve = state.curve(security)
         self.state = self.start = state
         """`state` has the curve's book, and a trade is booked on `start`. They differ if it replaces a forecast."""
-        self.price = self.curve.price
+        self.price, self.known_payoff = self.curve.price, self.curve.known_payoff
         if state.orders.queues:
             state.price_bounds.learn(security, self.price.value, self.price.value)
 
@@ -88,6 +88,8 @@ class Pricer:
 
     def offer(self, size: Size) -> Offer:
         """Price a trade whose size is given in shares, in cash, by a target price or by the position."""
+        if self.known_payoff is not None:
+            return self._closing_offer(size, self.known_payoff)
         if not self.security.legs and self._estimator is not None:
             return self._estimator.offer(size)
         try:
@@ -99,6 +101,16 @@ class Pricer:
         except MarketError as error:
             error.field = "quantity"
             raise
+        return self.offer_for(bundles)
+
+    def _closing_offer(self, size: Size, payoff: int) -> Offer:
+        """Price a trade in what news has decided, which can only close all or part of a position."""
+        with errors_about("quantity"):
+            bundles = self._bundles(size) if isinstance(size, Shares | WholePosition) else 0
+        if not (bundles * self.held < 0 and abs(bundles) * self.security.bundle <= abs(self.held)):
+            verdict = "decided" if payoff else "ruled out"
+            cause = f"the news has {verdict} {excerpt(self.security.text)}, so a position in it can only be closed"
+            raise MarketError(cause, field="security")
         return self.offer_for(bundles)
 
     def _forecast_offer(self, size: Size) -> Offer:
@@ -119,6 +131,8 @@ class Pricer:
         return self._offer(bundles, recorded_cost, wakes=True)
 
     def _offer(self, bundles: int, recorded_cost: Micros | None, *, wakes: bool) -> Offer:
+        if self.known_payoff is not None:  # It is settled early, and settling has no fee.
+            return Offer(self, bundles, self.known_payoff * bundles * self.state.terms.lot, 0)
         on_curve, from_orders, dust = bundles, 0, 0
         matches: tuple[Match, ...] = ()
         if self.state.orders.queues and bundles:
@@ -143,7 +157,7 @@ class Pricer:
 
     def ending(self, bundles: int) -> Ending | None:
         """Where so many bundles on the curve leave the orders on other securities. None if there are no such orders."""
-        if self._waker is None or not bundles:
+        if self._waker is None or not bundles or self.known_payoff is not None:
             return None
         if bundles not in self._endings:
             purchase = self.security, bundles * self.security.bundle
@@ -255,6 +269,10 @@ class Pricer:
 
     def _bundles_to_price(self, amount: Number, side: Side | None) -> int:
         target, price = reachable_price(amount, self.security), self.price.value
+        payoffs = [Fraction(part.payoff, self.security.bundle) for part in self.curve.parts]
+        if self.state.known and not min(payoffs) < target < max(payoffs):
+            ends = f"above {decimal_text(min(payoffs))} and below {decimal_text(max(payoffs))}"
+            raise MarketError(f"after the news, the price must be {ends}")
         if side is not None and side * (float(target) - price) < 0:
             where, remedy = ("above", "sell") if side is Side.BUY else ("below", "buy")
             raise MarketError(f"the price is already {price:.6g}, {where} that target; {remedy} to reach it")

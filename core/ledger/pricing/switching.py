@@ -28,7 +28,10 @@ def switch_charge(exact: State, estimated: State, trader: str | None) -> Micros:
     if len(own) > 1:
         sales.append([max(own, key=lambda held: (abs(held.lots), held.security.order))])
     books = [exact.book.add((held.security, -held.lots) for held in sold) for sold in sales]
-    if exact.trades:
+    if exact.known or exact.house is not None:  # The opening book is then no longer where selling it all would lead.
+        everyones = (held for account in exact.accounts.values() for held in account.open_positions())
+        books.append(exact.book.add((held.security, -held.lots) for held in everyones))
+    elif exact.trades:
         books.append(exact.opening)
     return math.ceil(max([0, *(_windfall(exact, estimated, book) for book in books)]) * exact.terms.lot)
 

@@ -89,6 +89,9 @@ def report_of(state: State) -> dict[str, Any]:
         "as_of": state.history.refund and state.history.refund.as_of,
         "refunded": len(refunded_trades(state)),
         "refunds": {name: as_decimal(amount) for name, amount in refunds_of(state).items()},
+        "known": list(map(state.space.spelling, state.known)),
+        "depth": as_decimal(state.liquidity),
+        "house_paid": as_decimal(state.house.paid if state.house else 0),
         "orders": order_records(state),
         "traders": {
             name: {"cash": as_decimal(state.accounts[name].cash), "positions": positions_of(state, name)}
@@ -111,19 +114,30 @@ def facts_of(state: State, untitled: str) -> dict[str, str]:
             status += f", as of {readable_time(state.history.refund.as_of)}"
     elif state.settlement is None and terms.closes is not None:
         status += f" {'until' if status == 'open' else 'since'} {readable_time(terms.closes)}"
-    return {
-        "Market": terms.title or untitled,
-        **({"Description": terms.description} if terms.description else {}),
-        "Outcomes": f"{'infinite' if size == math.inf else format(size, ',')}: {state.space.describe()}",
-        "Status": status,
-        "Maker": terms.maker_name,
-        "Pricing": _pricing(state),
-        "Trades": f"{len(state.trades):,}",
-        "q_max": f"{terms.shares_text(book.top)} on {peak} {'outcome' if book.top_count == 1 else 'outcomes'}",
-        "C(q)": f"{state.cost_function:.13g}{gap}" + ("" if state.is_exact else " (estimate)"),
-        "Collected": money_text(state.collected) + (f" and {money_text(state.fees)} in fees" if state.fees else ""),
-        "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(state.loss_bound)}",
-    } | _origin_facts(terms.origin)
+    return (
+        {
+            "Market": terms.title or untitled,
+            **({"Description": terms.description} if terms.description else {}),
+            "Outcomes": f"{'infinite' if size == math.inf else format(size, ',')}: {state.space.describe()}",
+            "Status": status,
+            "Maker": terms.maker_name,
+            "Pricing": _pricing(state),
+            "Trades": f"{len(state.trades):,}",
+            "q_max": f"{terms.shares_text(book.top)} on {peak} {'outcome' if book.top_count == 1 else 'outcomes'}",
+            "C(q)": f"{state.cost_function:.13g}{gap}" + ("" if state.is_exact else " (estimate)"),
+            "Collected": money_text(state.collected) + (f" and {money_text(state.fees)} in fees" if state.fees else ""),
+            "Worst-case loss": f"{money_text(state.worst_case_loss)}, always below {money_text(state.loss_bound)}",
+        }
+        | _host_facts(state)
+        | _origin_facts(terms.origin)
+    )
+
+
+def _host_facts(state: State) -> dict[str, str]:
+    facts = {"Known": "; ".join(map(state.space.spelling, state.known))} if state.known else {}
+    if state.house is not None:
+        facts["Depth"] = f"{money_text(state.liquidity)}; the house has paid {money_text(state.house.paid)} for shares"
+    return facts
 
 
 def _origin_facts(origin: Origin | None) -> dict[str, str]:

@@ -117,9 +117,15 @@ def _value(state: State, position: Position, price: Price) -> Micros:
 
 
 def _closing_cost(state: State, account: Account, positions: list[Position]) -> Micros:
-    if not positions:
-        return 0
-    terms, sales = state.terms, [(held.security, -held.lots) for held in positions]
+    """Positions that news has decided are closed at their known value, and the rest in one trade with its fee."""
+    terms, sales, known = state.terms, [], 0
+    for held in positions:
+        if (payoff := state.known_payoff(held.security)) is None:
+            sales.append((held.security, -held.lots))
+        else:
+            known += payoff * held.lots // held.security.bundle * terms.lot
+    if not sales:
+        return -known
     try:
         after = state.with_book(state.book.add(sales))
     except TooWideError:  # These positions were cancelling someone else's.
@@ -127,4 +133,4 @@ def _closing_cost(state: State, account: Account, positions: list[Position]) -> 
         after = state.with_book(state.book.add(sales))
     most_paid = sum(max(payoff * lots // sold.bundle for payoff in sold.payoff_range) for sold, lots in sales)
     cost = capped_at_payout(cost_rounded_up(state.root, after.root, state.maker, terms.lot), most_paid * terms.lot)
-    return cost + closing_fee(state, account, cost, fee_rounded_up(cost, terms.fee))
+    return cost + closing_fee(state, account, cost, fee_rounded_up(cost, terms.fee)) - known

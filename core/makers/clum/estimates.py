@@ -33,13 +33,13 @@ def sampling_for(maker: Clum, book: WideningBook, root: Root) -> Sampling:
 
     Where the gap has vanished, C is q_max under any smaller C0 too, so it is only ever lowered.
     """
-    sampled = book.sampled(Sampling(SEED, maker.liquidity))
+    sampled = book.sampled(Sampling(SEED, maker.level))
     assert isinstance(sampled, SampledBook)
     [(_, sample)] = sampled.sample(None)
-    height = max(root.gap, VANISHED * maker.liquidity) + (root.top - sample.top)
+    height = max(root.gap, VANISHED * maker.level) + (root.top - sample.top)
     logs = sample.peak * math.log(height) + float(sample.masses.dot(np.log(sample.drops + height)))
     reset = math.exp(logs / sample.mass)
-    return Sampling(SEED, reset if root.gap > VANISHED * maker.liquidity else min(reset, maker.liquidity))
+    return Sampling(SEED, reset if root.gap > VANISHED * maker.level else min(reset, maker.level))
 
 
 class EstimatingClum(Clum):
@@ -47,7 +47,7 @@ class EstimatingClum(Clum):
 
     def __init__(self, exact: Maker, sampling: Sampling) -> None:
         super().__init__(Fraction(sampling.liquidity))
-        self._log_exact_liquidity = math.log(exact.liquidity)
+        self._log_exact_liquidity = exact.log_level
 
     def solve_book(self, book: Book, near: Root | None = None) -> Root:
         assert isinstance(book, SampledBook)
@@ -69,7 +69,7 @@ class EstimatingClum(Clum):
         logs, below = np.log(estimate.drops + root.gap), float(estimate.masses.sum())
         variance = float(estimate.masses.dot((logs - estimate.masses.dot(logs) / below) ** 2)) if below else 0.0
         unseen = STANDARD_ERRORS * (1 + abs(self._log_exact_liquidity)) / SAMPLES
-        reset = abs(self.log_liquidity - self._log_exact_liquidity)
+        reset = abs(self.log_level - self._log_exact_liquidity)
         error = STANDARD_ERRORS * math.sqrt(variance / SAMPLES) + reset + unseen
         shifted = (Clum(Fraction(self.liquidity * math.exp(sign * error))) for sign in (1, -1))
         return [root, *(other.solve(estimate, root.log_gap) for other in shifted)]

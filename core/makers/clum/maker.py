@@ -8,6 +8,8 @@ weight m at the peak, and weights w at drops d below it, the invariant is
 The left side is convex and increasing in v, so Newton's method converges from any start. An error e in the sum moves
 g by at most e C0, which is nothing to a cost. It moves v by e / slope, and on a knife edge the slope is near m, which
 may be 2^-62. Prices there need `solve_precisely`.
+
+C0 here is the maker's `level`, which is its liquidity until news resets it.
 """
 
 import math
@@ -31,6 +33,7 @@ LAST_STEP = 2e-7
 TOLERATED_ERROR = 1e-9
 MAX_PRECISE_LEVELS = 50_000
 MAX_STEPS = 2000
+LEAST_PRECISE_LEVEL = 1e-280
 
 Below = Callable[[float], tuple[float, float, float]]
 """For a gap: the sum over the outcomes below the peak, its derivative in v, and how far rounding may shake it."""
@@ -41,11 +44,15 @@ class Clum(Maker):
 
     name, title, rates = "clum", "CLUM", RATES
 
-    def __init__(self, liquidity: Fraction) -> None:
-        super().__init__(liquidity)
-        self.log_liquidity = math.log(liquidity)
+    def _set_level(self, level: Fraction, log_level: float | None = None) -> None:
+        super()._set_level(level, log_level)
+        self._vastness = max(-self.log_level - 36, 0.0)
+        """How far the level's logarithm is beyond those that `SUM_ERROR` allows for."""
         # The tail of a unit mass at drop C0, or at drop 1 if that is more, since the quadrature stops there.
-        self._liquidity_decay = RATES.decay(max(self.liquidity, 1.0))
+        self._level_decay = RATES.decay(max(self.level, 1.0))
+
+    def _anchor_at(self, root: Root, summary: Summary) -> float:
+        return mean_log_reserve(root, summary, root.top - summary.top)
 
     def log_marginals(self, reserves: Floats) -> Floats:
         return -np.log(reserves)
@@ -81,18 +88,16 @@ class Clum(Maker):
         drops, tail, mass = summary.drops, summary.tail, summary.mass
         masses = summary.masses
         tail_mass = 0.0 if tail is None else tail.item(0)  # The lowest rate is so low that nothing has decayed.
-        offset = (
-            (mass - summary.peak - tail_mass) * self.log_liquidity + tail_mass * min(self.log_liquidity, 0)
-        ) / mass
+        offset = ((mass - summary.peak - tail_mass) * self.log_level + tail_mass * min(self.log_level, 0)) / mass
 
         def below(gap: float) -> tuple[float, float, float]:
             reserves = drops + gap
             logs, inverses = float(masses.dot(np.log(reserves))), float(masses.dot(np.reciprocal(reserves)))
             if tail is not None:
                 lowered = tail * RATES.decay(gap)
-                logs += float(WEIGHTS.dot(tail_mass * self._liquidity_decay - lowered))
+                logs += float(WEIGHTS.dot(tail_mass * self._level_decay - lowered))
                 inverses += float(RECIPROCAL_WEIGHTS.dot(lowered))
-            return logs / mass - offset, gap * inverses / mass, SUM_ERROR
+            return logs / mass - offset, gap * inverses / mass, SUM_ERROR + ROUNDING_NOISE * self._vastness
 
         return self._newton(summary, below, 0.0, start)
 
@@ -102,12 +107,13 @@ class Clum(Maker):
         The second part keeps its relative accuracy however small g is. The first is a constant, and if its terms
         above and below C0 cancel, it is added up again in 60 digits.
         """
-        if summary.tail is not None:  # Its levels were too many to list.
+        # With a tail, its levels were too many to list.
+        if summary.tail is not None or self.level < LEAST_PRECISE_LEVEL:
             return rough._replace(error_bound=0.0)
-        drops, weights, whole = summary.drops, summary.masses / summary.mass, round(self.exact_liquidity)
-        excess = drops - whole - float(self.exact_liquidity - whole)
+        drops, weights, whole = summary.drops, summary.masses / summary.mass, round(self.exact_level)
+        excess = drops - whole - float(self.exact_level - whole)
         # |log(d / C0)|, in a form that keeps its relative accuracy on both sides of C0.
-        distances = np.log1p(np.abs(excess) / np.minimum(drops, self.liquidity))
+        distances = np.log1p(np.abs(excess) / np.minimum(drops, self.level))
         constant = float(weights.dot(np.copysign(distances, excess)))
 
         def below(gap: float) -> tuple[float, float, float]:
@@ -131,8 +137,7 @@ class Clum(Maker):
         context = mpmath.MPContext()
         context.dps = 60
         terms = (
-            mass
-            * context.log(context.mpf(int(drop) * self.exact_liquidity.denominator) / self.exact_liquidity.numerator)
+            mass * context.log(context.mpf(int(drop) * self.exact_level.denominator) / self.exact_level.numerator)
             for drop, mass in zip(levels.drops.tolist(), levels.masses.tolist(), strict=True)
         )
         return float(context.fsum(terms) / levels.mass)
@@ -140,9 +145,9 @@ class Clum(Maker):
     def _newton(self, summary: Summary, below: Below, bias: float, start: float | None) -> Root:
         """Solve by Newton's method. `bias` is any further error in `below` that is the same at every step."""
         peak = summary.peak / summary.mass
-        v = 0.0 if start is None else min(0.0, start - self.log_liquidity)
+        v = 0.0 if start is None else min(0.0, start - self.log_level)
         for _ in range(MAX_STEPS):
-            logs, slope, noise = below(self.liquidity * math.exp(v))
+            logs, slope, noise = below(self.level * math.exp(v))
             slope += peak
             step = (peak * v + logs) / slope
             error_bound = (noise - ROUNDING_NOISE * peak * v) / slope
@@ -152,9 +157,18 @@ class Clum(Maker):
                 v = min(0.0, v - step)
             if is_last:
                 error_bound += bias / slope
-                error_bound *= error_bound > TOLERATED_ERROR * max(1.0, -v)
-                return Root(summary.top, self.liquidity * math.exp(v), v + self.log_liquidity, error_bound)
+                error_bound *= error_bound > TOLERATED_ERROR * max(1.0, self._vastness - v)
+                return Root(summary.top, self.level * math.exp(v), v + self.log_level, error_bound)
         raise AssertionError("Newton's method cannot fail on a convex, increasing function")
+
+
+def mean_log_reserve(root: Root, summary: Summary, drop: Lots) -> float:
+    """The mean of log(C - q), by weight, over a set of outcomes whose top is `drop` below the peak."""
+    height = root.gap + drop
+    logs = summary.peak * _log_reserve(root, drop) + float(summary.masses.dot(np.log(summary.drops + height)))
+    if summary.tail is not None:
+        logs += float(WEIGHTS.dot(summary.tail.item(0) * RATES.decay(1) - summary.tail * RATES.decay(height)))
+    return logs / summary.mass
 
 
 def _log_reserve(root: Root, drop: Lots) -> float:
