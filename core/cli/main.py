@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import click
 
 from core import MarketError, MarketWarning
-from core.cli import demonstrations, lab, markets, orders, trading
+from core.cli import demonstrations, lab, markets, news, orders, trading
 from core.cli.output import INTERRUPTED, print_notes, protect_stream
 from core.cli.signatures import command_from
 
@@ -28,6 +28,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "export": markets.export,
     "show": markets.show,
     "add-outcome": markets.add_outcome,
+    "news": news.news,
+    "deepen": news.deepen,
     "edit": markets.edit,
     "resolve": markets.resolve,
     "undo": markets.undo,

@@ -210,14 +210,14 @@ def resolve(
     preview: Annotated[bool, Option("--preview", help="Show who would be paid, and change nothing.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Pay every position and close the market."""
-    if void == (result is not None):
+    """Pay every position and close the market. It needs no RESULT once news has left one outcome."""
+    if void and result is not None:
         raise MarketError("give either the result or --void")
     if void and as_of is not None:
         raise MarketError("--void refunds everything, so it takes no --as-of")
     with Market.open(file) as opened:
         market = opened.copy() if preview else opened
-        payouts = market.void() if result is None else market.resolve(result, as_of=as_of)
+        payouts = market.void() if void else market.resolve(result, as_of=as_of)
     report = market.report()
     if as_json:
         print_json(

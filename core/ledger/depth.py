@@ -12,7 +12,6 @@ from core.ledger.state import State
 from core.ledger.trading import check_room
 from core.makers.book import MAX_LOTS, TOO_MANY_LOTS
 from core.makers.curve import is_within_limit
-from core.makers.rates import NO_RATES
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.times import now
 from core.support.units import MILLION, Micros, Number, as_decimal, millionths
@@ -84,8 +83,7 @@ def _cost(before: State, after: State, factor: Fraction) -> Micros:
 
 def _loss_bound(before: State, after: State, factor: Fraction) -> Micros:
     """From here on, the maker can lose at most each outcome's reserve, less the lowest to which that can fall."""
-    lot, whole = before.terms.lot, before.space.empty_book(NO_RATES).summary().mass
-    rarest = min(before.space.rarest * whole / before.nothing_sold.summary().mass, 1.0)
+    lot, rarest = before.terms.lot, min(before.space.rarest / before.book.prior_left, 1.0)
 
     def reserve_above(state: State, level: int) -> Fraction:
         return (state.root.top - level + Fraction(state.root.gap - state.maker.lowest_reserve(rarest))) * lot

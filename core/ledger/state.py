@@ -126,7 +126,7 @@ class State:
 
     def with_book(self, book: Book, root: Root | None = None, **changes: Any) -> "State":
         """Return the market with another book, which is solved unless its `root` is known."""
-        root = root or maker_for(self.exact_maker, book).solve_book(book, self.root)
+        root = root or maker_for(self.exact_maker, book).solve_book(book, self.last_root)
         return replace(self, book=book, last_root=root, is_solved=True, price_bounds=PriceBounds(), **changes)
 
     def with_unsolved_book(self, book: Book, **changes: Any) -> "State":
@@ -273,7 +273,7 @@ class State:
     def known_result(self) -> str:
         """Return the result as `outcome` reads it, and refuse unless news has left just one."""
         if (outcome := self.book.only_outcome) is None:
-            raise MarketError("give the result, since more than one outcome is still possible", field="result")
+            raise MarketError("more than one outcome is possible, so give either the result or --void", field="result")
         return self.space.report(outcome)
 
     def as_written(self, security: Security) -> Security:

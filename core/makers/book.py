@@ -82,6 +82,10 @@ class Book(Protocol):
     def only_outcome(self) -> Outcome | None:
         """The result, if news has left just one."""
 
+    @property
+    def prior_left(self) -> float:
+        """The part of the opening prior that is on those outcomes."""
+
     def given(self, security: Any) -> Self:
         """Return the same lots on the outcomes in which a plain security pays. Some of those must still be left."""
 

@@ -12,14 +12,16 @@ from core.kinds.odds import Probabilities
 from core.kinds.registry import checked_space
 from core.kinds.scale import Value
 from core.kinds.space import Space
+from core.ledger.depth import depth_result, with_depth
 from core.ledger.editing import edited
 from core.ledger.entry import Row
+from core.ledger.news import news_result, with_news
 from core.ledger.orders.beliefs import Belief
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
 from core.ledger.orders.limit_orders import LimitOrder, Placed, cancel, own_orders, place
 from core.ledger.orders.order import SIDES, NewOutcome, Order, size_from
 from core.ledger.pricing.offers import Offer
-from core.ledger.results import ForecastQuote, PlacedOrder, Quote, Simulation, Undone
+from core.ledger.results import DepthResult, ForecastQuote, NewsResult, PlacedOrder, Quote, Simulation, Undone
 from core.ledger.settling import settled
 from core.ledger.state import State
 from core.ledger.terms import Terms
@@ -413,6 +415,39 @@ class Market(MarketView):
         """
         _warn(self._store.commit(partial(edited, title=title, description=description, closes=closes, cash=cash)))
 
+    def news(self, security: str, *, preview: bool = False) -> NewsResult:
+        """Say that the result is now known to lie in `security`. Every price becomes conditional, and no money moves.
+
+        Orders that would trade on the jump are cancelled. With `preview`, nothing changes. It costs about a trade.
+        Raises `ClosedError`, or `MarketError` for news that earlier news contradicts, or if prices are estimates.
+
+        >>> market = Market.over_outcomes("A,B,C", prior=[0.5, 0.3, 0.2], liquidity=100)
+        >>> market.news("not A").price, market.price("A"), round(market.price("B"), 9)
+        (0.5, 0.0, 0.6)
+        """
+
+        def told(state: State) -> tuple[State, NewsResult]:
+            after, news = with_news(state, checked_security(security))
+            return after, news_result(state, after, news)
+
+        return told(self._store.current())[1] if checked_flag(preview, "preview") else self._store.commit(told)
+
+    def deepen(self, factor: Number, *, preview: bool = False) -> DepthResult:
+        """Multiply the depth by `factor`, from 0.1 to 100. No price moves, but for rounding the book to whole lots.
+
+        The house pays, and `loss_bound` follows. With `preview`, nothing changes. It passes over the whole book.
+        Raises `ClosedError`, or `MarketError` for a bad factor.
+
+        >>> Market.over_range(0, 9, liquidity=100).deepen(3).loss_bound
+        Decimal('300')
+        """
+
+        def deepened(state: State) -> tuple[State, DepthResult]:
+            after, deepening = with_depth(state, factor)
+            return after, depth_result(after, deepening)
+
+        return deepened(self._store.current())[1] if checked_flag(preview, "preview") else self._store.commit(deepened)
+
     def import_trades(
         self,
         path: FilePath,
@@ -488,10 +523,11 @@ class Market(MarketView):
         return Simulation(written.trades, written.after.space.report(crowd.result))
 
     def resolve(
-        self, result: Number | Iterable[str], *, as_of: When | None = None, preview: bool = False
+        self, result: Number | Iterable[str] | None = None, *, as_of: When | None = None, preview: bool = False
     ) -> dict[str, Decimal]:
         """Settle on a value, a name or the true events, and return what each trader is paid. It visits every position.
 
+        It needs no `result` once news has left one outcome.
         A split result is text such as "Alice: 0.6; Bob: 0.4". With `as_of`, a time or such as "2h ago", all that was
         done after it is refunded first; `report` then has the `refunds`. With `preview`, nothing changes.
         Raises `ClosedError`, or `MarketError` for a result that the market does not have.
@@ -502,7 +538,8 @@ class Market(MarketView):
         {'you': Decimal('10')}
         """
         with errors_about("result"):
-            text = self._store.state.space.result_text(result)
+            state = self._store.current()
+            text = state.known_result() if result is None else state.space.result_text(result)
         return (self.copy() if checked_flag(preview, "preview") else self)._settle(text, as_of)
 
     def void(self) -> dict[str, Decimal]:

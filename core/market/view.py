@@ -294,12 +294,12 @@ class MarketView:
 
     @property
     def loss_bound(self) -> Decimal:
-        """What `worst_case_loss` never reaches. Under CLUM it is the liquidity.
+        """What `worst_case_loss` never reaches. Under CLUM it is the liquidity, until the depth is changed.
 
         >>> Market.over_range(0, 1, liquidity=100, maker="lmsr").loss_bound
         Decimal('69.314719')
         """
-        return as_decimal(self._store.state.loss_bound)
+        return as_decimal(self._store.current().loss_bound)
 
     @property
     def maker(self) -> str:

@@ -27,9 +27,13 @@ class Repriced:
 
     @property
     def takings(self) -> float:
-        """Return what this maker would have collected, which is the rise in C from an empty book."""
+        """Return what this maker would have collected, which is the rise in C from an empty book.
+
+        It counts the house's shares. Any maker but the market's own is taken to have opened knowing all the news.
+        """
         if self.maker is self._state.maker:
-            return self._state.collected / self._state.terms.lot
+            house = self._state.house
+            return (self._state.collected + (house.paid if house else 0)) / self._state.terms.lot
         empty = self.maker.solve(Summary(0, 1.0, 1.0, np.zeros(0), np.zeros(0)))
         return self.root.top + self.root.gap - empty.gap
 

@@ -19,7 +19,7 @@ class MapOracle:
     def __init__(self, log_weights: Floats, inside: Truths) -> None:
         self._log_weights, self._inside = log_weights, inside
         self._bits = len(inside).bit_length() - 1
-        best = np.argsort(-log_weights).astype(np.int32)
+        best = np.argsort(-log_weights)[: np.count_nonzero(log_weights > -math.inf)].astype(np.int32)
         self.ranked = best[inside[best]], best[~inside[best]]
         """These are the outcomes inside the security, and those outside it, each with the heaviest first."""
 

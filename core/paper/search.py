@@ -4,6 +4,7 @@ The search is for show. Its error of 2 epsilon C would dwarf a small trade, so t
 """
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
@@ -134,7 +135,7 @@ class Search:
         book, terms = cast(Searchable, state.book), state.terms
         return Search(
             book,
-            state.exact_maker.liquidity,
+            max(state.exact_maker.level, sys.float_info.min),
             terms.shares_per_lot,
             epsilon=epsilon,
             delta=delta,

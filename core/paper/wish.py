@@ -6,7 +6,7 @@ With i constraints about one outcome in 2^i survives, so the median weight of th
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -102,6 +102,9 @@ class Wish:
         book = state.book
         if not isinstance(book, BooleanBook) or not isinstance(security, EventSecurity):
             raise MarketError("WISH needs a Boolean market: one made with --events")
+        if state.known_payoff(security) is not None:
+            raise MarketError("the news has decided that security, so there is nothing to estimate", field="security")
+        security = replace(security, formula=book.reduced(security.formula))
         self._events = events = sorted({*book.sold.events, *security.formula.events})
         if len(events) > MAX_HASHED_EVENTS:
             cause = (
@@ -166,7 +169,8 @@ def _log_weights(
 ) -> tuple[Floats, Truths]:
     """Return the log of each outcome's price, up to a common term, and whether it is inside the security."""
     levels, weights, inside = book.sold.enumerated(events, security.formula)
-    logs = np.log(weights, out=weights)
+    with np.errstate(divide="ignore"):  # What is ruled out weighs nothing.
+        logs = np.log(weights, out=weights)
     logs += maker.log_weights(root, root.top - levels)
     return logs, inside
 

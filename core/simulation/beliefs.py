@@ -55,6 +55,9 @@ class World(Protocol):
     def follow(self, space: Any) -> None:
         """Take note of the market's outcomes as they now stand, since names may have been added."""
 
+    def heed(self, known: Any) -> None:
+        """Take in a book's `known`. Opinions become conditional on it, and a result that it rules out is redrawn."""
+
     def new_name(self) -> str | None:
         """Return a name to add to the market, or None. The crowd asks at each tick of its clock."""
 

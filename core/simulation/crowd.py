@@ -82,6 +82,7 @@ class Crowd:
         self.world = cast(Simulable, state.space).world(
             self._stream("world"), result, state.book, settings.signal_noise
         )
+        self.world.heed(state.book.known)
         self.budget = settings.cash or usual_budget(state, self.world)
         if state.terms.cash is not None and self.budget > state.terms.cash:
             raise MarketError(
@@ -157,6 +158,7 @@ class Crowd:
         """Play one trader's turn, for at most `room` ticks. The same state comes back if nothing happened."""
         state.require_trading()
         self.world.follow(state.space)
+        self.world.heed(state.book.known)
         after, ticks = self._take_turn(state, room)
         self.trades, self._idle_turns = self.trades + ticks, 0 if ticks else self._idle_turns + 1
         if self._idle_turns and not self._idle_turns % self._idle_spell:
@@ -183,6 +185,8 @@ class Crowd:
 
     def draft(self, before: State, trades: int, earlier: Sequence[Entry] = ()) -> Draft:
         """Draft so many trades. If the market moves before they are written, the same orders are sent again."""
+        self.world.follow(before.space)
+        self.world.heed(before.book.known)
         state, ids, sent = before, dict[int, int](), 0
         for done, entry in enumerate(earlier):
             checkpoint(done, len(earlier))

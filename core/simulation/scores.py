@@ -24,4 +24,5 @@ def score(world: World, chances: Floats) -> Score:
 
 def market_chances(world: World, state: State) -> Floats:
     world.follow(state.space)
+    world.heed(state.book.known)
     return world.chances(state.book, state.maker, state.root)

@@ -44,6 +44,7 @@ def _trade_one_event(turn: Turn) -> None:
     bankroll = STAKE * turn.budget / max(len(events) / 2, 1)
     committed = np.array([float(held.get(event, 0)) for event in events]) * prices * (1 - prices)
     moves = (bankroll * (beliefs - prices) - committed) / (bankroll + turn.liquidity)
+    moves[np.isin(beliefs, (0, 1))] = 0  # News has decided those.
     at = int(np.abs(moves).argmax())
     price, target = prices[at], np.clip(prices[at] + moves[at], 0.001, 0.999)
     if abs(moves[at]) >= SMALLEST_EDGE * bankroll / (bankroll + turn.liquidity):

@@ -26,6 +26,7 @@ from core.support.errors import FundsError, MarketError
 from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
 
 MAX_TRADES_IN_A_TURN = 10
+MAX_DRAWS = 30
 
 
 class TurnOver(BaseException):
@@ -111,8 +112,12 @@ class Turn:
         return distribution_of(self._state, bins)
 
     def random_security(self) -> str:
-        """Choose a security at random, with no regard to the result."""
-        return self._random_security(self.random)
+        """Choose a security at random, with no regard to the result. It avoids those that news has decided."""
+        for _ in range(MAX_DRAWS):
+            text = self._random_security(self.random)
+            if not self._state.known or self._state.known_payoff(self._state.security(text)) is None:
+                break
+        return text
 
     def quote(
         self,

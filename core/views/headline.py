@@ -67,7 +67,7 @@ def risk_reading(state: State) -> Reading:
         detail = f"{formatting.exact_amount(profit)}: takings less payouts."
         return Reading(f"{state.maker.title}'s profit", formatting.money(profit, signed=True), detail)
     bound = formatting.money(state.loss_bound, up=True)
-    if terms.maker_name == "clum":
+    if terms.maker_name == "clum" and state.house is None:
         bound = f"C0 = {formatting.exact_amount(state.liquidity)}"
     caption = f"{state.maker.title} at risk, of {bound}"
     return Reading(caption, formatting.money(max(loss, 0)), f"{formatting.exact_amount(loss)}.")
@@ -75,5 +75,6 @@ def risk_reading(state: State) -> Reading:
 
 def _gap_text(state: State) -> str:
     if state.log_gap is None:
-        return f"{formatting.MINUS} {formatting.real(abs(state.root.gap) * state.terms.shares_per_lot)}"
+        gap = state.root.gap + state.maker.offset
+        return f"{'+' if gap > 0 else formatting.MINUS} {formatting.real(abs(gap) * state.terms.shares_per_lot)}"
     return "+ " + (formatting.real(math.exp(state.log_gap)) if state.log_gap > -9 else small_number_text(state.log_gap))

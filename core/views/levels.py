@@ -25,7 +25,7 @@ def levels_chart(state: State) -> Chart:
     (top, peak, mass, drops, masses, _), is_exact = cast(Searchable, state.book).list_levels(
         DRAWS, np.random.default_rng(0)
     )
-    gap, per_lot = state.root.gap, state.terms.shares_per_lot
+    gap, per_lot = state.root.gap + state.maker.offset, state.terms.shares_per_lot
     prices = np.append(peak, masses * np.exp(state.maker.log_weights(state.root, drops)))
     drops, masses = np.append(0, drops), np.append(peak, masses) / mass
     width = max(math.ceil((drops.max() + 1) / MAX_BINS), math.ceil(abs(gap) / MAX_BINS), 1)

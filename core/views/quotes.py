@@ -68,7 +68,11 @@ def _row(state: State, security: Security) -> BoardRow:
     lots = bundles * security.bundle
 
     def average(side: int) -> float | None:
-        if state.settlement is not None or not pricer.curve.within_limit(side * bundles):
+        if (
+            state.settlement is not None
+            or pricer.known_payoff is not None
+            or not pricer.curve.within_limit(side * bundles)
+        ):
             return None
         return side * pricer.offer_for(side * bundles).total / (lots * state.terms.lot)
 

@@ -54,6 +54,15 @@ def report_pricing(options):
         plot.save(medians, SIZES, options.plot)
 
 
+def report_news(options):
+    took = pricing.news_seconds(10**6)
+    rows = [
+        [f"{own}, against a {other}", milliseconds(took[own]), f"{took[own] / took[other]:.2f}"]
+        for own, other in (("news", "trade"), ("quote after news", "quote"))
+    ]
+    table(["At k = 1e6", "Time", "Ratio"], rows)
+
+
 def report_loading(options):
     figures = {"Building 1,000,000 pieces from `sold=`": in_a_process("loading", "build", 10**6)}
     with tempfile.TemporaryDirectory() as folder:
@@ -196,6 +205,7 @@ def report_soak(options):
 PARTS = {
     "soak": report_soak,
     "pricing": report_pricing,
+    "news": report_news,
     "loading": report_loading,
     "sharing": report_sharing,
     "counting": report_counting,

@@ -82,3 +82,27 @@ def measure(sizes):
                 if ended > deadline:
                     break
     return {key: statistics.median(seconds) for key, seconds in times.items()}, errors
+
+
+def news_seconds(pieces):
+    """Median processor seconds for a trade, a piece of news, and a quote before and after news, taking turns."""
+    generator, times = random.Random(1), defaultdict(list)
+    market = market_of(pieces, generator)
+    told, trade = market.copy(), trading_on(state_of(market), pieces)
+    told.news(f"{OUTCOMES // 7}..{OUTCOMES - OUTCOMES // 9}")
+    contenders = {
+        "trade": trade,
+        "news": lambda text, _: market.copy().news(text),
+        "quote": market.quote,
+        "quote after news": told.quote,
+    }
+    state = state_of(told)
+    gc.freeze()
+    for _ in range(PASSES):
+        for name, contender in contenders.items():
+            for text in (random_security(generator) for _ in range(CALLS)):
+                if state.known_payoff(state.security(text)) is None:  # Otherwise it cannot be quoted.
+                    began = time.process_time()
+                    contender(text, SHARES)
+                    times[name].append(time.process_time() - began)
+    return {name: statistics.median(seconds) for name, seconds in times.items()}

@@ -26,7 +26,7 @@ NEARLY_CERTAIN = 0.9
 
 def against_lmsr(state: State, b: float, ticket: LabelledSecurity) -> list[Chart]:
     """Chart each maker's forecast, profit and price impact from the book alone, since no maker cares about order."""
-    brackets, per_lot, rivals = view_of(state.space).brackets(state), state.terms.shares_per_lot, _rivals(state, b)
+    brackets, per_lot, rivals = view_of(state.space).open_brackets(state), state.terms.shares_per_lot, _rivals(state, b)
     curves = [[rival.curve(bracket.security) for bracket in brackets] for rival in rivals]
     prices = [[curve.price.value for curve in own] for own in curves]
     widest = int(np.abs(np.subtract(prices[0], prices[-1])).argmax())
@@ -80,7 +80,7 @@ def worst_losses(state: State, rivals: Sequence[Repriced] = ()) -> Chart:
 
 def as_pool(state: State, ticket: LabelledSecurity, bundles: int) -> list[Chart]:
     """Chart the market as a pool: its reserves, and the ticket's trade as a swap."""
-    brackets, per_lot = view_of(state.space).brackets(state), state.terms.shares_per_lot
+    brackets, per_lot = view_of(state.space).open_brackets(state), state.terms.shares_per_lot
     clum = Repriced(state, "clum")
     pools = [reserves(clum.curve(bracket.security)) for bracket in brackets]
     means = [geometric_mean(pool) * per_lot for pool in pools]
@@ -146,7 +146,7 @@ def _saturation(state: State, rivals: Sequence[Repriced]) -> Chart:
     label, security, _ = view_of(state.space).narrow(state)
     curves = [rival.curve(security) for rival in rivals]
     curve, b, per_lot = curves[0], state.maker.liquidity, state.terms.shares_per_lot
-    behind = state.book.top - next(part.summary.top for part in curve.parts if part.payoff)
+    behind = state.book.top - next((part.summary.top for part in curve.parts if part.payoff), state.book.top)
     reach = min(max(behind + 3 * b, b * (4 - math.log(max(curves[-1].price.value, 1e-300)))), MAX_LOTS)
     counts = sorted({round(count) for count in np.linspace(0, max(reach, 2), 3 * POINTS)})
     prices = [_prices(own, counts) for own in curves]

@@ -12,7 +12,6 @@ from clum_gui.trading.market import MarketModel
 from core import MarketError
 from core.ledger import State
 from core.paper.search import Round, Search, SearchResult, checked_parameters
-from core.support import MILLION
 from core.views.formatting import percent, real
 
 ROUND_MILLISECONDS = 650
@@ -30,7 +29,7 @@ class Finding:
 
     @property
     def log_liquidity(self) -> float:
-        return math.log(self.state.liquidity / MILLION)
+        return self.state.exact_maker.log_level + math.log(self.state.terms.shares_per_lot)
 
     @property
     def error(self) -> float:

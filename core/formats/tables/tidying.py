@@ -20,7 +20,11 @@ def without_totals(table: Table, subject: Sequence[str], is_subject: Callable[[s
         named = [cell for name in subject if (cell := record.get(name))]
         if named:
             return is_closing and all(_TOTAL.fullmatch(cell) and not is_subject(cell) for cell in named)
-        return not record.get("new outcome") and any(map(_TOTAL.fullmatch, record.values()))
+        return (
+            not record.get("new outcome")
+            and not record.get("known security")
+            and any(map(_TOTAL.fullmatch, record.values()))
+        )
 
     kept: list[tuple[str, Record]] = []
     skipped: dict[str, list[str]] = {"a total": [], "no trade": []}

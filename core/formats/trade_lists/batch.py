@@ -7,10 +7,21 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from core.formats.tables.numbers import plain_text
-from core.formats.trade_lists.listed import OPENING_TRADER, ImportOptions, Listed, ListedName, ListedStep, ListedTrade
+from core.formats.trade_lists.listed import (
+    OPENING_TRADER,
+    ImportOptions,
+    Listed,
+    ListedDeepening,
+    ListedName,
+    ListedNews,
+    ListedStep,
+    ListedTrade,
+)
+from core.ledger.depth import with_depth
 from core.ledger.draft import Draft
 from core.ledger.entries.edit import Edit
 from core.ledger.entries.opening import Opening
+from core.ledger.news import with_news
 from core.ledger.orders.limit_orders import cancel, next_order_id, place
 from core.ledger.orders.order import NewOutcome, Order, Shares
 from core.ledger.orders.resting import NEVER, Clock
@@ -125,7 +136,9 @@ class Batch(NamedTuple):
                     state.require_trading(row.time)
                     if isinstance(row.size, Shares):
                         self._lots(state, security, row.size)
-                elif row.order is not None:
+                elif isinstance(row, ListedNews):
+                    state.security(row.security)
+                elif isinstance(row, ListedStep) and row.order is not None:
                     state.terms.lots(row.order.shares, security := state.security(row.order.security))
                     reachable_price(row.order.at, security)
         return securities
@@ -139,6 +152,12 @@ class Batch(NamedTuple):
             with errors_at(row.place):
                 if isinstance(row, ListedName):
                     state = add_outcome(state, NewOutcome(row.name, row.share, row.time))
+                    continue
+                if isinstance(row, ListedNews):
+                    state, _ = with_news(state, row.security, row.time)
+                    continue
+                if isinstance(row, ListedDeepening):
+                    state, _ = with_depth(state, row.factor, row.time)
                     continue
                 if isinstance(row, ListedStep):
                     state = orders.after(state, row)

@@ -69,7 +69,23 @@ class ListedStep(NamedTuple):
     order: LimitOrder | None = None
 
 
-Listed = ListedTrade | ListedName | ListedStep
+class ListedNews(NamedTuple):
+    """A row that says that the result is known to lie in a security."""
+
+    place: str
+    time: str | None
+    security: str
+
+
+class ListedDeepening(NamedTuple):
+    """A row that multiplies the market's depth."""
+
+    place: str
+    time: str | None
+    factor: str
+
+
+Listed = ListedTrade | ListedName | ListedStep | ListedNews | ListedDeepening
 
 
 class Timed(Protocol):

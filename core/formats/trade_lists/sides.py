@@ -47,7 +47,7 @@ def side_columns(table: Table) -> list[str]:
         cells = Counter(
             record.get(key, "").casefold()
             for _, record in table.records
-            if not record.get("new outcome") and not record.get("order step")
+            if not any(map(record.get, ("new outcome", "order step", "known security", "depth factor")))
         )
         words = set(_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold()))
         if _gives_direction(words, cells):

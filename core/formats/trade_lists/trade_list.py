@@ -8,7 +8,15 @@ from core.formats.tables.numbers import NumberReader, plain_text
 from core.formats.tables.spreadsheet import unescape_formula
 from core.formats.tables.table import Record, Table, Typed, only_columns, required
 from core.formats.tables.tidying import refuse_broken_cells, unread_note, without_totals
-from core.formats.trade_lists.listed import ImportOptions, Listed, ListedName, ListedStep, ListedTrade
+from core.formats.trade_lists.listed import (
+    ImportOptions,
+    Listed,
+    ListedDeepening,
+    ListedName,
+    ListedNews,
+    ListedStep,
+    ListedTrade,
+)
 from core.formats.trade_lists.sides import Direction, direction_of, may_head_a_side, side_columns
 from core.kinds.date_scale import DateScale
 from core.kinds.name_list import unquote_name
@@ -27,6 +35,8 @@ ALIASES = {
     "newoutcome": "new outcome",
     "partofother": "part of other",
     **{f"order{part}": f"order {part}" for part in ("id", "step", "shares", "limit", "expires")},
+    "knownsecurity": "known security",
+    "depthfactor": "depth factor",
     "priceafter": "price after",
     **{name: name for name in ("low", "high", "side", "trader", "date", "cost", "fee")},
 }
@@ -54,7 +64,7 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
     cells = [
         record.get(name, "")
         for record in records
-        for name in ("shares", "part of other", "order shares", "order limit")
+        for name in ("shares", "part of other", "order shares", "order limit", "depth factor")
     ]
     if has_numbers:
         cells += (_bare(record.get(name, "")) for record in records for name in ("low", "high"))
@@ -72,8 +82,12 @@ def read_trade_list(table: Table, space: Space, options: ImportOptions) -> tuple
             if name := record.get("new outcome"):
                 share = numbers.plain(record.get("part of other", "")) or None
                 rows.append(ListedName(place, time, unescape_formula(name), share))
-                if not record["shares"] and not record.get("security"):
-                    continue
+            if known := record.get("known security"):
+                rows.append(ListedNews(place, time, _security({"security": known}, numbers, days, space)))
+            if factor := record.get("depth factor"):
+                rows.append(ListedDeepening(place, time, numbers.plain(factor)))
+            if (name or known or factor) and not record["shares"] and not record.get("security"):
+                continue
             trader = unescape_formula(record.get("trader", "")) or options.trader
             if step := record.get("order step", "").lower():
                 if step not in ("place", "fill", "cancel"):

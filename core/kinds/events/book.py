@@ -51,8 +51,12 @@ class BooleanBook(WideningBook):
     """The lots sold of each formula. Every answer is worked out when it is first asked for."""
 
     def __init__(self, prior: EventPrior, rates: Rates, positions: Positions, known: KnownEvents | None = None) -> None:
-        self.prior, self.rates, self.positions, self.known = known.prior if known else prior, rates, positions, known
+        self.prior, self.rates, self.positions, self._known = known.prior if known else prior, rates, positions, known
         self._splits: dict[int | None, _Split] = {}
+
+    @property
+    def known(self) -> KnownEvents | None:
+        return self._known
 
     @abstractmethod
     def event_prices(self, maker: Maker, root: Root, given: EventSecurity | None = None) -> list[Price]:
@@ -98,6 +102,10 @@ class BooleanBook(WideningBook):
         if self.known is None or self.prior.open_events:
             return None
         return sum(happens << event - 1 for event, happens in self.known.facts.items())
+
+    @property
+    def prior_left(self) -> float:
+        return self.prior.evidence * (self.known.mass if self.known else 1.0)
 
     def given(self, security: EventSecurity) -> "BooleanBook":
         return self.knowing((self.known or KnownEvents(self.prior, {})).after(security.formula.expression))

@@ -58,8 +58,13 @@ class KnownEvents:
         return self._unsold(self.prior).eliminated().peaks[0].mass if self.required else 1.0
 
     def chances(self, prior: EventPrior) -> Floats:
-        """Return each event's chance under some prior on the undecided ones, given the required formulas."""
-        return self._unsold(prior).eliminated().peak_shares(0) if self.required else prior.chances
+        """Return each event's chance under some prior, given the news."""
+        chances = self._unsold(prior).eliminated().peak_shares(0) if self.required else prior.chances.copy()
+        self.put_facts_in(chances)
+        return chances
+
+    def put_facts_in(self, chances: Floats) -> None:
+        chances[[event - 1 for event in self.facts]] = list(self.facts.values())
 
     def drawn(self, generator: Random) -> int:
         """Draw one of the outcomes that are left, by its weight in the prior."""

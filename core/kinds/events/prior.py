@@ -32,6 +32,8 @@ class EventPrior:
     """The weight of each z. With no swing there is only one."""
     settled: int = 0
     """The number of events that news has decided. Their chances are 0 and 1, and no formula mentions them."""
+    evidence: float = 1.0
+    """The chance that the opening prior gave to that news."""
 
     @staticmethod
     def of(chances: Sequence[Fraction], swing: Fraction) -> "EventPrior":
@@ -53,12 +55,13 @@ class EventPrior:
 
     def given(self, facts: Mapping[int, bool]) -> "EventPrior":
         """Return the prior once some more events are decided. Under a swing, that tells of all the others too."""
-        odds, mixture = self.odds.copy(), self.mixture.copy()
+        odds, mixture, evidence = self.odds.copy(), self.mixture.copy(), self.evidence
         for event, happens in facts.items():
             mixture *= odds[event - 1, int(happens)]
+            evidence *= float(mixture.sum())
             mixture /= mixture.sum()
             odds[event - 1] = [[not happens], [happens]]
-        return EventPrior(odds, mixture, self.settled + len(facts))
+        return EventPrior(odds, mixture, self.settled + len(facts), evidence)
 
     @property
     def has_swing(self) -> bool:

@@ -10,7 +10,9 @@ import numpy as np
 
 from core.kinds.events.book import BooleanBook
 from core.kinds.events.expression import gate
+from core.kinds.events.known import KnownEvents
 from core.kinds.events.notation import spell_formula
+from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventSecurity
 from core.kinds.space import LEAST_WEIGHT
 from core.makers.maker import Maker, Root
@@ -39,19 +41,29 @@ class EventWorld:
     ) -> None:
         self.events, self.prior, self.questions = space.events, space.prior, len(space.events)
         self.accuracy = min(NormalDist().cdf(SIGNAL_STRENGTH / noise), 1 - 1e-9)
-        [z] = generator.choices(range(len(self.prior.mixture)), self.prior.mixture.tolist())
-        drawn = sum((generator.random() < chance) << at for at, chance in enumerate(self.prior.odds[:, 1, z].tolist()))
+        self._generator, self._opening_prior, drawn = generator, self.prior, self.prior.drawn(generator)
+        self.known: KnownEvents | None = None
         self.result: int = drawn if result is None else result
-        self._happened = np.array([bool(self.result >> at & 1) for at in range(self.questions)])
         numbers = range(1, self.questions + 1)
         self.securities = [space.formula(spell_formula(event, self.events)) for event in numbers]
         linked = sorted({formula.events for formula in book.sold.lots if len(formula.events) in (2, 3)})
         self._topics = [*((event,) for event in numbers), *(() if space.weights else linked or pairwise(numbers))]
+        self._take_stock()
+
+    def _take_stock(self) -> None:
+        self._happened = np.array([bool(self.result >> at & 1) for at in range(self.questions)])
         variances = self.prior.chances * (1 - self.prior.chances)
         self._interest = [min(variances[event - 1] for event in topic) ** 2 + 1e-9 for topic in self._topics]
 
     def follow(self, space: object) -> None:
         """Do nothing, since a market's events are fixed."""
+
+    def heed(self, known: KnownEvents | None) -> None:
+        if known is not self.known:
+            self.known, self.prior = known, known.prior if known else self._opening_prior
+            if known is not None and not known.allows(self.result):
+                self.result = known.drawn(self._generator)
+            self._take_stock()
 
     def new_name(self) -> None:
         return None
@@ -95,13 +107,18 @@ class EventOpinion:
         logs = np.log(np.maximum(prior.odds, LEAST_WEIGHT))
         yes = logs[:, 1] + self._lead[:, None] * math.log(accuracy / (1 - accuracy))
         either = np.logaddexp(logs[:, 0], yes)
-        factors = np.log(prior.mixture) + either.sum(0)
-        chances: Floats = np.exp(yes - either) @ np.exp(factors - np.logaddexp.reduce(factors))
+        factors = np.log(np.maximum(prior.mixture, LEAST_WEIGHT)) + either.sum(0)
+        mixture = np.exp(factors - np.logaddexp.reduce(factors))
+        chances: Floats = np.exp(yes - either) @ mixture
+        if (known := self._world.known) is not None:
+            chances = known.chances(EventPrior(np.exp(np.stack((logs[:, 0] - either, yes - either), 1)), mixture))
         return chances
 
     def cells(self) -> list[tuple[EventSecurity, float]]:
         prior = self._world.prior.chances
         chances = np.clip(self.chances(), np.minimum(prior, 1 - SUREST), np.maximum(prior, SUREST))
+        if (known := self._world.known) is not None:
+            known.put_facts_in(chances)
         return list(zip(self._world.securities, chances.tolist(), strict=True))
 
     def belief(self) -> str:
@@ -117,4 +134,5 @@ class EventOpinion:
 
     def _newsworthy(self) -> list[int]:
         news = np.abs(self.chances() - self._world.prior.chances)
-        return sorted(np.argsort(-news, kind="stable")[:EVENTS_SHOWN].tolist())
+        decided = self._world.known.facts if self._world.known else {}
+        return sorted([at for at in np.argsort(-news, kind="stable").tolist() if at + 1 not in decided][:EVENTS_SHOWN])

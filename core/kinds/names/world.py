@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 import numpy as np
 
 from core.kinds.ranges.book import IntervalBook
+from core.kinds.ranges.known import KnownSpans
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
@@ -45,6 +46,7 @@ class NamedWorld:
 
     def __init__(self, space: "NamedSpace", generator: Random, result: int | None, noise: float) -> None:
         self._generator, self.false_tips = generator, FALSE_TIPS * noise
+        self._known: KnownSpans | None = None
         self._adopt(space)
         self._place = self._drawn(generator) if result is None else min(result, space.size - 1)
 
@@ -59,6 +61,13 @@ class NamedWorld:
         was_unlisted = self._place == self.space.size - 1 < space.size - 1
         self._adopt(space)
         self._place = self._drawn(self._generator, self._place) if was_unlisted else min(self._place, space.size - 1)
+
+    def heed(self, known: KnownSpans | None) -> None:
+        if known is not self._known:
+            self._known = known
+            self._adopt(self.space)
+            if not self.weights[self._place]:
+                self._place = self._drawn(self._generator)
 
     def new_name(self) -> str | None:
         listing, generator = self.space.listing, self._generator
@@ -86,6 +95,9 @@ class NamedWorld:
 
     def _adopt(self, space: "NamedSpace") -> None:
         self.space, self.weights = space, space.prior.each()
+        if self._known is not None:
+            self.weights *= self._known.allowed(np.arange(space.size))
+            self.weights /= self.weights.sum()
 
     def _drawn(self, generator: Random, first: int = 0) -> int:
         totals = np.cumsum(self.weights[first:])
@@ -105,7 +117,8 @@ class NamedOpinion:
         self._evidence[signal.span] += signal.evidence
 
     def chances(self) -> Floats:
-        logs = np.log(self._world.weights)
+        prior = self._world.weights
+        logs = np.log(prior, out=np.full(len(prior), -np.inf), where=prior > 0)
         for (start, stop), evidence in self._evidence.items():
             logs[start:stop] += evidence
         weights: Floats = np.exp(logs - logs.max())

@@ -9,7 +9,7 @@ import numpy as np
 from core.kinds.ranges import tree
 from core.kinds.ranges.known import KnownSpans
 from core.kinds.ranges.large_trees import build_large, purchase_by_descent
-from core.kinds.ranges.line import Line
+from core.kinds.ranges.line import Line, prior_masses
 from core.kinds.ranges.pieces import Pieces
 from core.kinds.ranges.security import RangeSecurity, Step
 from core.kinds.ranges.summaries import summarise
@@ -109,6 +109,12 @@ class IntervalBook:
         [(start, stop)] = self.known.spans
         count = self.line.counted(stop - start, has_first=start == 0, has_last=stop == self.line.extent)
         return stop - 1 if count == 1 else None
+
+    @property
+    def prior_left(self) -> float:
+        starts, stops = np.array([(0, self.line.extent), *(self.known.spans if self.known else ())], np.int64).T
+        whole, *left = prior_masses(self.line.prior, starts, stops - starts).tolist()
+        return float(sum(left) / whole) if left else 1.0
 
     def given(self, security: RangeSecurity) -> "IntervalBook":
         return self.knowing((self.known or KnownSpans([(0, self.line.extent)])).within(security.spans))

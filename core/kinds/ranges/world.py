@@ -12,6 +12,7 @@ import numpy as np
 from core.kinds.ranges.axis import MAX_PLACES, Axis
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.curves import round_edges
+from core.kinds.ranges.known import KnownSpans
 from core.kinds.ranges.line import prior_masses
 from core.kinds.ranges.notation import covering
 from core.kinds.ranges.priors import NormalPrior
@@ -19,6 +20,7 @@ from core.kinds.ranges.security import RangeSecurity, Span
 from core.kinds.ranges.survey import Survey, column_edges
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
+from core.support.bisection import largest_passing
 from core.support.lazy_attribute import lazy
 from core.support.units import decimal_text
 
@@ -54,8 +56,16 @@ class RangeWorld:
             min(max(prior.quantile(part / 100) if prior else axis.size * part // 100, 1), axis.size - 1)
             for part in range(1, 100)
         ]
-        self.edges = edges = np.unique([*self.cell_edges, *self.percentiles, *column_edges(*likely, FINE_CELLS)])
-        self.masses = prior_masses(prior, edges[:-1], np.diff(edges)).astype(np.float64)
+        self._generator = generator
+        self._lay_out(None)
+
+    def _lay_out(self, known: KnownSpans | None) -> None:
+        """Cut the axis into fine cells, of which any that news has ruled out weigh nothing."""
+        self._known, fine = known, column_edges(self.start, self.start + self.length, FINE_CELLS)
+        self.edges = edges = np.unique([*self.cell_edges, *self.percentiles, *fine, *(known.edges if known else ())])
+        self.masses = prior_masses(self._prior, edges[:-1], np.diff(edges)).astype(np.float64)
+        if known is not None:
+            self.masses *= known.allowed(edges[:-1])
         self.masses /= self.masses.sum()
         inner = np.clip(edges - self.start, -1, self.length + 1).astype(np.float64)
         self.middles = (inner[:-1] + inner[1:] - 1) / 2
@@ -63,6 +73,22 @@ class RangeWorld:
 
     def follow(self, space: object) -> None:
         """A range has no outcomes to add."""
+
+    def heed(self, known: KnownSpans | None) -> None:
+        if known is not self._known:
+            self._lay_out(known)
+            if known is not None and not known.allows(self.result):
+                self.result = self._drawn()
+
+    def _drawn(self) -> int:
+        [cell] = self._generator.choices(range(len(self.masses)), self.masses.tolist())
+        start, stop = self.edges[cell : cell + 2].tolist()
+
+        def mass(width: int) -> float:
+            return float(prior_masses(self._prior, np.array([start]), np.array([width]))[0])
+
+        target = self._generator.random() * mass(stop - start)
+        return int(start + largest_passing(lambda width: mass(width) <= target, below=stop - start))
 
     def new_name(self) -> None:
         return None
@@ -125,7 +151,8 @@ class RangeOpinion:
 
     def chances(self) -> Floats:
         world, count = self._world, len(self._readings)
-        logs = np.log(world.masses) - count * ((world.middles - self._sum / max(count, 1)) / world.error) ** 2 / 2
+        logs = np.log(world.masses, out=np.full(len(world.masses), -np.inf), where=world.masses > 0)
+        logs -= count * ((world.middles - self._sum / max(count, 1)) / world.error) ** 2 / 2
         weights: Floats = np.exp(logs - logs.max())
         return weights / float(weights.sum())
 

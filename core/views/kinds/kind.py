@@ -101,7 +101,7 @@ class KindView:
 
     def markets_view(self, state: State, chosen: Security | None) -> str:
         """Write the market's prices as a belief, which includes any `chosen` security."""
-        singles = [own.security for own in self.brackets(state) if own.outcomes == 1]
+        singles = [own.security for own in self.open_brackets(state) if own.outcomes == 1]
         prices = {security.text: state.curve(security).price.value for security in singles}
         if len(prices) > BELIEFS_SHOWN:
             kept = sorted(prices, key=lambda text: abs(prices[text] - 0.5))[: BELIEFS_SHOWN // 2]
@@ -129,6 +129,11 @@ class KindView:
     def brackets(self, state: State) -> list[LabelledSecurity]:
         """Return at most a few dozen securities, which together give a picture of the market."""
         raise NotImplementedError
+
+    def open_brackets(self, state: State) -> list[LabelledSecurity]:
+        """Return the `brackets` that news has not ruled out, or all of them if it has ruled out every one."""
+        brackets = self.brackets(state)
+        return [own for own in brackets if state.known_payoff(own.security) != 0] or brackets
 
     def narrow(self, state: State) -> LabelledSecurity:
         """Return a security that has very little of the prior in it."""

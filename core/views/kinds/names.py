@@ -159,7 +159,8 @@ class NamesView(KindView):
 
     def narrow(self, state: State) -> LabelledSecurity:
         space = named_space(state)
-        place = int(space.prior.each().argmin())
+        rows = NameRows.of(state)
+        place = int(np.where(rows.log_prices > -math.inf, rows.weights, math.inf).argmin())
         return LabelledSecurity(space.listing.name(place), space.single(place))
 
     def advice(self, space: NamedSpace) -> Advice:

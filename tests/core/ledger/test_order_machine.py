@@ -12,9 +12,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
-from core import FundsError, Market
+from core import FundsError, Market, MarketError
 from core.ledger import NothingToTradeError
 from core.support import times
+from tests.reference import state_of
 
 CASH = 60
 KINDS = {
@@ -26,6 +27,7 @@ KINDS = {
     "names": (partial(Market.over_outcomes, "A,B,C"), ["A", "not A", "B", "C", "A | B"], "ABC"),
     "events": (partial(Market.over_events, "A,B"), ["A", "!A", "B", "A & B", "!A | !B"], ["none", "A", "B", "A,B"]),
 }
+NEWS = {"range": ["<3", "not 1", ">=1"], "names": ["not A", "not C"], "events": ["A | B", "B", "!A"]}
 traders, sizes = st.sampled_from("abc"), st.integers(-90, 90).filter(bool)
 
 
@@ -53,6 +55,13 @@ class Orders(RuleBasedStateMachine):
             self.patch.undo()
             self.folder.cleanup()
 
+    def undecided(self, data, securities):
+        """Draw a security that news has not decided. The rule for news always leaves one of the first four."""
+        state = state_of(self.market)
+        return data.draw(
+            st.sampled_from([own for own in securities if state.known_payoff(state.security(own)) is None])
+        )
+
     def change(self, action):
         before = self.market.copy()
         try:
@@ -66,7 +75,7 @@ class Orders(RuleBasedStateMachine):
         data=st.data(), trader=traders, shares=sizes, offset=st.integers(-9, 9), expires=st.sampled_from([None, "5m"])
     )
     def place(self, data, trader, shares, offset, expires):
-        security = data.draw(st.sampled_from(self.securities))
+        security = self.undecided(data, self.securities)
         at = min(max(round(self.market.price(security), 2) + offset / 70, 0.01), 0.99)
         if placed := self.change(partial(self.market.order, security, shares, at=at, trader=trader, expires=expires)):
             assert placed.filled + placed.resting == abs(shares) and min(placed.filled, placed.resting) >= 0
@@ -75,7 +84,7 @@ class Orders(RuleBasedStateMachine):
 
     @rule(data=st.data(), trader=traders, shares=sizes)
     def trade(self, data, trader, shares):
-        security = data.draw(st.sampled_from(self.securities))
+        security = self.undecided(data, self.securities)
         quote = self.market.quote(security, shares, trader=trader)
         in_pieces = self.cost_in_pieces(security, shares, trader)
         if made := self.change(partial(self.market.trade, security, shares, trader=trader)):
@@ -97,8 +106,8 @@ class Orders(RuleBasedStateMachine):
 
     @rule(data=st.data(), trader=traders, chance=st.sampled_from([0.05, 0.4, 0.9]), stake=st.integers(5, 55))
     def forecast(self, data, trader, chance, stake):
-        belief = {data.draw(st.sampled_from(self.securities[:4])): chance}
-        if self.market.terms["kind"] == "events" and data.draw(st.booleans()):
+        belief = {self.undecided(data, self.securities[:4]): chance}
+        if self.market.terms["kind"] == "events" and not self.market.report()["known"] and data.draw(st.booleans()):
             belief = {"A": chance, "B": 0.5}
         try:
             preview = self.market.forecast(belief, stake=stake, trader=trader, preview=True)
@@ -117,7 +126,7 @@ class Orders(RuleBasedStateMachine):
 
     @rule(data=st.data(), trader=traders, shares=sizes, year=st.sampled_from([2020, 2035]))
     def import_rows(self, data, trader, shares, year):
-        security, direct = data.draw(st.sampled_from(self.securities)), self.market.copy()
+        security, direct = self.undecided(data, self.securities), self.market.copy()
         path = Path(self.folder.name) / "list.csv"
         path.write_text(f'time,trader,security,shares\n{year}-01-01,{trader},"{security}",{shares}\n')
         if self.change(partial(self.market.import_trades, path)):
@@ -129,6 +138,21 @@ class Orders(RuleBasedStateMachine):
     def cancel(self, data):
         order = data.draw(st.sampled_from(self.market.report()["orders"]))
         self.change(partial(self.market.cancel, order["id"], trader=order["trader"]))
+
+    @precondition(lambda self: not self.market.report()["known"])
+    @rule(data=st.data())
+    def give_news(self, data):
+        text = data.draw(st.sampled_from(NEWS[self.market.terms["kind"]]))
+        before = self.market.report()
+        told = self.change(partial(self.market.news, text))
+        after = self.market.report()
+        assert (after["traders"], after["trades"]) == (before["traders"], before["trades"])
+        assert [order for order in before["orders"] if order not in after["orders"]] == told.cancelled
+
+    @precondition(lambda self: self.market.report()["depth"] < 200)
+    @rule()
+    def deepen(self):
+        self.change(partial(self.market.deepen, 2))
 
     @rule()
     def wait(self):
@@ -148,14 +172,18 @@ class Orders(RuleBasedStateMachine):
 
     def books(self, market):
         report = market.report()
-        return [report[key] for key in ("traders", "orders", "q_max", "collected", "fees", "trades")]
+        return [report[key] for key in ("traders", "orders", "q_max", "collected", "fees", "trades", "known", "depth")]
 
     @invariant()
     def cash_is_conserved_everyone_is_solvent_and_the_bound_holds(self):
         assert all(self.market.cash(trader) >= 0 for trader in "abc")
         for result in self.results:
             settled = self.market.copy()
-            settled.resolve(result)
+            try:
+                settled.resolve(result)
+            except MarketError as error:
+                assert "ruled out" in str(error)
+                continue
             report, endings = settled.report(), [settled.cash(trader) for trader in "abc"]
             assert min(endings) >= 0 and sum(endings) + report["maker_profit"] == 3 * CASH
             assert report["fees"] - report["maker_profit"] < report["loss_bound"]

@@ -69,6 +69,10 @@ class Sandbox(RuleBasedStateMachine):
     def names(self):
         return 1 + self.changes.count("name")
 
+    @property
+    def left(self):
+        return [outcome for outcome in OUTCOMES if all(payoffs[outcome] for payoffs in self.news)]
+
     def written(self, outcome):
         """As a security, and as a result."""
         if self.kind == "events":
@@ -80,7 +84,7 @@ class Sandbox(RuleBasedStateMachine):
         super().__init__()
         self.folder, self.monkeypatch = Path(tempfile.mkdtemp()), pytest.MonkeyPatch()
         self.market, self.trades, self.result = None, [], None
-        self.kind, self.changes = None, []
+        self.kind, self.changes, self.news = None, [], []
 
     def teardown(self):
         self.monkeypatch.undo()
@@ -95,9 +99,20 @@ class Sandbox(RuleBasedStateMachine):
         return cash, [cash + sum(quote.shares * payoffs[outcome] for quote, payoffs in own) for outcome in OUTCOMES]
 
     def attempt(self, trader, security, shares, payoffs):
-        trade = (trader, self.market.quote(security, shares), payoffs)
+        if self.news and len({payoffs[outcome] for outcome in self.left}) == 1:
+            state = state_of(self.market)
+            held = state.account(trader).held(state.security(security))
+            if held * shares >= 0 or abs(shares) > abs(held):
+                with pytest.raises(MarketError):
+                    self.market.trade(security, shares, trader=trader)
+                return
+            quote = self.market.quote(security, shares, trader=trader)
+            assert quote.cost == shares * payoffs[self.left[0]]
+        else:
+            quote = self.market.quote(security, shares)
+        trade = (trader, quote, payoffs)
         cash, endings = self.wealth(trader, [*self.trades, trade])
-        if self.result is None and min(cash, *endings) >= 0:
+        if self.result is None and min(cash, *(endings[outcome] for outcome in self.left)) >= 0:
             assert self.market.trade(security, shares, trader=trader) == trade[1]
             self.trades.append(trade)
             self.changes.append("trade")
@@ -116,24 +131,47 @@ class Sandbox(RuleBasedStateMachine):
     @rule(trader=traders, outcome=st.sampled_from(OUTCOMES), percent=st.integers(0, 100), stake=st.integers(1, 160))
     def forecast(self, trader, outcome, percent, stake):
         chosen = self.written(outcome)[0]
+        if self.news and len({self.written(x)[0] == chosen for x in self.left}) == 1:
+            return
         try:
             placed = self.market.forecast({chosen: f"{percent}%"}, stake=stake, trader=trader)
         except (FundsError, NothingToTradeError):
             return
         state = state_of(self.market)
         legs = [(state.security(text), shares) for text, shares in placed.legs.items()]
-        results = [state.outcome(state.space.result_text(self.written(x)[1])) for x in OUTCOMES]
+        results = [state.space.outcome(state.space.result_text(self.written(x)[1])) for x in OUTCOMES]
         pays = [sum(shares * leg.payoff(result) for leg, shares in legs) for result in results]
         earlier = [quote.pays for name, quote, _ in self.trades if name == trader and hasattr(quote, "pays")]
         net = [new - old for new, old in zip(pays, earlier[-1] if earlier else [0] * 8, strict=True)]
         assert placed.most_lost <= stake
         if not earlier:
-            assert placed.cost - min(pays) <= stake
+            assert placed.cost - min(pays[x] for x in self.left) <= stake
         quote = SimpleNamespace(cost=placed.cost, shares=1, fee=self.market.history()[-1].fee, pays=pays)
         self.trades.append((trader, quote, net))
         self.changes.append("trade")
 
-    @precondition(lambda self: self.kind == "names" and self.names < 7 and self.result is None)
+    @precondition(lambda self: self.result is None)
+    @rule(ruled_out=ranges)
+    def give_news(self, ruled_out):
+        dropped = {self.written(outcome)[0] for outcome in ruled_out}
+        payoffs = [self.written(outcome)[0] not in dropped for outcome in OUTCOMES]
+        text = f"!({' | '.join(sorted(dropped))})"
+        if any(payoffs[outcome] for outcome in self.left):
+            self.market.news(text)
+            self.news.append(payoffs)
+            self.changes.append("news")
+            assert self.market.price(text) == 1
+        else:
+            with pytest.raises(MarketError):
+                self.market.news(text)
+
+    @precondition(lambda self: self.result is None and self.changes.count("depth") < 4)
+    @rule(factor=st.sampled_from(["0.1", "0.5", "1.3", "2", "100"]))
+    def deepen(self, factor):
+        self.market.deepen(factor)
+        self.changes.append("depth")
+
+    @precondition(lambda self: self.kind == "names" and self.names < 7 and self.result is None and 7 in self.left)
     @rule(share=st.sampled_from([None, "0.9", "1e-20"]))
     def add_outcome(self, share):
         before, name = (
@@ -169,8 +207,8 @@ class Sandbox(RuleBasedStateMachine):
     @rule()
     def undo(self):
         self.market.undo()
-        if self.result is None and self.changes.pop() == "trade":
-            self.trades.pop()
+        if self.result is None and (undone := {"trade": self.trades, "news": self.news}.get(self.changes.pop())):
+            undone.pop()
         self.result = None
 
     @rule()
@@ -181,6 +219,10 @@ class Sandbox(RuleBasedStateMachine):
     @precondition(lambda self: len(self.trades) > 2 and self.result is None)
     @rule(result=st.sampled_from([*OUTCOMES, "void"]))
     def settle(self, result):
+        if result not in (*self.left, "void"):
+            with pytest.raises(MarketError):
+                self.market.resolve(self.written(result)[1])
+            return
         self.market.void() if result == "void" else self.market.resolve(self.written(result)[1])
         self.result = result
 
@@ -193,7 +235,7 @@ class Sandbox(RuleBasedStateMachine):
             cash, endings = self.wealth(trader, self.trades)
             expected = cash if self.result is None else CASH if self.result == "void" else endings[self.result]
             assert self.market.cash(trader) == expected
-            assert min(cash, *endings) >= 0
+            assert min(cash, *(endings[outcome] for outcome in self.left)) >= 0
             account = state.account(trader)
             assert account.cash == CASH * 10**6 + account.realised - sum(held.basis for held in account.holdings())
 
@@ -203,9 +245,9 @@ class Sandbox(RuleBasedStateMachine):
         for _, quote, payoffs in self.trades:
             for outcome in OUTCOMES:
                 sold[outcome] += quote.shares * payoffs[outcome]
-        loss = max(sold.values(), default=0) - sum(quote.cost - quote.fee for _, quote, _ in self.trades)
+        loss = max(sold[outcome] for outcome in self.left) - sum(quote.cost - quote.fee for _, quote, _ in self.trades)
         assert self.market.worst_case_loss == loss < self.market.loss_bound
-        assert self.market.maker != "clum" or self.market.loss_bound == self.liquidity
+        assert self.market.maker != "clum" or "depth" in self.changes or self.market.loss_bound == self.liquidity
 
 
 TestSandbox = Sandbox.TestCase

@@ -1,6 +1,7 @@
 """The `KindView` of a market on events."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from core.kinds.events import BooleanBook, EventSecurity, EventSpace
 from core.ledger import State
@@ -86,6 +87,7 @@ class EventsView(KindView):
 
 
 def _open_questions(state: State) -> list[int]:
-    """List the events, with those whose starting odds are nearest to even first."""
-    chances = event_space(state).chances
-    return sorted(range(len(chances)), key=lambda at: abs(2 * chances[at] - 1))
+    """List the events, with those whose starting odds are nearest to even first, and the decided ones last."""
+    chances, known = event_space(state).chances, cast(BooleanBook, state.book).known
+    decided = known.facts if known else {}
+    return sorted(range(len(chances)), key=lambda at: (at + 1 in decided, abs(2 * chances[at] - 1)))
