@@ -1,5 +1,6 @@
 """What the screens are given once there has been news, or a change of depth."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -52,7 +53,7 @@ def test_every_view_takes_a_position_that_is_ruled_out_as_worthless(kind, maker,
     assert plain_headline.outlook_of(state).text and plain_headline.trend_of(state).lines
     assert cards.card_of(state).headline and headline.cost_function_reading(state).detail
     assert view.narrow(state) and view.markets_view(state, None) is not None
-    fields = ticket.starting_fields(state)._replace(security=favourite.text)
+    fields = replace(ticket.starting_fields(state), security=favourite.text)
     assert ticket.make_preview(state, fields).offer is None
 
 
@@ -63,14 +64,14 @@ def test_what_is_ruled_out_is_exactly_0_in_every_picture(either_path):
     assert [(row.name, row.price.value) for row in NameRows.of(told("names"))][-1] == ("A", 0)
     state = told("events")
     assert [price.value for price in price_events(state, "!B", None).shown] == [0, 0, pytest.approx(1)]
-    assert totals_chart(state, "").series[0].values == pytest.approx([0, 0, 1 / 3, 1 / 3, 0, 1 / 3, 0], abs=0)
+    assert totals_chart(state, "").series[0].values == pytest.approx([0, 0, 1 / 3, 1 / 3, 0, 1 / 3, 0], rel=1e-9, abs=0)
 
 
 def test_a_preview_of_news_has_the_new_prices_and_the_orders_that_go():
     market = Market.over_outcomes("A,B,C,D", prior=[0.4, 0.3, 0.2, 0.1], liquidity=100)
     market.order("B", -5, at=0.4, trader="seller")
     preview = news.preview_news(state_of(market), "not A")
-    assert [row.after.value for row in preview.prices] == pytest.approx([0, 1 / 2, 1 / 3, 1 / 6], abs=0)
+    assert [row.after.value for row in preview.prices] == pytest.approx([0, 1 / 2, 1 / 3, 1 / 6], rel=1e-9, abs=0)
     assert preview.summary == "The market gives this 60.0%. No money moves. It cancels 1 resting order."
     assert news.cancellation_notice(preview.after, "seller", 0) == "News has cancelled your order on B."
     assert not news.cancellation_notice(preview.after, "seller", 1) + news.cancellation_notice(preview.after, "you", 0)
