@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import astuple, fields
+from datetime import datetime
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from typing import NamedTuple
 from core import BusyError, Market, MarketError
 from core.market.hosted import HostedMarket
 from core.storage import without_waiting
-from core.support import atomic_write, checkpoint
+from core.support import atomic_write, checkpoint, today
 from core.views.cards import QuestionCard, card_of
 from core.views.formatting import sentence
 
@@ -32,7 +33,7 @@ class Question(NamedTuple):
     path: Path
     card: QuestionCard
     stamp: tuple[int, ...] = ()
-    """The file's times of change and its size when its card was made, or nothing if it has yet to be read."""
+    """What the file was like when its card was made, beginning with its time of change. Empty until it is read."""
     trouble: str = ""
     """`MISSING`, `UNREADABLE` or `UNREAD`, if the card cannot be shown."""
     cause: str = ""
@@ -112,11 +113,13 @@ def _checksum(text: bytes) -> bytes:
 
 
 def _stamp(path: Path) -> tuple[int, ...]:
+    """Return what a card depends on. One that speaks of today's trades goes out of date at midnight."""
     try:
         found = path.stat()
     except OSError:
         return ()
-    return found.st_mtime_ns, found.st_ctime_ns, found.st_size
+    midnight = datetime.combine(today(), datetime.min.time()).timestamp()
+    return found.st_mtime_ns, found.st_ctime_ns, found.st_size, found.st_mtime >= midnight
 
 
 def _read(question: Question, stamp: tuple[int, ...]) -> Question:

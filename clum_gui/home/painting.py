@@ -14,7 +14,8 @@ CARD_WIDTH, CARD_HEIGHT = 300, 168
 GAP, PADDING, RADIUS = 6, 14, 8
 TITLE_SIZE = 14
 MENU_SIZE = 28
-HISTORY_SHARE = 0.4
+HEADLINE_SIZES = (20, 18, 16)
+HISTORY_SHARE, LEAST_HISTORY_SHARE = 0.38, 0.2
 LEAST_HISTORY_SPAN = 0.2
 """A history fills its box only if it moves this far, so that a small move looks small."""
 
@@ -61,15 +62,19 @@ def paint_card(painter: QPainter, cell: QRect, question: Question, place: str, *
 
 
 def _paint_forecast(painter: QPainter, body: QRect, question: Question) -> None:
-    colours, card = theme.colours(), question.card
-    width = round(body.width() * HISTORY_SHARE)
-    words = QRect(body.left(), body.top(), body.width() - width - theme.SPACE, theme.scaled(32))
-    fonts = [theme.font(size, bold=True) for size in range(theme.HUGE_SIZE, theme.LARGE_SIZE - 1, -2)]
-    font = next((own for own in fonts if QFontMetrics(own).horizontalAdvance(card.headline) < words.width()), fonts[-1])
-    _write(painter, words, card.headline, font, colours.text)
+    """Draw the headline beside its history. A long one is made smaller, then takes room, and only then is cut short."""
+    colours, card, gap = theme.colours(), question.card, theme.scaled(12)
+    usual, most = (round(body.width() * (1 - share)) - gap for share in (HISTORY_SHARE, LEAST_HISTORY_SHARE))
+    for size in HEADLINE_SIZES:
+        metrics = QFontMetrics(font := theme.font(size, bold=True))
+        if (needed := metrics.horizontalAdvance(card.headline) + 2) <= usual:
+            break
+    words = QRect(body.left(), body.top(), min(max(needed, usual), most), theme.scaled(32))
+    # A headline ends with its figure, which matters more than the middle of a name.
+    _write(painter, words, metrics.elidedText(card.headline, Qt.TextElideMode.ElideMiddle, most), font, colours.text)
     caption = QRect(body.left(), words.bottom(), body.width(), body.height() - words.height())
     _write(painter, caption, card.caption, theme.font(), colours.muted)
-    box = QRectF(body.right() - width, body.top(), width - 2, words.height())
+    box = QRectF(words.right() + gap, body.top(), body.width() - words.width() - gap - 2, words.height())
     _paint_history(painter, box, card.history, colours.accent if card.trades and not card.ending else colours.bars)
 
 

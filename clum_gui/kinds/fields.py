@@ -1,15 +1,19 @@
-"""A kind of market's own part of the New market form."""
+"""A type of question's own part of the New question form."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Mapping
+from functools import partial
+from typing import ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QLayout, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QLayout, QWidget
 
-from clum_gui import theme
-from clum_gui.widgets.controls import Field, named
+from clum_gui.widgets.calendar import FieldCalendar
+from clum_gui.widgets.controls import Field, TextBox
+from core.views.closing import calendar_for
+from core.views.question_types import QuestionType
 
 LONGEST_TEXT = 2**30
+NAMES_SHOWN = 4
 
 
 class FormRow(NamedTuple):
@@ -21,38 +25,49 @@ class FormRow(NamedTuple):
 
 
 class KindFields(QObject):
-    """The fields that one kind of market adds to the New market form."""
+    """The fields that one type of question adds to the New question form."""
 
-    NAME: ClassVar[str]
-    INTRODUCTION: ClassVar[str]
-    QUESTION: ClassVar[str]
-    """An example of a question that suits the kind."""
+    TYPE: ClassVar[type[QuestionType]]
 
     edited = Signal()
+    """Something other than a `Field` has been edited. The form finds and follows those itself."""
 
     def rows(self) -> list[FormRow]:
         raise NotImplementedError
 
-    def specification(self) -> dict[str, Any]:
-        """Return the kind's `space`, as a market file holds it, and any other terms that these fields set."""
+    def rare_rows(self) -> list[FormRow]:
+        """Return the rows that wait behind More."""
+        return []
+
+    def answers(self) -> QuestionType:
+        """Return what has been typed, unchecked."""
         raise NotImplementedError
 
 
-class NamesField(QPlainTextEdit):
+class NamesBox(TextBox):
     """A box for a list of names. Each line is one name, whatever is in it."""
 
-    def __init__(self, name: str, names: Sequence[str]) -> None:
-        super().__init__("\n".join(names))
-        named(self, name, "One on each line.")
-        self.setTabChangesFocus(True)
-        self.setFixedHeight(theme.scaled(10 * theme.SPACE))
+    def __init__(self, name: str, hint: str) -> None:
+        super().__init__(name, hint=hint, lines=NAMES_SHOWN)
 
     @property
     def names(self) -> list[str]:
         return [line for line in self.toPlainText().splitlines() if line.strip()]
 
 
-def odds_field() -> Field:
-    field = Field("Starting odds", hint="Even. Or one for each, such as 0.5, 0.3, 0.2")
+class DayCalendar(FieldCalendar):
+    """A calendar for a field that holds one day of the question's terms."""
+
+    def __init__(self, field: Field, years_back: int = 0) -> None:
+        super().__init__(field, partial(calendar_for, years_back=years_back), one_day=True)
+
+    def open(self) -> None:
+        super().open()
+        if self.menu is not None:
+            self.menu.never.hide()  # That is a result, and no day.
+
+
+def odds_field(example: str) -> Field:
+    field = Field("Starting odds", hint=f"Even. Or {example}")
     field.setMaxLength(LONGEST_TEXT)
     return field

@@ -11,10 +11,10 @@ from clum_gui.kinds.events.panel import EventChartsPanel
 from clum_gui.kinds.events.result import ResultTiles
 from clum_gui.kinds.fields import KindFields
 from clum_gui.kinds.model import KindModel
-from clum_gui.kinds.names.fields import NameFields
+from clum_gui.kinds.names.fields import NameFields, YesOrNoFields
 from clum_gui.kinds.names.model import NamesModel
 from clum_gui.kinds.names.panel import NameChartsPanel
-from clum_gui.kinds.ranges.fields import RangeFields
+from clum_gui.kinds.ranges.fields import DateFields, NumberFields
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.panel import RangeChartsPanel
 from clum_gui.trading.accounts.model import AccountsModel
@@ -29,16 +29,17 @@ class Kind(NamedTuple):
     model: type[KindModel]
     charts: Callable[[Any, AccountsModel, SimulationModel], QSplitter]
     """The middle of the Market page, made from that model."""
-    fields: type[KindFields]
     result_picker: Callable[[Any, Field], QWidget] | None = None
     """Fills the result's field by clicks, given the space."""
 
 
 KINDS = (
-    Kind(RangeModel, RangeChartsPanel, RangeFields),
-    Kind(EventsModel, EventChartsPanel, EventFields, ResultTiles),
-    Kind(NamesModel, NameChartsPanel, NameFields),
+    Kind(RangeModel, RangeChartsPanel),
+    Kind(EventsModel, EventChartsPanel, ResultTiles),
+    Kind(NamesModel, NameChartsPanel),
 )
+QUESTION_FIELDS: tuple[type[KindFields], ...] = (YesOrNoFields, NameFields, NumberFields, DateFields, EventFields)
+"""The types of question that New question offers, in its order. A kind of market may have more than one."""
 
 
 def kind_of(space: Space) -> type[KindModel]:

@@ -1,144 +1,159 @@
-"""The dialog behind File > New market."""
+"""The dialog behind File > New question."""
 
-from typing import Any
+from functools import partial
 
 from PySide6.QtCore import Signal, Slot
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFormLayout, QStackedWidget, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.series import ChartCard
-from clum_gui.kinds.fields import KindFields
-from clum_gui.kinds.registry import KINDS
+from clum_gui.kinds.fields import DayCalendar, FormRow, KindFields
+from clum_gui.kinds.registry import QUESTION_FIELDS
 from clum_gui.runtime.jobs import Job
-from clum_gui.widgets.controls import STRETCH, Field, Label, Segments, button, column, row
-from clum_gui.widgets.form import FormDialog
+from clum_gui.widgets.controls import STRETCH, Field, Label, TextBox, button, choice, column, row
+from clum_gui.widgets.form import FormDialog, new_form
 from core import MarketError
-from core.ledger import Terms
-from core.storage import terms_from
 from core.views.chart import Chart
+from core.views.closing import FORMS
+from core.views.edits import DESCRIPTION_HINT
 from core.views.formatting import sentence
-from core.views.new_market import PRIOR_TITLE, MarketPreview, preview_market, suggestion_text
+from core.views.new_market import PREVIEW_TITLE, MarketPreview, NewQuestion, preview_market, terms_for
+
+MAKERS = {"Automatic": "", "CLUM": "clum", "Power": "power", "LMSR": "lmsr"}
+SIZE = (880, 460)
 
 
 class NewMarketDialog(FormDialog):
+    """Asks for a question in plain words, beside its starting odds. More puts the rare settings in their place."""
+
     created = Signal(object)
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, "New market", "Create", " ")
-        self._kinds = [kind.fields(self) for kind in KINDS]
-        self.kind = Segments("Kind", [fields.NAME for fields in self._kinds])
+        super().__init__(parent, "New question", "Create", "It is saved from the start. The money is play money.")
         self.title = Field("Question")
-        self.liquidity, self.cash = Field("Liquidity", "1000"), Field("Starting cash", "1000", hint="Unlimited credit")
-        self.lot = Field("Lot", "1", tip="The smallest number of shares that can be traded.")
-        self.fee = Field("Fee", "0", tip="A fraction of each trade: 0.01 is 1%.")
-        self.closes = Field("Closes", hint="Never", tip="A wait such as 2h, or a time such as 2027-05-07 14:30 (UTC).")
-        self.preview, self.summary = ChartCard(PRIOR_TITLE), Label(wraps=True)
-        self.maker = Segments("Maker", ("CLUM", "Power", "LMSR"))
+        self.description = TextBox("Description", hint=DESCRIPTION_HINT, lines=2)
+        self.type = choice("Type of question", [fields.TYPE.NAME for fields in QUESTION_FIELDS])
+        self._about_type = Label(role="caption", wraps=True)
+        self._types = [fields(self) for fields in QUESTION_FIELDS]
+        self.closes = Field("Closes", hint="Never", tip=f"When trading stops: {FORMS}.")
+        self.calendar = DayCalendar(self.closes)
+        self.preview, self.summary = ChartCard(PREVIEW_TITLE), Label(wraps=True)
+        self.more = button("More", tip="Rare settings, such as everyone's starting cash.")
+        self.maker = choice("Maker", list(MAKERS), tip="Automatic is CLUM, unless one trader could pin an outcome.")
         self.power = Field("Power", "20", tip="From 2, which is near CLUM, to 100, which is near LMSR.", letters=3)
-        self.advice, self.take_advice = Label(role="warning", wraps=True), button("Use these", self._take_advice)
-        self._suggestion: Terms | None = None
+        self.liquidity = Field("Liquidity", hint="Automatic")
+        self.cash = Field("Starting cash", NewQuestion.cash, hint="Unlimited credit", tip="For each trader.")
+        self.lot = Field("Lot", NewQuestion.lot, tip="The smallest number of shares that can be traded.")
+        self.fee = Field("Fee", "0", tip="A fraction of each trade, such as 1%.")
+        self.about_maker = Label(role="muted", wraps=True)
+        self._rare, self._rare_form, self._beside = QWidget(), new_form(), QStackedWidget()
+        self._owned_rows: list[tuple[KindFields, QFormLayout, int]] = []
         self._lay_out()
         self._job = Job(self)
         self._job.finished.connect(self._show)
         self._job.refused.connect(self._explain)
         for field in self.findChildren(Field):
             field.textEdited.connect(self._follow)
-        for signal in (self.kind.chosen, self.maker.chosen, *(fields.edited for fields in self._kinds)):
+        for signal in (self.type.currentIndexChanged, self.maker.currentIndexChanged):
             signal.connect(self._follow)
+        for fields in self._types:
+            fields.edited.connect(self._follow)
+        self.more.toggled.connect(self._show_more)
         self._follow()
 
     @property
     def fields(self) -> KindFields:
-        """Return the fields of the chosen kind of market."""
-        return self._kinds[self.kind.index]
+        """Return the fields of the chosen type of question."""
+        return self._types[self.type.currentIndex()]
 
     def commit(self) -> bool:
-        self.created.emit(terms_from(self._specification()))
+        self.created.emit(terms_for(self._question()))
         return True
 
     def done(self, result: int) -> None:
         self._job.shut_down()
         super().done(result)
 
-    def _lay_out(self) -> None:
-        add = self.add_row
-        add("About", row(self.kind, STRETCH))
-        add("Question", self.title, title=self.title)
-        self._owners: dict[int, KindFields] = {}
-        for fields in self._kinds:
-            for label, content, inputs, note in fields.rows():
-                own = {f"{fields.NAME} {name}": widget for name, widget in inputs.items()}
-                self._owners[add(label, content, note, **own)] = fields
-        add("Maker", row(self.maker, self.power, STRETCH), maker=self.power)
-        add("Liquidity", self.liquidity, liquidity=self.liquidity)
-        add("Starting cash", self.cash, "For each trader. Leave it empty for unlimited credit.", cash=self.cash)
-        add(
-            "Lot",
-            row(self.lot, Label("Fee"), self.fee, Label("Closes"), self.closes),
-            lot=self.lot,
-            fee=self.fee,
-            closes=self.closes,
-        )
-        self.body.removeItem(self.form)
-        self.form.setParent(None)
-        advice = row(self.advice, self.take_advice)
-        advice.setStretch(0, 1)
-        self.take_advice.hide()
-        beside = column(self.preview, self.summary, advice)
-        beside.setStretch(0, 1)
-        self.body.addLayout(both := row(column(self.form, STRETCH), beside, spacing=2 * theme.SPACE), 1)
-        both.setStretch(0, 6)
-        both.setStretch(1, 5)
-        self.resize(theme.scaled(110 * theme.SPACE), theme.scaled(56 * theme.SPACE))
-
-    def _specification(self) -> dict[str, Any]:
-        return {
-            **self.fields.specification(),
-            "liquidity": self.liquidity.text(),
-            "maker": ("clum", f"power:{self.power.text()}", "lmsr")[self.maker.index],
-            "lot": self.lot.text(),
-            "fee": self.fee.text().strip() or 0,
-            "cash": self.cash.text().strip() or None,
-            "title": self.title.text(),
-            "closes": self.closes.text().strip() or None,
-        }
-
     @Slot(object)
     def report(self, error: MarketError | None) -> None:
-        """Show a refusal under the chosen kind's input, since two kinds can have inputs of the same name."""
-        if error is not None and (own := f"{self.fields.NAME} {error.field}") in self._fields:
+        """Show a refusal under the chosen type's input, since two types can have inputs of the same name."""
+        if error is not None and (own := f"{self.fields.TYPE.NAME} {error.field}") in self._fields:
             error = MarketError(str(error), field=own)
+        if error is not None and error.field in self._fields and self._rare.isAncestorOf(self._fields[error.field][0]):
+            self.more.setChecked(True)
         super().report(error)
+
+    def _lay_out(self) -> None:
+        self.form = new_form()  # The frame's own takes the whole width, and this one shares it.
+        self.add_row("Question", self.title, title=self.title)
+        self.add_row("Description", self.description, description=self.description)
+        self.add_row("Type", column(self.type, self._about_type, spacing=2))
+        for fields in self._types:
+            self._add_rows_of(fields, fields.rows(), self.form)
+        self.add_row("Closes", self.closes, closes=self.closes)
+        self._lay_out_more()
+        self.preview.legend.hide()
+        for page in (self.preview, self._rare):
+            self._beside.addWidget(page)
+        beside = column(self._beside, self.summary)
+        beside.setStretchFactor(self._beside, 1)
+        self.body.addLayout(both := row(column(self.form, STRETCH), beside, spacing=3 * theme.SPACE), 1)
+        both.setStretch(0, 4)
+        both.setStretch(1, 3)
+        self.more.setCheckable(True)
+        self.buttons.insertWidget(0, self.more)
+        self.resize(*map(theme.scaled, SIZE))
+
+    def _lay_out_more(self) -> None:
+        add = partial(self.add_row_to, self._rare_form)
+        add("Starting cash", self.cash, cash=self.cash)
+        add("Maker", row(self.maker, self.power), maker=self.power)
+        add("Liquidity", self.liquidity, liquidity=self.liquidity)
+        add("Lot", row(self.lot, Label("Fee"), self.fee), lot=self.lot, fee=self.fee)
+        for fields in self._types:
+            self._add_rows_of(fields, fields.rare_rows(), self._rare_form)
+        self._rare.setLayout(column(self._rare_form, STRETCH, self.about_maker))
+
+    def _add_rows_of(self, fields: KindFields, rows: list[FormRow], form: QFormLayout) -> None:
+        for label, content, inputs, note in rows:
+            own = {f"{fields.TYPE.NAME} {name}": widget for name, widget in inputs.items()}
+            self._owned_rows.append((fields, form, self.add_row_to(form, label, content, note, **own)))
+
+    def _question(self) -> NewQuestion:
+        maker = MAKERS[self.maker.currentText()]
+        return NewQuestion(
+            self.fields.answers(),
+            self.title.text(),
+            self.description.toPlainText(),
+            self.closes.text(),
+            maker=f"power:{self.power.text()}" if maker == "power" else maker,
+            liquidity=self.liquidity.text(),
+            cash=self.cash.text(),
+            lot=self.lot.text(),
+            fee=self.fee.text(),
+        )
+
+    @Slot(bool)
+    def _show_more(self, is_shown: bool) -> None:
+        self._beside.setCurrentWidget(self._rare if is_shown else self.preview)
 
     @Slot()
     def _follow(self) -> None:
-        self.introduction.setText(self.fields.INTRODUCTION)
-        self.title.setPlaceholderText(f"Such as: {self.fields.QUESTION}")
-        for number, owner in self._owners.items():
-            self.form.setRowVisible(number, owner is self.fields)
-        self.power.setVisible(self.maker.index == 1)
+        self._about_type.setText(self.fields.TYPE.INTRODUCTION)
+        self.title.setPlaceholderText(f"Such as: {self.fields.TYPE.EXAMPLE}")
+        for owner, form, number in self._owned_rows:
+            form.setRowVisible(number, owner is self.fields)
+        self.power.setVisible(self.maker.currentText() == "Power")
         self.report(None)
-        specification = self._specification()
-        self._job.start(lambda: preview_market(terms_from(specification)))
+        self._job.start(partial(preview_market, self._question()))
 
     @Slot(object)
     def _show(self, preview: MarketPreview) -> None:
-        self.preview.display(preview.prior)
-        self.summary.setText(preview.liquidity)
-        self._suggestion = preview.suggestion
-        self.advice.setText(suggestion_text(preview.suggestion) if preview.suggestion else "")
-        self.take_advice.setVisible(preview.suggestion is not None)
-
-    @Slot()
-    def _take_advice(self) -> None:
-        if (terms := self._suggestion) is not None:
-            kind, _, power = terms.maker_name.partition(":")
-            self.maker.choose(("clum", "power", "lmsr").index(kind))
-            self.power.setText(power or self.power.text())
-            self.liquidity.setText(str(terms.specification()["liquidity"]))
-            self._follow()
+        self.preview.display(preview.odds)
+        self.summary.setText(preview.plainly)
+        self.about_maker.setText(preview.maker)
 
     @Slot(object)
     def _explain(self, error: MarketError) -> None:
-        """Half-typed terms are not errors yet; those wait for Create."""
-        self._show(MarketPreview(Chart(PRIOR_TITLE, sentence(str(error))), " "))
+        """Half-typed answers are not errors yet; those wait for Create."""
+        self._show(MarketPreview(Chart(PREVIEW_TITLE, ""), sentence(str(error))))

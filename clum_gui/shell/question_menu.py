@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QFile, QObject, QPoint, Qt, QUrl, Slot
-from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
+from PySide6.QtCore import QObject, QPoint, Qt, Slot
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
 from clum_gui import sources
@@ -127,7 +127,7 @@ class QuestionMenu(QObject):
         wait_for(self._grid, "Duplicating the question", duplicate, tell)
 
     def _show_folder(self, question: Question) -> None:
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(question.path.parent)):
+        if not paths.show_folder(question.path.parent):
             self._market.noticed.emit(f"The file is {question.path}")
 
     def _find(self, question: Question) -> None:
@@ -148,7 +148,7 @@ class QuestionMenu(QObject):
             self._forget(question)
         elif self._is_open(question):
             self._files.open_demo(sources.FIRST_DEMO, partial(self._discard, question))
-        elif QFile(question.path).moveToTrash():
+        elif paths.move_to_bin(question.path):
             self._forget(question)
             self._market.noticed.emit(f"Moved “{question.card.title}” to the bin, where you can restore it.")
         else:

@@ -7,6 +7,7 @@ from clum_gui.widgets.controls import Field, TextBox, button, row
 from clum_gui.widgets.form import FormDialog
 from core.ledger import NEVER, edited
 from core.support import readable_time
+from core.views.closing import FORMS, closing_time
 from core.views.edits import DESCRIPTION_HINT
 from core.views.formatting import sentence
 
@@ -29,7 +30,7 @@ class EditDialog(FormDialog):
             self.switch = button("Close now", self._close_now, tip="Save, and stop trading. Resting orders end.")
         self.add_row("Question", self.title, title=self.title)
         self.add_row("Description", self.description, description=self.description)
-        forms = "A wait such as 2h, or a time such as 2027-05-07 14:30 (UTC)."
+        forms = f"Write {FORMS}."
         self.add_row("Closes", row(self.closes, self.switch), forms, closes=self.closes)
         if terms.cash is None:
             self.add_row("Starting cash", self.cash, "For each trader. It can be set only once.", cash=self.cash)
@@ -39,6 +40,8 @@ class EditDialog(FormDialog):
         changes = {name: text for name, text in self._typed().items() if text != self._at_first[name]}
         if not changes:
             return True
+        if "closes" in changes:
+            changes["closes"] = closing_time(changes["closes"])
         self._market.change(
             lambda live: live.perform(lambda state: edited(state, **changes)), self._tell, self.report, is_quick=True
         )

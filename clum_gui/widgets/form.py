@@ -21,25 +21,30 @@ class FormDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(theme.scaled(DIALOG_WIDTH + 10 * theme.SPACE))
-        self.form = QFormLayout()
-        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.form.setVerticalSpacing(theme.SPACE)
+        self.form = new_form()
         self.error = ErrorLabel()
         self.confirm, self.cancel = button(verb, self.accept, role="primary"), button("Cancel", self.reject)
         self.confirm.setDefault(True)
         self.introduction = Label(introduction, "muted", wraps=True)
         self.body = column(Label(title, "figure"), self.introduction, self.form)
-        layout = column(self.body, self.error, row(STRETCH, self.cancel, self.confirm), spacing=2 * theme.SPACE)
+        self.buttons = row(STRETCH, self.cancel, self.confirm)
+        layout = column(self.body, self.error, self.buttons, spacing=2 * theme.SPACE)
         layout.setContentsMargins(*[2 * theme.SPACE] * 4)
         self.setLayout(layout)
         self._fields: dict[str, tuple[QWidget, ErrorLabel]] = {}
 
     def add_row(self, label: str, content: QWidget | QLayout, note: str = "", **fields: QWidget) -> int:
         """Add a row, and return its number. `fields` are its inputs, by the names that refusals give them."""
+        return self.add_row_to(self.form, label, content, note, **fields)
+
+    def add_row_to(
+        self, form: QFormLayout, label: str, content: QWidget | QLayout, note: str = "", **fields: QWidget
+    ) -> int:
+        """Add a row, as `add_row` does, to a second form that the dialog has laid out."""
         error, notes = ErrorLabel(), [Label(note, "caption", wraps=True)] if note else []
-        self.form.addRow(Label(label), column(content, *notes, error, spacing=2))
+        form.addRow(Label(label), column(content, *notes, error, spacing=2))
         self._fields |= {name: (field, error) for name, field in fields.items()}
-        return self.form.rowCount() - 1
+        return form.rowCount() - 1
 
     def commit(self) -> bool:
         """Do the dialog's work, and say whether that finishes it."""
@@ -75,6 +80,13 @@ class FormDialog(QDialog):
             field, label = self._fields.get(error.field or "", (None, self.error))
             label.report(sentence(str(error)), field)
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
+
+def new_form() -> QFormLayout:
+    form = QFormLayout()
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    form.setVerticalSpacing(theme.SPACE)
+    return form
 
 
 def whole_number(field: Field, name: str) -> int:

@@ -1,8 +1,10 @@
-"""Asks for a file."""
+"""Asks for a file, or hands one to the desktop."""
 
 import re
 from pathlib import Path
 
+from PySide6.QtCore import QFile, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from clum_gui.widgets.waiting import message_box
@@ -42,3 +44,13 @@ def ask_to_save(parent: QWidget, title: str, suggestion: str, kinds: str) -> Pat
         question = message_box(parent, title, f"{path.name} already exists. Replace it?", answers.Yes | answers.No)
         return path if question.exec() == answers.Yes else None
     return path
+
+
+def move_to_bin(path: Path) -> bool:
+    """Move a file to the system's bin, and say whether that worked. Some disks have none."""
+    return bool(QFile(path).moveToTrash())
+
+
+def show_folder(folder: Path) -> bool:
+    """Open a folder in the system's file manager, and say whether that worked."""
+    return QDesktopServices.openUrl(QUrl.fromLocalFile(folder))

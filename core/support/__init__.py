@@ -17,7 +17,7 @@ from core.support.text import (
     listed,
     quote_name,
 )
-from core.support.times import now, past_time, readable_time
+from core.support.times import checked_time, now, past_time, readable_time, today
 from core.support.units import (
     CENT,
     MILLION,
@@ -52,6 +52,7 @@ __all__ = [
     "as_decimal",
     "atomic_write",
     "cents_text",
+    "checked_time",
     "checkpoint",
     "decimal_text",
     "errors_about",
@@ -71,5 +72,6 @@ __all__ = [
     "readable_time",
     "shown_number",
     "small_number_text",
+    "today",
     "watched_by",
 ]

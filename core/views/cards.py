@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeVar
 
-from core.ledger import State, leaderboard, price_history
+from core.ledger import State
 from core.support import DEFAULT_TRADER, Micros, fold_name, now
 from core.views import formatting
-from core.views.kinds.registry import view_of
+from core.views.plain_headline import closing_text, outlook_of, purse_of, trend_of
 
 HISTORY_POINTS = 40
 NEEDS_SETTLING = "Needs settling"
@@ -19,13 +19,13 @@ Listed = TypeVar("Listed")
 
 @dataclass(frozen=True)
 class QuestionCard:
-    """A question in brief. It holds only plain values, and none that goes out of date while the market stands still."""
+    """A question in brief. It holds only plain values, which stay true until the market changes or the day ends."""
 
     title: str
     description: str = ""
     headline: str = ""
     caption: str = ""
-    """What the headline is, such as "chance"."""
+    """What goes with the headline, such as "up 5 today"."""
     history: Sequence[float] = ()
     """The course of the headline from the opening on, with each point between 0 and 1."""
     trades: int = 0
@@ -46,7 +46,7 @@ class QuestionCard:
             return NEEDS_SETTLING
         left = (datetime.fromisoformat(self.closes) - datetime.fromisoformat(time)).total_seconds()
         length, unit = next((wait for wait in WAITS if left >= 2 * wait[0]), WAITS[-1])
-        return f"Closes in {formatting.count(max(int(left // length), 1), unit)}"
+        return f"Closes in {formatting.count(max(round(left / length), 1), unit)}"
 
     @property
     def profit_text(self) -> str:
@@ -62,18 +62,20 @@ class QuestionCard:
 
 def card_of(state: State, trader: str = DEFAULT_TRADER, untitled: str = "Untitled question") -> QuestionCard:
     """Make a market's card, as one trader sees it."""
-    settlement = state.settlement
-    leader = max(view_of(state.space).brackets(state), key=lambda own: state.curve(own.security).price.value)
+    course = trend_of(state, HISTORY_POINTS)
+    history = course.lines[0].values
+    if course.bands:  # Its values are places on an axis, which are measured against the widest that the forecast was.
+        low, high = min(course.bands[0].lows), max(course.bands[0].highs)
+        history = [(place - low) / max(high - low, 1) for place in history]
     return QuestionCard(
         state.terms.title or untitled,
-        "",
-        formatting.chance(state.curve(leader.security).price),
-        leader.label,
-        [price for _, price in price_history(state, leader.security, HISTORY_POINTS)],
-        len(state.trades),
-        next((row.profit for row in leaderboard(state) if row.trader == trader), None),
-        state.terms.closes,
-        "" if settlement is None else "Settled" if settlement.shares else "Void",
+        state.terms.description,
+        *outlook_of(state),
+        history=[round(float(point), 4) for point in history],
+        trades=len(state.trades),
+        profit=purse_of(state, trader).profit if trader in state.accounts else None,
+        closes=state.terms.closes,
+        ending=closing_text(state) if state.settlement else "",
     )
 
 

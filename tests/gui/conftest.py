@@ -4,11 +4,10 @@ import threading
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QEvent, QFile, QPoint, QPointF, QSettings, Qt, QTimer
-from PySide6.QtGui import QDesktopServices, QMouseEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QSettings, Qt, QTimer
+from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from shiboken6 import isValid
 
@@ -17,6 +16,7 @@ from clum_gui.runtime.interpreter import collect_everything, tune_interpreter
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.turns import Turn
 from clum_gui.shell.window import PAGES, MainWindow
+from clum_gui.widgets import paths
 from core.storage.rows import terms_from
 
 LEFT = Qt.MouseButton.LeftButton
@@ -184,10 +184,8 @@ def launch(qtbot, collector, tmp_path, monkeypatch):
     """Opens windows, and fails the test if one leaves a thread or a timer running when it closes."""
     windows = []
     monkeypatch.setattr(sources, "from_demo", copy_of_demo)
-    monkeypatch.setattr(QDesktopServices, "openUrl", lambda _: False)
-    monkeypatch.setattr(
-        QFile, "moveToTrash", lambda file: file.rename(str(tmp_path / f"{Path(file.fileName()).name}.binned"))
-    )
+    monkeypatch.setattr(paths, "show_folder", lambda _: False)
+    monkeypatch.setattr(paths, "move_to_bin", lambda path: path.replace(tmp_path / f"{path.name}.binned"))
 
     def launch(opened=None, **terms):
         terms = {"liquidity": 1000, **terms}

@@ -2,7 +2,6 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
 
 from clum_gui import sources
 from clum_gui.shell.new_market_dialog import NewMarketDialog
@@ -115,35 +114,16 @@ def test_adding_searching_and_settling_on_an_unlisted_name(launch):
 def test_a_new_market_previews_its_prior_and_opens_on_the_likely_values(user):
     user.command("New question")
     dialog = user.dialog(NewMarketDialog)
+    user.type(dialog.title, "How far?")
+    user.press(dialog.type, Qt.Key.Key_A)
     user.type(dialog.fields.high, "inf")
-    assert "cannot be uniform" in dialog.preview.notice.text()
-    user.press(dialog.fields.prior, Qt.Key.Key_L)
-    user.type(dialog.fields.centre, "50")
-    user.type(dialog.fields.spread, "0.2")
+    assert "needs starting odds" in dialog.summary.text()
+    user.type(dialog.fields.odds, "lognormal:50,0.2")
     [prices] = dialog.preview.chart.series
     assert dialog.preview.chart.labels[prices.values.index(max(prices.values))] == "48..49"
-    assert "lose at most 1,000" in dialog.summary.text()
     user.click(dialog.confirm)
     assert "infinitely many outcomes" in user.page.header.subtitle.text()
     assert user.models.kind().viewport.outcomes == (27, 94)
     assert user.forecast.prior == pytest.approx(user.forecast.now)
     user.trade("callspread(1000, 1010)", 3)
     assert rows(user.page.trades.table)[0][3] == "callspread(1000, 1010)"
-
-
-@pytest.mark.parametrize(
-    ("kind", "field", "text", "size"),
-    [(1, "events", "5", 32), (1, "events", "Bitcoin above $150,000", 2), (2, "outcomes", "a\nb", 2)],
-)
-def test_the_dialog_makes_the_other_kinds_too(user, kind, field, text, size):
-    user.command("New question")
-    dialog = user.dialog(NewMarketDialog)
-    user.click(dialog.kind.buttons[kind])
-    user.type(getattr(dialog.fields, field), "")
-    getattr(dialog.fields, field).insertPlainText(text)
-    user.type(dialog.fields.odds, "0.7, 0.7, 0.7")
-    user.click(dialog.confirm)
-    assert dialog.isVisible() and dialog.fields.odds.property("wrong")
-    user.type(dialog.fields.odds, "")
-    user.click(dialog.confirm)
-    assert f"{size} outcomes" in user.page.header.subtitle.text() and QApplication.activeModalWidget() is None

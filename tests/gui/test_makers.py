@@ -5,7 +5,6 @@ from PySide6.QtCore import QPoint, Qt
 
 from clum_gui import sources
 from clum_gui.paper.compare.page import ComparePanel
-from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from tests.gui.conftest import LEFT
 from tests.gui.test_kinds import click_tile
@@ -82,20 +81,6 @@ def test_dragging_on_the_total_trades_a_range(launch):
         user.wait()
         assert user.ticket.security.text() == expected
     assert user.ticket.facts["Price"].text().startswith("50")
-
-
-def test_new_market_suggests_a_maker_that_can_learn(user):
-    user.command("New question")
-    dialog = user.dialog(NewMarketDialog)
-    user.click(dialog.kind.buttons[1])
-    assert not dialog.take_advice.isVisible()
-    dialog.fields.events.setPlainText("20")
-    user.wait(dialog.take_advice.isVisible)
-    assert "Power 20 with a liquidity of 150" in dialog.advice.text()
-    user.click(dialog.take_advice)
-    assert "lose at most 1,553.7" in dialog.summary.text() and not dialog.take_advice.isVisible()
-    user.click(dialog.confirm)
-    assert user.page.header.risk.caption.text().startswith("Power 20 at risk, of 1,553.7")
 
 
 def test_the_ticket_warns_of_a_sliver(launch):

@@ -33,10 +33,16 @@ def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
     user.command("New question")
     form = user.dialog(NewMarketDialog)
     user.type(form.title, "Rain in March")
+    user.press(form.type, Qt.Key.Key_A)
+    user.click(form.more)
+    user.press(form.maker, Qt.Key.Key_C)
+    user.click(form.more)
     user.type(form.fields.high, "-3", enter=True)
-    assert errors(form) == ["The high end (-3) must be above the low end (0)."] and form.fields.high.property("wrong")
+    assert errors(form) == ["The highest result (-3) must be above the lowest (0)."] and form.fields.high.property(
+        "wrong"
+    )
     user.type(form.fields.high, "9")
-    assert form.preview.notice.text() == "10 outcomes."
+    assert form.preview.notice.text() == "The result is counted to the nearest 1."
     user.click(form.confirm)
     assert (page.header.title.text(), page.timeline.saved.text()) == ("Rain in March", "Saved")
     user.trade("0..4", 300)

@@ -1,20 +1,19 @@
-"""The events' part of the New market form."""
-
-from typing import Any
+"""The part of the New question form for several related events."""
 
 from PySide6.QtCore import QObject
 
-from clum_gui.kinds.fields import LONGEST_TEXT, FormRow, KindFields, NamesField, odds_field
+from clum_gui.kinds.fields import LONGEST_TEXT, FormRow, KindFields, NamesBox, odds_field
 from clum_gui.widgets.controls import Field, Label, row
+from core.views.question_types import SeveralEvents
 
 
 class EventFields(KindFields):
-    NAME, INTRODUCTION = "Events", "Any of the events may happen. Traders buy formulas, such as A & !B."
-    QUESTION = "What happens next year?"
+    TYPE = SeveralEvents
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.events, self.odds = NamesField("Events", ("A", "B", "C")), odds_field()
+        self.events = NamesBox("Events", "One on each line, or just how many")
+        self.odds = odds_field("one for each, such as 80%, 50%, 35%")
         self.weights = Field("Weights", hint="1 each", tip="What each event adds to total(…), such as its seats.")
         self.weights.setMaxLength(LONGEST_TEXT)
         self.swing = Field("Swing", "0", tip="From 0 to 0.8: how strongly the events go the same way.", letters=4)
@@ -22,15 +21,13 @@ class EventFields(KindFields):
 
     def rows(self) -> list[FormRow]:
         return [
-            FormRow("Events", self.events, {"events": self.events}, "One on each line, or just how many."),
+            FormRow("Events", self.events, {"events": self.events}),
             FormRow("Starting odds", self.odds, {"prior": self.odds}),
-            FormRow(
-                "Weights", row(self.weights, Label("Swing"), self.swing), {"weights": self.weights, "swing": self.swing}
-            ),
         ]
 
-    def specification(self) -> dict[str, Any]:
-        names = self.events.names
-        events = names[0] if len(names) == 1 and names[0].strip().isdecimal() else names
-        totals = {"weights": self.weights.text().strip() or None, "swing": self.swing.text().strip() or 0}
-        return {"space": {"kind": "events", "events": events, "prior": self.odds.text(), **totals}}
+    def rare_rows(self) -> list[FormRow]:
+        content = row(self.weights, Label("Swing"), self.swing)
+        return [FormRow("Weights", content, {"weights": self.weights, "swing": self.swing})]
+
+    def answers(self) -> SeveralEvents:
+        return SeveralEvents(self.events.names, self.odds.text(), self.weights.text(), self.swing.text())

@@ -1,68 +1,58 @@
-"""A range's part of the New market form."""
+"""The parts of the New question form for a number, and for a date."""
 
-from typing import Any
+from PySide6.QtCore import QObject
 
-from PySide6.QtCore import QObject, Slot
-from PySide6.QtWidgets import QWidget
+from clum_gui.kinds.fields import DayCalendar, FormRow, KindFields, odds_field
+from clum_gui.widgets.controls import Field, Label, row, set_tip
+from core.views.question_types import ADate, ANumber
 
-from clum_gui.kinds.fields import FormRow, KindFields
-from clum_gui.widgets.controls import Field, Label, choice, named, row
-from core import MarketError
-from core.kinds.ranges import without_units
-from core.support import exact
-
-PRIORS = {"Uniform": ("", ""), "Normal": ("Mean", "SD"), "Lognormal": ("Median", "Sigma")}
-ENDS_NOTE = "Each end also stands for anything beyond it, and may be inf."
+YEARS_BACK = 10
+LIKELY_TIP = "The result is as likely to be inside this range as outside it."
+PRIORS_NOTE = "An end may be inf, and the odds may be normal:MEAN,SD or lognormal:MEDIAN,SIGMA."
 
 
-class RangeFields(KindFields):
-    NAME, INTRODUCTION = "A number", "Traders buy ranges of a number. A share pays 1 if the result is in its range."
-    QUESTION = "Rainfall in March"
+class NumberFields(KindFields):
+    TYPE = ANumber
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.low, self.high = Field("Lowest result", "0"), Field("Highest result", "100")
-        self.tick, self.unit = Field("Tick", "1"), Field("Unit", hint="Such as: mm")
-        self.prior, self.centre, self.spread = choice("Prior", list(PRIORS)), Field("Centre"), Field("Spread")
-        self._parameter_names, self._parameters = (Label(), Label()), QWidget()
-        self._parameters.setLayout(row(self._parameter_names[0], self.centre, self._parameter_names[1], self.spread))
-        self.prior.currentIndexChanged.connect(self._follow_prior)
+        self.low, self.high = Field("Lowest result", ANumber.low), Field("Highest result", ANumber.high)
+        self.unit = Field("Unit", hint="Unit", tip="Such as mm, $ or goals.")
+        self.odds = odds_field("a likely range, such as 60 to 90")
+        self.tick = Field("Step", hint="Automatic", tip="A result is counted to the nearest step.")
+        set_tip(self.odds, LIKELY_TIP)
 
     def rows(self) -> list[FormRow]:
-        priors = QWidget()
-        priors.setLayout(row(self.prior, self._parameters))
-        self._parameters.hide()
+        ends, inputs = row(self.low, Label("to"), self.high, self.unit), {"low": self.low, "high": self.high}
         return [
-            FormRow("Results", row(self.low, Label("to"), self.high), {"low": self.low, "high": self.high}, ENDS_NOTE),
-            FormRow("In ticks of", row(self.tick, Label("Unit"), self.unit), {"tick": self.tick, "unit": self.unit}),
-            FormRow("Prior", priors, {"prior": self.prior}),
+            FormRow("From", ends, inputs | {"unit": self.unit}, "A result beyond either end counts as that end."),
+            FormRow("Starting odds", self.odds, {"prior": self.odds}),
         ]
 
-    def specification(self) -> dict[str, Any]:
-        low, high, tick, centre, spread = map(self._number, (self.low, self.high, self.tick, self.centre, self.spread))
-        prior = self.prior.currentText().lower()
-        space = {
-            "low": low,
-            "high": high,
-            "tick": tick,
-            "prior": prior if prior == "uniform" else f"{prior}:{centre}, {spread}",
-        }
-        return {"space": {"kind": "range", **space}, "unit": self.unit.text()}
+    def rare_rows(self) -> list[FormRow]:
+        return [FormRow("In steps of", self.tick, {"tick": self.tick}, PRIORS_NOTE)]
 
-    def _number(self, field: Field) -> str:
-        return without_units(field.text(), self.unit.text().strip())
+    def answers(self) -> ANumber:
+        return ANumber(*(field.text() for field in (self.low, self.high, self.unit, self.odds, self.tick)))
 
-    @Slot()
-    def _follow_prior(self) -> None:
-        try:
-            low, high = (float(exact(self._number(end), "")) for end in (self.low, self.high))
-        except MarketError:
-            low, high = 0, 100
-        self.centre.setText(f"{(low + high) / 2:g}")
-        self.spread.setText(f"{(high - low) / 8:g}" if self.prior.currentText() == "Normal" else "0.25")
-        names = PRIORS[self.prior.currentText()]
-        for label, field, name in zip(self._parameter_names, (self.centre, self.spread), names, strict=True):
-            label.setText(name)
-            named(field, name)
-        self._parameters.setVisible(any(names))
-        self.edited.emit()
+
+class DateFields(KindFields):
+    TYPE = ADate
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        usual = ADate()
+        self.low, self.high = Field("First day", usual.low), Field("Last day", usual.high)
+        self.calendars = [DayCalendar(field, YEARS_BACK) for field in (self.low, self.high)]
+        self.odds = odds_field(f"likely days, such as March to May {usual.high[-4:]}")
+        set_tip(self.odds, LIKELY_TIP)
+
+    def rows(self) -> list[FormRow]:
+        note = "These also mean “or earlier”, and “or later, or never”."
+        return [
+            FormRow("From", row(self.low, Label("to"), self.high), {"low": self.low, "high": self.high}, note),
+            FormRow("Starting odds", self.odds, {"prior": self.odds}),
+        ]
+
+    def answers(self) -> ADate:
+        return ADate(self.low.text(), self.high.text(), self.odds.text())
