@@ -44,6 +44,8 @@ def act_at_random(market, dice, steps):
         lambda who: market.forecast({"A": dice.randint(1, 5) / 10, "B": 0.3}, stake=20, trader=who),
         lambda who: market.cancel("all", trader=who),
         lambda who: market.add_outcome(f"New {dice.random()}"),
+        lambda who: market.deepen(dice.choice([0.5, 1.5, 3])),
+        lambda who: market.news(dice.choice(["not B", "not C"])) if dice.random() < 0.4 else None,
     ]
     for _ in range(steps):
         with suppress(MarketError), warnings.catch_warnings(action="ignore"):
@@ -99,6 +101,18 @@ def test_edits_stay_and_so_does_a_late_name_that_won(market):
     assert (market.report()["title"], len(market.report()["edits"]), market.cash("late")) == ("Who won?", 3, 500)
     market.undo()
     assert (market.status, market.positions("late")) == ("closed", {"Carol": 50})
+
+
+def test_late_news_still_decides_the_result_although_it_is_taken_back(market):
+    market.trade("A", 10, trader="early")
+    on_time, moment = market.copy(), now()
+    market.deepen(4), market.trade("A", 90, trader="late"), market.news("A")
+    before = books(market)
+    with pytest.raises(MarketError, match="rule"):
+        market.resolve("B", as_of=moment)
+    assert market.resolve(as_of=moment) == on_time.resolve("A") and books(market) == books(on_time)
+    market.undo()
+    assert books(market) == before and market.price("B") == 0
 
 
 def test_imported_rows_go_by_their_own_times_up_to_the_first_late_one(market, tmp_path):
