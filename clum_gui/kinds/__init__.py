@@ -1,1 +1,1 @@
-"""The kinds of market. Each folder has one kind's model, charts and New market fields."""
+"""The kinds of market. Each folder has one kind's model, charts and New question fields."""
