@@ -75,7 +75,7 @@ class CalendarMenu(QMenu):
         )
         self.earlier = named(button("‹", self.grid.showPreviousMonth), "Previous month")
         self.later = named(button("›", self.grid.showNextMonth), "Next month")
-        self.prompt = Label(role="small", wraps=True)
+        self.prompt = Label(role="small")
         self._lay_out()
         self.grid.clicked.connect(self._pick_day)
         self.grid.activated.connect(self._pick_day)

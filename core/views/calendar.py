@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from core.kinds import DateScale
+from core.support import today
 
 
 class Choice(Enum):
@@ -18,10 +19,10 @@ class Choice(Enum):
 
 PROMPTS = {
     Choice.BETWEEN: "Choose the first day, then the last.",
-    Choice.BY: "Choose a day. It counts, and so does any earlier.",
-    Choice.FROM: "Choose a day. It counts, and so does any later, or never.",
+    Choice.BY: "Choose the last day that counts.",
+    Choice.FROM: "Choose the first day that counts.",
 }
-LAST_DAY_PROMPT = "Now choose the last day, or the same one again."
+LAST_DAY_PROMPT = "Now the last day. It can be the same."
 
 
 class Calendar(NamedTuple):
@@ -32,9 +33,9 @@ class Calendar(NamedTuple):
 
     @property
     def opening_day(self) -> date:
-        """The day to open on: where the choice begins, or where it ends if it runs from the start."""
+        """The first chosen day, or the last if they run from the start. With none, it is the nearest to today."""
         if not self.chosen:
-            return self.scale.first
+            return min(max(today(), self.scale.first), self.scale.last)
         first, last = self.chosen[0]
         return last if first == self.scale.first and last < self.scale.last else first
 

@@ -48,6 +48,11 @@ def test_days_are_chosen_traded_and_settled_with_the_calendar(launch):
     user.press(ticket.security, Qt.Key.Key_Down, Qt.KeyboardModifier.AltModifier)
     menu = ticket.calendar.menu
     assert menu.isVisible()
+    reached = set()
+    for _ in range(8):
+        user.press(menu.focusWidget(), Qt.Key.Key_Tab)
+        reached.add(menu.focusWidget())
+    assert {menu.way.buttons[0], menu.whole_month, menu.month, menu.year, menu.later} <= reached
     user.click(menu.way.buttons[2])
     for key in (Qt.Key.Key_Right, Qt.Key.Key_Return):
         user.press(menu.grid.findChild(QTableView), key)
@@ -70,6 +75,9 @@ def test_the_demo_shows_dates_and_today_and_names_both_readings_of_a_doubtful_on
     assert user.page.charts.forecast_legend.entries[-1][1].startswith("31 Dec 2027 or later, or never: ")
     user.order("03/04/2027", 1)
     assert "3 April 2027 (2027-04-03) or 4 March 2027" in user.ticket.errors["security"].text()
+    user.click(user.ticket.side.buttons[2])
+    user.type(user.ticket.forecast.belief, "quartiles:1 March 2027, April 15, 2027, 2027-07-01")
+    assert user.forecast.handle_dates == ["1 Mar 2027", "15 Apr 2027", "1 Jul 2027"]
 
 
 def test_a_number_has_no_calendar(user):

@@ -20,6 +20,8 @@ from core.views.kinds.ranges.view import quartile_places
 
 HEADROOM = 1.22
 HANDLE_HEIGHT = 0.3
+HANDLE_ANCHORS = ((1.15, 0.5), (0.5, 1.5), (-0.15, 0.5))
+"""Each quartile is labelled on a different side of its handle, so that the labels never overlap."""
 BAND_OPACITIES = (0.22, 0.5, 0.9)
 """The opacity of a bar outside both bands, inside the 90% band, and inside the 50% band."""
 QUARTILE_KEYS = "Up and Down choose a quartile of your belief, and Left and Right move it (faster with Shift)."
@@ -67,7 +69,7 @@ class ForecastPlot(RangePlot):
         top = self.headroom(HEADROOM) * (1 if self.is_cumulative or is_negligible else highest)
         after_colour = colours.sell if self.model.ticket.typed.selling else colours.buy
         markers, handles = self._markers(bands[2]), self._handles()
-        today = self.today
+        today, handle_dates = self.today, self.handle_dates
 
         def paint(canvas: Canvas) -> None:
             if self.model.selection is not None and self.model.selection.is_plain:  # A spread would read as a density.
@@ -97,6 +99,8 @@ class ForecastPlot(RangePlot):
                     canvas.dot(handles[self.handle], HANDLE_HEIGHT * top, colours.text, 9)
                 for place in handles:
                     canvas.dot(place, HANDLE_HEIGHT * top, colours.payoff, 6)
+                for place, text, anchor in zip(handles, handle_dates, HANDLE_ANCHORS, strict=False):
+                    canvas.tag(place, HANDLE_HEIGHT * top, text, colours.text, anchor)
             if today is not None:
                 canvas.upright(today, pen(colours.muted, dashed=True))
                 canvas.tag(today, top / 2, "Today", colours.muted, (1.1 if today > 0.5 else -0.1, 0.5))
@@ -168,6 +172,14 @@ class ForecastPlot(RangePlot):
         if (belief := self.model.belief) is None:
             return []
         return [self.view.screen(place + Fraction(1, 2)) for place in quartile_places(self.model.axis, belief)]
+
+    @property
+    def handle_dates(self) -> list[str]:
+        """The belief's quartiles, if they are dates. Three of those are too long to be seen in the ticket's field."""
+        space = self.model.market.state.space
+        if not isinstance(space, DateSpace):
+            return []
+        return [space.scale.shown(space.axis.text(place)) for place in self.model.quartiles]
 
     @property
     def today(self) -> float | None:
