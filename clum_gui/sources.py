@@ -15,6 +15,7 @@ from core.ledger import State, Terms
 from core.makers import Security
 from core.market.hosted import HostedMarket
 from core.market.meanings import ChanceTable, Meanings, meanings_of
+from core.simulation.backdating import backdated
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.storage import terms_from
 from core.support import Lots, excerpt
@@ -71,7 +72,10 @@ def from_demo(name: str, maker: str = "") -> OpenedMarket:
     state = State.opened(terms, chain(sold, made_up))
     result = terms.space.outcome(str(scenario["result"])) if "result" in scenario else None
     crowd = Crowd(state, scenario["seed"], result, CrowdSettings(**scenario.get("crowd", {})))
-    return OpenedMarket(HostedMarket.starting_at(crowd.run(state, scenario["trades"])), crowd, name)
+    traded = crowd.run(state, scenario["trades"])
+    if "days" in scenario:
+        traded = backdated(state, traded, scenario["days"], scenario["seed"])
+    return OpenedMarket(HostedMarket.starting_at(traded), crowd, name)
 
 
 @contextmanager

@@ -17,6 +17,7 @@ SPACE = 8
 TEXT_SIZE = 12
 SMALL_SIZE = 11
 LARGE_SIZE = 16
+QUESTION_SIZE = 20
 HUGE_SIZE = 24
 ROW_HEIGHT = 22
 ICON_SIZE = 14
@@ -51,6 +52,8 @@ QToolTip {{ background: {raised}; color: {text}; border: 1px solid {line}; paddi
 QLabel[role="title"] {{ font-weight: 600; }}
 QLabel[role="figure"] {{ font-size: {large}px; font-weight: 600; }}
 QLabel[role="headline"] {{ font-size: {huge}px; font-weight: 600; }}
+QLabel[role="question"] {{ font-size: {question}px; font-weight: 600; }}
+QLabel[role="outlook"] {{ font-size: {question}px; font-weight: 600; color: {accent}; }}
 QLabel[role="prose"] {{ font-size: {large}px; }}
 QFrame[role="step"] {{ border-left: 3px solid transparent; border-radius: 3px; }}
 QFrame[role="step"][lit="true"] {{ background: {selected}; border-left-color: {accent}; }}
@@ -100,7 +103,17 @@ QPushButton[role="sell"] {{ background: {sell}; padding: 7px; }}
 QPushButton[role="primary"]:focus, QPushButton[role="buy"]:focus, QPushButton[role="sell"]:focus {{
     border-color: {text};
 }}
+QPushButton[role="link"] {{
+    color: {accent}; background: transparent; border-color: transparent; padding: 0 4px; min-height: 0;
+}}
+QPushButton[role="link"]:focus {{ border-color: {accent}; }}
+QPushButton[role="answer"] {{ font-size: {large}px; font-weight: 600; padding: 10px; color: {buy_text}; }}
+QPushButton[role="answer"][side="sell"] {{ color: {sell_text}; }}
+QPushButton[role="answer"][side="buy"]:checked {{ background: {buy}; color: {on_colour}; }}
+QPushButton[role="answer"][side="sell"]:checked {{ background: {sell}; color: {on_colour}; }}
+QPushButton[role="answer"]:focus {{ border-color: {text}; }}
 QPushButton:disabled, QPushButton[role]:disabled {{ background: {raised}; color: {muted}; }}
+#mathematics {{ margin: 0 6px; }}
 QCheckBox::indicator {{ width: {usual}px; height: {usual}px; border: 1px solid {muted}; border-radius: 3px; }}
 QCheckBox::indicator:checked {{ background: {accent}; border-color: {accent}; image: url("{assets}/tick.svg"); }}
 QCheckBox::indicator:focus {{ border-color: {text}; }}
@@ -230,6 +243,7 @@ def apply(choice: str, type_scale: float = 1) -> None:
         "usual": TEXT_SIZE,
         "small": SMALL_SIZE,
         "large": LARGE_SIZE,
+        "question": QUESTION_SIZE,
         "huge": HUGE_SIZE,
         "text_line": 16,
         "drop_down": 18,

@@ -19,6 +19,7 @@ class Legend(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._rows = 1
         self.entries: LegendItems = ()
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
@@ -28,30 +29,39 @@ class Legend(QWidget):
             self.setAccessibleName("Legend: " + ", ".join(text for _, text in entries))
             self.update()
 
+    def set_rows(self, rows: int) -> None:
+        """Let the entries run on over so many rows."""
+        self._rows = rows
+        self.updateGeometry()
+
     def minimumSizeHint(self) -> QSize:
-        return QSize(0, theme.scaled(2 * theme.SPACE))
+        return QSize(0, theme.scaled(2 * theme.SPACE) * self._rows)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            paint_legend(painter, self.rect(), self.entries)
+            entries, height = self.entries, self.height() // self._rows
+            for row in range(self._rows):
+                entries = paint_legend(painter, QRect(0, row * height, self.width(), height), entries)
 
 
 def legend_width(entries: LegendItems) -> int:
     return theme.SPACE + sum(sum(_widths(*entry)) + ENTRY_GAP for entry in entries)
 
 
-def paint_legend(painter: QPainter, box: QRect, entries: LegendItems) -> None:
+def paint_legend(painter: QPainter, box: QRect, entries: LegendItems) -> LegendItems:
+    """Paint one row, and return the entries that did not fit in it."""
     left, swatch = box.left() + theme.SPACE, theme.scaled(SWATCH)
     painter.setFont(theme.font(theme.SMALL_SIZE))
     painter.setPen(QColor(theme.colours().muted))
-    for colour, text in entries:
+    for at, (colour, text) in enumerate(entries):
         indent, width = _widths(colour, text)
         if left + indent + width > box.left() + box.width():
-            break
+            return entries[at:]
         if colour:
             painter.fillRect(left, box.top() + (box.height() - swatch) // 2, swatch, swatch, QColor(colour))
         painter.drawText(QRect(left + indent, box.top(), width, box.height()), Qt.AlignmentFlag.AlignVCenter, text)
         left += indent + width + ENTRY_GAP
+    return ()
 
 
 def _widths(colour: str, text: str) -> tuple[int, int]:

@@ -20,7 +20,7 @@ class BesideLevels(QSplitter):
         self.levels, self._market, self._job = ChartCard(LEVELS_TITLE), market, Job(self)
         self._job.finished.connect(self.levels.display)
         market.opened.connect(self._forget_levels)
-        market.changed.connect(Redraw(self, self._refresh_levels, most_per_second=2).request)
+        market.changed.connect(Redraw(self.levels, self._refresh_levels, most_per_second=2).request)
 
     def place(self, prices: QWidget, focus: QWidget, side: QWidget | None = None) -> None:
         """Put the prices beside the levels, or beside a `side` that shows the levels among other things."""

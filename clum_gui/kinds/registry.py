@@ -14,6 +14,7 @@ from clum_gui.kinds.model import KindModel
 from clum_gui.kinds.names.fields import NameFields, YesOrNoFields
 from clum_gui.kinds.names.model import NamesModel
 from clum_gui.kinds.names.panel import NameChartsPanel
+from clum_gui.kinds.names.result import ResultButtons
 from clum_gui.kinds.ranges.fields import DateFields, NumberFields
 from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.panel import RangeChartsPanel
@@ -27,8 +28,8 @@ class Kind(NamedTuple):
     """The window's parts for one kind of market."""
 
     model: type[KindModel]
-    charts: Callable[[Any, AccountsModel, SimulationModel], QSplitter]
-    """The middle of the Market page, made from that model."""
+    charts: Callable[[Any, AccountsModel, SimulationModel, QWidget | None], QSplitter]
+    """The middle of the Market page, made from that model. Given a history to show, it leaves out the mathematics."""
     result_picker: Callable[[Any, Field], QWidget] | None = None
     """Fills the result's field by clicks, given the space."""
 
@@ -36,7 +37,7 @@ class Kind(NamedTuple):
 KINDS = (
     Kind(RangeModel, RangeChartsPanel),
     Kind(EventsModel, EventChartsPanel, ResultTiles),
-    Kind(NamesModel, NameChartsPanel),
+    Kind(NamesModel, NameChartsPanel, ResultButtons),
 )
 QUESTION_FIELDS: tuple[type[KindFields], ...] = (YesOrNoFields, NameFields, NumberFields, DateFields, EventFields)
 """The types of question that New question offers, in its order. A kind of market may have more than one."""

@@ -49,7 +49,7 @@ class MarketPage(QWidget):
         self.venue = VenuePanel(models.timeline)
         self.round = PlayPanel(models.play)
         self._chart_makers = {
-            kind.model: cache(partial(kind.charts, models.of(kind.model), models.accounts, models.simulation))
+            kind.model: cache(partial(kind.charts, models.of(kind.model), models.accounts, models.simulation, None))
             for kind in KINDS
         }
         self._models, self._chart_stack = models, QStackedWidget()

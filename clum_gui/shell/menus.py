@@ -30,6 +30,7 @@ and Pennock (AAMAS 2026)."""
 
 class Menus(QMenuBar):
     demo_chosen = Signal(str)
+    panel_wanted = Signal(str)
 
     def __init__(
         self,
@@ -43,17 +44,21 @@ class Menus(QMenuBar):
         start_tour: Callable[[], None],
     ) -> None:
         super().__init__()
-        self._window, self._models, self._files, self._page = window, models, files, page
+        self._window, self._models, self._files = window, models, files
         self.commands: dict[str, QAction] = {}
         """This holds every action by its text, without the & and the ellipsis."""
         self.about_the_market = QActionGroup(self)
         """The commands that act on the open market, which are off while the list of questions hides it."""
         self.about_the_market.setExclusive(False)
+        self.mathematical: list[QAction] = []
+        """The entries that are shown only with the mathematics."""
+        self.practise = QMenu("&Practise", self)
         self._add_file_menu(ask_to_open)
         self._add_market_menu()
         self.view = self._add_view_menu(page, set_theme, toggle_presenting)
         menu = self.addMenu("&Help")
-        self._add(menu, "&Symbols and notation", lambda: HelpDialog(self._window).show(), Keys.HelpContents)
+        symbols = self._add(menu, "&Symbols and notation", lambda: HelpDialog(self._window).show(), Keys.HelpContents)
+        self.mathematical.append(symbols)
         self._add(menu, "&Tour of the paper", start_tour, "Ctrl+T")
         self._add(menu, "&About CLUM", partial(self._tell, "About CLUM", ABOUT))
         models.market.changed.connect(self._follow)
@@ -86,14 +91,15 @@ class Menus(QMenuBar):
         self._add(menu, "&Undo", self._undo, Keys.Undo)
         self._add(menu, "Undo &all", partial(self._undo, whole=True), "Ctrl+Alt+Z")
         menu.addSeparator()
-        self._add(menu, "Play a &round", self._models.play.start, "Ctrl+P")
-        self._add(menu, "Start or &pause the simulation", simulation.toggle, "Ctrl+R")
-        self._add(menu, "&One simulated trade", simulation.step, "Ctrl+.")
-        self._add(menu, "Simulated &traders…", lambda: SimulationDialog(self._window, simulation).open())
+        menu.addMenu(practise := self.practise)
+        self._add(practise, "Play a &round", self._models.play.start, "Ctrl+P")
+        self._add(practise, "Start or &pause the simulation", simulation.toggle, "Ctrl+R")
+        self._add(practise, "&One simulated trade", simulation.step, "Ctrl+.")
+        self._add(practise, "Simulated &traders…", lambda: SimulationDialog(self._window, simulation).open())
         menu.addSeparator()
         self._add(menu, "&Edit question…", self._edit)
         self._add(menu, "&Settle…", self._settle)
-        for action in menu.actions():
+        for action in (*menu.actions(), *practise.actions()):
             self.about_the_market.addAction(action)
 
     def _add_view_menu(
@@ -102,7 +108,7 @@ class Menus(QMenuBar):
         menu = self.addMenu("&View")
         panels = menu.addMenu("&Panels")
         panels.addActions([dock.toggleViewAction() for dock in page.docks.values()])
-        self._add(menu, "&Reset the layout", page.reset_layout)
+        self.mathematical += [panels.menuAction(), self._add(menu, "&Reset the layout", page.reset_layout)]
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
         for name in theme.CHOICES:
             group.addAction(self._add(themes, name.title(), partial(set_theme, name))).setCheckable(True)
@@ -144,7 +150,7 @@ class Menus(QMenuBar):
             suggestion, source = origin.result, f"The result that {origin.venue} recorded"
         picker = next(kind.result_picker for kind in KINDS if isinstance(models.kind(), kind.model))
         dialog = SettleDialog(self._window, models.market, suggestion, source, picker)
-        dialog.accepted.connect(partial(self._page.reveal, "Traders"))
+        dialog.accepted.connect(partial(self.panel_wanted.emit, "Traders"))
         dialog.open()
 
     def _tell(self, title: str, text: str) -> None:

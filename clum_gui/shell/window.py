@@ -23,18 +23,21 @@ from clum_gui.runtime.turns import Turn
 from clum_gui.shell.failure_dialog import FailureReporter
 from clum_gui.shell.files import Files
 from clum_gui.shell.market_page import ROOMY_SIZE, MarketPage
+from clum_gui.shell.mathematics import MathematicsSwitch
 from clum_gui.shell.menus import Menus
 from clum_gui.shell.opening import Opener
+from clum_gui.shell.plain_page import PlainPage
 from clum_gui.shell.question_menu import QuestionMenu
 from clum_gui.shell.shortcuts import ShortcutKeeper
 from clum_gui.shell.tour.bar import Tour
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.crowd.practice_panel import PracticePanel
-from clum_gui.trading.crowd.simulation_panel import SimulationPanel
+from clum_gui.trading.crowd.practise_button import PractiseBar
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets.controls import STRETCH, button, column, named, restyle, row
 from clum_gui.widgets.screens import keep_on_screen
 from clum_gui.widgets.waiting import Toast, message_box
+from clum_gui.widgets.wording import PLAIN
 from core.simulation.bots import BotFault
 
 PAGES = {
@@ -47,6 +50,8 @@ PAGES = {
     "Compare": "compare_page",
     "Lab": "lab_page",
 }
+PLAIN_PAGES = ("Questions", "Market")
+"""Every other page needs the mathematics. Of those, only the Lab keeps its tab without it."""
 LET_GO_MILLISECONDS = 500
 """A replaced market is collected after this delay, by which time the panels and their workers have dropped it."""
 
@@ -90,7 +95,9 @@ class MainWindow(QMainWindow):
             self._toggle_presenting,
             self.tour.start,
         )
-        self.simulation = SimulationPanel(models.play)
+        self.practise_bar = PractiseBar(models.play, self.menus.practise)
+        self.simulation = self.practise_bar.controls
+        self.mathematics = MathematicsSwitch(models.market, settings)
         self.practice = PracticePanel(models.copies)
         self.offers = QWidget()
         tour = button("Tour", self.tour.start, role="segment", tip="A guided tour of the paper, on these panels.")
@@ -101,6 +108,10 @@ class MainWindow(QMainWindow):
         self.toast = Toast()
         self._lay_out()
         self.tour.toggled.connect(self._focus_page)
+        self.tour.toggled.connect(self._follow_need)
+        self.mathematics.decided.connect(self._follow_mathematics)
+        self.mathematics.turned_off.connect(self._leave_mathematics)
+        self.menus.panel_wanted.connect(lambda name: self.shown_market_page.reveal(name))
         self.market_page.search.enlarge.clicked.connect(self._explain_search)
         self.menus.demo_chosen.connect(self._open_demo)
         self.files.created.connect(self._go_to_ticket)
@@ -118,6 +129,7 @@ class MainWindow(QMainWindow):
         self._restyle()
         self._restore()
         models.market.announce()
+        self.shown_market_page.ticket.amount.setFocus(Qt.FocusReason.TabFocusReason)
         models.market.opened.connect(self._letting_go.start)
 
     @cached_property
@@ -126,6 +138,17 @@ class MainWindow(QMainWindow):
         page.demo_chosen.connect(self._open_demo)
         QuestionMenu(page.grid, self.models, self.files, partial(self.show_page, "Market"))
         return page
+
+    @cached_property
+    def plain_page(self) -> PlainPage:
+        page = PlainPage(self.models)
+        page.header.settle_asked.connect(self.menus.commands["Settle"].trigger)
+        self.models.market.publish()  # Its panels draw only when they hear of a change.
+        return page
+
+    @property
+    def shown_market_page(self) -> MarketPage | PlainPage:
+        return self.market_page if self.mathematics.is_shown else self.plain_page
 
     @cached_property
     def search_page(self) -> SearchPage:
@@ -178,11 +201,12 @@ class MainWindow(QMainWindow):
         self.menus.commands["Presentation mode"].setChecked(presenting)
         if presenting:
             self.market_page.set_layout_aside()
-        for widget in (self.menus, self.offers, self.simulation):
+        for widget in (self.menus, self.offers, self.practise_bar, self.mathematics):
             widget.hide()
         self._restyle()
-        for widget in (self.menus, self.offers, self.simulation):
+        for widget in (self.menus, self.practise_bar, self.mathematics):
             widget.setHidden(presenting)
+        self.offers.setVisible(self.mathematics.is_shown and not presenting)
         self.leave.setVisible(presenting)
         self._focus_page()
 
@@ -235,7 +259,12 @@ class MainWindow(QMainWindow):
         self.tabs.setObjectName("pages")
         for number, name in enumerate(PAGES):
             self.tabs.addTab(name)
-            self.addAction(self.menus.view.addAction(f"{name} page", f"Ctrl+{number}", partial(self.show_page, name)))
+            turn = self.menus.view.addAction(f"{name} page", f"Ctrl+{number}", partial(self.show_page, name))
+            self.addAction(turn)
+            if _is_papers(name):
+                self.menus.mathematical.append(turn)
+        self.menus.view.insertAction(self.menus.view.actions()[0], self.mathematics.action)
+        self.addAction(self.mathematics.action)
         for text, keys, action in (
             ("Go to the ticket", "Ctrl+L", self._go_to_ticket),
             ("Go to the charts", "Ctrl+K", self._go_to_charts),
@@ -248,7 +277,7 @@ class MainWindow(QMainWindow):
         self.tabs.tabBarClicked.connect(lambda: self._show_slide(None))
         self._turn_to(self.tabs.currentIndex())
         self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.simulation, self.leave)
+        bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.practise_bar, self.mathematics, self.leave)
         self.leave.hide()
         bar.setAlignment(self.menus, Qt.AlignmentFlag.AlignVCenter)
         layout = column(bar, self.practice, self._pages, self.tour, self.toast, spacing=0)
@@ -260,20 +289,53 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setMinimumSize(*theme.SMALLEST_WINDOW)
         self.resize(*theme.WINDOW_SIZE)
-        self.market_page.ticket.amount.setFocus(Qt.FocusReason.TabFocusReason)
 
     @Slot(int)
     def _turn_to(self, index: int) -> None:
         """Show a page, building it when it is first asked for, which keeps the launch short."""
-        page = getattr(self, list(PAGES.values())[index])
+        self._follow_need()
+        name = list(PAGES)[index]
+        page = self.shown_market_page if name == "Market" else getattr(self, PAGES[name])
         if self._pages.indexOf(page) < 0:
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
         self.menus.about_the_market.setDisabled(self.is_home)
-        self.simulation.setDisabled(self.is_home)
+        self.practise_bar.setDisabled(self.is_home)
+        self.mathematics.setDisabled(self.is_home)
         if self.is_home:
             self.models.simulation.pause()  # Its button is off here.
         self._retitle()
+
+    @Slot()
+    def _follow_need(self) -> None:
+        self.mathematics.set_needed(
+            list(PAGES)[self.tabs.currentIndex()] not in PLAIN_PAGES or not self.tour.isHidden()
+        )
+
+    @Slot()
+    def _leave_mathematics(self) -> None:
+        if not self.tour.isHidden():
+            self.tour.finish()
+        if not self.is_home:
+            self.show_page("Market")
+
+    @Slot()
+    def _follow_mathematics(self) -> None:
+        """Show one view or the other. The plain one has no timeline and no choice of trader, so it puts those back."""
+        models, is_shown = self.models, self.mathematics.is_shown
+        self.setProperty(PLAIN, not is_shown)
+        if not is_shown:
+            models.timeline.go_to_present()
+        models.ticket.set_plain(not is_shown)
+        for index, name in enumerate(PAGES):
+            self.tabs.setTabVisible(index, is_shown or not _is_papers(name))
+        self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
+        for action in self.menus.mathematical:
+            action.setVisible(is_shown)
+        self.offers.setVisible(is_shown and not self.is_presenting)
+        self.practise_bar.set_plain(not is_shown)
+        if self.slide is None and list(PAGES)[self.tabs.currentIndex()] == "Market":
+            self._turn_to(self.tabs.currentIndex())
 
     def _show_slide(self, slide: QWidget | None) -> None:
         """Put one of the tour's slides in front of the page, or none, and clear the spotlight."""
@@ -308,8 +370,8 @@ class MainWindow(QMainWindow):
     @Slot()
     def _go_to_ticket(self) -> None:
         self.show_page("Market")
-        self.market_page.reveal("Ticket")
-        self.market_page.ticket.focus_first_field()
+        self.shown_market_page.reveal("Ticket")
+        self.shown_market_page.ticket.focus_first_field()
 
     @Slot(str)
     def _open_demo(self, name: str) -> None:
@@ -328,12 +390,12 @@ class MainWindow(QMainWindow):
 
     def _go_to_orders(self) -> None:
         self.show_page("Market")
-        self.market_page.reveal("Orders")
-        self.market_page.orders.take_focus()
+        self.shown_market_page.reveal("Orders")
+        self.shown_market_page.orders.take_focus()
 
     def _go_to_charts(self) -> None:
         self.show_page("Market")
-        self.market_page.charts.setFocus(Qt.FocusReason.TabFocusReason)
+        self.shown_market_page.charts.setFocus(Qt.FocusReason.TabFocusReason)
 
     @Slot(str)
     def _notice(self, message: str) -> None:
@@ -370,3 +432,7 @@ class MainWindow(QMainWindow):
         if market.is_practice:
             name += " (practice copy)"
         self.setWindowTitle(f"{'Questions' if self.is_home else name} – CLUM")
+
+
+def _is_papers(page: str) -> bool:
+    return page not in (*PLAIN_PAGES, "Lab")

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from clum_gui import theme
 from clum_gui.trading.crowd.play import PlayModel
+from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import Card, Figure, Line, Segments, column, named, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from core.support import DEFAULT_TRADER
@@ -87,7 +88,7 @@ class HeaderPanel(Card):
             self.cash.display(formatting.money(self._market.present.account(DEFAULT_TRADER).cash))
             self.profit.display(formatting.money(place.profit if place else 0, signed=True))
             self.rank.display(f"{place.rank} of {place.players}" if place else "—")
-            self.clock.display("{}:{:02d}".format(*divmod(self._play.seconds_left * self._market.is_playing, 60)))
+            self.clock.display(formatting.minutes(self._play.seconds_left if self._market.is_playing else 0))
 
     def _draw(self) -> None:
         self._show_maker()
@@ -95,13 +96,7 @@ class HeaderPanel(Card):
         for figure in (self.trades, self.takings):  # The title needs the room more.
             figure.setVisible(self.width() >= theme.scaled(ROOMY_WIDTH))
         state = self._market.state
-        labels = {
-            "Simulated demo": self._market.is_demo,
-            "A round against simulated traders": self._market.is_round,
-            "A practice copy": self._market.is_practice,
-        }
-        applying = [label for label, applies in labels.items() if applies]
-        description = headline.description(state, applying, is_past=self._market.is_past)
+        description = headline.description(state, market_labels(self._market), is_past=self._market.is_past)
         self.title.setText(self._market.title)
         self.subtitle.setText(description)
         restyle(self.subtitle, "role", "warning" if state.status != "open" or self._market.is_past else "caption")
@@ -122,3 +117,13 @@ class HeaderPanel(Card):
             self.gauge.setValue(max(0, state.worst_case_loss * GAUGE_STEPS // max(state.loss_bound, 1)))
         else:
             set_tip(self.risk, risk.detail)
+
+
+def market_labels(market: MarketModel) -> list[str]:
+    """List what a header must say of a market that is not simply the user's own."""
+    labels = {
+        "Simulated demo": market.is_demo,
+        "A round against simulated traders": market.is_round,
+        "A practice copy": market.is_practice,
+    }
+    return [label for label, applies in labels.items() if applies]

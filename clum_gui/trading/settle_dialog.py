@@ -14,6 +14,7 @@ from clum_gui.widgets.completion import CompletingField
 from clum_gui.widgets.controls import Field, Label, named
 from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.table import Table
+from clum_gui.widgets.wording import worded
 from core import MarketError
 from core.kinds import UnlistedError
 from core.ledger import result_shares, settled
@@ -151,7 +152,7 @@ class SettleDialog(FormDialog):
         hidden.hide()
         shown.show()
         shown.set_rows(rows)
-        self.summary.setText(summary)
+        self.summary.setText(worded(self, summary))
 
     @Slot(object)
     def _explain(self, error: MarketError) -> None:

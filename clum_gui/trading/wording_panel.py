@@ -1,7 +1,7 @@
 """The bar with a market's description, which also tells traders when the question has been edited."""
 
 from PySide6.QtCore import Qt, Slot
-from PySide6.QtGui import QTextBlockFormat, QTextCharFormat, QTextCursor
+from PySide6.QtGui import QResizeEvent, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from clum_gui import theme
@@ -13,13 +13,18 @@ from core.views.edits import edit_rows, rewording_notice
 class WordingPanel(Card):
     """It takes no room in a market that has no description and has never been edited."""
 
-    def __init__(self, market: MarketModel) -> None:
+    def __init__(self, market: MarketModel, *, is_in_header: bool = False) -> None:
         super().__init__()
         self._market = market
-        self.description, self.notice = Line(role="muted"), Label(role="warning")
-        self.more = button("Read it all", self._show_all)
-        self.fill(row(self.description, self.notice, self.more), 2)
+        self.description, self.notice = Line(role="" if is_in_header else "muted"), Label(role="warning")
+        self.more = button("Read it all", self._show_all, role="link" if is_in_header else "")
+        layout = row(self.description, self.notice, self.more)
+        if is_in_header:  # Which has margins of its own.
+            self.setLayout(layout)
+        else:
+            self.fill(layout, 2)
         self._shown: object = None
+        self._has_edits = False
         self.hide()
         market.changed.connect(self._follow)
 
@@ -41,6 +46,17 @@ class WordingPanel(Card):
         self.more.setText("See what changed" if edits else "Read it all")
         self.more.setAccessibleName(self.more.text())
         self.setVisible(bool(state.terms.description or edits))
+        self._has_edits = bool(edits)
+        self._offer_more()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._offer_more()
+
+    def _offer_more(self) -> None:
+        is_cut = (
+            self.description.fontMetrics().horizontalAdvance(self.description.text()) > self.width() - 2 * theme.SPACE
+        )
+        self.more.setVisible(self._has_edits or is_cut or "\n" in self._market.present.terms.description)
 
 
 class WordingDialog(QDialog):

@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from clum_gui import theme
+from clum_gui.widgets.wording import worded
 
 Widget = TypeVar("Widget", bound=QWidget)
 Box = TypeVar("Box", bound=QBoxLayout)
@@ -97,7 +98,7 @@ class ErrorLabel(Label):
             if marked is not None:
                 restyle(marked, "wrong", wrong)
         self._field = field
-        self.setText(message)
+        self.setText(worded(self, message))
         self.setVisible(bool(message))
 
 

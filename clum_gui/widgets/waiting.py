@@ -11,6 +11,7 @@ from clum_gui import theme
 from clum_gui.runtime.jobs import Job, Work
 from clum_gui.widgets.controls import STRETCH, Label, button, column, named, restyle, row
 from clum_gui.widgets.scaling import follow_scale
+from clum_gui.widgets.wording import worded
 from core import MarketError
 from core.views.formatting import sentence
 
@@ -105,7 +106,7 @@ class Toast(Label):
 
     def _present(self, message: str, role: str, milliseconds: int) -> None:
         restyle(self, "role", role)
-        self._message = message
+        self._message = worded(self, message)
         self._fit()
         self.show()
         self._timer.start(max(milliseconds, len(message) * LETTER_MILLISECONDS))

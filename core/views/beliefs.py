@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from core import MarketError
 from core.kinds import listed_items, unquote_name
 from core.support import proportion
+from core.views.typed import as_belief
 
 MOST_PLACES = 7
 
@@ -33,7 +34,7 @@ def round_percentages(percents: Sequence[float], total: float | None = None) -> 
 def listed_percentages(belief: str) -> list[tuple[str, float]]:
     """Read each security and its percentage from a belief. Anything but a sound list gives none."""
     try:
-        listed = [(name, 100 * float(proportion(number, ""))) for name, number in listed_items(belief, "")]
+        listed = [(name, 100 * float(proportion(number, ""))) for name, number in listed_items(as_belief(belief), "")]
     except MarketError:
         return []
     return listed if all(0 <= percent <= 100 for _, percent in listed) else []

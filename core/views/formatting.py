@@ -104,6 +104,10 @@ def time_left(seconds: float) -> str:
     return f"{days:,} d {hours} h" if days else f"{hours}:{minutes:02d}:{int(seconds % 60):02d}"
 
 
+def minutes(seconds: int) -> str:
+    return f"{seconds // 60}:{seconds % 60:02d}"
+
+
 def price(quoted: Price, security: Security) -> str:
     """Format a price: as a probability for a plain security, and as cash for each share of a spread."""
     if (security.payoff_range == (0, 1) and security.bundle == 1) or quoted.value == 0:

@@ -9,7 +9,7 @@ from core.support import Micros, now
 from core.views import formatting
 from core.views.kinds.registry import view_of
 from core.views.outlook import Outlook, change_today
-from core.views.price_history import points_for
+from core.views.price_history import points_for, resting_limits
 from core.views.trend import Trend, chances_trend
 from core.views.yes_no import answers_of
 
@@ -42,6 +42,14 @@ def trend_of(state: State, points: int | None = None) -> Trend:
     if answers := answers_of(traded):
         return chances_trend("The chance over time", traded, {"Yes": answers.yes}, points)
     return view_of(state.space).trend(traded, points)
+
+
+def waiting_chances(state: State, time: str) -> list[tuple[int, float]]:
+    """List a yes-or-no question's orders: 1 for Yes or -1 for No, with the chance of Yes that fills each."""
+    if (answers := answers_of(state)) is None:
+        return []
+    against = [(-side, 1 - at) for side, at in resting_limits(state, answers.no, time)]
+    return [*resting_limits(state, answers.yes, time), *against]
 
 
 def purse_of(state: State, trader: str) -> Purse:

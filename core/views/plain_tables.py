@@ -1,6 +1,5 @@
 """The columns of a question's tables, in plain words. Their rows are those of the fuller tables."""
 
-from core.support import as_decimal
 from core.views import formatting
 from core.views.accounts import LEADER_COLUMNS
 from core.views.orders import ORDER_COLUMNS, OrderRow
@@ -11,7 +10,9 @@ from core.views.trades import TradeRow
 
 def _trade_text(row: TradeRow) -> str:
     trade = row.trade
-    verbs = ("Placed", "Withdrew") if trade.security.legs else ("Bought", "Sold")
+    verbs = ("Changed to" if trade.replaced else "Placed", "Withdrew") if trade.security.legs else ("Bought", "Sold")
+    if trade.replaced and len(trade.security.legs) > 1:
+        return "Changed a forecast"
     return f"{verbs[trade.lots < 0]} {shares_of(row.state, trade.security, abs(trade.lots))}"
 
 
@@ -29,15 +30,8 @@ ACTIVITY_COLUMNS = (
         order=lambda row: row.number,
     ),
     Column("Who", lambda row: row.trade.trader, is_text=True),
-    Column("What", _trade_text, is_text=True, sign=lambda row: row.trade.lots),
-    Column(
-        "For",
-        lambda row: as_decimal(row.trade.total if row.trade.lots > 0 else -row.trade.total),
-        lambda row: (
-            formatting.money(row.trade.total, up=True) if row.trade.lots > 0 else formatting.money(-row.trade.total)
-        ),
-        "What was paid or received, with any fee.",
-    ),
+    Column("What", _trade_text, is_text=True),
+    money_column("Cash", lambda row: -row.trade.total, "What the trader paid or received, with any fee.", signed=True),
 )
 HOLDING_COLUMNS = (
     Column("You hold", lambda row: shares_of(row.state, row.position.security, row.position.lots), is_text=True),

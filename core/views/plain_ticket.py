@@ -1,20 +1,24 @@
 """The ticket in plain words: what an order pays, what it can lose, and what the trader holds."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from core import FundsError, MarketError
 from core.ledger import Offer, RestingOrder, State
 from core.makers import Security
 from core.support import CENT, Lots, Micros, money_text
 from core.views import ticket_text
+from core.views.beliefs import listed_percentages
 from core.views.formatting import exact_amount, is_probability, limit_price, money, whole_chance
 from core.views.kinds.registry import view_of
-from core.views.plain_words import plainly
+from core.views.plain_words import plain_sentence, plainly
 from core.views.ticket import Mode, Preview, TicketFields, starting_fields
 from core.views.yes_no import answers_of
 
 BELIEF_TIP = "Drag on the chart or move the sliders. You can also type a list, such as A: 20%; B: 50%"
+CHANCE_HINT = "Type your own chance. The further it is from the market's, the more you bet."
 FORECAST_TIP = "Say what you believe, and the trade that suits it is worked out for you."
 LIMIT_TIP = "Leave an order that waits for a better price."
 
@@ -48,6 +52,46 @@ def usual_stake(state: State, trader: str) -> str:
     account = state.account(trader)
     staked = sum(held.basis for held in account.open_positions() if held.security.legs)
     return money_text(max(min(account.cash, (account.cash + staked) // 2) // CENT, 1) * CENT)
+
+
+def starting_limit(state: State, typed: TicketFields) -> str:
+    """Suggest a limit that would wait: the nearest whole percentage on the trader's side of the price."""
+    with suppress(MarketError):
+        if is_probability(security := state.security(typed.security)):
+            percent = 100 * state.curve(security).price.value
+            return f"{min(max(math.floor(percent) + 1 if typed.selling else math.ceil(percent) - 1, 1), 99)}%"
+    return ""
+
+
+def believed_chance(state: State, typed: TicketFields) -> str:
+    """Give the percentage that the ticket's belief gives to Yes, or nothing if it has not been changed."""
+    answers, listed = answers_of(state), [] if typed.is_untouched else listed_percentages(typed.belief)
+    with suppress(MarketError):
+        for text, percent in listed:
+            if answers and (name := answers.name_of(state.security(text))):
+                return f"{percent if name == 'Yes' else 100 - percent:.10g}"
+    return ""
+
+
+def closed_text(preview: Preview) -> str:
+    """Say why there is nothing to trade, and how the trader came out."""
+    state = preview.state
+    if (settlement := state.settlement) is None:
+        return "Trading has closed. Settle the question to pay everyone."
+    if not settlement.shares:
+        return "This question was voided, and everyone has their starting cash back."
+    paid = settlement.payouts.get(preview.trader, 0)
+    own = f" You were paid {money(paid)}." if paid > 0 else f" You paid {money(-paid, up=True)}." if paid else ""
+    return f"This question is settled.{own}"
+
+
+def refusal(preview: Preview) -> str:
+    """Say why the ticket cannot be sent. A shortage of cash is told in cash, if that is what was typed."""
+    if (error := preview.error) is None:
+        return ""
+    if isinstance(error, FundsError) and preview.typed.mode is Mode.SPEND and not preview.typed.is_forecast:
+        return plain_sentence(str(error).rpartition(";")[0] or error)
+    return plain_sentence(error)
 
 
 def plain_label(state: State, security: Security) -> str:
@@ -93,6 +137,14 @@ def risk_text(preview: Preview) -> str:
     worst, best = offer.profit_range
     short = "That is more than you hold, so it is a bet against. " if offer.lots < 0 else ""
     return f"{short}You can win {money(max(best, 0))}, or lose {money(max(-worst, 0), up=True)}.{fee}"
+
+
+def trade_notice(state: State, offer: Offer) -> str:
+    """Confirm a trade that has been made."""
+    if offer.security.legs or offer.pricer.sampling is not None:
+        return plainly(ticket_text.trade_notice(state, offer))
+    shares = shares_of(state, offer.security, abs(offer.lots))
+    return f"{'Bought' if offer.lots > 0 else 'Sold'} {shares} for {ticket_text.cash_text(offer)}."
 
 
 def caution(preview: Preview) -> str:
@@ -148,5 +200,7 @@ def _moves(preview: Preview, offer: Offer) -> str:
         return f"Moves Yes to {whole_chance(preview.state.with_book(book).curve(answers.yes).price)}."
     if offer.security.legs or not is_probability(offer.security) or not preview.price or not preview.price_after:
         return ""
-    start = "" if answers else f"from {whole_chance(preview.price)} "
-    return f"Moves it {start}to {whole_chance(preview.price_after)}."
+    before, after = whole_chance(preview.price), whole_chance(preview.price_after)
+    if before == after:
+        return f"It stays at about {after}."
+    return f"Moves it to {after}." if answers else f"Moves it from {before} to {after}."

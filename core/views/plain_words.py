@@ -32,6 +32,7 @@ _PHRASES = {
     r"finding the peak of so interconnected a market": "pricing so tangled a market",
     r"a belief's sigma can be at most ([^;]+); it is the SD of the logarithm": r"the second number can be at most \1",
     r"the median and sigma must be above 0": "both numbers must be above 0",
+    r"the sigma (must|can|is)": r"the spread \1",
     r"lognormal:MEDIAN,SIGMA": "lognormal:MEDIAN,SPREAD",
     r"holds no grid point": "holds no possible result",
     r"name a security, such as": "say what to bet on, such as",

@@ -79,6 +79,11 @@ class TicketFields:
     def is_amount_cash(self) -> bool:
         return self.mode is Mode.SPEND or (self.mode is Mode.LIMIT and self.is_sized_by_cash and not self.selling)
 
+    @property
+    def is_closing(self) -> bool:
+        """Whether a ticket that buys by cash has been turned to a number of shares, as closing a position does."""
+        return self.is_sized_by_cash and not self.is_amount_cash and not self.is_forecast
+
     def limit_order(self, state: State) -> LimitOrder:
         at = self._price(state, self.at)
         amount = self._shares_covered(state, at) if self.is_amount_cash else self.amount.strip()

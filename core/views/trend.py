@@ -13,7 +13,7 @@ from core.support import lazy
 from core.views import formatting
 from core.views.chart import Series
 
-LINE_COLOURS = ("accent", "peak", "payoff", "buy_text", "sell_text")
+LINE_COLOURS = ("accent", "peak", "payoff", "buy_text")
 SLICES, FEWEST_SLICES_USED = 200, 20
 """Trades read well against time if half of them, or at least so many, fall in different slices of it."""
 SHORTEST_SECONDS = 60
@@ -56,6 +56,12 @@ class Trend:
             return False
         slices = {int(SLICES * (time - times[0]) / span) for time in times}
         return len(slices) >= min((len(times) - 1) / 2, FEWEST_SLICES_USED)
+
+    def moment(self, point: int) -> str:
+        """Say when a point was, for a crosshair."""
+        if not (trades := self.counts[point]):
+            return "Before any trade"
+        return f"{formatting.day_and_time(self.state.trades[trades - 1].time)} (trade {trades:,})"
 
     def sheet(self) -> Sheet:
         columns = [(line.name, line.values) for line in self.lines]

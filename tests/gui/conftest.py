@@ -15,6 +15,7 @@ from clum_gui import sources
 from clum_gui.runtime.interpreter import collect_everything, tune_interpreter
 from clum_gui.runtime.jobs import Job
 from clum_gui.runtime.turns import Turn
+from clum_gui.shell import mathematics
 from clum_gui.shell.window import PAGES, MainWindow
 from clum_gui.widgets import paths
 from core.storage.rows import terms_from
@@ -187,7 +188,11 @@ def launch(qtbot, collector, tmp_path, monkeypatch):
     monkeypatch.setattr(paths, "show_folder", lambda _: False)
     monkeypatch.setattr(paths, "move_to_bin", lambda path: path.replace(tmp_path / f"{path.name}.binned"))
 
-    def launch(opened=None, **terms):
+    usually_shown = mathematics.is_usually_shown
+
+    def launch(opened=None, *, plain=False, **terms):
+        """Most tests are of the panels with the mathematics, so every market starts with it unless `plain`."""
+        monkeypatch.setattr(mathematics, "is_usually_shown", usually_shown if plain else lambda _: True)
         terms = {"liquidity": 1000, **terms}
         ends = {name: terms.pop(name, usual) for name, usual in (("low", 60), ("high", 85), ("tick", 1))}
         space = terms.pop("space", {"kind": "range", **ends})

@@ -37,9 +37,11 @@ GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is 
 
 
 class EventChartsPanel(BesideLevels):
-    def __init__(self, model: EventsModel, accounts: AccountsModel, simulation: SimulationModel) -> None:
+    def __init__(
+        self, model: EventsModel, accounts: AccountsModel, simulation: SimulationModel, history: QWidget | None
+    ) -> None:
         super().__init__(model.market)
-        self._model, self._simulation = model, simulation
+        self._model, self._simulation, self._history = model, simulation, history
         self.tiles, self.legend = TileGrid(), Legend()
         self.tiles.export.legend = self.legend
         self.rows, self.totals = EventRows(), TotalsCard(model)
@@ -78,8 +80,8 @@ class EventChartsPanel(BesideLevels):
         events, self._side = QWidget(), QWidget()
         events.setLayout(column(self.tiles, self.rows))
         scroller.setWidget(events)
-        self._side.setLayout(column(self.side_view, self.totals, self.levels, spacing=2))
-        title = Label("Prices given", "title", HELP)
+        self._side.setLayout(column(self.side_view, self.totals, self._history or self.levels, spacing=2))
+        title = Label("Chances given" if self._history else "Prices given", "title", HELP)
         heading = row(title, self.given, STRETCH, self.join, self.number, self.clear, spacing=4)
         heading.setStretch(1, 3)
         layout = column(heading, self.error, scroller, self.legend, spacing=2)
@@ -97,14 +99,14 @@ class EventChartsPanel(BesideLevels):
             self.rows.setVisible(has_rows)
             self.setFocusProxy(self.rows.rows[0].yes if has_rows else self.tiles)
             has_total = bool(event_space(self._model.market.state).weights)
-            self.side_view.setVisible(has_total)
+            self.side_view.setVisible(has_total and self._history is None)
             self.side_view.choose(0 if has_total else 1)
             self._choose_side()
 
     @Slot()
     def _choose_side(self) -> None:
         self.totals.setVisible(self.side_view.index == 0)
-        self.levels.setVisible(self.side_view.index == 1)
+        (self._history or self.levels).setVisible(self.side_view.index == 1)
 
     @Slot()
     def _set_join(self) -> None:
@@ -116,12 +118,13 @@ class EventChartsPanel(BesideLevels):
         self.join.setCurrentText(model.join.value if model.is_building else ONE_EVENT)
         self.number.follow(model.count)
         self.number.setVisible(model.is_building and model.join.counts)
+        self.clear.setVisible(model.is_building or self._history is None)
         if self.given.currentText() != model.given:
             self.given.setEditText(model.given)
         self.error.report(formatting.sentence(str(model.error)) if model.error else "", self.given)
         settlement = model.market.state.settlement
         result = settlement.outcome if settlement else self._simulation.hidden_result
-        crowd = None if model.market.is_round or settlement else self._simulation.crowd
+        crowd = None if model.market.is_round or settlement or self._history else self._simulation.crowd
         truth = crowd.result if crowd and result is None else result
         tiles = event_tiles(model.market.state, prices, model.picked, result)
         self.tiles.display(tiles)

@@ -14,30 +14,36 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from core import MarketError
 from core.views import formatting
-from core.views.kinds.names import PRICE_COLUMNS, NameRow, NameRows, named_space
+from core.views.kinds.names import CHANCE_COLUMNS, PRICE_COLUMNS, NameRow, NameRows, named_space
 from core.views.table import Column
+from core.views.typed import as_chance
 
 HELP = "Click a name to put it on the ticket. Ctrl+click adds it to those already there, or takes it out."
 SHARE_TIP = "The part of Other's price that the new name takes."
+FEW_NAMES = 12
+"""So few names need no field to find one."""
 
 
 class NameChartsPanel(BesideLevels):
-    def __init__(self, model: NamesModel, accounts: AccountsModel, simulation: SimulationModel) -> None:
+    def __init__(
+        self, model: NamesModel, accounts: AccountsModel, simulation: SimulationModel, history: QWidget | None
+    ) -> None:
         super().__init__(model.market)
-        self._model, self._simulation = model, simulation
+        self._model, self._simulation, self._is_plain = model, simulation, history is not None
         self.table = Table("Names", self._columns(), "No name matches.")
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
-        self.search, self.caption = Field("Search the names", hint="Search", letters=14), Line(role="caption", tip=HELP)
+        self.search, self.caption = Field("Find a name", hint="Find a name", letters=14), Line(role="caption", tip=HELP)
         self.name, self.share = (
             Field("New name", hint="A new name, split from Other"),
             Field("Share of Other", tip=SHARE_TIP, letters=8),
         )
         self.add, self.error = button("Add", self._add), ErrorLabel()
         self._adding, card = QWidget(), Card()
-        self._adding.setLayout(row(self.name, Label("taking", "muted", SHARE_TIP), self.share, self.add, spacing=4))
-        heading = row(Label("Prices", "title", HELP), self.caption, self.search)
+        taking = () if self._is_plain else (Label("taking", "muted", SHARE_TIP), self.share)
+        self._adding.setLayout(row(self.name, *taking, self.add, spacing=4))
+        heading = row(Label("Chances" if self._is_plain else "Prices", "title", HELP), self.caption, self.search)
         card.fill(column(heading, self.table, self.error, self._adding, spacing=4), theme.SPACE // 2)
-        self.place(card, self.table)
+        self.place(card, self.table, history)
         self.table.chosen.connect(self._pick)
         self.search.textEdited.connect(model.set_search)
         for field in (self.name, self.share):
@@ -58,7 +64,8 @@ class NameChartsPanel(BesideLevels):
         def label(row: NameRow) -> str:
             return row.label(self._simulation.hidden_result)
 
-        return [Column("Name", lambda row: row.name, label, is_text=True, bar=bar), *PRICE_COLUMNS]
+        figures = CHANCE_COLUMNS if self._is_plain else PRICE_COLUMNS
+        return [Column("Name", lambda row: row.name, label, is_text=True, bar=bar), *figures]
 
     @Slot(object)
     def _show(self, rows: NameRows) -> None:
@@ -66,6 +73,8 @@ class NameChartsPanel(BesideLevels):
         self.table.set_rows(rows)
         self.caption.setText(caption)
         set_tip(self.caption, f"{caption}. {HELP}")
+        self.search.follow(self._model.search)
+        self.search.setVisible(not self._is_plain or space.size > FEW_NAMES or bool(self._model.search))
         self._adding.setVisible(space.listing.is_open)
         self._adding.setEnabled(rows.state.settlement is None)
         self.share.setPlaceholderText(formatting.percent(float(space.usual_share)))
@@ -79,7 +88,7 @@ class NameChartsPanel(BesideLevels):
 
     @Slot()
     def _add(self) -> None:
-        self._model.add(self.name.text(), self.share.text())
+        self._model.add(self.name.text(), as_chance(self.share.text()))
 
     @Slot()
     def _clear_fields(self) -> None:

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, Slot
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QCheckBox, QSplitter
+from PySide6.QtWidgets import QCheckBox, QLayout, QSplitter, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.legend import Legend
@@ -21,9 +21,12 @@ HAND_FRAMES_PER_SECOND = 60
 
 
 class RangeChartsPanel(QSplitter):
-    def __init__(self, model: RangeModel, accounts: AccountsModel, simulation: SimulationModel) -> None:
-        super().__init__(Qt.Orientation.Vertical)
-        self._model = model
+    def __init__(
+        self, model: RangeModel, accounts: AccountsModel, simulation: SimulationModel, history: QWidget | None
+    ) -> None:
+        """With a `history`, the forecast has that beside it, and not the shares sold above it."""
+        super().__init__(Qt.Orientation.Vertical if history is None else Qt.Orientation.Horizontal)
+        self._model, self._is_plain = model, history is not None
         self.histogram, self.forecast = Histogram(model, accounts), ForecastPlot(model, simulation)
         self.histogram_legend, self.forecast_legend = Legend(), Legend()
         self.histogram.export.legend, self.forecast.export.legend = self.histogram_legend, self.forecast_legend
@@ -34,18 +37,18 @@ class RangeChartsPanel(QSplitter):
         forecast_title = Label(
             "Market's forecast", "title", f"The price of each outcome, which is its probability. {QUARTILE_KEYS}"
         )
-        for heading, plot, stretch in (
-            (row(shares_title, self.histogram_legend, self.shows_payoff), self.histogram, 6),
-            (row(forecast_title, self.forecast_legend, self.form), self.forecast, 5),
-        ):
-            card, layout = Card(), column(heading, plot, spacing=0)
-            layout.setStretch(1, 1)
-            card.fill(layout, theme.SPACE // 2)
-            self.addWidget(card)
-            self.setStretchFactor(self.count() - 1, stretch)
+        if history is None:
+            upper = _card(row(shares_title, self.histogram_legend, self.shows_payoff), self.histogram)
+            parts = {upper: 6, _card(row(forecast_title, self.forecast_legend, self.form), self.forecast): 5}
+        else:
+            heading = column(forecast_title, self.forecast_legend, spacing=2)
+            parts = {_card(heading, self.forecast): 6, history: 4}
+        for index, (part, stretch) in enumerate(parts.items()):
+            self.addWidget(part)
+            self.setStretchFactor(index, stretch)
         self.setChildrenCollapsible(False)
-        self.setFocusProxy(self.histogram)
-        self.setSizes([600, 500])
+        self.setFocusProxy(self.forecast if self._is_plain else self.histogram)
+        self.setSizes([100 * stretch for stretch in parts.values()])
         stream = Redraw(self, self.redraw, most_per_second=STREAM_FRAMES_PER_SECOND)
         for signal in (model.picture_ready, model.ticket.previewed, accounts.payoff_changed, simulation.changed):
             signal.connect(stream.request)
@@ -69,8 +72,31 @@ class RangeChartsPanel(QSplitter):
         self.histogram.export.axis_titles = result, "Shares sold"
         caption = forecast_caption(self._model.market.state, is_cumulative=self.forecast.is_cumulative)
         self.forecast.export.axis_titles = result, caption if self.forecast.is_cumulative else "Probability"
-        self.histogram.redraw()
+        if not self._is_plain:
+            self._draw_histogram()
         self.forecast.redraw()
+        bands = [theme.tint(colours.accent, opacity).name(QColor.NameFormat.HexArgb) for opacity in BAND_OPACITIES]
+        after = (colours.sell if selling else colours.buy, f"After this {'sale' if selling else 'purchase'}")
+        is_believed = self.forecast.believed is not None
+        if self._model.ticket.typed.is_forecast:
+            after = colours.buy, "After this forecast"
+        self.forecast_legend.display(
+            *([(colours.payoff, "Your belief: drag its quartiles, or use the arrow keys")] if is_believed else []),
+            *([("", "Drag to choose")] if self._is_plain and not is_believed else []),
+            (bands[2], "Middle 50%"),
+            (bands[1], "Middle 90%"),
+            *(
+                [(colours.muted, "At the start" if self._is_plain else "Prior")]
+                if self.forecast.prior is not None
+                else []
+            ),
+            *([after] if self.forecast.after is not None else []),
+            ("", caption),
+        )
+
+    def _draw_histogram(self) -> None:
+        colours = theme.colours()
+        self.histogram.redraw()
         payoff = self.histogram.payoff
         self.shows_payoff.setVisible(payoff is not None or not self.shows_payoff.isChecked())
         hint = (
@@ -84,16 +110,10 @@ class RangeChartsPanel(QSplitter):
             *([(colours.payoff, f"Profit for {payoff.trader}, right axis")] if payoff else []),
             ("", hint),
         )
-        bands = [theme.tint(colours.accent, opacity).name(QColor.NameFormat.HexArgb) for opacity in BAND_OPACITIES]
-        after = (colours.sell if selling else colours.buy, f"After this {'sale' if selling else 'purchase'}")
-        is_believed = self.forecast.believed is not None
-        if self._model.ticket.typed.is_forecast:
-            after = colours.buy, "After this forecast"
-        self.forecast_legend.display(
-            *([(colours.payoff, "Your belief: drag its quartiles, or use the arrow keys")] if is_believed else []),
-            (bands[2], "Middle 50%"),
-            (bands[1], "Middle 90%"),
-            *([(colours.muted, "Prior")] if self.forecast.prior is not None else []),
-            *([after] if self.forecast.after is not None else []),
-            ("", caption),
-        )
+
+
+def _card(heading: QLayout, plot: QWidget) -> QWidget:
+    card, layout = Card(), column(heading, plot, spacing=0)
+    layout.setStretch(1, 1)
+    card.fill(layout, theme.SPACE // 2)
+    return card

@@ -8,13 +8,15 @@ from clum_gui.widgets.controls import Card, Line, button, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from core.views.orders import ORDER_COLUMNS, OrderRow, order_rows, reserved_text
+from core.views.plain_tables import WAITING_COLUMNS
 
 
 class OrdersPanel(Card):
-    def __init__(self, model: OrdersModel) -> None:
+    def __init__(self, model: OrdersModel, *, is_plain: bool = False) -> None:
         super().__init__()
-        self._model = model
-        self.table = Table("Orders", ORDER_COLUMNS, "No orders are waiting. Choose Limit on the ticket to leave one.")
+        self._model, self._is_plain = model, is_plain
+        columns = WAITING_COLUMNS if is_plain else ORDER_COLUMNS
+        self.table = Table("Orders", columns, "No orders are waiting. Choose Limit on the ticket to leave one.")
         self.summary, self.cancel = Line(role="caption"), button("Cancel", self._cancel, tip="The selected orders.")
         self.fill(column(self.table, row(self.summary, self.cancel), spacing=4), 4)
         self.table.offer("Cancel", QKeySequence(Qt.Key.Key_Delete)).triggered.connect(self._cancel)
@@ -44,10 +46,14 @@ class OrdersPanel(Card):
     def _draw(self) -> None:
         market, trader, chosen = self._model.market, self._model.ticket.trader, [own.order.id for own in self._selected]
         rows = order_rows(market.state, market.shown_time)
+        if self._is_plain:
+            rows = [own for own in rows if own.order.trader == trader]
         self.table.set_rows(rows)
         if chosen != [
             own.order.id for own in self._selected
         ]:  # Rows have moved up, and Cancel must not hit another order.
             self.table.clearSelection()
         self.summary.setText(reserved_text(rows, trader))
+        for part in (self.summary, self.cancel):
+            part.setVisible(bool(rows) or not self._is_plain)
         self._follow_selection()

@@ -7,13 +7,15 @@ from clum_gui.widgets.controls import Card, Line, column
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from core.views.accounts import POSITION_COLUMNS, PositionRow, account_summary
+from core.views.plain_tables import HOLDING_COLUMNS
 
 
 class PositionsPanel(Card):
-    def __init__(self, accounts: AccountsModel) -> None:
+    def __init__(self, accounts: AccountsModel, *, is_plain: bool = False) -> None:
         super().__init__()
         self._accounts = accounts
-        self.table, self.summary = Table("Positions", POSITION_COLUMNS), Line(role="caption")
+        self.table = Table("Positions", HOLDING_COLUMNS if is_plain else POSITION_COLUMNS)
+        self._is_plain, self.summary = is_plain, Line(role="caption")
         self.fill(column(self.table, self.summary, spacing=4), 4)
         redraw = Redraw(self, self._draw, most_per_second=4)
         self.table.chosen.connect(self._choose)
@@ -27,7 +29,7 @@ class PositionsPanel(Card):
         self.table.empty = (
             "Every position has been paid." if state.settlement else "No positions. What is bought shows here."
         )
-        self.summary.setText(account_summary(state, trader))
+        self.summary.setText("Click one to sell it." if self._is_plain else account_summary(state, trader))
         self._accounts.refresh_positions()
 
     @Slot(object)

@@ -7,14 +7,16 @@ from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Card, column, named
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
+from core.views.plain_tables import ACTIVITY_COLUMNS
 from core.views.trades import TRADE_COLUMNS, TradeRow, TradeRows, undone_rows
 
 
 class TradesPanel(Card):
-    def __init__(self, ticket: TicketModel) -> None:
+    def __init__(self, ticket: TicketModel, *, is_plain: bool = False) -> None:
         super().__init__()
-        self._ticket = ticket
-        self.table = Table("Trades", TRADE_COLUMNS, "No trades yet. Buy something, import a file, or press Simulate.")
+        self._ticket, self._is_plain = ticket, is_plain
+        advice = "Be the first." if is_plain else "Buy something, import a file, or press Simulate."
+        self.table = Table("Trades", ACTIVITY_COLUMNS if is_plain else TRADE_COLUMNS, f"No trades yet. {advice}")
         self.shows_undone = named(QCheckBox("Show the undone trades instead"), "Show the undone trades")
         self.shows_undone.hide()
         self.fill(column(self.table, self.shows_undone, spacing=4), 4)
@@ -27,7 +29,7 @@ class TradesPanel(Card):
     def _draw(self) -> None:
         market = self._ticket.market
         present = market.present
-        has_undone = present.history.has_undone
+        has_undone = present.history.has_undone and not self._is_plain
         self.shows_undone.setVisible(has_undone)
         self.table.set_rows(
             undone_rows(present) if has_undone and self.shows_undone.isChecked() else TradeRows(market.state)
@@ -35,4 +37,5 @@ class TradesPanel(Card):
 
     @Slot(object)
     def _choose(self, row: TradeRow) -> None:
-        self._ticket.choose(row.trade.security)
+        if not (self._is_plain and row.trade.security.legs):  # Its spelling is all notation.
+            self._ticket.choose(row.trade.security)

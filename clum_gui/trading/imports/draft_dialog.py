@@ -15,9 +15,11 @@ from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.screens import TITLE_BAR_HEIGHT
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.waiting import Meter, wait_for
+from clum_gui.widgets.wording import is_plain, worded
 from core import MarketError
 from core.ledger import Draft, State
 from core.views import formatting
+from core.views.plain_tables import ACTIVITY_COLUMNS
 from core.views.trades import TRADE_COLUMNS, TradeRows
 
 INTRODUCTION = "Nothing changes until you press Import. Then all the trades are made, or none."
@@ -35,7 +37,8 @@ class DraftDialog(FormDialog):
         self._market, self._path = market, path
         self._draft: Draft | None = None
         self._options: object = None
-        self.table, self.summary = Table("Preview", TRADE_COLUMNS), Label(wraps=True)
+        columns = ACTIVITY_COLUMNS if is_plain(parent) else TRADE_COLUMNS
+        self.table, self.summary = Table("Preview", columns), Label(wraps=True)
         self.notes = Label(role="warning", wraps=True)
         self._job = Job(self)
         self._job.finished.connect(self._show)
@@ -94,8 +97,8 @@ class DraftDialog(FormDialog):
         change = f"C(q) goes from {formatting.real(before.cost_function)} to {formatting.real(after.cost_function)}."
         added = sum(entry.NOUN == "outcome" for entry in draft.entries)
         names = f" and {formatting.count(added, 'new name')}" * bool(added)
-        self.summary.setText(f"{formatting.count(draft.trades, 'trade')}{names}. {change}")
-        self.notes.setText(" ".join(map(formatting.sentence, draft.notes)))
+        self.summary.setText(worded(self, f"{formatting.count(draft.trades, 'trade')}{names}. {change}"))
+        self.notes.setText(worded(self, " ".join(map(formatting.sentence, draft.notes))))
         self.notes.setVisible(bool(draft.notes))
 
     @Slot(object)

@@ -49,7 +49,7 @@ class ImportDialog(DraftDialog):
         self.encoding = choice("Encoding", list(ENCODINGS))
         self.by_time = named(QCheckBox("In time order"), "In time order", "Sort the rows by their times first.")
         self.rounds = named(
-            QCheckBox("Round to whole lots"), "Round to whole lots", "Rows that come to zero are skipped."
+            QCheckBox("Round the quantities"), "Round the quantities", "Rows that come to zero are skipped."
         )
         self.add_row("Trader", self.trader, "For rows that name none.")
         self.add_row("Kalshi event", row(self.event_file, self.browse, self.follows), FOLLOWING, event=self.event_file)

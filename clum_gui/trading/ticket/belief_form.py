@@ -21,12 +21,12 @@ MAX_SLIDERS = 12
 class BeliefForm(QWidget):
     """The belief and the stake, a slider for each listed probability, and the chart of profits."""
 
-    def __init__(self, model: TicketModel) -> None:
+    def __init__(self, model: TicketModel, tip: str = BELIEF_TIP) -> None:
         super().__init__()
         self._model = model
         self._listed: list[tuple[str, float]] = []
         """The securities that the belief lists, each with its percentage."""
-        self.belief, self.stake = Field("Belief", tip=BELIEF_TIP), Field("Stake", tip=STAKE_TIP, letters=5)
+        self.belief, self.stake = Field("Belief", tip=tip), Field("Stake", tip=STAKE_TIP, letters=5)
         self.profits, self.caption = ProfitPlot("Profit in each outcome"), Line(role="caption")
         self.profits.setFixedHeight(theme.scaled(11 * theme.SPACE))
         self.sliders = [Scrubber(Qt.Orientation.Horizontal) for _ in range(MAX_SLIDERS)]

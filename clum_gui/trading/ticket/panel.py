@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QGridLayout, QMenu, QScro
 
 from clum_gui import theme
 from clum_gui.trading.ticket.belief_form import BeliefForm
+from clum_gui.trading.ticket.buttons import SubmitButton, WithdrawButton
 from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.calendar import FieldCalendar
 from clum_gui.widgets.completion import CompletingField
@@ -32,10 +33,9 @@ from clum_gui.widgets.scaling import follow_scale
 from core.support import DEFAULT_TRADER
 from core.views import formatting, ticket_text
 from core.views.ticket import Mode, Preview, TicketFields
-from core.views.ticket_text import AMOUNT_NAMES, FACTS, IN_FORECAST, LIMIT_TIP, SHARE_FACTS, STARTING_HINT
+from core.views.ticket_text import AMOUNT_NAMES, FACTS, IN_FORECAST, LIMIT_TIP, SHARE_FACTS
 
 NOTHING = "—"
-CANCEL = "Trading… Cancel"
 NARROWEST_FORM = 240
 MOST_PARTS_IN_TIP = 20
 
@@ -86,10 +86,7 @@ class TicketPanel(Card):
         self._fact_names = {name: Label(name, "muted", tip) for name, tip in FACTS.items()}
         self.errors = {name: ErrorLabel() for name in ("trader", "security", "quantity", "")}
         self.facts = {name: Line(right=True) for name in FACTS}
-        self.submit = button("", self._submit_or_cancel, role="buy")
-        self.submit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.withdraw = button("", model.withdraw, tip="Sell the whole of the forecast that this trader holds.")
-        self.withdraw.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.submit, self.withdraw = SubmitButton(model), WithdrawButton(model)
         self._fields: dict[str, Field] = {
             "security": self.security,
             "amount": self.amount,
@@ -169,13 +166,10 @@ class TicketPanel(Card):
 
     @Slot(int)
     def _choose_side(self, index: int) -> None:
-        if index != 2:
+        if index == 2:
+            self._model.start_forecast()
+        else:
             self._model.edit(selling=index == 1, is_forecast=False)
-            return
-        typed = self._model.typed
-        is_untouched = typed.is_untouched or not typed.belief
-        belief = self._model.view.starting_belief(self._model.market.state, typed)
-        self._model.edit(selling=False, is_forecast=True, belief=belief, is_untouched=is_untouched)
 
     @Slot()
     def _follow_kind(self) -> None:
@@ -187,13 +181,6 @@ class TicketPanel(Card):
         for name, action in kind.shapes.items():
             menu.addAction(name, action)
         self.shapes.setVisible(bool(kind.shapes))
-
-    @Slot()
-    def _submit_or_cancel(self) -> None:
-        if self.submit.text() == CANCEL:
-            self._model.market.changing.cancel()
-        else:
-            self._model.submit()
 
     @Slot(object)
     def _show_typed(self, typed: TicketFields) -> None:
@@ -225,7 +212,7 @@ class TicketPanel(Card):
         preview = self._model.preview
         self._list_traders()
         self.trader.setEnabled(not self._model.market.is_playing)
-        hint = self._hint(preview)
+        hint = self._model.hint
         self._show_error(replace(preview, error=None) if hint else preview)
         self.forecast.draw(preview)
         shown = ticket_text.facts(preview) | {IN_FORECAST: ticket_text.in_forecast(preview)}
@@ -238,11 +225,7 @@ class TicketPanel(Card):
         self.limit.setPlaceholderText(ticket_text.usual_limit(preview))
         self.caution.setText(f"{hint} {ticket_text.caution(preview)}".strip())
         self.caution.setVisible(bool(self.caution.text()))
-        is_slow = self._model.market.changing.is_busy and preview.price is not None and preview.price.error is not None
-        can_cancel = is_slow or self._model.market.is_waiting
-        self.submit.setText(CANCEL if can_cancel else ticket_text.button_text(preview))
-        named(self.submit, self.submit.text(), ticket_text.exactly(preview.offer) if preview.offer else "")
-        self.submit.setEnabled(can_cancel or preview.can_submit)
+        self.submit.display(ticket_text.button_text(preview))
         self.refilled.emit()
 
     def _draw_held_forecast(self, preview: Preview) -> None:
@@ -252,16 +235,7 @@ class TicketPanel(Card):
         if held is not None:
             contents = ticket_text.forecast_contents(preview.state, held, MOST_PARTS_IN_TIP)
             set_tip(line, f"The forecast's shares: {contents}.")
-        self.withdraw.setVisible(preview.withdrawal is not None)
-        if preview.withdrawal is not None:
-            self.withdraw.setText(ticket_text.withdrawal_text(preview.withdrawal))
-            self.withdraw.setAccessibleName(self.withdraw.text())
-
-    def _hint(self, preview: Preview) -> str:
-        """Return a hint to show in place of a refusal that is no mistake of the user's."""
-        if self._model.market.is_round and preview.state.settlement is not None:
-            return "The round is over."
-        return STARTING_HINT if preview.typed.is_markets_view and preview.error is None else ""
+        self.withdraw.display()
 
     def _show_error(self, preview: Preview) -> None:
         field = preview.error.field if preview.error else None

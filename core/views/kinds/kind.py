@@ -16,6 +16,7 @@ from core.views.chart import Chart, Series
 from core.views.outlook import Outlook
 from core.views.ticket import TicketFields
 from core.views.trend import Trend
+from core.views.typed import as_belief
 
 BELIEFS_SHOWN = 10
 MOST_LABELLED, LABEL_LETTERS = 6, 24
@@ -31,6 +32,16 @@ class LabelledSecurity(NamedTuple):
     security: Security
     outcomes: int = 1
     """The number of outcomes among which its price is shared, to compare it with the others."""
+
+
+class Answers(NamedTuple):
+    """The two securities of a yes-or-no question."""
+
+    yes: Security
+    no: Security
+
+    def name_of(self, security: Security) -> str | None:
+        return {self.yes.key: "Yes", self.no.key: "No"}.get(security.key)
 
 
 class Advice(NamedTuple):
@@ -54,6 +65,10 @@ class KindView:
     BRACKET: ClassVar[str]
     """The word for one of `brackets`, to title an axis with."""
     BRACKETS_OVERLAP: ClassVar[bool] = False
+
+    def answers(self, state: State) -> Answers | None:
+        """Return the market's Yes and No, if it is a yes-or-no question."""
+        return None
 
     def outlook(self, state: State) -> Outlook:
         """Sum up the forecast of a market that has not been settled."""
@@ -88,7 +103,7 @@ class KindView:
 
         A single name or event on the ticket joins the list, which is how any of many gets a slider.
         """
-        belief, chosen = typed.belief, self.chosen_single(state, typed)
+        belief, chosen = as_belief(typed.belief), self.chosen_single(state, typed)
         if typed.is_untouched or not belief:
             return self.markets_view(state, chosen)
         with suppress(MarketError):

@@ -12,11 +12,10 @@ from core.ledger import State
 from core.makers import Floats, Integers, Outcome, Price, Security
 from core.support import fold_name, quote_name
 from core.views import formatting
-from core.views.kinds.kind import Advice, KindView, LabelledSecurity
+from core.views.kinds.kind import Advice, Answers, KindView, LabelledSecurity
 from core.views.outlook import Outlook, change_today
 from core.views.table import Column, shares_column
 from core.views.trend import Trend, chances_trend
-from core.views.yes_no import answers_of
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 10
@@ -115,6 +114,16 @@ class NamesView(KindView):
     RESULT = "The name that won"
     NOTATION = 'Alice · Alice | Bob · not Other · "New York"'
 
+    def answers(self, state: State) -> Answers | None:
+        """The names must be just Yes and No, in any case and either order."""
+        space = named_space(state)
+        if space.size != len(Answers._fields):
+            return None
+        places = {fold_name(space.listing.name(place)): place for place in range(space.size)}
+        if set(places) != {"yes", "no"}:
+            return None
+        return Answers(space.single(places["yes"]), space.single(places["no"]))
+
     def outlook(self, state: State) -> Outlook:
         rows, space = NameRows.of(state), named_space(state)
         named = (rows[at] for at in range(len(rows)) if rows[at].place < len(space.listing.names))
@@ -134,7 +143,7 @@ class NamesView(KindView):
         return f"it is {self.plain_label(state, security)}"
 
     def first_security(self, state: State) -> Security:
-        return answers.yes if (answers := answers_of(state)) else super().first_security(state)
+        return answers.yes if (answers := self.answers(state)) else super().first_security(state)
 
     def is_single(self, state: State, security: Security) -> bool:
         assert isinstance(security, RangeSecurity)

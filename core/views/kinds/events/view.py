@@ -1,5 +1,6 @@
 """The `KindView` of a market on events."""
 
+import re
 from collections.abc import Sequence
 from typing import cast
 
@@ -7,7 +8,7 @@ from core.kinds.events import BooleanBook, EventSecurity, EventSpace
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
-from core.views.kinds.kind import Advice, KindView, LabelledSecurity
+from core.views.kinds.kind import Advice, Answers, KindView, LabelledSecurity
 from core.views.outlook import Outlook
 from core.views.trend import Trend, chances_trend
 
@@ -16,6 +17,9 @@ MAX_BRACKETS = 16
 MOST_POINTS = 40
 """Each point of a history prices the whole market again."""
 MOST_FOR_CLUM, MOST_FOR_POWER = 4, 100
+_WORDS = {"!": "not ", "&": "and", "|": "or"}
+_SIGN_OR_NAME = re.compile(r'"[^"]*"|[!&|]')
+"""A quoted name is matched whole, so that a sign inside it stays."""
 
 
 def majority(weights: Sequence[int]) -> int:
@@ -32,6 +36,12 @@ class EventsView(KindView):
     RESULT = "The events that happened, with commas, or none"
     NOTATION = "A · A | !B · A & (B | C) · exactly(2, A, B, C) · atleast(…) · atmost(…) · total(>=2)"
 
+    def answers(self, state: State) -> Answers | None:
+        if len(events := event_space(state).events) > 1:
+            return None
+        event = quote_name(events[0])
+        return Answers(state.security(event), state.security(f"!{event}"))
+
     def outlook(self, state: State) -> Outlook:
         space, book = event_space(state), state.book
         assert isinstance(book, BooleanBook)
@@ -44,6 +54,12 @@ class EventsView(KindView):
     def trend(self, state: State, points: int) -> Trend:
         watched = {self.plain_label(state, security): security for security in self.suggestions(state)}
         return chances_trend("The chances over time", state, watched, min(points, MOST_POINTS))
+
+    def plain_label(self, state: State, security: Security) -> str:
+        label = super().plain_label(state, security)
+        if self.is_single(state, security):
+            return label
+        return _SIGN_OR_NAME.sub(lambda found: _WORDS.get(found[0], found[0]), label)
 
     def condition(self, state: State, security: Security) -> str:
         label = self.plain_label(state, security)

@@ -41,7 +41,7 @@ class RangeView(KindView):
 
         def ticks(low: float, high: float, count: int) -> list[tuple[float, str]]:
             places = space.axis.ticks(max(math.ceil(low), 0), min(math.floor(high) + 1, space.extent), count)
-            return [(place, space.scale.shown(space.axis.brief(place))) for place in places]
+            return [(place, space.axis.tick_label(place, state.terms.unit)) for place in places]
 
         return Trend(
             "The forecast over time",
