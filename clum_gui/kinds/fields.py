@@ -1,15 +1,12 @@
 """A type of question's own part of the New question form."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import ClassVar, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLayout, QWidget
 
-from clum_gui.widgets.calendar import FieldCalendar
 from clum_gui.widgets.controls import Field, TextBox
-from core.views.closing import calendar_for
 from core.views.question_types import QuestionType
 
 LONGEST_TEXT = 2**30
@@ -53,18 +50,6 @@ class NamesBox(TextBox):
     @property
     def names(self) -> list[str]:
         return [line for line in self.toPlainText().splitlines() if line.strip()]
-
-
-class DayCalendar(FieldCalendar):
-    """A calendar for a field that holds one day of the question's terms."""
-
-    def __init__(self, field: Field, years_back: int = 0) -> None:
-        super().__init__(field, partial(calendar_for, years_back=years_back), one_day=True)
-
-    def open(self) -> None:
-        super().open()
-        if self.menu is not None:
-            self.menu.never.hide()  # That is a result, and no day.
 
 
 def odds_field(example: str) -> Field:

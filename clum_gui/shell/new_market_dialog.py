@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QFormLayout, QStackedWidget, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.series import ChartCard
-from clum_gui.kinds.fields import DayCalendar, FormRow, KindFields
+from clum_gui.kinds.fields import FormRow, KindFields
 from clum_gui.kinds.registry import QUESTION_FIELDS
 from clum_gui.runtime.jobs import Job
 from clum_gui.widgets.controls import STRETCH, Field, Label, TextBox, button, choice, column, row
+from clum_gui.widgets.day_calendar import DayCalendar
 from clum_gui.widgets.form import FormDialog, new_form
 from core import MarketError
 from core.views.chart import Chart

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import Field, TextBox, button, row
+from clum_gui.widgets.day_calendar import DayCalendar
 from clum_gui.widgets.form import FormDialog
 from core.ledger import NEVER, edited
 from core.support import readable_time
@@ -23,6 +24,7 @@ class EditDialog(FormDialog):
         self.title = Field("Question", terms.title)
         self.description = TextBox("Description", terms.description, hint=DESCRIPTION_HINT, lines=DESCRIPTION_LINES)
         self.closes = Field("Closes", readable_time(terms.closes) if terms.closes else "", hint="Never")
+        self.calendar = DayCalendar(self.closes)
         self.cash = Field("Starting cash", hint="Unlimited credit")
         if market.present.status == "closed":
             self.switch = button("Reopen", self._reopen, tip="Save, and allow trading: for good, or until a new time.")
@@ -30,8 +32,7 @@ class EditDialog(FormDialog):
             self.switch = button("Close now", self._close_now, tip="Save, and stop trading. Resting orders end.")
         self.add_row("Question", self.title, title=self.title)
         self.add_row("Description", self.description, description=self.description)
-        forms = f"Write {FORMS}."
-        self.add_row("Closes", row(self.closes, self.switch), forms, closes=self.closes)
+        self.add_row("Closes", row(self.closes, self.switch), sentence(FORMS), closes=self.closes)
         if terms.cash is None:
             self.add_row("Starting cash", self.cash, "For each trader. It can be set only once.", cash=self.cash)
         self._at_first = self._typed()
@@ -40,6 +41,8 @@ class EditDialog(FormDialog):
         changes = {name: text for name, text in self._typed().items() if text != self._at_first[name]}
         if not changes:
             return True
+        if "closes" in changes:
+            changes["closes"] = closing_time(changes["closes"])
         if "closes" in changes:
             changes["closes"] = closing_time(changes["closes"])
         self._market.change(

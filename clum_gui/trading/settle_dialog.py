@@ -18,10 +18,16 @@ from clum_gui.widgets.wording import worded
 from core import MarketError
 from core.kinds import UnlistedError
 from core.ledger import result_shares, settled
-from core.support import past_time
 from core.views.formatting import sentence
 from core.views.kinds.registry import view_of
-from core.views.settlement import PAYOUT_COLUMNS, PAYOUT_COLUMNS_WITH_REFUND, PayoutRow, preview_settlement
+from core.views.settlement import (
+    AS_OF_FORMS,
+    PAYOUT_COLUMNS,
+    PAYOUT_COLUMNS_WITH_REFUND,
+    PayoutRow,
+    as_of_time,
+    preview_settlement,
+)
 
 LONGEST_RESULT = 60_000
 
@@ -58,9 +64,9 @@ class SettleDialog(FormDialog):
             (f"{source} is filled in. " if suggestion else "") + f"To split it, write {kind.SPLIT_RESULT}.",
             result=self.outcome,
         )
-        self.as_of = Field("As of", hint="Now. Or such as 2h ago, yesterday, or 2027-05-07 14:30 (UTC)")
+        self.as_of = Field("As of", hint=AS_OF_FORMS)
         self.add_row(
-            "As of", self.as_of, "When the answer became known. All that came later is refunded.", as_of=self.as_of
+            "As of", self.as_of, "If the answer was known early: all that came later is refunded.", as_of=self.as_of
         )
         self.refund_table = Table("Refunds and payouts", PAYOUT_COLUMNS_WITH_REFUND, self.table.empty)
         self.refund_table.hide()
@@ -102,7 +108,7 @@ class SettleDialog(FormDialog):
 
     def _typed_time(self) -> str | None:
         text = self.as_of.text().strip()
-        return past_time(text, "as_of") if text and not self.void.isChecked() else None
+        return as_of_time(text) if text and not self.void.isChecked() else None
 
     def _chosen(self) -> str | None:
         if self.void.isChecked():

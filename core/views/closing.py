@@ -11,7 +11,7 @@ from core.views.calendar import Calendar
 
 FORMS = "a day, a local time such as 2027-05-07 14:30, or a wait such as 2h or 3d"
 YEARS_AHEAD = 30
-_DAY_AND_HOUR = re.compile(r"(?P<day>.+?)(?:,? +(?:at )?|T)(?P<hour>[0-9]{1,2}(?::[0-9]{2}){1,2})")
+_DAY_AND_HOUR = re.compile(r"(?P<day>.+?)(?:,? +(?:at )?|T)(?P<hour>[0-9]{1,2}(?::[0-9]{2}){1,2}(?:\.[0-9]+)?)")
 
 
 class OpenCalendar(Calendar):

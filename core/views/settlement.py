@@ -1,11 +1,16 @@
 """What settling a market would pay each trader."""
 
+from datetime import timedelta
 from typing import NamedTuple
 
+from core import MarketError
 from core.ledger import State, refunded_trades, refunds_of, settled
-from core.support import DEFAULT_TRADER, Micros, as_decimal, readable_time
+from core.support import DEFAULT_TRADER, Micros, as_decimal, excerpt, past_time, readable_time, today
 from core.views import formatting
+from core.views.closing import closing_time
 from core.views.table import Column, money_column
+
+AS_OF_FORMS = "2h ago, yesterday, or a local time such as 2027-05-07 14:30"
 
 
 class PayoutRow(NamedTuple):
@@ -55,6 +60,15 @@ def preview_settlement(state: State, result: str | None, as_of: str | None = Non
     sentences += map(formatting.sentence, notes)
     sentences.append(f"The maker's profit is {formatting.money(settlement.maker_profit, signed=True)}.")
     return rows, " ".join(sentences)
+
+
+def as_of_time(typed: str) -> str:
+    """Read the time to settle as of, as a person at a screen types it: in local time, like a closing time."""
+    text = (today() - timedelta(days=1)).isoformat() if typed.strip().lower() == "yesterday" else typed
+    try:
+        return past_time(closing_time(text), "as_of")
+    except MarketError:
+        raise MarketError(f"write {AS_OF_FORMS}, not {excerpt(typed)}", field="as_of") from None
 
 
 def refund_text(trades: int, as_of: str) -> str:

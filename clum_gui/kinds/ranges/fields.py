@@ -2,8 +2,9 @@
 
 from PySide6.QtCore import QObject
 
-from clum_gui.kinds.fields import DayCalendar, FormRow, KindFields, odds_field
+from clum_gui.kinds.fields import FormRow, KindFields, odds_field
 from clum_gui.widgets.controls import Field, Label, row, set_tip
+from clum_gui.widgets.day_calendar import DayCalendar
 from core.views.question_types import ADate, ANumber
 
 YEARS_BACK = 10

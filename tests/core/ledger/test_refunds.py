@@ -5,6 +5,7 @@ import os
 import random
 import subprocess
 import sys
+import time
 import warnings
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -16,7 +17,7 @@ from core import Market, MarketError, MarketWarning
 from core.cli import markets
 from core.ledger.replay import moment_after
 from core.support.times import now, past_time
-from core.views.settlement import preview_settlement
+from core.views.settlement import as_of_time, preview_settlement
 from core.views.trades import undone_rows
 from tests.core.storage.rivals import opened_elsewhere
 from tests.reference import state_of
@@ -187,6 +188,20 @@ market.{change}
     assert subprocess.run([sys.executable, "-c", source, path], env=environment, check=False).returncode == 9
     with Market.open(path) as reopened:
         assert (books(reopened), reopened.version) == (books(market), market.version)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sets the time zone")
+def test_at_a_screen_the_time_is_local_unless_it_names_its_zone(monkeypatch):
+    try:
+        with monkeypatch.context() as patch:
+            patch.setenv("TZ", "EST5")
+            time.tzset()
+            for text in ("2020-01-05 14:30", "2020-01-05 14:30:00 EST", "2020-01-05 19:30 UTC", "2020-01-05T19:30Z"):
+                assert as_of_time(text) == "2020-01-05T19:30:00.000000Z"
+            assert as_of_time("Yesterday").endswith("T04:59:59.999999Z")
+            assert as_of_time("2 days ago") < as_of_time("90m ago") < as_of_time("now")
+    finally:
+        time.tzset()
 
 
 def test_the_command_previews_and_then_settles(clum):
