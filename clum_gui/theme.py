@@ -78,7 +78,7 @@ QLineEdit:focus, QPlainTextEdit:focus, QComboBox:focus, QSpinBox:focus {{ border
 QLineEdit[wrong="true"], QPlainTextEdit[wrong="true"], QComboBox[wrong="true"] {{ border-color: {sell}; }}
 QComboBox::drop-down {{ border: none; width: {drop_down}px; }}
 QComboBox::down-arrow {{ image: url("{assets}/chevron.svg"); width: {chevron}px; height: {chevron}px; }}
-QComboBox QAbstractItemView {{ background: {raised}; selection-background-color: {selected}; }}
+QComboBox QAbstractItemView {{ background: {raised}; selection-background-color: {selected}; selection-color: {text}; }}
 QPushButton, QToolButton {{
     background: {raised}; border: 1px solid {line}; border-radius: 4px; padding: 3px 10px; min-height: {text_line}px;
     outline: none;
