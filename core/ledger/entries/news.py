@@ -51,4 +51,7 @@ class News(Entry):
         return [{"known security": self.security.text}]
 
     def describe(self, state: State) -> str:
-        return f"the news {self.security.text}"
+        if not self.cancelled:
+            return f"the news {self.security.text}"
+        orders = f"order {self.cancelled[0]}" if len(self.cancelled) == 1 else f"{len(self.cancelled):,} orders"
+        return f"the news {self.security.text}, which cancelled {orders}"

@@ -224,7 +224,8 @@ def test_orders_never_trade_on_the_jump_and_undo_brings_them_back():
     assert market.report()["known"] == [] and market.news("not A") == preview
     assert [order["id"] for order in preview.cancelled] == [1, 2, 5] and not market.history()
     assert [order["id"] for order in market.report()["orders"]] == [3, 4]
-    assert market.undo().kind == "news" and len(market.report()["orders"]) == 5
+    assert market.undo() == ("news", "the news not A, which cancelled 3 orders")
+    assert len(market.report()["orders"]) == 5
     assert market.price("A") == pytest.approx(0.4)
 
 
