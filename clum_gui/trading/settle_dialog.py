@@ -64,6 +64,11 @@ class SettleDialog(FormDialog):
             (f"{source} is filled in. " if suggestion else "") + f"To split it, write {kind.SPLIT_RESULT}.",
             result=self.outcome,
         )
+        self.picker = picker(market.present.space, self.outcome) if picker else None
+        if self.picker is not None:
+            self.form.addRow(self.picker)
+            self.void.toggled.connect(self.picker.setDisabled)
+        self.form.addRow(self.unlisted)
         self.as_of = Field("As of", hint=AS_OF_FORMS)
         self.add_row(
             "As of", self.as_of, "If the answer was known early: all that came later is refunded.", as_of=self.as_of
@@ -74,11 +79,7 @@ class SettleDialog(FormDialog):
         self._job = Job(self)
         self._job.finished.connect(self._show)
         self._job.refused.connect(self._explain)
-        self.picker = picker(market.present.space, self.outcome) if picker else None
-        if self.picker is not None:
-            self.body.addWidget(self.picker)
-            self.void.toggled.connect(self.picker.setDisabled)
-        for widget in (self.unlisted, self.void, self.table, self.refund_table, self.summary):
+        for widget in (self.void, self.table, self.refund_table, self.summary):
             self.body.addWidget(widget)
         self.outcome.textEdited.connect(self._read_again)
         self.as_of.textEdited.connect(self._preview)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from core.ledger import State
 from core.support import now, small_number_text
 from core.views import formatting
+from core.views.settlement import refund_notice
 
 
 class Reading(NamedTuple):
@@ -26,6 +27,7 @@ def description(state: State, labels: Sequence[str] = (), *, is_past: bool = Fal
         parts = ["The past, read-only"]
     elif state.settlement is not None:
         parts.insert(0, f"Settled on {formatting.result(state.settlement)}" if state.settlement.shares else "Void")
+        parts[1:1] = [notice] if (notice := refund_notice(state)) else []
     elif state.terms.closes is not None:
         left = (datetime.fromisoformat(state.terms.closes) - datetime.fromisoformat(now())).total_seconds()
         parts.insert(0, f"Closes in {formatting.time_left(left)}" if left > 0 else "Closed, and waiting to be settled")

@@ -10,6 +10,7 @@ from core.views import formatting
 from core.views.kinds.registry import view_of
 from core.views.outlook import Outlook, change_today
 from core.views.price_history import points_for, resting_limits
+from core.views.settlement import refund_notice
 from core.views.trend import Trend, chances_trend
 from core.views.yes_no import answers_of
 
@@ -67,6 +68,8 @@ def status_line(state: State, labels: Sequence[str] = ()) -> str:
 
 
 def closing_text(state: State) -> str:
+    if notice := refund_notice(state):
+        return f"Settled, and {notice}"
     if state.settlement is not None:
         return "Settled" if state.settlement.shares else "Void"
     if state.terms.closes is None:

@@ -71,6 +71,12 @@ def as_of_time(typed: str) -> str:
         raise MarketError(f"write {AS_OF_FORMS}, not {excerpt(typed)}", field="as_of") from None
 
 
+def refund_notice(state: State) -> str:
+    """Tell traders that the settlement took some of the history back. It is empty if that did not happen."""
+    refund = state.history.refund
+    return "" if refund is None else f"all that was done after {readable_time(refund.as_of)} was refunded"
+
+
 def refund_text(trades: int, as_of: str) -> str:
     """Say what a settlement as of some time takes back."""
     return f"all that was done after {readable_time(as_of)}, including {formatting.count(trades, 'trade')}"

@@ -17,6 +17,8 @@ from core import Market, MarketError, MarketWarning
 from core.cli import markets
 from core.ledger.replay import moment_after
 from core.support.times import now, past_time
+from core.views.headline import description
+from core.views.plain_headline import closing_text
 from core.views.settlement import as_of_time, preview_settlement
 from core.views.trades import undone_rows
 from tests.core.storage.rivals import opened_elsewhere
@@ -99,6 +101,7 @@ def test_edits_stay_and_so_does_a_late_name_that_won(market):
     ]
     assert "including 1 trade." in summary
     assert market.resolve("Carol", as_of=moment) == {"early": 10}
+    assert all("was refunded" in line(state_of(market)) for line in (closing_text, description))
     assert (market.report()["title"], len(market.report()["edits"]), market.cash("late")) == ("Who won?", 3, 500)
     market.undo()
     assert (market.status, market.positions("late")) == ("closed", {"Carol": 50})
