@@ -206,7 +206,7 @@ class MainWindow(QMainWindow):
         self._restyle()
         for widget in (self.menus, self.practise_bar, self.mathematics):
             widget.setHidden(presenting)
-        self.offers.setVisible(self.mathematics.is_shown and not presenting)
+        self._arrange_bar()
         self.leave.setVisible(presenting)
         self._focus_page()
 
@@ -304,6 +304,7 @@ class MainWindow(QMainWindow):
         self.mathematics.setDisabled(self.is_home)
         if self.is_home:
             self.models.simulation.pause()  # Its button is off here.
+        self._arrange_bar()
         self._retitle()
 
     @Slot()
@@ -327,15 +328,20 @@ class MainWindow(QMainWindow):
         if not is_shown:
             models.timeline.go_to_present()
         models.ticket.set_plain(not is_shown)
+        self._arrange_bar()
+        if self.slide is None and list(PAGES)[self.tabs.currentIndex()] == "Market":
+            self._turn_to(self.tabs.currentIndex())
+
+    def _arrange_bar(self) -> None:
+        """Offer the paper's pages only with the mathematics, which the list of questions never shows."""
+        is_shown = self.mathematics.is_shown and not self.is_home
         for index, name in enumerate(PAGES):
             self.tabs.setTabVisible(index, is_shown or not _is_papers(name))
         self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
         for action in self.menus.mathematical:
-            action.setVisible(is_shown)
+            action.setVisible(self.mathematics.is_shown)  # So that their keys work from the list too.
         self.offers.setVisible(is_shown and not self.is_presenting)
         self.practise_bar.set_plain(not is_shown)
-        if self.slide is None and list(PAGES)[self.tabs.currentIndex()] == "Market":
-            self._turn_to(self.tabs.currentIndex())
 
     def _show_slide(self, slide: QWidget | None) -> None:
         """Put one of the tour's slides in front of the page, or none, and clear the spotlight."""

@@ -19,7 +19,7 @@ class OpenCalendar(Calendar):
 
     @property
     def ends_note(self) -> str:
-        return ""
+        return "You can also type a day, such as 7 May 2027."
 
 
 def calendar_for(typed: str, years_back: int = 0) -> Calendar:

@@ -132,7 +132,7 @@ def _closes(typed: str) -> str | None:
 def _with_suitable_depth(terms: Terms) -> Terms:
     """Choose a depth that a few people can move, and deepen it if one could then pin a strong favourite at 99%."""
     cash = _cash(terms)
-    usual = min(max(cash * CASH_PER_QUESTION // view_of(terms.space).advice(terms.space).questions, cash // 2, 1), cash)
+    usual = min(max(cash * CASH_PER_QUESTION // view_of(terms.space).questions(terms.space), cash // 2, 1), cash)
     state = State.opened(terms)
     singles = (own.security for own in view_of(state.space).brackets(state) if own.outcomes == 1)
     chances = [state.curve(single).price.value for single in singles]

@@ -14,6 +14,9 @@ from core.views.settlement import refund_notice
 from core.views.trend import Trend, chances_trend
 from core.views.yes_no import answers_of
 
+ROUNDING = 100
+"""The most, in millionths, that is put down to the rounding of a few trades."""
+
 
 class Purse(NamedTuple):
     cash: Micros
@@ -54,7 +57,9 @@ def waiting_chances(state: State, time: str) -> list[tuple[int, float]]:
 
 
 def purse_of(state: State, trader: str) -> Purse:
-    return Purse(state.account(trader).cash, profit_if_sold(state, trader))
+    """Give a trader's cash and profit. The millionth that rounding costs a new position is not shown as a loss."""
+    profit = profit_if_sold(state, trader)
+    return Purse(state.account(trader).cash, 0 if -ROUNDING <= profit < 0 else profit)
 
 
 def status_line(state: State, labels: Sequence[str] = ()) -> str:

@@ -167,6 +167,7 @@ def test_a_card_follows_a_question_from_its_first_trade_to_its_settling():
     market = market_of(YesOrNo(), closes="3d")
     assert card_of(market.snapshot).profit_text == "No trades yet"
     bought = market.trade("Yes", 100)
+    assert card_of(market.snapshot).profit_text == "Your profit 0.00"
     market.trade("Yes", to_price=0.7, trader="Ann")
     card = card_of(market.snapshot)
     assert card.headline == "70% chance" and card.history == pytest.approx([0.5, bought.price_after, 0.7], abs=1e-4)

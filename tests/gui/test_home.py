@@ -70,6 +70,11 @@ def ask(user, title, type_number=0):
     return dialog
 
 
+def tabs(user):
+    bar = user.window.tabs
+    return [bar.tabText(index) for index in range(bar.count()) if bar.isTabVisible(index)]
+
+
 def words_on(widget):
     shown = [child for child in widget.findChildren(QWidget) if child.isVisible()]
     texts = [child.text() for child in shown if isinstance(child, QLabel | QAbstractButton)]
@@ -111,6 +116,7 @@ def test_a_refusal_is_shown_beside_its_field_even_behind_more(user, folder):
     user.type(dialog.liquidity, "150")
     assert dialog.about_maker.text().startswith("Power 20, with a liquidity of 150,")
     dialog.calendar.action.trigger()
+    assert dialog.calendar.menu.height() > dialog.calendar.menu.grid.height()
     dialog.calendar.menu.grid.clicked.emit(QDate.currentDate().addDays(9))
     user.click(dialog.confirm)
     with Market.open(folder / "Question con.clum") as saved:
@@ -145,6 +151,10 @@ def test_cards_are_searched_and_sorted_and_follow_their_files(user, folder):
     assert page.heading.isVisible() and page.heading.text() == "Nothing matches"
     assert not user.window.menus.commands["Settle"].isEnabled()
     user.click(page.demos["weather"])
+    assert "Oracle" in tabs(user)
+    user.turn_to("Questions")
+    assert tabs(user) == ["Questions", "Market", "Lab"]
+    user.turn_to("Market")
     assert not user.window.is_home and user.window.menus.commands["Settle"].isEnabled()
 
 

@@ -44,15 +44,6 @@ class Answers(NamedTuple):
         return {self.yes.key: "Yes", self.no.key: "No"}.get(security.key)
 
 
-class Advice(NamedTuple):
-    """What suits a new market of some size."""
-
-    maker: str
-    """The name of a maker that can learn what traders know about such a market."""
-    questions: int
-    """How many separate things a trader must spread their cash over."""
-
-
 class KindView:
     """One kind's part of every screen. It keeps no state, so any thread may call it."""
 
@@ -154,9 +145,9 @@ class KindView:
         """Return a security that has very little of the prior in it."""
         raise NotImplementedError
 
-    def advice(self, space: Any) -> Advice:
-        """Recommend a maker for a new market on these outcomes."""
-        return Advice("clum", 1)
+    def questions(self, space: Any) -> int:
+        """Count the separate things over which a trader must spread their cash, in a market on these outcomes."""
+        return 1
 
     def demo_purchases(self, space: Any, scenario: Mapping[str, Any]) -> Iterable[tuple[Security, Lots]]:
         """Make up any part of a demo's starting state that is too large to list in its file."""

@@ -12,14 +12,13 @@ from core.ledger import State
 from core.makers import Floats, Integers, Outcome, Price, Security
 from core.support import fold_name, quote_name
 from core.views import formatting
-from core.views.kinds.kind import Advice, Answers, KindView, LabelledSecurity
+from core.views.kinds.kind import Answers, KindView, LabelledSecurity
 from core.views.outlook import Outlook, change_today
 from core.views.table import Column, shares_column
 from core.views.trend import Trend, chances_trend
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 10
-MOST_FOR_CLUM = 16
 
 
 def named_space(state: State) -> NamedSpace:
@@ -171,10 +170,6 @@ class NamesView(KindView):
         rows = NameRows.of(state)
         place = int(np.where(rows.log_prices > -math.inf, rows.weights, math.inf).argmin())
         return LabelledSecurity(space.listing.name(place), space.single(place))
-
-    def advice(self, space: NamedSpace) -> Advice:
-        """Under CLUM, a long list grows so thin at its favourite that the last trader alone sets the price."""
-        return Advice("clum" if space.size <= MOST_FOR_CLUM else "power:2", 1)
 
 
 def with_name_toggled(space: NamedSpace, selection: RangeSecurity | None, place: int) -> str:

@@ -8,7 +8,7 @@ from core.kinds.events import BooleanBook, EventSecurity, EventSpace
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
-from core.views.kinds.kind import Advice, Answers, KindView, LabelledSecurity
+from core.views.kinds.kind import Answers, KindView, LabelledSecurity
 from core.views.outlook import Outlook
 from core.views.trend import Trend, chances_trend
 
@@ -16,7 +16,7 @@ MAX_WATCHED = 6
 MAX_BRACKETS = 16
 MOST_POINTS = 40
 """Each point of a history prices the whole market again."""
-MOST_FOR_CLUM, MOST_FOR_POWER = 4, 100
+FEWEST_FOR_A_TOTAL = 5
 _WORDS = {"!": "not ", "&": "and", "|": "or"}
 _SIGN_OR_NAME = re.compile(r'"[^"]*"|[!&|]')
 """A quoted name is matched whole, so that a sign inside it stays."""
@@ -84,12 +84,8 @@ class EventsView(KindView):
         security = state.security(" & ".join(quote_name(events[at]) for at in sorted(_open_questions(state)[:8])))
         return LabelledSecurity(security.text, security)
 
-    def advice(self, space: EventSpace) -> Advice:
-        """A power of G can learn about G events. A total or a swing is priced far more quickly under LMSR."""
-        count = len(space.events)
-        if count <= MOST_FOR_CLUM:
-            return Advice("clum", count)
-        return Advice("lmsr" if count > MOST_FOR_POWER or space.weights or space.swing else f"power:{count}", count)
+    def questions(self, space: EventSpace) -> int:
+        return len(space.events)
 
     def first_security(self, state: State) -> Security:
         return state.security(quote_name(event_space(state).events[_open_questions(state)[0]]))
@@ -97,7 +93,7 @@ class EventsView(KindView):
     def suggestions(self, state: State) -> list[Security]:
         space = event_space(state)
         watched = [quote_name(space.events[at]) for at in _open_questions(state)[:MAX_WATCHED]]
-        if len(space.weights) > MOST_FOR_CLUM:
+        if len(space.weights) >= FEWEST_FOR_A_TOTAL:
             watched = [f"total(>={majority(space.weights)})", *watched[:-1]]
         return [state.security(text) for text in watched]
 
