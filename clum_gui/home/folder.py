@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import astuple, fields
 from datetime import datetime
+from importlib.metadata import PackageNotFoundError, version
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -107,8 +108,10 @@ def save_cards(folder: Path, questions: Questions) -> None:
 
 
 def _checksum(text: bytes) -> bytes:
-    """It covers the fields of a card too, so that cards from a release with other fields are made again."""
+    """It covers the release and a card's fields too, so that the cards of another are made again."""
     layout = " ".join(field.name for field in fields(QuestionCard))
+    with suppress(PackageNotFoundError):
+        layout += version("clum")
     return b"%d" % zlib.crc32(layout.encode() + text)
 
 

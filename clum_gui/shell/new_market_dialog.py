@@ -142,7 +142,8 @@ class NewMarketDialog(FormDialog):
     def _follow(self) -> None:
         self._about_type.setText(self.fields.TYPE.INTRODUCTION)
         self.title.setPlaceholderText(f"Such as: {self.fields.TYPE.EXAMPLE}")
-        for owner, form, number in self._owned_rows:
+        # Rows are hidden before others are shown, or the dialog would grow to hold both.
+        for owner, form, number in sorted(self._owned_rows, key=lambda owned: owned[0] is self.fields):
             form.setRowVisible(number, owner is self.fields)
         self.power.setVisible(self.maker.currentText() == "Power")
         self.report(None)

@@ -204,8 +204,7 @@ class MainWindow(QMainWindow):
         for widget in (self.menus, self.offers, self.practise_bar, self.mathematics):
             widget.hide()
         self._restyle()
-        for widget in (self.menus, self.practise_bar, self.mathematics):
-            widget.setHidden(presenting)
+        self.menus.setHidden(presenting)
         self._arrange_bar()
         self.leave.setVisible(presenting)
         self._focus_page()
@@ -300,10 +299,8 @@ class MainWindow(QMainWindow):
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
         self.menus.about_the_market.setDisabled(self.is_home)
-        self.practise_bar.setDisabled(self.is_home)
-        self.mathematics.setDisabled(self.is_home)
         if self.is_home:
-            self.models.simulation.pause()  # Its button is off here.
+            self.models.simulation.pause()  # Its button is hidden here.
         self._arrange_bar()
         self._retitle()
 
@@ -342,6 +339,11 @@ class MainWindow(QMainWindow):
             action.setVisible(self.mathematics.is_shown)  # So that their keys work from the list too.
         self.offers.setVisible(is_shown and not self.is_presenting)
         self.practise_bar.set_plain(not is_shown)
+        for control in (self.practise_bar, self.mathematics):  # They act on a market, and keep its tab in the middle.
+            policy = control.sizePolicy()
+            policy.setRetainSizeWhenHidden(not self.is_presenting)
+            control.setSizePolicy(policy)
+            control.setHidden(self.is_home or self.is_presenting)
 
     def _show_slide(self, slide: QWidget | None) -> None:
         """Put one of the tour's slides in front of the page, or none, and clear the spotlight."""
