@@ -2,6 +2,8 @@
 
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,6 +29,7 @@ from core.views.undoing import undo_question
 
 POSITIONS_SHOWN = 12
 FEW_EVENTS = 4
+MARKETS_SHOWN = 40
 
 Title = Annotated[str | None, Option(metavar="TEXT", help="The question, as the window shows it.")]
 Description = Annotated[str | None, Option(metavar="TEXT", help="Its small print, such as how it will be settled.")]
@@ -62,6 +65,12 @@ def new(
     sources: Annotated[
         list[Path] | None, Option("--from", metavar="SOURCE", help="Each of a venue's files, or a table of events.")
     ] = None,
+    chosen: Annotated[
+        str | None, Option("--market", metavar="TEXT", help="One of their markets, by its id or part of its title.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None, Option("--column", metavar="MEANING=NAME", help="What a column holds, such as `price=px`.")
+    ] = None,
     settle: Annotated[bool, Option("--settle", help="Settle on the result that those files record.")] = False,
     encoding: Annotated[str | None, Option(metavar="NAME", help="Those files', such as cp1251.")] = None,
     decimal: Annotated[str | None, Option(metavar="point|comma", help="Settles what 1,234 means in them.")] = None,
@@ -79,6 +88,8 @@ def new(
         raise MarketError(
             "--from gives the prior itself, and --settle, --encoding, --decimal and --dates go only with it"
         )
+    if (chosen is not None or columns) and not sources:
+        raise MarketError("--market and --column go only with --from")
     if (tick is not None and value_range is None) or (is_open and outcomes is None):
         raise MarketError("--tick goes only with --range, and --open only with --outcomes")
     given = {
@@ -93,8 +104,9 @@ def new(
     }
     terms: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if sources:
-        terms |= {"encoding": encoding, "decimal": decimal, "dates": dates}
-        with progress_bar("Following the prices"):
+        terms |= {"encoding": encoding, "decimal": decimal, "dates": dates, "market": chosen}
+        terms["columns"] = _column_meanings(columns or [])
+        with _listing_markets(as_json), progress_bar("Reading the files and following their prices"):
             market = Market.from_files(*sources, swing=swing or 0, settle=settle, **terms)
     elif value_range is not None:
         market = Market.over_range(*value_range, prior=prior, tick="1" if tick is None else tick, unit=unit, **terms)
@@ -127,6 +139,29 @@ def edit(
     with Market.open(file) as market:
         market.edit(title=title, description=description, closes=closes, cash=cash)
         _print_market(market, as_json)
+
+
+def _column_meanings(pairs: list[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise MarketError("--column takes a meaning and a heading, such as price=px")
+    return {pair.partition("=")[0].strip().lower(): pair.partition("=")[2].strip() for pair in pairs}
+
+
+@contextmanager
+def _listing_markets(as_json: bool) -> Iterator[None]:
+    """Show a person the markets to choose from as a table. A script gets them in the refusal's one line."""
+    from core.formats.venues.catalogue import ManyMarketsError
+    from core.formats.venues.fitting import shortened
+
+    try:
+        yield
+    except ManyMarketsError as error:
+        if as_json or not sys.stdout.isatty() or not error.listings:
+            raise
+        rows = [(shortened(own.id), shortened(own.title), f"{own.rows:,}") for own in error.listings[:MARKETS_SHOWN]]
+        print_table(("Id", "Title", "Rows"), rows, text_columns=2)
+        shown = f"the first {len(rows)}" if len(rows) < len(error.listings) else "they"
+        raise MarketError(f"{error.cause}, and {shown} are above; give one's id or title with --market") from None
 
 
 def add_outcome(

@@ -17,12 +17,12 @@ from core.support.files import memory_errors, read_bytes
 from core.support.text import fold_name
 from core.support.units import exact
 
-_ALIASES = {
+ALIASES = {
     **dict.fromkeys(("event", "events", "state", "name"), "event"),
     **dict.fromkeys(("probability", "prob", "chance", "prior"), "probability"),
     **dict.fromkeys(("weight", "weights", "electoralvotes", "votes", "seats"), "weight"),
 }
-_LAYOUT = Layout(_ALIASES, lambda columns: {"event", "probability"} <= columns, "'event' and 'probability'")
+_LAYOUT = Layout(ALIASES, lambda columns: {"event", "probability"} <= columns, "'event' and 'probability'")
 NEARLY_NEVER = Fraction(1, 10**6)
 """A probability of 0 or 1 could never be traded away from, so it is moved inside by this much."""
 

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import cast
 
 from core.formats.tables.any_table import read_table
+from core.formats.tables.compression import unpacked
 from core.formats.tables.table import Layout, only_columns
 from core.formats.trade_lists import trade_list
 from core.formats.trade_lists.batch import Batch
 from core.formats.trade_lists.listed import OPENING_TRADER, ImportOptions, Listed, ListedTrade, by_time
 from core.formats.venues import kalshi_trades
+from core.formats.venues.gathering import refuse_to_import
 from core.formats.venues.kalshi_event import KalshiMarket, read_brackets
-from core.formats.venues.sorting import refuse_to_import
 from core.kinds.space import Space
 from core.ledger.draft import Draft
 from core.ledger.state import State
@@ -40,12 +41,13 @@ def read_batch(path: Path, options: ImportOptions, space: Space) -> Batch:
     data = read_bytes(path)
     brackets = None if options.event is None else _event_brackets(options.event)
     rows: Sequence[Listed]
-    with errors_at(str(path)), memory_errors():
-        try:
+    try:
+        with errors_at(str(path)), memory_errors():
             table = read_table(data, _LAYOUT, options.encoding, kalshi_trades.json_table)
-        except MarketError:
-            refuse_to_import(data, options)
-            raise
+    except MarketError:
+        refuse_to_import(path, options)
+        raise
+    with errors_at(str(path)), memory_errors():
         if kalshi_trades.is_kalshi(table.columns) and (brackets or not trade_list.is_trade_list(table.columns)):
             if brackets is None:
                 raise MarketError("Kalshi's trades need the event's file (--event) for their ranges", field="event")
@@ -89,4 +91,4 @@ def _event_brackets(path: Path) -> dict[str, KalshiMarket]:
     with errors_about("event"):
         data = read_bytes(path)
         with errors_at(str(path)):
-            return read_brackets(decode(data))
+            return read_brackets(decode(unpacked(data)))

@@ -21,6 +21,8 @@ class Origin(NamedTuple):
     profits: dict[str, Micros | None]
     """Each maker's profit at this depth and the closing prices: on the result or, with none, at worst. It is None
     for a maker that cannot reach those prices."""
+    is_inferred: bool = False
+    """This is true if the files gave prices and no trades."""
 
     @staticmethod
     def of(stored: dict[str, Any] | None) -> "Origin | None":
@@ -31,10 +33,13 @@ class Origin(NamedTuple):
             f"{maker_from(maker, Fraction(1)).title} {_outcome(profit)}" for maker, profit in self.profits.items()
         )
         basis = "at worst" if self.result is None else "on the recorded result"
-        return (
-            f"{self.venue} traded {self.volume:,} shares, and it took {self.followed_volume:,} to follow its prices "
-            f"here. At this depth, {basis}: {makers}"
-        )
+        if not self.is_inferred:
+            volume = f"traded {self.volume:,} shares, and it took {self.followed_volume:,} to follow its prices here"
+        elif self.followed_volume:
+            volume = f"gave only prices, so these trades are inferred. Following took {self.followed_volume:,} shares"
+        else:
+            return f"{self.venue} gave only its last prices, and this market opened at them"
+        return f"{self.venue} {volume}. At this depth, {basis}: {makers}"
 
 
 def _outcome(profit: Micros | None) -> str:

@@ -1,7 +1,7 @@
 """`Market`: the engine as Python programs use it."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import partial
 from random import Random
@@ -205,11 +205,14 @@ class Market(MarketView):
         encoding: str | None = None,
         decimal: str | None = None,
         dates: str | None = None,
+        market: str | None = None,
+        columns: Mapping[str, str] | None = None,
     ) -> Self:
         """Make a market from Kalshi's, Manifold's or Polymarket's files, in any order, or from a table of events.
 
         It costs a trade for each recorded price. Terms that are not given are chosen to fit, and its notes are
         `MarketWarning`s. Raises `MarketError` for files that cannot be read, or that do not belong together.
+        `market` picks one of many by its id or title, and `columns` gives headings by meaning: `{"price": "px"}`.
 
         >>> _ = Path("states.csv").write_text("event,probability,weight\\nPA,50%,19\\nMI,60%,15\\n")
         >>> Market.from_files("states.csv", liquidity=100).price("total(>=18)")
@@ -226,6 +229,8 @@ class Market(MarketView):
         state, notes = state_from_files(
             paths,
             options,
+            market=market,
+            columns=columns,
             swing=swing,
             settle=checked_flag(settle, "settle"),
             closes=closes,

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from core.formats.event_table import EventTable, read_events
 from core.formats.importing import read_batch
-from core.formats.sources import USUAL_LIQUIDITY, makes_a_market
+from core.formats.sources import makes_a_market
 from core.formats.tables.table import NoHeaderError
 from core.formats.tables.tidying import some_of
 from core.formats.trade_lists.listed import ImportOptions
+from core.formats.venues.opening import USUAL_LIQUIDITY
 from core.ledger.draft import Draft
 from core.ledger.orders.forecasts import forecast_order
 from core.ledger.pricing.quotes import NothingToTradeError

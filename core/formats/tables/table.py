@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from itertools import islice
 from types import MappingProxyType
 from typing import NamedTuple
@@ -22,6 +23,7 @@ _END = "\0"
 
 Rows = Iterator[tuple[int, list[str]]]
 Record = dict[str, str]
+Records = Iterator[tuple[str, Record]]
 
 
 class NoHeaderError(MarketError):
@@ -44,6 +46,11 @@ class Layout(NamedTuple):
     is_complete: Callable[[set[str]], bool]
     needs: str
     """These words tell the user which columns are needed, when no header has them."""
+    is_header: Callable[[list[str]], bool] = any
+    """A reader that cannot list its headings beforehand judges the whole row with this."""
+
+    def fits(self, row: list[str]) -> bool:
+        return self.is_complete(_known_columns(row, self)) and self.is_header(row)
 
 
 class Table(NamedTuple):
@@ -58,6 +65,7 @@ class Table(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+@lru_cache(4096)
 def heading(text: str) -> str:
     """Reduce a heading to its letters and digits in lower case, so that `Created Time` matches `created_time`."""
     if len(text) > LONGEST_HEADING:
@@ -83,11 +91,17 @@ def only_columns(table: Table, aliases: Mapping[str, str]) -> Table:
 
 def text_table(text: str, layout: Layout) -> Table:
     """Read CSV with whichever separator gives a header that fits the layout."""
-    declared = re.match(r'"?sep=([^"\n])"?[,;\t ]*\n', text, re.IGNORECASE)
+    return _whole(*streamed_text_table(lambda: _lines(text), layout, line_count(text)))
+
+
+def streamed_text_table(
+    lines: Callable[[], Iterator[str]], layout: Layout, known_length: int = 0
+) -> tuple[Table, Records]:
+    """Find the header in CSV of any length. The table comes back empty, and its rows are read as they are wanted."""
+    declared = re.match(r'"?sep=([^"\n])"?[,;\t ]*\n', next(lines(), ""), re.IGNORECASE)
     for separator in declared[1] if declared else SEPARATORS:
-        table = table_in(_text_rows(text, separator), layout, "line", line_count(text))
-        if table is not None:
-            return table._replace(separator=separator)
+        if found := streamed_table(_text_rows(lines(), separator), layout, "line", known_length):
+            return found[0]._replace(separator=separator), found[1]
     raise no_header(layout)
 
 
@@ -95,19 +109,25 @@ def no_header(layout: Layout) -> MarketError:
     return NoHeaderError(f"no row near the top names the columns; it needs {layout.needs}")
 
 
-def _text_rows(text: str, separator: str) -> Rows:
-    line = 1
-    row_start = position = 0
+def _lines(text: str) -> Iterator[str]:
+    position = 0
+    while position < len(text):
+        end = text.find("\n", position)
+        start, position = position, (len(text) if end < 0 else end) + 1
+        yield text[start:position]
+
+
+def _text_rows(source: Iterator[str], separator: str) -> Rows:
+    line, row_length = 1, 0
 
     def lines() -> Iterator[str]:
-        nonlocal position
-        while position < len(text):
-            end = text.find("\n", position)
-            start, position = position, (len(text) if end < 0 else end) + 1
-            if position - 1 - row_start > LONGEST_ROW:
+        nonlocal row_length
+        for text in source:
+            row_length += len(text)
+            if row_length - text.endswith("\n") > LONGEST_ROW:
                 cause = f"is longer than {LONGEST_ROW:,} characters, or has a quotation mark that is never closed"
                 raise MarketError(f"line {line} {cause}")
-            yield text[start:position]
+            yield text
         # csv's strict mode would also refuse a space after a closing quote. An open one shows by swallowing this.
         yield _END
 
@@ -118,27 +138,46 @@ def _text_rows(text: str, separator: str) -> Rows:
                 raise MarketError(f"line {line} has a quotation mark that is never closed")
             return
         yield line, row
-        line, row_start = reader.line_num + 1, position
+        line, row_length = reader.line_num + 1, 0
 
 
 def table_in(rows: Rows, layout: Layout, unit: str, known_length: int = 0) -> Table | None:
     """Read the rows under the first header that fits the layout, or return None if none is near the top."""
+    found = streamed_table(_counted(rows), layout, unit, known_length)
+    return None if found is None else _whole(*found)
+
+
+def _counted(rows: Rows) -> Rows:
+    """Pass rows on, and refuse too many. Empty ones count too, since a sheet can hold any number of them."""
+    for count, row in enumerate(rows):
+        check_row_count(count)
+        yield row
+
+
+def streamed_table(rows: Rows, layout: Layout, unit: str, known_length: int = 0) -> tuple[Table, Records] | None:
+    """Find the first header that fits the layout. Return an empty table, and the rows that are still to be read."""
     for number, header in islice(rows, ROWS_ABOVE_HEADER):
-        if layout.is_complete(columns := _known_columns(header, layout)):
+        if layout.fits(header):
             check_row_count(known_length - number)
             for found, times in Counter(map(heading, header)).items():
                 if times > 1 and found in layout.aliases:
                     raise MarketError(f"{unit} {number} has the column {layout.aliases[found]!r} twice")
             positions = _positions(header, layout)
             others = {f"?{at}": at for at in range(len(header)) if at not in positions.values()}
-            records = list(_records(rows, header, positions, others, unit))
             unknown = {key: header[at].strip() or NO_HEADING for key, at in others.items()}
-            return Table(frozenset(columns), records, unknown=unknown)
+            return Table(frozenset(positions), [], unknown=unknown), _records(rows, header, positions, others, unit)
     return None
 
 
+def _whole(table: Table, records: Records) -> Table:
+    for record in records:
+        table.records.append(record)
+        check_row_count(len(table.records))
+    return table
+
+
 def has_header(rows: Rows, layout: Layout) -> bool:
-    return any(layout.is_complete(_known_columns(row, layout)) for _, row in islice(rows, ROWS_ABOVE_HEADER))
+    return any(layout.fits(row) for _, row in islice(rows, ROWS_ABOVE_HEADER))
 
 
 def _known_columns(header: list[str], layout: Layout) -> set[str]:
@@ -151,11 +190,8 @@ def _positions(header: list[str], layout: Layout) -> dict[str, int]:
     return {name: headings.index(alias) for alias, name in reversed(list(layout.aliases.items())) if alias in headings}
 
 
-def _records(
-    rows: Rows, header: list[str], positions: dict[str, int], others: dict[str, int], unit: str
-) -> Iterator[tuple[str, Record]]:
-    for count, (number, row) in enumerate(rows, 1):
-        check_row_count(count)
+def _records(rows: Rows, header: list[str], positions: dict[str, int], others: dict[str, int], unit: str) -> Records:
+    for number, row in rows:
         if row == header or (row and row[0].startswith("#") and not "".join(row[1:]).strip()):
             continue
         if "".join(row[len(header) :]).strip():

@@ -10,6 +10,10 @@ _TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|sum)\s*:?", re.IGNORECASE)
 MAX_NAMED = 5
 
 
+def says_total(cell: str) -> bool:
+    return bool(_TOTAL.fullmatch(cell))
+
+
 def without_totals(table: Table, subject: Sequence[str], is_subject: Callable[[str], bool]) -> tuple[Table, list[str]]:
     """Drop totals and rows that have nothing in any known column, and return notes on what went.
 

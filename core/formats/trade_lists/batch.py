@@ -17,13 +17,14 @@ from core.formats.trade_lists.listed import (
     ListedStep,
     ListedTrade,
 )
+from core.formats.trade_lists.recorded_prices import OUT_OF_REACH, is_missed
 from core.ledger.depth import with_depth
 from core.ledger.draft import Draft
 from core.ledger.entries.edit import Edit
 from core.ledger.entries.opening import Opening
 from core.ledger.news import with_news
 from core.ledger.orders.limit_orders import cancel, next_order_id, place
-from core.ledger.orders.order import NewOutcome, Order, Shares
+from core.ledger.orders.order import NewOutcome, Order, Shares, ToPrice
 from core.ledger.orders.resting import NEVER, Clock
 from core.ledger.pricing.offers import Offer
 from core.ledger.pricing.quotes import NothingToTradeError, reachable_price
@@ -144,7 +145,7 @@ class Batch(NamedTuple):
         return securities
 
     def _traded(self, state: State, rows: Sequence[Listed]) -> tuple[State, list[str]]:
-        rounded = zeros = repriced = 0
+        rounded = zeros = repriced = missed = 0
         securities = self._checked(state, rows)
         orders = _ListedOrders(state)
         for done, row in enumerate(rows):
@@ -174,7 +175,10 @@ class Batch(NamedTuple):
                 except FundsError as error:
                     raise FundsError(f"{error}. A market with no starting cash has unlimited credit") from None
                 repriced += offer is not None and row.recorded_cost not in (None, offer.cost)
+                if isinstance(size, ToPrice):
+                    missed += is_missed(state, security, offer, float(size[0]))
         notes = {
+            OUT_OF_REACH.format(missed): missed,
             f"rounded the shares in {_rows(rounded)} to whole lots": rounded,
             f"skipped {_rows(zeros)} with zero shares, or less than half a lot": zeros,
             f"this market charges {_rows(repriced)} something other than the file's cost": repriced,
@@ -195,7 +199,7 @@ class Batch(NamedTuple):
 def fill_row(
     state: State, row: ListedTrade, security: Security, clock: Clock | None = None
 ) -> tuple[State, Offer | None]:
-    """Make a row's trade, of shares or to a recorded price. The offer is None if the market has that price already."""
+    """Make a row's trade, of shares or to a recorded price. The offer is None if that price is here or out of reach."""
     order = Order(
         security,
         row.size,
@@ -207,7 +211,10 @@ def fill_row(
     )
     try:
         offer, after = fill(state, order)
-    except NothingToTradeError:
+    except MarketError as error:
+        is_out_of_reach = isinstance(row.size, ToPrice) and type(error) is MarketError
+        if not (is_out_of_reach or isinstance(error, NothingToTradeError)):
+            raise
         return state, None
     return after, offer
 

@@ -96,13 +96,13 @@ class Timed(Protocol):
 Row = TypeVar("Row", bound=Timed)
 
 
-def oldest_first(rows: Sequence[Row], *, is_venues: bool, by_ends: bool = False) -> Sequence[Row]:
+def oldest_first(rows: Sequence[Row], *, is_venues: bool) -> Sequence[Row]:
     """Reverse a list that runs newest first, so that sorting by time leaves the rows of one moment in their true order.
 
-    Each step from one row to the next is a vote, or with `by_ends` only the step from the first to the last. If the
-    votes are even, a venue's list is taken to be newest first, and anyone else's oldest first.
+    Each step from one row to the next is a vote. If the votes are even, a venue's list is taken to be newest first, and
+    anyone else's oldest first.
     """
-    times = [row.time or "" for row in ([*rows[:1], *rows[-1:]] if by_ends else rows)]
+    times = [row.time or "" for row in rows]
     rises = sum((later > earlier) - (later < earlier) for earlier, later in pairwise(times))
     return rows[::-1] if rises < 0 or (rises == 0 and is_venues) else rows
 
@@ -112,4 +112,4 @@ def by_time(rows: Sequence[Listed]) -> list[Listed]:
     for row in rows:
         if row.time is None:
             raise MarketError(f"{row.place} has no time, so the rows cannot be put in order of time")
-    return sorted(oldest_first(rows, is_venues=False, by_ends=True), key=lambda row: row.time or "")
+    return sorted(oldest_first(rows, is_venues=False), key=lambda row: row.time or "")

@@ -7,13 +7,13 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from core.formats.tables.json_records import json_documents
-from core.formats.tables.numbers import plain_text
 from core.formats.tables.table import heading
+from core.formats.venues.ladders import range_in
 from core.formats.venues.strikes import common_step, strikes_of
 from core.kinds.ranges.space import RangeSpace
 from core.kinds.space import Space
 from core.support.errors import MarketError, excerpt
-from core.support.units import GROUPED_DIGITS, decimal_text
+from core.support.units import decimal_text
 
 _BY_STRIKE_TYPE = {
     "between": "{floorstrike}..{capstrike}",
@@ -21,14 +21,6 @@ _BY_STRIKE_TYPE = {
     "lessorequal": "<={capstrike}",
     "greater": ">{floorstrike}",
     "greaterorequal": ">={floorstrike}",
-}
-_VALUE = rf"(-?)\$?((?:{GROUPED_DIGITS}|[0-9]+)(?:\.[0-9]+)?) ?(?:°[cf]?|%)?"
-_BY_SUBTITLE = {
-    rf"{_VALUE} (?:to|-) {_VALUE}": "{0}..{1}",
-    rf"{_VALUE} or (?:below|less|lower|fewer|under)": "<={0}",
-    rf"{_VALUE} or (?:above|more|higher|over)": ">={0}",
-    rf"(?:below|under|less than) {_VALUE}": "<{0}",
-    rf"(?:above|over|more than) {_VALUE}": ">{0}",
 }
 _LAST_PART_OF_TICKER = re.compile(r"-(?:[A-Z]-[0-9.]+|[^-]*)$")
 """This matches an ending such as -B48.5, or -T-100000 with a negative strike."""
@@ -73,11 +65,15 @@ def read_brackets(text: str) -> dict[str, KalshiMarket]:
 def bracket_of(market: dict[str, Any]) -> KalshiMarket:
     """Make a bracket from a market's JSON object, whose keys are as `heading` gives them."""
     ticker = str(market.get("ticker", "")).strip().upper()
-    event = str(market.get("eventticker", "")).strip().upper()
-    event = event if event and ticker.startswith(event + "-") else _LAST_PART_OF_TICKER.sub("", ticker)
+    event = str(market.get("eventticker", "")).strip().upper() or event_of(ticker)
     subject, kind = str(market.get("customstrike") or ""), str(market.get("striketype"))
     wording = heading(re.split("[0-9]", str(market.get("yessubtitle", "")))[0])
     return KalshiMarket(ticker, event, _security(market), subject, kind, wording)
+
+
+def event_of(ticker: str) -> str:
+    """Guess a market's event from its ticker, for files that do not name it."""
+    return _LAST_PART_OF_TICKER.sub("", ticker)
 
 
 def check_one_axis(brackets: Sequence[KalshiMarket]) -> None:
@@ -99,12 +95,7 @@ def _security(market: dict[str, Any]) -> str | None:
         return None
     with suppress(KeyError):
         return _BY_STRIKE_TYPE[kind].format_map(market)
-    subtitle = " ".join(plain_text(str(market.get("yessubtitle") or market.get("subtitle"))).casefold().split())
-    for form, security in _BY_SUBTITLE.items():
-        if match := re.fullmatch(form, subtitle):
-            parts = [part.replace(",", "") for part in match.groups()]
-            return security.format(*map(str.__add__, parts[::2], parts[1::2]))
-    return None
+    return range_in(str(market.get("yessubtitle") or market.get("subtitle")))
 
 
 def check_axis(traded: Sequence[KalshiMarket], every: Sequence[KalshiMarket], space: Space) -> None:

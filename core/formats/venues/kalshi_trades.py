@@ -1,6 +1,6 @@
 """Reads Kalshi's public trades, for a new market or an import. `kalshi_event.py` gives each ticker's range."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from itertools import chain
@@ -12,8 +12,11 @@ from core.formats.tables.numbers import NumberReader
 from core.formats.tables.table import Record, Table, required
 from core.formats.tables.tidying import refuse_broken_cells, unread_note, without_totals
 from core.formats.trade_lists.listed import ImportOptions, ListedTrade, oldest_first
+from core.formats.trade_lists.recorded_prices import tradable
 from core.formats.trade_lists.sides import side_columns
+from core.formats.venues.cells import NO_TRADE, checked_price
 from core.formats.venues.kalshi_event import KalshiMarket, check_axis
+from core.formats.venues.record import LISTED_TWICE, left_out_notes
 from core.kinds.space import Space
 from core.ledger.orders.order import Shares, ToPrice
 from core.support.collector import collector_paused
@@ -96,10 +99,11 @@ class PublicTrade(NamedTuple):
 
 
 def public_trades(
-    table: Table, brackets: Mapping[str, KalshiMarket], options: ImportOptions
+    table: Table, brackets: Mapping[str, KalshiMarket], options: ImportOptions, left_out: Counter[str]
 ) -> tuple[list[PublicTrade], list[str]]:
-    """Return the event's trades in the file's order, and notes on whatever was left out."""
-    table, notes = without_totals(table, ("ticker",), lambda text: text.upper() in brackets)
+    """Return the event's trades in the file's order, and notes. Other rows are counted in `left_out`."""
+    rows = len(table.records)
+    table, _ = without_totals(table, ("ticker",), lambda text: text.upper() in brackets)
     for key in side_columns(table):
         cause = (
             f"the column {excerpt(table.unknown[key])} gives a side, and Kalshi's public trades have only the taker's"
@@ -132,20 +136,25 @@ def public_trades(
                 trades.append(PublicTrade(place, time, ticker, record, numbers))
     if others and not trades:
         raise MarketError("none of its trades belongs to that event")
-    notes += [f"left out {n:,} {what}" for n, what in ((others, "of other events"), (repeats, "listed twice")) if n]
-    return trades, notes + unread_note(table, ())
+    left_out.update({NO_TRADE: rows - len(records), "of other events": others, LISTED_TWICE: repeats})
+    return trades, unread_note(table, ())
 
 
 def read_kalshi_trades(
     table: Table, brackets: Mapping[str, KalshiMarket], space: Space, options: ImportOptions
 ) -> tuple[list[ListedTrade], list[str]]:
     """Return Kalshi's trades as rows to import into a market that exists, and notes."""
-    trades, notes = public_trades(table, brackets, options)
+    left_out = Counter[str]()
+    trades, notes = public_trades(table, brackets, options, left_out)
     traded, rows = {trade.ticker: brackets[trade.ticker] for trade in trades}, []
     for trade in trades:
         with errors_at(trade.place):
             security, record = traded[trade.ticker].require_range(), trade.record
-            size = ToPrice(decimal_text(trade.price)) if options.follow_prices else Shares(trade.shares)
+            size = (
+                ToPrice(decimal_text(tradable(checked_price(trade.price))))
+                if options.follow_prices
+                else Shares(trade.shares)
+            )
             is_against = not options.follow_prices and not _takes_yes(record)
             source_id = record.get("trade_id") or record.get("yes_price_dollars") or record.get("yes_price") or None
             rows.append(
@@ -154,7 +163,7 @@ def read_kalshi_trades(
     check_axis(list(traded.values()), list(brackets.values()), space)
     if options.in_time_order is not False:
         rows = _in_time_order(rows, {bracket.security: ticker for ticker, bracket in traded.items()})
-    return rows, notes
+    return rows, [*left_out_notes(left_out), *notes]
 
 
 def _in_time_order(rows: list[ListedTrade], tickers: Mapping[str | None, str]) -> list[ListedTrade]:
@@ -162,7 +171,7 @@ def _in_time_order(rows: list[ListedTrade], tickers: Mapping[str | None, str]) -
     by_ticker = defaultdict(list)
     for row in rows:
         by_ticker[tickers[row.security]].append(row)
-    lists = (oldest_first(own, is_venues=True, by_ends=True) for _, own in sorted(by_ticker.items()))
+    lists = (oldest_first(own, is_venues=True) for _, own in sorted(by_ticker.items()))
     return sorted(chain.from_iterable(lists), key=lambda row: row.time or "")
 
 

@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from core.formats.trade_lists.recorded_prices import CLOSE_ENOUGH, price_of
 from core.formats.venues.fitting import Fit
-from core.formats.venues.following import CLOSE_ENOUGH, price_of, trade_to_price
+from core.formats.venues.following import at_prices
 from core.ledger.entries.resolution import settle_on
 from core.ledger.state import State
-from core.support.interruption import checkpoint
 from core.support.units import Micros
 
 COMPARED_MAKERS = ("clum", "power:20", "lmsr")
-MAX_SWEEPS = 12
-SWEEP_TOLERANCE = 0.001
 
 
 def maker_profits(followed: State, fit: Fit) -> dict[str, Micros | None]:
@@ -32,16 +30,9 @@ def maker_profits(followed: State, fit: Fit) -> dict[str, Micros | None]:
 
 
 def _at_prices(state: State, prices: Sequence[tuple[str, float]]) -> State | None:
-    """Trade to all the prices, or return None. Each trade disturbs the others, so go round until they hold."""
+    """Trade to all the prices, or return None if they cannot be reached."""
     targets = [(state.security(text), price) for text, price in prices]
-    for _ in range(MAX_SWEEPS):
-        before = state
-        for security, price in targets:
-            checkpoint()
-            if abs(price_of(state, security) - price) > SWEEP_TOLERANCE * 4 * price * (1 - price):
-                state, _ = trade_to_price(state, security, price)
-        if state is before:
-            break
+    state = at_prices(state, targets)
     return state if all(abs(price_of(state, security) - price) <= CLOSE_ENOUGH for security, price in targets) else None
 
 

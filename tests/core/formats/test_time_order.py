@@ -13,8 +13,7 @@ from core.formats.trade_lists.listed import ListedName, oldest_first
         ("111", {"is_venues": False}, "abc"),
         ("111", {"is_venues": True}, "cba"),
         ("3412", {"is_venues": False}, "abcd"),
-        ("3412", {"is_venues": False, "by_ends": True}, "dcba"),
-        ("", {"is_venues": True, "by_ends": True}, ""),
+        ("", {"is_venues": True}, ""),
     ],
 )
 def test_a_list_is_reversed_only_if_it_runs_newest_first(times, options, expected):

@@ -133,7 +133,7 @@ def test_kalshis_other_shapes_open(name, security, price):
         (["faults/kalshi-account.csv"], "account history at Kalshi"),
         (["faults/polymarket-account.csv"], "account history at Polymarket"),
         (["faults/predictit-account.csv"], "account history at PredictIt"),
-        (["polymarket/event.json"], "also needs its trades"),
+        (["faults/named-event.json"], "also needs its trades"),
         (["kalshi/nyc-high-trades.json"], "also need its event file"),
         (["kalshi/nyc-high-event.json", "polymarket/trades.json"], "from Kalshi and from Polymarket"),
         (["kalshi/nyc-high-event.json", "faults/named-trades.csv"], "none of its trades belongs"),
