@@ -7,9 +7,10 @@ from fractions import Fraction
 from core.formats.trade_lists.recorded_prices import CLOSE_ENOUGH
 from core.formats.venues.fitting import Fit, shortened
 from core.formats.venues.following import MAX_SWEEPS, Follower
-from core.formats.venues.record import NEARLY_ALL, Shape, VenueMarket, VenueTrade, last_prices, stated_prices
+from core.formats.venues.record import Shape, VenueMarket, VenueTrade, is_nearly_one, last_prices, stated_prices
 
 MOST_NAMED = 20
+NEARLY_EXACT = 0.002
 ROUNDING = 0.0005
 """A lot can leave a price this far from its target, which must not tip a gap of just two points over the limit."""
 
@@ -23,29 +24,25 @@ class Check:
         self._traded = {trade.contract: trade for trade in trades}
         self._names = {own.key: shortened(own.name, 40) for own in market.contracts if own.key}
 
-    def gaps(self, prices: Mapping[str, Fraction] | None = None) -> dict[str, float]:
-        """Return how far each contract is from its last price, for those that are more than two points off."""
+    def gaps(self, prices: Mapping[str, Fraction] | None = None, least: float = CLOSE_ENOUGH) -> dict[str, float]:
+        """Return how far each contract is from its last price, for those that are more than `least` off."""
         wanted = self._last if prices is None else prices
         gaps = {key: abs(self._follower.price(key) - float(price)) for key, price in wanted.items()}
-        return {key: gap for key, gap in gaps.items() if gap > CLOSE_ENOUGH + ROUNDING}
+        return {key: gap for key, gap in gaps.items() if gap > least + ROUNDING}
 
     def mend(self, time: str) -> int:
         """Trade to the last prices if the market is off them and they can all hold. Return how many trades it took.
 
         Where they cannot, the trades have the last word, unless that leaves a contract at a price that nobody gave it.
         """
-        before, gaps = self._follower.state, self.gaps()
+        before, gaps, is_range = self._follower.state, self.gaps(), self._market.shape is Shape.RANGE
         has_only_trades = all(key in self._traded and not self._traded[key].is_inferred for key in self._last)
+        if has_only_trades and is_range:
+            return 0
         # An Other that was added takes up what the stated prices leave, so they can all hold exactly.
-        has_slack = (
-            self._stated
-            and self._market.shape is not Shape.RANGE
-            and len(self._fit.cells) > len(self._market.contracts)
-        )
-        is_history = all(trade.is_inferred for trade in self._trades)
-        if not (gaps or has_slack or is_history) or (
-            self._last and has_only_trades and self._market.shape is Shape.RANGE
-        ):
+        has_slack = self._stated and not is_range and len(self._fit.cells) > len(self._market.contracts)
+        can_be_exact = has_slack or all(trade.is_inferred for trade in self._trades)
+        if not (gaps or (can_be_exact and self.gaps(least=NEARLY_EXACT))):
             return 0
         self._follower.reach(self._last, time, sweeps=5 * MAX_SWEEPS)
         left = self.gaps()
@@ -81,7 +78,7 @@ class Check:
         are_rivals = (
             len(self._fit.cells) == len(self._names) == len(self._last) and self._market.shape is not Shape.DATES
         )
-        if are_rivals and abs(total - 1) > 1 - NEARLY_ALL:
+        if are_rivals and not is_nearly_one(self._last.values()):
             return f"the last prices are of different moments, or have a spread, and add up to {float(total):.2f}"
         if key in self._traded and self._traded[key].time < self._trades[-1].time:
             return "later trades in the other outcomes have moved it since its own last one"

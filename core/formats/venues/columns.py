@@ -107,7 +107,7 @@ def checked_columns(given: Columns | None) -> dict[str, str]:
     return dict(given or {})
 
 
-def columns_of(sample: Sample, given: Columns) -> dict[str, str]:
+def columns_of(sample: Sample, given: Columns) -> Columns:
     """Give each role its column, starting from those that the user chose. Raise `UnsureColumnsError` if in doubt."""
     guess = _Guess(sample)
     for role, name in given.items():
@@ -122,7 +122,7 @@ def columns_of(sample: Sample, given: Columns) -> dict[str, str]:
         guess.find_market()
         if "price" not in given and "yes-price" not in given:
             guess.check_whose_price()
-    return {role: name for role, name in guess.columns.items() if name}
+    return guess.columns
 
 
 def outcome_columns(sample: Sample, columns: Columns) -> list[str]:
@@ -214,7 +214,8 @@ class _Guess:
         """Look for a column that divides the rows among markets, which must not be merged unnoticed."""
         if "market" in self.columns or "outcome" in self.columns:
             return
-        texts = {name: self._sample.cells(name) for name in self._free if self._sample.numbers(name) is None}
+        named = (name for name in self._free if self._sample.numbers(name) is None or "id" in _words(name))
+        texts = {name: cells for name in named if (cells := self._sample.cells(name))}
         questions = [name for name, cells in texts.items() if all(cell.endswith("?") for cell in cells)]
         if len(questions) == 1:
             self.columns["market"] = questions[0]

@@ -63,7 +63,8 @@ def as_date_ladder(market: VenueMarket) -> VenueMarket:
         note = "an earlier deadline is dearer than a later one, so each is an event of its own, and not one date"
         return replace(market, notes=[*market.notes, note])
     contracts = [own._replace(name=f"<={day}") for day, own in sorted(by_day.items())]
-    note = f"its {len(contracts)} deadlines are one market on the date, whose last day also stands for later or never"
+    span = f"its {len(contracts)} deadlines, from {min(by_day)} to {max(by_day)},"
+    note = f"{span} are one market on the date, whose last day also stands for later or never"
     return replace(market, shape=Shape.DATES, contracts=contracts, notes=[*market.notes, note])
 
 

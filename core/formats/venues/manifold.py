@@ -17,6 +17,7 @@ from core.formats.venues.record import (
     VenueMarket,
     VenueTrade,
     in_time_order,
+    is_nearly_one,
     yes_or_no,
 )
 from core.support.errors import MarketError, excerpt
@@ -140,7 +141,7 @@ def _relate_answers(market: VenueMarket, fields: Fields) -> None:
         weights = [exact(shares.get(own.key) or 0, "a share of the result") for own in market.contracts]
     else:
         weights = [Fraction(own.key == fields.get("resolution")) for own in market.contracts]
-    if not any(weights) and abs(sum(own.payout or 0 for own in market.contracts) - 1) < 1 - NEARLY_ALL:
+    if not any(weights) and is_nearly_one(own.payout or Fraction(0) for own in market.contracts):
         weights = [own.payout or Fraction(0) for own in market.contracts]
     total = sum(weights)
     market.contracts = [
@@ -160,7 +161,7 @@ def _look_like_rivals(market: VenueMarket, fields: Fields) -> bool:
         return True
     stated = [contract.price for contract in market.contracts if contract.price is not None]
     if len(stated) == len(keys):
-        return abs(sum(stated) - 1) <= 1 - NEARLY_ALL
+        return is_nearly_one(stated)
     return sum({trade.contract: trade.price for trade in trades}.values()) <= 2 - NEARLY_ALL
 
 

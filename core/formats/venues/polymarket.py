@@ -49,7 +49,7 @@ class _Token(NamedTuple):
     name: str
     id: str
     price: Fraction | None
-    index: int
+    place: int
 
 
 def _is_trade(columns: Set[str]) -> bool:
@@ -198,7 +198,7 @@ def _traded_token(trade: Record, tokens: Sequence[_Token]) -> _Token:
         matches = [token for token in tokens if fold_name(token.name) == fold_name(name)]
     else:
         matches = [token for token in tokens if token.id and token.id == trade.get("asset")]
-        matches = matches or [token for token in tokens if str(token.index) == trade.get("outcomeIndex")]
+        matches = matches or [token for token in tokens if str(token.place) == trade.get("outcomeIndex")]
     if not matches:
         unknown = "outcome is missing, and its token is not among the market's clobTokenIds"
         raise MarketError(f"its market has no outcome {excerpt(name)}" if name else unknown)
@@ -224,7 +224,7 @@ def _payout(market: Fields, tokens: Sequence[_Token]) -> Fraction | None:
     """Return what Yes paid, if the market has closed. An open market can show the same prices as a settled one."""
     winners = [at for at, token in enumerate(objects_in(market.get("tokens"))) if is_true(token.get("winner"))]
     if len(winners) == 1:
-        return Fraction(winners[0] == tokens[0].index)
+        return Fraction(winners[0] == tokens[0].place)
     prices = {token.price for token in tokens}
     return tokens[0].price if is_true(market.get("closed", prices == {0, 1})) and prices in _FINAL_PRICES else None
 

@@ -1,5 +1,6 @@
 """Reads price histories and renamed tables of trades, and joins them to a described market or makes one of them."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -20,6 +21,8 @@ from core.formats.venues.columns import (
     CLOCK_TIME,
     EVERY_OTHER,
     ROLES,
+    Sample,
+    columns_of,
     outcome_columns,
     rough_number,
     without_unit,
@@ -27,7 +30,7 @@ from core.formats.venues.columns import (
 from core.formats.venues.ladders import range_in, unit_in
 from core.formats.venues.record import INFERRED, Contract, Shape, VenueMarket, VenueTrade, yes_or_no
 from core.formats.venues.rows import Row
-from core.formats.venues.scanning import VenueFile
+from core.formats.venues.scanning import SAMPLE_ROWS, VenueFile
 from core.support.errors import MarketError, errors_at, excerpt
 from core.support.interruption import checkpoint
 from core.support.text import fold_name
@@ -59,10 +62,13 @@ class PricePage(NamedTuple):
 
 def read_prices(file: VenueFile, rows: Sequence[Row], venue: str, options: ImportOptions) -> PricePage:
     """Read a file's rows of prices, whether it has a row or a column for each outcome."""
-    columns, page = file.columns, PricePage(file.path, [], Counter(), [])
+    columns = {role: name for role, name in file.columns.items() if name}
+    page = PricePage(file.path, [], Counter(), [])
     is_wide = columns.get("price") == EVERY_OTHER
     priced = outcome_columns(file.sample, columns) if is_wide else [columns.get("yes-price") or columns["price"]]
     records = [row.fields for row in rows]
+    with errors_at(str(file.path)):  # The first rows may all have been of one market, in a column that went unnoticed.
+        columns_of(Sample(file.sample.headings, records[:: len(records) // SAMPLE_ROWS + 1]), file.columns)
     cells = [cell for record in records for name in priced if (cell := record.get(name, "")).lower() not in BLANKS]
     shares = (record.get(columns.get("shares", ""), "") for record in records)
     numbers = NumberReader([*map(without_unit, cells), *shares], file.frame.separator, options.decimal)
@@ -182,7 +188,7 @@ def market_of_prices(pages: Sequence[PricePage]) -> VenueMarket:
     names = list({fold_name(point.outcome): point.outcome for point in points}.values())
     if len(names) > 1 and "" in names:
         raise MarketError("some of the prices name their outcome and some do not; add the market's description")
-    title = next((point.market for point in points if point.market), pages[0].path.name.partition(".")[0])
+    title = next((point.market for point in points if point.market), _title_of(pages[0].path))
     contracts = [Contract(name or "YES", name, labels=(name,)) for name in names]
     ranges = [range_in(name) for name in names]
     if len(names) == 1 or {name.lower() for name in names} == {"yes", "no"}:
@@ -199,6 +205,12 @@ def market_of_prices(pages: Sequence[PricePage]) -> VenueMarket:
         market.notes.append(f"the prices usually add up to {total:.2f}, so {reading}; the description would tell")
     add_prices(market, pages)
     return market
+
+
+def _title_of(path: Path) -> str:
+    """Take a title from a file's name. Kalshi names a download after its event's ticker."""
+    found = re.fullmatch(r"kalshi-price-history-(.+)-(?:minute|hour|day).*", path.name)
+    return found[1].upper() if found else path.name.partition(".")[0]
 
 
 def _told_apart(pages: Sequence[PricePage]) -> Sequence[PricePage]:

@@ -167,6 +167,10 @@ def last_prices(market: VenueMarket, trades: Sequence[VenueTrade]) -> dict[str, 
     return stated | traded
 
 
+def is_nearly_one(prices: Iterable[Fraction]) -> bool:
+    return NEARLY_ALL <= sum(prices, Fraction(0)) <= 2 - NEARLY_ALL
+
+
 def adding_up(prices: Sequence[Fraction]) -> list[Fraction]:
     """Adjust the prices of rivals so that they add up to 1, moving none of them far.
 
@@ -174,9 +178,9 @@ def adding_up(prices: Sequence[Fraction]) -> list[Fraction]:
     """
     adjusted = list(map(tradable, prices))
     dear = [at for at, price in enumerate(adjusted) if price > NEAREST_TO_CERTAIN]
-    excess = sum(adjusted) - 1
+    excess = sum(adjusted, Fraction(-1))
     for done, at in enumerate(sorted(dear, key=adjusted.__getitem__) if excess > 0 else ()):
-        cut = min(excess / (len(dear) - done), adjusted[at] * 3 / 4)
+        cut = min(excess / (len(dear) - done), adjusted[at] * Fraction(3, 4))
         adjusted[at], excess = adjusted[at] - cut, excess - cut
     total = sum(adjusted)
     return [price / total for price in adjusted]

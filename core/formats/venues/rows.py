@@ -29,7 +29,7 @@ _ACCOUNT_HISTORIES = (
 _OWNERS = ("ticker", "marketticker", "tokenid", "assetid", "conditionid", "marketid", "market", "slug", "question")
 _ID = re.compile(r"0x[0-9a-fA-F]+|[0-9]{3,}|[A-Z][A-Z0-9]*(?:-[A-Z0-9.]*)+")
 _WRAPPER = re.compile(
-    r"|.*(history|histories|candles|candlesticks|prices|points|series|trades)|data|results?|rows|items"
+    r"|.*(history|histories|candles|candlesticks|prices|points|series|trades)|data|response|results?|rows|items"
 )
 
 
@@ -144,10 +144,13 @@ class JsonWalk:
         if "error" in fields:
             error = fields["error"]
             self.complaint = excerpt(error.get("message", error) if isinstance(error, dict) else error)
-        owner = next((fields[key] for key in _OWNERS if isinstance(fields.get(key), str)), context.owner)
-        if not owner and _ID.fullmatch(context.name):
-            owner = context.name
-        context = context._replace(owner=owner, is_on_cut_page=context.is_on_cut_page or _has_next_page(fields))
+        if owner := next((fields[key] for key in _OWNERS if isinstance(fields.get(key), str)), ""):
+            context = context._replace(owner=owner, name="")
+        elif _ID.fullmatch(context.name):
+            context = context._replace(owner=context.name)
+        if isinstance(fields.get("outcome"), str):
+            context = context._replace(name=fields["outcome"])
+        context = context._replace(is_on_cut_page=context.is_on_cut_page or _has_next_page(fields))
         tickers, candles = fields.get("markettickers"), fields.get("marketcandlesticks")
         if isinstance(tickers, list) and isinstance(candles, list) and len(tickers) == len(candles):
             for ticker, own in zip(tickers, candles, strict=True):
