@@ -49,10 +49,10 @@ def test_open_takes_a_venues_files(user):
     assert "Left out 2 listed twice" in user.page.venue.notes.text()
 
 
-def test_one_file_of_a_pair_says_what_else_is_needed(user):
-    drop(user, EVENT)
+def test_a_file_that_is_not_enough_says_what_else_is_needed(user):
+    drop(user, TRADES)
     user.wait(user.window.toast.isVisible)
-    assert user.window.toast.text().startswith("nyc-high-event.json: this is Kalshi's event file, which also needs its")
+    assert "also need its event file" in user.window.toast.text()
 
 
 def test_a_drop_that_brings_no_file_says_so(user):
