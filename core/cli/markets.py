@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,7 +23,7 @@ from core.cli.output import (
     progress_bar,
 )
 from core.cli.signatures import Argument, Option
-from core.support import DEFAULT_TRADER, millionths, money_text, quote_name, readable_time
+from core.support import DEFAULT_TRADER, ChoiceError, millionths, money_text, quote_name, readable_time
 from core.views.edits import EDIT_HEADINGS, edit_row
 from core.views.settlement import refund_text
 from core.views.undoing import undo_question
@@ -150,17 +151,13 @@ def _column_meanings(pairs: list[str]) -> dict[str, str]:
 @contextmanager
 def _listing_markets(as_json: bool) -> Iterator[None]:
     """Show a person the markets to choose from as a table. A script gets them in the refusal's one line."""
-    from core.formats.venues.catalogue import ManyMarketsError
-    from core.formats.venues.fitting import shortened
-
     try:
         yield
-    except ManyMarketsError as error:
-        if as_json or not sys.stdout.isatty() or not error.listings:
+    except ChoiceError as error:
+        if as_json or not sys.stdout.isatty() or not (rows := list(islice(error.table(), MARKETS_SHOWN))):
             raise
-        rows = [(shortened(own.id), shortened(own.title), f"{own.rows:,}") for own in error.listings[:MARKETS_SHOWN]]
         print_table(("Id", "Title", "Rows"), rows, text_columns=2)
-        shown = f"the first {len(rows)}" if len(rows) < len(error.listings) else "they"
+        shown = f"the first {len(rows)}" if len(rows) == MARKETS_SHOWN else "they"
         raise MarketError(f"{error.cause}, and {shown} are above; give one's id or title with --market") from None
 
 

@@ -4,7 +4,7 @@ The names below are all that the window and the commands may use.
 """
 
 from core.support.collector import BULK_OBJECTS
-from core.support.errors import errors_about, excerpt
+from core.support.errors import ChoiceError, errors_about, excerpt
 from core.support.files import atomic_write
 from core.support.interruption import Watcher, checkpoint, watched_by
 from core.support.lazy_attribute import lazy
@@ -45,6 +45,7 @@ __all__ = [
     "LONGEST_NAME",
     "MILLION",
     "MINUS",
+    "ChoiceError",
     "Lots",
     "Micros",
     "Watcher",

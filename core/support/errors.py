@@ -81,6 +81,17 @@ class UnavailableError(MarketError):
     """The input is sound, but answering it needs more time, or an extra that is not installed."""
 
 
+class ChoiceError(MarketError):
+    """The input holds several things, of which one must be chosen. The message names as many as fit on a line."""
+
+    cause = ""
+    """This is the message without its list."""
+
+    def table(self) -> Iterator[tuple[str, str, str]]:
+        """Yield the id, title and size of each thing that can be chosen, as text that is safe to print."""
+        yield from ()
+
+
 class MarketWarning(UserWarning):
     """Something worth knowing about how input was read, such as rows that were left out. The commands print a note.
 

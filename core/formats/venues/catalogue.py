@@ -1,7 +1,7 @@
 """Lists the markets that some files hold, and picks one of them. It keeps their names and none of their rows."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from core.formats.tables.tidying import some_of
 from core.formats.venues.fitting import shortened
 from core.formats.venues.record import Mention, Venue
 from core.formats.venues.rows import Kind, Row
-from core.support.errors import MarketError, excerpt
+from core.support.errors import ChoiceError, MarketError, excerpt
 
 MOST_NAMED = 20
 LONGEST_TITLE = 60
@@ -36,7 +36,7 @@ class Choice(NamedTuple):
     takes_every_row: bool = False
 
 
-class ManyMarketsError(MarketError):
+class ManyMarketsError(ChoiceError):
     """The files hold several markets, and one must be chosen. `listings` has the busiest first."""
 
     def __init__(self, cause: str, catalogue: "Catalogue | None" = None, listings: Iterable[Listing] = ()) -> None:
@@ -49,6 +49,9 @@ class ManyMarketsError(MarketError):
         more = f", and {len(self.listings) - len(named):,} more" if len(self.listings) > len(named) else ""
         remedy = f"; choose one with --market: {', '.join(named)}{more}" if named else ""
         super().__init__(cause + remedy, field="market")
+
+    def table(self) -> Iterator[tuple[str, str, str]]:
+        return ((shortened(own.id), shortened(own.title), f"{own.rows:,}") for own in self.listings)
 
 
 class Catalogue:
