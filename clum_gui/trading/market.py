@@ -332,7 +332,7 @@ class MarketModel(QObject):
 
     @Slot()
     def _show_changes(self) -> None:
-        news = len(self.live.snapshot.history.journal) - len(self.present.history.journal)
+        news = self.live.snapshot.history.changes - self.present.history.changes
         if news > 0 and not self.is_lent and not self.crowd_writing.is_busy:
             self.publish()
             if time.monotonic() - self._announced_at > QUIET_SECONDS:

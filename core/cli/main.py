@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import click
 
 from core import MarketError, MarketWarning
-from core.cli import demonstrations, lab, markets, news, orders, trading
+from core.cli import demonstrations, lab, markets, news, orders, rooms, trading
 from core.cli.output import INTERRUPTED, print_notes, protect_stream
 from core.cli.signatures import command_from
 
@@ -38,6 +38,12 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "search": demonstrations.search,
     "wish": demonstrations.wish,
     "count": demonstrations.count,
+    "host": rooms.host,
+    "room": rooms.room,
+    "invite": rooms.invite,
+    "new-link": rooms.new_link,
+    "remove-seat": rooms.remove_seat,
+    "leaderboard": rooms.leaderboard,
 }
 
 

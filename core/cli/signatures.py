@@ -70,7 +70,8 @@ def _parameter(parameter: inspect.Parameter) -> click.Parameter:
     if parameter.default not in (parameter.empty, None):
         given["default"] = parameter.default
     if get_origin(kind) is list:
-        given |= {"multiple": True, "callback": lambda context, own, values: list(values) or None}
+        given |= {"nargs": -1} if isinstance(mark, Argument) else {"multiple": True}
+        given["callback"] = lambda context, own, values: list(values) or None
     elif get_origin(kind) is tuple:
         given["nargs"] = len(get_args(kind))
     given["type"] = (*get_args(kind), kind)[0]

@@ -83,6 +83,11 @@ class History:
     """By the trader and the id of the request."""
 
     @property
+    def changes(self) -> int:
+        """How many of the journal's records are not receipts."""
+        return len(self.journal) - len(self.receipts)
+
+    @property
     def last_action(self) -> StandingAction | None:
         """The action that the latest entry belongs to, if it belongs to any."""
         return self.actions[-1] if self.actions and self.actions[-1].stop == len(self.entries) else None

@@ -1,6 +1,7 @@
 """Books that can outgrow exact pricing, and are then priced from a sample of their outcomes."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from core.makers.book import Book, Part
@@ -42,6 +43,10 @@ class WideningBook(Book, ABC):
     @abstractmethod
     def is_outgrown(self, security: Any | None = None) -> bool:
         """Whether it is exact, and too wide to stay so, now or once `security` is bought."""
+
+    def fullness(self, securities: Iterable[Any]) -> float:
+        """What part of the most work that exact pricing may take it would need, once these too had been bought."""
+        return 0.0
 
     @abstractmethod
     def sampled(self, sampling: Sampling | None) -> "WideningBook":

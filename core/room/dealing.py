@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from core.kinds.space import HasEvents
 from core.ledger.history import Receipt
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
 from core.ledger.orders.limit_orders import LimitOrder, cancel, own_orders, place
@@ -12,6 +13,7 @@ from core.ledger.reports.report import order_records, positions_of
 from core.ledger.state import State
 from core.ledger.trading import fill, offer_on
 from core.makers.book import Security
+from core.makers.sampling import WideningBook
 from core.market.view import price_details_of
 from core.room import limits
 from core.room.limits import RefusalError
@@ -55,7 +57,7 @@ def forecast(state: State, trader: str, body: Body) -> tuple[State, Reply]:
     else:
         order = forecast_order(state, body["belief"], body["stake"], trader)
     assert not isinstance(order.security, str)
-    _check_stays_exact(state, order.security)
+    _check_stays_quick(state, order.security)
     offer, after = fill(state, order._replace(max_cost=body.get("max_cost"), min_proceeds=body.get("min_proceeds")))
     return after, forecast_reply(offer.as_forecast_quote())
 
@@ -69,6 +71,8 @@ def limit_order(state: State, trader: str, body: Body) -> tuple[State, Reply]:
     if result.resting and len({order["security"] for order in own}) > limits.ORDERED_SECURITIES_PER_SEAT:
         most = limits.ORDERED_SECURITIES_PER_SEAT
         raise MarketError(f"you can have orders waiting on {most} securities of one question; cancel some first")
+    if len(placed.state.orders.queues) > len(state.orders.queues):
+        _check_orders_stay_quick(placed.state, placed.placement.security)
     deadline = next((order["expires"] for order in own if order["id"] == result.id), None)
     return placed.state, result._asdict() | ({"expires": deadline} if "expires" in body else {})
 
@@ -103,13 +107,29 @@ def allowed_security(state: State, text: str) -> Security:
     """Read a security that a guest has written, and refuse one that guests may not trade."""
     if len(text) > limits.LONGEST_SECURITY:
         raise MarketError(f"a security can be at most {limits.LONGEST_SECURITY:,} characters long", field="security")
-    _check_stays_exact(state, security := state.security(text))
+    _check_stays_quick(state, security := state.security(text))
     return security
 
 
-def _check_stays_exact(state: State, security: Security) -> None:
+def _check_stays_quick(state: State, security: Security) -> None:
+    """Refuse a formula that would leave every later price slow to find. Those of resting orders count as bought."""
     if state.is_outgrown_by(security):
         raise _too_tangled()
+    if isinstance(book := state.book, WideningBook):
+        ordered = [queue.security for queue in state.orders.queues.values()]
+        after = book.fullness([*ordered, security])
+        if after > limits.GUESTS_FULLNESS and after > book.fullness(ordered) + limits.SLIGHT_FULLNESS:
+            raise _too_tangled()
+
+
+def _check_orders_stay_quick(state: State, security: Security) -> None:
+    """A trade may have to price each formula that has an order on it. Single events are all priced in one pass."""
+    if isinstance(book := state.book, WideningBook) and isinstance(space := state.space, HasEvents):
+        ordered = [queue.security for queue in state.orders.queues.values()]
+        formulas = [own.key for own in ordered if not space.are_single_events([own])]
+        if security.key in formulas and len(formulas) * book.fullness(ordered) > 1:
+            cause = "orders on any more formulas would make this question slow; trade it now, or use a single event"
+            raise RefusalError(422, cause, field="security", reason="work")
 
 
 def _too_tangled() -> RefusalError:

@@ -12,13 +12,16 @@ from starlette.requests import HTTPConnection
 
 from core.room import limits
 from core.room.addresses import Address
-from core.room.limits import Allowance, RefusalError
+from core.room.limits import Allowance, RefusalError, WorkAllowances
 from core.room.room import Room
 from core.room.room_file import Roster, Seat, hash_of
 from core.room.shared_market import SharedMarket
+from core.room.standings import Total, totals
 from core.support.errors import MarketError
+from core.support.units import Micros
 
 REMEMBERED_REFUSALS = 64
+OPENING_SECONDS = 0.2
 
 Result = TypeVar("Result")
 
@@ -28,7 +31,7 @@ class Usage:
     """What one seat is using of the server."""
 
     requests: Allowance = field(default_factory=lambda: Allowance(limits.REQUEST_BURST, limits.REQUESTS_PER_SECOND))
-    work: Allowance = field(default_factory=lambda: Allowance(limits.WORK_BURST_SECONDS, limits.WORK_PER_SECOND))
+    work: WorkAllowances = field(default_factory=WorkAllowances)
     requests_in_hand: int = 0
     sockets: int = 0
     changes_in_hand: "dict[str, asyncio.Future[str]]" = field(default_factory=dict)
@@ -71,7 +74,9 @@ class Hall:
         self._markets: dict[str, SharedMarket] = {}
         self._desk = ThreadPoolExecutor(1, "clum-room-desk")
         """Joins wait here for the disk, so that a crowd at the door takes no thread from anything else."""
-        self._opened_for: object = None
+        self._totals: list[Total] = []
+        self._totals_of: object = None
+        self._opened_for = room.roster.listings
         self._catching_up: asyncio.Future[None] | None = None
 
     @staticmethod
@@ -95,24 +100,36 @@ class Hall:
             self._markets = {own: self._markets.get(own) or SharedMarket(own, opened[own]) for own in opened}
         return self._markets
 
+    def totals(self, profits: dict[str, dict[str, Micros]]) -> list[Total]:
+        """Add up the markets' profits as a leaderboard, unless they and the seats are as they last were."""
+        if (sources := (self.room.roster, profits)) != self._totals_of:
+            self._totals_of, self._totals = sources, totals(*sources)
+        return self._totals
+
     async def at_desk(self, task: Callable[[], Result]) -> Result:
         return await asyncio.get_running_loop().run_in_executor(self._desk, task)
 
     async def roster(self) -> Roster:
         """Return the room with whatever the host's commands have just done to it."""
         if self.room.has_been_touched():
-            await asyncio.shield(self.start_catching_up())
+            await asyncio.to_thread(self._catch_up)
+        # A new market is on the very next list, unless it is so large that nobody should wait for it to open.
+        if self.room.roster.listings != self._opened_for:
+            await asyncio.wait([self.start_catching_up()], timeout=OPENING_SECONDS)
         return self.room.roster
+
+    def _catch_up(self) -> None:
+        with suppress(MarketError):  # The room carries on as it was last seen.
+            self.room.catch_up()
 
     def start_catching_up(self, *, retries: bool = False) -> "asyncio.Future[None]":
         """Begin to read the room's file, and to open any new markets. With `retries`, also any that would not open."""
 
         def catch_up() -> None:
-            with suppress(MarketError):  # The room carries on as it was last seen.
-                listings = self.room.catch_up().listings
-                if listings != self._opened_for or (retries and self.room.problems):
-                    self.room.markets()
-                    self._opened_for = listings
+            self._catch_up()
+            if (listings := self.room.roster.listings) != self._opened_for or (retries and self.room.problems):
+                self.room.markets()
+                self._opened_for = listings
 
         if self._catching_up is None or self._catching_up.done():
             self._catching_up = asyncio.ensure_future(asyncio.to_thread(catch_up))

@@ -27,7 +27,12 @@ WORK_SECONDS = 2.0
 QUICK_SECONDS = 0.1
 """Work that takes longer than this is moved out of the others' way."""
 WORK_BURST_SECONDS, WORK_PER_SECOND = 5.0, 0.25
-"""The processor time that one seat may use."""
+"""The processor time that one seat may use in one market."""
+GUESTS_FULLNESS = 0.25
+"""Guests' formulas may take a market on events to this part of the most work that exact pricing allows. Under CLUM a
+trade then takes about a second, and at the very most it would take longer than `WORK_SECONDS`."""
+SLIGHT_FULLNESS = 0.002
+"""Past that, a trade may still add this much, as one in a single event does."""
 
 WRONG_CODE_BURST, WRONG_CODES_PER_SECOND = 20, 0.5
 SLOWED_JOIN_SECONDS = 1.0
@@ -74,3 +79,10 @@ class Allowance:
             return False
         self.spend(1)
         return True
+
+
+class WorkAllowances(dict[str, Allowance]):
+    """One seat's processor time in each market, by its id. Using up a costly one's leaves the others to trade."""
+
+    def __missing__(self, market_id: str) -> Allowance:
+        return self.setdefault(market_id, Allowance(WORK_BURST_SECONDS, WORK_PER_SECOND))

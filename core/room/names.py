@@ -3,13 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from core.formats.trade_lists.listed import OPENING_TRADER
 from core.formats.venues.kalshi import TRADER as KALSHI_TRADER
+from core.ledger.house import is_house
 from core.ledger.state import State
 from core.room.limits import LONGEST_SEAT_NAME
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.text import DEFAULT_TRADER, fold_name, trader_name
+
+REMEMBERED_NAMES = 4096
 
 # Letters, marks and symbols that draw nothing. `fold_name` has already dropped the formatting characters.
 _BLANK = re.compile("[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\ufe00-\ufe0f\U000e0100-\U000e01ef]")
@@ -26,13 +30,14 @@ class NameTakenError(MarketError):
         super().__init__(f"the name {excerpt(name)} is taken; choose another", field="name")
 
 
+@lru_cache(REMEMBERED_NAMES)
 def likeness(name: str) -> str:
     """Reduce a name to how it looks."""
     folded = fold_name(name)
     return folded if folded.isascii() else _BLANK.sub("", unicodedata.normalize("NFKD", folded)).translate(_LOOK_ALIKE)
 
 
-_KEPT = {likeness(name) for name in (DEFAULT_TRADER, OPENING_TRADER, KALSHI_TRADER, "house", "the house")}
+_KEPT = {likeness(name) for name in (DEFAULT_TRADER, OPENING_TRADER, KALSHI_TRADER)}
 
 
 def seat_name(typed: str) -> str:
@@ -44,7 +49,7 @@ def seat_name(typed: str) -> str:
         if not (looks := likeness(name)) or _TURNS_TEXT_AROUND.search(name):
             raise MarketError("a name must be visible, and must not change the direction of the text around it")
     first_word, *others = unicodedata.normalize("NFKC", name).split()
-    if looks in _KEPT or _SIMULATED.fullmatch(looks) or (others and likeness(first_word) == "bot"):
+    if looks in _KEPT or is_house(looks) or _SIMULATED.fullmatch(looks) or (others and likeness(first_word) == "bot"):
         raise NameTakenError(name)
     return name
 

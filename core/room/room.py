@@ -4,7 +4,7 @@ import secrets
 import sqlite3
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -322,6 +322,12 @@ class Room:
                 listener()
             except Exception as error:  # The change has been made, so its caller must not hear that it failed.
                 sys.excepthook(type(error), error, error.__traceback__)
+
+
+def save_links(links: Mapping[str, str], path: FilePath, *, overwrite: bool = False) -> None:
+    """Write names and their personal links as CSV or to an `.xlsx` file, which only its owner can read."""
+    sheet = [("name", "link"), *links.items()]
+    save_sheets({"Links": sheet}, checked_path(path), overwrite=overwrite, is_private=True)
 
 
 def _add_seat(database: sqlite3.Connection, name: str, *, is_invited: bool) -> str:

@@ -11,7 +11,7 @@ import sqlite3
 import stat
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -21,12 +21,11 @@ from core.room.names import likeness
 from core.storage.database import connect, damage_error, database_errors
 from core.storage.waiting import patiently
 from core.support.errors import MarketError, UnavailableError
-from core.support.files import atomic_write, file_errors
+from core.support.files import OWNER_ONLY, atomic_write, file_errors
 from core.support.lazy_attribute import lazy
 
 APPLICATION_ID = int.from_bytes(b"CLRM")
 FORMAT_VERSION = 1
-OWNER_ONLY = stat.S_IRUSR | stat.S_IWUSR
 CODE_LENGTH = 6
 CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 """None of these can be mistaken for another from the back of a room."""
@@ -134,7 +133,7 @@ class RoomFile:
             self.roster = patiently(self._load)
             """The room as last seen."""
             if found.st_mode & (stat.S_IRWXG | stat.S_IRWXO):  # A copy may have been given the usual permissions.
-                with file_errors(path):
+                with suppress(OSError):  # A memory stick has none.
                     path.chmod(OWNER_ONLY)
         except BaseException:
             self._connection.close()
@@ -143,13 +142,15 @@ class RoomFile:
     @staticmethod
     def create(path: Path, title: str) -> "RoomFile":
         """Make a room with no markets or seats. The file appears complete, or not at all."""
-        with atomic_write(path, overwrite=False) as draft:
-            draft.chmod(OWNER_ONLY)
-            with database_errors(path), closing(connect(str(draft))) as connection:
-                connection.executescript(f"PRAGMA journal_mode = MEMORY; BEGIN; {_SCHEMA}")
-                values = secrets.token_hex(4), title, new_code()
-                connection.execute("INSERT INTO room VALUES (?, ?, ?, NULL, NULL, 0, 0, 0)", values)
-                connection.execute("COMMIT")
+        with (
+            atomic_write(path, overwrite=False, is_private=True) as draft,
+            database_errors(path),
+            closing(connect(str(draft))) as connection,
+        ):
+            connection.executescript(f"PRAGMA journal_mode = MEMORY; BEGIN; {_SCHEMA}")
+            values = secrets.token_hex(4), title, new_code()
+            connection.execute("INSERT INTO room VALUES (?, ?, ?, NULL, NULL, 0, 0, 0)", values)
+            connection.execute("COMMIT")
         return RoomFile(path)
 
     def close(self) -> None:
@@ -196,9 +197,8 @@ class RoomFile:
 
     def _found_at(self, relative: bytes, full: bytes) -> Path:
         near, far = Path(os.path.normpath(self._full_path.parent / os.fsdecode(relative))), Path(os.fsdecode(full))
-        # A market in the room's own folder moves with it. If that is a copy, the first room's market is not this one's.
-        is_inside = near.is_relative_to(self._full_path.parent) and far.is_file() and near.is_file()
-        return near if is_inside or not far.is_file() else far
+        # The near one comes first, so that a copy of a whole folder trades its own markets and not the first room's.
+        return far if far.is_file() and not near.is_file() else near
 
     def _current_stamp(self) -> tuple[int, int] | None:
         try:

@@ -72,7 +72,8 @@ async def leaderboard(visit: Visit) -> Reply:
                 "rank": row.rank,
             }
             for row in rows
-        ]
+        ],
+        "late": visit.is_leaderboard_late,
     }
 
 

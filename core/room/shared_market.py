@@ -5,6 +5,7 @@ given a moment in the lane that everyone uses. What does not finish there starts
 """
 
 import asyncio
+import math
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -17,12 +18,16 @@ from core.ledger.state import State
 from core.market.changes import version_of
 from core.market.hosted import HostedMarket
 from core.room import limits
-from core.room.limits import Allowance, RefusalError
+from core.room.limits import RefusalError, WorkAllowances
+from core.room.standings import profits_in
 from core.support.errors import BusyError, ClosedError, FundsError, LimitError, MarketError
 from core.support.interruption import watched_by
+from core.support.units import Micros
 
 REMEMBERED_VIEWS = 128
 LONGEST_REST_SECONDS = 0.5
+PROFITS_SECONDS = 2.0
+"""The longest that a leaderboard waits for one question."""
 WAITING_ALLOWED = 10
 """Work may last this many times its processor time, since a solver's own threads do not count towards that."""
 
@@ -50,9 +55,13 @@ class SharedMarket:
 
     def __init__(self, market_id: str, market: HostedMarket) -> None:
         self.id, self.market = market_id, market
-        self._quick, self._slow, self._viewing = (
-            ThreadPoolExecutor(1, f"clum-room-{lane}") for lane in ("quick", "slow", "views")
-        )
+        self._lanes = [ThreadPoolExecutor(1, f"clum-room-{name}") for name in ("quick", "slow", "views", "profits")]
+        self._quick, self._slow, self._viewing, self._valuing = self._lanes
+        self.late_profits = 0
+        """How many times the profits have been ready only after a guest was given older ones."""
+        self._profits: _View | None = None
+        self._finding_profits: asyncio.Future[None] | None = None
+        self._are_profits_slow = self._are_profits_owed = False
         self._views: OrderedDict[Hashable, _View] = OrderedDict()
         self._usual_seconds = 0.0
         """About what a change has been taking. Where every trade is costly, the slow lane is for still worse."""
@@ -62,7 +71,7 @@ class SharedMarket:
     def close(self) -> None:
         """Stop the work in hand at its next checkpoint, and refuse the rest."""
         self._is_closed = True
-        for lane in (self._quick, self._slow, self._viewing):
+        for lane in self._lanes:
             lane.shutdown(wait=False)
 
     @property
@@ -85,14 +94,14 @@ class SharedMarket:
             await asyncio.shield(catching_up)
         return self.snapshot
 
-    async def read(self, work: Work[Result], payer: Allowance) -> Result:
+    async def read(self, work: Work[Result], payer: WorkAllowances) -> Result:
         """Work something out from the market as it is now."""
         state = await self.current()
         with suppress(TooCostlyError):
             return await self._run(self._quick, partial(self._limited, work, self._quick_seconds, payer, state))
         return await self._run(self._slow, partial(self._limited, work, limits.WORK_SECONDS, payer, state))
 
-    async def view(self, key: Hashable, work: Work[Result], payer: Allowance | None) -> Result:
+    async def view(self, key: Hashable, work: Work[Result], payer: WorkAllowances | None) -> Result:
         """Work out something that is the same for every guest, once for each version of the market.
 
         `key` names it. One that a guest's own words went into has a `payer`, and the limit on work.
@@ -109,7 +118,7 @@ class SharedMarket:
                 return known
             latest, began = self.snapshot, time.monotonic()
             made_in = _second_of(latest)
-            value = self._limited(work, limits.WORK_SECONDS if payer else float("inf"), payer, latest)
+            value = self._limited(work, limits.WORK_SECONDS if payer else math.inf, payer, latest)
             rest = min(2 * (time.monotonic() - began), LONGEST_REST_SECONDS)
             self._views.pop(key, None)
             view = self._views[key] = _View(version_of(latest), max(made_in, second), value, time.monotonic() + rest)
@@ -123,7 +132,37 @@ class SharedMarket:
         result: Result = (fresh() or await self._run(self._viewing, made)).value
         return result
 
-    async def change(self, work: Work[tuple[State, Result]], payer: Allowance) -> Result:
+    async def profits(self) -> tuple[dict[str, Micros], bool]:
+        """Give each trader's profit, and whether that is up to date.
+
+        Pricing every position of a costly question can take minutes, which the other questions' profits do not wait
+        for. The last that were found are given, and `late_profits` grows when there are newer.
+        """
+        version = version_of(await self.current())
+        with suppress(TimeoutError):
+            async with asyncio.timeout(0 if self._are_profits_slow else PROFITS_SECONDS):
+                while self._profits is None or self._profits.version < version:
+                    if self._finding_profits is None or self._finding_profits.done():
+                        self._finding_profits = asyncio.ensure_future(self._find_profits())
+                    await asyncio.shield(self._finding_profits)
+        is_current = self._profits is not None and self._profits.version >= version
+        self._are_profits_owed |= not is_current
+        return self._profits.value if self._profits else {}, is_current
+
+    async def _find_profits(self) -> None:
+        if self._profits is not None:
+            await asyncio.sleep(self._profits.rests_until - time.monotonic())
+        state, began = self.snapshot, time.monotonic()
+        profits = self._profits.value if self._profits else {}
+        with suppress(RefusalError):
+            profits = await self._run(self._valuing, partial(self._limited, profits_in, math.inf, None, state))
+        took = time.monotonic() - began
+        self._profits = _View(version_of(state), 0, profits, time.monotonic() + 2 * took)
+        self._are_profits_slow = took > PROFITS_SECONDS
+        if self._are_profits_owed:
+            self.late_profits, self._are_profits_owed = self.late_profits + 1, False
+
+    async def change(self, work: Work[tuple[State, Result]], payer: WorkAllowances) -> Result:
         """Make a change, and return its answer once it is on disk.
 
         A slow one is rehearsed with the file free, so that one which can never finish does not hold up the others.
@@ -138,7 +177,7 @@ class SharedMarket:
         return min(max(limits.QUICK_SECONDS, 3 * self._usual_seconds), limits.WORK_SECONDS)
 
     async def _write(
-        self, work: Work[tuple[State, Result]], seconds: float, payer: Allowance, *, is_paid: bool = False
+        self, work: Work[tuple[State, Result]], seconds: float, payer: WorkAllowances, *, is_paid: bool = False
     ) -> Result:
         def timed(state: State) -> tuple[State, Result]:
             began = time.thread_time()
@@ -160,10 +199,10 @@ class SharedMarket:
         self._check_open()
         return await asyncio.get_running_loop().run_in_executor(lane, task)
 
-    def _limited(self, work: Work[Result], seconds: float, payer: Allowance | None, state: State) -> Result:
+    def _limited(self, work: Work[Result], seconds: float, payer: WorkAllowances | None, state: State) -> Result:
         """Do some work on this thread, stop it when its time is up, and turn the market's refusals into a guest's."""
         self._check_open()
-        if payer is not None and payer.left <= 0:
+        if payer is not None and payer[self.id].left <= 0:
             raise RefusalError(429, "you have asked for a lot of hard work; wait a few seconds", reason="work")
         began, deadline = time.thread_time(), time.monotonic() + WAITING_ALLOWED * seconds
 
@@ -180,7 +219,7 @@ class SharedMarket:
             raise RefusalError(409 if reason else 400, str(error), field=error.field, reason=reason) from None
         finally:
             if payer is not None:
-                payer.spend(time.thread_time() - began)
+                payer[self.id].spend(time.thread_time() - began)
 
     def _check_open(self) -> None:
         if self._is_closed:

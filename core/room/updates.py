@@ -102,15 +102,19 @@ class Updates:
 
     def _latest_message(self) -> str:
         states, moment = {own: market.snapshot for own, market in self._hall.markets.items()}, now()
-        # A market that closes, or an order that expires, changes what a page shows and no version.
-        unversioned = [
-            (
-                own,
-                state.status,
-                sum(due <= moment for queue in state.orders.queues.values() for due, _ in queue.deadlines),
-            )
-            for own, state in states.items()
-        ]
+        # A market that closes, an order that expires and late profits all change what a page shows, and no version.
+        late_profits = sum(market.late_profits for market in self._hall.markets.values())
+        unversioned = (
+            late_profits,
+            [
+                (
+                    own,
+                    state.status,
+                    sum(due <= moment for queue in state.orders.queues.values() for due, _ in queue.deadlines),
+                )
+                for own, state in states.items()
+            ],
+        )
         if unversioned != self._unversioned:
             self._unversioned, self._unversioned_changes = unversioned, self._unversioned_changes + 1
         room = self._hall.room.roster.version + self._unversioned_changes

@@ -18,7 +18,7 @@ from core.room.limits import RefusalError
 from core.room.names import likeness
 from core.room.room_file import Roster, Seat
 from core.room.shared_market import Result, SharedMarket, Work
-from core.room.standings import Total, profits_in, totals
+from core.room.standings import Total
 from core.support.errors import MarketError
 from core.views.replies import json_text
 
@@ -30,6 +30,7 @@ class Visit:
     def __init__(self, request: Request, hall: Hall, seat: Seat) -> None:
         self.request, self.hall, self.seat = request, hall, seat
         self.name = seat.name
+        self.is_leaderboard_late = False
         self._usage = hall.usage[seat.number]
 
     @property
@@ -64,10 +65,11 @@ class Visit:
         return await self.market.view(key, work, self._usage.work if is_chosen else None)
 
     async def leaderboard(self) -> list[Total]:
-        """Rank the room's traders, under their real names."""
+        """Rank the room's traders, under their real names. It sets `is_leaderboard_late` if a costly question lags."""
         markets = dict(self.hall.markets)
-        profits = await asyncio.gather(*(market.view("profits", profits_in, None) for market in markets.values()))
-        return totals(self.roster, dict(zip(markets, profits, strict=True)))
+        found = await asyncio.gather(*(market.profits() for market in markets.values()))
+        self.is_leaderboard_late = not all(is_current for _, is_current in found)
+        return self.hall.totals({own: profits for own, (profits, _) in zip(markets, found, strict=True)})
 
     async def change(self, deal: Deal, body: Body) -> str:
         """Make a deal once for the body's `request_id`, and return the reply as JSON when the deal is on disk."""

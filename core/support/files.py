@@ -13,6 +13,7 @@ from core.support.errors import MarketError, excerpt
 
 LARGEST_FILE = 256 * 2**20
 MAX_ROWS = 2_000_000
+OWNER_ONLY = 0o600
 
 # Four accented letters in a row, or a UTF-8 accent or punctuation mark.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
@@ -129,8 +130,11 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 @contextmanager
-def atomic_write(path: Path, *, overwrite: bool) -> Iterator[Path]:
-    """Yield a draft file beside `path`, which takes its place in one step if the block succeeds."""
+def atomic_write(path: Path, *, overwrite: bool, is_private: bool = False) -> Iterator[Path]:
+    """Yield a draft file beside `path`, which takes its place in one step if the block succeeds.
+
+    A private one can be read only by its owner, from its first moment.
+    """
     with file_errors(path):
         if path.is_dir() or (not overwrite and os.path.lexists(path)):
             raise FileExistsError(errno.EEXIST, "")
@@ -140,7 +144,7 @@ def atomic_write(path: Path, *, overwrite: bool) -> Iterator[Path]:
         if path.is_symlink() and path.exists():  # The link is kept, and its file replaced.
             path = path.resolve()
         draft = path.with_name(f".clum-{os.urandom(6).hex()}.draft")
-        draft.touch(exist_ok=False)
+        draft.touch(OWNER_ONLY if is_private else 0o666, exist_ok=False)
         try:
             yield draft
             with draft.open("rb+") as stream:

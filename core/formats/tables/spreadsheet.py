@@ -57,9 +57,9 @@ def write_csv(sheet: Sheet, stream: TextIO, separator: str = ",") -> None:
         (quoted if any(";" in cell for cell in cells) else plain).writerow(cells)
 
 
-def save_sheets(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool) -> None:
+def save_sheets(sheets: Mapping[str, Sheet], path: Path, *, overwrite: bool, is_private: bool = False) -> None:
     """Save every sheet to an `.xlsx` file, or the first to any other, as CSV marked as UTF-8 for Excel."""
-    with atomic_write(path, overwrite=overwrite) as draft:
+    with atomic_write(path, overwrite=overwrite, is_private=is_private) as draft:
         if path.suffix.lower() == ".xlsx":
             draft.write_bytes(_workbook(sheets))
         else:

@@ -16,7 +16,7 @@ from core.kinds.events.levels import drawn_summary, listed_parts
 from core.kinds.events.maxsat import Oracle
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula, EventSecurity
-from core.kinds.events.sold_formulas import SoldFormulas
+from core.kinds.events.sold_formulas import MAX_WORK, SoldFormulas
 from core.makers.book import Part
 from core.makers.clum.estimates import EstimatingClum
 from core.makers.curve import Curve
@@ -252,6 +252,12 @@ class ExactBook(BooleanBook):
         return (
             security.key not in self.positions and not self.sold.plus([(self.reduced(security.formula), 1)]).is_narrow
         )
+
+    def fullness(self, securities: Iterable[EventSecurity]) -> float:
+        parts = (leg for own in securities for leg, _ in own.legs or ((own, 1),) if leg.key not in self.positions)
+        new = [(self.reduced(part.formula), 1) for part in parts]
+        plan = (self.sold.plus(new) if new else self.sold).plan()
+        return math.inf if plan is None else plan.work / MAX_WORK
 
     _last_prices: tuple[Maker, Root, list[Price]] | None = None
     """The latest prices are kept, because traders who pass and the window all ask for the same ones."""

@@ -2,11 +2,18 @@
 
 import itertools
 import json
+import logging
+import os
+import socket
 import ssl
+import subprocess
+import sys
 from contextlib import ExitStack
+from pathlib import Path
 
 import httpx
 import pytest
+from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
 from core import Market
@@ -15,6 +22,8 @@ from core.room.server import RoomServer
 
 NO_CERTIFICATES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Loading the usual ones takes longer than most tests do.
 COIN, RAIN, STATES = "1", "2", "3"
+ROOT = Path(__file__).parents[3]
+LENGTH = int(os.environ.get("CLUM_FUZZ", 1))
 _request_ids = itertools.count()
 
 
@@ -114,3 +123,62 @@ def serve(tmp_path):
 @pytest.fixture
 def served(serve):
     return serve()
+
+
+class HostProcess:
+    """`clum host --json` in a process of its own, with a client for it."""
+
+    def __init__(self, *arguments, folder, program="from core.cli.main import main; main()"):
+        command = [sys.executable, "-c", program, "host", *map(str, arguments), "--json"]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT), os.environ.get("PYTHONPATH", "")])}
+        self.process = subprocess.Popen(
+            command, cwd=folder, env=environment, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+        )
+        line = self.process.stdout.readline()
+        assert line, self.process.communicate()[1]
+        self.ready = json.loads(line)
+        self.client = client_of(f"http://127.0.0.1:{self.ready['port']}")
+
+    def join(self, name):
+        return Guest(
+            self.client, **self.client.post("/api/join", json={"code": self.ready["code"], "name": name}).json()
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.process.kill()
+        self.process.communicate()
+        self.client.close()
+
+
+def raw_reply(served, data):
+    """Send bytes that no client library would, and return the reply's status, or None if there is no reply."""
+    with socket.create_connection(("127.0.0.1", served.server.address.port), timeout=10) as connection:
+        try:
+            connection.sendall(data)
+            line = connection.makefile("rb").readline()
+        except ConnectionError:
+            return None
+    return int(line.split()[1]) if line else None
+
+
+def wait_for(socket, is_awaited):
+    """Read a guest's socket until a message is the one awaited, and return that."""
+    while not is_awaited(message := json.loads(socket.recv(10))):
+        pass
+    return message
+
+
+def close_code(socket):
+    with pytest.raises(ConnectionClosed) as closed:
+        wait_for(socket, lambda message: False)
+    return closed.value.rcvd.code
+
+
+@pytest.fixture(autouse=True)
+def _no_server_errors(caplog):
+    """uvicorn and asyncio log whatever a route or a task fails to catch."""
+    yield
+    assert not [record.getMessage() for record in caplog.get_records("call") if record.levelno >= logging.ERROR]
