@@ -247,7 +247,7 @@ class Pricer:
         cash = exact_cash(amount, "the cash to spend")
         if cash <= 0:
             raise MarketError("the cash to spend must be above 0")
-        budget = math.floor(cash)
+        budget = min(math.floor(cash), 10**100)  # No market can take that much, and more might not fit in a float.
 
         def overspend(count: int, *, wakes: bool) -> float:
             return self._offer(count, None, wakes=wakes).total - budget if self.curve.within_limit(count) else math.inf

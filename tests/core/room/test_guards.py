@@ -268,6 +268,7 @@ def test_no_value_in_any_field_gets_a_500_or_spoils_a_file(served, monkeypatch):
     for market, action, body in generator.sample(cases, min(400 * LENGTH, len(cases))):
         reply = ann.post(f"markets/{market}/{action}", **body)
         assert reply.status_code == 200 or (400 <= reply.status_code < 500 and reply.json()["error"]), (action, body)
+    assert "more than can be spent" in ann.post(f"markets/{COIN}/quote", security="Heads", spend=1e308).text
     for value in ODD_VALUES:
         for body in ({"code": value, "name": "Bob"}, {"code": served.room.roster.code, "name": value}):
             monkeypatch.setattr(limits, "SLOWED_JOIN_SECONDS", 0)
