@@ -13,7 +13,7 @@ import numpy as np
 
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
-from tests.benchmarks import kinds, loading, makers, plot, pricing, waits, which_maker
+from tests.benchmarks import kinds, loading, makers, plot, pricing, released, waits, which_maker
 
 SIZES = [10**power for power in range(2, 7)]
 LAUNCHES = 7
@@ -143,6 +143,14 @@ def report_waits(options):
     table(["Work", "Time", "The other", "Ratio"], rows)
 
 
+def report_release(options):
+    totals = [total for _, total in released.now_and_then("0.2.0", "makers.election_seconds", "clum")]
+    imports = [many for _, many, _ in released.now_and_then("0.2.0", "waits.imports")]
+    times = {"`total(>=270)` on `election` under CLUM": totals, "Importing 5,000 formulas": imports}
+    rows = [[name, milliseconds(now), milliseconds(then), f"{now / then:.2f}"] for name, (now, then) in times.items()]
+    table(["Work", "Time", "In 0.2.0", "Ratio"], rows)
+
+
 def report_which(options):
     keys = ("brier", "log_score", "maker_profit", "reference_brier")
     for name, results in which_maker.experiments():
@@ -212,6 +220,7 @@ PARTS = {
     "boolean": report_boolean,
     "makers": report_makers,
     "waits": report_waits,
+    "release": report_release,
     "which": report_which,
     "lab": report_lab,
     "wish": report_wish,
@@ -226,4 +235,7 @@ if __name__ == "__main__":
     chosen = parser.parse_args()
     print(f"Python {platform.python_version()}, numpy {np.__version__}, {platform.machine()}, {os.cpu_count()} cores")
     for part in chosen.only or list(PARTS)[1:]:
-        PARTS[part](chosen)
+        try:
+            PARTS[part](chosen)
+        except released.NoReleaseError as reason:
+            print(f"\nSkipped the rest of `{part}`: {reason}")
