@@ -13,6 +13,9 @@ _MODULES = {
     "trade_lists.listed": ("ImportOptions",),
     "sources": ("makes_a_market", "state_from_files"),
     "tables.spreadsheet": ("Cell", "Sheet", "save_sheets", "write_csv"),
+    "venues.catalogue": ("Choice", "Listing", "ManyMarketsError"),
+    "venues.columns": ("EVERY_OTHER", "UnsureColumnsError"),
+    "venues.price_tables": ("first_prices",),
 }
 
 if TYPE_CHECKING:
@@ -21,6 +24,9 @@ if TYPE_CHECKING:
     from core.formats.sources import makes_a_market, state_from_files
     from core.formats.tables.spreadsheet import Cell, Sheet, save_sheets, write_csv
     from core.formats.trade_lists.listed import ImportOptions
+    from core.formats.venues.catalogue import Choice, Listing, ManyMarketsError
+    from core.formats.venues.columns import EVERY_OTHER, UnsureColumnsError
+    from core.formats.venues.price_tables import first_prices
 else:
 
     def __getattr__(name: str) -> object:
@@ -31,10 +37,16 @@ else:
 
 
 __all__ = [
+    "EVERY_OTHER",
     "Cell",
+    "Choice",
     "ImportOptions",
+    "Listing",
+    "ManyMarketsError",
     "Sheet",
+    "UnsureColumnsError",
     "draft_import",
+    "first_prices",
     "makes_a_market",
     "parse_formula",
     "read_formula_text",

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from core.formats.event_table import EventTable, read_events
 from core.formats.importing import read_batch
 from core.formats.sources import makes_a_market
+from core.formats.tables.large_file import LargeFile
 from core.formats.tables.table import NoHeaderError
 from core.formats.tables.tidying import some_of
 from core.formats.trade_lists.listed import ImportOptions
@@ -102,12 +103,14 @@ class Meanings(NamedTuple):
 def meanings_of(paths: Sequence[Path], state: State) -> Meanings:
     """Find the ways to read the files from what they hold, and refuse one that holds nothing that is known."""
     if len(paths) > 1:
-        for trades, event in permutations(paths) if len(paths) == 2 else ():
+        for trades, event in permutations(paths) if len(paths) == 2 and not any(map(_is_large, paths)) else ():
             with suppress(MarketError):
                 read_batch(trades, ImportOptions(event, follow_prices=True), state.space)
                 return Meanings(is_venues=True, trades=trades, event=event)
         return Meanings(is_venues=True)
     [path] = paths
+    if _is_large(path) and makes_a_market(path):
+        return Meanings(is_venues=True)
     try:
         table = ChanceTable(path, *read_events(path, None, None))
     except MarketError as error:
@@ -122,6 +125,11 @@ def meanings_of(paths: Sequence[Path], state: State) -> Meanings:
             "and events or people's answers need 'name' and 'probability'"
         ) from None
     return Meanings(table=table, trades=path if _may_list_trades(path, state) else None)
+
+
+def _is_large(path: Path) -> bool:
+    """Say whether a file may be a dump, which must not be read whole just to see what else it could be."""
+    return path.is_file() and not LargeFile(path, None).is_small
 
 
 def _may_list_trades(path: Path, state: State) -> bool:

@@ -41,7 +41,7 @@ class ManyMarketsError(ChoiceError):
 
     def __init__(self, cause: str, catalogue: "Catalogue | None" = None, listings: Iterable[Listing] = ()) -> None:
         self.cause = cause
-        self.catalogue, self.listings = catalogue, sorted(listings, key=lambda listing: -listing.rows)
+        self._catalogue, self.listings = catalogue, sorted(listings, key=lambda listing: -listing.rows)
         named = [
             shortened(own.id) + (f" ({shortened(own.title, LONGEST_TITLE)})" if own.title not in ("", own.id) else "")
             for own in self.listings[:MOST_NAMED]
@@ -49,6 +49,11 @@ class ManyMarketsError(ChoiceError):
         more = f", and {len(self.listings) - len(named):,} more" if len(self.listings) > len(named) else ""
         remedy = f"; choose one with --market: {', '.join(named)}{more}" if named else ""
         super().__init__(cause + remedy, field="market")
+
+    def choice(self, listing: Listing) -> Choice:
+        """Pick one of the listings, in a form that spares the files being listed again."""
+        assert self._catalogue is not None
+        return self._catalogue.chosen(listing.id)
 
     def table(self) -> Iterator[tuple[str, str, str]]:
         return ((shortened(own.id), shortened(own.title), f"{own.rows:,}") for own in self.listings)

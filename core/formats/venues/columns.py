@@ -56,6 +56,7 @@ class Sample(NamedTuple):
 
     headings: list[str]
     rows: list[Record]
+    separator: str = ","
 
     def cells(self, name: str) -> list[str]:
         return [row[name] for row in self.rows if row.get(name, "").lower() not in BLANKS]
@@ -73,8 +74,11 @@ class Sample(NamedTuple):
 class UnsureColumnsError(MarketError):
     """A table's columns can be read in more than one way, so somebody must say which."""
 
-    def __init__(self, message: str, sample: Sample | None = None, guess: Columns | None = None) -> None:
-        super().__init__(message, field="columns")
+    def __init__(
+        self, cause: str, remedy: str = "", sample: Sample | None = None, guess: Columns | None = None
+    ) -> None:
+        super().__init__(cause + remedy, field="columns")
+        self.cause = cause
         self.sample, self.guess = sample or Sample([], []), dict(guess or {})
 
 
@@ -199,8 +203,8 @@ class _Guess:
         elif not priced and self._has_a_column_for_each_outcome():
             self.columns["price"] = EVERY_OTHER
         else:
-            cause = "it is not clear which column has the price (give * if each outcome has its own)"
-            raise self._unsure(cause, "price", priced or numeric or self._free)
+            cause, other = "it is not clear which column has the price", "price='*' if each outcome has its own"
+            raise self._unsure(cause, "price", priced or numeric or self._free, other)
 
     def _has_a_column_for_each_outcome(self) -> bool:
         columns = [self._sample.numbers(name) for name in outcome_columns(self._sample, self.columns)]
@@ -229,8 +233,10 @@ class _Guess:
             and not _words(name) & {"hash", "tx", "wallet", "maker", "user", "address", "pseudonym"}
         ]
         if dividing:
-            cause = "a column may divide the rows among markets (give market= if none does, or outcome=NAME for rivals)"
-            raise self._unsure(cause, "market", dividing)
+            cause = f"the column {excerpt(dividing[0])} may divide the rows among markets or outcomes"
+            raise self._unsure(
+                cause, "market", dividing, "outcome=NAME for one market's outcomes, or market= for neither"
+            )
 
     def check_whose_price(self) -> None:
         """Ask whether the price on a No row is No's, if reading it so would make the prices leap about."""
@@ -247,12 +253,13 @@ class _Guess:
         as_own, as_yes = (sum(abs(after[at] - before[at]) for before, after in steps) for at in (0, 1))
         if as_own > as_yes:
             self.columns["yes-price"] = self.columns.pop("price")
-            cause = f"on a No row, {excerpt(price)} looks like the price of Yes (give price=NAME if it is that of No)"
-            raise self._unsure(cause, "yes-price", [price])
+            cause = f"on a No row, {excerpt(price)} looks like the price of Yes, but may be that of No"
+            raise self._unsure(cause, "yes-price", [price], "price=NAME if it is that of No")
 
-    def _unsure(self, cause: str, role: str, candidates: Sequence[str]) -> UnsureColumnsError:
+    def _unsure(self, cause: str, role: str, candidates: Sequence[str], other: str = "") -> UnsureColumnsError:
         among = f", from among {some_of([excerpt(name) for name in candidates])}" if candidates else ""
-        return UnsureColumnsError(f"{cause}; name it with --column {role}=NAME{among}", self._sample, self.columns)
+        remedy = f"; name it with --column {role}=NAME{among}" + (f", or give {other}" if other else "")
+        return UnsureColumnsError(cause, remedy, self._sample, self.columns)
 
 
 def _is_yes_or_no(cells: Sequence[str]) -> bool:

@@ -21,6 +21,7 @@ from core.formats.venues.columns import (
     CLOCK_TIME,
     EVERY_OTHER,
     ROLES,
+    Columns,
     Sample,
     columns_of,
     outcome_columns,
@@ -29,7 +30,7 @@ from core.formats.venues.columns import (
 )
 from core.formats.venues.ladders import range_in, unit_in
 from core.formats.venues.record import INFERRED, Contract, Shape, VenueMarket, VenueTrade, yes_or_no
-from core.formats.venues.rows import Row
+from core.formats.venues.rows import Kind, Row
 from core.formats.venues.scanning import SAMPLE_ROWS, VenueFile
 from core.support.errors import MarketError, errors_at, excerpt
 from core.support.interruption import checkpoint
@@ -50,6 +51,10 @@ class Point(NamedTuple):
     """This is "no" if the price is that of No, "yes" if it is that of Yes, and empty if the table does not say."""
     trade: VenueTrade
 
+    @property
+    def chance(self) -> Fraction:
+        return 1 - self.trade.price if self.side == "no" else self.trade.price
+
 
 class PricePage(NamedTuple):
     """The prices in one file."""
@@ -62,21 +67,32 @@ class PricePage(NamedTuple):
 
 def read_prices(file: VenueFile, rows: Sequence[Row], venue: str, options: ImportOptions) -> PricePage:
     """Read a file's rows of prices, whether it has a row or a column for each outcome."""
-    columns = {role: name for role, name in file.columns.items() if name}
-    page = PricePage(file.path, [], Counter(), [])
+    with errors_at(str(file.path)):
+        # The first rows may all have been of one market, named in a column that then went unnoticed.
+        spread = [row.fields for row in rows[:: len(rows) // SAMPLE_ROWS + 1]]
+        columns_of(file.sample._replace(rows=spread), file.columns)
+        return _page(file.sample, file.columns, rows, venue, options)._replace(path=file.path)
+
+
+def first_prices(sample: Sample, columns: Columns) -> list[Point]:
+    """Read a table's first rows with these meanings for its columns, as a preview."""
+    rows = [Row(Kind.PRICE, None, "", f"row {at}", record) for at, record in enumerate(sample.rows, 1)]
+    return _page(sample, columns_of(sample, columns), rows, "", ImportOptions()).points
+
+
+def _page(sample: Sample, given: Columns, rows: Sequence[Row], venue: str, options: ImportOptions) -> PricePage:
+    columns, page = {role: name for role, name in given.items() if name}, PricePage(Path(), [], Counter(), [])
     is_wide = columns.get("price") == EVERY_OTHER
-    priced = outcome_columns(file.sample, columns) if is_wide else [columns.get("yes-price") or columns["price"]]
+    priced = outcome_columns(sample, columns) if is_wide else [columns.get("yes-price") or columns["price"]]
     records = [row.fields for row in rows]
-    with errors_at(str(file.path)):  # The first rows may all have been of one market, in a column that went unnoticed.
-        columns_of(Sample(file.sample.headings, records[:: len(records) // SAMPLE_ROWS + 1]), file.columns)
     cells = [cell for record in records for name in priced if (cell := record.get(name, "")).lower() not in BLANKS]
     shares = (record.get(columns.get("shares", ""), "") for record in records)
-    numbers = NumberReader([*map(without_unit, cells), *shares], file.frame.separator, options.decimal)
+    numbers = NumberReader([*map(without_unit, cells), *shares], sample.separator, options.decimal)
     times = TimeReader((_time_cell(record, columns["time"]) for record in records), options.dates)
     scale = _scale(cells, venue)
     for row in rows:
         checkpoint()
-        with errors_at(f"{file.path}: {row.place}"):
+        with errors_at(row.place):
             own = {role: row.fields.get(name, "") for role, name in columns.items()}
             filled = [name for name in priced if row.fields.get(name, "").lower() not in BLANKS]
             if not filled or says_total(own["time"]) or (not own["time"] and any(map(says_total, row.fields.values()))):
@@ -232,6 +248,6 @@ def _sums(points: Sequence[Point], count: int) -> Iterator[float]:
     latest: dict[str, float] = {}
     for _, moment in groupby(sorted(points, key=lambda own: own.trade.time), lambda own: own.trade.time):
         for point in moment:
-            latest[fold_name(point.outcome)] = float(1 - point.trade.price if point.side == "no" else point.trade.price)
+            latest[fold_name(point.outcome)] = float(point.chance)
         if len(latest) == count:
             yield sum(latest.values())

@@ -6,7 +6,6 @@ from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 
-from core.formats.event_table import ALIASES as EVENT_ALIASES
 from core.formats.tables.large_file import LargeFile
 from core.formats.tables.table import NO_HEADING, Layout, NoHeaderError, Record, Records, Table, heading, no_header
 from core.formats.tables.tidying import says_total
@@ -63,7 +62,7 @@ class VenueFile:
         """Give rows of prices the keys of their markets, after working out their columns from the first of them."""
         if rows and not self.columns:
             headings = self.sample.headings or list(dict.fromkeys(name for row in rows for name in row.fields))
-            self.sample = Sample(headings, [row.fields for row in rows])
+            self.sample = Sample(headings, [row.fields for row in rows], self.frame.separator)
             self.columns = columns_of(self.sample, self._given)
         for row in rows:
             key = row.fields.get(self.columns.get("market", ""), "").lower()
@@ -144,8 +143,10 @@ def _could_head(row: list[str]) -> bool:
 def _lists_prices(table: Table, records: list[Record]) -> bool:
     """Say whether a table has times, and is not a table of events that happens to have a column of dates."""
     sample = Sample(list(table.unknown), records)
-    keys = {EVENT_ALIASES.get(heading(name)): key for key, name in table.unknown.items()}
-    if {"event", "probability"} <= keys.keys() and 3 * len(set(sample.cells(keys["event"]))) > 2 * len(records):
+    keys = {heading(name): key for key, name in table.unknown.items()}
+    names = [sample.cells(keys[own]) for own in ("event", "events", "state", "name") if own in keys]
+    has_chances = bool(keys.keys() & {"probability", "prob", "chance", "prior"})
+    if has_chances and any(3 * len(set(cells)) > 2 * len(records) for cells in names):  # A history repeats its names.
         return False
     return any(names_a_time(name) or sample.holds_times(key) for key, name in table.unknown.items())
 
