@@ -129,7 +129,9 @@ class MainWindow(QMainWindow):
         self._restyle()
         self._restore()
         models.market.announce()
-        self.shown_market_page.ticket.amount.setFocus(Qt.FocusReason.TabFocusReason)
+        amount = self.shown_market_page.ticket.amount
+        amount.setFocus(Qt.FocusReason.TabFocusReason)
+        amount.selectAll()  # So that typing replaces it.
         models.market.opened.connect(self._letting_go.start)
 
     @cached_property

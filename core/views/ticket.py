@@ -30,8 +30,9 @@ from core.ledger import (
 )
 from core.makers import Price, Security
 from core.support import CENT, DEFAULT_TRADER, Lots, Micros, errors_about, lazy, millionths, money_text, proportion
+from core.views.closing import closing_time
 from core.views.formatting import is_probability
-from core.views.typed import as_belief, as_chance, local_time
+from core.views.typed import as_belief, as_chance
 
 TOLERANCE = Fraction(2, 100)
 """How much worse than its preview an order may be filled, since another program can trade in between."""
@@ -90,7 +91,9 @@ class TicketFields:
         size = size_from(amount, None, None, Side.SELL if self.selling else Side.BUY)
         if not isinstance(size, Shares):
             raise MarketError("give a limit order's size as a number of shares", field="quantity")
-        return LimitOrder(self.security, size.amount, at, self.trader, local_time(self.expires) or None)
+        with errors_about("expires"):
+            expires = closing_time(self.expires) or None
+        return LimitOrder(self.security, size.amount, at, self.trader, expires)
 
     def forecast(self, state: State) -> Order:
         return forecast_order(state, as_belief(self.belief), self.stake.strip(), self.trader)

@@ -1,8 +1,7 @@
-"""Reads what is typed on a screen the way that the screen shows it: chances in percent, and times as local ones."""
+"""Reads a chance that is typed on a screen the way that the screen shows it, in percent."""
 
 import re
 from contextlib import suppress
-from datetime import date, datetime
 
 from core import MarketError
 from core.kinds import listed_items
@@ -41,13 +40,3 @@ def as_belief(typed: str) -> str:
         if any(_BARE_NUMBER.fullmatch(number) and float(number) > 1 for _, number in items):
             return "; ".join(f"{name}: {in_percent(number)}" for name, number in items)
     return typed
-
-
-def local_time(typed: str) -> str:
-    """Give the local zone to a time that has none. A date is that day's end, and anything else is left as it is."""
-    text = typed.strip()
-    with suppress(ValueError, OverflowError, OSError):
-        return datetime.combine(date.fromisoformat(text), datetime.max.time()).astimezone().isoformat()
-    with suppress(ValueError, OverflowError, OSError):
-        return datetime.fromisoformat(text).astimezone().isoformat()
-    return text

@@ -70,6 +70,7 @@ def test_buying_and_selling_yes(asker):
     page = asker.window.plain_page
     ticket = page.ticket
     assert (page.header.outlook.text(), ticket.yes.text(), ticket.no.text()) == ("50% chance", "Yes 50%", "No 50%")
+    assert ticket.amount.selectedText() == "50"
     asker.type(ticket.amount, "100.01")
     assert ticket.payout.text() == "Pays 150 if Yes. Moves it to 80%."
     asker.click(ticket.submit)

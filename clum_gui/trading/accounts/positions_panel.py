@@ -30,6 +30,7 @@ class PositionsPanel(Card):
             "Every position has been paid." if state.settlement else "No positions. What is bought shows here."
         )
         self.summary.setText("Click one to sell it." if self._is_plain else account_summary(state, trader))
+        self.summary.setVisible(not self._is_plain or bool(state.account(trader).open_positions()))
         self._accounts.refresh_positions()
 
     @Slot(object)

@@ -100,6 +100,7 @@ class PlainTicket(Card):
     def focus_first_field(self) -> None:
         field = next(own for own in (self.chance, self.forecast.belief, self.amount) if own.isVisibleTo(self))
         field.setFocus(Qt.FocusReason.TabFocusReason)
+        field.selectAll()
 
     @property
     def _answers(self) -> Answers | None:
@@ -162,6 +163,8 @@ class PlainTicket(Card):
             self._model.go_back_to_buying(answers[which].text)
             if was_limit:
                 self._choose_limit(True)
+            else:
+                self.focus_first_field()
             self._draw()
 
     def _spend(self, which: int) -> None:
