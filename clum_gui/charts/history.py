@@ -58,7 +58,7 @@ class HistoryPlot(Plot):
     ) -> None:
         """Draw a trend. If it `is_whole`, the upright axis runs from 0 to 100% whatever the values."""
         xs: Sequence[float] = trend.times if is_timed else trend.counts
-        end = max([xs[-1], overlay.until if is_timed else 0, *(time for time, _ in overlay.recorded)])
+        end = max([xs[-1], overlay.until if is_timed else xs[-1] + 0.5, *(time for time, _ in overlay.recorded)])
         span = max(end - xs[0], 1)
         start, stop = xs[0] - MARGIN * span, xs[0] + (1 + MARGIN) * span
         self.trend, self._xs, edges = trend, [start, *xs[1:]], [start, *xs[1:], stop]
@@ -73,9 +73,10 @@ class HistoryPlot(Plot):
             left = trend.value_ticks(low, high, most)
         elif is_whole:
             left = [(chance, formatting.percent_tick(chance)) for chance in round_values(0, 1, min(most, 4))]
+        elif trend.value_text is formatting.percent:
+            left = self.value_ticks(low, min(high, 1), formatting.percent_tick)
         else:
-            is_chance = trend.value_text is formatting.percent
-            left = self.value_ticks(low, high, formatting.percent_tick if is_chance else trend.value_text)
+            left = self.value_ticks(low, high, trend.value_text)
         width_of = QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance
         widest = max((width_of(text) for _, text in left), default=0)  # A label that does not fit is not drawn.
         self.getPlotItem().getAxis("left").setWidth(max(theme.scaled(theme.AXIS_WIDTH), widest + 2 * theme.SPACE))
@@ -108,7 +109,7 @@ class HistoryPlot(Plot):
         most = max(int(self.area.width() / theme.scaled(TICK_PIXELS)), 1)
         if is_timed:
             return [tick for tick in time_ticks(start, stop, most) if tick[0] < stop - (stop - start) / most / 4]
-        return [(n, f"#{n:,.0f}") for n in round_values(0, stop, min(int(stop), most)) if n == int(n)]
+        return [(n, f"#{n:,.0f}") for n in round_values(0, stop, min(int(stop) + 1, most)) if n == int(n)]
 
 
 def trend_legend(trend: Trend) -> LegendItems:

@@ -31,7 +31,7 @@ class MathematicsSwitch(QCheckBox):
     """The user has turned it off, so whatever needs the mathematics should close."""
 
     def __init__(self, market: MarketModel, settings: QSettings) -> None:
-        super().__init__(TEXT)
+        super().__init__("Mathematics")
         named(self, TEXT, TIP)
         self.setObjectName("mathematics")
         self._market, self._settings = market, settings

@@ -52,6 +52,7 @@ PAGES = {
 }
 PLAIN_PAGES = ("Questions", "Market")
 """Every other page needs the mathematics. Of those, only the Lab keeps its tab without it."""
+WIDE_TABS_WIDTH = 1400
 LET_GO_MILLISECONDS = 500
 """A replaced market is collected after this delay, by which time the panels and their workers have dropped it."""
 
@@ -220,8 +221,7 @@ class MainWindow(QMainWindow):
         self._opener.open([path, *others], is_dropped=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        restyle(self.tabs, "narrow", self.width() < ROOMY_SIZE[0])
-        self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
+        self._fit_bar()
         if self.is_presenting:
             self._restyle()
 
@@ -336,16 +336,23 @@ class MainWindow(QMainWindow):
         is_shown = self.mathematics.is_shown and not self.is_home
         for index, name in enumerate(PAGES):
             self.tabs.setTabVisible(index, is_shown or not _is_papers(name))
-        self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
         for action in self.menus.mathematical:
             action.setVisible(self.mathematics.is_shown)  # So that their keys work from the list too.
-        self.offers.setVisible(is_shown and not self.is_presenting)
-        self.practise_bar.set_plain(not is_shown)
         for control in (self.practise_bar, self.mathematics):  # They act on a market, and keep its tab in the middle.
             policy = control.sizePolicy()
             policy.setRetainSizeWhenHidden(not self.is_presenting)
             control.setSizePolicy(policy)
             control.setHidden(self.is_home or self.is_presenting)
+        self._fit_bar()
+
+    def _fit_bar(self) -> None:
+        """Without the mathematics or the room, Play and Simulate fold away, and the tour is left to the Help menu."""
+        is_shown = self.mathematics.is_shown and not self.is_home
+        is_full = is_shown and self.width() >= ROOMY_SIZE[0]
+        self.offers.setVisible(is_full and not self.is_presenting)
+        self.practise_bar.set_folded(not is_full)
+        restyle(self.tabs, "narrow", is_shown and self.width() < WIDE_TABS_WIDTH)
+        self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
 
     def _show_slide(self, slide: QWidget | None) -> None:
         """Put one of the tour's slides in front of the page, or none, and clear the spotlight."""

@@ -12,6 +12,7 @@ from clum_gui.trading.header_panel import market_labels
 from clum_gui.trading.wording_panel import WordingPanel
 from clum_gui.widgets.controls import Card, Figure, Label, Line, button, column, restyle, row, set_tip
 from clum_gui.widgets.redraws import Redraw
+from clum_gui.widgets.scaling import follow_scale
 from core.ledger import State
 from core.support import DEFAULT_TRADER
 from core.views import formatting
@@ -47,6 +48,8 @@ class PlainHeader(Card):
 
     def _lay_out(self) -> None:
         forecast = QWidget()
+        # It keeps its height whether or not there is a detail, so that the first trade moves nothing.
+        follow_scale(forecast, lambda: forecast.setMinimumHeight(theme.scaled(5 * theme.SPACE)))
         forecast.setLayout(column(self.outlook, self.detail, spacing=0))
         top = row(
             self.title, forecast, self.cash, self.profit, self.rank, self.clock, self.settle, spacing=3 * theme.SPACE

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.waiting import message_box
+from clum_gui.widgets.wording import worded
 from core.ledger import Undone, next_undo
 from core.views.formatting import sentence
 from core.views.undoing import undo_question
@@ -29,7 +30,7 @@ def undo_last_change(window: QWidget, market: MarketModel, trader: str, *, whole
     if not (question := undo_question(named.description, named.traders, trader)):
         undo()
         return
-    box = message_box(window, "Undo", question, QMessageBox.StandardButton.NoButton)
+    box = message_box(window, "Undo", worded(window, question), QMessageBox.StandardButton.NoButton)
     box.setDefaultButton(box.addButton("Keep it", QMessageBox.ButtonRole.RejectRole))
     box.addButton("Take it back", QMessageBox.ButtonRole.AcceptRole).clicked.connect(undo)
     box.finished.connect(box.deleteLater)

@@ -57,9 +57,12 @@ def waiting_chances(state: State, time: str) -> list[tuple[int, float]]:
 
 
 def purse_of(state: State, trader: str) -> Purse:
-    """Give a trader's cash and profit. The millionth that rounding costs a new position is not shown as a loss."""
-    profit = profit_if_sold(state, trader)
-    return Purse(state.account(trader).cash, 0 if -ROUNDING <= profit < 0 else profit)
+    return Purse(state.account(trader).cash, shown_profit(profit_if_sold(state, trader)))
+
+
+def shown_profit(profit: Micros) -> Micros:
+    """The millionth that rounding costs a new position is not shown as a loss."""
+    return 0 if -ROUNDING <= profit < 0 else profit
 
 
 def status_line(state: State, labels: Sequence[str] = ()) -> str:

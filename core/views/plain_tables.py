@@ -1,8 +1,11 @@
 """The columns of a question's tables, in plain words. Their rows are those of the fuller tables."""
 
+from core.ledger import NEVER
+from core.support import as_decimal
 from core.views import formatting
 from core.views.accounts import LEADER_COLUMNS
 from core.views.orders import ORDER_COLUMNS, OrderRow
+from core.views.plain_headline import shown_profit
 from core.views.plain_ticket import shares_of
 from core.views.table import Column, money_column
 from core.views.trades import TradeRow
@@ -35,12 +38,27 @@ ACTIVITY_COLUMNS = (
 )
 HOLDING_COLUMNS = (
     Column("You hold", lambda row: shares_of(row.state, row.position.security, row.position.lots), is_text=True),
-    money_column("Paid", lambda row: row.position.basis, "For what you still hold, with any fees."),
+    Column(
+        "Paid",
+        lambda row: as_decimal(row.position.basis),
+        lambda row: formatting.money(row.position.basis, up=True),
+        "For what you still hold, with any fees.",
+    ),
     money_column("Sells for", lambda row: row.valued.if_sold, "What selling it now would bring."),
-    money_column("Profit", lambda row: row.valued.if_sold - row.position.basis, "If you sold it now.", signed=True),
+    money_column(
+        "Profit", lambda row: shown_profit(row.valued.if_sold - row.position.basis), "If sold now.", signed=True
+    ),
 )
 WAITING_COLUMNS = (
     Column("Waiting to", _order_text, is_text=True, sign=lambda row: row.order.side),
-    *(column for column in ORDER_COLUMNS if column.heading in ("At", "Expires")),
+    *(column for column in ORDER_COLUMNS if column.heading == "At"),
+    Column(
+        "Until",
+        lambda row: row.order.deadline,
+        lambda row: "cancelled" if row.order.deadline == NEVER else formatting.day_and_time(row.order.deadline),
+    ),
 )
-RANK_COLUMNS = tuple(column for column in LEADER_COLUMNS if column.heading in ("#", "Trader", "Cash", "Profit"))
+RANK_COLUMNS = (
+    *(column for column in LEADER_COLUMNS if column.heading in ("#", "Trader", "Cash")),
+    money_column("Profit", lambda row: shown_profit(row.standing.profit), "If they sold everything now.", signed=True),
+)

@@ -103,6 +103,8 @@ def plain_label(state: State, security: Security) -> str:
 def button_text(preview: Preview) -> str:
     """Restate the order, for the button that sends it."""
     offer, security = preview.offer, preview.security
+    if preview.resting is not None and answers_of(preview.state):
+        return _order_text(preview.state, preview.resting)
     if preview.typed.is_forecast or preview.resting or security is None or security.legs:
         return ticket_text.button_text(preview)
     name = f" {plain_label(preview.state, security)}" if answers_of(preview.state) else ""
@@ -114,7 +116,7 @@ def payout_text(preview: Preview) -> str:
     """Say what an order pays and where it moves the chance, as in "Pays 76 if Yes. Moves it to 66%."."""
     state, offer = preview.state, preview.offer
     if preview.resting is not None:
-        return _pays(state, preview.resting.security, preview.resting.lots) or _would_sell(state, preview.resting)
+        return _pays(state, preview.resting.security, preview.resting.lots) or f"{_order_text(state, preview.resting)}."
     if offer is None:
         return ""
     first = _pays(state, offer.security, offer.lots) or f"Brings {money(-offer.total)}."
@@ -148,6 +150,8 @@ def trade_notice(state: State, offer: Offer) -> str:
 
 
 def caution(preview: Preview) -> str:
+    if preview.resting is not None and preview.offer is None:
+        return "It waits until the price gets there."
     return plainly(ticket_text.caution(preview))
 
 
@@ -188,9 +192,9 @@ def _pays(state: State, security: Security, lots: Lots) -> str:
     return f"Pays {most} if {condition(state, security)}."
 
 
-def _would_sell(state: State, order: RestingOrder) -> str:
-    shares = shares_of(state, order.security, -order.lots)
-    return f"Sells {shares} at {limit_price(order.limit, order.security)} or more."
+def _order_text(state: State, order: RestingOrder) -> str:
+    shares, price = shares_of(state, order.security, abs(order.lots)), limit_price(order.limit, order.security)
+    return f"Buy {shares} at {price} or less" if order.side > 0 else f"Sell {shares} at {price} or more"
 
 
 def _moves(preview: Preview, offer: Offer) -> str:

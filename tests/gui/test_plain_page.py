@@ -91,12 +91,12 @@ def test_a_limit_and_a_forecast_each_take_one_field_in_percent(asker):
     ticket = page.ticket
     asker.click(ticket.limit)
     asker.type(ticket.at, "0.5")
-    assert ticket.submit.text() == "Buy 10,000 at 0.5% or less"
+    assert ticket.submit.text() == "Buy 10,000 Yes at 0.5% or less"
     asker.click(ticket.no)
     assert ticket.at.text() == "49"
     asker.type(ticket.at, "10", enter=True)
     show_tab(asker, 1)
-    assert rows(page.orders.table) == [["Buy 500 No", "10%", "never"]]
+    assert rows(page.orders.table) == [["Buy 500 No", "10%", "cancelled"]]
     asker.click(ticket.believe)
     assert not ticket.submit.isEnabled()
     asker.type(ticket.chance, "70", enter=True)
@@ -195,7 +195,11 @@ def test_no_word_of_the_paper_appears(launch, tmp_path, space, security, belief)
         show_tab(user, tab)
         assert not papers_words(user)
     if is_yes_no:
-        (trades := tmp_path / "trades.csv").write_text("security,shares\nNo,5\n")
+        (trades := tmp_path / "trades.csv").write_text("security,shares\nNo,5\nNo,0.2\n")
         user.command("Import trades", trades)
-        assert user.dialog(ImportDialog).summary.text() == "1 trade."
+        assert not papers_words(user)
+        dialog = user.dialog(ImportDialog)
+        user.press(dialog.rounds, Qt.Key.Key_Space)
+        assert dialog.summary.text() == "1 trade."
+        assert dialog.notes.isVisible()
         assert not papers_words(user)

@@ -1,4 +1,4 @@
-"""The one button behind which Play and Simulate wait, while the mathematics is not shown."""
+"""The one button behind which Play and Simulate wait, where they are not wanted in full."""
 
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QMenu, QWidget
@@ -11,23 +11,23 @@ TIP = "Trade against simulated traders, in a copy. Your own market is kept as it
 
 
 class PractiseBar(QWidget):
-    """Shows the simulation's own controls with the mathematics or while it is in use, and otherwise one menu."""
+    """Shows the simulation's own controls, or folds them into one menu for as long as they are not in use."""
 
     def __init__(self, play: PlayModel, menu: QMenu) -> None:
         super().__init__()
-        self._simulation, self._is_plain = play.simulation, False
+        self._simulation, self._may_fold = play.simulation, False
         self.controls, self.practise = SimulationPanel(play), button("Practise ▾", tip=TIP)
         self.practise.setMenu(menu)
         self.setLayout(row(self.controls, self.practise))
         play.simulation.changed.connect(self._follow)
         play.market.opened.connect(self._follow)
 
-    def set_plain(self, is_plain: bool) -> None:
-        self._is_plain = is_plain
+    def set_folded(self, may_fold: bool) -> None:
+        self._may_fold = may_fold
         self._follow()
 
     @Slot()
     def _follow(self) -> None:
-        is_folded = self._is_plain and not self._simulation.is_running and not self._simulation.market.is_copy
+        is_folded = self._may_fold and not self._simulation.is_running and not self._simulation.market.is_copy
         self.controls.setHidden(is_folded)
         self.practise.setVisible(is_folded)

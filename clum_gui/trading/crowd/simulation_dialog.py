@@ -1,4 +1,4 @@
-"""Market > Simulated traders."""
+"""Market > Practise > Simulated traders."""
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 

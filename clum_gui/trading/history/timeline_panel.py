@@ -24,6 +24,9 @@ class TimelinePanel(Card):
         for label, widest in ((self.caption, WIDEST_CAPTION), (self.saved, "Not saved")):  # Or the slider would shift.
             label.setMinimumWidth(QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance(widest) + theme.SPACE)
         self.present = button("Now", timeline.go_to_present, role="primary", tip="Go back to the present.")
+        policy = self.present.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # Or the slider would shift under the mouse.
+        self.present.setSizePolicy(policy)
         layout = row(self.replay, self.speed, self.slider, self.present, self.caption, self.saved)
         layout.setStretch(2, 1)
         self.fill(layout, theme.SPACE // 2)
@@ -46,7 +49,7 @@ class TimelinePanel(Card):
             if not self.slider.isSliderDown():
                 self.slider.setValue(len(trades))
         self.replay.setEnabled(total > 0)
-        self.present.setEnabled(market.is_past)
+        self.present.setVisible(market.is_past)
         place = f"Trade {len(trades):,} of {total:,}" if market.is_past else "Last trade"
         self.caption.setText(f"{place} · {formatting.moment(trades[-1].time)}" if trades else "Before any trade")
         self.saved.setText("Saved" if market.path else "Not saved")

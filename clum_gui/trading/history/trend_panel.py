@@ -64,7 +64,7 @@ class TrendPanel(Card):
         # A long silence is cut short, or it would squeeze all the trades against the left edge.
         until = min(time.time(), 2 * times[-1] - times[0]) if market.present.status == "open" else 0
         self.title.setText(trend.title)
-        self.note.setText("No trades yet" if not trend.state.trades else "" if is_timed else "Trade by trade")
+        self.note.setText("No trades yet" if not trend.state.trades else "" if is_timed else "By trade")
         sides = sorted(dict(limits), reverse=True)
         waiting = [(colours.buy, "Orders for Yes") if side > 0 else (colours.sell, "Orders for No") for side in sides]
         self.legend.set_rows(2 if len(trend.lines) > 2 else 1)

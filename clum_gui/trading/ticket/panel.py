@@ -221,7 +221,7 @@ class TicketPanel(Card):
             set_tip(line, shown.get(name, ""))
         self._draw_held_forecast(preview)
         self.close_position.setText("Cover all" if preview.position and preview.position[1] < 0 else "Sell all")
-        self.close_position.setEnabled(preview.position is not None)
+        self.close_position.setVisible(preview.position is not None)
         self.limit.setPlaceholderText(ticket_text.usual_limit(preview))
         self.caution.setText(f"{hint} {ticket_text.caution(preview)}".strip())
         self.caution.setVisible(bool(self.caution.text()))
