@@ -70,6 +70,7 @@ def status_line(state: State, labels: Sequence[str] = ()) -> str:
     terms = state.terms
     parts = [closing_text(state), *labels]
     parts += [f"Follows {terms.origin.venue}"] if terms.origin else []
+    parts += ["Unlimited credit, so cash may go below 0"] if terms.cash is None else []
     parts += [] if state.is_exact else ["Chances are estimates"]
     parts += [f"Fee {formatting.real(float(terms.fee) * 100)}%"] if terms.fee else []
     return " · ".join(parts)
