@@ -63,6 +63,7 @@ class LabModel(QObject):
             "noise_traders": crowd.noise_traders,
             "cash": crowd.cash and money_text(crowd.cash),
             "signal_noise": crowd.signal_noise,
+            "trust": crowd.trust,
         }
         trials = planned(
             self.market.present, makers, runs, trades, self.seed, dict(crowd.bots).values(), match, settings

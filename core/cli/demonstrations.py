@@ -107,6 +107,7 @@ def simulate(
     noise_traders: Annotated[int, Option(metavar="N", help="Traders who know nothing.")] = 2,
     cash: Annotated[str | None, Option(metavar="X", help="Each one's budget, up to the starting cash.")] = None,
     signal_noise: Annotated[str, Option(metavar="X", help="2 makes signals twice as noisy.")] = "1",
+    trust: Annotated[str, Option(metavar="T", help="How far they learn from prices, from 0 to 1.")] = "0",
     bots: Bots = None,
     as_json: AsJson = False,
 ) -> None:
@@ -120,6 +121,7 @@ def simulate(
             noise_traders=noise_traders,
             cash=cash,
             signal_noise=signal_noise,
+            trust=trust,
             bots=bots or (),
         )
     if as_json:

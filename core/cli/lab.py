@@ -33,6 +33,7 @@ def experiment(
     noise_traders: Annotated[str, Option(metavar="N,N,...", help="Traders who know nothing.")] = "2",
     cash: Annotated[str | None, Option(metavar="X,X,...", help="Each one's cash.")] = None,
     signal_noise: Annotated[str, Option(metavar="X,X,...", help="2 makes signals twice as noisy.")] = "1",
+    trust: Annotated[str, Option(metavar="T,T,...", help="How far they learn from prices, from 0 to 1.")] = "0",
     bots: Bots = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Processes. One for each core without it.")] = None,
     output: Annotated[Path | None, Option(metavar="OUT", help="A new .csv or .xlsx file for the rows.")] = None,
@@ -55,6 +56,7 @@ def experiment(
             noise_traders=_counts(noise_traders),
             cash=None if cash is None else _amounts(cash),
             signal_noise=_amounts(signal_noise),
+            trust=_amounts(trust),
             jobs=jobs,
         )
     try:

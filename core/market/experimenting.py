@@ -33,13 +33,14 @@ def experiment(
     noise_traders: int | Iterable[int] = USUAL_NOISE_TRADERS,
     cash: Number | Iterable[Number] | None = None,
     signal_noise: Number | Iterable[Number] = 1,
+    trust: Number | Iterable[Number] = 0,
     jobs: int | None = None,
     executor: "Executor | None" = None,
 ) -> "Results":
     """Run the same crowd against each maker, on fresh copies of `market`. Gives a dict for each maker and run.
 
     Run n has the same result and signals under every maker. `match` is "depth" or "loss", and each argument from
-    `liquidity` to `signal_noise` may be a list to sweep. It costs a simulation for each row, on all the cores unless
+    `liquidity` to `trust` may be a list to sweep. It costs a simulation for each row, on all the cores unless
     `jobs` or an `executor` is given. Ctrl-C keeps the finished rows. That, and a bot that fails, give a
     `MarketWarning`. Raises `MarketError` for a bad argument.
 
@@ -61,7 +62,14 @@ def experiment(
     jobs = None if jobs is None else checked_count(jobs, "jobs", MAX_JOBS)
     crowd = {"informed": informed, "noise_traders": noise_traders, "cash": cash, "signal_noise": signal_noise}
     trials = planned(
-        market._store.current(), makers, runs, trades, seed, bots, match, {"liquidity": liquidity, **crowd}
+        market._store.current(),
+        makers,
+        runs,
+        trades,
+        seed,
+        bots,
+        match,
+        {"liquidity": liquidity, **crowd, "trust": trust},
     )
     found: dict[int, Finding] = {}
     memories = {name: _memory_of(bot) for name, bot in trials[0].arm.crowd.bots}

@@ -504,12 +504,14 @@ class Market(MarketView):
         noise_traders: int = USUAL_NOISE_TRADERS,
         cash: Number | None = None,
         signal_noise: Number = 1,
+        trust: Number = 0,
         bots: "Iterable[Bot]" = (),
     ) -> Simulation:
         """Let simulated traders trade on a hidden `result`, drawn at random if none is given. One seed gives one run.
 
         All the trades are made or none, with the file unlocked. There are fewer if the traders run out of cash. A bot
-        that fails is stopped, with a `MarketWarning`. Raises `ClosedError`, or `MarketError` for a bad argument.
+        that fails is stopped, with a `MarketWarning`. `trust`, from 0 to 1, is how far informed traders learn from
+        prices. Raises `ClosedError`, or `MarketError` for a bad argument.
 
         >>> Market.over_range(55, 95, liquidity=5000).simulate(20, seed=1, result=78)
         Simulation(simulated=20, result='78')
@@ -518,7 +520,7 @@ class Market(MarketView):
 
         state, trades, seed = self._store.current(), checked_count(trades, "trades", MAX_ENTRIES), checked_seed(seed)
         outcome = None if result is None else state.outcome(state.space.result_text(result))
-        settings = CrowdSettings.checked(informed, noise_traders, cash, signal_noise, bots)
+        settings = CrowdSettings.checked(informed, noise_traders, cash, signal_noise, bots, trust)
         crowd = Crowd(state, Random().getrandbits(32) if seed is None else seed, outcome, settings)
         draft = crowd.draft(state, trades)
         _warn(f"{fault}\n{fault.traceback}" for fault in crowd.faults)

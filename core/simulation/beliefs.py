@@ -7,6 +7,8 @@ from typing import Any, ClassVar, Protocol
 from core.makers.book import Outcome, Security
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
+from core.support.errors import MarketError, errors_about
+from core.support.units import Number, exact
 
 
 class Opinion(Protocol):
@@ -19,8 +21,11 @@ class Opinion(Protocol):
     def observe(self, signal: Any) -> None:
         """Take in what `World.signal` gave."""
 
-    def cells(self) -> Sequence[tuple[Security, float]]:
-        """Return securities that share out the outcomes, or else the single events, each with its probability."""
+    def cells(self, hearsay: Floats | float = 0.0) -> Sequence[tuple[Security, float]]:
+        """Return securities that share out the outcomes, or else the single events, each with its probability.
+
+        `hearsay` is evidence beside the signals, in the form that `World.evidence` gives.
+        """
 
     def chances(self) -> Floats:
         """Return this opinion's probabilities in the form that `World.judge` takes."""
@@ -64,6 +69,9 @@ class World(Protocol):
     def chances(self, book: Any, maker: Maker, root: Root) -> Floats:
         """Return the market's prices in the form that `judge` takes."""
 
+    def evidence(self, chances: Floats) -> Floats:
+        """Return the log likelihoods that would turn the prior, given any news, into these chances."""
+
     def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the probabilities for a Brier score, the truth of each, and those given to what happened."""
 
@@ -73,3 +81,10 @@ class Simulable(Protocol):
 
     def world(self, generator: Random, result: Any | None, book: Any, noise: float) -> World:
         """Make a world, drawing a result from the prior if none is given. A `noise` of 1 is the usual one."""
+
+
+def checked_trust(trust: Number) -> float:
+    with errors_about("trust"):
+        if not 0 <= (amount := exact(trust, "trust")) <= 1:
+            raise MarketError("trust is from 0, for traders who ignore prices, to 1, for those who believe them")
+        return float(amount)

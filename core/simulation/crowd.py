@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from random import Random
 from typing import Any, NamedTuple, cast
 
@@ -20,7 +21,7 @@ from core.ledger.terms import MAX_CASH, positive_amount
 from core.ledger.trading import add_outcome, fill
 from core.makers.book import Outcome
 from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS, traders
-from core.simulation.beliefs import Opinion, Simulable, World
+from core.simulation.beliefs import Opinion, Simulable, World, checked_trust
 from core.simulation.bots import Bot, BotFault, GuardedBot, checked_bots
 from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, result_of
 from core.support.arguments import checked_count
@@ -49,10 +50,17 @@ class CrowdSettings(NamedTuple):
     """If this is None, each trader has the market's own starting cash."""
     signal_noise: float = 1.0
     bots: tuple[tuple[str, Bot], ...] = ()
+    trust: float = 0.0
+    """This is how far informed traders learn from prices, from 0 to 1."""
 
     @staticmethod
     def checked(
-        informed: int, noise_traders: int, cash: Number | None, signal_noise: Number, bots: Iterable[Bot]
+        informed: int,
+        noise_traders: int,
+        cash: Number | None,
+        signal_noise: Number,
+        bots: Iterable[Bot],
+        trust: Number = 0,
     ) -> "CrowdSettings":
         settings = CrowdSettings(
             checked_count(informed, "informed", MAX_TRADERS, least=0),
@@ -60,13 +68,15 @@ class CrowdSettings(NamedTuple):
             None if cash is None else positive_amount(cash, "the traders' cash", "cash", MAX_CASH),
             _checked_noise(signal_noise),
             tuple(checked_bots(bots).items()),
+            checked_trust(trust),
         )
         if not (settings.informed or settings.noise_traders or settings.bots):
             raise MarketError("the crowd needs at least one trader", field="informed")
         return settings
 
 
-USUAL_CROWD = CrowdSettings()
+USUAL_CROWD = CrowdSettings(trust=1.0)
+"""This is the window's crowd. A script's has no trust unless it asks, so that its seeds give what they always gave."""
 
 
 class Crowd:
@@ -97,7 +107,7 @@ class Crowd:
         self._faults: list[BotFault] = []
         self._seats: list[tuple[Seat, Callable[[Turn], None]]] = []
         for number in range(1, settings.informed + 1):
-            self.join(f"Simulated informed {number}", traders.informed)
+            self.join(f"Simulated informed {number}")
         for number in range(1, settings.noise_traders + 1):
             self._seat(f"Simulated noise {number}", self.world.opinion(), traders.noise)
         for number, (name, bot) in enumerate(settings.bots, 1):
@@ -150,9 +160,9 @@ class Crowd:
         self._send_signals(self._listeners[-1:])
         return self._listeners[-1][0]
 
-    def join(self, name: str, play: Callable[[Turn], None]) -> None:
-        """Seat one more trader who gets signals."""
-        self._seat(name, self.listener(name), play)
+    def join(self, name: str) -> None:
+        """Seat one more informed trader."""
+        self._seat(name, self.listener(name), partial(traders.informed, trust=self.settings.trust))
 
     def attempt(self, state: State, room: int = MAX_TRADES_IN_A_TURN) -> State:
         """Play one trader's turn, for at most `room` ticks. The same state comes back if nothing happened."""
@@ -205,7 +215,7 @@ class Crowd:
         """Play the next trader's turn. Everyone has one, in a new order each time round."""
         self._waiting = self._waiting or self._order.sample(range(len(self._seats)), len(self._seats))
         seat, play = self._seats[self._waiting.pop()]
-        turn = Turn(state, seat, self.world.random_security, room)
+        turn = Turn(state, seat, self.world, room)
         if not isinstance(play, GuardedBot):
             with suppress(MarketError):  # Too little cash for one lot, or a market that agrees with them.
                 play(turn)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from core.ledger.entries.resolution import settle_on
 from core.ledger.reports.valuation import leaderboard
 from core.ledger.state import State
-from core.simulation import traders
 from core.simulation.crowd import Crowd, CrowdSettings, afresh, usual_budget
 from core.simulation.scores import market_chances, score
 from core.support.text import DEFAULT_TRADER
@@ -64,6 +63,6 @@ class PlayRound:
 
     def _follower_profit(self) -> Micros:
         crowd = Crowd(self.opening, self._seed, settings=self.crowd.settings._replace(bots=()))
-        crowd.join(DEFAULT_TRADER, traders.informed)
+        crowd.join(DEFAULT_TRADER)
         closing = crowd.run(self.opening, ROUND_TRADES)
         return settle_on(closing, closing.space.report(crowd.result)).account(DEFAULT_TRADER).realised

@@ -1,6 +1,7 @@
 """The built-in traders. They are bots like any other, and can be copied as a start for one."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -11,12 +12,13 @@ STAKE = 0.8
 SMALLEST_EDGE = 0.02
 
 
-def informed(turn: Turn) -> None:
-    """Trade the turn's belief by Kelly's rule, in place of the last one."""
+def informed(turn: Turn, trust: float = 0) -> None:
+    """Trade a belief by Kelly's rule, in place of the last one. With any `trust`, it draws on the prices too."""
+    belief = turn.learned_belief(trust)
     if turn.kind == "events":
-        _trade_one_event(turn)
+        _trade_one_event(turn, belief)
     else:
-        turn.forecast(turn.belief, stake=STAKE * turn.wealth)
+        turn.forecast(belief, stake=STAKE * turn.wealth)
 
 
 def noise(turn: Turn) -> None:
@@ -32,13 +34,13 @@ def noise(turn: Turn) -> None:
             turn.trade(quote.security, quote.shares)
 
 
-def _trade_one_event(turn: Turn) -> None:
+def _trade_one_event(turn: Turn, belief: Mapping[str, float]) -> None:
     """Trade the event furthest from what the trader wants to hold. That takes one pass, and a forecast dozens.
 
     With a bankroll b, Kelly's rule holds `b (belief - price) / (price (1 - price))` shares, and each share moves the
     price by `price (1 - price) / liquidity`. The two meet at a mean of belief and price, weighted by b and liquidity.
     """
-    belief, held = turn.belief, turn.positions()
+    held = turn.positions()
     events, beliefs = list(belief), np.array(list(belief.values()))
     prices = turn.distribution().prices.clip(0.001, 0.999)
     bankroll = STAKE * turn.budget / max(len(events) / 2, 1)

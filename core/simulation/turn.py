@@ -1,6 +1,6 @@
 """A bot's turn: all that it can see and do. A bot is any function that takes one."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -20,7 +20,9 @@ from core.ledger.results import Distribution, ForecastQuote, PlacedOrder, Quote
 from core.ledger.state import State
 from core.ledger.trading import fill, offer_on
 from core.makers.book import Security
-from core.simulation.beliefs import Opinion
+from core.makers.rates import Floats
+from core.simulation.beliefs import Opinion, World, checked_trust
+from core.simulation.scores import market_chances
 from core.support.arguments import checked_security
 from core.support.errors import FundsError, MarketError
 from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
@@ -62,8 +64,8 @@ class Turn:
     True
     """
 
-    def __init__(self, state: State, seat: Seat, random_security: Callable[[Random], str], room: int) -> None:
-        self._state, self._seat, self._random_security = state, seat, random_security
+    def __init__(self, state: State, seat: Seat, world: World, room: int) -> None:
+        self._state, self._seat, self._world = state, seat, world
         self._room = min(room, MAX_TRADES_IN_A_TURN)
         self._trades = 0
         self._has_ended = self._is_cancelled = False
@@ -85,7 +87,17 @@ class Turn:
 
         So that no result ruins it, 1% of the prior is mixed in, or on events each chance is kept from 1% to 99%.
         """
-        return ReadBelief(self._seat.opinion.cells(), are_events=isinstance(self._state.space, HasEvents))
+        return self._belief(0.0)
+
+    def learned_belief(self, trust: Number = 1) -> Mapping[str, float]:
+        """Return `belief` after learning from the prices, as they would be without the bot's own positions.
+
+        At a `trust` of 1 it takes them for all that the other traders know, and at 0 it ignores them.
+        """
+        if not (weight := checked_trust(trust)):
+            return self.belief
+        chances = market_chances(self._world, _without(self._state, self._seat.name))
+        return self._belief(weight * self._world.evidence(chances))
 
     @property
     def cash(self) -> float:
@@ -114,7 +126,7 @@ class Turn:
     def random_security(self) -> str:
         """Choose a security at random, with no regard to the result. It avoids those that news has decided."""
         for _ in range(MAX_DRAWS):
-            text = self._random_security(self.random)
+            text = self._world.random_security(self.random)
             if not self._state.known or self._state.known_payoff(self._state.security(text)) is None:
                 break
         return text
@@ -167,6 +179,9 @@ class Turn:
             self._state = cancel(self._state, ids := own_orders(self._state, order, self._seat.name))
         return ids
 
+    def _belief(self, hearsay: Floats | float) -> ReadBelief:
+        return ReadBelief(self._seat.opinion.cells(hearsay), are_events=isinstance(self._state.space, HasEvents))
+
     def _order(self, security: str, shares: Number | None, spend: Number | None, to_price: Number | None) -> Order:
         return Order(checked_security(security), size_from(shares, spend, to_price), self._seat.name)
 
@@ -201,6 +216,15 @@ class Turn:
         if not is_checked and not is_covered(state.without_expired_orders(), self._seat.name, self._withheld):
             raise FundsError(f"that could lose more than this trader's budget of {cents_text(self._seat.budget)}")
         self._state, self._room, self._trades = state, self._room - 1, self._trades + trades
+
+
+def _without(state: State, trader: str) -> State:
+    """Take a trader's positions off the book, so that they do not mistake their own trades for someone's news."""
+    account = state.account(trader)
+    sales = [(position.security, -position.lots) for position in account.open_positions()]
+    if len(sales) == (account.forecast is not None):
+        return state.without_forecast(trader)  # Their next forecast needs this too, and it is kept.
+    return state.with_book(state.book.add(sales))
 
 
 def end_turn(turn: Turn, *, is_cancelled: bool) -> str:

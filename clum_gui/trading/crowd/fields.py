@@ -20,6 +20,7 @@ class CrowdFields:
         self.noise_traders = Field("Noise traders", str(settings.noise_traders))
         self.cash = Field("Cash of each", cash, hint="The market's starting cash")
         self.signal_noise = Field("Noise of signals", f"{settings.signal_noise:g}")
+        self.trust = Field("Trust in prices", f"{settings.trust:g}")
         self.bot = Field(
             "Bot", str(settings.bots[0][1]) if settings.bots else "", hint="A Python file, if you have one"
         )
@@ -29,6 +30,8 @@ class CrowdFields:
         dialog.add_row("Cash of each", self.cash, cash=self.cash)
         note = "1 is the usual, and 2 is twice as noisy."
         dialog.add_row("Noise of signals", self.signal_noise, note, signal_noise=self.signal_noise)
+        note = "At 1 the informed learn all that they can from prices, and at 0 they ignore them."
+        dialog.add_row("Trust in prices", self.trust, note, trust=self.trust)
         note = "Its code is run, and can do all that you can. Choose only a file that you trust."
         dialog.add_row("Bot", row(self.bot, self.browse), note, bots=self.bot)
 
@@ -40,6 +43,7 @@ class CrowdFields:
             self.cash.text().strip() or None,
             self.signal_noise.text(),
             [Path(bot)] if bot else [],
+            self.trust.text(),
         )
 
     def _ask_for_bot(self, parent: QWidget) -> None:

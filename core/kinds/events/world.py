@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from core.kinds.events.book import BooleanBook
+from core.kinds.events.evidence import evidence_for, weighed
 from core.kinds.events.expression import gate
 from core.kinds.events.known import KnownEvents
 from core.kinds.events.notation import spell_formula
-from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventSecurity
-from core.kinds.space import LEAST_WEIGHT
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
 
@@ -82,6 +81,10 @@ class EventWorld:
     def chances(self, book: BooleanBook, maker: Maker, root: Root) -> Floats:
         return np.array([price.value for price in book.event_prices(maker, root)])
 
+    def evidence(self, chances: Floats) -> Floats:
+        opening = self.prior.chances if self.known is None else self.known.chances(self.prior)
+        return evidence_for(self.prior, chances) - evidence_for(self.prior, opening)
+
     def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
         return chances, self._happened * 1.0, np.where(self._happened, chances, 1 - chances)
 
@@ -101,22 +104,15 @@ class EventOpinion:
         self._reports.append(signal)
         self._lead += np.where(signal, 1, -1)
 
-    def chances(self) -> Floats:
+    def chances(self, hearsay: Floats | float = 0.0) -> Floats:
         """Infer each event's chance. Under a swing, the reports on one also tell of all the others."""
-        prior, accuracy = self._world.prior, self._world.accuracy
-        logs = np.log(np.maximum(prior.odds, LEAST_WEIGHT))
-        yes = logs[:, 1] + self._lead[:, None] * math.log(accuracy / (1 - accuracy))
-        either = np.logaddexp(logs[:, 0], yes)
-        factors = np.log(np.maximum(prior.mixture, LEAST_WEIGHT)) + either.sum(0)
-        mixture = np.exp(factors - np.logaddexp.reduce(factors))
-        chances: Floats = np.exp(yes - either) @ mixture
-        if (known := self._world.known) is not None:
-            chances = known.chances(EventPrior(np.exp(np.stack((logs[:, 0] - either, yes - either), 1)), mixture))
-        return chances
+        world = self._world
+        believed = weighed(world.prior, self._lead * math.log(world.accuracy / (1 - world.accuracy)) + hearsay)
+        return believed.chances if world.known is None else world.known.chances(believed)
 
-    def cells(self) -> list[tuple[EventSecurity, float]]:
+    def cells(self, hearsay: Floats | float = 0.0) -> list[tuple[EventSecurity, float]]:
         prior = self._world.prior.chances
-        chances = np.clip(self.chances(), np.minimum(prior, 1 - SUREST), np.maximum(prior, SUREST))
+        chances = np.clip(self.chances(hearsay), np.minimum(prior, 1 - SUREST), np.maximum(prior, SUREST))
         if (known := self._world.known) is not None:
             known.put_facts_in(chances)
         return list(zip(self._world.securities, chances.tolist(), strict=True))

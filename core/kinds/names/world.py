@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
+from core.kinds.evidence import evidence_in
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.known import KnownSpans
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
@@ -90,6 +91,9 @@ class NamedWorld:
     def chances(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
         return np.exp(self.space.log_prices(book, maker, root))
 
+    def evidence(self, chances: Floats) -> Floats:
+        return evidence_in(chances, self.weights)
+
     def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
         return chances, (np.arange(len(chances)) == self._place) * 1.0, chances[[self._place]]
 
@@ -116,18 +120,19 @@ class NamedOpinion:
         self.signals.append(signal.name)
         self._evidence[signal.span] += signal.evidence
 
-    def chances(self) -> Floats:
+    def chances(self, hearsay: Floats | float = 0.0) -> Floats:
         prior = self._world.weights
         logs = np.log(prior, out=np.full(len(prior), -np.inf), where=prior > 0)
         for (start, stop), evidence in self._evidence.items():
             logs[start:stop] += evidence
+        logs += hearsay
         weights: Floats = np.exp(logs - logs.max())
         return weights / float(weights.sum())
 
-    def cells(self) -> list[tuple[RangeSecurity, float]]:
+    def cells(self, hearsay: Floats | float = 0.0) -> list[tuple[RangeSecurity, float]]:
         """Give a chance to each of the likeliest names, and one to all the rest together."""
         space = self._world.space
-        cells = [(space.single(place), chance) for place, chance in sorted(self._likeliest(MAX_CELLS))]
+        cells = [(space.single(place), chance) for place, chance in sorted(self._likeliest(MAX_CELLS, hearsay))]
         if rest := complement(merge_spans(cell.spans[0] for cell, _ in cells), space.extent):
             cells.append((space.covering(rest), max(1 - sum(chance for _, chance in cells), 0)))
         return cells
@@ -141,6 +146,6 @@ class NamedOpinion:
         counts = " · ".join(f"{name} ×{count}" for name, count in Counter(self.signals).most_common(NAMES_SHOWN))
         return f"Tips, of which 1 in {1 + self._world.false_tips:.3g} is inside knowledge: {counts}"
 
-    def _likeliest(self, count: int) -> list[tuple[int, float]]:
-        chances = (1 - OPEN_MIND) * self.chances() + OPEN_MIND * self._world.weights
+    def _likeliest(self, count: int, hearsay: Floats | float = 0.0) -> list[tuple[int, float]]:
+        chances = (1 - OPEN_MIND) * self.chances(hearsay) + OPEN_MIND * self._world.weights
         return [(place, float(chances[place])) for place in np.argsort(-chances, kind="stable")[:count].tolist()]

@@ -9,6 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from core.kinds.evidence import evidence_in, posterior
 from core.kinds.ranges.axis import MAX_PLACES, Axis
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.curves import round_edges
@@ -103,6 +104,9 @@ class RangeWorld:
         edges = self.edges.tolist()
         return Survey(book, edges, cuts=edges).forecast(maker, root).mass
 
+    def evidence(self, chances: Floats) -> Floats:
+        return evidence_in(chances, self.masses)
+
     def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
         bounds = np.unique([0, *self.percentiles, self.axis.size])
         own = bounds.searchsorted(self.result, "right")
@@ -149,18 +153,16 @@ class RangeOpinion:
         self._readings.append(signal)
         self._sum += signal
 
-    def chances(self) -> Floats:
+    def chances(self, hearsay: Floats | float = 0.0) -> Floats:
         world, count = self._world, len(self._readings)
-        logs = np.log(world.masses, out=np.full(len(world.masses), -np.inf), where=world.masses > 0)
-        logs -= count * ((world.middles - self._sum / max(count, 1)) / world.error) ** 2 / 2
-        weights: Floats = np.exp(logs - logs.max())
-        return weights / float(weights.sum())
+        misfit = count * ((world.middles - self._sum / max(count, 1)) / world.error) ** 2 / 2
+        return posterior(world.masses, -misfit, hearsay)
 
-    def cells(self) -> list[tuple[RangeSecurity, float]]:
+    def cells(self, hearsay: Floats | float = 0.0) -> list[tuple[RangeSecurity, float]]:
         """Give a chance to each of the world's cells. A tail that the signals rule out becomes one cell."""
         world, edges = self._world, self._world.cell_edges
         firsts = world.edges.searchsorted(edges[:-1])
-        believed, prior = (np.add.reduceat(masses, firsts) for masses in (self.chances(), world.masses))
+        believed, prior = (np.add.reduceat(masses, firsts) for masses in (self.chances(hearsay), world.masses))
         first, last = np.cumsum(believed).searchsorted([TAIL, 1 - TAIL]).tolist()
         starts = sorted({0, *range(first, min(last + 2, len(believed)))})
         chances = np.add.reduceat((1 - OPEN_MIND) * believed + OPEN_MIND * prior, starts).tolist()
