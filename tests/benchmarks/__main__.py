@@ -1,4 +1,5 @@
 import argparse
+import asyncio
 import os
 import platform
 import statistics
@@ -13,7 +14,7 @@ import numpy as np
 
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
-from tests.benchmarks import kinds, loading, makers, plot, pricing, released, waits, which_maker
+from tests.benchmarks import kinds, loading, makers, plot, pricing, released, room, waits, which_maker
 
 SIZES = [10**power for power in range(2, 7)]
 LAUNCHES = 7
@@ -210,8 +211,33 @@ def report_soak(options):
     table(["Trades", "Resident MB", "Python's blocks"], rows)
 
 
+def report_room(options):
+    columns = []
+    for pages in ("listens", "redraws"):
+        found = asyncio.run(room.measure(options.seconds, redraws=pages == "redraws"))
+        [stall] = in_a_process("window", "hosting", "weather", pages, options.seconds)
+        rate = f"{found['rate']:.0f} / {found['direct']:.0f} = {found['rate'] / found['direct']:.2f}"
+        times = found["confirmed"], found["beside"], found["shown"], stall
+        columns.append([rate, *map(milliseconds, times), f"{found['memory']:.0f} MB"])
+    names = [
+        "Confirmed trades a second, against `Market.trade` straight to a file",
+        f"At {room.STEADY_RATE} trades a second, 99% are confirmed within",
+        "The same, while the election under CLUM is traded without a pause",
+        "99% show on the other screens within",
+        "The longest stall of the host's window",
+        "The server's memory at the end",
+    ]
+    headings = [f"With {room.GUESTS} simulated guests", "Sockets open", "And every page fetching each change"]
+    table(headings, zip(names, *columns, strict=True))
+
+
+def report_room_memory(options):
+    rows = [[f"{trades:,}", f"{megabytes:.0f}"] for trades, megabytes in asyncio.run(room.watch_memory())]
+    table(["Trades", "The server's resident MB"], rows)
+
+
+ONLY_WHEN_ASKED = {"soak": report_soak, "room-memory": report_room_memory}
 PARTS = {
-    "soak": report_soak,
     "pricing": report_pricing,
     "news": report_news,
     "loading": report_loading,
@@ -226,16 +252,25 @@ PARTS = {
     "wish": report_wish,
     "priors": report_priors,
     "window": report_window,
+    "room": report_room,
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="bootstrap.py bench")
-    parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("--only", choices=PARTS | ONLY_WHEN_ASKED, action="append")
     parser.add_argument("--plot", type=Path, help="save the log-log plot here, as PNG")
+    parser.add_argument(
+        "--seconds",
+        type=int,
+        choices=range(1, 61),
+        default=room.SECONDS,
+        metavar="1..60",
+        help="the length of each of a room's loads",
+    )
     chosen = parser.parse_args()
     print(f"Python {platform.python_version()}, numpy {np.__version__}, {platform.machine()}, {os.cpu_count()} cores")
-    for part in chosen.only or list(PARTS)[1:]:
+    for part in chosen.only or PARTS:
         try:
-            PARTS[part](chosen)
+            (PARTS | ONLY_WHEN_ASKED)[part](chosen)
         except released.NoReleaseError as reason:
             print(f"\nSkipped the rest of `{part}`: {reason}")

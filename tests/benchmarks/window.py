@@ -84,6 +84,29 @@ def stalls(window, dock):
     return gaps[-1], gaps[len(gaps) * 99 // 100], (len(window.models.market.state.trades) - opening) / STALL_SECONDS
 
 
+def hosting(window, folder, pages, seconds):
+    """The longest gap between the ticks of a one-millisecond timer, while guests trade in a room that it serves."""
+    from PySide6.QtCore import QEventLoop, QProcess, Qt, QTimer
+
+    from core.room.room import Room
+    from core.room.server import RoomServer
+
+    market, ticks, loop, guests = window.models.market, [], QEventLoop(), QProcess()
+    opening = len(market.state.trades)
+    heartbeat = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+    heartbeat.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    with Room.create(Path(folder, "window.room")) as room, RoomServer(room, port=0) as server:
+        room.share(market.live.path)
+        guests.setProcessChannelMode(QProcess.ProcessChannelMode.ForwardedErrorChannel)
+        guests.finished.connect(loop.quit)
+        address = str(server.address.port), room.roster.code
+        guests.start(sys.executable, ["-m", "tests.benchmarks.room", *address, seconds, pages])
+        heartbeat.start()
+        loop.exec()
+    assert guests.exitCode() == 0 and len(market.state.trades) > opening
+    return [max(later - earlier for earlier, later in pairwise(ticks))]
+
+
 def soak(window):
     """Trades, megabytes and Python's blocks in use after each fifth of a long simulation, on every page."""
     from PySide6.QtCore import QEventLoop, QTimer
@@ -108,7 +131,7 @@ def soak(window):
         yield sys.getallocatedblocks()
 
 
-def main(measurement, demo="weather", dock="Trades"):
+def main(measurement, demo="weather", *details):
     if not os.environ.get("DISPLAY") and sys.platform == "linux":
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     if measurement == "empty":
@@ -116,12 +139,13 @@ def main(measurement, demo="weather", dock="Trades"):
         print(time.time())
         return
     with tempfile.TemporaryDirectory() as folder:
-        window = filled_window(demo, folder, in_file=measurement == "stalls" and demo == "weather")
+        window = filled_window(demo, folder, in_file=measurement in ("stalls", "hosting") and demo == "weather")
         print(
             *{
                 "launch": lambda: [time.time()],
                 "redraws": lambda: redraws(window),
-                "stalls": lambda: stalls(window, dock),
+                "stalls": lambda: stalls(window, *details),
+                "hosting": lambda: hosting(window, folder, *details),
                 "soak": lambda: list(soak(window)),
             }[measurement]()
         )
