@@ -72,6 +72,7 @@ class Hall:
         self.cookie_name = f"clum-{room.roster.id}"
         """A browser sends a cookie to every port of a computer, so each room has a name of its own for it."""
         self._markets: dict[str, SharedMarket] = {}
+        self._hurried: dict[str, int] = {}
         self._desk = ThreadPoolExecutor(1, "clum-room-desk")
         """Joins wait here for the disk, so that a crowd at the door takes no thread from anything else."""
         self._totals: list[Total] = []
@@ -97,7 +98,9 @@ class Hall:
             if opened.get(market_id) is not shared.market:
                 self._markets.pop(market_id).close()
         if self._markets.keys() != opened.keys():
-            self._markets = {own: self._markets.get(own) or SharedMarket(own, opened[own]) for own in opened}
+            self._markets = {
+                own: self._markets.get(own) or SharedMarket(own, opened[own], self._hurried) for own in opened
+            }
         return self._markets
 
     def totals(self, profits: dict[str, dict[str, Micros]]) -> list[Total]:

@@ -8,9 +8,9 @@ import asyncio
 import math
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -28,6 +28,8 @@ REMEMBERED_VIEWS = 128
 LONGEST_REST_SECONDS = 0.5
 PROFITS_SECONDS = 2.0
 """The longest that a leaderboard waits for one question."""
+CHEAP_SECONDS, PAUSE_SECONDS = 0.02, 0.002
+"""Work that is past the first gives way to cheap markets, in pauses of the second, for up to half of its time."""
 WAITING_ALLOWED = 10
 """Work may last this many times its processor time, since a solver's own threads do not count towards that."""
 
@@ -53,8 +55,10 @@ class _View(NamedTuple):
 class SharedMarket:
     """A market as the routes use it. Its methods are for the event loop, and raise only `RefusalError`."""
 
-    def __init__(self, market_id: str, market: HostedMarket) -> None:
+    def __init__(self, market_id: str, market: HostedMarket, hurried: dict[str, int]) -> None:
         self.id, self.market = market_id, market
+        self._hurried = hurried
+        """How many requests each cheap market of the room has in hand, by its id."""
         self._lanes = [ThreadPoolExecutor(1, f"clum-room-{name}") for name in ("quick", "slow", "views", "profits")]
         self._quick, self._slow, self._viewing, self._valuing = self._lanes
         self.late_profits = 0
@@ -97,7 +101,7 @@ class SharedMarket:
     async def read(self, work: Work[Result], payer: WorkAllowances) -> Result:
         """Work something out from the market as it is now."""
         state = await self.current()
-        with suppress(TooCostlyError):
+        with suppress(TooCostlyError), self._hurrying():
             return await self._run(self._quick, partial(self._limited, work, self._quick_seconds, payer, state))
         return await self._run(self._slow, partial(self._limited, work, limits.WORK_SECONDS, payer, state))
 
@@ -167,7 +171,7 @@ class SharedMarket:
 
         A slow one is rehearsed with the file free, so that one which can never finish does not hold up the others.
         """
-        with suppress(TooCostlyError):
+        with suppress(TooCostlyError), self._hurrying():
             return await self._write(work, self._quick_seconds, payer)
         await self._run(self._slow, lambda: self._limited(work, limits.WORK_SECONDS, payer, self.snapshot))
         return await self._write(work, limits.WORK_SECONDS, payer, is_paid=True)
@@ -176,13 +180,26 @@ class SharedMarket:
     def _quick_seconds(self) -> float:
         return min(max(limits.QUICK_SECONDS, 3 * self._usual_seconds), limits.WORK_SECONDS)
 
+    @contextmanager
+    def _hurrying(self) -> Iterator[None]:
+        """Inside the block, if this market is a cheap one, long work on any other gives way to it."""
+        count = int(self._usual_seconds < CHEAP_SECONDS)
+        self._hurried[self.id] = self._hurried.get(self.id, 0) + count
+        try:
+            yield
+        finally:
+            self._hurried[self.id] -= count
+
+    def _should_give_way(self) -> bool:
+        return any(count for market_id, count in self._hurried.copy().items() if market_id != self.id)
+
     async def _write(
         self, work: Work[tuple[State, Result]], seconds: float, payer: WorkAllowances, *, is_paid: bool = False
     ) -> Result:
         def timed(state: State) -> tuple[State, Result]:
             began = time.thread_time()
             done = self._limited(work, seconds, None if is_paid else payer, state)
-            self._usual_seconds += (time.thread_time() - began - self._usual_seconds) / 8
+            self._usual_seconds += (time.thread_time() - began - self._usual_seconds) / 3
             return done
 
         try:
@@ -204,12 +221,17 @@ class SharedMarket:
         self._check_open()
         if payer is not None and payer[self.id].left <= 0:
             raise RefusalError(429, "you have asked for a lot of hard work; wait a few seconds", reason="work")
-        began, deadline = time.thread_time(), time.monotonic() + WAITING_ALLOWED * seconds
+        began, deadline, paused = time.thread_time(), time.monotonic() + WAITING_ALLOWED * seconds, 0.0
 
         def watch(done: int, total: int) -> None:
+            nonlocal paused
             self._check_open()
-            if time.thread_time() - began > seconds or time.monotonic() > deadline:
+            if (used := time.thread_time() - began) > seconds or time.monotonic() > deadline:
                 raise TooCostlyError
+            # One step can keep the interpreter for 10 ms, and a cheap trade needs it dozens of times over.
+            while used - paused > CHEAP_SECONDS and self._should_give_way():
+                time.sleep(PAUSE_SECONDS)
+                paused += PAUSE_SECONDS
 
         try:
             with watched_by(watch):

@@ -82,16 +82,26 @@ class Updates:
         listening.add_done_callback(lambda _: waker.set())
         try:
             with suppress(TimeoutError, RuntimeError):  # The second is a send just after the other side has closed.
-                while not listening.done() and seat.token_hash in self._hall.room.roster.by_token_hash:
-                    waker.clear()
-                    async with asyncio.timeout(SEND_SECONDS):
-                        await socket.send_text(self._message)
-                    await waker.wait()
-                if not listening.done() or listening.result():
-                    async with asyncio.timeout(SEND_SECONDS):
-                        await socket.close(TOO_MANY if listening.done() else NO_SEAT)
+                if (code := await self._keep_telling(socket, seat, waker, listening)) is not None:
+                    await asyncio.wait_for(socket.close(code), SEND_SECONDS)
         finally:
             listening.cancel()
+
+    async def _keep_telling(
+        self, socket: WebSocket, seat: Seat, waker: asyncio.Event, listening: "asyncio.Future[bool]"
+    ) -> int | None:
+        """Send each new message, and return the code to close with, or None if the other side has left."""
+        while not listening.done():
+            if seat.token_hash not in self._hall.room.roster.by_token_hash:
+                return NO_SEAT
+            waker.clear()
+            try:
+                async with asyncio.timeout(SEND_SECONDS):
+                    await socket.send_text(self._message)
+            except TimeoutError:
+                return TOO_MANY
+            await waker.wait()
+        return TOO_MANY if listening.result() else None
 
     async def _listen(self, socket: WebSocket, seat: Seat) -> bool:
         """Wait for the other side to leave, or to say too much, and return whether it is still there."""
