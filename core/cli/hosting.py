@@ -46,16 +46,22 @@ def serve(path: Path, files: Sequence[Path], title: str | None, as_json: bool, *
         stopping = stack.enter_context(_stopped_by_signals())
         stack.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(SWITCH_SECONDS)
-        print_notes(f"market {own} is left out until it is back: {problem}" for own, problem in room.problems.items())
         _announce(server, as_json)
-        seen = len(room.roster.all_seats)
-        while not stopping.is_set():
-            if server.wait(LOOK_SECONDS):
-                raise MarketError("the server has stopped by itself; every confirmed trade is saved")
-            for seat in (seats := room.roster.all_seats)[seen:]:
-                if not as_json and not seat.is_invited:
-                    print(f"{seat.name} joined.", flush=True)
-            seen = len(seats)
+        _keep_host_told(server, stopping, tells_of_joins=not as_json)
+
+
+def _keep_host_told(server: RoomServer, stopping: threading.Event, *, tells_of_joins: bool) -> None:
+    seats = server.room.roster.all_seats
+    problems: dict[str, str] = {}
+    while not stopping.is_set():
+        known, problems = problems, server.problems
+        print_notes(f"guests cannot trade market {own}: {why}" for own, why in problems.items() if own not in known)
+        seen, seats = len(seats), server.room.roster.all_seats
+        for seat in seats[seen:]:
+            if tells_of_joins and not seat.is_invited:
+                print(f"{seat.name} joined.", flush=True)
+        if server.wait(LOOK_SECONDS):
+            raise MarketError("the server has stopped by itself; every confirmed trade is saved")
 
 
 def _has_markets(room: Room) -> bool:

@@ -103,6 +103,10 @@ class Hall:
             }
         return self._markets
 
+    def faults(self) -> dict[str, str]:
+        """Say what is wrong with the file of each open market that has a fault. Any thread may call this."""
+        return {own: fault for own, market in self._markets.copy().items() if (fault := market.fault)}
+
     def totals(self, profits: dict[str, dict[str, Micros]]) -> list[Total]:
         """Add up the markets' profits as a leaderboard, unless they and the seats are as they last were."""
         if (sources := (self.room.roster, profits)) != self._totals_of:

@@ -65,6 +65,11 @@ class RoomServer:
         usage = self._hall.usage.copy()
         return {seat.name for seat in self.room.roster.seats if seat.number in usage and usage[seat.number].sockets}
 
+    @property
+    def problems(self) -> dict[str, str]:
+        """Why guests cannot trade some of the shared markets, by their ids. The host should be told."""
+        return self.room.problems | self._hall.faults()
+
     def wait(self, seconds: float | None = None) -> bool:
         """Wait for the server to stop, for at most so long, and say whether it has."""
         return self._stopped.wait(seconds)

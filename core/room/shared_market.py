@@ -71,6 +71,8 @@ class SharedMarket:
         """About what a change has been taking. Where every trade is costly, the slow lane is for still worse."""
         self._catching_up: asyncio.Future[None] | None = None
         self._is_closed = False
+        self.fault: str | None = None
+        """What has gone wrong with its file since the last change was saved. It is for the host, and has the path in it."""
 
     def close(self) -> None:
         """Stop the work in hand at its next checkpoint, and refuse the rest."""
@@ -203,14 +205,15 @@ class SharedMarket:
             return done
 
         try:
-            return await asyncio.wrap_future(self.market.enqueue(timed))
+            result = await asyncio.wrap_future(self.market.enqueue(timed))
         # These come from the file, and their own words would give away its path.
         except BusyError:
             raise RefusalError(429, "the host's computer is busy with this question; try again shortly") from None
-        except MarketError:
-            raise RefusalError(
-                409, "this question cannot be saved just now, so nothing changed; tell the host"
-            ) from None
+        except MarketError as error:
+            self.fault, cause = str(error), "this question cannot be saved just now, so nothing changed; tell the host"
+            raise RefusalError(409, cause) from None
+        self.fault = None
+        return result
 
     async def _run(self, lane: ThreadPoolExecutor, task: Callable[[], Result]) -> Result:
         self._check_open()
@@ -248,8 +251,10 @@ class SharedMarket:
             raise RefusalError(429, "this question is not being served just now; try again shortly")
 
     def _catch_up(self) -> None:
-        with suppress(MarketError):
+        try:
             self.market.catch_up()
+        except MarketError as error:
+            self.fault = str(error)
 
 
 def _second_of(state: State) -> int:

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, closing, contextmanager
 from pathlib import Path
 
 import psutil
@@ -119,8 +119,8 @@ class Guest:
             self.shown.append((time.perf_counter(), reply["screen"]["version"]))
             await asyncio.sleep(min(max(PAGE_REST, 10 * (time.perf_counter() - began)), 6 * PAGE_REST))
 
-    async def trade(self, market, order):
-        await self.trading.post(f"markets/{market}/trade", order | {"request_id": str(next(_request_ids))})
+    async def trade(self, order):
+        await self.trading.post(f"markets/{CHEAP}/trade", order | {"request_id": str(next(_request_ids))})
 
 
 @asynccontextmanager
@@ -150,7 +150,7 @@ async def flat_out(guests, seconds):
     async def keep_trading(guest):
         made = 0
         while time.perf_counter() - began < seconds:
-            await guest.trade(CHEAP, cheap_trade(generator))
+            await guest.trade(cheap_trade(generator))
             made += 1
         return made
 
@@ -162,7 +162,7 @@ async def steadily(guests, seconds):
     generator, began, tasks = random.Random(2), time.perf_counter(), []
 
     async def timed(due):
-        await generator.choice(guests).trade(CHEAP, cheap_trade(generator))
+        await generator.choice(guests).trade(cheap_trade(generator))
         return due, time.perf_counter()
 
     for due in (began + number / STEADY_RATE for number in range(int(seconds * STEADY_RATE))):
@@ -213,8 +213,10 @@ async def measure(seconds, *, redraws):
             figures["confirmed"] = nearly_all([confirmed - due for due, confirmed in trades])
             figures["shown"] = nearly_all(await times_to_show(guests, trades, 0))
             beside = asyncio.ensure_future(steadily(guests, seconds))
-            for guest in itertools.takewhile(lambda _: not beside.done(), itertools.cycle(guests)):
-                await guest.trade(COSTLY, {"security": "PA", "shares": 1})
+            with closing(Line(port)) as line:  # On a guest's own connection, their cheap trade would queue behind it.
+                for guest in itertools.takewhile(lambda _: not beside.done(), itertools.cycle(guests)):
+                    line.token = guest.trading.token
+                    await line.post(f"markets/{COSTLY}/trade", {"security": "PA", "shares": 1})
             figures["beside"] = nearly_all([confirmed - due for due, confirmed in beside.result()])
             figures["rate"] = await flat_out(guests, seconds)
             figures["memory"] = server.memory_info().rss / 2**20

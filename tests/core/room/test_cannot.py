@@ -76,6 +76,7 @@ def test_see_what_is_private(served):
     served.paths["coin"].unlink()
     replies += [bob.ask("trade", security="Heads", shares=1), bob.get(f"markets/{COIN}")]
     assert [reply.status_code for reply in replies[-2:]] == [409, 200]
+    assert "coin.clum was moved or deleted" in served.server.problems[COIN]
     served.room.path.unlink()
     replies.append(served.knock("Cy"))
     assert replies[-1].status_code == 409
