@@ -1,5 +1,6 @@
 """`clum host` at work: it opens the room, says how to join, and tells of each guest until it is stopped."""
 
+import io
 import itertools
 import os
 import signal
@@ -13,6 +14,7 @@ from shlex import quote
 from typing import Any
 
 import click
+import segno
 
 from core import Market, MarketError
 from core.cli.output import is_interactive, print_facts, print_json, print_notes
@@ -100,9 +102,7 @@ def _announce(server: RoomServer, as_json: bool) -> None:
         print_json({"url": server.url, "code": roster.code, "port": address.port, "join_url": server.join_url})
     else:
         if is_interactive():
-            import segno
-
-            segno.make(server.join_url, error="L", micro=False).terminal(compact=True, border=2)
+            _draw_code(server.join_url)
         facts = {"Room": roster.title, "Address": server.url, "Code": roster.code}
         if roster.is_locked:
             facts["Code"] += " (refused while the room is locked)"
@@ -120,6 +120,13 @@ def _announce(server: RoomServer, as_json: bool) -> None:
         )
     sys.stderr.flush()
     sys.stdout.flush()
+
+
+def _draw_code(url: str) -> None:
+    """Draw a QR code in colours of its own, since a light terminal's would turn it into its negative."""
+    segno.make(url, error="L", micro=False).terminal(drawing := io.StringIO(), compact=True, border=2)
+    for line in drawing.getvalue().splitlines():
+        click.secho(line, fg="bright_white", bg="black")
 
 
 @contextmanager

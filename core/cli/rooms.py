@@ -22,7 +22,7 @@ Title = Annotated[str | None, Option(metavar="TEXT", help="What guests see the r
 
 
 def host(
-    path: Annotated[Path, Argument(metavar="ROOM", help="The room file, which is made if it does not exist.")],
+    path: Annotated[Path | None, Argument(metavar="ROOM", help="The room file. It is made if need be.")] = None,
     files: Annotated[list[Path] | None, Argument(metavar="[FILE ...]", help="Market files to share.")] = None,
     port: Annotated[int | None, Option(metavar="N", help="The room's last, or 8765, without it. 0 takes any.")] = None,
     lan: Annotated[bool, Option("--lan", help="Let in the local network, and not only this computer.")] = False,
@@ -31,6 +31,8 @@ def host(
     as_json: AsJson = False,
 ) -> None:
     """Let guests trade markets from their own browsers, until Ctrl-C."""
+    if path is None:
+        raise MarketError("name a file for the room to be kept in, as in: clum host class.room --lan")
     from core.cli.hosting import serve
 
     serve(path, files or [], title, as_json, port=port, lan=lan, url=url)

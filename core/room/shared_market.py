@@ -72,7 +72,7 @@ class SharedMarket:
         self._catching_up: asyncio.Future[None] | None = None
         self._is_closed = False
         self.fault: str | None = None
-        """What has gone wrong with its file since the last change was saved. It is for the host, and has the path in it."""
+        """What has gone wrong with its file since the last change was saved. It has the path, so it is for the host."""
 
     def close(self) -> None:
         """Stop the work in hand at its next checkpoint, and refuse the rest."""

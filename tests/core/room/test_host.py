@@ -181,6 +181,7 @@ def test_a_room_comes_back_on_its_port_after_its_folder_is_moved(served, tmp_pat
 
 def test_a_file_that_is_no_room_of_this_version_is_refused_and_left_alone(served, clum):
     (served.folder / "notes.txt").write_text("Some notes, which are no database.")
+    assert "clum host class.room" in clum.refused("host")
     assert "name the room first" in clum.refused("host", "coin.clum")
     assert "name the room first" in clum.refused("host", "missing.clum")
     assert "not a CLUM room" in clum.refused("host", "notes.txt")
