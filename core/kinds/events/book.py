@@ -5,7 +5,6 @@ from abc import abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from core.kinds.events.expression import FALSE, TRUE, Expression, Gate, Truths, 
 from core.kinds.events.known import KnownEvents
 from core.kinds.events.levels import drawn_summary, listed_parts
 from core.kinds.events.maxsat import Oracle
+from core.kinds.events.outcome_sets import Split
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula, EventSecurity
 from core.kinds.events.sold_formulas import MAX_WORK, SoldFormulas
@@ -42,17 +42,12 @@ OWN_SECONDS = 120.0
 Positions = Mapping[int, tuple[EventSecurity, int]]
 
 
-class _Split(NamedTuple):
-    parts: list[Part]
-    peaks: list[Peak]
-
-
 class BooleanBook(WideningBook):
     """The lots sold of each formula. Every answer is worked out when it is first asked for."""
 
     def __init__(self, prior: EventPrior, rates: Rates, positions: Positions, known: KnownEvents | None = None) -> None:
         self.prior, self.rates, self.positions, self._known = known.prior if known else prior, rates, positions, known
-        self._splits: dict[int | None, _Split] = {}
+        self._splits: dict[int | None, Split] = {}
 
     @property
     def known(self) -> KnownEvents | None:
@@ -66,7 +61,7 @@ class BooleanBook(WideningBook):
     def _with_positions(self, positions: Positions, known: KnownEvents | None) -> "BooleanBook": ...
 
     @abstractmethod
-    def _new_split(self, query: EventFormula | None) -> _Split: ...
+    def _new_split(self, query: EventFormula | None) -> Split: ...
 
     @lazy
     def sold(self) -> SoldFormulas:
@@ -147,6 +142,10 @@ class BooleanBook(WideningBook):
     def floor(self) -> Lots:
         return sum(min(lots, 0) for _, lots in self.positions.values())
 
+    @lazy
+    def _ceiling(self) -> Lots:
+        return sum(max(lots, 0) for _, lots in self.positions.values())
+
     def at(self, outcome: int) -> Lots:
         return self.sold.at(outcome)
 
@@ -156,16 +155,20 @@ class BooleanBook(WideningBook):
     def add(self, purchases: Iterable[tuple[EventSecurity, Lots]]) -> "BooleanBook":
         bought = [(leg, each * lots) for own, lots in purchases for leg, each in own.legs or ((own, 1),)]
         positions, changes = dict(self.positions), []
+        floor, ceiling = self.floor, self._ceiling
         for security, lots in bought:
             spelling, held = positions.pop(security.key, (security, 0))
             changes.append((spelling.formula, lots))
+            floor += min(held + lots, 0) - min(held, 0)
+            ceiling += max(held + lots, 0) - max(held, 0)
             if held + lots:
                 positions[security.key] = spelling, held + lots
         if len(positions) > MAX_FORMULAS:
             raise MarketError(f"a market can hold at most {MAX_FORMULAS:,} different formulas at once")
-        if sum(abs(lots) for _, lots in positions.values()) > MAX_LOTS_IN_ALL:
+        if ceiling - floor > MAX_LOTS_IN_ALL:
             raise MarketError("a market can hold at most 2e18 lots over all its formulas")
         book = self._with_positions(positions, self.known)
+        book.floor, book._ceiling = floor, ceiling
         if "sold" in vars(self) and len(changes) < len(positions):
             book.sold = self.sold.plus(self._reduced_lots(changes))
         if len(bought) == 1 and (split := self._splits.get(bought[0][0].key)):  # Its quote has found the new peak.
@@ -174,7 +177,7 @@ class BooleanBook(WideningBook):
             book.peak = Peak(max(tops), sum(peak.mass for peak in highest), sum(peak.outcomes for peak in highest))
             if isinstance(book, ExactBook):
                 whole = union([part.summary for part in split.parts], tops, self.rates)
-                book._splits[None] = _Split([Part(1, whole)], [book.peak])
+                book._splits[None] = Split([Part(1, whole)], [book.peak])
         return book
 
     def sampled(self, sampling: Sampling | None) -> "BooleanBook":
@@ -222,7 +225,7 @@ class BooleanBook(WideningBook):
             listed = listed_parts(self.sold, self.reduced(security.formula))
         return listed or self._split(security).parts
 
-    def _split(self, security: EventSecurity | None) -> _Split:
+    def _split(self, security: EventSecurity | None) -> Split:
         key = security.key if security else None
         if (split := self._splits.get(key)) is None:
             split = self._new_split(self.reduced(security.formula) if security else None)
@@ -272,10 +275,11 @@ class ExactBook(BooleanBook):
     def _event_prices(self, maker: Maker, root: Root, query: EventFormula | None) -> list[Price]:
         elimination = self.sold.eliminated(query)
         row = elimination.plan.payoffs.index(int(query is not None))
-        (top, peak, _), (shares, vector) = elimination.peaks[row], elimination.vector_shares(row, self.rates)
+        (top, peak, _), abridgement = elimination.peaks[row], self.sold.abridged(self.rates)
+        shares, vector = elimination.vector_shares(row, abridgement.rates)
         log_scale, tail_weights = maker.tail_weights(root, root.top - top)
         peaks = np.append(elimination.peak_shares(row), 1) * peak
-        tails = np.maximum(np.vstack((shares * vector, vector)) - peaks[:, None], 0)
+        tails = np.maximum(abridgement.restored(np.vstack((shares * vector, vector))) - peaks[:, None], 0)
         prices = self._with_facts(_prices(peaks, tails @ tail_weights, log_scale))
         # A tail can underflow. An event that is priced on its own has its own top, and so keeps its logarithm.
         for index in [index for index, price in enumerate(prices) if price.log == -math.inf and query is None]:
@@ -320,7 +324,7 @@ class ExactBook(BooleanBook):
         if condition is not None:  # It rides along as one more input, which outweighs the rest.
             inputs, steps = (*inputs, condition.expression), (*steps, size)
         logs = np.full(sum(steps) + 1, -np.inf)
-        parts = self.sold.eliminated(EventFormula(Gate(inputs, frozenset(), steps))).parts(self.rates)
+        parts = self.sold.split(EventFormula(Gate(inputs, frozenset(), steps)), self.rates).parts
         parts = [part for part in parts if part.payoff >= len(logs) - size]
         highest = max(part.summary.top for part in parts)
         below_highest = maker.log_weights(
@@ -335,9 +339,8 @@ class ExactBook(BooleanBook):
     def _with_positions(self, positions: Positions, known: KnownEvents | None) -> BooleanBook:
         return ExactBook(self.prior, self.rates, positions, known)
 
-    def _new_split(self, query: EventFormula | None) -> _Split:
-        elimination = self.sold.eliminated(query)
-        return _Split(elimination.parts(self.rates), elimination.peaks)
+    def _new_split(self, query: EventFormula | None) -> Split:
+        return self.sold.split(query, self.rates)
 
 
 def _prices(peaks: Floats, belows: Floats, log_scale: float) -> list[Price]:
@@ -424,7 +427,7 @@ class EstimatedBook(BooleanBook, SampledBook):
     def _with_positions(self, positions: Positions, known: KnownEvents | None) -> BooleanBook:
         return EstimatedBook(self.prior, self.rates, positions, self.sampling, known)
 
-    def _new_split(self, query: EventFormula | None) -> _Split:
+    def _new_split(self, query: EventFormula | None) -> Split:
         sides: dict[int, Expression] = {1: query.expression, 0: negation(query.expression)} if query else {1: TRUE}
         if query is not None and self.known is not None:  # What is left of a formula may be always true, or never.
             payoffs = SoldFormulas({}, self.prior).eliminated(query).plan.payoffs
@@ -442,7 +445,7 @@ class EstimatedBook(BooleanBook, SampledBook):
             parts.append(
                 Part(payoff, Summary(top, peak, peak + float(masses.sum()), distinct.astype(np.float64), masses))
             )
-        return _Split(parts, peaks)
+        return Split(parts, peaks)
 
 
 @lru_cache(maxsize=1024)

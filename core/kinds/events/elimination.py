@@ -17,9 +17,8 @@ from numpy.typing import NDArray
 from core.kinds.events.plan import FIRST_HELPER, Input, Plan, Scope, Step
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula
-from core.makers.book import Part
 from core.makers.rates import Floats, Integers, Rates
-from core.makers.summary import Summary, product
+from core.makers.summary import product
 from core.support.interruption import checkpoint
 from core.support.lazy_attribute import lazy
 
@@ -68,25 +67,26 @@ class Elimination:
         self.tops: list[int] = tops[len(plan.steps) - 1].tolist()
 
     @lazy
-    def peaks(self) -> list[Peak]:
-        """The peak of each of the plan's payoffs."""
+    def counts(self) -> list[int]:
+        """The number of outcomes at the peak of each of the plan's payoffs."""
         events = sum(0 < step.variable < FIRST_HELPER for step in self.plan.steps)
         kind = np.int64 if events < 63 else object
         counts = self.total(lambda step, drops: (drops == 0).astype(np.int64).astype(kind)[..., None])[:, 0].tolist()
+        return [count << self._prior.open_events - events for count in counts]
+
+    @lazy
+    def peaks(self) -> list[Peak]:
+        """The peak of each of the plan's payoffs."""
         masses = (
-            [count / 2**events for count in counts]
+            [count / 2**self._prior.open_events for count in self.counts]
             if self._prior.is_even
             else self._mixed(self.total(self._at_peak))[:, 0].tolist()
         )
-        unused = self._prior.open_events - events
-        return [Peak(top, mass, count << unused) for top, mass, count in zip(self.tops, masses, counts, strict=True)]
+        return [Peak(*own) for own in zip(self.tops, masses, self.counts, strict=True)]
 
-    def parts(self, rates: Rates) -> list[Part]:
-        vectors = np.hstack([self._mixed(self.total(measure)) for measure in self._decays(rates)])
-        return [
-            Part(payoff, Summary.of_vector(top, peak, vector))
-            for payoff, (top, peak, _), vector in zip(self.plan.payoffs, self.peaks, vectors, strict=True)
-        ]
+    def vectors(self, rates: Rates) -> Floats:
+        """Return the vector of each of the plan's payoffs."""
+        return np.hstack([self._mixed(self.total(measure)) for measure in self._decays(rates)])
 
     def peak_shares(self, row: int) -> Floats:
         """The part of one payoff's peak in which each event happens."""

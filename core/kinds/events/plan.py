@@ -15,6 +15,7 @@ bets on the same count do, cost no more than one.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate, count
 from typing import Any, NamedTuple
@@ -151,12 +152,13 @@ def make_plan(
         if (style := (len(tables), len(asked), groups)) in tried:
             continue
         tried.add(style)
-        try:
-            planner = _Planner([*tallies, *((None, tally) for tally in asked)], best.work - 1 if best else budget)
-            best = planner.plan(scopes | tables, groups)
-        except _OverBudgetError:
-            continue
-        if best.work <= SLIGHT_WORK:
+        every = [*tallies, *((None, tally) for tally in asked)]
+        # The book's own plan decides when exact pricing ends, so only a query may be planned in a second way.
+        for lightest_first in (True, False) if query is not None and query.is_running_total else (False,):
+            with suppress(_OverBudgetError):
+                best = _Planner(every, best.work - 1 if best else budget, lightest_first).plan(scopes | tables, groups)
+                break
+        if best and best.work <= SLIGHT_WORK:
             break
     return best
 
@@ -168,7 +170,9 @@ def _order(scopes: frozenset[Scope]) -> list[int] | None:
 
 
 class _Planner:
-    def __init__(self, tallies: Sequence[tuple[EventFormula | None, Tally]], budget: int) -> None:
+    def __init__(self, tallies: Sequence[tuple[EventFormula | None, Tally]], budget: int, lightest_first: bool) -> None:
+        """With `lightest_first`, a total takes its small weights first, which usually leaves it fewer states."""
+        self._lightest_first = lightest_first
         self._formulas, self._tallies = [formula for formula, _ in tallies], [tally for _, tally in tallies]
         bits = [
             (3 * len(tally.verdicts) + max(map(max, tally.adds.values()), default=0)).bit_length()
@@ -212,6 +216,8 @@ class _Planner:
     def _eliminate(self, variable: int, pieces: list[_Piece], tables: list[Scope]) -> _Piece:
         """Tables with tallies meet two at a time, those of the shortest tallies first, so that few are open at once."""
         counting = [piece for piece in pieces if len(piece.states) > 1]
+        if self._lightest_first:
+            counting.sort(key=lambda piece: (-len(piece.states), piece.states[-1]))
         counting.sort(key=lambda piece: sorted((len(self._tallies[index].adds), index) for index in piece.seen))
         while len(counting) > 2:
             counting[:2] = [self._step(0, counting[:2], [])]

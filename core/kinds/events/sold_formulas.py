@@ -1,16 +1,19 @@
 """Lots of formulas, and the level that they give each outcome."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from core.kinds.events.elimination import Elimination
 from core.kinds.events.expression import TRUE, Expression, Truths, gate, substitute, truth
+from core.kinds.events.messages import split_by_messages
+from core.kinds.events.outcome_sets import OutcomeSets, Split
 from core.kinds.events.plan import STYLES, Plan, Scope, make_plan
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventFormula, axes
-from core.makers.rates import Floats, Integers
+from core.makers.rates import Abridgement, Floats, Integers, Rates
 from core.makers.sampling import TooWideError
 from core.support.interruption import checkpoint
 from core.support.lazy_attribute import lazy
@@ -21,6 +24,8 @@ WIDEST = 16
 MAX_WORK = 2**20
 QUERY_WORK = 2**22
 """A question about an exact market gets more room, since it adds its own tally."""
+LARGEST_TABLE = 8
+"""Messages are kept while every formula is on so few events that it can be a table."""
 
 
 class _Sorted(NamedTuple):
@@ -30,21 +35,25 @@ class _Sorted(NamedTuple):
     """For the formulas on few events: the lots in each outcome of those events."""
     formulas_in_table: dict[Scope, int]
     wide: dict[EventFormula, int]
+    largest_drop: Lots = 0
+    """No two outcomes differ by more than this, which is all the lots, long and short."""
 
     def changed(self, changes: Iterable[tuple[EventFormula, Lots, Lots]]) -> "_Sorted":
         """Apply changes, each a formula with the lots held before and after."""
         tables, counts, wide = self.tables.copy(), self.formulas_in_table.copy(), self.wide.copy()
+        largest_drop = self.largest_drop
         for formula, before, after in changes:
+            largest_drop += abs(after) - abs(before)
             if len(scope := formula.events) > STYLES[0][0] or formula.running_total is not None:
                 wide[formula] = after
                 if not after:
                     del wide[formula]
             else:
-                tables[scope] = tables.get(scope, 0) + formula.table * (after - before)
+                tables[scope] = np.asarray(tables.get(scope, 0) + formula.table * (after - before))
                 counts[scope] = counts.get(scope, 0) + bool(after) - bool(before)
                 if not counts[scope]:
                     del tables[scope], counts[scope]
-        return _Sorted(tables, counts, wide)
+        return _Sorted(tables, counts, wide, largest_drop)
 
 
 class SoldFormulas:
@@ -97,6 +106,32 @@ class SoldFormulas:
             )
         return Elimination(plan, self._sorted.tables, self._sorted.wide, self.prior)
 
+    def abridged(self, rates: Rates) -> Abridgement:
+        return rates.abridged(self._sorted.largest_drop)
+
+    def split(self, query: EventFormula | None, rates: Rates) -> Split:
+        """Summarise the outcomes by what a formula pays: from kept messages if that can be, or else by elimination."""
+        abridgement = self.abridged(rates)
+        if query is not None and query.running_total is not None:
+            totals, sets = _by_total(self, query.running_total, abridgement)
+            return sets.each(totals) if query.is_running_total else sets.split(query.pays_by_total[totals])
+        tables = self._as_tables if query is None or len(query.events) <= LARGEST_TABLE else None
+        if tables is not None and (split := split_by_messages(tables, query, self.prior, abridgement)):
+            return split
+        payoffs, sets = _by_payoff(self, query, abridgement)
+        return sets.each(payoffs)
+
+    @lazy
+    def _as_tables(self) -> Mapping[Scope, Integers] | None:
+        """The whole book as tables, unless some of it needs a tally."""
+        tables, _, wide, _ = self._sorted
+        if self.required or any(len(formula.events) > LARGEST_TABLE for formula in wide):
+            return None
+        tables = tables.copy() if wide else tables
+        for formula, lots in wide.items():
+            tables[formula.events] = tables.get(formula.events, 0) + formula.table * lots
+        return tables
+
     def negated(self) -> "SoldFormulas":
         return SoldFormulas({formula: -lots for formula, lots in self.lots.items()}, self.prior, self.required)
 
@@ -142,3 +177,16 @@ class SoldFormulas:
             weights.ravel(),
             np.broadcast_to(inside, shape).ravel(),
         )
+
+
+def _by_payoff(
+    sold: SoldFormulas, query: EventFormula | None, abridgement: Abridgement
+) -> tuple[list[int], OutcomeSets]:
+    """Return each payoff that a query can have, and the outcomes in which it has it."""
+    elimination = sold.eliminated(query)
+    tops, counts = np.array(elimination.tops), np.array(elimination.counts, object)
+    return elimination.plan.payoffs, OutcomeSets(tops, counts, elimination.vectors(abridgement.with_peak), abridgement)
+
+
+_by_total = lru_cache(maxsize=4)(_by_payoff)
+"""Every range of a total is read from one elimination. Only the latest are kept, since they can be megabytes each."""
