@@ -8,9 +8,13 @@ from core.ledger.depth import thinness, with_depth
 from core.ledger.draft import Draft
 from core.ledger.editing import edit_records, edited
 from core.ledger.entries.deepening import Deepening
+from core.ledger.entries.edit import Edit
 from core.ledger.entries.news import News
-from core.ledger.entries.resolution import result_shares, settle_on
+from core.ledger.entries.placement import Cancellation, Placement
+from core.ledger.entries.resolution import Resolution, result_shares, settle_on
 from core.ledger.entries.trade import Trade
+from core.ledger.entry import Entry
+from core.ledger.history import Undo
 from core.ledger.news import cancelled_by, with_news
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
 from core.ledger.orders.limit_orders import LimitOrder, Placed, preview_limit_order
@@ -39,9 +43,12 @@ from core.support.text import trader_name
 
 __all__ = [
     "NEVER",
+    "Cancellation",
     "Deepening",
     "Draft",
+    "Edit",
     "EditRecord",
+    "Entry",
     "ForecastQuote",
     "LimitOrder",
     "News",
@@ -50,10 +57,12 @@ __all__ = [
     "Order",
     "Origin",
     "Placed",
+    "Placement",
     "Position",
     "PriceDetails",
     "Pricer",
     "Quote",
+    "Resolution",
     "RestingOrder",
     "Settlement",
     "Shares",
@@ -62,6 +71,7 @@ __all__ = [
     "State",
     "Terms",
     "Trade",
+    "Undo",
     "Undone",
     "ValuedPosition",
     "cancelled_by",

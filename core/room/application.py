@@ -10,7 +10,7 @@ from starlette.responses import Response
 from starlette.routing import BaseRoute, Route, WebSocketRoute
 from starlette.types import ASGIApp
 
-from core.room import routes
+from core.room import page, routes
 from core.room.door import Door
 from core.room.guards import Guards
 from core.room.hall import Hall
@@ -27,6 +27,7 @@ def application_for(hall: Hall, updates: Updates) -> ASGIApp:
     all_routes: list[BaseRoute] = [
         *Door().routes(),
         *routes.ROUTES,
+        *page.ROUTES,
         WebSocketRoute("/api/updates", updates.serve),
         *_page_files(),
     ]

@@ -20,6 +20,7 @@ from core.room.room_file import Roster, Seat
 from core.room.shared_market import Result, SharedMarket, Work
 from core.room.standings import Total
 from core.support.errors import MarketError
+from core.views.plain_words import plain_sentence
 from core.views.replies import json_text
 
 Handler = Callable[["Visit"], Awaitable[Mapping[str, Any] | str | Response]]
@@ -116,7 +117,7 @@ def json_response(reply: Mapping[str, Any] | str, status: int = 200) -> Response
 
 def refusal_response(refusal: RefusalError) -> Response:
     details = {key: value for key, value in (("field", refusal.field), ("reason", refusal.reason)) if value}
-    response = json_response({"error": str(refusal), **details}, refusal.status)
+    response = json_response({"error": str(refusal), "message": plain_sentence(refusal), **details}, refusal.status)
     if refusal.status == 429:
         response.headers["retry-after"] = "1"
     elif refusal.status == 401:

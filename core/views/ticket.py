@@ -185,7 +185,7 @@ class Preview:
             return order
         if self.typed.mode is Mode.SPEND:
             return order._replace(min_lots=math.ceil(offer.lots * (1 - TOLERANCE)))
-        worst = _worst_total(self.state, offer)
+        worst = worst_total(self.state, offer)
         if self.typed.selling:
             return order._replace(min_proceeds=money_text(-worst))
         return order._replace(max_cost=money_text(worst))
@@ -200,7 +200,7 @@ class Preview:
     def guarded_withdrawal(self, present: State) -> Order:
         """Return the order that sells the trader's forecast, for little less than `withdrawal` would bring."""
         assert self.withdrawal is not None
-        least = money_text(-_worst_total(self.state, self.withdrawal))
+        least = money_text(-worst_total(self.state, self.withdrawal))
         return withdrawal_order(present, self.trader)._replace(min_proceeds=least)
 
 
@@ -290,7 +290,8 @@ def typed_security(state: State, security: Security) -> str:
     return state.space.spelling(security) if security.legs else state.space.label(security)
 
 
-def _worst_total(state: State, offer: Offer) -> Micros:
+def worst_total(state: State, offer: Offer) -> Micros:
+    """Return the most that a previewed order may come to. For a sale it is negative."""
     cent = min(CENT, max(state.liquidity // 1000, 1))  # Less in a market where a cent is a lot.
     return math.ceil((offer.total + abs(offer.total) * TOLERANCE) / cent) * cent
 

@@ -59,9 +59,17 @@ class EventsView(KindView):
         label = super().plain_label(state, security)
         if self.is_single(state, security):
             return label
+        if totals := _totals_text(security):
+            return f"a total of {totals}"
+        if (event := _negated_event(state, security)) is not None:
+            return f"not {event}"
         return _SIGN_OR_NAME.sub(lambda found: _WORDS.get(found[0], found[0]), label)
 
     def condition(self, state: State, security: Security) -> str:
+        if totals := _totals_text(security):
+            return f"the total is {totals}"
+        if (event := _negated_event(state, security)) is not None:
+            return f"{event} does not happen"
         label = self.plain_label(state, security)
         return f"{label} happens" if self.is_single(state, security) else label
 
@@ -96,6 +104,20 @@ class EventsView(KindView):
         if len(space.weights) >= FEWEST_FOR_A_TOTAL:
             watched = [f"total(>={majority(space.weights)})", *watched[:-1]]
         return [state.security(text) for text in watched]
+
+
+def _totals_text(security: Security) -> str:
+    """Put into words the totals on which a security pays, if it is one range of them or all but one."""
+    if not (found := re.fullmatch(r"(!?)total\((>=|<=|)(\d+)(?:\.\.(\d+))?\)", security.text)):
+        return ""
+    negation, sign, first, last = found.groups()
+    ending = f" to {int(last):,}" if last else {">=": " or more", "<=": " or less", "": ""}[sign]
+    return f"{'anything but ' if negation else ''}{int(first):,}{ending}"
+
+
+def _negated_event(state: State, security: Security) -> str | None:
+    expression = security.formula.expression if isinstance(security, EventSecurity) else None
+    return event_space(state).events[-expression - 1] if isinstance(expression, int) and expression < 0 else None
 
 
 def _open_questions(state: State) -> list[int]:

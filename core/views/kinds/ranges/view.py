@@ -55,7 +55,15 @@ class RangeView(KindView):
         )
 
     def plain_label(self, state: State, security: Security) -> str:
-        return state.space.label(security).replace("..", " to ").replace(" | ", " or ")
+        space, unit = range_space(state), state.terms.unit
+        if not isinstance(security, RangeSecurity) or security.is_spread or len(security.spans) != 1:
+            return space.label(security).replace("..", " to ").replace(" | ", " or ")
+        [(start, stop)] = security.spans
+        if start == 0 or stop == space.extent:
+            end = f"{space.axis.text(start or stop - 1)} {space.scale.BEYOND[start > 0]}"
+            return space.scale.shown(end, unit) if stop - start < space.extent else "anything"
+        ends = (space.scale.shown(space.axis.text(place), unit) for place in sorted({start, stop - 1}))
+        return " to ".join(ends)
 
     def condition(self, state: State, security: Security) -> str:
         return f"it is {self.plain_label(state, security)}"

@@ -1,0 +1,205 @@
+"""The routes that only the guests' page uses. They change nothing: the page trades through `routes.py`.
+
+Each screen is one request, which also brings the guest's notices. Its body gives the version of each question that
+the guest has `seen`.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from core.ledger.state import State
+from core.market.changes import version_of
+from core.room.bodies import FLAG, TEXT, Shape
+from core.room.dealing import allowed_security
+from core.room.shared_market import SharedMarket, Work
+from core.room.standings import Total, title_of
+from core.room.visit import Visit, guest_route
+from core.support.text import LONGEST_NAME
+from core.support.units import CENT
+from core.views import formatting, palette
+from core.views.guests import holdings, question
+from core.views.guests.boards import board_of
+from core.views.guests.figures import figure, result_figure, tone_of
+from core.views.guests.history import history_of
+from core.views.guests.notices import notices_since
+from core.views.guests.ticket import MODES, Chance, GuestTicket, previewed, starting_ticket
+from core.views.kinds.board import MOST_ROWS, Data
+
+LEADERS_SHOWN = 100
+FEW_RECORDS = 200
+PROFIT_NOTE = "Profit counts every position at what it would sell for now. Each question has its own cash."
+
+
+def _is_pick(value: Any) -> bool:
+    is_known = isinstance(value, dict) and value.keys() in ({"security"}, {"from", "to"})
+    return is_known and all(map(TEXT.fits, value.values()))
+
+
+def _is_chance(value: Any) -> bool:
+    if not isinstance(value, dict) or value.keys() != {"pick", "percent"}:
+        return False
+    return _is_pick(value["pick"]) and type(value["percent"]) in (int, Decimal) and 0 <= value["percent"] <= 100
+
+
+def _list_of(fits: Callable[[Any], bool], lengths: range) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, list) and len(value) in lengths and all(map(fits, value))
+
+
+SCREEN = {
+    "seen": Shape(
+        "an object of versions",
+        lambda value: isinstance(value, dict) and all(type(own) is int and own >= 0 for own in value.values()),
+    ),
+    "search": Shape("a name or part of one", lambda value: TEXT.fits(value) and len(value) <= LONGEST_NAME),
+    "history": FLAG,
+}
+TICKET = {
+    "mode": Shape(f"one of {', '.join(MODES)}", lambda value: value in MODES),
+    "pick": Shape("a security, or the ends of a range", _is_pick),
+}
+MORE_OF_A_TICKET = {
+    **dict.fromkeys(("against", "selling"), FLAG),
+    **dict.fromkeys(("spend", "holding", "shares", "at", "stake"), TEXT),
+    "chances": Shape(f"up to {MOST_ROWS} picks with their percentages", _list_of(_is_chance, range(MOST_ROWS + 1))),
+    "quartiles": Shape("three values", _list_of(TEXT.fits, range(3, 4))),
+}
+
+
+def _name_in(state: State, visit: Visit) -> str:
+    return state.trader(visit.name)
+
+
+def _read(visit: Visit, market: SharedMarket, work: Work[Any]) -> Awaitable[Any]:
+    return market.read(work, visit.hall.usage[visit.seat.number].work)
+
+
+def _named(market: SharedMarket) -> Data:
+    return {"id": market.id, "title": title_of(market.snapshot, market.id)}
+
+
+def _in_cents(row: Total) -> int:
+    return row.profit // CENT * CENT
+
+
+def _holdings(visit: Visit, market_id: str, state: State) -> Data:
+    mine = holdings.holdings_of(state, _name_in(state, visit))
+    for order in mine["orders"]:
+        order["cancel"] = {"path": f"markets/{market_id}/cancel", "body": {"order": order["id"]}}
+    return mine
+
+
+async def questions(visit: Visit, body: Data) -> Data:
+    async def card(market: SharedMarket) -> Data:
+        shared, state = await market.view("card", question.card, None), market.snapshot
+        return shared | _named(market) | {"involvement": holdings.involvement(state, _name_in(state, visit))}
+
+    return {"questions": await asyncio.gather(*map(card, visit.hall.markets.values()))}
+
+
+async def one_question(visit: Visit, body: Data) -> Data:
+    market, roster, search = visit.market, visit.roster, body.get("search", "").strip()
+    board = board_of(market.snapshot)
+
+    def shared(state: State) -> Data:
+        history = history_of(state) if board.SHOWS_HISTORY else None
+        more = {"board": board.picture(state, ""), "activity": question.activity(state, roster.shown_name)}
+        return question.page(state) | more | {"history": history, "version": version_of(state)}
+
+    page = await visit.view(("page", board.KIND, roster.version), shared)
+
+    def own(state: State) -> Data:
+        ticket = starting_ticket(state, _name_in(state, visit), page["first_pick"])
+        return {"mine": _holdings(visit, market.id, state), "ticket": ticket}
+
+    reply = page | _named(market) | await visit.read(own)
+    if search:
+        reply["board"] = await visit.read(partial(board.picture, search=search))
+    if body.get("history") and not board.SHOWS_HISTORY:
+        reply["history"] = await visit.view("history", history_of)
+    return reply
+
+
+async def account(visit: Visit, body: Data) -> Data:
+    async def held_in(market: SharedMarket) -> Data:
+        mine: Data = await _read(visit, market, partial(_holdings, visit, market.id))
+        return _named(market) | mine
+
+    rows, markets = await visit.leaderboard(), visit.hall.markets.values()
+    dealt_in = [own for own in markets if holdings.has_dealt(own.snapshot, _name_in(own.snapshot, visit))]
+    standing = [
+        [result_figure("Profit", _in_cents(row)), figure("Rank", f"{row.rank:,} of {len(rows):,}")]
+        for row in rows
+        if row.name == visit.name
+    ]
+    held = [await held_in(market) for market in dealt_in]
+    return {"figures": standing[0] if standing else [], "note": PROFIT_NOTE, "questions": held}
+
+
+async def leaderboard(visit: Visit, body: Data) -> Data:
+    def shown(row: Total) -> Data:
+        is_me = row.name == visit.name
+        name, profit = (
+            row.name if is_me else visit.roster.shown_name(row.name),
+            formatting.money(_in_cents(row), signed=True),
+        )
+        return {"rank": row.rank, "name": name, "profit": profit, "tone": tone_of(row.profit), "is_me": is_me}
+
+    rows = await visit.leaderboard()
+    listed = [row for place, row in enumerate(rows) if place < LEADERS_SHOWN or row.name == visit.name]
+    count = f"These are the first {LEADERS_SHOWN} of {len(rows):,}. " if len(listed) < len(rows) else ""
+    return {"traders": list(map(shown, listed)), "note": count + PROFIT_NOTE}
+
+
+async def preview(visit: Visit) -> Data:
+    body = await visit.body(TICKET, MORE_OF_A_TICKET)
+    chances = [Chance(own["pick"], float(own["percent"])) for own in body.pop("chances", ())]
+    ticket = GuestTicket(**body, chances=chances)
+    shown = await visit.read(
+        lambda state: previewed(state, _name_in(state, visit), ticket, partial(allowed_security, state))
+    )
+    if order := shown.get("order"):
+        order["path"] = f"markets/{visit.market.id}/{order.pop('action')}"
+    return shown
+
+
+async def _notices(visit: Visit, seen: dict[str, int]) -> Data:
+    """Give what is new to the guest, and the versions that they will then have seen."""
+    notices, versions = [], {}
+    for market in list(visit.hall.markets.values()):
+        state = market.snapshot
+        versions[market.id] = version = version_of(state)
+        if (since := seen.get(market.id, version)) < version:
+            tell = partial(notices_since, state, _name_in(state, visit), since)
+            # A page that is keeping up has a few records to look at, and one that was closed for days has many.
+            told = tell() if version - since <= FEW_RECORDS else await asyncio.to_thread(tell)
+            notices += [own | {"question": market.id, "title": title_of(state, market.id)} for own in told]
+    return {"notices": notices, "seen": versions}
+
+
+def _screen_route(path: str, screen: Callable[[Visit, Data], Awaitable[Data]]) -> Route:
+    async def with_notices(visit: Visit) -> Data:
+        body = await visit.body({}, SCREEN)
+        return {"screen": await screen(visit, body)} | await _notices(visit, body.get("seen", {}))
+
+    return guest_route("POST", f"/api/page/{path}", with_notices)
+
+
+async def colours(request: Request) -> Response:
+    return Response(palette.style_sheet(), media_type="text/css")
+
+
+ROUTES = [
+    Route("/colours.css", colours),
+    _screen_route("questions", questions),
+    _screen_route("questions/{id}", one_question),
+    _screen_route("account", account),
+    _screen_route("leaderboard", leaderboard),
+    guest_route("POST", "/api/page/questions/{id}/preview", preview),
+]

@@ -1,0 +1,1 @@
+"""What the guests' page shows, as data for JSON. Its words and figures are those of the other views."""
