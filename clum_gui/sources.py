@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from clum_gui.resources import ASSETS
 from clum_gui.trading.market import OpenedMarket
 from core import MarketError
-from core.formats import ImportOptions, state_from_files
+from core.formats import Choice, ImportOptions, ManyMarketsError, UnsureColumnsError, state_from_files
 from core.ledger import State, Terms
 from core.makers import Security
 from core.market.hosted import HostedMarket
@@ -43,6 +43,29 @@ def from_sources(paths: Sequence[Path]) -> OpenedMarket:
     """Make a market from a venue's files, or from a table of events."""
     with _short_names(paths):
         state, notes = state_from_files(paths, ImportOptions())
+    return OpenedMarket(HostedMarket.starting_at(state), notes=notes)
+
+
+class Answers(NamedTuple):
+    """What the user has said so far about how to read a venue's files."""
+
+    market: Choice | None = None
+    columns: dict[str, str] | None = None
+    dates: str | None = None
+    decimal: str | None = None
+
+
+def from_venue(paths: Sequence[Path], answers: Answers) -> OpenedMarket | MarketError:
+    """Make a market from a venue's files, or return a refusal that a further answer would overcome."""
+    options = ImportOptions(dates=answers.dates, decimal=answers.decimal)
+    with _short_names(paths):
+        try:
+            state, notes = state_from_files(paths, options, market=answers.market, columns=answers.columns)
+        except MarketError as error:
+            is_unsaid = error.field in ("dates", "decimal") and getattr(answers, error.field) is None
+            if is_unsaid or isinstance(error, ManyMarketsError | UnsureColumnsError):
+                return error.without_frames()
+            raise
     return OpenedMarket(HostedMarket.starting_at(state), notes=notes)
 
 

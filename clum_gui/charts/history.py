@@ -21,6 +21,7 @@ MARGIN = 0.02
 """The part of the width in which the opening values show before the first trade, and the latest after the last."""
 BAND_OPACITIES = (0.14, 0.26)
 FILL_OPACITY = 0.1
+RECORDED_OPACITY = 0.55
 LONGEST_NAME = 24
 
 
@@ -35,6 +36,8 @@ class Overlay(NamedTuple):
     """The place along the axis of the moment on show."""
     until: float = 0
     """The timestamp that the latest values run on to."""
+    beside_lines: Sequence[Sequence[tuple[float, float]]] = ()
+    """A venue's prices for each of the trend's lines, which are drawn thinly over them."""
 
 
 class HistoryPlot(Plot):
@@ -58,14 +61,14 @@ class HistoryPlot(Plot):
     ) -> None:
         """Draw a trend. If it `is_whole`, the upright axis runs from 0 to 100% whatever the values."""
         xs: Sequence[float] = trend.times if is_timed else trend.counts
-        end = max([xs[-1], overlay.until if is_timed else xs[-1] + 0.5, *(time for time, _ in overlay.recorded)])
+        end = max([xs[-1], overlay.until if is_timed else xs[-1] + 0.5, *(path[-1][0] for path in _recorded(overlay))])
         span = max(end - xs[0], 1)
         start, stop = xs[0] - MARGIN * span, xs[0] + (1 + MARGIN) * span
         self.trend, self._xs, edges = trend, [start, *xs[1:]], [start, *xs[1:], stop]
         low, high = (0.0, 1.0) if is_whole else _value_range(trend, overlay)
 
         def paint(canvas: Canvas) -> None:
-            _paint_trend(canvas, trend, edges, is_filled=is_whole)
+            _paint_trend(canvas, trend, edges, is_filled=is_whole and len(trend.lines) == 1)
             _paint_overlay(canvas, overlay, stop)
 
         most = max(3, int(self.area.height() / theme.scaled(TICK_SPACING)))
@@ -146,11 +149,16 @@ def _paint_trend(canvas: Canvas, trend: Trend, edges: Sequence[float], *, is_fil
         canvas.steps(edges, line.values, pen(getattr(colours, line.colour), 2))
 
 
+def _recorded(overlay: Overlay) -> list[Sequence[tuple[float, float]]]:
+    return [path for path in (overlay.recorded, *overlay.beside_lines) if path]
+
+
 def _paint_overlay(canvas: Canvas, overlay: Overlay, stop: float) -> None:
     colours = theme.colours()
-    if overlay.recorded:
-        times, prices = zip(*overlay.recorded, strict=True)
-        canvas.steps([*times, stop], prices, pen(colours.peak))
+    for path in _recorded(overlay):
+        times, prices = zip(*path, strict=True)
+        colour = colours.peak if path is overlay.recorded else theme.tint(colours.text, RECORDED_OPACITY)
+        canvas.steps([*times, stop], prices, pen(colour))
     for side, at in overlay.limits:
         canvas.level(at, pen(colours.buy if side > 0 else colours.sell, dashed=True))
     if overlay.cursor is not None:

@@ -12,6 +12,7 @@ from clum_gui import theme
 from clum_gui.kinds.registry import KINDS
 from clum_gui.paper.search.panel import SearchPanel
 from clum_gui.runtime.turns import Turn
+from clum_gui.shell.venue_pictures import VenuePictures
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.accounts.orders_panel import OrdersPanel
 from clum_gui.trading.accounts.positions_panel import PositionsPanel
@@ -64,7 +65,8 @@ class MarketPage(QWidget):
         self.timeline = TimelinePanel(models.timeline)
         self._area = QMainWindow()
         self._area.setWindowFlags(Qt.WindowType.Widget)
-        self._area.setCentralWidget(self._chart_stack)
+        self.pictures = VenuePictures(models.market, self._chart_stack)
+        self._area.setCentralWidget(self.pictures)
         self._swap_charts()
         models.market.opened.connect(self._swap_charts)
         self._area.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)

@@ -3,22 +3,41 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal, Slot
 from PySide6.QtWidgets import QWidget
 
 from clum_gui import sources
+from clum_gui.shell.choose_market_dialog import ChooseMarketDialog
+from clum_gui.shell.columns_dialog import ColumnsDialog
 from clum_gui.shell.files import Files
 from clum_gui.shell.meaning_dialog import Meaning, MeaningDialog
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import wait_for
+from core import MarketError
+from core.formats import ManyMarketsError, UnsureColumnsError
 from core.market.meanings import ChanceTable, Meanings
 from core.views.formatting import count
 
 MARKET_ENDING = ".clum"
 FORMULA_ENDINGS = (".cnf", ".dimacs")
+SPELLINGS = {
+    "dates": (
+        "How are its dates written?",
+        [("day-first", "Day first", "5/6/2026 is the 5th of June."), ("month-first", "Month first", "It is May 6.")],
+    ),
+    "decimal": (
+        "How are its numbers written?",
+        [
+            ("point", "With a decimal point", "1,234 is over a thousand."),
+            ("comma", "With a comma", "It is just over 1."),
+        ],
+    ),
+}
+"""For each option that a file can leave in doubt, this has the question and each answer's value, name and example."""
 
 
 class Opener(QObject):
@@ -59,8 +78,7 @@ class Opener(QObject):
             introduction = f"{chosen[0].name} has {rows}, each with a name and a probability: {found.table.names_text}."
             self._ask("What is this table?", introduction, [*self._imports(found), *self._readings(found.table)])
         elif found.is_venues:
-            title = f"Reading {chosen[0].name}, and following its prices"
-            open_it = partial(self._load, title, partial(sources.from_sources, chosen))
+            open_it = partial(self._open_venue, chosen, sources.Answers())
             is_only_a_demo = market.is_demo and market.path is None
             if (imports := self._imports(found)) and is_dropped and not is_only_a_demo:
                 new = Meaning("A new market", f"It follows the recorded prices. {self._replacing}", open_it)
@@ -69,6 +87,32 @@ class Opener(QObject):
                 open_it()
         else:
             self._files.import_trades(chosen[0])
+
+    def _open_venue(self, chosen: Sequence[Path], answers: sources.Answers) -> None:
+        """Read a venue's files. Whenever that raises a question, ask it and read them again with the answer."""
+        title = f"Reading {chosen[0].name}, and following its prices"
+
+        def again(**answer: Any) -> None:
+            self._open_venue(chosen, answers._replace(**answer))
+
+        def carry_on(found: OpenedMarket | MarketError) -> None:
+            if isinstance(found, OpenedMarket):
+                self._load(title, lambda: found)
+            elif isinstance(found, ManyMarketsError):
+                markets = ChooseMarketDialog(self._window, found)
+                markets.chosen.connect(lambda listing: again(market=found.choice(listing)))
+                markets.open()
+            elif isinstance(found, UnsureColumnsError):
+                mapping = ColumnsDialog(self._window, found)
+                mapping.chosen.connect(lambda columns: again(columns=columns, market=None))
+                mapping.open()
+            else:
+                field = found.field or ""
+                question, spellings = SPELLINGS[field]
+                meanings = [Meaning(name, example, partial(again, **{field: own})) for own, name, example in spellings]
+                self._ask(question, "The file itself does not show which.", meanings)
+
+        wait_for(self._window, title, partial(sources.from_venue, chosen, answers), carry_on)
 
     def _imports(self, found: Meanings) -> list[Meaning]:
         if found.trades is None or not self._takes_trades:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar, QWidget
 
 from clum_gui import theme
 from clum_gui.kinds.registry import KINDS, Kind
+from clum_gui.shell.venue_pictures import VenuePictures
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.accounts.orders_panel import OrdersPanel
 from clum_gui.trading.accounts.positions_panel import PositionsPanel
@@ -36,6 +37,7 @@ class PlainPage(QWidget):
         self.traders = TradersPanel(models.accounts, is_plain=True)
         self.tabs = named(QTabBar(expanding=False), "Below the picture")
         self._pictures = QStackedWidget()
+        self.pictures = VenuePictures(models.market, self._pictures)
         self._chance = cache(partial(TrendPanel, models.market))
         self._makers = {kind.model: cache(partial(self._make_charts, kind)) for kind in KINDS}
         self._lay_out()
@@ -66,7 +68,7 @@ class PlainPage(QWidget):
         self.tabs.currentChanged.connect(tables.setCurrentIndex)
         lower.setLayout(column(row(self.tabs, STRETCH), tables, spacing=0))
         left = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        for index, (part, stretch) in enumerate(((self._pictures, 3), (lower, 1))):
+        for index, (part, stretch) in enumerate(((self.pictures, 3), (lower, 1))):
             left.addWidget(part)
             left.setStretchFactor(index, stretch)
         left.setSizes([2 * theme.LOWER_HEIGHT, theme.LOWER_HEIGHT])

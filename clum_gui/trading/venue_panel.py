@@ -8,6 +8,8 @@ from clum_gui.widgets.controls import Card, Label, button, column, row
 from core.views import formatting
 
 REPLAY_SECONDS = 30
+WARNINGS = ("more than two points off", "a page says", "so their prices here are not the venue's")
+"""Notes with these words say that the market may differ from the venue's, so they stand out from the rest."""
 
 
 class VenuePanel(Card):
@@ -15,9 +17,10 @@ class VenuePanel(Card):
         super().__init__()
         self._timeline = timeline
         self.summary, self.notes = Label(wraps=True), Label(role="caption", wraps=True)
+        self.warnings = Label(role="warning", wraps=True)
         self.replay = button("Replay it", self._replay, role="primary", tip="From its first trade, in half a minute.")
         self.dismiss = button("Hide", self.hide)
-        layout = row(column(self.summary, self.notes, spacing=0), self.replay, self.dismiss)
+        layout = row(column(self.summary, self.warnings, self.notes, spacing=0), self.replay, self.dismiss)
         layout.setStretch(0, 1)
         self.fill(layout, theme.SPACE // 2)
         self.hide()
@@ -34,5 +37,9 @@ class VenuePanel(Card):
         self.setVisible(origin is not None)
         if origin is not None:
             self.summary.setText(formatting.sentence(origin.summary()))
-            self.notes.setText(" ".join(map(formatting.sentence, market.source.notes)))
-            self.notes.setVisible(bool(market.source.notes))
+            self.replay.setVisible(bool(market.present.trades))
+            warnings = [note for note in market.source.notes if any(words in note for words in WARNINGS)]
+            others = [note for note in market.source.notes if note not in warnings]
+            for label, notes in ((self.warnings, warnings), (self.notes, others)):
+                label.setText(" ".join(map(formatting.sentence, notes)))
+                label.setVisible(bool(notes))

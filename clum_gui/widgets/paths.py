@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from clum_gui.widgets.waiting import message_box
 
 MARKETS = "CLUM markets (*.clum)"
-SOURCE_ENDINGS = (".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".txt", ".xlsx")
+SOURCE_ENDINGS = (".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".txt", ".xlsx", ".gz", ".bz2", ".xz", ".parquet")
 SOURCES = f"Markets and venues' files (*.clum *{' *'.join(SOURCE_ENDINGS)});;All files (*)"
 SPREADSHEETS = "Excel workbook (*.xlsx);;CSV (*.csv)"
 CSV = "CSV (*.csv)"

@@ -1,6 +1,7 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
+from clum_gui import sources
 from clum_gui.shell.meaning_dialog import MeaningDialog
 from clum_gui.trading.imports.import_dialog import ImportDialog
 from clum_gui.trading.settle_dialog import SettleDialog
@@ -59,3 +60,16 @@ def test_a_drop_that_brings_no_file_says_so(user):
     nothing = QMimeData()
     user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, nothing, LEFT, PLAIN))
     assert user.window.toast.text().startswith("No file arrived")
+
+
+def test_a_real_market_opens_on_its_history_in_either_view(launch):
+    user = launch(sources.from_sources([EVENT, TRADES]), plain=True)
+    for page in (user.window.plain_page, user.page):
+        panel = page.pictures.history
+        user.wait(lambda panel=panel: panel.history)
+        assert panel.isVisible() and not page.charts.isVisible() and panel.width() > user.window.width() / 2
+        assert "At Kalshi" in panel.legend.accessibleName() and "74 to 75" in panel.legend.accessibleName()
+        user.click(page.pictures.tabs, page.pictures.tabs.tabRect(1).center())
+        assert page.charts.isVisible()
+        user.window.mathematics.choose(True)
+    assert "Read 1,228 rows" in user.page.venue.notes.text() and not user.page.venue.warnings.isVisible()

@@ -66,7 +66,7 @@ class Check:
         for key in self.gaps({key: price for key, price in self._stated.items() if key not in gaps}):
             by_reason[self._reason_for_description(key)].append(self._gap_text(key, self._stated[key]))
         notes += [f"more than two points off: {_listed(own)}; {reason}" for reason, own in by_reason.items()]
-        return notes if by_reason else [*notes, "checked: it ends within two points of every last price in the files"]
+        return notes if by_reason else [*notes, "it ends within two points of every last price in the files"]
 
     def _gap_text(self, key: str, price: Fraction) -> str:
         return f"{self._names[key]} ends at {self._follower.price(key):.3f} here and {float(price):.3f} in the files"
