@@ -10,6 +10,7 @@ from core.formats.venues.fitting import shortened
 from core.formats.venues.record import Mention, Venue
 from core.formats.venues.rows import Kind, Row
 from core.support.errors import ChoiceError, MarketError, excerpt
+from core.support.text import fold_name
 
 MOST_NAMED = 20
 LONGEST_TITLE = 60
@@ -114,14 +115,14 @@ class Catalogue:
             if not mention.key:
                 if mention.market:
                     self._events[mention.market] = mention
-            elif mention.market != mention.key or mention.key.lower() not in self._described:
-                self._described[mention.key.lower()] = mention  # One that names its event says the most.
+            elif mention.market != mention.key or fold_name(mention.key) not in self._described:
+                self._described[fold_name(mention.key)] = mention  # One that names its event says the most.
             return
         if row.key and row.key not in self._rows:
             if row.kind is Kind.TRADE and row.venue is not None:
                 self._undescribed[row.key] = row.venue.mention_in_trade(row.fields)
             else:
-                label = next(cell for cell in row.fields.values() if cell.lower() == row.key)
+                label = next(cell for cell in row.fields.values() if fold_name(cell) == row.key)
                 self._undescribed[row.key] = Mention(label, key=label)
         self._rows[row.key] += 1
 
@@ -147,7 +148,7 @@ class Catalogue:
         every = [*self._parts, *self._events.values()]
         for is_whole, found in (
             (True, (own for own in every if wanted in map(str.lower, (own.market, *own.market_ids)))),
-            (False, (own for own in every if wanted in _keys(own))),
+            (False, (own for own in every if fold_name(wanted) in _keys(own))),
             (True, (own for own in every if wanted == (own.title or own.market).lower())),
             (True, (own for own in every if wanted in (own.title or own.market).lower())),
             (False, (own for own in every if wanted in own.question.lower())),
@@ -171,4 +172,4 @@ class Catalogue:
 def _keys(part: Mention) -> set[str]:
     """List what a row may call a part of a market by. A lone market is also called by its title."""
     names = (part.key, *part.part_ids, *(() if part.market != part.key else (part.title, *part.market_ids)))
-    return {name.lower() for name in names if name and part.key}
+    return {fold_name(name) for name in names if name and part.key}

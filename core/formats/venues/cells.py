@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from core.formats.tables.dates import TimeReader
 from core.formats.tables.json_records import json_documents
-from core.formats.tables.numbers import NumberReader
+from core.formats.tables.numbers import NumberReader, plain_text
 from core.formats.tables.table import LONGEST_ROW, Record, Table, heading, required
 from core.formats.tables.tidying import refuse_broken_cells, without_totals
 from core.formats.trade_lists.listed import ImportOptions
@@ -78,7 +78,9 @@ def stated_price(fields: Fields, name: str, scale: int = 1) -> Fraction | None:
     """Read a price in a description, or return None if it gives none. `scale` is 100 for cents."""
     if name not in fields:
         return None
-    return checked_price(exact(str(fields[name]).replace(",", "."), "a market's price") / scale)
+    return checked_price(
+        exact(plain_text(str(fields[name])).replace(",", ".").strip("$ "), f"a market's {name}") / scale
+    )
 
 
 def is_true(value: object) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from core.formats.tables.numbers import plain_text
 from core.formats.tables.table import NO_HEADING, Record, heading
-from core.formats.tables.tidying import some_of
+from core.formats.tables.tidying import says_total, some_of
 from core.support.errors import MarketError, excerpt
 
 ROLES = {
@@ -59,7 +59,10 @@ class Sample(NamedTuple):
     separator: str = ","
 
     def cells(self, name: str) -> list[str]:
-        return [row[name] for row in self.rows if row.get(name, "").lower() not in BLANKS]
+        """Return a column's filled cells, apart from any in a closing row of totals."""
+        has_total = bool(self.rows) and any(map(says_total, self.rows[-1].values()))
+        rows = self.rows[:-1] if has_total else self.rows
+        return [row[name] for row in rows if row.get(name, "").lower() not in BLANKS]
 
     def numbers(self, name: str) -> list[float] | None:
         """Return roughly what a column holds, or None if much of it is not numbers."""
@@ -136,6 +139,7 @@ def outcome_columns(sample: Sample, columns: Columns) -> list[str]:
         for name in sample.headings
         if name not in columns.values()
         and not sample.holds_times(name)
+        and sample.numbers(name) is not None
         and heading(name) not in _KNOWN["time"]
         and not (_OTHER_FIGURES & _words(name) and len(_words(name)) <= 2)
         and not name.startswith(NO_HEADING)
@@ -208,7 +212,7 @@ class _Guess:
 
     def _has_a_column_for_each_outcome(self) -> bool:
         columns = [self._sample.numbers(name) for name in outcome_columns(self._sample, self.columns)]
-        if None in columns or any(name for role, name in self.columns.items() if role not in ("time", "market")):
+        if self._dividing() or any(name for role, name in self.columns.items() if role not in ("time", "market")):
             return False
         tops = [max(numbers) for numbers in columns if numbers]
         has_one_scale = bool(tops) and (max(tops) <= 1 or sum(top < 1 for top in tops) * 2 < len(tops))
@@ -218,25 +222,28 @@ class _Guess:
         """Look for a column that divides the rows among markets, which must not be merged unnoticed."""
         if "market" in self.columns or "outcome" in self.columns:
             return
-        named = (name for name in self._free if self._sample.numbers(name) is None or "id" in _words(name))
-        texts = {name: cells for name in named if (cells := self._sample.cells(name))}
-        questions = [name for name, cells in texts.items() if all(cell.endswith("?") for cell in cells)]
+        questions = [name for name, cells in self._texts().items() if all(cell.endswith("?") for cell in cells)]
         if len(questions) == 1:
             self.columns["market"] = questions[0]
-            return
-        dividing = [
+        elif dividing := self._dividing():
+            cause = f"the column {excerpt(dividing[0])} may divide the rows among markets or outcomes"
+            other = "outcome=NAME for one market's outcomes, or market= for neither"
+            raise self._unsure(cause, "market", dividing, other)
+
+    def _texts(self) -> dict[str, list[str]]:
+        named = (name for name in self._free if self._sample.numbers(name) is None or "id" in _words(name))
+        return {name: cells for name in named if (cells := self._sample.cells(name))}
+
+    def _dividing(self) -> list[str]:
+        """List the columns without a meaning whose text both varies and repeats, as the names of markets would."""
+        return [
             name
-            for name, cells in texts.items()
+            for name, cells in self._texts().items()
             if 1 < len(set(cells)) < len(cells)
             and not {cell.lower() for cell in cells} <= _DIRECTIONS
             and not self._sample.holds_times(name)
             and not _words(name) & {"hash", "tx", "wallet", "maker", "user", "address", "pseudonym"}
         ]
-        if dividing:
-            cause = f"the column {excerpt(dividing[0])} may divide the rows among markets or outcomes"
-            raise self._unsure(
-                cause, "market", dividing, "outcome=NAME for one market's outcomes, or market= for neither"
-            )
 
     def check_whose_price(self) -> None:
         """Ask whether the price on a No row is No's, if reading it so would make the prices leap about."""

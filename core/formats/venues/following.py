@@ -92,6 +92,7 @@ class Follower:
 
     def _targets(self, prices: Mapping[str, Fraction]) -> Targets:
         """Pair securities with their prices, adjusted to add up to 1 if they are of rivals that leave no room."""
+        prices = dict(sorted(prices.items()))  # The order of a table's columns must not change the market.
         keys, cells = {self._securities[key].key for key in prices}, {cell.key for cell in self._cells}
         wanted = list(map(tradable, prices.values()))
         if keys == cells or (keys < cells and sum(wanted) > 1):

@@ -21,6 +21,7 @@ from core.formats.venues.scanning import VenueFile
 from core.support.collector import collector_paused
 from core.support.errors import MarketError, UnavailableError, errors_at
 from core.support.files import check_row_count, memory_errors
+from core.support.text import fold_name
 
 
 @collector_paused()
@@ -69,7 +70,7 @@ class _Gathered:
         choice = self._choice
         if row.kind is Kind.DESCRIPTION and row.venue is not None:
             mention = row.venue.mention_in_description(row.fields)
-            if mention.key.lower() in choice.keys if mention.key else mention.market in ("", choice.market):
+            if fold_name(mention.key) in choice.keys if mention.key else mention.market in ("", choice.market):
                 self._descriptions.append(row.fields)
             return
         self._rows += 1

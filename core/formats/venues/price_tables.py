@@ -111,6 +111,9 @@ def _page(sample: Sample, given: Columns, rows: Sequence[Row], venue: str, optio
     meanings += [f"{len(priced):,} more as outcomes' prices"] if is_wide else []
     if not (set(columns.values()) & {"p", "price.close"} and len(columns) <= 3):  # The venues' own forms need no word.
         page.notes.append(f"read the column {', '.join(meanings)}{', with prices in cents' if scale > 1 else ''}")
+    unread = [name for name in sample.headings if name not in (*columns.values(), *priced)]
+    if is_wide and (unread := [excerpt(name) for name in unread if not sample.holds_times(name)]):
+        page.notes.append(f"did not read {some_of(unread)} as an outcome")
     return page
 
 

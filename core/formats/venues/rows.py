@@ -16,6 +16,7 @@ from core.formats.venues.manifold import MANIFOLD
 from core.formats.venues.polymarket import POLYMARKET
 from core.formats.venues.record import ENCLOSING, Fields, Venue
 from core.support.errors import MarketError, excerpt
+from core.support.text import fold_name
 
 VENUES = (KALSHI, MANIFOLD, POLYMARKET)
 _ACCOUNT_HISTORIES = (
@@ -49,7 +50,7 @@ class Row(NamedTuple):
     kind: Kind
     venue: Venue | None
     key: str
-    """A trade or a price names its market by this, in lower case. It is empty if the row names none."""
+    """A trade or a price names its market by this, as `fold_name` gives it. It is empty if the row names none."""
     place: str
     fields: Fields
     is_on_cut_page: bool = False
@@ -171,7 +172,7 @@ class JsonWalk:
         if venue is MANIFOLD and context.description and "id" in context.description:
             record.setdefault(venue.key, text_of(context.description, "id"))
         self._count += 1
-        key = record.get(venue.key, "").lower()
+        key = fold_name(record.get(venue.key, ""))
         return Row(Kind.TRADE, venue, key, f"trade {self._count}", record, context.is_on_cut_page)
 
 

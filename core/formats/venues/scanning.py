@@ -9,13 +9,14 @@ from pathlib import Path
 from core.formats.tables.large_file import LargeFile
 from core.formats.tables.table import NO_HEADING, Layout, NoHeaderError, Record, Records, Table, heading, no_header
 from core.formats.tables.tidying import says_total
-from core.formats.venues.cells import fields_of
+from core.formats.venues.cells import fields_of, objects_in
 from core.formats.venues.columns import BLANKS, EVERY_OTHER, Columns, Sample, columns_of, names_a_time
-from core.formats.venues.record import Venue
+from core.formats.venues.record import ENCLOSING, Venue
 from core.formats.venues.rows import VENUES, JsonWalk, Kind, Row, kind_of
 from core.support.errors import MarketError, errors_at
 from core.support.files import memory_errors
 from core.support.interruption import checkpoint
+from core.support.text import fold_name
 
 SAMPLE_ROWS = 500
 _ANY_TABLE = Layout({}, lambda columns: True, "those of a venue's markets or trades, or a time and prices")
@@ -65,7 +66,7 @@ class VenueFile:
             self.sample = Sample(headings, [row.fields for row in rows], self.frame.separator)
             self.columns = columns_of(self.sample, self._given)
         for row in rows:
-            key = row.fields.get(self.columns.get("market", ""), "").lower()
+            key = fold_name(row.fields.get(self.columns.get("market", ""), ""))
             yield row._replace(key="" if says_total(key) else key)
 
     def _json_rows(self) -> Iterator[Row]:
@@ -86,11 +87,8 @@ class VenueFile:
         kind, venue = kind_of(tuple(table.unknown.values())) or (Kind.PRICE, None)
         if kind is Kind.TRADE and venue is not None and not self._is_mapped(table):
             yield from self._trades(table, records, venue)
-        elif kind is Kind.DESCRIPTION and not self._is_mapped(table):
-            for place, record in records:
-                cells = {table.unknown[key]: cell for key, cell in record.items() if cell.lower() not in BLANKS}
-                if venue is not None and len(fields := fields_of(cells)) > 1 and venue.describes(fields.keys()):
-                    yield Row(kind, venue, "", place, fields)
+        elif kind is Kind.DESCRIPTION and venue is not None and not self._is_mapped(table):
+            yield from _descriptions(table, records, venue)
         else:
             names = _distinct_headings(table)
             self.sample = self.sample._replace(headings=list(names.values()))
@@ -130,8 +128,17 @@ class VenueFile:
         self.frame = table._replace(columns=frozenset(names.values()) - unknown.keys(), unknown=unknown)
         for place, cells in records:
             record = {names[key]: cell for key, cell in cells.items()}
-            key = record.get(venue.key, "").lower()
+            key = fold_name(record.get(venue.key, ""))
             yield Row(Kind.TRADE, venue, "" if says_total(key) else key, place, record)
+
+
+def _descriptions(table: Table, records: Records, venue: Venue) -> Iterator[Row]:
+    """Yield the description in each row, and those of any markets that an event's row holds in one cell."""
+    for place, record in records:
+        fields = fields_of({table.unknown[key]: cell for key, cell in record.items() if cell.lower() not in BLANKS})
+        if len(fields) > 1 and venue.describes(fields.keys()) and not says_total(next(iter(fields.values()))):
+            for own in (fields, *(market | {ENCLOSING: fields} for market in objects_in(fields.get("markets")))):
+                yield Row(Kind.DESCRIPTION, venue, "", place, own)
 
 
 def _could_head(row: list[str]) -> bool:

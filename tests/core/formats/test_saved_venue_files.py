@@ -242,6 +242,17 @@ def test_a_sites_download_becomes_the_kind_of_market_that_its_columns_are(opened
     assert prices(opened(header + "0.6,0.9,0.1"), "Ash", "Elm", "Oak") == [0.6, 0.9, 0.1]
 
 
+def test_a_history_is_the_same_with_its_columns_swapped_a_remark_and_a_total(opened):
+    plain = opened("time,Ash,Elm\n2026-05-01,60,40\n2026-05-02,70,30")
+    untidy = opened("time,Elm,Ash,Remark\n2026-05-01,40,60,wet\n2026-05-02,30,70,\nTotal,70,130,")
+    trades = [[(trade.security, trade.shares) for trade in market.history()] for market in (plain, untidy)]
+    assert trades[0] == trades[1] and "did not read 'Remark'" in opened.notes
+
+
+def test_a_table_of_events_holds_their_markets_in_a_cell(opened):
+    assert prices(opened(pd.DataFrame([event(gamma("Ash", 0.7), gamma("Elm", 0.3))]).to_csv()), "Ash") == [0.7]
+
+
 def test_histories_join_their_description_by_name_ticker_or_file_name(opened):
     described = event(gamma("Ash"), gamma("Elm"), rivals=False)
     history = {"history": [{"t": START, "p": 0.3}]}
