@@ -81,7 +81,8 @@ def _thinned(trades: list[VenueTrade]) -> list[VenueTrade]:
     if len(inferred) <= MAX_INFERRED_PRICES:
         return trades
     steps = max(MAX_INFERRED_PRICES // len({trades[at].contract for at in inferred}), 1)
-    kept = {(done * steps // len(inferred), trades[at].contract): at for done, at in enumerate(inferred)}
+    ranks = {time: rank for rank, time in enumerate(dict.fromkeys(trades[at].time for at in inferred))}
+    kept = {(ranks[trades[at].time] * steps // len(ranks), trades[at].contract): at for at in inferred}
     dropped = set(inferred) - set(kept.values())
     return [trade for at, trade in enumerate(trades) if at not in dropped]
 
