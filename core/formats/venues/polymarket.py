@@ -39,7 +39,7 @@ ALIASES = {name.lower(): name for name in _FIELDS.split()} | {
     "wallet": "proxyWallet",
     "txhash": "transactionHash",
 }
-_EVENT_ADDRESS = "gamma-api.polymarket.com/events?slug=SLUG"
+_EVENT_ADDRESS = "gamma-api.polymarket.com/events/slug/SLUG"
 _FINAL_PRICES = ({0, 1}, {Fraction(1, 2)})
 
 
