@@ -133,6 +133,7 @@ def report_waits(options):
         against("Importing 5,000 formulas, against 500", many, few),
         against("Finding a slip on the last of those rows, against importing 500", slip, few),
         against("A forecast on 100 cells, against a quote", *waits.forecast_and_quote()),
+        against("A forecast on 120 totals of 500 events, against pricing one", *waits.belief_over_totals()),
         against("A trade with no orders resting, against a quote", bare, quote),
         against("A trade with 1,000 orders on 50 securities, against a quote", busy, quote),
         against("A trade beside 5,000 orders, against 500", *reversed(waits.trades_with_few_and_many_orders())),

@@ -73,6 +73,16 @@ def forecast_and_quote():
     return forecast, quotes / 100
 
 
+def belief_over_totals():
+    """A forecast on 120 ranges of the total of 500 events, and a price of one such range just after a trade."""
+    market = Market.over_events(500, liquidity=1000)
+    market.trade("x1", 5)
+    price = seconds(market.price, "total(250)")
+    market.trade("x2", 5)
+    belief = dict.fromkeys(["total(<=190)", *(f"total({n})" for n in range(191, 309)), "total(>=309)"], 1 / 120)
+    return seconds(market.forecast, belief, stake=100), price
+
+
 def trades_with_orders():
     """A quote, and a trade that wakes no order, with none resting and then with 1,000 on 50 securities."""
     bare = Market.over_range(0, 999, liquidity=100_000)

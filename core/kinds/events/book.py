@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 
@@ -39,7 +39,7 @@ QUOTE_SECONDS = 20.0
 OWN_SECONDS = 120.0
 """The time allowed for a book that already stands, as when a file is opened on a slower machine."""
 
-Positions = Mapping[int, tuple[EventSecurity, int]]
+Positions = dict[int, tuple[EventSecurity, int]]
 
 
 class BooleanBook(WideningBook):
@@ -154,7 +154,7 @@ class BooleanBook(WideningBook):
 
     def add(self, purchases: Iterable[tuple[EventSecurity, Lots]]) -> "BooleanBook":
         bought = [(leg, each * lots) for own, lots in purchases for leg, each in own.legs or ((own, 1),)]
-        positions, changes = dict(self.positions), []
+        positions, changes = self.positions.copy(), []
         floor, ceiling = self.floor, self._ceiling
         for security, lots in bought:
             spelling, held = positions.pop(security.key, (security, 0))

@@ -9,10 +9,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from core.kinds.events.plan import Scope
-from core.support.elimination_order import min_fill
+from core.kinds.events.plan import Scope, order_for
 
-WIDEST_CLIQUE = 17
 CHEAP_CLIQUE = 5
 """On so few events numpy takes about as long to start as to finish, so smaller cliques are merged."""
 MOST_BRANCHES = 4
@@ -90,17 +88,16 @@ class _Branch:
 
 @lru_cache(maxsize=32)
 def clique_tree(scopes: frozenset[Scope]) -> CliqueTree | None:
-    """Make the tree for tables over `scopes`, or return None if a clique would be too large."""
-    ordering = min_fill(sorted(scopes), WIDEST_CLIQUE - 1)
-    if ordering.width >= WIDEST_CLIQUE:
+    """Make the tree for tables over `scopes`, or return None if they are hopelessly wide."""
+    if (order := order_for(scopes)) is None:
         return None
-    place = {event: index for index, event in enumerate(ordering.variables)}
+    place = {event: index for index, event in enumerate(order)}
     # A table or a branch waits for the first of its events to be eliminated. With none left, it waits for the root, 0.
     tables: dict[int, list[Scope]] = defaultdict(list)
     waiting: dict[int, list[_Branch]] = defaultdict(list)
     for scope in sorted(scopes):
         tables[min(scope, key=place.__getitem__, default=0)].append(scope)
-    for event in ordering.variables:
+    for event in order:
         met = set().union(*tables[event], *(child.events for child in waiting[event]))
         left = {other for other in met if place[other] > place[event]}
         branch = _Branch(left | {event}, tables[event])

@@ -120,7 +120,7 @@ class Elimination:
                 terms *= _by_row(self._prior.odds[step.variable - 1, step.values, 0], terms)
             return terms
         if not is_event:
-            return np.tile(terms, len(self._prior.mixture))
+            return terms[..., None, :].repeat(len(self._prior.mixture), -2).reshape(*terms.shape[:-1], -1)
         odds = self._prior.odds[step.variable - 1, step.values].reshape(len(terms), *(1,) * len(step.scope), -1, 1)
         return np.asarray((terms[..., None, :] * odds).reshape(*terms.shape[:-1], -1))
 
@@ -191,7 +191,7 @@ def _grouped(combine: np.ufunc, table: Table, starts: Integers) -> Table:
         return np.asarray(combine(table[::2], table[1::2]))
     if table[0].size < 16 or table.dtype == object:
         return np.asarray(combine.reduceat(table, starts))
-    lengths = np.diff(starts, append=len(table))
+    lengths = np.append(starts[1:], len(table)) - starts
     if len(starts) <= lengths.max():
         return np.stack([reduce(combine, rows) for rows in np.split(table, starts[1:])])
     combined = table[starts]

@@ -10,13 +10,13 @@ any thread may ask.
 """
 
 from collections.abc import Hashable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from core.kinds.events.cliques import Clique, CliqueTree, clique_tree
+from core.kinds.events.cliques import CliqueTree, clique_tree
 from core.kinds.events.elimination import ENTRIES_AT_ONCE
 from core.kinds.events.outcome_sets import OutcomeSets, Split
 from core.kinds.events.plan import Scope
@@ -33,7 +33,7 @@ MOST_CARRIED = 2
 
 
 class _Message(NamedTuple):
-    """Each array has an axis for each of `events`. The vectors then have one for z, and one for the rates."""
+    """A set of outcomes for each outcome of `events`. The vectors have two more axes: for z, and for the rates."""
 
     events: Scope
     tops: Integers
@@ -41,6 +41,14 @@ class _Message(NamedTuple):
     vectors: Floats
     stamp: object
     """Stands for this message among the sources of others, which would otherwise keep it from being freed."""
+
+
+class _Table(NamedTuple):
+    """The sum of a clique's tables, with an axis for each of `events`."""
+
+    events: Scope
+    levels: Integers
+    sources: list[bytes]
 
 
 def split_by_messages(
@@ -72,6 +80,8 @@ class _Messages:
         self._tree, self._prior, self._abridgement = tree, prior, abridgement
         self._count_type = np.int64 if len(tree.events) + MOST_CARRIED < 63 else object
         self._kept: dict[tuple[int, int], tuple[list[Hashable], _Message]] = {}
+        self._tables: dict[int, _Table] = {}
+        self._chances = lru_cache(maxsize=4 * len(tree.cliques))(partial(_chances, prior))
 
     def gathered(
         self, tables: Mapping[Scope, Integers], root: int, carried: frozenset[int]
@@ -80,52 +90,68 @@ class _Messages:
         cliques = self._tree.cliques
         arrived: list[list[_Message]] = [[] for _ in cliques]
         for edge in self._tree.edges_towards(root):
-            clique, inputs, ahead = cliques[edge[0]], arrived[edge[0]], cliques[edge[1]].events
+            table, inputs, ahead = self._table(edge[0], tables), arrived[edge[0]], cliques[edge[1]].events
             # A message that carries an event further than usual is of no use to other questions.
-            if carried and (carried.intersection(_events(clique, inputs)) - (clique.events & ahead)):
-                message = self._sent(clique, tables, inputs, ahead | carried)
+            if carried and carried.intersection(_events(table, inputs)) - ahead.intersection(table.events):
+                message = self._sent(table, inputs, ahead | carried)
             else:
-                sources = [tables[scope].tobytes() for scope in clique.scopes] + [own.stamp for own in inputs]
+                sources = [*table.sources, *(own.stamp for own in inputs)]
                 if (kept := self._kept.get(edge)) is None or kept[0] != sources:
-                    kept = self._kept[edge] = sources, self._sent(clique, tables, inputs, ahead)
+                    kept = self._kept[edge] = sources, self._sent(table, inputs, ahead)
                 message = kept[1]
             arrived[edge[1]].append(message)
             inputs.clear()
-        events = tuple(sorted(cliques[root].events | carried))
-        levels, counts, factors = self._lined_up(cliques[root], tables, arrived[root], events)
+        table = self._table(root, tables)
+        events = tuple(sorted(carried.union(table.events)))
+        levels, counts, factors = self._lined_up(table, arrived[root], events)
         vectors = np.ones((*levels.shape, len(self._prior.mixture), len(self._abridgement.with_peak)))
-        for factor in (*factors, _chances(self._prior, events, events)):
+        for factor in (
+            *factors,
+            *(self._weights(own, events) for own in (table.events, tuple(sorted(carried))) if own),
+        ):
             vectors *= factor
         mixed = self._prior.mixture @ vectors if self._prior.has_swing else vectors
         unused = self._prior.open_events - len(self._tree.events | carried)
         rows = mixed.reshape(levels.size, -1)
         return events, OutcomeSets(levels.ravel(), counts.ravel(), rows, self._abridgement, unused)
 
-    def _sent(
-        self, clique: Clique, tables: Mapping[Scope, Integers], inputs: list[_Message], wanted: frozenset[int]
-    ) -> _Message:
-        """Multiply a clique's tables by the messages from behind it, and sum out the events that are not `wanted`."""
+    def _table(self, number: int, tables: Mapping[Scope, Integers]) -> _Table:
+        clique = self._tree.cliques[number]
+        sources = [tables[scope].tobytes() for scope in clique.scopes]
+        if (table := self._tables.get(number)) is None or table.sources != sources:
+            events = tuple(sorted(clique.events))
+            levels = np.zeros((2,) * len(events), np.int64)
+            for scope in clique.scopes:
+                levels += tables[scope].reshape(_shape(scope, events))
+            table = self._tables[number] = _Table(events, levels, sources)
+        return table
+
+    def _weights(self, own: Scope, events: Scope) -> Floats:
+        """Return the chances of the outcomes of `own`, lined up with vectors over `events`."""
+        return self._chances(own).reshape(*_shape(own, events), -1, 1)
+
+    def _sent(self, table: _Table, inputs: list[_Message], wanted: frozenset[int]) -> _Message:
+        """Multiply a clique's table by the messages from behind it, and sum out the events that are not `wanted`."""
         checkpoint()
-        events = _events(clique, inputs)
+        events = _events(table, inputs)
         axes = tuple(axis for axis, event in enumerate(events) if event not in wanted)
-        levels, counts, factors = self._lined_up(clique, tables, inputs, events)
+        levels, counts, factors = self._lined_up(table, inputs, events)
         tops = levels.max(axes, keepdims=True)
         drops = np.asarray(tops - levels)
         counts *= drops == 0
         terms = self._abridgement.with_peak.decays(drops, int(drops.max()))[..., None, :]
-        terms = terms * _chances(self._prior, tuple(events[axis] for axis in axes), events)
+        terms = terms * self._weights(tuple(events[axis] for axis in axes), events)
         for factor in factors:
             terms *= factor
         left = tuple(event for event in events if event in wanted)
         return _Message(left, tops, np.asarray(counts.sum(axes), self._count_type), terms.sum(axes), object())
 
     def _lined_up(
-        self, clique: Clique, tables: Mapping[Scope, Integers], inputs: list[_Message], events: Scope
+        self, table: _Table, inputs: list[_Message], events: Scope
     ) -> tuple[Integers, NDArray[Any], list[Floats]]:
         """For each outcome of `events`: the top, the count at it, and the vectors that are still to be multiplied."""
         levels, counts = np.zeros((2,) * len(events), np.int64), np.ones((2,) * len(events), self._count_type)
-        for scope in clique.scopes:
-            levels += tables[scope].reshape(_shape(scope, events))
+        levels += table.levels.reshape(_shape(table.events, events))
         factors = []
         for message in inputs:
             shape = _shape(message.events, events)
@@ -138,8 +164,8 @@ class _Messages:
 _messages_of = lru_cache(maxsize=KEPT_TREES)(_Messages)
 
 
-def _events(clique: Clique, inputs: list[_Message]) -> Scope:
-    return tuple(sorted(clique.events.union(*(message.events for message in inputs))))
+def _events(table: _Table, inputs: list[_Message]) -> Scope:
+    return tuple(sorted(set(table.events).union(*(message.events for message in inputs))))
 
 
 @lru_cache(maxsize=4096)
@@ -148,9 +174,9 @@ def _shape(own: Scope, events: Scope) -> tuple[int, ...]:
     return tuple(1 + (event in own) for event in events)
 
 
-def _chances(prior: EventPrior, own: Scope, events: Scope) -> Floats:
-    """Return the chance of each outcome of `own` for each z, lined up with vectors over `events`."""
+def _chances(prior: EventPrior, events: Scope) -> Floats:
+    """Return the chance of each outcome of some events, with a last axis for z."""
     chances = np.ones(len(prior.mixture))
-    for event in own:
+    for event in events:
         chances = chances[..., None, :] * prior.odds[event - 1]
-    return chances.reshape(*_shape(own, events), -1, 1)
+    return chances

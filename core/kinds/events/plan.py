@@ -164,7 +164,8 @@ def make_plan(
 
 
 @lru_cache(maxsize=32)
-def _order(scopes: frozenset[Scope]) -> list[int] | None:
+def order_for(scopes: frozenset[Scope]) -> list[int] | None:
+    """Return the order in which to eliminate the variables of some tables, or None if it is hopelessly wide."""
     ordering = min_fill(sorted(scopes))
     return ordering.variables if ordering.width <= WIDEST_MEASURED else None
 
@@ -191,7 +192,7 @@ class _Planner:
         self._place: dict[int, int] = {}
 
     def plan(self, scopes: frozenset[Scope], groups: frozenset[Scope]) -> Plan:
-        if (order := _order(scopes | groups)) is None:
+        if (order := order_for(scopes | groups)) is None:
             raise _OverBudgetError
         order = order + sorted(self._counted_by.keys() - set(order))
         self._place = {variable: index for index, variable in enumerate(order)}
