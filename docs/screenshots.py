@@ -47,9 +47,9 @@ def phone_screens(folder: Path) -> list[bytes]:
         Market.over_range(55, 95, unit="°F", prior="normal:75,7", title="Friday's high", **terms),
         Market.over_outcomes("Red,Green,Blue,Gold", title="Which house wins?", **terms),
     ]
-    for number, market in enumerate(markets):
+    for number, (market, result) in enumerate(zip(markets, ("Yes", 78, "Gold"), strict=True)):
         with market:
-            market.simulate(30, seed=4, signal_noise=2)
+            market.simulate(40, seed=2, result=result, cash=3000)
             market.save_as(folder / f"{number}.clum")
     with Room.create(folder / "class.room", "Simulated class") as room, sync_playwright() as driver:
         room.share(*sorted(folder.glob("*.clum")))

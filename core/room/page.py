@@ -18,11 +18,11 @@ from core.ledger.state import State
 from core.market.changes import version_of
 from core.room.bodies import FLAG, TEXT, Shape
 from core.room.dealing import allowed_security
-from core.room.shared_market import SharedMarket, Work
+from core.room.limits import RefusalError
+from core.room.shared_market import SharedMarket
 from core.room.standings import Total, title_of
 from core.room.visit import Visit, guest_route
 from core.support.text import LONGEST_NAME
-from core.support.units import CENT
 from core.views import formatting, palette
 from core.views.guests import holdings, question
 from core.views.guests.boards import board_of
@@ -31,9 +31,11 @@ from core.views.guests.history import history_of
 from core.views.guests.notices import notices_since
 from core.views.guests.ticket import MODES, Chance, GuestTicket, previewed, starting_ticket
 from core.views.kinds.board import MOST_ROWS, Data
+from core.views.plain_headline import shown_profit
 
 LEADERS_SHOWN = 100
 FEW_RECORDS = 200
+CARD_SECONDS = 0.5
 PROFIT_NOTE = "Profit counts every position at what it would sell for now. Each question has its own cash."
 
 
@@ -76,31 +78,35 @@ def _name_in(state: State, visit: Visit) -> str:
     return state.trader(visit.name)
 
 
-def _read(visit: Visit, market: SharedMarket, work: Work[Any]) -> Awaitable[Any]:
-    return market.read(work, visit.hall.usage[visit.seat.number].work)
-
-
 def _named(market: SharedMarket) -> Data:
     return {"id": market.id, "title": title_of(market.snapshot, market.id)}
 
 
-def _in_cents(row: Total) -> int:
-    return row.profit // CENT * CENT
-
-
-def _holdings(visit: Visit, market_id: str, state: State) -> Data:
-    mine = holdings.holdings_of(state, _name_in(state, visit))
+async def _holdings(visit: Visit, market: SharedMarket) -> Data:
+    """Give what the guest has in a question. If pricing that is more work than they are allowed, it has no prices."""
+    trader = _name_in(market.snapshot, visit)
+    try:
+        mine = await market.read(partial(holdings.holdings_of, trader=trader), visit.hall.usage[visit.seat.number].work)
+    except RefusalError:
+        mine = holdings.holdings_of(market.snapshot, trader, is_priced=False)
     for order in mine["orders"]:
-        order["cancel"] = {"path": f"markets/{market_id}/cancel", "body": {"order": order["id"]}}
+        order["cancel"] = {"path": f"markets/{market.id}/cancel", "body": {"order": order["id"]}}
     return mine
 
 
 async def questions(visit: Visit, body: Data) -> Data:
-    async def card(market: SharedMarket) -> Data:
-        shared, state = await market.view("card", question.card, None), market.snapshot
-        return shared | _named(market) | {"involvement": holdings.involvement(state, _name_in(state, visit))}
-
-    return {"questions": await asyncio.gather(*map(card, visit.hall.markets.values()))}
+    """List the cards. A costly question keeps its last one, and `is_late` tells the page to ask again."""
+    markets = list(visit.hall.markets.values())
+    makings = [asyncio.ensure_future(market.view("card", question.card, None)) for market in markets]
+    late = (await asyncio.wait(makings, timeout=CARD_SECONDS))[1] if makings else set()
+    for making in late:  # It carries on, for the next guest who asks.
+        making.add_done_callback(lambda done: done.cancelled() or done.exception())
+    cards = []
+    for market, making in zip(markets, makings, strict=True):
+        state = market.snapshot
+        card = (market.last_view("card") or question.unpriced_card(state)) if making in late else making.result()
+        cards.append(card | _named(market) | {"involvement": holdings.involvement(state, _name_in(state, visit))})
+    return {"questions": cards, "is_late": bool(late)}
 
 
 async def one_question(visit: Visit, body: Data) -> Data:
@@ -113,12 +119,8 @@ async def one_question(visit: Visit, body: Data) -> Data:
         return question.page(state) | more | {"history": history, "version": version_of(state)}
 
     page = await visit.view(("page", board.KIND, roster.version), shared)
-
-    def own(state: State) -> Data:
-        ticket = starting_ticket(state, _name_in(state, visit), page["first_pick"])
-        return {"mine": _holdings(visit, market.id, state), "ticket": ticket}
-
-    reply = page | _named(market) | await visit.read(own)
+    ticket = starting_ticket(market.snapshot, _name_in(market.snapshot, visit), page["first_pick"])
+    reply = page | _named(market) | {"mine": await _holdings(visit, market), "ticket": ticket}
     if search:
         reply["board"] = await visit.read(partial(board.picture, search=search))
     if body.get("history") and not board.SHOWS_HISTORY:
@@ -127,18 +129,14 @@ async def one_question(visit: Visit, body: Data) -> Data:
 
 
 async def account(visit: Visit, body: Data) -> Data:
-    async def held_in(market: SharedMarket) -> Data:
-        mine: Data = await _read(visit, market, partial(_holdings, visit, market.id))
-        return _named(market) | mine
-
     rows, markets = await visit.leaderboard(), visit.hall.markets.values()
     dealt_in = [own for own in markets if holdings.has_dealt(own.snapshot, _name_in(own.snapshot, visit))]
     standing = [
-        [result_figure("Profit", _in_cents(row)), figure("Rank", f"{row.rank:,} of {len(rows):,}")]
+        [result_figure("Profit", shown_profit(row.profit)), figure("Rank", f"{row.rank:,} of {len(rows):,}")]
         for row in rows
         if row.name == visit.name
     ]
-    held = [await held_in(market) for market in dealt_in]
+    held = [_named(market) | await _holdings(visit, market) for market in dealt_in]
     return {"figures": standing[0] if standing else [], "note": PROFIT_NOTE, "questions": held}
 
 
@@ -147,9 +145,15 @@ async def leaderboard(visit: Visit, body: Data) -> Data:
         is_me = row.name == visit.name
         name, profit = (
             row.name if is_me else visit.roster.shown_name(row.name),
-            formatting.money(_in_cents(row), signed=True),
+            formatting.money(shown_profit(row.profit), signed=True),
         )
-        return {"rank": row.rank, "name": name, "profit": profit, "tone": tone_of(row.profit), "is_me": is_me}
+        return {
+            "rank": row.rank,
+            "name": name,
+            "profit": profit,
+            "tone": tone_of(shown_profit(row.profit)),
+            "is_me": is_me,
+        }
 
     rows = await visit.leaderboard()
     listed = [row for place, row in enumerate(rows) if place < LEADERS_SHOWN or row.name == visit.name]

@@ -138,6 +138,10 @@ class SharedMarket:
         result: Result = (fresh() or await self._run(self._viewing, made)).value
         return result
 
+    def last_view(self, key: Hashable) -> Any:
+        """Return a view as it was last made, however old that is, or None if it has not been."""
+        return known.value if (known := self._views.get(key)) else None
+
     async def profits(self) -> tuple[dict[str, Micros], bool]:
         """Give each trader's profit, and whether that is up to date.
 

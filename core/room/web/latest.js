@@ -22,7 +22,7 @@ export function latestOnly(job, { rest = 500 } = {}) {
         const start = performance.now();
         await job();
         const end = performance.now();
-        restsUntil = end + Math.min(Math.max(rest, 10 * (end - start)), 6 * rest);
+        restsUntil = end + Math.min(Math.max(rest, 10 * (end - start)), 30 * rest);
       }
     } finally {
       isRunning = false;

@@ -40,6 +40,7 @@ export const refresh = latestOnly(async () => {
     if (screen !== room.screen) return;
     Object.assign(room, { shown: reply.screen, failure: null });
     screen.loaded?.(reply.screen);
+    if (reply.screen.is_late) setTimeout(refresh.now, RETRY_MS);
   } catch (failure) {
     if (failure.status === undefined) throw failure;
     if (failure.status === 401) leave(SEAT_LOST);

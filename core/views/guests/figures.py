@@ -1,6 +1,6 @@
 """Named amounts, which the page lays out side by side."""
 
-from core.support import CENT, Micros
+from core.support import Micros
 from core.views.formatting import money
 from core.views.kinds.board import Data
 
@@ -14,5 +14,4 @@ def result_figure(name: str, profit: Micros) -> Data:
 
 
 def tone_of(profit: Micros) -> str:
-    """Every purchase shows a cent's loss at once, from rounding, which is no cause for red."""
-    return "gain" if profit > 0 else "loss" if profit < -CENT else ""
+    return "gain" if profit > 0 else "loss" if profit < 0 else ""

@@ -21,17 +21,16 @@ MOST_POSITIONS = 100
 """Each is priced for every request, and a program can hold far more than a page could list."""
 
 
-def holdings_of(state: State, trader: str) -> Data:
-    purse, positions = purse_of(state, trader), state.account(trader).holdings()
+def holdings_of(state: State, trader: str, *, is_priced: bool = True) -> Data:
+    account = state.account(trader)
+    rows = [PositionRow(state, trader, own) for own in account.holdings()[:MOST_POSITIONS]]
     orders = [OrderRow(state, own) for own in state.orders.resting(now()) if own.trader == trader]
-    more = len(positions) - MOST_POSITIONS
+    profit = [result_figure("Profit", purse_of(state, trader).profit)] if is_priced else []
+    more = len(account.open_positions()) - len(rows)
     return {
-        "figures": [
-            figure("Your cash", formatting.money(purse.cash)),
-            result_figure("Profit", purse.profit),
-        ],
-        "positions": [_position(PositionRow(state, trader, own)) for own in positions[:MOST_POSITIONS]],
-        "left_out": f"And {formatting.count(more, 'more position')}." if more > 0 else "",
+        "figures": [figure("Your cash", formatting.money(account.cash)), *profit],
+        "positions": [_position(row) | {"detail": _worth(row) if is_priced else ""} for row in rows],
+        "left_out": f"And {formatting.count(more, 'more position')}." if more else "",
         "orders": list(map(_order, orders)),
     }
 
@@ -60,16 +59,25 @@ def order_text(row: OrderRow) -> str:
 
 
 def _position(row: PositionRow) -> Data:
-    state, position, shown = row.state, row.position, _cells(HOLDING_COLUMNS, row)
+    state, position = row.state, row.position
     label = shares_of(state, position.security, abs(position.lots))
     if position.lots > 0:
-        verb = "Withdraw" if position.security.legs else "Sell"
-        detail = f"Paid {shown['Paid']} · sells for {shown['Sells for']} ({shown['Profit']})"
+        verb, label = "Withdraw" if position.security.legs else "Sell", label[0].upper() + label[1:]
     else:
-        verb, label = "Buy back", f"you owe {label}"
-        detail = f"Buying it back costs {formatting.money(-row.valued.if_sold, up=True)} ({shown['Profit']})"
-    closing = {"mode": "sell", "holding": holding_key(state, position)} if state.status == "open" else None
-    return {"label": label[0].upper() + label[1:], "detail": detail, "verb": verb, "closing": closing}
+        verb, label = "Buy back", f"You owe {label}"
+    return {
+        "label": label,
+        "verb": verb,
+        "closing": {"mode": "sell", "holding": holding_key(state, position)},
+        "can_close": state.status == "open",
+    }
+
+
+def _worth(row: PositionRow) -> str:
+    shown = _cells(HOLDING_COLUMNS, row)
+    if row.position.lots > 0:
+        return f"Paid {shown['Paid']} · sells for {shown['Sells for']} ({shown['Profit']})"
+    return f"Buying it back costs {formatting.money(-row.valued.if_sold, up=True)} ({shown['Profit']})"
 
 
 def _order(row: OrderRow) -> Data:

@@ -6,6 +6,7 @@ from core.views import plain_ticket, ticket_text
 from core.views.formatting import money
 from core.views.guests.figures import figure, result_figure
 from core.views.kinds.board import Data
+from core.views.plain_headline import shown_profit
 from core.views.plain_words import plain_sentence
 from core.views.ticket import Mode, Preview, worst_total
 
@@ -40,7 +41,7 @@ def shown_withdrawal(state: State, trader: str, forecast: Position) -> Data:
     body = {"withdraw": True, "min_proceeds": money_text(max(-worst_total(state, offer), 0))}
     return {
         "button": ticket_text.withdrawal_text(offer),
-        "figures": [_payment(offer.total), _profit(state, -offer.total - forecast.basis)],
+        "figures": [_payment(offer.total), _profit(-offer.total - forecast.basis)],
         "tone": "no",
         "order": {"action": "forecast", "body": body},
         "price_moved": PRICE_MOVED,
@@ -71,8 +72,8 @@ def _payment(total: Micros, *, is_bound: bool = False) -> Data:
     return figure("Pay at most" if is_bound else "You pay", money(total, up=True))
 
 
-def _profit(state: State, profit: Micros) -> Data:
-    return result_figure("Profit on it", profit)
+def _profit(profit: Micros) -> Data:
+    return result_figure("Profit on it", shown_profit(profit))
 
 
 def _opening_figures(total: Micros, worst: Micros, best: Micros, *, is_bound: bool = False) -> list[Data]:
@@ -87,7 +88,7 @@ def _closing_figures(preview: Preview, lots: int, total: Micros, *, is_bound: bo
     left, banked = (position.lots + lots) // security.bundle, -total - position.basis
     worst, best = sorted(banked + payoff * left * lot for payoff in security.payoff_range)
     if not left:
-        return [_payment(total, is_bound=is_bound), _profit(preview.state, banked)]
+        return [_payment(total, is_bound=is_bound), _profit(banked)]
     return _opening_figures(total, worst, best, is_bound=is_bound)
 
 

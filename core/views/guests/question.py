@@ -26,6 +26,12 @@ def card(state: State) -> Data:
     return _heading(state) | {"thumbnail": board.thumbnail(state), "shortcuts": undecided}
 
 
+def unpriced_card(state: State) -> Data:
+    """Make the card to show until a costly question's first one is ready."""
+    headline = {"figure": "…", "caption": "working out the chances"}
+    return {"kind": board_of(state).KIND, "headline": headline, "status": status_line(state), "shortcuts": []}
+
+
 def page(state: State) -> Data:
     """Give all of a question's page but its picture, its history, its trades and what the guest holds."""
     told = [own.entry for own in reversed(state.milestones) if isinstance(own.entry, News)]

@@ -2,13 +2,16 @@
 
 import json
 import re
+import threading
 from decimal import Decimal
 
 import pytest
 
 from core import Market
 from core.room.application import WEB
+from core.room.shared_market import TooCostlyError
 from core.views import palette
+from core.views.guests import holdings, question
 from core.views.kinds.events.prices import STATES
 from core.views.kinds.registry import BOARDS, VIEWS
 
@@ -72,9 +75,9 @@ def test_every_kind_is_traded_in_every_way_and_shown_through_news_and_settlement
     make, news, result = KINDS[kind]
     served = serve({"only": make()})
     [market], guest, shown = served.room.markets().values(), served.join("Maya"), []
-    question = screen(guest)
-    belief = {"chances": [{"pick": question["ticket"]["pick"], "percent": 90}]}
-    if quartiles := question["board"].get("quartiles"):
+    page = screen(guest)
+    belief = {"chances": [{"pick": page["ticket"]["pick"], "percent": 90}]}
+    if quartiles := page["board"].get("quartiles"):
         belief = {"quartiles": quartiles} if kind != "two numbers" else {"quartiles": ["0.6", "0.8", "1"]}
     for fields in ({}, {"mode": "sell"}, {"mode": "forecast", **belief}, {"mode": "sell"}, {"mode": "limit"}, {}):
         shown.append(preview(guest, **fields))
@@ -181,9 +184,9 @@ def test_a_long_list_is_searched_and_what_news_rules_out_is_marked(serve):
     assert screen(guest)["board"]["left_out"] == "40 more can be found by name."
     assert [own["label"] for own in screen(guest, search="horse 99")["board"]["choices"]] == ["Horse 99"]
     served.room.markets()["2"].news(">=3")
-    question = screen(guest, "questions/2")
-    assert [own["first"] for own in question["board"]["chart"]["columns"] if own["is_ruled_out"]] == ["0", "1", "2"]
-    assert question["news"][0]["text"] == "It is now known that it is 3 or more."
+    page = screen(guest, "questions/2")
+    assert [own["first"] for own in page["board"]["chart"]["columns"] if own["is_ruled_out"]] == ["0", "1", "2"]
+    assert page["news"][0]["text"] == "It is now known that it is 3 or more."
 
 
 def test_the_page_takes_every_colour_from_the_palette_and_has_a_module_for_each_kind(served):
@@ -191,3 +194,25 @@ def test_the_page_takes_every_colour_from_the_palette_and_has_a_module_for_each_
     assert f"--buy-text: {palette.LIGHT.buy_text}" in sheet and f"--buy-text: {palette.DARK.buy_text}" in sheet
     assert not any(re.search(r"#[0-9a-f]{6}\b", style.read_text("utf-8")) for style in WEB.glob("styles/*.css"))
     assert all((WEB / "kinds" / f"{BOARDS[type(view)].KIND}.js").is_file() for view in VIEWS)
+
+
+def test_a_costly_question_holds_up_neither_the_list_nor_the_positions(served, monkeypatch):
+    guest, gate, card = served.join("Maya"), threading.Event(), question.card
+    guest.do("trade", security="Heads", shares=10)
+
+    def slow_on_events(state):
+        assert state.space.KIND != "events" or gate.wait(30)
+        return card(state)
+
+    def too_costly(state, trader):
+        raise TooCostlyError
+
+    monkeypatch.setattr(question, "card", slow_on_events)
+    monkeypatch.setattr(holdings, "purse_of", too_costly)
+    listed = screen(guest, "questions")
+    assert (listed["is_late"], listed["questions"][2]["shortcuts"]) == (True, [])
+    gate.set()
+    while (listed := screen(guest, "questions"))["is_late"]:
+        pass
+    assert [own["label"] for own in listed["questions"][2]["shortcuts"]] == ["PA", "MI", "WI"]
+    assert [own["label"] for own in screen(guest, "account")["questions"][0]["positions"]] == ["10 on Heads"]

@@ -11,11 +11,9 @@ export { spanFields as pickFields } from "../parts/span.js";
 const QUARTILES = ["Low", "Best guess", "High"];
 
 export function picture(board, { ticket }) {
-  const isForecast = ticket.isTrading && ticket.fields.mode === "forecast";
-  return [
-    isForecast ? quartileChart(board, ticket) : spanChart(board.chart, ticket),
-    ticket.isTrading && ticket.fields.mode !== "sell" && h("p.footnote", isForecast ? board.belief_hint : board.hint),
-  ];
+  const mode = ticket.isTrading && ticket.fields.mode;
+  if (mode === "forecast") return quartileChart(board, ticket);
+  return [spanChart(board.chart, ticket), mode && mode !== "sell" && h("p.footnote", board.hint)];
 }
 
 function quartilesOf(ticket, board) {

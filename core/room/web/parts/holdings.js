@@ -33,7 +33,7 @@ export function holdings({ positions, orders, left_out: leftOut }, sell) {
       h(
         "ul.lines",
         { "aria-label": "Positions" },
-        positions.map((own) => line(own.label, own, own.closing && button(own.verb, own, sell))),
+        positions.map((own) => line(own.label, own, own.can_close && button(own.verb, own, sell))),
       ),
     leftOut && h("p.footnote", leftOut),
     orders.length > 0 && [

@@ -54,12 +54,12 @@ function draw(question, context) {
         title(question.title),
         headline(question.headline),
         h("p.footnote.terms", h("span", question.status), h("span", `${cash.name} `, h("b", cash.text))),
-        question.news.length > 0 && h("ul.news", { "aria-label": "News" }, question.news.map(newsItem)),
+        newsList(question.news),
         kind.picture(board, context),
       ),
       h(
         "section.card",
-        h("h2", "Yours"),
+        h("h2", "What you have"),
         figures(mine.figures),
         hasDealt && holdings(mine, (position) => ticket.edit(position.closing)),
       ),
@@ -83,8 +83,14 @@ function historyCard({ history, memory }) {
   return h("details.card", { ontoggle }, h("summary", "How it has moved"), history && historyChart(history));
 }
 
-function newsItem(news) {
-  return h("li", h("span.tag", "News"), " ", news.text, " ", time(news.time));
+/** Only the latest news is unfolded, or a night of results would push the picture off the screen. */
+function newsList([latest, ...earlier]) {
+  const item = (news) => h("li", h("span.tag", "News"), " ", news.text, " ", time(news.time));
+  return [
+    latest && h("ul.news", item(latest)),
+    earlier.length > 0 &&
+      h("details.earlier", h("summary", `Earlier news (${earlier.length})`), h("ul.news", earlier.map(item))),
+  ];
 }
 
 function event(own) {

@@ -17,7 +17,11 @@ function card(question) {
     "li.card.question-card",
     { key: question.id },
     h("h2", h("a", { href: questionAddress(question.id) }, question.title)),
-    h("div.summary", headline(question.headline), kindOf(question.kind).thumbnail?.(question.thumbnail)),
+    h(
+      "div.summary",
+      headline(question.headline),
+      question.thumbnail && kindOf(question.kind).thumbnail(question.thumbnail),
+    ),
     question.shortcuts.length > 0 && h("div.shortcuts", { class: question.kind }, question.shortcuts.map(shortcut)),
     h("p.footnote", h("span", question.status), question.involvement && h("span.mine", question.involvement)),
   );

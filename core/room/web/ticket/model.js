@@ -65,7 +65,8 @@ export class Ticket {
       this.fields = { ...question.ticket, ...intention };
       this.#isUnfolded = Boolean(intention);
     }
-    if (hasChanged || !this.isCurrent) this.#update.now();
+    if (!this.isCurrent) this.#update.now();
+    else if (hasChanged) this.#update.soon();
   }
 
   edit(changes) {

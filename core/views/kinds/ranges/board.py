@@ -40,7 +40,6 @@ class RangeBoard(Board):
             "quartiles": list(map(histogram.text, quartiles)),
             "quartile_places": [histogram.place(outcome, past=0.5) for outcome in quartiles],
             "hint": HINT,
-            "belief_hint": self.BELIEF_HINT,
         }
 
     def first_pick(self, state: State) -> Pick:

@@ -57,7 +57,7 @@ class RangeView(KindView):
     def plain_label(self, state: State, security: Security) -> str:
         space, unit = range_space(state), state.terms.unit
         if not isinstance(security, RangeSecurity) or security.is_spread or len(security.spans) != 1:
-            return space.label(security).replace("..", " to ").replace(" | ", " or ")
+            return state.space.label(security).replace("..", " to ").replace(" | ", " or ")
         [(start, stop)] = security.spans
         if start == 0 or stop == space.extent:
             end = f"{space.axis.text(start or stop - 1)} {space.scale.BEYOND[start > 0]}"
