@@ -49,7 +49,7 @@ def phone_screens(folder: Path) -> list[bytes]:
     ]
     for number, (market, result) in enumerate(zip(markets, ("Yes", 78, "Gold"), strict=True)):
         with market:
-            market.simulate(40, seed=2, result=result, cash=3000)
+            market.simulate(40, seed=2, result=result, informed=20, signal_noise=2)
             market.save_as(folder / f"{number}.clum")
     with Room.create(folder / "class.room", "Simulated class") as room, sync_playwright() as driver:
         room.share(*sorted(folder.glob("*.clum")))
