@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from core.formats import Sheet
-from core.ledger import State
-from core.support import lazy
+from core.ledger import State, past_pricing
+from core.support import checkpoint, lazy
+from core.views.chart import Series
 from core.views.formatting import moment_of
 from core.views.kinds.registry import view_of
 from core.views.price_history import points_for
-from core.views.trend import LINE_COLOURS, Trend, chances_trend, time_after
+from core.views.trend import LINE_COLOURS, Trend, time_after
 
 Recorded = Sequence[tuple[float, float]]
 AFTERWARDS = 0.03
@@ -31,11 +33,18 @@ class VenueHistory(Trend):
         paths = {text: path for text, path in state.terms.origin.prices.items() if path}
         chief = sorted(paths, key=lambda text: _movement(paths[text]), reverse=True)[: len(LINE_COLOURS)]
         securities, view = [state.security(text) for text in paths if text in chief], view_of(state.space)
-        named = {view.plain_label(state, security): security for security in securities}
-        trend = chances_trend("The chances over time", state, named, points_for(state))
+        counts = _ends_of_moments(state)
+        rows = []
+        for count, past in zip(counts, past_pricing(state, counts), strict=True):
+            checkpoint(count, len(state.trades))
+            rows.append([past.curve(security).price.value for security in securities])
+        lines = [
+            Series(view.plain_label(state, security), LINE_COLOURS[at], [row[at] for row in rows])
+            for at, security in enumerate(securities)
+        ]
         recorded = [path for text, path in paths.items() if text in chief]
         left_out = len(paths) - len(chief)
-        return VenueHistory(trend.title, state, trend.counts, trend.lines, recorded=recorded, left_out=left_out)
+        return VenueHistory("The chances over time", state, counts, lines, recorded=recorded, left_out=left_out)
 
     @lazy
     def times(self) -> list[float]:
@@ -57,6 +66,13 @@ def has_venue_history(state: State) -> bool:
     """Say whether a market follows prices that its venue recorded at more than one moment."""
     origin = state.terms.origin
     return origin is not None and any(path and path[0][0] < path[-1][0] for path in origin.prices.values())
+
+
+def _ends_of_moments(state: State) -> list[int]:
+    """Choose numbers of trades to draw. Part-way through one moment's trades, the market has prices that nobody saw."""
+    times = [trade.time for trade in state.trades]
+    ends = [count for count, (time, later) in enumerate(pairwise(times), 1) if time != later]
+    return sorted({0, *ends[:: len(ends) // points_for(state) + 1], len(times)})
 
 
 def _movement(path: Recorded) -> float:

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
@@ -49,14 +49,17 @@ def unit_in(names: Iterable[str]) -> str:
     return found[0] if (found := re.search(r"°[CF]?|[$%]", " ".join(names))) else ""
 
 
+def is_date_ladder(contracts: Sequence[Contract]) -> bool:
+    """Say whether some contracts all ask one question, each with a deadline of its own."""
+    rungs = [rung for contract in contracts if (rung := _deadline(contract))]
+    return len({day for _, day in rungs}) == len(contracts) > 1 and len({subject for subject, _ in rungs}) == 1
+
+
 def as_date_ladder(market: VenueMarket) -> VenueMarket:
     """Turn separate events that ask one question with different deadlines into a market on when it happens."""
-    if market.shape is not Shape.SEPARATE_EVENTS:
+    if market.shape is not Shape.SEPARATE_EVENTS or not is_date_ladder(market.contracts):
         return market
-    rungs = [_deadline(contract) for contract in market.contracts]
-    by_day = {rung[1]: contract for rung, contract in zip(rungs, market.contracts, strict=True) if rung}
-    if len(by_day) < max(len(rungs), 2) or len({rung[0] for rung in rungs if rung}) > 1:
-        return market
+    by_day = {rung[1]: contract for contract in market.contracts if (rung := _deadline(contract))}
     ordered = [by_day[day] for day in sorted(by_day)]
     known = [value for own in ordered if (value := own.price if own.payout is None else own.payout) is not None]
     if any(earlier > later + MOST_DISORDER for earlier, later in pairwise(known)):

@@ -28,7 +28,7 @@ from core.formats.venues.columns import (
     rough_number,
     without_unit,
 )
-from core.formats.venues.ladders import range_in, unit_in
+from core.formats.venues.ladders import is_date_ladder, range_in, unit_in
 from core.formats.venues.record import INFERRED, Contract, Shape, VenueMarket, VenueTrade, yes_or_no
 from core.formats.venues.rows import Kind, Row
 from core.formats.venues.scanning import SAMPLE_ROWS, VenueFile
@@ -216,12 +216,15 @@ def market_of_prices(pages: Sequence[PricePage]) -> VenueMarket:
     elif all(ranges) and len(set(ranges)) == len(ranges):
         ranged = [own._replace(name=security or "") for own, security in zip(contracts, ranges, strict=True)]
         market = VenueMarket(title, Shape.RANGE, ranged, unit=unit_in(names))
+    elif is_date_ladder(contracts):  # The market is put on dates once its files have all been read.
+        market = VenueMarket(title, Shape.SEPARATE_EVENTS, contracts)
     else:
-        total = median(_sums(points, len(names)))
-        are_rivals = RIVALS_SUM[0] <= total <= RIVALS_SUM[1]
+        sums = sorted(_sums(points, len(names)))
+        are_rivals = RIVALS_SUM[0] <= sums[len(sums) // 4] and sums[-1 - len(sums) // 4] <= RIVALS_SUM[1]
         market = VenueMarket(title, Shape.ONE_OR_NONE_WINS if are_rivals else Shape.SEPARATE_EVENTS, contracts)
-        reading = "exactly one outcome is taken to win" if are_rivals else "they are not taken to be rivals"
-        market.notes.append(f"the prices usually add up to {total:.2f}, so {reading}; the description would tell")
+        reading = "exactly one is taken to win" if are_rivals else "they are not taken to be rivals"
+        usual = f"the outcomes' prices usually add up to {median(sums):.2f}, and {reading}"
+        market.notes.append(f"{usual}; add the market's description to be sure")
     add_prices(market, pages)
     return market
 

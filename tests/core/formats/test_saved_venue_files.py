@@ -379,8 +379,8 @@ def test_deadlines_become_one_market_on_the_date(opened):
     ladder = deadlines(("December 31", "2028-01-01", 0.7), ("March 31, 2027", "", 0.2), ("June 30", "2027-06-30", 0.4))
     market = opened(ladder, fills(("June 30", 0.4)))
     assert prices(market, "<=2027-03-31", "2027-04..2027-06", ">2027-12-31") == [0.2, 0.2, 0.3]
-    table = opened("timestamp,Before Jul 2027,Before 2028\n2026-05-01,25,60")
-    assert prices(table, "<2027-07-01", "<2028-01-01") == [0.25, 0.6]
+    table = opened("timestamp,Before Jul 2027,Before 2028\n2026-05-01,25,75")  # They add up to 1 by chance.
+    assert prices(table, "<2027-07-01", "<2028-01-01") == [0.25, 0.75]
 
 
 @pytest.mark.parametrize("paid", [(0, 0), (0, 1), (1, 1)])
