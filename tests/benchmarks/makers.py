@@ -6,6 +6,7 @@ import time
 
 from clum_gui import sources
 from tests.benchmarks.pricing import SHARES, market_of, random_security
+from tests.benchmarks.waits import processor_seconds
 
 MAKERS = ("clum", "power:20", "lmsr")
 QUOTES = 1000
@@ -33,5 +34,5 @@ def election_seconds(maker):
     market, times = sources.from_demo("election", maker).live, []
     for state in ("PA", "MI", "WI", "NV", "GA"):
         market.trade(state, 1)
-        times.append((seconds(market.price, "AZ"), seconds(market.price, "total(>=270)")))
+        times.append((processor_seconds(market.price, "AZ"), processor_seconds(market.price, "total(>=270)")))
     return [statistics.median(own) for own in zip(*times, strict=True)]

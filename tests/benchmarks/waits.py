@@ -21,6 +21,13 @@ def seconds(work, *arguments, **options):
     return time.perf_counter() - began
 
 
+def processor_seconds(work, *arguments, **options):
+    """For work that is compared with another process's, which may have had more or less of the machine."""
+    began = time.process_time()
+    work(*arguments, **options)
+    return time.process_time() - began
+
+
 def medians(*works, turns):
     """They take turns, to share any noise."""
     return [
@@ -58,7 +65,7 @@ def imports():
         path = Path(folder, "list.csv")
         for text in (neighbouring_formulas(500), neighbouring_formulas(5000), neighbouring_formulas(5000) + "\nx51,1"):
             path.write_text(text)
-            yield seconds(load, path)
+            yield processor_seconds(load, path)
 
 
 def forecast_and_quote():
@@ -77,10 +84,10 @@ def belief_over_totals():
     """A forecast on 120 ranges of the total of 500 events, and a price of one such range just after a trade."""
     market = Market.over_events(500, liquidity=1000)
     market.trade("x1", 5)
-    price = seconds(market.price, "total(250)")
+    price = processor_seconds(market.price, "total(250)")
     market.trade("x2", 5)
     belief = dict.fromkeys(["total(<=190)", *(f"total({n})" for n in range(191, 309)), "total(>=309)"], 1 / 120)
-    return seconds(market.forecast, belief, stake=100), price
+    return processor_seconds(market.forecast, belief, stake=100), price
 
 
 def trades_with_orders():
