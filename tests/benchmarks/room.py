@@ -30,7 +30,7 @@ WATCH_SECONDS = 600
 GRACE_SECONDS = 120
 CHEAP, COSTLY = "1", "2"
 PAGE_REST = 0.5
-"""A page rests this long between fetches, or ten times as long as the last took, up to six times this."""
+"""A page rests this long between fetches, and longer after a slow one, as core/room/web/latest.js has it."""
 ELECTION = Path(__file__).parents[2] / "assets" / "demos" / "election.json"
 
 _request_ids = itertools.count()
@@ -117,7 +117,8 @@ class Guest:
             reply = json.loads(await self.reading.post(f"page/questions/{CHEAP}", {"seen": seen}))
             seen = reply["seen"]
             self.shown.append((time.perf_counter(), reply["screen"]["version"]))
-            await asyncio.sleep(min(max(PAGE_REST, 10 * (time.perf_counter() - began)), 6 * PAGE_REST))
+            took = time.perf_counter() - began
+            await asyncio.sleep(max(PAGE_REST, min(10 * took, 6 * PAGE_REST), 4 * took))
 
     async def trade(self, order):
         await self.trading.post(f"markets/{CHEAP}/trade", order | {"request_id": str(next(_request_ids))})

@@ -21,8 +21,9 @@ export function latestOnly(job, { rest = 500 } = {}) {
         isWanted = false;
         const start = performance.now();
         await job();
-        const end = performance.now();
-        restsUntil = end + Math.min(Math.max(rest, 10 * (end - start)), 30 * rest);
+        const took = performance.now() - start;
+        // One slow answer must not leave the page stale for long, nor a costly question use up the seat's allowance.
+        restsUntil = performance.now() + Math.max(rest, Math.min(10 * took, 6 * rest), 4 * took);
       }
     } finally {
       isRunning = false;
