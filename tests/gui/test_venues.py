@@ -68,7 +68,7 @@ def test_a_real_market_opens_on_its_history_in_either_view(launch):
         panel = page.pictures.history
         user.wait(lambda panel=panel: panel.history)
         assert panel.isVisible() and not page.charts.isVisible() and panel.width() > user.window.width() / 2
-        assert "At Kalshi" in panel.legend.accessibleName() and "74 to 75" in panel.legend.accessibleName()
+        assert "At Kalshi" in panel.legend.accessibleName() and "74° to 75°" in panel.legend.accessibleName()
         user.click(page.pictures.tabs, page.pictures.tabs.tabRect(1).center())
         assert page.charts.isVisible()
         user.window.mathematics.choose(True)

@@ -6,7 +6,6 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from core.formats.tables.json_records import cell_text
 from core.formats.tables.json_stream import Piece
 from core.formats.tables.table import Record, heading
 from core.formats.venues.cells import fields_of, is_true, text_of
@@ -165,7 +164,7 @@ class JsonWalk:
 
     def _trade(self, value: dict[str, Any], venue: Venue, context: _Context) -> Row:
         record = {
-            name: cell_text(item)
+            name: _cell(item)
             for key, item in value.items()
             if item not in (None, "") and (name := venue.aliases.get(heading(key)))
         }
@@ -174,6 +173,11 @@ class JsonWalk:
         self._count += 1
         key = fold_name(record.get(venue.key, ""))
         return Row(Kind.TRADE, venue, key, f"trade {self._count}", record, context.is_on_cut_page)
+
+
+def _cell(item: object) -> str:
+    """Write a JSON value as a cell. It is not interned, since Python 3.12 would then keep every id in a dump."""
+    return "[...]" if isinstance(item, dict | list) else str(item).strip()
 
 
 def _holds_objects(item: object) -> bool:
@@ -192,7 +196,7 @@ def _flattened(value: dict[str, Any], context: _Context) -> Record:
     record: Record = {}
     for key, item in value.items():
         members = {f"{key}.{name}": own for name, own in item.items()} if isinstance(item, dict) else {key: item}
-        record |= {name: "" if own is None else cell_text(own) for name, own in members.items()}
+        record |= {name: "" if own is None else _cell(own) for name, own in members.items()}
     if "end_period_ts" in value and not any(heading(name).startswith("close") for name in value):
         closing = record.pop("price.close_dollars", "") or record.get("price.close", "") or record.get("price", "")
         record["price.close"] = closing  # A period with no trade may leave the field out.
