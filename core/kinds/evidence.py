@@ -5,6 +5,9 @@ import numpy as np
 from core.kinds.space import LEAST_WEIGHT
 from core.makers.rates import Floats
 
+OPEN_MIND = 0.01
+"""The usual part of a belief that stays with the prior, so that no result ruins its trader."""
+
 
 def posterior(prior: Floats, *evidence: Floats | float) -> Floats:
     """Weigh the prior by some log likelihoods. A cell that it rules out stays ruled out."""

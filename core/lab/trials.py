@@ -99,7 +99,7 @@ def run_trial(trial: Trial) -> Finding:
         "noise_traders": settings.noise_traders,
         "cash": crowd.budget / MILLION,
         "signal_noise": settings.signal_noise,
-        "trust": settings.trust,
+        "trust": crowd.trust,
         "stopped": "; ".join(map(str, crowd.faults)),
     } | {f"profit of {name}": settled.account(name).realised / MILLION for name in crowd.names}
     predicted, truths, _ = world.judge(chances)

@@ -21,10 +21,11 @@ class Opinion(Protocol):
     def observe(self, signal: Any) -> None:
         """Take in what `World.signal` gave."""
 
-    def cells(self, hearsay: Floats | float = 0.0) -> Sequence[tuple[Security, float]]:
+    def cells(self, hearsay: Floats | float = 0.0, doubt: float = ...) -> Sequence[tuple[Security, float]]:
         """Return securities that share out the outcomes, or else the single events, each with its probability.
 
-        `hearsay` is evidence beside the signals, in the form that `World.evidence` gives.
+        `hearsay` is evidence beside the signals, in the form that `World.evidence` gives. The part `doubt` of
+        the belief stays with the prior.
         """
 
     def chances(self) -> Floats:

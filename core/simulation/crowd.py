@@ -23,6 +23,7 @@ from core.makers.book import Outcome
 from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS, traders
 from core.simulation.beliefs import Opinion, Simulable, World, checked_trust
 from core.simulation.bots import Bot, BotFault, GuardedBot, checked_bots
+from core.simulation.learning import QUESTIONS_PER_LIQUIDITY, Learner, PriceReader
 from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, result_of
 from core.support.arguments import checked_count
 from core.support.errors import MarketError, errors_about
@@ -35,10 +36,10 @@ LEAST_NOISE, MAX_NOISE = Fraction(1, 100), 100
 TICKS_PER_SIGNAL = 6
 """The crowd's clock ticks at each trade, and through an idle spell. Signals and new names go by it alone, and so are
 the same under every maker."""
-QUESTIONS_PER_LIQUIDITY = 3
 TURNS_IN_A_SPELL = 3
 """A spell is this many turns for each trader. After a spell with no trade, everyone gets a signal."""
 MAX_SPELLS = 8
+THIN_PEAK_TRUST, RAREST_FOR_FULL_TRUST = 0.5, 0.15
 
 
 class CrowdSettings(NamedTuple):
@@ -50,8 +51,8 @@ class CrowdSettings(NamedTuple):
     """If this is None, each trader has the market's own starting cash."""
     signal_noise: float = 1.0
     bots: tuple[tuple[str, Bot], ...] = ()
-    trust: float = 0.0
-    """This is how far informed traders learn from prices, from 0 to 1."""
+    trust: float | None = 0.0
+    """This is how far informed traders learn from prices, from 0 to 1. None suits it to the market."""
 
     @staticmethod
     def checked(
@@ -60,7 +61,7 @@ class CrowdSettings(NamedTuple):
         cash: Number | None,
         signal_noise: Number,
         bots: Iterable[Bot],
-        trust: Number = 0,
+        trust: Number | None = 0,
     ) -> "CrowdSettings":
         settings = CrowdSettings(
             checked_count(informed, "informed", MAX_TRADERS, least=0),
@@ -68,14 +69,14 @@ class CrowdSettings(NamedTuple):
             None if cash is None else positive_amount(cash, "the traders' cash", "cash", MAX_CASH),
             _checked_noise(signal_noise),
             tuple(checked_bots(bots).items()),
-            checked_trust(trust),
+            None if trust is None else checked_trust(trust),
         )
         if not (settings.informed or settings.noise_traders or settings.bots):
             raise MarketError("the crowd needs at least one trader", field="informed")
         return settings
 
 
-USUAL_CROWD = CrowdSettings(trust=1.0)
+USUAL_CROWD = CrowdSettings(trust=None)
 """This is the window's crowd. A script's has no trust unless it asks, so that its seeds give what they always gave."""
 
 
@@ -102,7 +103,8 @@ class Crowd:
         self.all_signals = self.world.opinion()
         """This is the opinion of someone who sees everyone's signals."""
         self.trades = self.ticks = self._idle_turns = 0
-        self._order = self._stream("order")
+        self.trust = suited_trust(state) if settings.trust is None else settings.trust
+        self._order, self._reader = self._stream("order"), PriceReader(self.world)
         self._listeners: list[tuple[Opinion, Random]] = []
         self._faults: list[BotFault] = []
         self._seats: list[tuple[Seat, Callable[[Turn], None]]] = []
@@ -162,7 +164,7 @@ class Crowd:
 
     def join(self, name: str) -> None:
         """Seat one more informed trader."""
-        self._seat(name, self.listener(name), partial(traders.informed, trust=self.settings.trust))
+        self._seat(name, self.listener(name), partial(traders.informed, trust=self.trust))
 
     def attempt(self, state: State, room: int = MAX_TRADES_IN_A_TURN) -> State:
         """Play one trader's turn, for at most `room` ticks. The same state comes back if nothing happened."""
@@ -236,7 +238,10 @@ class Crowd:
         return state
 
     def _seat(self, name: str, opinion: Opinion, play: Callable[[Turn], None], luck: str = "") -> None:
-        self._seats.append((Seat(name, self.budget, self._stream(f"choices of {luck or name}"), opinion), play))
+        learner = Learner(self._reader, name, self.budget, self.settings.informed - 1)
+        self._seats.append(
+            (Seat(name, self.budget, self._stream(f"choices of {luck or name}"), opinion, learner), play)
+        )
 
     def _send_signals(self, listeners: list[tuple[Opinion, Random]]) -> None:
         for opinion, generator in listeners:
@@ -250,6 +255,12 @@ class Crowd:
 def usual_budget(state: State, world: World) -> Micros:
     """Return a trader's budget: the starting cash if there is any, or else the liquidity, or more with many events."""
     return state.terms.cash or state.liquidity * max(world.questions // QUESTIONS_PER_LIQUIDITY, 1)
+
+
+def suited_trust(state: State) -> float:
+    """Trust prices fully, unless they are plain CLUM's on many outcomes, where a small trade can throw them."""
+    has_thin_peak = state.terms.maker_name == "clum" and state.space.rarest < RAREST_FOR_FULL_TRUST
+    return THIN_PEAK_TRUST if has_thin_peak else 1.0
 
 
 def afresh(template: State, **changes: Any) -> State:

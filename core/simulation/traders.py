@@ -5,10 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.simulation.turn import Turn
+from core.simulation.turn import Turn, boldness
 
-STAKE = 0.8
-"""An informed trader will risk this part of its wealth."""
+STAKE, BOLDEST_STAKE = 0.8, 0.95
+"""An informed trader will risk this part of its wealth, or more if it learns from prices that are hard to move."""
+BOLDEST_SPREAD = 20
+"""A learner's bankroll for each of n events is up to this over n times its spare cash, since few bets fail at once."""
 SMALLEST_EDGE = 0.02
 
 
@@ -16,9 +18,9 @@ def informed(turn: Turn, trust: float = 0) -> None:
     """Trade a belief by Kelly's rule, in place of the last one. With any `trust`, it draws on the prices too."""
     belief = turn.learned_belief(trust)
     if turn.kind == "events":
-        _trade_one_event(turn, belief)
+        _trade_one_event(turn, belief, boldness(turn, trust))
     else:
-        turn.forecast(belief, stake=STAKE * turn.wealth)
+        turn.forecast(belief, stake=(STAKE + boldness(turn, trust) * (BOLDEST_STAKE - STAKE)) * turn.wealth)
 
 
 def noise(turn: Turn) -> None:
@@ -34,7 +36,7 @@ def noise(turn: Turn) -> None:
             turn.trade(quote.security, quote.shares)
 
 
-def _trade_one_event(turn: Turn, belief: Mapping[str, float]) -> None:
+def _trade_one_event(turn: Turn, belief: Mapping[str, float], nerve: float) -> None:
     """Trade the event furthest from what the trader wants to hold. That takes one pass, and a forecast dozens.
 
     With a bankroll b, Kelly's rule holds `b (belief - price) / (price (1 - price))` shares, and each share moves the
@@ -43,8 +45,10 @@ def _trade_one_event(turn: Turn, belief: Mapping[str, float]) -> None:
     held = turn.positions()
     events, beliefs = list(belief), np.array(list(belief.values()))
     prices = turn.distribution().prices.clip(0.001, 0.999)
-    bankroll = STAKE * turn.budget / max(len(events) / 2, 1)
-    committed = np.array([float(held.get(event, 0)) for event in events]) * prices * (1 - prices)
+    holdings = np.array([float(held.get(event, 0)) for event in events])
+    spare = turn.cash + holdings.clip(max=0).sum()
+    bankroll = max(STAKE * turn.budget / max(len(events) / 2, 1), nerve * spare * min(BOLDEST_SPREAD / len(events), 2))
+    committed = holdings * prices * (1 - prices)
     moves = (bankroll * (beliefs - prices) - committed) / (bankroll + turn.liquidity)
     moves[np.isin(beliefs, (0, 1))] = 0  # News has decided those.
     at = int(np.abs(moves).argmax())
@@ -55,7 +59,9 @@ def _trade_one_event(turn: Turn, belief: Mapping[str, float]) -> None:
         # That is exact under LMSR. Under the others a market grows thin near its peak, and the price runs away.
         while lots:
             quote = turn.quote(events[at], lots * turn.lot)
-            if abs(quote.price_after - price) <= 1.2 * abs(target - price) and not quote.notes:
+            risk = float(quote.cost) + min(holdings[at], 0) - min(holdings[at] + float(quote.shares), 0)
+            is_too_much = bool(nerve) and risk > spare
+            if abs(quote.price_after - price) <= 1.2 * abs(target - price) and not quote.notes and not is_too_much:
                 turn.trade(events[at], quote.shares)
                 return
             lots = int(lots / 2)

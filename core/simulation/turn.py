@@ -7,7 +7,7 @@ from decimal import Decimal
 from random import Random
 from typing import Any, cast
 
-from core.kinds.space import HasEvents
+from core.kinds.space import Cells, HasEvents
 from core.ledger.orders.beliefs import Belief, ReadBelief
 from core.ledger.orders.forecasts import cash_to_stake, forecast_order
 from core.ledger.orders.funds import is_covered
@@ -20,9 +20,8 @@ from core.ledger.results import Distribution, ForecastQuote, PlacedOrder, Quote
 from core.ledger.state import State
 from core.ledger.trading import fill, offer_on
 from core.makers.book import Security
-from core.makers.rates import Floats
 from core.simulation.beliefs import Opinion, World, checked_trust
-from core.simulation.scores import market_chances
+from core.simulation.learning import Learner
 from core.support.arguments import checked_security
 from core.support.errors import FundsError, MarketError
 from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
@@ -45,6 +44,7 @@ class Seat:
     choices: Random
     opinion: Opinion
     """An opinion that has had no signals is the prior."""
+    learner: Learner
     misuse: str = ""
     """This says what the trader has done that must stop them, if anything."""
     refusal: str = ""
@@ -87,17 +87,16 @@ class Turn:
 
         So that no result ruins it, 1% of the prior is mixed in, or on events each chance is kept from 1% to 99%.
         """
-        return self._belief(0.0)
+        return self._as_belief(self._seat.opinion.cells())
 
     def learned_belief(self, trust: Number = 1) -> Mapping[str, float]:
-        """Return `belief` after learning from the prices, as they would be without the bot's own positions.
+        """Return `belief` after learning from the prices, less what the bot's own trades did to them.
 
-        At a `trust` of 1 it takes them for all that the other traders know, and at 0 it ignores them.
+        At a `trust` of 0 it ignores them. At 1 it takes them for what the other informed traders know.
         """
         if not (weight := checked_trust(trust)):
             return self.belief
-        chances = market_chances(self._world, _without(self._state, self._seat.name))
-        return self._belief(weight * self._world.evidence(chances))
+        return self._as_belief(self._seat.learner.belief(self._state, self._seat.opinion, weight))
 
     @property
     def cash(self) -> float:
@@ -179,8 +178,8 @@ class Turn:
             self._state = cancel(self._state, ids := own_orders(self._state, order, self._seat.name))
         return ids
 
-    def _belief(self, hearsay: Floats | float) -> ReadBelief:
-        return ReadBelief(self._seat.opinion.cells(hearsay), are_events=isinstance(self._state.space, HasEvents))
+    def _as_belief(self, cells: Cells) -> ReadBelief:
+        return ReadBelief(cells, are_events=isinstance(self._state.space, HasEvents))
 
     def _order(self, security: str, shares: Number | None, spend: Number | None, to_price: Number | None) -> Order:
         return Order(checked_security(security), size_from(shares, spend, to_price), self._seat.name)
@@ -215,16 +214,12 @@ class Turn:
         is_checked = state.terms.cash == self._seat.budget  # By the market itself.
         if not is_checked and not is_covered(state.without_expired_orders(), self._seat.name, self._withheld):
             raise FundsError(f"that could lose more than this trader's budget of {cents_text(self._seat.budget)}")
+        self._seat.learner.note_trade(self._state, state)
         self._state, self._room, self._trades = state, self._room - 1, self._trades + trades
 
 
-def _without(state: State, trader: str) -> State:
-    """Take a trader's positions off the book, so that they do not mistake their own trades for someone's news."""
-    account = state.account(trader)
-    sales = [(position.security, -position.lots) for position in account.open_positions()]
-    if len(sales) == (account.forecast is not None):
-        return state.without_forecast(trader)  # Their next forecast needs this too, and it is kept.
-    return state.with_book(state.book.add(sales))
+def boldness(turn: Turn, trust: float) -> float:
+    return turn._seat.learner.boldness(turn._state, trust)
 
 
 def end_turn(turn: Turn, *, is_cancelled: bool) -> str:

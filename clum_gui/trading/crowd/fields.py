@@ -20,7 +20,8 @@ class CrowdFields:
         self.noise_traders = Field("Noise traders", str(settings.noise_traders))
         self.cash = Field("Cash of each", cash, hint="The market's starting cash")
         self.signal_noise = Field("Noise of signals", f"{settings.signal_noise:g}")
-        self.trust = Field("Trust in prices", f"{settings.trust:g}")
+        trust = "" if settings.trust is None else f"{settings.trust:g}"
+        self.trust = Field("Trust in prices", trust, hint="1, or 0.5 where CLUM grows thin")
         self.bot = Field(
             "Bot", str(settings.bots[0][1]) if settings.bots else "", hint="A Python file, if you have one"
         )
@@ -43,7 +44,7 @@ class CrowdFields:
             self.cash.text().strip() or None,
             self.signal_noise.text(),
             [Path(bot)] if bot else [],
-            self.trust.text(),
+            self.trust.text().strip() or None,
         )
 
     def _ask_for_bot(self, parent: QWidget) -> None:

@@ -14,6 +14,7 @@ from core.kinds.events.expression import gate
 from core.kinds.events.known import KnownEvents
 from core.kinds.events.notation import spell_formula
 from core.kinds.events.security import EventSecurity
+from core.kinds.evidence import OPEN_MIND
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
 
@@ -110,9 +111,9 @@ class EventOpinion:
         believed = weighed(world.prior, self._lead * math.log(world.accuracy / (1 - world.accuracy)) + hearsay)
         return believed.chances if world.known is None else world.known.chances(believed)
 
-    def cells(self, hearsay: Floats | float = 0.0) -> list[tuple[EventSecurity, float]]:
-        prior = self._world.prior.chances
-        chances = np.clip(self.chances(hearsay), np.minimum(prior, 1 - SUREST), np.maximum(prior, SUREST))
+    def cells(self, hearsay: Floats | float = 0.0, doubt: float = OPEN_MIND) -> list[tuple[EventSecurity, float]]:
+        prior, surest = self._world.prior.chances, 1 - doubt
+        chances = np.clip(self.chances(hearsay), np.minimum(prior, 1 - surest), np.maximum(prior, surest))
         if (known := self._world.known) is not None:
             known.put_facts_in(chances)
         return list(zip(self._world.securities, chances.tolist(), strict=True))

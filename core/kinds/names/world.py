@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
-from core.kinds.evidence import evidence_in
+from core.kinds.evidence import OPEN_MIND, evidence_in
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.known import KnownSpans
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
 FALSE_TIPS = 6
 """There are this many false tips for each true one, at the usual noise."""
 MAX_CELLS = 30
-OPEN_MIND = 0.01
-"""The part of a belief that stays with the prior, so that no result ruins its trader."""
 NAMES_SHOWN = 5
 NEW_NAME_CHANCE = 0.07
 _FIRST_WORDS = "quiet velvet neon slow tiny cosmic pickled retro feral polite midnight crunchy".split()  # noqa: SIM905
@@ -129,10 +127,10 @@ class NamedOpinion:
         weights: Floats = np.exp(logs - logs.max())
         return weights / float(weights.sum())
 
-    def cells(self, hearsay: Floats | float = 0.0) -> list[tuple[RangeSecurity, float]]:
+    def cells(self, hearsay: Floats | float = 0.0, doubt: float = OPEN_MIND) -> list[tuple[RangeSecurity, float]]:
         """Give a chance to each of the likeliest names, and one to all the rest together."""
         space = self._world.space
-        cells = [(space.single(place), chance) for place, chance in sorted(self._likeliest(MAX_CELLS, hearsay))]
+        cells = [(space.single(place), chance) for place, chance in sorted(self._likeliest(MAX_CELLS, hearsay, doubt))]
         if rest := complement(merge_spans(cell.spans[0] for cell, _ in cells), space.extent):
             cells.append((space.covering(rest), max(1 - sum(chance for _, chance in cells), 0)))
         return cells
@@ -146,6 +144,8 @@ class NamedOpinion:
         counts = " · ".join(f"{name} ×{count}" for name, count in Counter(self.signals).most_common(NAMES_SHOWN))
         return f"Tips, of which 1 in {1 + self._world.false_tips:.3g} is inside knowledge: {counts}"
 
-    def _likeliest(self, count: int, hearsay: Floats | float = 0.0) -> list[tuple[int, float]]:
-        chances = (1 - OPEN_MIND) * self.chances(hearsay) + OPEN_MIND * self._world.weights
+    def _likeliest(
+        self, count: int, hearsay: Floats | float = 0.0, doubt: float = OPEN_MIND
+    ) -> list[tuple[int, float]]:
+        chances = (1 - doubt) * self.chances(hearsay) + doubt * self._world.weights
         return [(place, float(chances[place])) for place in np.argsort(-chances, kind="stable")[:count].tolist()]

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from core.kinds.evidence import evidence_in, posterior
+from core.kinds.evidence import OPEN_MIND, evidence_in, posterior
 from core.kinds.ranges.axis import MAX_PLACES, Axis
 from core.kinds.ranges.book import IntervalBook
 from core.kinds.ranges.curves import round_edges
@@ -28,8 +28,6 @@ from core.support.units import decimal_text
 READING_ERROR = 0.2
 """The usual error of a reading, as a part of the span of the likely values."""
 FINE_CELLS = 400
-OPEN_MIND = 0.01
-"""The part of a belief that stays with the prior, so that no result ruins its trader."""
 TAIL = 0.0005
 FEWEST_SPREAD_TICKS = 20
 READINGS_SHOWN = 6
@@ -158,14 +156,14 @@ class RangeOpinion:
         misfit = count * ((world.middles - self._sum / max(count, 1)) / world.error) ** 2 / 2
         return posterior(world.masses, -misfit, hearsay)
 
-    def cells(self, hearsay: Floats | float = 0.0) -> list[tuple[RangeSecurity, float]]:
+    def cells(self, hearsay: Floats | float = 0.0, doubt: float = OPEN_MIND) -> list[tuple[RangeSecurity, float]]:
         """Give a chance to each of the world's cells. A tail that the signals rule out becomes one cell."""
         world, edges = self._world, self._world.cell_edges
         firsts = world.edges.searchsorted(edges[:-1])
         believed, prior = (np.add.reduceat(masses, firsts) for masses in (self.chances(hearsay), world.masses))
         first, last = np.cumsum(believed).searchsorted([TAIL, 1 - TAIL]).tolist()
         starts = sorted({0, *range(first, min(last + 2, len(believed)))})
-        chances = np.add.reduceat((1 - OPEN_MIND) * believed + OPEN_MIND * prior, starts).tolist()
+        chances = np.add.reduceat((1 - doubt) * believed + doubt * prior, starts).tolist()
         return [
             (world.cells[start] if stop == start + 1 else covering([(edges[start], edges[stop])], world.axis), chance)
             for (start, stop), chance in zip(pairwise([*starts, len(believed)]), chances, strict=True)
