@@ -47,6 +47,9 @@ def new(
     tick: Annotated[str | None, Option(metavar="T", help="The step between a range's results. 1 without it.")] = None,
     events: Annotated[str | None, Option(metavar="N|A,B,...", help="Which of these events happen.")] = None,
     outcomes: Annotated[str | None, Option(metavar="A,B,...", help="Which one of these names wins.")] = None,
+    bracket: Annotated[
+        str | None, Option(metavar="A,B,...", help="A knockout's teams, in the order of the draw. `-` is a bye.")
+    ] = None,
     is_open: Annotated[bool, Option("--open", help="End the outcomes with Other, so that more can be added.")] = False,
     lot: Annotated[str | None, Option(metavar="L", help="The fewest shares that can be traded. Usually 1.")] = None,
     fee: Annotated[str, Option(metavar="F", help="A fraction of each cost or proceeds.")] = "0",
@@ -64,7 +67,8 @@ def new(
         str | None, Option(metavar="TIME", help="When trading ends: `2027-05-07 14:30` (UTC), or `2h`.")
     ] = None,
     sources: Annotated[
-        list[Path] | None, Option("--from", metavar="SOURCE", help="Each of a venue's files, or a table of events.")
+        list[Path] | None,
+        Option("--from", metavar="SOURCE", help="Each of a venue's files, or a table of events or teams."),
     ] = None,
     chosen: Annotated[
         str | None, Option("--market", metavar="TEXT", help="One of their markets, by its id or part of its title.")
@@ -79,8 +83,8 @@ def new(
     as_json: AsJson = False,
 ) -> None:
     """Make a market file. It never overwrites one."""
-    if sum(kind is not None for kind in (value_range, events, outcomes, sources or None)) != 1:
-        raise MarketError("give exactly one of --range, --events, --outcomes and --from")
+    if sum(kind is not None for kind in (value_range, events, outcomes, bracket, sources or None)) != 1:
+        raise MarketError("give exactly one of --range, --events, --outcomes, --bracket and --from")
     if liquidity is None and not sources:
         raise MarketError("give the market's depth with --liquidity, such as 1000")
     if (weights is not None and events is None) or (swing is not None and events is None and not sources):
@@ -89,6 +93,8 @@ def new(
         raise MarketError(
             "--from gives the prior itself, and --settle, --encoding, --decimal and --dates go only with it"
         )
+    if prior != "uniform" and bracket is not None:
+        raise MarketError("every game of a --bracket is even; give a table of chances or ratings with --from instead")
     if (chosen is not None or columns) and not sources:
         raise MarketError("--market and --column go only with --from")
     if (tick is not None and value_range is None) or (is_open and outcomes is None):
@@ -111,6 +117,8 @@ def new(
             market = Market.from_files(*sources, swing=swing or 0, settle=settle, **terms)
     elif value_range is not None:
         market = Market.over_range(*value_range, prior=prior, tick="1" if tick is None else tick, unit=unit, **terms)
+    elif bracket is not None:
+        market = Market.over_bracket(bracket, **terms)
     elif events is not None:
         market = Market.over_events(events, prior=prior, weights=weights, swing=swing or 0, **terms)
     else:

@@ -155,7 +155,7 @@ class NameGrammar(Grammar[Meaning]):
         words = self._words()
         ends = [index for index, word in enumerate(words) if index and word.lower() in ("and", "or")]
         if not words or words[0].lower() in ("and", "or"):
-            return self.unexpected(f"the name of an {self._noun}")
+            return self.unexpected(f"the name of {'an' if self._noun[0] in 'aeiou' else 'a'} {self._noun}")
         return self.names.unknown(unquote_name(" ".join(words[: min(ends, default=None)])), self._noun)
 
     def _words(self) -> list[str]:

@@ -11,6 +11,7 @@ KINDS = {
     "range": "core.kinds.ranges.space:RangeSpace",
     "events": "core.kinds.events.space:EventSpace",
     "names": "core.kinds.names.space:NamedSpace",
+    "bracket": "core.kinds.brackets.space:BracketSpace",
 }
 """Named and not imported, so that a command loads only the kind that it meets."""
 

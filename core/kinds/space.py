@@ -104,6 +104,14 @@ class GrowingSpace(Space, ABC):
         """Turn a book from before or after some additions into a book over these outcomes."""
 
 
+class PlayedSpace(Space, ABC):
+    """Outcomes that are decided a game at a time, so that a result need not repeat what news has said."""
+
+    @abstractmethod
+    def outcome_after(self, text: str, known: Any) -> Outcome:
+        """Read a result, and take whatever it leaves out from a book's `known`."""
+
+
 @runtime_checkable
 class HasEvents(Protocol):
     """A space in which a belief may list single events, which can happen together."""

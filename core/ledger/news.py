@@ -1,6 +1,6 @@
 """Telling a market that the result is known to lie in a security."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from core.ledger.entries.news import News
@@ -10,7 +10,7 @@ from core.ledger.reports.report import order_records
 from core.ledger.results import NewsResult
 from core.ledger.state import State
 from core.makers.book import Security
-from core.makers.sampling import TOO_WIDE, TooWideError, WideningBook
+from core.makers.sampling import TooWideError, WideningBook
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.times import now
 
@@ -28,6 +28,13 @@ def with_news(state: State, text: str, moment: str | None = None) -> tuple[State
     if cancelled := tuple(sorted(order.id for order in _overtaken(state, after))):
         after = apply_records(state, [news := replace(news, cancelled=cancelled)])
     return after, news
+
+
+def with_all_news(state: State, texts: Iterable[str]) -> State:
+    """Return the market after each piece of news in turn."""
+    for text in texts:
+        state, _ = with_news(state, text)
+    return state
 
 
 def news_result(before: State, after: State, news: News) -> NewsResult:
@@ -54,7 +61,7 @@ def _checked(state: State, security: Security, moment: str) -> News:
         return News(moment, security, state.exact_maker.anchor)
     book = state.book.given(security)
     if isinstance(book, WideningBook) and book.is_outgrown():
-        raise TooWideError(f"that news would make the market {TOO_WIDE}; give it as single events")
+        raise TooWideError(f"that news would make the market {book.TOO_WIDE}; give it as single events")
     return News(moment, security, state.exact_maker.anchor_for(state.root, state.book, book))
 
 

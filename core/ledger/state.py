@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rpds import HashTrieMap
 
-from core.kinds.space import GrowingSpace, Space
+from core.kinds.space import GrowingSpace, PlayedSpace, Space
 from core.ledger.accounts import Account
 from core.ledger.entry import Entry
 from core.ledger.history import History
@@ -16,7 +16,8 @@ from core.ledger.house import HOUSE, House, is_house
 from core.ledger.orders.resting import Clock, OrderBook
 from core.ledger.terms import Terms
 from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
-from core.makers.curve import Curve, is_within_limit, known_payoff
+from core.makers.curve import Curve, is_within_limit
+from core.makers.legged_curve import decided_payoff
 from core.makers.maker import Maker, Root
 from core.makers.price_bounds import PriceBounds
 from core.makers.rates import NO_RATES
@@ -152,7 +153,7 @@ class State:
 
     def known_payoff(self, security: Security) -> int | None:
         """Return the lots that a bundle will pay, if news has decided that."""
-        return known_payoff(self.nothing_sold, security)
+        return decided_payoff(self.nothing_sold, security)
 
     def bounds_after(
         self, bounds: PriceBounds, before: Root, after: Root, purchases: Sequence[tuple[Security, Lots]]
@@ -265,7 +266,10 @@ class State:
 
     def outcome(self, result: str) -> Outcome:
         with errors_about("result"):
-            outcome = self.space.outcome(result, self.terms.unit)
+            if isinstance(self.space, PlayedSpace):
+                outcome = self.space.outcome_after(result, self.book.known)
+            else:
+                outcome = self.space.outcome(result, self.terms.unit)
             if self.book.known is not None and not self.book.known.allows(outcome):
                 raise MarketError(f"the news has ruled out {excerpt(result)}; undo the news if it was wrong")
             return outcome

@@ -55,6 +55,17 @@ Legs = tuple[tuple[Any, Lots], ...]
 """Plain securities, each with the lots of it in one bundle."""
 
 
+class Basket:
+    """A security that holds many plain ones, and has too many payoffs to split a book by.
+
+    Unlike a forecast, it has no `legs`: it is traded in any quantity, and replaces nothing.
+    """
+
+    def price_in(self, book: Any, maker: Any, root: Any) -> float:
+        """Return the price of a share, in a book that the maker has solved."""
+        raise NotImplementedError
+
+
 class Part(NamedTuple):
     """The outcomes in which a bundle of some security pays `payoff`."""
 

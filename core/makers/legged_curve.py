@@ -1,15 +1,23 @@
-"""Prices a forecast on a book that cannot be split by all of its payoffs at once."""
+"""Prices a forecast or a basket, on a book that cannot be split by all of its payoffs at once."""
 
 import math
 from collections.abc import Callable
 
-from core.makers.book import Book, Security
+from core.makers.book import Basket, Book, Security
 from core.makers.curve import Curve, known_payoff
 from core.makers.maker import Maker, Price, Root
 
 
+def decided_payoff(book: Book, security: Security) -> int | None:
+    """Return what a bundle of any security pays, a basket's included, if news has decided that."""
+    if book.known is None or not isinstance(security, Basket):
+        return known_payoff(book, security)
+    alone = book.minus(book).add([(security, 1)])
+    return alone.top if alone.top == alone.bottom else None
+
+
 class LeggedCurve(Curve):
-    """The curve of a forecast on events. Each quantity solves a whole book, and a price is the sum of the legs'."""
+    """The curve of a forecast on events, or of a basket. Each quantity solves a whole book, and a price is a sum."""
 
     def __init__(
         self,
@@ -25,7 +33,7 @@ class LeggedCurve(Curve):
 
     @property
     def known_payoff(self) -> int | None:
-        return known_payoff(self.book, self.security)
+        return decided_payoff(self.book, self.security)
 
     def root_after(self, bundles: int) -> Root:
         if bundles not in self._roots:
@@ -38,6 +46,9 @@ class LeggedCurve(Curve):
 
     def price_at(self, root: Root, bundles: int) -> Price:
         book = self._books[bundles]
+        if isinstance(self.security, Basket):
+            value = self.security.price_in(book, self.maker, root)
+            return Price(value, math.log(value) if value else -math.inf)
         prices = [(self._curve_of(self.maker, book, root, leg).price, lots) for leg, lots in self.security.legs]
         value = sum(price.value * lots for price, lots in prices)
         errors = [price.error * lots for price, lots in prices if price.error is not None]

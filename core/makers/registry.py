@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from core.makers.book import Book, Security
+from core.makers.book import Basket, Book, Security
 from core.makers.clum.estimates import SEED, EstimatedCurve, EstimatingClum, sampling_for
 from core.makers.clum.maker import Clum
 from core.makers.curve import Curve
@@ -39,7 +39,7 @@ def maker_for(maker: Maker, book: Book) -> Maker:
 
 
 def curve_of(maker: Maker, book: Book, root: Root, security: Security) -> Curve:
-    if security.legs and isinstance(book, WideningBook):
+    if isinstance(security, Basket) or (security.legs and isinstance(book, WideningBook)):
         return LeggedCurve(maker, book, root, security, curve_of)
     if isinstance(maker, EstimatingClum):
         return EstimatedCurve(maker, book, root, security)
@@ -49,6 +49,10 @@ def curve_of(maker: Maker, book: Book, root: Root, security: Security) -> Curve:
 def choose_sampling(maker: Maker, book: Book, root: Root | None) -> Sampling:
     """Choose the sampling that takes over from exact pricing at `root`, or with none from the market's start."""
     assert isinstance(book, WideningBook)
+    if not book.CAN_ESTIMATE:
+        raise TooWideError(
+            f"that would make the market {book.TOO_WIDE}; trade simpler formulas, or close some positions"
+        )
     if not isinstance(maker, Clum) or not book.can_be_sampled:
         raise TooWideError(
             f"that would make the market {TOO_WIDE}, and prices are estimated only under CLUM with no swing, "

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from core.makers.book import Book, Part
 from core.support.errors import MarketError
@@ -30,6 +30,11 @@ class TooWideError(MarketError):
 
 class WideningBook(Book, ABC):
     """A book that can outgrow exact pricing."""
+
+    TOO_WIDE: ClassVar[str] = TOO_WIDE
+    """These words follow "that would make the market"."""
+    CAN_ESTIMATE: ClassVar[bool] = True
+    """Whether any book of this kind can be priced from a sample."""
 
     @property
     @abstractmethod

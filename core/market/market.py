@@ -15,7 +15,7 @@ from core.kinds.space import Space
 from core.ledger.depth import depth_result, with_depth
 from core.ledger.editing import edited
 from core.ledger.entry import Row
-from core.ledger.news import news_result, with_news
+from core.ledger.news import news_result, with_all_news, with_news
 from core.ledger.orders.beliefs import Belief
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
 from core.ledger.orders.limit_orders import LimitOrder, Placed, cancel, own_orders, place
@@ -57,9 +57,9 @@ Sold = Iterable[tuple[str, Number]]
 class Market(MarketView):
     """A market, run by CLUM unless another maker is chosen. Every refusal is a `MarketError`, and changes nothing.
 
-    Make one with `over_range`, `over_events`, `over_outcomes` or `open`. It lives in memory until `save_as`; from then
-    on each change is on disk before it is confirmed, and may raise `BusyError` or `FileChangedError`. Threads may
-    share one: changes take turns, and a read waits for none of them.
+    Make one with `over_range`, `over_events`, `over_outcomes`, `over_bracket` or `open`. It lives in memory until
+    `save_as`; from then on each change is on disk before it is confirmed, and may raise `BusyError` or
+    `FileChangedError`. Threads may share one: changes take turns, and a read waits for none of them.
 
     >>> market = Market.over_range(0, 1, liquidity=100)
     >>> market.trade("0", 100).cost
@@ -189,6 +189,51 @@ class Market(MarketView):
         )
 
     @classmethod
+    def over_bracket(
+        cls,
+        teams: str | Iterable[str],
+        *,
+        liquidity: Number,
+        prior: str | Iterable[Iterable[Number]] = "uniform",
+        ratings: Iterable[Number] | None = None,
+        seeds: Iterable[Number] | None = None,
+        regions: Iterable[str] | None = None,
+        lot: Number = 1,
+        fee: Number = 0,
+        cash: Number | None = None,
+        sold: Sold = (),
+        title: str = "",
+        description: str = "",
+        maker: str = "lmsr",
+        closes: When | None = None,
+    ) -> Self:
+        """Make a market on a knockout tournament of 2 to 256 teams, with terms as in `over_range`.
+
+        The `teams` are in the order of the draw, with "-" for a bye. Every game is even, unless `prior` has each team's
+        chances of getting through each round, or `ratings` its Elo rating. Mending those gives a `MarketWarning`.
+
+        >>> Market.over_bracket(["A", "B", "C", "D"], liquidity=100).price("beats(A, C)")
+        0.125
+        """
+        from core.kinds.brackets.space import BracketSpace
+
+        space, news, notes = BracketSpace.opening(teams, prior, ratings, seeds, regions)
+        _warn([*notes_on_split_numbers(teams), *notes])
+        return cls._over(
+            space,
+            sold,
+            news,
+            liquidity=liquidity,
+            lot=lot,
+            fee=fee,
+            cash=cash,
+            title=title,
+            description=description,
+            maker=maker,
+            closes=closes,
+        )
+
+    @classmethod
     def from_files(
         cls,
         *sources: FilePath,
@@ -241,9 +286,9 @@ class Market(MarketView):
         return cls(Store(state))
 
     @classmethod
-    def _over(cls, space: Space, sold: Sold, **given: Any) -> Self:
+    def _over(cls, space: Space, sold: Sold, news: Iterable[str] = (), **given: Any) -> Self:
         terms = Terms.checked(space, **given)
-        market = cls(Store(State.opened(terms, _purchases(terms, sold))))
+        market = cls(Store(with_all_news(State.opened(terms, _purchases(terms, sold)), news)))
         _warn(terms.notes(), depth=4)
         return market
 

@@ -22,34 +22,34 @@ DROP_BITS = 16
 """Drawn drops keep this many bits, so that millions of draws make a short list."""
 
 
-class _TooManyLevelsError(Exception):
-    pass
+class TooManyLevelsError(Exception):
+    """Listing the levels would take too long."""
 
 
-class _Levels:
+class LevelWeights:
     """A weight at each drop: a polynomial, which gives up once its family has taken too many terms to make."""
 
     def __init__(self, weights: dict[int, float], budget: list[int]) -> None:
         self.weights, self._budget = weights, budget
 
-    def __add__(self, other: "_Levels") -> "_Levels":
+    def __add__(self, other: "LevelWeights") -> "LevelWeights":
         self._spend(len(self.weights) + len(other.weights))
         added = self.weights | {drop: weight + self.weights.get(drop, 0) for drop, weight in other.weights.items()}
-        return _Levels(added, self._budget)
+        return LevelWeights(added, self._budget)
 
-    def __mul__(self, other: "_Levels | float") -> "_Levels":
-        factors = other.weights if isinstance(other, _Levels) else {0: other}
+    def __mul__(self, other: "LevelWeights | float") -> "LevelWeights":
+        factors = other.weights if isinstance(other, LevelWeights) else {0: other}
         self._spend(len(self.weights) * len(factors))
         product: dict[int, float] = defaultdict(float)
         for drop, weight in self.weights.items():
             for further, factor in factors.items():
                 product[drop + further] += weight * factor
-        return _Levels(product, self._budget)
+        return LevelWeights(product, self._budget)
 
     def _spend(self, terms: int) -> None:
         self._budget[0] -= terms
         if self._budget[0] < 0:
-            raise _TooManyLevelsError
+            raise TooManyLevelsError
 
 
 def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] | None:
@@ -62,14 +62,14 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
     if sold.prior.has_swing or (plan := sold.plan(query)) is None or plan.work > MAX_PLAN_WORK:
         return None
     elimination, budget = sold.eliminated(query), [MAX_TERMS]
-    single = np.frompyfunc(lambda drop: _Levels({drop: 1.0}, budget), 1, 1)
+    single = np.frompyfunc(lambda drop: LevelWeights({drop: 1.0}, budget), 1, 1)
 
     def measure(step: Step, drops: Integers) -> Table:
         return elimination.weighted(step, single(drops)[..., None])
 
     try:
         totals = [total.weights for total in elimination.total(measure)[:, 0]]
-    except _TooManyLevelsError:
+    except TooManyLevelsError:
         return None
     return [
         Part(payoff, _summary(top - np.array(list(total)), np.array(list(total.values()))))

@@ -4,8 +4,7 @@ atom = name | ("exactly" | "atleast" | "atmost") "(" count {"," any} ")" | "tota
 """
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from core.kinds.events.diagram import ALWAYS, NEVER, Diagram, total_fingerprint
@@ -32,20 +31,28 @@ from core.support.text import quote_name
 
 COUNTERS = ("exactly", "atleast", "atmost")
 
+Atoms = Callable[[int], str]
+"""Spells an atom from its number, where atoms are not just the names."""
+
 
 def parse(text: str, events: Names, weights: Sequence[int] = (), *, is_part: bool = False) -> EventSecurity:
     """
     >>> parse("not (ga and PA)", Names().extended(["PA", "GA"])).text
     '!PA | !GA'
     """
-    security = _security(_read(check_length(text, is_part=is_part), events, weights), events)
+    security = _security(_read(check_length(text, is_part=is_part), events, weights), events, is_part)
     if security is None:
         raise MarketError(f"{excerpt(text)} is true in no outcome, so it can never pay")
-    if _nesting(security.text) > DEEPEST_NESTING:  # The file holds this spelling, which must read back.
-        security = replace(security, text=spell_formula(security.formula.expression, events, sparingly=True))
-    if _nesting(check_length(security.text, is_part=is_part)) > DEEPEST_NESTING:
-        raise MarketError(f"with each 'not' moved inside, a security can be nested at most {DEEPEST_NESTING} deep")
     return security
+
+
+def readable_spelling(expression: Expression, names: Names, atoms: Atoms | None = None, *, is_part: bool) -> str:
+    """Spell a formula for the market's file, and refuse one whose spelling would not read back."""
+    if _nesting(text := spell_formula(expression, names, atoms)) > DEEPEST_NESTING:
+        text = spell_formula(expression, names, atoms, sparingly=True)
+    if _nesting(check_length(text, is_part=is_part)) > DEEPEST_NESTING:
+        raise MarketError(f"with each 'not' moved inside, a security can be nested at most {DEEPEST_NESTING} deep")
+    return text
 
 
 def _nesting(spelling: str) -> int:
@@ -62,11 +69,12 @@ def _read(text: str, events: Names, weights: Sequence[int]) -> Expression:
     return _Parser(text, events, weights or [1] * len(events)).read()
 
 
-def _security(expression: Expression, events: Names) -> EventSecurity | None:
+def _security(expression: Expression, events: Names, is_part: bool) -> EventSecurity | None:
     """Make a formula's security, without events that make no difference. Return None if it can never pay."""
     priced = with_totals_merged(expression)
     if isinstance(priced, Gate) and priced.weights:
-        return EventSecurity(total_fingerprint(priced), spell_formula(expression, events), EventFormula(priced))
+        text = readable_spelling(expression, events, is_part=is_part)
+        return EventSecurity(total_fingerprint(priced), text, EventFormula(priced))
     diagram = Diagram(priced)
     if diagram.root == NEVER:
         return None
@@ -74,13 +82,22 @@ def _security(expression: Expression, events: Names) -> EventSecurity | None:
         expression = priced = TRUE
     elif not has_total(expression) and (idle := set(mentions(expression)) - diagram.support()):
         expression = priced = substitute(expression, dict.fromkeys(idle, False))
-    return EventSecurity(diagram.fingerprint(), spell_formula(expression, events), EventFormula(priced))
+    text = readable_spelling(expression, events, is_part=is_part)
+    return EventSecurity(diagram.fingerprint(), text, EventFormula(priced))
 
 
-def spell_formula(expression: Expression, events: Names, *, bracketed: bool = False, sparingly: bool = False) -> str:
+def spell_formula(
+    expression: Expression,
+    events: Names,
+    atoms: Atoms | None = None,
+    *,
+    bracketed: bool = False,
+    sparingly: bool = False,
+) -> str:
     """Write a formula as text. `sparingly` leaves out the brackets round an "and" inside an "or"."""
     if isinstance(expression, int):
-        return ("!" if expression < 0 else "") + quote_name(events[abs(expression) - 1])
+        atom = atoms(abs(expression)) if atoms else quote_name(events[abs(expression) - 1])
+        return f"!{atom}" if expression < 0 else atom
     if expression == TRUE:
         return "all" if events.find("all") is None else "all | !all"
     inputs, counts, weights = expression
@@ -88,7 +105,7 @@ def spell_formula(expression: Expression, events: Names, *, bracketed: bool = Fa
         return f"total({_spell_totals(counts, sum(weights))})"
     if expression.is_and or expression.is_or:
         parts = (
-            spell_formula(part, events, bracketed=expression.is_and or not sparingly, sparingly=sparingly)
+            spell_formula(part, events, atoms, bracketed=expression.is_and or not sparingly, sparingly=sparingly)
             for part in inputs
         )
         text = (" & " if expression.is_and else " | ").join(parts)
@@ -99,7 +116,7 @@ def spell_formula(expression: Expression, events: Names, *, bracketed: bool = Fa
         name, count = "!exactly", min(set(range(len(inputs))) - counts)
     else:
         name, count = ("atmost", max(counts)) if 0 in counts else ("atleast", min(counts))
-    return f"{name}({count}, {', '.join(spell_formula(part, events, sparingly=sparingly) for part in inputs)})"
+    return f"{name}({count}, {', '.join(spell_formula(part, events, atoms, sparingly=sparingly) for part in inputs)})"
 
 
 def _spell_totals(counts: frozenset[int], most: int) -> str:
@@ -111,10 +128,8 @@ def _spell_totals(counts: frozenset[int], most: int) -> str:
     return " | ".join(spell(*span) for span in merge_spans((count, count + 1) for count in counts))
 
 
-class _Parser(NameGrammar[Expression]):
-    def __init__(self, text: str, events: Names, weights: Sequence[int]) -> None:
-        super().__init__(text, events, "event")
-        self._weights = weights
+class FormulaGrammar(NameGrammar[Expression]):
+    """A notation with connectives and counts, whose meaning is an `Expression`."""
 
     def either(self, parts: list[Expression]) -> Expression:
         return any_of(parts)
@@ -122,13 +137,37 @@ class _Parser(NameGrammar[Expression]):
     def opposite(self, part: Expression) -> Expression:
         return negation(part)
 
-    def atom(self, depth: int) -> Expression | None:
-        if (self.peek().lower(), self.peek(1)) == ("total", "("):
-            return self._total()
+    def count(self, depth: int) -> Expression | None:
+        """Read a count, such as `atleast(2, A, B, C)`, if one comes next."""
         for words in (1, 2):
             if self.peek(words) == "(" and (name := "".join(map(self.peek, range(words))).lower()) in COUNTERS:
                 self.next += words + 1
                 return self._counter(name, depth)
+        return None
+
+    def _counter(self, name: str, depth: int) -> Expression:
+        if not (self.peek().isdecimal() and len(self.peek()) < 10):
+            raise self.unexpected(f"a whole number, as in {name}(2, A, B, C)")
+        count = int(self.take(self.peek()))
+        self.require("',' and then the events to count", ",")
+        inputs = [self.any(depth + 1)]
+        while self.take(","):
+            inputs.append(self.any(depth + 1))
+        self.require("',' or ')'", ")")
+        least, most = 0 if name == "atmost" else count, len(inputs) if name == "atleast" else count
+        return gate(inputs, range(least, min(most, len(inputs)) + 1))
+
+
+class _Parser(FormulaGrammar):
+    def __init__(self, text: str, events: Names, weights: Sequence[int]) -> None:
+        super().__init__(text, events, "event")
+        self._weights = weights
+
+    def atom(self, depth: int) -> Expression | None:
+        if (self.peek().lower(), self.peek(1)) == ("total", "("):
+            return self._total()
+        if (count := self.count(depth)) is not None:
+            return count
         index = self.name()
         return None if index is None else index + 1
 
@@ -150,15 +189,3 @@ class _Parser(NameGrammar[Expression]):
             raise MarketError("a total takes ranges, and not a spread")
         counts = (count for span in ranges.spans for count in range(*span))
         return gate(range(1, len(self._weights) + 1), counts, self._weights)
-
-    def _counter(self, name: str, depth: int) -> Expression:
-        if not (self.peek().isdecimal() and len(self.peek()) < 10):
-            raise self.unexpected(f"a whole number, as in {name}(2, A, B, C)")
-        count = int(self.take(self.peek()))
-        self.require("',' and then the events to count", ",")
-        inputs = [self.any(depth + 1)]
-        while self.take(","):
-            inputs.append(self.any(depth + 1))
-        self.require("',' or ')'", ")")
-        least, most = 0 if name == "atmost" else count, len(inputs) if name == "atleast" else count
-        return gate(inputs, range(least, min(most, len(inputs)) + 1))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from typing import cast
 
 from core.ledger.accounts import Account, ReplacementLeg
 from core.ledger.orders.order import Shares, Side, Size, Spend, ToPrice, WholePosition
@@ -18,7 +19,7 @@ from core.makers.book import MAX_LOTS, TOO_MANY_LOTS, Security
 from core.makers.curve import PRICE_TOLERANCE
 from core.makers.maker import Price, Root
 from core.makers.rounding import REPLAY_ALLOWANCES, SOLVER_ALLOWANCE, capped_at_payout, cost_rounded_up, fee_rounded_up
-from core.makers.sampling import TOO_WIDE, Sampling, TooWideError
+from core.makers.sampling import Sampling, TooWideError, WideningBook
 from core.support.bisection import largest_within
 from core.support.errors import MarketError, errors_about, excerpt
 from core.support.lazy_attribute import lazy
@@ -119,7 +120,7 @@ class Pricer:
             one = self.state.terms.shares_text(1)
             raise MarketError(f"a forecast is bought whole, as a quantity of {one}, and only its holder can sell it")
         if self.sampling is not None or self.state.is_outgrown_by(self.security):
-            raise MarketError(f"that forecast would make the market {TOO_WIDE}")
+            raise MarketError(f"that forecast would make the market {cast(WideningBook, self.state.book).TOO_WIDE}")
         pricer = self
         if self.trader is not None and bundles > 0 and (last := self.state.account(self.trader).forecast):
             pricer = _ReplacingPricer(self, last)
@@ -270,7 +271,7 @@ class Pricer:
     def _bundles_to_price(self, amount: Number, side: Side | None) -> int:
         target, price = reachable_price(amount, self.security), self.price.value
         payoffs = [Fraction(part.payoff, self.security.bundle) for part in self.curve.parts]
-        if self.state.known and not min(payoffs) < target < max(payoffs):
+        if self.state.known and payoffs and not min(payoffs) < target < max(payoffs):
             ends = f"above {decimal_text(min(payoffs))} and below {decimal_text(max(payoffs))}"
             raise MarketError(f"after the news, the price must be {ends}")
         if side is not None and side * (float(target) - price) < 0:

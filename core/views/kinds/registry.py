@@ -2,6 +2,7 @@
 
 from core.kinds import Space
 from core.views.kinds.board import Board
+from core.views.kinds.brackets.view import BracketView
 from core.views.kinds.events.board import EventsBoard
 from core.views.kinds.events.view import EventsView
 from core.views.kinds.kind import KindView
@@ -11,7 +12,7 @@ from core.views.kinds.ranges.board import RangeBoard
 from core.views.kinds.ranges.dates import DateView
 from core.views.kinds.ranges.view import RangeView
 
-VIEWS = (DateView(), RangeView(), EventsView(), NamesView())
+VIEWS = (DateView(), RangeView(), EventsView(), NamesView(), BracketView())
 BOARDS: dict[type[KindView], Board] = {
     DateView: RangeBoard(DateView()),
     RangeView: RangeBoard(RangeView()),

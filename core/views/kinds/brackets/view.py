@@ -1,0 +1,92 @@
+"""The `KindView` of a market on a tournament."""
+
+import math
+
+import numpy as np
+
+from core.kinds.brackets import USUAL_MAKER, Beats, BracketSecurity, BracketSpace, Picks, Reaches, atom_of
+from core.ledger import State
+from core.makers import Security
+from core.support import quote_name
+from core.views import formatting
+from core.views.kinds.brackets.picture import bracket_book, bracket_space
+from core.views.kinds.kind import Advice, KindView, LabelledSecurity
+from core.views.outlook import Outlook, change_today
+from core.views.trend import Trend, chances_trend
+
+MAX_WATCHED = 6
+MAX_BRACKETS = 10
+MOST_POINTS = 60
+"""Each point of a history prices the whole market again."""
+
+
+class BracketView(KindView):
+    SPACE, BRACKET = BracketSpace, "Champion"
+    RESULT = "The winner of every game, with commas; or give each result as news"
+    NOTATION = "A · reaches(A, 16) · reaches(A, final) · beats(A, B) · A | B · atleast(2, …) · picks(A, C; A)"
+
+    def outlook(self, state: State) -> Outlook:
+        space, (first, second, *_) = bracket_space(state), _favourites(state)
+        leader, name = space.wins(first, space.draw.final), space.draw.teams[first]
+        if bracket_book(state).left.winners[-1] is not None:
+            return Outlook(name, "the champion")
+        price = state.curve(leader).price
+        if math.isclose(price.value, state.curve(space.wins(second, space.draw.final)).price.value):
+            return Outlook("No favourite", f"the likeliest are level at {formatting.whole_chance(price)}")
+        return Outlook(f"{name} {formatting.whole_chance(price)}", change_today(state, leader) or "the favourite")
+
+    def trend(self, state: State, points: int) -> Trend:
+        leaders = {own.label: own.security for own in self.brackets(state) if own.outcomes == 1}
+        return chances_trend("The favourites over time", state, leaders, min(points, MOST_POINTS))
+
+    def plain_label(self, state: State, security: Security) -> str:
+        if not isinstance(security, BracketSecurity) or not isinstance(security.written, int):
+            return super().plain_label(state, security)
+        draw, is_denied = bracket_space(state).draw, security.written < 0
+        atom = atom_of(draw, abs(security.written))
+        if isinstance(atom, Beats):
+            verb, rest = "beat", draw.teams[atom.loser]
+        elif atom.stage:
+            verb, rest = "reach", f"the {draw.round_name(draw.rounds - atom.stage)}"
+        else:
+            verb, rest = "win", "the tournament"
+        said = f"does not {verb}" if is_denied else "reaches" if verb == "reach" else f"{verb}s"
+        return f"{draw.teams[atom[0]]} {said} {rest}"
+
+    def condition(self, state: State, security: Security) -> str:
+        return "every pick is right" if isinstance(security, Picks) else self.plain_label(state, security)
+
+    def is_single(self, state: State, security: Security) -> bool:
+        if not isinstance(security, BracketSecurity) or not isinstance(security.written, int) or security.written < 0:
+            return False
+        atom = atom_of(bracket_space(state).draw, security.written)
+        return isinstance(atom, Reaches) and not atom.stage
+
+    def completions(self, state: State, beginning: str) -> list[str]:
+        return list(map(quote_name, bracket_space(state).draw.teams.beginning(beginning)))
+
+    def suggestions(self, state: State) -> list[Security]:
+        return [own.security for own in self.open_brackets(state)[:MAX_WATCHED]]
+
+    def brackets(self, state: State) -> list[LabelledSecurity]:
+        space, favourites = bracket_space(state), _favourites(state)
+        shown = favourites if len(favourites) <= MAX_BRACKETS + 1 else favourites[:MAX_BRACKETS]
+        brackets = [LabelledSecurity(space.draw.teams[team], space.wins(team, space.draw.final)) for team in shown]
+        if others := len(favourites) - len(shown):
+            rest = space.part(f"!({' | '.join(own.security.text for own in brackets)})")
+            brackets.append(LabelledSecurity("The rest", rest, others))
+        return brackets
+
+    def narrow(self, state: State) -> LabelledSecurity:
+        space, chances = bracket_space(state), bracket_book(state).left.chances[-1]
+        team = int(np.where(chances > 0, chances, math.inf).argmin())
+        return LabelledSecurity(space.draw.teams[team], space.wins(team, space.draw.final))
+
+    def advice(self, space: BracketSpace) -> Advice:
+        return Advice(USUAL_MAKER, len(space.draw.games))
+
+
+def _favourites(state: State) -> list[int]:
+    """List the teams, with the likeliest champion first."""
+    chances = bracket_book(state).chances(state.maker, state.root)[-1]
+    return [int(team) for team in np.argsort(-chances.round(12), kind="stable")]
