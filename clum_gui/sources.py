@@ -25,9 +25,17 @@ FIRST_DEMO = "weather"
 
 
 def demos() -> dict[str, dict[str, Any]]:
-    """Read the scenarios, by name, in the gallery's order."""
+    """Read the scenarios, by name, in the gallery's order. One that is `based_on` another gives only what differs."""
     scenarios = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in (ASSETS / "demos").glob("*.json")}
+    for name, scenario in scenarios.items():
+        if base := scenarios.get(scenario.get("based_on")):
+            scenarios[name] = base | scenario | {"market": base["market"] | scenario["market"]}
     return dict(sorted(scenarios.items(), key=lambda entry: entry[1]["place"]))
+
+
+def calls_of(demo: str) -> list[str]:
+    """List the news that a demo gives a piece at a time. Most have none, as has a market that is no demo."""
+    return list(demos()[demo].get("calls", ())) if demo else []
 
 
 def fresh(terms: Terms) -> OpenedMarket:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QPalette, qGray
+from PySide6.QtGui import QBrush, QColor, QFont, QPalette, qGray
 from PySide6.QtWidgets import QApplication
 
 from clum_gui.resources import ASSETS
@@ -58,7 +58,7 @@ QLabel[role="prose"] {{ font-size: {large}px; }}
 QFrame[role="step"] {{ border-left: 3px solid transparent; border-radius: 3px; }}
 QFrame[role="step"][lit="true"] {{ background: {selected}; border-left-color: {accent}; }}
 QLabel[role="small"] {{ font-size: {small}px; }}
-QLabel[role="muted"] {{ color: {muted}; }}
+QLabel[role="muted"], QLabel[greyed="true"] {{ color: {muted}; }}
 QLabel[role="caption"] {{ color: {muted}; font-size: {small}px; }}
 QLabel[role="warning"] {{ color: {peak}; font-size: {small}px; }}
 QLabel[role="error"] {{ color: {sell_text}; font-size: {small}px; }}
@@ -106,6 +106,7 @@ QPushButton[role="primary"]:focus, QPushButton[role="buy"]:focus, QPushButton[ro
 QPushButton[role="link"] {{
     color: {accent}; background: transparent; border-color: transparent; padding: 0 4px; min-height: 0;
 }}
+QPushButton[role="link"]:disabled {{ color: {muted}; }}
 QPushButton[role="link"]:focus {{ border-color: {accent}; }}
 QPushButton[role="answer"] {{ font-size: {large}px; font-weight: 600; padding: 10px; color: {buy_text}; }}
 QPushButton[role="answer"][side="sell"] {{ color: {sell_text}; }}
@@ -191,6 +192,15 @@ def by_chance(probability: float) -> QColor:
     channels = zip((start.red(), start.green(), start.blue()), (end.red(), end.green(), end.blue()), strict=True)
     red, green, blue = (round(low + (high - low) * lean(probability)) for low, high in channels)
     return QColor(red, green, blue)
+
+
+def ruled_out_text() -> QColor:
+    return tint(_current.muted, 0.8)
+
+
+def ruled_out_fills() -> tuple[QBrush, QBrush]:
+    """Return a grey veil and the hatching over it, which tells what news has ruled out from a mere even chance."""
+    return QBrush(tint(_current.raised, 0.75)), QBrush(tint(_current.muted, 0.3), Qt.BrushStyle.BDiagPattern)
 
 
 def text_on(fill: QColor) -> QColor:

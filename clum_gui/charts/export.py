@@ -35,6 +35,8 @@ class ExportMenu(QObject):
         self.legend: Legend | None = None
         self.axis_titles = "", ""
         """The titles of the horizontal and vertical axes. On screen, whatever is around the chart says these."""
+        self.add_entries: Callable[[QMenu, QPoint | None], None] = lambda menu, point: None
+        """Adds the chart's own entries at the top, given the point that was clicked, or None for a key."""
         self._chart, self._artwork = chart, artwork or partial(images.as_seen, chart)
         chart.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         chart.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -46,18 +48,19 @@ class ExportMenu(QObject):
 
     @Slot()
     def _open_in_middle(self) -> None:
-        self._open_at(self._chart.rect().center())
+        self._open_at(None)
 
     @Slot(QPoint)
-    def _open_at(self, point: QPoint) -> None:
+    def _open_at(self, point: QPoint | None) -> None:
         if QApplication.activePopupWidget() is not None:  # The Menu key can arrive as a key and as a request.
             return
         menu = QMenu(self._chart)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.add_entries(menu, point)
         menu.addAction("Export as &PNG…", self._export_png)
         menu.addAction("Export as &SVG…", self._export_svg)
         menu.addAction("Export the data as &CSV…", self._export_data).setEnabled(self.data is not None)
-        menu.popup(self._chart.mapToGlobal(point))
+        menu.popup(self._chart.mapToGlobal(self._chart.rect().center() if point is None else point))
 
     @Slot()
     def _export_png(self) -> None:

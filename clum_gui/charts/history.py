@@ -1,5 +1,6 @@
 """Draws a `Trend`: the one chart of a market's past, against time or trade by trade."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from clum_gui.charts.legend import LegendItems
 from clum_gui.charts.plot import TICK_SPACING, Canvas, Plot, Ticks, pen, round_values
 from clum_gui.charts.times import time_ticks
 from core.views import formatting
+from core.views.moments import step_of
+from core.views.news import NewsMark, news_marks
 from core.views.trend import Trend
 
 TICK_PIXELS = 70
@@ -23,6 +26,8 @@ BAND_OPACITIES = (0.14, 0.26)
 FILL_OPACITY = 0.1
 RECORDED_OPACITY = 0.55
 LONGEST_NAME = 24
+FEW_MARKS = 8
+"""The lines of more news than this are faint, or they would hide the chart."""
 
 
 class Overlay(NamedTuple):
@@ -47,6 +52,8 @@ class HistoryPlot(Plot):
         super().__init__(name)
         self.trend: Trend | None = None
         self._xs: Sequence[float] = ()
+        self.marks: list[tuple[float, NewsMark]] = []
+        """Each piece of news, with its place along the axis."""
         self._pointed: float | None = None
 
     def sizeHint(self) -> QSize:
@@ -60,16 +67,21 @@ class HistoryPlot(Plot):
         self, trend: Trend, overlay: Overlay, *, is_timed: bool, is_whole: bool = False, data: Data | None = None
     ) -> None:
         """Draw a trend. If it `is_whole`, the upright axis runs from 0 to 100% whatever the values."""
-        xs: Sequence[float] = trend.times if is_timed else trend.counts
+        xs: Sequence[float] = trend.times if is_timed else [moment.step for moment in trend.moments]
         end = max([xs[-1], overlay.until if is_timed else xs[-1] + 0.5, *(path[-1][0] for path in _recorded(overlay))])
         span = max(end - xs[0], 1)
         start, stop = xs[0] - MARGIN * span, xs[0] + (1 + MARGIN) * span
         self.trend, self._xs, edges = trend, [start, *xs[1:]], [start, *xs[1:], stop]
         low, high = (0.0, 1.0) if is_whole else _value_range(trend, overlay)
 
+        self.marks = marks = [
+            (xs[trend.point_of(mark.step)] if is_timed else mark.step, mark) for mark in news_marks(trend.state)
+        ]
+
         def paint(canvas: Canvas) -> None:
             _paint_trend(canvas, trend, edges, is_filled=is_whole and len(trend.lines) == 1)
             _paint_overlay(canvas, overlay, stop)
+            _paint_news(canvas, marks, high)
 
         most = max(3, int(self.area.height() / theme.scaled(TICK_SPACING)))
         if trend.value_ticks is not None:
@@ -84,7 +96,7 @@ class HistoryPlot(Plot):
         widest = max((width_of(text) for _, text in left), default=0)  # A label that does not fit is not drawn.
         self.getPlotItem().getAxis("left").setWidth(max(theme.scaled(theme.AXIS_WIDTH), widest + 2 * theme.SPACE))
         self.export.axis_titles = "Time" if is_timed else "Trade", trend.title
-        bottom = self._bottom_ticks(start, stop, is_timed) if trend.state.trades else []
+        bottom = self._bottom_ticks(start, stop, is_timed) if step_of(trend.state) else []
         self.display((start, stop), (low, high), paint, data=data or trend.sheet, left=left, bottom=bottom)
 
     def paint_overlay(self, canvas: Canvas) -> None:
@@ -95,6 +107,7 @@ class HistoryPlot(Plot):
         at, text = max(bisect_right(self._xs, x) - 1, 0), trend.value_text
         lines = [trend.moment(at), *(f"{_short(line.name)}: {text(line.values[at])}" for line in trend.lines)]
         lines += [f"{band.name}: {text(band.lows[at])} to {text(band.highs[at])}" for band in reversed(trend.bands)]
+        lines[1:1] = [f"News · {_short(mark.label)}" for _, mark in self.marks if mark.step == trend.moments[at].step]
         canvas.upright(x, pen(colours.muted, dashed=True))
         anchor = (1.06, 0) if self._pointed > 0.5 else (-0.06, 0)
         canvas.tag(x, self.y_range[1], "\n".join(lines), colours.text, anchor, boxed=True)
@@ -112,7 +125,9 @@ class HistoryPlot(Plot):
         most = max(int(self.area.width() / theme.scaled(TICK_PIXELS)), 1)
         if is_timed:
             return [tick for tick in time_ticks(start, stop, most) if tick[0] < stop - (stop - start) / most / 4]
-        return [(n, f"#{n:,.0f}") for n in round_values(0, stop, min(int(stop) + 1, most)) if n == int(n)]
+        numbers = (n for n in round_values(0, stop, min(int(stop) + 1, most)) if n == int(n))
+        last = self.trend.counts[-1] if self.trend else 0
+        return [(n + sum(mark.trades < n for _, mark in self.marks), f"#{n:,.0f}") for n in numbers if n <= last]
 
 
 def trend_legend(trend: Trend) -> LegendItems:
@@ -151,6 +166,20 @@ def _paint_trend(canvas: Canvas, trend: Trend, edges: Sequence[float], *, is_fil
 
 def _recorded(overlay: Overlay) -> list[Sequence[tuple[float, float]]]:
     return [path for path in (overlay.recorded, *overlay.beside_lines) if path]
+
+
+def _paint_news(canvas: Canvas, marks: Sequence[tuple[float, NewsMark]], top: float) -> None:
+    """Flag each piece of news, and name the latest and as many earlier ones as have room."""
+    colours, width_of = theme.colours(), QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance
+    for place, _ in marks:
+        canvas.upright(place, pen(theme.tint(colours.muted, 0.6 if len(marks) <= FEW_MARKS else 0.2), dashed=True))
+    free_until = math.inf
+    for place, mark in reversed(marks):
+        if (right := canvas.x(place)) <= free_until:
+            text = _short(mark.label)
+            canvas.tag(place, top, text, colours.text, (1.03, 0))
+            free_until = right - width_of(text) - 2 * theme.SPACE
+        canvas.dot(place, top, colours.text, 3)
 
 
 def _paint_overlay(canvas: Canvas, overlay: Overlay, stop: float) -> None:

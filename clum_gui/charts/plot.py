@@ -1,7 +1,7 @@
 """The look that every plot shares, and the parts that they are drawn with."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -84,6 +84,13 @@ class Canvas:
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(QColor(colour))
         self.painter.drawRects(*rectangles.drawargs())
+
+    def grey_out(self, stretches: Iterable[tuple[float, float]]) -> None:
+        """Veil the stretches along the bottom that news has ruled out."""
+        for stretch in stretches:
+            left, right = np.clip(self.x(stretch), self.box.left(), self.box.right())
+            for fill in theme.ruled_out_fills() if left < right else ():
+                self.painter.fillRect(QRectF(left, self.box.top(), max(right - left, 1), self.box.height()), fill)
 
     def curve(self, xs: ArrayLike, ys: ArrayLike, outline: QPen, *, smooth: bool = False) -> None:
         x, y = self.x(xs), self.y(ys)

@@ -105,6 +105,7 @@ class SeriesPlot(Plot):
         chart, colours = self.chart, theme.colours()
         bars = [series for series in chart.series if series.style == "bars"]
         width, base = self._pitch * BAR_FILL / max(len(bars), 1), 0 if chart.from_zero else self.y_range[0]
+        canvas.grey_out(chart.ruled_out)
         for series in chart.series:
             (xs, ys), colour = self._finite(series), getattr(colours, series.colour)
             if series.style == "bars":

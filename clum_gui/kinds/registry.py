@@ -22,6 +22,7 @@ from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.widgets.controls import Field
 from core.kinds import Space
+from core.ledger import State
 
 
 class Kind(NamedTuple):
@@ -30,8 +31,8 @@ class Kind(NamedTuple):
     model: type[KindModel]
     charts: Callable[[Any, AccountsModel, SimulationModel, QWidget | None], QSplitter]
     """The middle of the Market page, made from that model. Given a history to show, it leaves out the mathematics."""
-    result_picker: Callable[[Any, Field], QWidget] | None = None
-    """Fills the result's field by clicks, given the space."""
+    result_picker: Callable[[State, Field], QWidget] | None = None
+    """Fills the result's field by clicks, given the market."""
 
 
 KINDS = (

@@ -22,6 +22,7 @@ from clum_gui.trading.header_panel import HeaderPanel
 from clum_gui.trading.history.price_history_panel import PriceHistoryPanel
 from clum_gui.trading.history.timeline_panel import TimelinePanel
 from clum_gui.trading.history.trades_panel import TradesPanel
+from clum_gui.trading.news.panel import NewsPanel
 from clum_gui.trading.quotes_panel import QuotesPanel
 from clum_gui.trading.ticket.panel import TicketPanel
 from clum_gui.trading.venue_panel import VenuePanel
@@ -47,6 +48,7 @@ class MarketPage(QWidget):
         super().__init__()
         self.header = HeaderPanel(models.play)
         self.wording = WordingPanel(models.market)
+        self.news = NewsPanel(models.news)
         self.venue = VenuePanel(models.timeline)
         self.round = PlayPanel(models.play)
         self._chart_makers = {
@@ -83,7 +85,9 @@ class MarketPage(QWidget):
             "Traders": self.traders,
         }
         self.docks = {name: Dock(name, panel, self._area) for name, panel in panels.items()}
-        self.setLayout(column(self.header, self.wording, self.round, self.venue, self._area, self.timeline, spacing=4))
+        self.setLayout(
+            column(self.header, self.wording, self.news, self.round, self.venue, self._area, self.timeline, spacing=4)
+        )
         self._is_sized = False
         self._parked: list[Dock] = []
         self._presented: Sequence[str] = PRESENTED_DOCKS

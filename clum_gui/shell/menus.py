@@ -16,6 +16,8 @@ from clum_gui.shell.market_page import MarketPage
 from clum_gui.shell.wiring import Models
 from clum_gui.trading.crowd.simulation_dialog import SimulationDialog
 from clum_gui.trading.edit_dialog import EditDialog
+from clum_gui.trading.news.controls import ask_for_news, ticket_security
+from clum_gui.trading.news.depth_dialog import DepthDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from clum_gui.trading.undoing import undo_last_change
 from clum_gui.widgets.waiting import message_box
@@ -62,6 +64,7 @@ class Menus(QMenuBar):
         self._add(menu, "&Tour of the paper", start_tour, "Ctrl+T")
         self._add(menu, "&About CLUM", partial(self._tell, "About CLUM", ABOUT))
         models.market.changed.connect(self._follow)
+        models.news.settle_asked.connect(self.commands["Settle"].trigger)
 
     def _add(
         self, menu: QMenu, text: str, action: Callable[[], object], keys: QKeySequence.StandardKey | str = ""
@@ -97,6 +100,8 @@ class Menus(QMenuBar):
         self._add(practise, "&One simulated trade", simulation.step, "Ctrl+.")
         self._add(practise, "Simulated &traders…", lambda: SimulationDialog(self._window, simulation).open())
         menu.addSeparator()
+        self._add(menu, "Give &news…", self._give_news, "Ctrl+G")
+        self._add(menu, "Change the &depth…", self._deepen)
         self._add(menu, "&Edit question…", self._edit)
         self._add(menu, "&Settle…", self._settle)
         for action in (*menu.actions(), *practise.actions()):
@@ -126,26 +131,41 @@ class Menus(QMenuBar):
         whole.setText(f"Undo &all of {name}")
         for name in ("Start or pause the simulation", "One simulated trade"):
             self.commands[name].setEnabled(market.present.settlement is None)
-        for name in ("Import trades", "Simulated traders", "Edit question", "Settle"):
+        for name in ("Import trades", "Simulated traders", "Give news", "Change the depth", "Edit question", "Settle"):
             self.commands[name].setEnabled(market.present.settlement is None and not market.is_round)
         self.commands["Play a round"].setEnabled(not market.is_playing)
 
     def _undo(self, *, whole: bool = False) -> None:
         self._models.simulation.pause()
+        self._models.news.pause()
         undo_last_change(self._window, self._models.market, self._models.ticket.trader, whole=whole)
 
-    def _edit(self) -> None:
+    def _hold_still(self) -> None:
+        """Stop whatever is moving the market, so that a dialog's preview stays true."""
         self._models.simulation.pause()
+        self._models.news.pause()
         self._models.timeline.go_to_present()
+
+    def _give_news(self) -> None:
+        self._hold_still()
+        ask_for_news(self._window, self._models.ticket, ticket_security(self._models.ticket))
+
+    def _deepen(self) -> None:
+        self._hold_still()
+        DepthDialog(self._window, self._models.market).open()
+
+    def _edit(self) -> None:
+        self._hold_still()
         EditDialog(self._window, self._models.market).open()
 
     def _settle(self) -> None:
         models = self._models
-        models.simulation.pause()
-        models.timeline.go_to_present()
+        self._hold_still()
         hidden = models.simulation.hidden_result
         suggestion = "" if hidden is None else models.market.present.space.report(hidden)
         source = "The simulation's hidden result" if suggestion else ""
+        if models.market.present.book.only_outcome is not None:
+            suggestion, source = models.market.present.known_result(), "The only result that the news leaves"
         if not suggestion and (origin := models.market.present.terms.origin) and origin.result:
             suggestion, source = origin.result, f"The result that {origin.venue} recorded"
         picker = next(kind.result_picker for kind in KINDS if isinstance(models.kind(), kind.model))

@@ -15,6 +15,7 @@ from clum_gui.trading.accounts.traders_panel import TradersPanel
 from clum_gui.trading.crowd.play_panel import PlayPanel
 from clum_gui.trading.history.trades_panel import TradesPanel
 from clum_gui.trading.history.trend_panel import TrendPanel
+from clum_gui.trading.news.panel import NewsPanel
 from clum_gui.trading.plain_header import PlainHeader
 from clum_gui.trading.ticket.plain_panel import PlainTicket
 from clum_gui.widgets.controls import STRETCH, Card, column, named, row
@@ -30,6 +31,7 @@ class PlainPage(QWidget):
         super().__init__()
         self._models = models
         self.header, self.round = PlainHeader(models.play), PlayPanel(models.play)
+        self.news = NewsPanel(models.news)
         self.ticket = PlainTicket(models.ticket)
         self.trades = TradesPanel(models.ticket, is_plain=True)
         self.positions = PositionsPanel(models.accounts, is_plain=True)
@@ -41,6 +43,7 @@ class PlainPage(QWidget):
         self._chance = cache(partial(TrendPanel, models.market))
         self._makers = {kind.model: cache(partial(self._make_charts, kind)) for kind in KINDS}
         self._lay_out()
+        self.news.follow()
         self.round.setVisible(models.market.is_round)
         self._swap_charts()
         models.market.opened.connect(self._swap_charts)
@@ -72,8 +75,8 @@ class PlainPage(QWidget):
             left.addWidget(part)
             left.setStretchFactor(index, stretch)
         left.setSizes([2 * theme.LOWER_HEIGHT, theme.LOWER_HEIGHT])
-        layout = column(self.header, self.round, row(left, self.ticket, spacing=4), spacing=4)
-        layout.setStretch(2, 1)
+        layout = column(self.header, self.news, self.round, row(left, self.ticket, spacing=4), spacing=4)
+        layout.setStretch(layout.count() - 1, 1)
         self.setLayout(layout)
 
     @Slot()

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSettings
 
+from clum_gui import sources
 from clum_gui.home.model import QuestionsModel
 from clum_gui.kinds.model import KindModel
 from clum_gui.kinds.registry import KINDS, kind_of
@@ -22,6 +23,7 @@ from clum_gui.trading.crowd.play import PlayModel
 from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.trading.history.timeline import TimelineModel
 from clum_gui.trading.market import MarketModel, OpenedMarket
+from clum_gui.trading.news.model import NewsModel
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket.model import TicketModel
 
@@ -38,6 +40,7 @@ class Models:
         self.board = BoardModel(self.market)
         self.accounts = AccountsModel(self.ticket)
         self.orders = OrdersModel(self.ticket)
+        self.news = NewsModel(self.ticket, sources.calls_of)
         self.search = SearchModel(self.market)
         self.copies = CopiesModel(self.ticket)
         self.simulation = SimulationModel(self.copies)

@@ -12,13 +12,14 @@ from PySide6.QtCore import QObject, QTimer, Signal, Slot
 
 from clum_gui.runtime.jobs import Job
 from core import BusyError, FileChangedError, MarketError
-from core.ledger import State, moment_after
+from core.ledger import State
 from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.simulation.round import PlayRound
 from core.storage import without_waiting
 from core.support import now
 from core.views.formatting import count, sentence
+from core.views.moments import market_at, step_of
 
 WATCH_MILLISECONDS = 100
 QUIET_SECONDS = 5
@@ -264,24 +265,25 @@ class MarketModel(QObject):
         past = self._past
         if past is not None:  # An undo may have removed the moment being shown.
             position = len(past.trades)
-            if position >= len(self.present.trades) or (
-                position and self.present.trades[position - 1] != past.trades[-1]
+            if (
+                step_of(past) >= step_of(self.present)
+                or position > len(self.present.trades)
+                or (position and self.present.trades[position - 1] != past.trades[-1])
+                or past.known != self.present.known[: len(past.known)]
             ):
                 self._past = None
         self.changed.emit(self.state)
 
     def seek(self, position: int) -> None:
-        """Show the market after so many trades. At or past the last, that is the present."""
+        """Show the market after so many trades and pieces of news. At or past the last, that is the present."""
         present, shown = self.present, self.state
-        if position >= len(present.trades):
+        if position >= step_of(present):
             self.return_to_present()
             return
-        nearest = min((shown, present), key=lambda state: abs(len(state.trades) - position))
-        is_near = abs(len(nearest.trades) - position) <= INSTANT_TRADES
+        nearest = min((shown, present), key=lambda state: abs(step_of(state) - position))
+        is_near = abs(step_of(nearest) - position) <= INSTANT_TRADES
 
-        self._travel.refresh(
-            partial(moment_after, position, present, nearest), instant=is_near and present.book.is_small
-        )
+        self._travel.refresh(partial(market_at, position, present, nearest), instant=is_near and present.book.is_small)
 
     @Slot()
     def return_to_present(self) -> None:

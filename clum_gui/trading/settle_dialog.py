@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import Slot
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
@@ -17,7 +16,7 @@ from clum_gui.widgets.table import Table
 from clum_gui.widgets.wording import worded
 from core import MarketError
 from core.kinds import UnlistedError
-from core.ledger import result_shares, settled
+from core.ledger import State, result_shares, settled
 from core.views.formatting import sentence
 from core.views.kinds.registry import view_of
 from core.views.settlement import (
@@ -41,7 +40,7 @@ class SettleDialog(FormDialog):
         market: MarketModel,
         suggestion: str,
         source: str,
-        picker: Callable[[Any, Field], QWidget] | None = None,
+        picker: Callable[[State, Field], QWidget] | None = None,
     ) -> None:
         super().__init__(
             parent, "Settle the market", "Settle", "This pays every position and closes trading. Undo reopens it."
@@ -64,7 +63,7 @@ class SettleDialog(FormDialog):
             (f"{source} is filled in. " if suggestion else "") + f"To split it, write {kind.SPLIT_RESULT}.",
             result=self.outcome,
         )
-        self.picker = picker(market.present.space, self.outcome) if picker else None
+        self.picker = picker(market.present, self.outcome) if picker else None
         if self.picker is not None:
             self.form.addRow(self.picker)
             self.void.toggled.connect(self.picker.setDisabled)

@@ -43,7 +43,7 @@ class _CellPainter(QStyledItemDelegate):
         row, column, box = index.row(), index.column(), option.rect
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(theme.colours().selected))
-        if bar := self._cells.columns[column].bar:
+        if (bar := self._cells.columns[column].bar) and not self._cells.is_greyed(row):
             length, is_lit = bar(self._cells.row(row))
             colour = theme.tint(theme.colours().accent if is_lit else theme.colours().bars, 0.55)
             painter.fillRect(box.left(), box.top() + 2, max(2, round(box.width() * length)), box.height() - 4, colour)

@@ -37,6 +37,7 @@ class TableModel(QAbstractTableModel):
         self._given: Rows = ()
         self._rows: Rows = ()
         self._cells: dict[tuple[int, int], str] = {}
+        self._greyed: dict[int, bool] = {}
         self._sorted_by: tuple[int, bool] | None = None
         self._sorting = Job(self)
         self._sorting.finished.connect(self._show)
@@ -94,7 +95,14 @@ class TableModel(QAbstractTableModel):
             return f"<nobr>{escape(str(value))}</nobr>"
         return None
 
+    def is_greyed(self, row: int) -> bool:
+        if row not in self._greyed:
+            self._greyed[row] = getattr(self._rows[row], "is_ruled_out", False)
+        return self._greyed[row]
+
     def colour(self, row: int, column: int) -> QColor:
+        if self.is_greyed(row):
+            return theme.ruled_out_text()
         sign, colours = self.columns[column].sign, theme.colours()
         amount = sign(self._rows[row]) if sign else 0
         return QColor(colours.buy_text if amount > 0 else colours.sell_text if amount < 0 else colours.text)
@@ -125,7 +133,7 @@ class TableModel(QAbstractTableModel):
             self.beginInsertRows(_TOP, had, has - 1)
         elif has < had:
             self.beginRemoveRows(_TOP, has, had - 1)
-        self._rows, self._cells = rows, {}
+        self._rows, self._cells, self._greyed = rows, {}, {}
         if has > had:
             self.endInsertRows()
         elif has < had:

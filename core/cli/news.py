@@ -37,14 +37,19 @@ def deepen(
     as_json: AsJson = False,
 ) -> None:
     """Multiply the market's depth by FACTOR. No price moves, and the house pays."""
+    from core.views.depth import price_move_in  # Importing the views would slow every other command.
+
     with Market.open(file) as market:
         deepened = market.deepen(factor, preview=preview)
+        move = price_move_in(file, factor) if preview else None
     if as_json:
-        print_json(deepened._asdict())
+        print_json(deepened._asdict() | ({} if move is None else {"price_move": move}))
         return
     facts = {
         "Worst-case loss": f"always below {deepened.loss_bound:f}",
         "Depth": f"{deepened.depth:f}",
         "The house receives" if deepened.house_pays < 0 else "The house pays": f"{deepened.house_pays.copy_abs():f}",
     }
+    if move is not None:
+        facts["Largest price move"] = f"{move:.6g}"
     print_facts(facts | PREVIEW_FACT if preview else facts)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, takewhile
 
+from core.ledger.entries.news import News
 from core.ledger.entries.registry import GATHERED_KINDS
 from core.ledger.entries.resolution import Resolution
 from core.ledger.entries.trade import Trade, book_after
@@ -31,8 +32,11 @@ def as_one_action(before: State, after: State, name: str, fingerprint: str = "")
     return replace(after, history=history)
 
 
-def moment_after(trades: int, present: State, near: State | None = None) -> State:
-    """Return the open market as it was just before the trade after so many. A `near` state saves work."""
+def moment_after(trades: int, present: State, near: State | None = None, *, most_news: int | None = None) -> State:
+    """Return the open market as it was just before the trade after so many. A `near` state saves work.
+
+    With `most_news`, it stops short of any later piece of news that came between those two trades.
+    """
     entries, start = present.history.entries, near or present
     stop, seen = len(start.history.entries), len(start.trades)
     # A trade's fills come with it, so the moment moves on past them in the direction of travel.
@@ -46,6 +50,10 @@ def moment_after(trades: int, present: State, near: State | None = None) -> Stat
         seen += isinstance(entries[stop], Trade)
         stop += 1
     stop -= stop == len(entries) and present.settlement is not None
+    if most_news is not None and most_news < len(present.known):
+        unseen = [entry for entry, _, _ in present.milestones if isinstance(entry, News)][most_news]
+        since_trade = takewhile(lambda at: not isinstance(entries[at], Trade), reversed(range(stop)))
+        stop = next((at for at in since_trade if entries[at] is unseen), stop)
     reached = len(start.history.entries)
     return apply_records(start, [Undo(now(), reached - stop)] if stop < reached else entries.between(reached, stop))
 

@@ -64,12 +64,12 @@ class Curve:
                 paying.append((log_level, payoff * weight))
         self._peak_prices[bundles] = peak / total, peak / mass
         if not paying:  # News has ruled it out.
-            return Price(0.0, -math.inf)
+            return Price(0.0, -math.inf, is_decided=self.known_payoff is not None)
         # The highest paying level is factored out, so that a price too small for a float keeps its logarithm.
         log_highest = max(paying)[0]
         paid, total = sum(weight * math.exp(log - log_highest) for log, weight in paying), total * self.security.bundle
         log_price = log_highest + math.log(abs(paid)) - math.log(total) if paid else -math.inf
-        return Price(paid * math.exp(log_highest) / total, log_price)
+        return Price(paid * math.exp(log_highest) / total, log_price, is_decided=self.known_payoff is not None)
 
     def summary_after(self, parts: list[Part], bundles: int) -> Summary:
         tops = [part.summary.top + part.payoff * bundles for part in parts]

@@ -41,6 +41,8 @@ class Price(NamedTuple):
     """The logarithm of the price's size, which stays meaningful when `value` underflows to 0."""
     error: float | None = None
     """How far off an estimate may be. None for an exact price."""
+    is_decided: bool = False
+    """Whether news has fixed it, which tells a true 0 or 1 from a price that only rounds to one."""
 
 
 class Maker(ABC):

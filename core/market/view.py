@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def price_details_of(state: State, security: str) -> PriceDetails:
     pricer = Pricer(state, state.security(checked_security(security)))
-    value, log, error = pricer.price
+    value, log, error, _ = pricer.price
     return PriceDetails(pricer.security.text, value, pricer.state.is_exact, error or 0.0, log)
 
 

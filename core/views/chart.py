@@ -55,6 +55,8 @@ class Chart:
     """Places along the bottom, with their text, instead of the usual ones."""
     edges: Sequence[float] = ()
     """If the bars differ in width, these say where each begins, and where the last ends."""
+    ruled_out: Sequence[tuple[float, float]] = ()
+    """The stretches along the bottom that news has ruled out."""
 
     def label(self, index: int) -> str:
         return self.labels[index] if self.labels else self.x_text(self.xs[index])

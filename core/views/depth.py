@@ -1,8 +1,10 @@
 """A change of depth: what it would do, and when the host should think of one."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from core.ledger import Deepening, Pricer, State, thinness, with_depth
+from core.market.hosted import HostedMarket
 from core.views import formatting
 from core.views.kinds.registry import view_of
 
@@ -26,13 +28,22 @@ class ThinNotice(NamedTuple):
     factor: int | None
 
 
+def worst_loss(state: State) -> str:
+    return formatting.money(state.loss_bound, up=True)
+
+
+def price_move_in(file: Path | str, factor: str) -> float:
+    """Say how far a change of depth would move any price of the market in a file."""
+    with HostedMarket.open(file) as market:
+        return preview_deepening(market.snapshot, factor).largest_move
+
+
 def preview_deepening(state: State, factor: str | float) -> DepthPreview:
     after, deepening = with_depth(state, factor)
     brackets = view_of(state.space).brackets(state) if deepening.factor.denominator > 1 else []
     moves = (Pricer(after, own.security).price.value - Pricer(state, own.security).price.value for own in brackets)
     move = max(map(abs, moves), default=0.0)
-    was, becomes = (formatting.money(own.loss_bound, up=True) for own in (state, after))
-    sentences = [f"The worst loss goes from {was} to {becomes}."]
+    sentences = [f"The worst loss goes from {worst_loss(state)} to {worst_loss(after)}."]
     if deepening.cost > 0:
         sentences.append(f"The house pays {formatting.money(deepening.cost, up=True)} for the shares that it takes on.")
     elif deepening.cost < 0:
@@ -40,7 +51,7 @@ def preview_deepening(state: State, factor: str | float) -> DepthPreview:
     if move < NOTICEABLE_MOVE:
         sentences.append("No price moves.")
     else:
-        sentences.append(f"Rounding to whole lots moves a price by {formatting.points(move)}.")
+        sentences.append(f"Rounding the shares moves a chance by {formatting.points(move)}.")
     return DepthPreview(after, deepening, move, " ".join(sentences))
 
 

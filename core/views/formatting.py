@@ -75,6 +75,8 @@ def points(change: float) -> str:
 
 def chance(quoted: Price) -> str:
     """Format the price of something uncertain, which shows as 0 or 100% only if it is. An estimate is marked."""
+    if quoted.is_decided:
+        return f"{quoted.value:.0%}"
     text = ">99.9%" if quoted.value >= 0.9995 else percent(quoted.value)
     return ("" if quoted.error is None else "≈") + (
         small_number_text(quoted.log) if quoted.value == 0 and math.isfinite(quoted.log) else text
@@ -110,7 +112,7 @@ def minutes(seconds: int) -> str:
 
 def price(quoted: Price, security: Security) -> str:
     """Format a price: as a probability for a plain security, and as cash for each share of a spread."""
-    if (security.payoff_range == (0, 1) and security.bundle == 1) or quoted.value == 0:
+    if (security.payoff_range == (0, 1) and security.bundle == 1) or (quoted.value == 0 and not quoted.is_decided):
         return chance(quoted)
     return share_price(quoted.value, security)
 

@@ -9,6 +9,7 @@ from core.ledger import State
 from core.paper.search import Searchable
 from core.views import formatting
 from core.views.chart import Chart, Mark, Series
+from core.views.ruled_out import left_out_note
 
 LEVELS_TITLE = "Outcomes by shares sold"
 DRAWS = 2**15
@@ -35,6 +36,7 @@ def levels_chart(state: State) -> Chart:
     notice = NOTICES.get(state.terms.maker_name, NOTICES["power"])
     if at_peak > 0.99 and peak / mass < 0.01 and gap >= 0:
         notice = "C(q) has come down onto q_max, so the peak has taken the whole price."
+    notice = f"{notice} {left_out_note(state)}".strip()
     return Chart(
         LEVELS_TITLE,
         notice if is_exact else f"{notice} Estimated from {DRAWS:,} random outcomes.",

@@ -7,11 +7,12 @@ from functools import partial
 from itertools import pairwise
 
 from core.formats import Sheet
-from core.ledger import State, price_history
+from core.ledger import State
 from core.makers import Security
 from core.support import lazy
 from core.views.chart import Series
 from core.views.formatting import moment_of, share_price
+from core.views.moments import Moment, sampled_moments
 from core.views.trend import Trend
 
 HISTORY_POINTS = 500
@@ -19,23 +20,28 @@ HISTORY_POINTS = 500
 
 @dataclass(frozen=True)
 class PriceHistory:
-    """A security's price after each trade, or after evenly spaced ones if there are many."""
+    """A security's price after each trade and piece of news, or after some of them if there are many."""
 
     state: State
     security: Security
-    points: list[tuple[int, float]]
-    """Each point is a number of trades, and the price after them."""
+    prices: dict[Moment, float]
 
     @staticmethod
     def of(state: State, security: Security) -> "PriceHistory":
-        return PriceHistory(state, security, list(price_history(state, security, points_for(state))))
+        pasts = sampled_moments(state, points_for(state))
+        return PriceHistory(state, security, {moment: past.curve(security).price.value for moment, past in pasts})
+
+    @property
+    def points(self) -> list[tuple[int, float]]:
+        """Each point is a number of trades, and a price before the next."""
+        return [(moment.trades, price) for moment, price in self.prices.items()]
 
     @lazy
     def trend(self) -> Trend:
-        counts, prices = zip(*self.points, strict=True)
+        moments, prices = zip(*self.prices.items(), strict=True)
         line = Series(self.state.space.label(self.security), "accent", prices)
         text = partial(share_price, security=self.security)
-        return Trend(f"Price of {line.name}", self.state, counts, [line], value_text=text)
+        return Trend(f"Price of {line.name}", self.state, moments, [line], value_text=text)
 
     @property
     def times(self) -> list[float]:

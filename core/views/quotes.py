@@ -23,6 +23,10 @@ class BoardRow(NamedTuple):
     price: Price
     ask: float | None
 
+    @property
+    def is_ruled_out(self) -> bool:
+        return self.price.is_decided and not self.price.value
+
 
 QUOTE_COLUMNS = (
     Column("Security", lambda row: row.label, is_text=True, order=lambda row: row.security.order),

@@ -11,7 +11,7 @@ from core.views.formatting import exact_amount, money
 
 @dataclass(frozen=True)
 class Column:
-    """One column of a table. Its functions are each given a row."""
+    """One column of a table. Its functions are each given a row. A row whose `is_ruled_out` is true is drawn grey."""
 
     heading: str
     value: Callable[[Any], Cell]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from core.ledger import State, Trade
 from core.support import as_decimal
 from core.views import formatting
+from core.views.ruled_out import is_ruled_out
 from core.views.table import Column, shares_column
 
 
@@ -18,6 +19,10 @@ class TradeRow(NamedTuple):
     @property
     def shares(self) -> int:
         return abs(self.trade.lots) * self.state.terms.lot
+
+    @property
+    def is_ruled_out(self) -> bool:
+        return is_ruled_out(self.state, self.trade.security)
 
 
 class TradeRows:

@@ -7,12 +7,14 @@ import pytest
 
 from core import Market
 from core.ledger import moment_after, price_history
-from core.views import accounts, cards, depth, headline, levels, news, plain_headline, quotes, ticket
+from core.views import accounts, cards, depth, formatting, headline, levels, news, plain_headline, quotes, ticket
+from core.views.activity import ActivityRows, NewsRow
 from core.views.kinds.events.prices import price_events
 from core.views.kinds.events.totals import totals_chart
 from core.views.kinds.names import NameRows
 from core.views.kinds.ranges.picture import Request, View, make_picture
 from core.views.kinds.registry import view_of
+from core.views.moments import market_at, sampled_moments
 from tests.reference import state_of
 
 STORIES = {
@@ -72,10 +74,10 @@ def test_a_preview_of_news_has_the_new_prices_and_the_orders_that_go():
     market.order("B", -5, at=0.4, trader="seller")
     preview = news.preview_news(state_of(market), "not A")
     assert [row.after.value for row in preview.prices] == pytest.approx([0, 1 / 2, 1 / 3, 1 / 6], rel=1e-9, abs=0)
-    assert preview.summary == "The market gives this 60.0%. No money moves. It cancels 1 resting order."
+    assert preview.summary == "The market gives this 60.0%. No money moves. It cancels 1 waiting order."
     assert news.cancellation_notice(preview.after, "seller", 0) == "News has cancelled your order on B."
     assert not news.cancellation_notice(preview.after, "seller", 1) + news.cancellation_notice(preview.after, "you", 0)
-    assert [(mark.trades, mark.label) for mark in news.news_marks(preview.after)] == [(0, "not A")]
+    assert [(mark.trades, mark.label) for mark in news.news_marks(preview.after)] == [(0, "Ruled out: A")]
 
 
 def test_a_thin_favourite_is_noticed_and_the_factor_mends_it():
@@ -89,3 +91,29 @@ def test_a_thin_favourite_is_noticed_and_the_factor_mends_it():
     assert depth.thin_notice(preview.after) is None
     market.trade("3", 90_000)
     assert depth.thin_notice(state_of(market)).factor is None
+
+
+def test_each_trade_and_each_piece_of_news_is_a_step_of_the_past():
+    market, prices = Market.over_outcomes("A,B,C,D,E", liquidity=100), [0.2]
+    for change in ("not A", "B", "not C", "not D", "E", "B | E"):
+        market.trade(change, 30) if len(change) == 1 else market.news(change)
+        prices.append(market.price("B"))
+    state = state_of(market)
+    chosen = state.security("B")
+    assert [past.curve(chosen).price.value for _, past in sampled_moments(state, 9)] == pytest.approx(prices)
+    for near in (None, market_at(0, state), market_at(3, state)):
+        assert [market_at(step, state, near).curve(chosen).price.value for step in range(7)] == pytest.approx(prices)
+    assert [isinstance(row, NewsRow) for row in ActivityRows(state)] == [True, False, True, True, False, True]
+
+
+def test_only_news_makes_a_price_exactly_100_percent():
+    market = Market.over_range(0, 9, liquidity=1, maker="lmsr")
+    market.trade("3", 1000)
+    assert formatting.chance((state := state_of(market)).curve(state.security("3")).price) == ">99.9%"
+    market.news("2..3")
+    state = state_of(market)
+    assert [formatting.chance(state.curve(state.security(own)).price) for own in ("2..3", "3", "4")] == [
+        "100%",
+        ">99.9%",
+        "0%",
+    ]

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from clum_gui import theme
 
-PNG, SVG, CSV = range(3)
+PNG, SVG, CSV = range(-3, 0)  # A chart's own entries come before these.
 
 
 def export(user, chart, entry, path):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 
+from clum_gui.charts.series import ChartCard
 from clum_gui.shell.gallery_dialog import GalleryDialog
 from clum_gui.shell.help_dialog import HelpDialog
 from clum_gui.shell.tour import slides
@@ -35,6 +36,10 @@ def test_the_tour_drives_every_page_through_the_paper(demo, monkeypatch):
         if stop.slide is slides.crowd:
             clum, lmsr = (series.values for series in window.slide.findChild(LearningCard).chart.series)
             assert clum[0] == pytest.approx(lmsr[0]) and clum[-1] > 0.85 * clum[0] and lmsr[-1] < 0.7 * lmsr[0]
+        if stop.slide is slides.withdrawal:
+            _, sold, told = (series.values for series in window.slide.findChild(ChartCard).chart.series)
+            assert sold == pytest.approx([0.883, 0.091, 0.025], abs=5e-4)
+            assert told == pytest.approx([1 / 2, 1 / 3, 1 / 6], abs=1e-5)
         if stop.slide is slides.results:
             card = window.slide.findChild(EstimateCard)
             assert card.outcomes.value.text() == f"{2**50:,}" and float(card.error.value.text().rstrip("%")) < 1

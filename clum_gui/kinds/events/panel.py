@@ -1,7 +1,9 @@
 """A Boolean market's two charts: a tile or a row for each event, and beside them the total or the share levels."""
 
-from PySide6.QtCore import Qt, Slot
-from PySide6.QtWidgets import QComboBox, QScrollArea, QSizePolicy, QWidget
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt, Slot
+from PySide6.QtWidgets import QComboBox, QMenu, QScrollArea, QSizePolicy, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.legend import Legend
@@ -12,6 +14,7 @@ from clum_gui.kinds.events.tiles import HELP, TileGrid
 from clum_gui.kinds.events.totals import TotalsCard
 from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.crowd.simulation import SimulationModel
+from clum_gui.trading.news.controls import NewsButton, offer_news
 from clum_gui.widgets.controls import (
     STRETCH,
     Card,
@@ -31,6 +34,7 @@ from core.support import quote_name
 from core.views import formatting
 from core.views.kinds.events.prices import event_tiles, events_sheet, mean_error_text
 from core.views.kinds.events.view import event_space
+from core.views.ruled_out import RULED_OUT
 
 ONE_EVENT = "One event"
 GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."
@@ -56,6 +60,9 @@ class EventChartsPanel(BesideLevels):
         follow_scale(self, lambda: self.given.setMinimumWidth(theme.scaled(11 * theme.SPACE)))
         if field := self.given.lineEdit():
             field.setPlaceholderText("nothing")
+        self.news = NewsButton(model.ticket)
+        for picture in (self.tiles, self.rows):
+            picture.export.add_entries = partial(self._offer_news, picture)
         self._lay_out()
         self.tiles.picked.connect(model.click)
         self.rows.picked.connect(model.pick)
@@ -84,7 +91,7 @@ class EventChartsPanel(BesideLevels):
         title = Label("Chances given" if self._history else "Prices given", "title", HELP)
         heading = row(title, self.given, STRETCH, self.join, self.number, self.clear, spacing=4)
         heading.setStretch(1, 3)
-        layout = column(heading, self.error, scroller, self.legend, spacing=2)
+        layout = column(heading, self.error, scroller, row(self.legend, self.news), spacing=2)
         layout.setStretch(2, 1)
         card.fill(layout, theme.SPACE // 2)
         self.place(card, self.tiles, self._side)
@@ -102,6 +109,11 @@ class EventChartsPanel(BesideLevels):
             self.side_view.setVisible(has_total and self._history is None)
             self.side_view.choose(0 if has_total else 1)
             self._choose_side()
+
+    def _offer_news(self, picture: TileGrid | EventRows, menu: QMenu, point: QPoint | None) -> None:
+        if (index := picture.index_at(point)) is not None:
+            event = self._model.market.state.security(quote_name(self._model.events[index]))
+            offer_news(menu, self, self._model.ticket, event)
 
     @Slot()
     def _choose_side(self) -> None:
@@ -138,6 +150,7 @@ class EventChartsPanel(BesideLevels):
             *([("", mean_error_text(prices, truth))] if prices and isinstance(truth, int) and not prices.given else []),
             *([("", "The ticket does not take this as given")] if prices and prices.given else []),
             *((theme.by_chance(chance).name(), f"{chance:.0%}") for chance in (0, 0.5, 1) if has_map),
+            *([(colours.line, RULED_OUT)] if has_map and any(tile.called is False for tile in tiles) else []),
             ("", "Ctrl+click to combine"),
             ("", "Shift+click for given"),
         )

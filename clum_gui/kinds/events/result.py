@@ -10,16 +10,20 @@ from clum_gui.kinds.events.rows import MAX_ROWS
 from clum_gui.kinds.events.tiles import TileGrid
 from clum_gui.widgets.controls import Field
 from core import MarketError
-from core.kinds.events import EventSpace
-from core.views.kinds.events.prices import Tile
+from core.ledger import State
+from core.views.kinds.events.prices import Tile, event_tiles
+from core.views.kinds.events.view import event_space
 
 
 class ResultTiles(QScrollArea):
     """Tiles that write the result's field when they are clicked, and show whatever is typed there."""
 
-    def __init__(self, space: EventSpace, field: Field) -> None:
+    def __init__(self, state: State, field: Field) -> None:
         super().__init__()
-        self._space, self._field, self._happened = space, field, 0
+        space = event_space(state)
+        self._called = [tile.called for tile in event_tiles(state, None, (), None)]
+        self._space, self._field = space, field
+        self._happened = sum(1 << at for at, called in enumerate(self._called) if called)
         self.tiles = TileGrid()
         self.tiles.setAccessibleName("The events that happened")
         self.setWidgetResizable(True)
@@ -38,7 +42,9 @@ class ResultTiles(QScrollArea):
 
     @Slot(int, bool)
     def _toggle(self, event: int, _builds: bool) -> None:
-        self._field.setText(self._space.report(self._happened ^ 1 << event - 1))
+        """Change one event, unless the news has decided it."""
+        flipped = 1 << event - 1 if self._called[event - 1] is None else 0
+        self._field.setText(self._space.report(self._happened ^ flipped))
         self._field.textEdited.emit(self._field.text())
 
     @Slot()
@@ -48,5 +54,9 @@ class ResultTiles(QScrollArea):
         tiles = []
         for at, name in enumerate(self._space.events):
             answer = "Yes" if (happened := self._happened >> at & 1) else "No" if self._field.text().strip() else "?"
-            tiles.append(Tile(name, happened or None, answer, f"{name}: {answer}. Click to change it.", 0, False))
+            if (called := self._called[at]) is None:
+                tiles.append(Tile(name, happened or None, answer, f"{name}: {answer}. Click to change it.", 0, False))
+            else:
+                answer = "Yes" if called else "No"
+                tiles.append(Tile(name, called or None, answer, f"{name}: {answer}, by the news.", 0, False, called))
         self.tiles.display(tiles)

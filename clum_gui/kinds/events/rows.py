@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QApplication, QProgressBar, QWidget
 
 from clum_gui import theme
@@ -36,6 +36,8 @@ class EventRow(QWidget):
         self.price.setText(tile.text)
         self.bar.setValue(round((tile.price or 0) * BAR_STEPS))
         set_tip(self, tile.tip)
+        for label in (self.name, self.price):
+            restyle(label, "greyed", tile.called is False)
         for side, sign in ((self.yes, 1), (self.no, -1)):
             side.setChecked(tile.picked == sign)
             restyle(side, "role", "primary" if tile.picked == sign else "")
@@ -63,6 +65,14 @@ class EventRows(QWidget):
             line.setVisible(index < len(tiles))
         for line, tile in zip(self.rows, tiles, strict=False):
             line.display(tile)
+
+    def index_at(self, point: QPoint | None) -> int | None:
+        """Return the row under a point or, with no point, the one that is on the ticket."""
+        for index, line in enumerate(self.rows):
+            is_meant = line.yes.isChecked() or line.no.isChecked() if point is None else line.geometry().contains(point)
+            if is_meant and line.isVisible():
+                return index
+        return None
 
     def _choose(self, literal: int, _is_checked: bool = False) -> None:
         modifiers = QApplication.keyboardModifiers()

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
+    QBrush,
     QColor,
     QFocusEvent,
     QFontMetrics,
@@ -25,7 +26,7 @@ from core.views.kinds.events.prices import Tile, map_cells
 
 HELP = (
     "Click an event to trade it, and again for its negation. Ctrl+click builds a formula, and Shift+click takes an "
-    "event as given. Keys: arrows move, Space clicks, and Enter trades."
+    "event as given. A right click calls it. Keys: arrows move, Space clicks, and Enter trades."
 )
 SMALLEST_TILE = (64, 34)
 LARGEST_TILE = (150, 84)
@@ -33,6 +34,8 @@ MAP_ROW = 15
 SMALLEST_TEXT = 8
 WIDEST_CHANGE = "88% +88"
 GAP = 1.5
+TICK_MARK = ((3, 6), (5, 8), (9, 3))
+"""The corners of the tick on an event that is known to have happened."""
 ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
 
 
@@ -65,6 +68,10 @@ class TileGrid(QWidget):
         x, y = self._cells[index]
         corner = (self.width() - columns * width) / 2 + x * width, (self.height() - rows * height) / 2 + y * height
         return QRectF(*corner, width, height).adjusted(GAP, GAP, -GAP, -GAP)
+
+    def index_at(self, point: QPoint | None) -> int | None:
+        """Return the tile under a point or, with no point, under the keyboard's cursor."""
+        return self._current if point is None else self._under(QPointF(point))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._lay_out()
@@ -157,8 +164,12 @@ def _paint_tile(painter: QPainter, box: QRectF, tile: Tile, *, has_cursor: bool)
     fill = QColor(colours.raised) if tile.price is None else theme.by_chance(tile.price)
     outline = colours.text if tile.picked > 0 else colours.sell if tile.picked else None
     painter.setPen(pen(outline, 2) if outline else Qt.PenStyle.NoPen)
-    painter.setBrush(fill)
-    painter.drawRoundedRect(box, 4, 4)
+    for brush in theme.ruled_out_fills() if tile.called is False else [QBrush(fill)]:
+        painter.setBrush(brush)
+        painter.drawRoundedRect(box, 4, 4)
+    if tile.called:
+        painter.setPen(pen(theme.text_on(fill), 1.5))
+        painter.drawPolyline([box.topLeft() + QPointF(*corner) * theme.scale() for corner in TICK_MARK])
     if has_cursor:
         painter.setPen(pen(colours.text, dashed=True))
         painter.drawRoundedRect(box.adjusted(3, 3, -3, -3), 2, 2)
@@ -175,7 +186,7 @@ def _paint_tile(painter: QPainter, box: QRectF, tile: Tile, *, has_cursor: bool)
     price = tile.text if fits(WIDEST_CHANGE) < box.width() - 2 else brief
     price = price if fits(price) < box.width() else price.removesuffix("%")
     is_stacked = line >= theme.scaled(SMALLEST_TEXT)
-    painter.setPen(theme.text_on(fill))
+    painter.setPen(theme.ruled_out_text() if tile.called is False else theme.text_on(fill))
     painter.setFont(name_font)
     painter.drawText(box.translated(0, -line / 2 * is_stacked), Qt.AlignmentFlag.AlignCenter, name)
     if is_stacked:

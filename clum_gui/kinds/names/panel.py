@@ -9,6 +9,7 @@ from clum_gui.kinds.beside_levels import BesideLevels
 from clum_gui.kinds.names.model import NamesModel
 from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.crowd.simulation import SimulationModel
+from clum_gui.trading.news.controls import NewsButton, ask_for_news, takes_news
 from clum_gui.widgets.controls import Card, ErrorLabel, Field, Label, Line, button, column, row, set_tip
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
@@ -38,10 +39,14 @@ class NameChartsPanel(BesideLevels):
             Field("Share of Other", tip=SHARE_TIP, letters=8),
         )
         self.add, self.error = button("Add", self._add), ErrorLabel()
+        self.news, self._row_news = NewsButton(model.ticket), self.table.offer("Give news of this name…")
+        self._row_news.triggered.connect(self._ask_for_news)
         self._adding, card = QWidget(), Card()
         taking = () if self._is_plain else (Label("taking", "muted", SHARE_TIP), self.share)
         self._adding.setLayout(row(self.name, *taking, self.add, spacing=4))
-        heading = row(Label("Chances" if self._is_plain else "Prices", "title", HELP), self.caption, self.search)
+        heading = row(
+            Label("Chances" if self._is_plain else "Prices", "title", HELP), self.caption, self.news, self.search
+        )
         card.fill(column(heading, self.table, self.error, self._adding, spacing=4), theme.SPACE // 2)
         self.place(card, self.table, history)
         self.table.chosen.connect(self._pick)
@@ -71,6 +76,7 @@ class NameChartsPanel(BesideLevels):
     def _show(self, rows: NameRows) -> None:
         space, caption = named_space(rows.state), rows.caption(self._simulation.hidden_result)
         self.table.set_rows(rows)
+        self._row_news.setEnabled(takes_news(self._model.market))
         self.caption.setText(caption)
         set_tip(self.caption, f"{caption}. {HELP}")
         self.search.follow(self._model.search)
@@ -85,6 +91,12 @@ class NameChartsPanel(BesideLevels):
             row.place, keeping=bool(QGuiApplication.keyboardModifiers() & Qt.KeyboardModifier.ControlModifier)
         )
         self.table.clearSelection()  # Rows move as prices do, so the bars show what is on the ticket.
+
+    @Slot()
+    def _ask_for_news(self) -> None:
+        if (index := self.table.currentIndex()).isValid():
+            clicked = self.table.cells.row(index.row())
+            ask_for_news(self, self._model.ticket, named_space(clicked.rows.state).single(clicked.place))
 
     @Slot()
     def _add(self) -> None:

@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from clum_gui import theme
 from clum_gui.widgets.controls import Field, button
-from core.kinds.names import NamedSpace
+from core.ledger import State
 from core.support import fold_name
+from core.views.kinds.names import named_space
+from core.views.ruled_out import is_ruled_out
 
 MOST_BUTTONS, COLUMNS = 12, 3
 WIDEST_NAME = 130
@@ -17,9 +19,9 @@ WIDEST_NAME = 130
 class ResultButtons(QWidget):
     """A button for each name of a short list, which writes the result's field. A long list is left to typing."""
 
-    def __init__(self, space: NamedSpace, field: Field) -> None:
+    def __init__(self, state: State, field: Field) -> None:
         super().__init__()
-        self._field = field
+        self._field, space = field, named_space(state)
         names = [space.listing.name(place) for place in range(space.size)] if space.size <= MOST_BUTTONS else []
         self.buttons = {name: button(name, partial(self._choose, name), tip=name) for name in names}
         grid = QGridLayout(self)
@@ -28,6 +30,7 @@ class ResultButtons(QWidget):
             shown = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, theme.scaled(WIDEST_NAME))
             choice.setText(shown.replace("&", "&&"))
             choice.setCheckable(True)
+            choice.setDisabled(is_ruled_out(state, space.single(at)))
             choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             grid.addWidget(choice, *divmod(at, COLUMNS))
         field.textChanged.connect(self._read)

@@ -90,6 +90,7 @@ class ForecastPlot(RangePlot):
                 )
             if prior is not None:
                 canvas.steps(picture.screen, prior, pen(colours.muted))
+            self.grey_out(canvas, picture)
             if after is not None:
                 canvas.steps(picture.screen, after, pen(after_colour, 2))
             if believed is not None:

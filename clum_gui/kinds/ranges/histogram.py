@@ -13,7 +13,7 @@ from clum_gui.trading.accounts.model import AccountsModel
 from core.makers import Floats
 from core.views import formatting
 from core.views.accounts import Payoff
-from core.views.kinds.ranges.picture import Picture, interval_book, profit_columns, shares_readout
+from core.views.kinds.ranges.picture import Picture, interval_book, profit_columns, ruled_out_spans, shares_readout
 from core.views.kinds.ranges.sheets import shares_sheet
 
 HEADROOM = 1.14
@@ -51,6 +51,8 @@ class Histogram(RangePlot):
         low -= (top - low) * 0.04 * (low < 0)
         right_ticks, paint_profits = self._profit_line(picture, low, top)
         at_peak = (picture.highs == state.book.top) & (state.book.top != state.book.bottom)
+        for start, stop in ruled_out_spans(state.book):
+            at_peak &= (picture.edges[:-1] < start) | (picture.edges[1:] > stop)
 
         def paint(canvas: Canvas) -> None:
             lefts, rights, gap = picture.screen[:-1], picture.screen[1:], self.gap(picture)
@@ -59,6 +61,7 @@ class Histogram(RangePlot):
             canvas.bars(lefts[at_peak], rights[at_peak], 0, heights[at_peak], colours.peak, gap)
             self.outline_selection(canvas)
             paint_profits(canvas)
+            self.grey_out(canvas, picture)
             if is_to_scale:
                 canvas.level(cost_function, pen(colours.text, dashed=True))
             if at_peak.any():

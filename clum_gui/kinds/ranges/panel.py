@@ -12,9 +12,11 @@ from clum_gui.kinds.ranges.model import RangeModel
 from clum_gui.kinds.ranges.plot import HELP
 from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.crowd.simulation import SimulationModel
-from clum_gui.widgets.controls import Card, Label, Segments, column, named, row
+from clum_gui.trading.news.controls import NewsButton
+from clum_gui.widgets.controls import STRETCH, Card, Label, Segments, column, named, row
 from clum_gui.widgets.redraws import Redraw
 from core.views.kinds.ranges.picture import forecast_caption
+from core.views.ruled_out import RULED_OUT
 
 STREAM_FRAMES_PER_SECOND = 15
 HAND_FRAMES_PER_SECOND = 60
@@ -33,15 +35,16 @@ class RangeChartsPanel(QSplitter):
         self.shows_payoff = named(QCheckBox("Profit line"), "Profit line", "Draw the trader's profit in each outcome.")
         self.shows_payoff.setChecked(True)
         self.form = Segments("Forecast", ("Density", "Cumulative"))
+        self.news = NewsButton(model.ticket)
         shares_title = Label("Shares sold", "title", "q: the shares that pay out in each outcome. " + HELP)
         forecast_title = Label(
             "Market's forecast", "title", f"The price of each outcome, which is its probability. {QUARTILE_KEYS}"
         )
         if history is None:
             upper = _card(row(shares_title, self.histogram_legend, self.shows_payoff), self.histogram)
-            parts = {upper: 6, _card(row(forecast_title, self.forecast_legend, self.form), self.forecast): 5}
+            parts = {upper: 6, _card(row(forecast_title, self.forecast_legend, self.news, self.form), self.forecast): 5}
         else:
-            heading = column(forecast_title, self.forecast_legend, spacing=2)
+            heading = column(row(forecast_title, STRETCH, self.news), self.forecast_legend, spacing=2)
             parts = {_card(heading, self.forecast): 6, history: 4}
         for index, (part, stretch) in enumerate(parts.items()):
             self.addWidget(part)
@@ -83,6 +86,7 @@ class RangeChartsPanel(QSplitter):
         self.forecast_legend.display(
             *([(colours.payoff, "Your belief: drag its quartiles, or use the arrow keys")] if is_believed else []),
             *([("", "Drag to choose")] if self._is_plain and not is_believed else []),
+            *([(colours.line, RULED_OUT)] if self._model.market.state.known else []),
             (bands[2], "Middle 50%"),
             (bands[1], "Middle 90%"),
             *(

@@ -4,14 +4,16 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QMenu
 
 from clum_gui import theme
 from clum_gui.charts.plot import Canvas, Plot, Ticks, pen
 from clum_gui.kinds.ranges.model import RangeModel
-from core.kinds.ranges import RangeSecurity, Span, merge_spans, moved_spread
-from core.views.kinds.ranges.picture import Picture
+from clum_gui.trading.news.controls import offer_news
+from core.kinds.ranges import RangeSecurity, Span, covering, merge_spans, moved_spread
+from core.views.kinds.ranges.picture import Picture, ruled_out_spans
 
 GRIP_PIXELS = 6
 TICK_PIXELS = 56
@@ -23,7 +25,7 @@ HELP = (
     "Drag the selection or its edges, or drag elsewhere to draw a new one. Scroll to zoom (faster with Ctrl); "
     "when zoomed, dragging pans and Shift+drag draws. Double-click to see everything. "
     "Keys: arrows move the selection, Shift+arrows resize it, + and − zoom, Ctrl+arrows pan, 0 resets. "
-    "Right-click any chart, or press Shift+F10 on it, to export it."
+    "Right-click any chart, or press Shift+F10 on it, to export it or give news."
 )
 
 Drag = Callable[[float], None]
@@ -41,6 +43,7 @@ class RangePlot(Plot):
         self._before_click = ""
         self.setAccessibleDescription(HELP)
         self.view.hovered.connect(self.repaint_data)
+        self.export.add_entries = self._offer_news
 
     def readout(self, outcome: int) -> str:
         """Return the crosshair's text, which goes below the outcome's own value."""
@@ -70,6 +73,10 @@ class RangePlot(Plot):
         overhang = max(0.0, widest / 2 - theme.scaled(theme.AXIS_WIDTH)) / max(self.area.width(), 1)
         placed = ((self.view.screen(index + Fraction(1, 2)), label(index)) for index in ticks)
         return [(place, text) for place, text in placed if overhang <= place <= 1 - overhang]
+
+    def grey_out(self, canvas: Canvas, picture: Picture) -> None:
+        spans = ruled_out_spans(picture.request.state.book)
+        canvas.grey_out((self.view.screen(start), self.view.screen(stop)) for start, stop in spans)
 
     def shade_selection(self, canvas: Canvas, opacity: float) -> None:
         """Shade the selection's payoff: a plain security fills the plot's height, and a spread rises and falls."""
@@ -176,6 +183,15 @@ class RangePlot(Plot):
             self.model.ticket.submit()
         else:
             event.ignore()
+
+    def _offer_news(self, menu: QMenu, point: QPoint | None) -> None:
+        """Offer news of the selection or, for a click outside it, of everything from there on."""
+        security = self.model.selection
+        if point is not None and 0 <= (across := self._across(point.x())) <= 1:
+            outcome = self.view.outcome(across)
+            if security is None or not security.is_plain or not security.payoff(outcome):
+                security = covering([(outcome, self.view.size)], self.model.axis)
+        offer_news(menu, self, self.model.ticket, security)
 
     def _across(self, x: float) -> float:
         return (x - self.area.left()) / max(self.area.width(), 1)

@@ -21,7 +21,9 @@ from core.kinds.ranges import Move, Node, RangeSpace, Survey, column_edges
 from core.makers import Count
 from core.support import Lots, as_decimal
 from core.views import formatting
+from core.views.kinds.ranges.picture import is_stretch_ruled_out, ruled_out_spans
 from core.views.kinds.ranges.sheets import place_cell, shares_sheet
+from core.views.ruled_out import RULED_OUT
 
 WHOLE, THREE = ("The tree",), ("Left of the range", "The range", "Right of the range")
 STEPS = {
@@ -33,7 +35,10 @@ STEPS = {
         "Merge the first two. A lazy add moves down only where the merge passes.",
         ("Left, and the range", THREE[2]),
     ),
-    Move.MERGE_RIGHT: ("Merge the third. The root's max_val is now q_max.", WHOLE),
+    Move.MERGE_RIGHT: (
+        "Merge the third. The root's max_val is now q_max, unless news has ruled that outcome out.",
+        WHOLE,
+    ),
 }
 """Each move has words for what is done, and the names of the trees that it leaves."""
 STRIP_HEIGHT = 88
@@ -57,6 +62,7 @@ class OraclePanel(QWidget):
         self.tree, self.strip = TreeView(), Plot("Shares sold, with the node's range lit")
         self.strip.export.axis_titles = "Outcome", "Shares sold"
         self.tree.export.data, self.tree.export.legend = self._tree_sheet, self.legend
+        self.tree.is_ruled_out = self._is_ruled_out
         follow_scale(self, lambda: self.strip.setFixedHeight(STRIP_HEIGHT))
         title = column(
             Label("The interval oracle", "figure"),
@@ -101,6 +107,10 @@ class OraclePanel(QWidget):
         self.tree.opens_touched = self.follows.isChecked()
         self.tree.display(list(zip(headings, frame.trees, strict=True)), frame.touched, self._texts)
         remark = [("", "Key over max_val; (n) is n closed nodes")] if self.tree.is_compact else []
+        if model.book.known is not None:
+            remark.insert(0, (colours.line, RULED_OUT))
+        if (top := model.book.top) < model.book.root.max_val:
+            self.caption.setText(f"The root's max_val is on what news has ruled out, so q_max is {self._shares(top)}")
         self.legend.display((colours.accent, "Touched"), (colours.peak, "Lazy add"), *remark)
         self._draw_strip()
 
@@ -117,6 +127,7 @@ class OraclePanel(QWidget):
 
         def paint(canvas: Canvas) -> None:
             canvas.bars(edges[:-1] - start, edges[1:] - start, lows, highs, colours.bars)
+            canvas.grey_out((shown(first), shown(end)) for first, end in ruled_out_spans(book))
             if purchase is not None:
                 canvas.curve((shown(purchase.start), shown(purchase.stop)), (low, low), pen(colours.accent, 6))
             if (lit := self.lit) is not None:
@@ -154,6 +165,12 @@ class OraclePanel(QWidget):
         span, sold = self._span(node.key, node.key + node.width), self._shares(node.value + placed.owed)
         piece = f"{span} has {sold} shares sold{owed}."
         self.readout.setText(f"{piece} Its {subtree}" if placed.is_open else f"This closed {subtree}")
+
+    def _is_ruled_out(self, placed: PlacedNode) -> bool:
+        """An open node stands for its own piece, and a closed one for its whole subtree."""
+        node = placed.node
+        span = (node.key, node.key + node.width) if placed.is_open else (placed.start, placed.stop)
+        return is_stretch_ruled_out(self._model.book, *span)
 
     def _texts(self, node: Node) -> list[str]:
         amounts = self._shares(node.value), self._shares(node.max_val)

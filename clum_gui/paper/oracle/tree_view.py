@@ -61,6 +61,7 @@ class TreeView(QAbstractScrollArea):
         self.viewport().setMouseTracking(True)
         self.placed: list[PlacedNode] = []
         self.touched: frozenset[int] = frozenset()
+        self.is_ruled_out: Callable[[PlacedNode], bool] = lambda placed: False
         self.opens_touched = self.is_compact = False
         self._forest: Sequence[tuple[str, Tree]] = ()
         self._headings: list[tuple[QRectF, str]] = []
@@ -142,6 +143,15 @@ class TreeView(QAbstractScrollArea):
         for placed in self.placed:
             if placed.box.intersects(seen):
                 self._paint_node(painter, placed)
+                if self.is_ruled_out(placed):
+                    self._grey_out(painter, placed.box)
+
+    def _grey_out(self, painter: QPainter, box: QRectF) -> None:
+        """The veil is thinner than a chart's, since the node's figures must still be read."""
+        painter.setPen(Qt.PenStyle.NoPen)
+        for fill in (theme.tint(theme.colours().raised, 0.4), theme.ruled_out_fills()[1]):
+            painter.setBrush(fill)
+            painter.drawRoundedRect(box, 5, 5)
 
     def _paint_node(self, painter: QPainter, placed: PlacedNode) -> None:
         colours, box, node = theme.colours(), placed.box, placed.node

@@ -12,6 +12,7 @@ from core.formats import Sheet
 from core.makers import Floats
 from core.paper.search import Round
 from core.views import formatting
+from core.views.ruled_out import left_out_note
 
 NARROWEST_PEAK = 0.012
 FALL_MILLISECONDS = 700
@@ -61,6 +62,8 @@ class SamplesPlot(Plot):
             else:
                 for name, bound, anchor in zip("ab", bracket, (-0.1, 1.1), strict=True):
                     canvas.tag(1, bound, f"{name} {formatting.real(bound)}", colours.accent, (1, anchor))
+            if note := left_out_note(state):
+                canvas.tag(peak, high, note, colours.muted, (-0.02, 0))
             counted = formatting.count(state.book.top_count, "outcome")
             canvas.tag(peak, low, f"← q_max {formatting.real(top)}, on {counted}", colours.peak, (-0.02, 1.2))
 

@@ -1,5 +1,6 @@
 """The figures that the tour's slides point at."""
 
+from statistics import geometric_mean
 from typing import NamedTuple
 
 from PySide6.QtCore import Slot
@@ -9,12 +10,15 @@ from clum_gui.charts.series import ChartCard
 from clum_gui.paper.search.model import USUAL_DELTA, USUAL_EPSILON, Finding, new_search
 from clum_gui.runtime.jobs import Job
 from clum_gui.widgets.controls import STRETCH, Card, Figure, Label, column
+from core import Market
 from core.ledger import moment_after
 from core.simulation.scores import market_chances, score
 from core.views import formatting
 from core.views.chart import Chart, Series
 
 TRADES_IN_A_STEP = 5
+CANDIDATES, CHANCES = ("A", "B", "C", "D"), (0.4, 0.3, 0.2, 0.1)
+DEPTH, SOLD_DOWN_TO = 100_000, 0.001
 ERROR_TITLE = "Forecast error (Brier): lower is better"
 
 
@@ -81,6 +85,41 @@ def scores_card() -> ChartCard:
         )
     )
     return card
+
+
+def withdrawal_card() -> ChartCard:
+    """Price the same withdrawal under CLUM twice: as traders selling the name, and as news."""
+    others = CANDIDATES[1:]
+    before = _traded_to_chances()
+    with before, before.copy() as sold, before.copy() as told:
+        sold.trade(CANDIDATES[0], side="sell", to_price=SOLD_DOWN_TO)
+        told.news(f"not {CANDIDATES[0]}")
+        ways = (("Before", "bars", before), ("Traders sell A", "payoff", sold), ("News", "accent", told))
+        series = [Series(name, colour, [own.price(other) for other in others], "bars") for name, colour, own in ways]
+    was, when_sold, when_told = (f"{own.values[0]:.0%}" for own in series)
+    card = ChartCard()
+    card.display(
+        Chart(
+            "The others' chances when A withdraws",
+            f"B goes from {was} to {when_told} with news, and to {when_sold} without.",
+            xs=range(len(others)),
+            series=series,
+            labels=others,
+            y_text=formatting.percent_tick,
+            y_name="Chance",
+        )
+    )
+    return card
+
+
+def _traded_to_chances() -> Market:
+    """Buy the candidates from even odds up to their chances. Chances that came from a prior would not be distorted."""
+    market = Market.over_outcomes(CANDIDATES, liquidity=DEPTH)
+    reserves = [DEPTH * geometric_mean(CHANCES) / chance for chance in CHANCES]
+    for name, reserve in zip(CANDIDATES, reserves, strict=True):
+        if shares := round(max(reserves) - reserve):
+            market.trade(name, shares)
+    return market
 
 
 def _learning() -> Chart:

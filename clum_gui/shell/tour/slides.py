@@ -25,6 +25,11 @@ CROWD = (
     "Under CLUM they stall, or leap to wrong answers. A maker's loss is what pays traders for their knowledge, and "
     "CLUM's is too small to pay for 51 answers.",
 )
+WITHDRAWAL = (
+    "Traders have priced four candidates, and A withdraws. B, C and D should keep their proportions.",
+    "If traders just sell A, CLUM hands nearly all of A's chance, and most of the others', to B.",
+    "Given as news, it shares A's chance out in proportion, and no money moves.",
+)
 RESULTS = (
     "Exact prices are hard in general: as hard as counting a formula's solutions.",
     "Random samples give a close estimate, if something can say which outcomes are the most sold.",
@@ -78,6 +83,12 @@ def equations(state: State) -> QWidget:
 
 def crowd(state: State) -> QWidget:
     return _argument("CLUM risks too little to learn a whole election", CROWD, evidence.LearningCard())
+
+
+def withdrawal(state: State) -> QWidget:
+    return _argument(
+        "Selling a withdrawn name distorts the rest. News does not", WITHDRAWAL, evidence.withdrawal_card()
+    )
 
 
 def results(state: State) -> QWidget:

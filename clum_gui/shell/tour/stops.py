@@ -153,6 +153,13 @@ STOPS = (
         action=lambda models: models.of(NamesModel).add(f"new term {models.market.state.space.size}", "50%"),
     ),
     Stop(
+        "Outcomes taken away by news",
+        "In the ringed chart the blue bars keep the proportions of the grey ones, and the purple bars do not.",
+        "trending",
+        slide=slides.withdrawal,
+        points_at=(slides.EVIDENCE,),
+    ),
+    Stop(
         "Infinitely many outcomes",
         "With a prior in place of equal weights, a range needs no upper end. Option spreads can be traded at any "
         "strike, each as a ladder of ranges.",

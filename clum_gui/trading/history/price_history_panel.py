@@ -1,5 +1,6 @@
 """The price of the ticket's security through the market's trades, beside any that a venue recorded."""
 
+import math
 from functools import partial
 
 from PySide6.QtCore import Slot
@@ -11,8 +12,9 @@ from clum_gui.trading.history.timeline import TimelineModel
 from clum_gui.widgets.controls import Card, Segments, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
-from core.views.price_history import PriceHistory, resting_limits
-from core.views.trend import time_after
+from core.views.moments import Moment
+from core.views.price_history import PriceHistory, points_for, resting_limits
+from core.views.trend import time_at
 
 
 class PriceHistoryPanel(Card):
@@ -58,16 +60,17 @@ class PriceHistoryPanel(Card):
         trend, origin = history.trend, history.state.terms.origin
         if not self._is_axis_chosen:
             self.axis.choose(history.suits_time_axis)
-        is_timed, shown = self.axis.index == 1, len(market.state.trades)
+        is_timed, shown = self.axis.index == 1, Moment(len(market.state.trades), len(market.state.known))
         recorded = history.recorded if is_timed else []
         limits = resting_limits(market.state, history.security, market.shown_time)
-        cursor = (time_after(market.present, shown) if is_timed else shown) if market.is_past else None
+        cursor = (time_at(market.present, shown) if is_timed else shown.step) if market.is_past else None
         [(colour, label)] = trend_legend(trend)
+        stride = math.ceil(len(history.state.trades) / points_for(history.state))
         self.legend.display(
             (colour, f"{label}, last {trend.value_text(trend.lines[0].values[-1])}"),
             *([(colours.peak, f"At {origin.venue}")] if origin and recorded else []),
             *((colours.buy, "Bids") if side > 0 else (colours.sell, "Offers") for side in sorted(dict(limits))),
-            *([("", f"Every {trend.counts[1]:,} trades")] if len(trend.counts) <= len(history.state.trades) else []),
+            *([("", f"Every {stride:,} trades")] if stride > 1 else []),
         )
         sheet = partial(history.sheet, with_recorded=is_timed)
         self.plot.draw(trend, Overlay(limits, recorded, cursor), is_timed=is_timed, data=sheet)

@@ -11,6 +11,7 @@ from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.ledger import State
 from core.makers import Security
+from core.views.moments import step_of
 from core.views.price_history import PriceHistory
 
 REPLAY_SPEEDS = {"1 a second": 1, "10 a second": 10, "100 a second": 100, "1,000 a second": 1000}
@@ -42,9 +43,9 @@ class TimelineModel(QObject):
         return self._timer.isActive()
 
     @property
-    def _trades_shown(self) -> int:
-        """How many trades are on show. A trade comes with its fills, so this can be ahead of the replay's position."""
-        return len(self.market.state.trades) if self.market.is_past else 0
+    def _steps_shown(self) -> int:
+        """How many steps are on show. A trade comes with its fills, so this can be ahead of the replay's position."""
+        return step_of(self.market.state) if self.market.is_past else 0
 
     @Slot(str)
     def set_speed(self, name: str) -> None:
@@ -65,7 +66,7 @@ class TimelineModel(QObject):
         if self.is_replaying:
             self.stop()
             return
-        self._position = len(self.market.state.trades) if self.market.is_past else 0
+        self._position = step_of(self.market.state) if self.market.is_past else 0
         self._moved_at = time.monotonic()
         self._timer.start()
         self.replaying_changed.emit()
@@ -73,9 +74,9 @@ class TimelineModel(QObject):
 
     def replay_in(self, seconds: float) -> None:
         """Replay from the start, at the slowest speed that takes no more than `seconds`."""
-        trades = len(self.market.present.trades)
+        steps = step_of(self.market.present)
         self.speed = next(
-            (name for name, rate in REPLAY_SPEEDS.items() if rate * seconds >= trades), list(REPLAY_SPEEDS)[-1]
+            (name for name, rate in REPLAY_SPEEDS.items() if rate * seconds >= steps), list(REPLAY_SPEEDS)[-1]
         )
         self.go_to_present()
         self.toggle()
@@ -109,7 +110,7 @@ class TimelineModel(QObject):
         now, before = time.monotonic(), math.floor(self._position)
         self._position += (now - self._moved_at) * REPLAY_SPEEDS[self.speed]
         self._moved_at = now
-        if self._position >= len(self.market.present.trades):
+        if self._position >= step_of(self.market.present):
             self.go_to_present()
-        elif self._position >= before + 1 and self._position > self._trades_shown:
+        elif self._position >= before + 1 and self._position > self._steps_shown:
             self.market.seek(int(self._position))

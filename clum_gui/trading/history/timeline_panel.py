@@ -9,6 +9,7 @@ from clum_gui.widgets.controls import Card, Label, Scrubber, button, choice, nam
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import SymbolButton
 from core.views import formatting
+from core.views.moments import news_moments, step_of
 
 WIDEST_CAPTION = "Trade 00,000 of 00,000 · 0000-00-00 00:00:00 UTC"
 
@@ -19,7 +20,9 @@ class TimelinePanel(Card):
         self._timeline = timeline
         self.replay = SymbolButton("play", "Replay", timeline.toggle, labelled=True)
         self.speed = choice("Trades replayed each second", list(REPLAY_SPEEDS), USUAL_REPLAY_SPEED)
-        self.slider = named(Scrubber(Qt.Orientation.Horizontal), "Timeline", "Drag to see the market after any trade.")
+        self.slider = named(
+            Scrubber(Qt.Orientation.Horizontal), "Timeline", "Drag to see the market after any trade or news."
+        )
         self.caption, self.saved = Label(role="caption"), Label(role="caption")
         for label, widest in ((self.caption, WIDEST_CAPTION), (self.saved, "Not saved")):  # Or the slider would shift.
             label.setMinimumWidth(QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance(widest) + theme.SPACE)
@@ -44,14 +47,16 @@ class TimelinePanel(Card):
         market = self._timeline.market
         trades, total = market.state.trades, len(market.present.trades)
         with QSignalBlocker(self.slider):
-            self.slider.setRange(0, total)
+            self.slider.setRange(0, step_of(market.present))
             self.slider.setPageStep(max(1, total // 10))
             if not self.slider.isSliderDown():
-                self.slider.setValue(len(trades))
-        self.replay.setEnabled(total > 0)
+                self.slider.setValue(step_of(market.state))
+        self.replay.setEnabled(step_of(market.present) > 0)
         self.present.setVisible(market.is_past)
         place = f"Trade {len(trades):,} of {total:,}" if market.is_past else "Last trade"
         self.caption.setText(f"{place} · {formatting.moment(trades[-1].time)}" if trades else "Before any trade")
+        if (news := news_moments(market.state)) and news[-1].step == step_of(market.state):
+            self.caption.setText(f"News {len(news):,} of {len(market.present.known):,} · after trade {len(trades):,}")
         self.saved.setText("Saved" if market.path else "Not saved")
         kept = f"Each trade is written to {market.path} before it is confirmed."
         set_tip(self.saved, kept if market.path else "This market is only in memory. File > Save as keeps it.")

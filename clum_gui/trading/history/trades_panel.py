@@ -7,8 +7,9 @@ from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Card, column, named
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
+from core.views.activity import ActivityRows, NewsRow, with_news_rows
 from core.views.plain_tables import ACTIVITY_COLUMNS
-from core.views.trades import TRADE_COLUMNS, TradeRow, TradeRows, undone_rows
+from core.views.trades import TRADE_COLUMNS, TradeRow, undone_rows
 
 
 class TradesPanel(Card):
@@ -16,7 +17,9 @@ class TradesPanel(Card):
         super().__init__()
         self._ticket, self._is_plain = ticket, is_plain
         advice = "Be the first." if is_plain else "Buy something, import a file, or press Simulate."
-        self.table = Table("Trades", ACTIVITY_COLUMNS if is_plain else TRADE_COLUMNS, f"No trades yet. {advice}")
+        self.table = Table(
+            "Trades", with_news_rows(ACTIVITY_COLUMNS if is_plain else TRADE_COLUMNS), f"No trades yet. {advice}"
+        )
         self.shows_undone = named(QCheckBox("Show the undone trades instead"), "Show the undone trades")
         self.shows_undone.hide()
         self.fill(column(self.table, self.shows_undone, spacing=4), 4)
@@ -32,10 +35,10 @@ class TradesPanel(Card):
         has_undone = present.history.has_undone and not self._is_plain
         self.shows_undone.setVisible(has_undone)
         self.table.set_rows(
-            undone_rows(present) if has_undone and self.shows_undone.isChecked() else TradeRows(market.state)
+            undone_rows(present) if has_undone and self.shows_undone.isChecked() else ActivityRows(market.state)
         )
 
     @Slot(object)
-    def _choose(self, row: TradeRow) -> None:
-        if not (self._is_plain and row.trade.security.legs):  # Its spelling is all notation.
+    def _choose(self, row: TradeRow | NewsRow) -> None:
+        if isinstance(row, TradeRow) and not (self._is_plain and row.trade.security.legs):  # It is all notation.
             self._ticket.choose(row.trade.security)

@@ -1,6 +1,5 @@
 """A market's history as steps on a chart, with its news marked."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 
 from core.ledger import State
@@ -24,7 +23,7 @@ def history_of(state: State) -> Data:
     def heights(values: Sequence[float]) -> list[float]:
         return [rounded((value - low) / (high - low)) for value in values]
 
-    told = {mark.trades for mark in news_marks(state)}
+    told = {mark.step for mark in news_marks(state)}
     main = trend.lines[0]
     first, last = (trend.value_text(main.values[at]) for at in (0, -1))
     return {
@@ -40,10 +39,10 @@ def history_of(state: State) -> Data:
         "ticks": _ticks(trend),
         "marks": [
             {
-                "at": across[min(bisect_left(trend.counts, trades), len(across) - 1)],
-                "text": "News" if trades == max(told) else "",
+                "at": across[trend.point_of(step)],
+                "text": "News" if step == max(told) else "",
             }
-            for trades in sorted(told)
+            for step in sorted(told)
         ],
     }
 
@@ -52,7 +51,7 @@ def _places(trend: Trend) -> list[float]:
     if trend.is_spread_in_time:
         start, span = trend.times[0], trend.times[-1] - trend.times[0]
         return [0, *(rounded(START + (END - START) * (time - start) / span) for time in trend.times[1:])]
-    return [rounded(min(trades / (trend.counts[-1] + 1), END)) for trades in trend.counts]
+    return [rounded(min(moment.step / (trend.moments[-1].step + 1), END)) for moment in trend.moments]
 
 
 def _ticks(trend: Trend) -> list[Data]:

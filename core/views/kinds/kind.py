@@ -44,6 +44,13 @@ class Answers(NamedTuple):
         return {self.yes.key: "Yes", self.no.key: "No"}.get(security.key)
 
 
+class NewsChoice(NamedTuple):
+    """A piece of news that a click can give: in plain words, and as it is typed."""
+
+    label: str
+    text: str
+
+
 class KindView:
     """One kind's part of every screen. It keeps no state, so any thread may call it."""
 
@@ -56,6 +63,10 @@ class KindView:
     BRACKET: ClassVar[str]
     """The word for one of `brackets`, to title an axis with."""
     BRACKETS_OVERLAP: ClassVar[bool] = False
+    NEWS_VERB: ClassVar[str] = "Rule out"
+    """What the first of `news_about` does to a thing, for a button that goes on to name it."""
+    NEWS_HINT: ClassVar[str]
+    """A few examples of news, as it is typed."""
 
     def answers(self, state: State) -> Answers | None:
         """Return the market's Yes and No, if it is a yes-or-no question."""
@@ -76,6 +87,35 @@ class KindView:
     def condition(self, state: State, security: Security) -> str:
         """Say when a security pays, in words that follow "if"."""
         return self.plain_label(state, security)
+
+    def opposite(self, state: State, security: Security) -> Security:
+        """Return the security that pays just when a plain one does not."""
+        return state.security(f"not ({security.text})")
+
+    def news_about(self, state: State, security: Security) -> list[NewsChoice]:
+        """List what could become known of a plain security that was clicked, the most usual first."""
+        label, opposite = self.plain_label(state, security), self.opposite(state, security)
+        return [NewsChoice(f"Ruled out: {label}", opposite.text), NewsChoice(f"It is {label}", security.text)]
+
+    def news_label(self, state: State, known: Security) -> str:
+        """Put a piece of news in a few plain words, for the history and the activity."""
+        label = self.plain_label(state, known)
+        with suppress(MarketError):
+            out = self.plain_label(state, self.opposite(state, known))
+            if label.startswith("not ") or len(out) < len(label):
+                return f"Ruled out: {out}"
+        return f"It is {label}"
+
+    def watched_for_news(self, state: State, known: Security) -> list[LabelledSecurity]:
+        """Choose the securities whose prices a preview of some news shows."""
+        return self.open_brackets(state)
+
+    def due_news(self, state: State) -> list[Security]:
+        """List the news that the mere passing of time may have brought, the most cautious first."""
+        return []
+
+    def is_decided(self, state: State, security: Security) -> bool:
+        return state.known_payoff(security) is not None
 
     def completions(self, state: State, beginning: str) -> list[str]:
         """List the names that start with `beginning`, as a security spells them."""

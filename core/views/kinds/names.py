@@ -6,6 +6,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from core import MarketError
 from core.kinds.names import OTHER, NamedSpace
 from core.kinds.ranges import IntervalBook, RangeSecurity, complement, merge_spans
 from core.ledger import State
@@ -37,7 +38,11 @@ class NameRow(NamedTuple):
     @property
     def price(self) -> Price:
         log = self.rows.log_prices.item(self.place)
-        return Price(math.exp(log), log)
+        return Price(math.exp(log), log, is_decided=self.is_ruled_out or self.rows.state.book.only_outcome is not None)
+
+    @property
+    def is_ruled_out(self) -> bool:
+        return bool(self.rows.log_prices[self.place] == -math.inf)
 
     @property
     def prior(self) -> float:
@@ -53,7 +58,7 @@ class NameRow(NamedTuple):
         results = settlement.shares if settlement else [hidden_result]
         if any(own is not None and space.outcome_text(own) == self.name for own in results):
             return self.name + (" · won" if settlement else " · wins (simulated)")
-        return self.name
+        return f"{self.name} · ruled out" if self.is_ruled_out else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +116,7 @@ CHANCE_COLUMNS = (replace(PRICE_COLUMNS[0], heading="Chance"),)
 class NamesView(KindView):
     SPACE, BRACKET = NamedSpace, "Outcome"
     RESULT = "The name that won"
+    NEWS_HINT = "What is still possible, such as “not A” or “A | B”."
     NOTATION = 'Alice · Alice | Bob · not Other · "New York"'
 
     def answers(self, state: State) -> Answers | None:
@@ -140,6 +146,19 @@ class NamesView(KindView):
 
     def condition(self, state: State, security: Security) -> str:
         return f"it is {self.plain_label(state, security)}"
+
+    def opposite(self, state: State, security: Security) -> Security:
+        space = named_space(state)
+        if not (rest := complement(cast(RangeSecurity, security).spans, space.extent)):
+            raise MarketError("that is every name")
+        return space.covering(rest)
+
+    def news_label(self, state: State, known: Security) -> str:
+        """A name that is out is named, even where only one other is left."""
+        space, spans = named_space(state), cast(RangeSecurity, known).spans
+        if complement(spans, space.extent) and self.is_single(state, out := self.opposite(state, known)):
+            return f"Ruled out: {self.plain_label(state, out)}"
+        return super().news_label(state, known)
 
     def first_security(self, state: State) -> Security:
         return answers.yes if (answers := self.answers(state)) else super().first_security(state)

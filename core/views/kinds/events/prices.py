@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from statistics import fmean
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from core.formats import Sheet
 from core.kinds.events import BooleanBook, EventSecurity
@@ -45,6 +45,8 @@ class Tile(NamedTuple):
     picked: int
     """This is 1 if the event is in the ticket's formula, -1 if its negation is, and otherwise 0."""
     is_marked: bool
+    called: bool | None = None
+    """Whether it happened, if news has decided that."""
 
 
 def price_events(state: State, given: str, last: EventPrices | None) -> EventPrices:
@@ -61,11 +63,15 @@ def price_events(state: State, given: str, last: EventPrices | None) -> EventPri
 def event_tiles(state: State, prices: EventPrices | None, picked: Sequence[int], result: Outcome | None) -> list[Tile]:
     """Make each event's tile. The `result` is the settled one or, before that, a simulation's hidden one."""
     happened, tiles = result if isinstance(result, int) else 0, []
+    facts = known.facts if (known := cast(BooleanBook, state.book).known) else {}
     for at, name in enumerate(event_space(state).events):
         side, happens = (at + 1 in picked) - (-at - 1 in picked), bool(happened >> at & 1)
         price, text, tip = _reading(prices, at)
         if state.settlement is not None and result is not None:
             tiles.append(Tile(name, float(happens), "Yes" if happens else "No", tip, side, False))
+        elif (called := facts.get(at + 1)) is not None:
+            tip = f"{name}: {'Yes' if called else 'No'}, by the news"
+            tiles.append(Tile(name, float(called), f"{called:.0%}", tip, side, False, called))
         else:
             tiles.append(Tile(name, price, text, tip, side, happens))
     return tiles

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.kinds.events import ExactBook
 from core.ledger import State
+from core.makers import Price
 from core.views import formatting
 from core.views.chart import Chart, Mark, Series
 from core.views.kinds.events.view import event_space, majority
@@ -30,9 +31,15 @@ def totals_chart(state: State, given: str) -> Chart:
     prices = book.total_prices(state.maker, state.root, space.weights, space.formula(given) if given else None)
     edges, line = np.array(bar_edges(space.weights)), majority(space.weights)
     width = int(np.diff(edges).max())
+    facts = book.known.facts if book.known else {}
+    least = sum(space.weights[event - 1] for event, happens in facts.items() if happens)
+    most = sum(weight for event, weight in enumerate(space.weights, 1) if facts.get(event, True))
+    winning = float(prices[line:].sum())
+    is_decided = bool(facts) and not least < line <= most
+    chance = formatting.chance(Price(winning, math.log(winning) if winning else -math.inf, is_decided=is_decided))
     return Chart(
         f"{TOTALS_TITLE}, given {given}" if given else TOTALS_TITLE,
-        f"{line:,} or more: {formatting.percent(float(prices[line:].sum()))}. Drag to trade a range.",
+        f"{line:,} or more: {chance}. Drag to trade a range.",
         f"Total, in bars of {width}" if width > 1 else "Total",
         ((edges[:-1] + edges[1:] - 1) / 2).tolist(),
         [Series("Price", "accent", np.add.reduceat(prices, edges[:-1]).tolist(), "bars")],
@@ -40,6 +47,7 @@ def totals_chart(state: State, given: str) -> Chart:
         x_text=lambda total: f"{total:,.0f}",
         y_text=formatting.percent_tick,
         y_name="Price",
+        ruled_out=[(start - 0.5, stop - 0.5) for start, stop in ((0, least), (most + 1, len(prices))) if start < stop],
     )
 
 

@@ -8,7 +8,7 @@ from core.kinds.events import BooleanBook, EventSecurity, EventSpace
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
-from core.views.kinds.kind import Answers, KindView, LabelledSecurity
+from core.views.kinds.kind import Answers, KindView, LabelledSecurity, NewsChoice
 from core.views.outlook import Outlook
 from core.views.trend import Trend, chances_trend
 
@@ -34,6 +34,8 @@ def event_space(state: State) -> EventSpace:
 class EventsView(KindView):
     SPACE, BRACKET, BRACKETS_OVERLAP = EventSpace, "Event", True
     RESULT = "The events that happened, with commas, or none"
+    NEWS_VERB = "Call"
+    NEWS_HINT = "What is known to be true, such as “A”, “not A” or “A or B”."
     NOTATION = "A · A | !B · A & (B | C) · exactly(2, A, B, C) · atleast(…) · atmost(…) · total(>=2)"
 
     def answers(self, state: State) -> Answers | None:
@@ -74,8 +76,32 @@ class EventsView(KindView):
         return f"{label} happens" if self.is_single(state, security) else label
 
     def is_single(self, state: State, security: Security) -> bool:
-        expression = security.formula.expression if isinstance(security, EventSecurity) else None
-        return isinstance(expression, int) and expression > 0
+        return (_literal(security) or 0) > 0
+
+    def news_about(self, state: State, security: Security) -> list[NewsChoice]:
+        label, opposite = self.plain_label(state, security), self.opposite(state, security)
+        return [NewsChoice(f"{label}: Yes", security.text), NewsChoice(f"{label}: No", opposite.text)]
+
+    def news_label(self, state: State, known: Security) -> str:
+        if (literal := _literal(known)) is None:
+            return f"Known: {self.plain_label(state, known)}"
+        return f"{event_space(state).events[abs(literal) - 1]}: {'Yes' if literal > 0 else 'No'}"
+
+    def watched_for_news(self, state: State, known: Security) -> list[LabelledSecurity]:
+        """Show the events that the news names, then any winning total, and then the most open of the others."""
+        space = event_space(state)
+        named = [space.events[event - 1] for event in cast(EventSecurity, known).formula.events[:MAX_BRACKETS]]
+        watched = [LabelledSecurity(name, state.security(quote_name(name))) for name in named]
+        if space.weights:
+            line = majority(space.weights)
+            watched.append(LabelledSecurity(f"A total of {line:,} or more", state.security(f"total(>={line})")))
+        return watched + [own for own in self.open_brackets(state) if own.label not in named]
+
+    def is_decided(self, state: State, security: Security) -> bool:
+        known = cast(BooleanBook, state.book).known
+        if known is not None and (literal := _literal(security)) is not None:
+            return abs(literal) in known.facts
+        return super().is_decided(state, security)
 
     def completions(self, state: State, beginning: str) -> list[str]:
         return list(map(quote_name, event_space(state).events.beginning(beginning)))
@@ -116,8 +142,13 @@ def _totals_text(security: Security) -> str:
 
 
 def _negated_event(state: State, security: Security) -> str | None:
+    return event_space(state).events[-literal - 1] if (literal := _literal(security) or 0) < 0 else None
+
+
+def _literal(security: Security) -> int | None:
+    """Return the one event that a security is about, numbered from 1 and negative for its not happening."""
     expression = security.formula.expression if isinstance(security, EventSecurity) else None
-    return event_space(state).events[-expression - 1] if isinstance(expression, int) and expression < 0 else None
+    return expression if isinstance(expression, int) else None
 
 
 def _open_questions(state: State) -> list[int]:

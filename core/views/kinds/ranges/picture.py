@@ -19,6 +19,7 @@ from core.kinds.ranges import (
     Span,
     Survey,
     column_edges,
+    complement,
     covering,
     quantiles,
 )
@@ -27,6 +28,7 @@ from core.makers import Book, Floats, Integers
 from core.support import MILLION
 from core.views import formatting
 from core.views.accounts import Payoff
+from core.views.ruled_out import RULED_OUT
 
 BANDS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
@@ -67,6 +69,16 @@ class Picture:
 def interval_book(book: Book) -> IntervalBook:
     assert isinstance(book, IntervalBook)
     return book
+
+
+def ruled_out_spans(book: Book) -> list[Span]:
+    """List the stretches of a range, or of a list of names, that news has ruled out."""
+    intervals = interval_book(book)
+    return complement(list(intervals.known.spans), intervals.line.extent) if intervals.known else []
+
+
+def is_stretch_ruled_out(book: Book, start: int, stop: int) -> bool:
+    return any(low <= start and stop <= high for low, high in ruled_out_spans(book))
 
 
 def bands_of(state: State) -> list[int]:
@@ -148,7 +160,7 @@ def forecast_caption(state: State, *, is_cumulative: bool) -> str:
 
 def price_readout(state: State, outcome: int) -> str:
     """Give the price of one outcome, and of everything up to it."""
-    lines = []
+    lines = [RULED_OUT] if is_stretch_ruled_out(state.book, outcome, outcome + 1) else []
     for name, start in (("Price", outcome), (up_to_here(range_space(state)), 0)):
         security = covering([(start, outcome + 1)], range_space(state).axis)
         lines.append(f"{name}: {formatting.price(state.curve(security).price, security)}")
@@ -158,7 +170,9 @@ def price_readout(state: State, outcome: int) -> str:
 def shares_readout(state: State, outcome: int, payoff: Payoff | None) -> str:
     """Give the shares sold on one outcome, and any trader's profit there."""
     lines = [f"{formatting.exact_amount(state.book.at(outcome) * state.terms.lot)} shares sold"]
-    if payoff:
+    if is_stretch_ruled_out(state.book, outcome, outcome + 1):
+        lines.append(RULED_OUT)
+    elif payoff:
         profit = payoff.banked + payoff.exposure.at(outcome) * state.terms.lot
         lines.append(f"Profit for {payoff.trader}: {formatting.money(profit, signed=True)}")
     return "\n".join(lines)

@@ -7,13 +7,15 @@ from itertools import pairwise
 from random import Random
 from typing import Any, ClassVar, cast
 
-from core.kinds.ranges import QUARTILE, Axis, BellCurve, RangeSecurity, RangeSpace, covering, list_pieces
-from core.ledger import Offer, State, sampled_past
+from core import MarketError
+from core.kinds.ranges import QUARTILE, Axis, BellCurve, RangeSecurity, RangeSpace, complement, covering, list_pieces
+from core.ledger import Offer, State
 from core.makers import Security
 from core.support import MILLION, Lots, checkpoint
 from core.views.chart import Chart, Series
 from core.views.kinds.kind import PROFIT_TITLE, KindView, LabelledSecurity
 from core.views.kinds.ranges.picture import bands_of, interval_book, range_space, worth_showing
+from core.views.moments import sampled_moments
 from core.views.outlook import Outlook
 from core.views.trend import Band, Trend
 
@@ -28,6 +30,7 @@ class RangeView(KindView):
     SPACE: ClassVar[type] = RangeSpace
     BRACKET = "Result"
     RESULT, SPLIT_RESULT = "The number", "70: 0.6; 71: 0.4"
+    NEWS_HINT = "What is still possible, such as “>=70” or “not 72..73”."
     NOTATION = "68..69 · 74 · [68, 70) · <68 · >=75 · 60..64 | 80..85 · not 72..73 · all · callspread(70, 75)"
 
     def outlook(self, state: State) -> Outlook:
@@ -36,7 +39,7 @@ class RangeView(KindView):
 
     def trend(self, state: State, points: int) -> Trend:
         space = range_space(state)
-        rows = {trades: bands_of(past) for trades, past in sampled_past(state, min(points, MOST_POINTS))}
+        rows = {moment: bands_of(past) for moment, past in sampled_moments(state, min(points, MOST_POINTS))}
         least, lower, median, upper, most = zip(*rows.values(), strict=True)
 
         def ticks(low: float, high: float, count: int) -> list[tuple[float, str]]:
@@ -67,6 +70,23 @@ class RangeView(KindView):
 
     def condition(self, state: State, security: Security) -> str:
         return f"it is {self.plain_label(state, security)}"
+
+    def opposite(self, state: State, security: Security) -> Security:
+        space = range_space(state)
+        if not (rest := complement(cast(RangeSecurity, security).spans, space.extent)):
+            raise MarketError("that is the whole range")
+        return space.covering(rest)
+
+    def watched_for_news(self, state: State, known: Security) -> list[LabelledSecurity]:
+        """Cut the range at the ends of the news, and at a few round values."""
+        space = range_space(state)
+        ends = [edge for span in cast(RangeSecurity, known).spans[:MAX_BRACKETS] for edge in span]
+        least, *_, most = bands_of(state)
+        cuts = sorted({0, *ends, *space.axis.ticks(least, most + 1, PROFIT_TICKS), space.extent})
+        securities = (space.covering([span]) for span in pairwise(cuts))
+        return [
+            LabelledSecurity(self.plain_label(state, own), own) for own in securities if state.known_payoff(own) != 0
+        ]
 
     def brackets(self, state: State) -> list[LabelledSecurity]:
         """Return equal steps between round values. The two at the ends run on to the ends of the range."""

@@ -1,0 +1,1 @@
+"""Giving a market news, and changing its depth."""
