@@ -10,6 +10,7 @@ from core.support import checkpoint, lazy
 from core.views.chart import Series
 from core.views.formatting import moment_of
 from core.views.kinds.registry import view_of
+from core.views.moments import Moment
 from core.views.price_history import points_for
 from core.views.trend import LINE_COLOURS, Trend, time_after
 
@@ -34,9 +35,10 @@ class VenueHistory(Trend):
         chief = sorted(paths, key=lambda text: _movement(paths[text]), reverse=True)[: len(LINE_COLOURS)]
         securities, view = [state.security(text) for text in paths if text in chief], view_of(state.space)
         counts = _ends_of_moments(state)
-        rows = []
+        rows, moments = [], []
         for count, past in zip(counts, past_pricing(state, counts), strict=True):
             checkpoint(count, len(state.trades))
+            moments.append(Moment(count, len(past.known)))
             rows.append([past.curve(security).price.value for security in securities])
         lines = [
             Series(view.plain_label(state, security), LINE_COLOURS[at], [row[at] for row in rows])
@@ -44,7 +46,7 @@ class VenueHistory(Trend):
         ]
         recorded = [path for text, path in paths.items() if text in chief]
         left_out = len(paths) - len(chief)
-        return VenueHistory("The chances over time", state, counts, lines, recorded=recorded, left_out=left_out)
+        return VenueHistory("The chances over time", state, moments, lines, recorded=recorded, left_out=left_out)
 
     @lazy
     def times(self) -> list[float]:
