@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial, reduce
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,10 @@ Measure = Callable[[Step, Integers], Table]
 """Turns a step and its drops into an array with one more axis: the things being added up, side by side."""
 
 ENTRIES_AT_ONCE = 2**22
+ENTRIES_IN_HAND = 2**20
+"""A pass that keeps no tables is quickest with about this many entries at a time, which the processor can cache."""
 FEWEST_RATES_AT_ONCE = 8
+FEW_STRETCHES = 16
 
 
 class Peak(NamedTuple):
@@ -86,7 +90,8 @@ class Elimination:
 
     def vectors(self, rates: Rates) -> Floats:
         """Return the vector of each of the plan's payoffs."""
-        return np.hstack([self._mixed(self.total(measure)) for measure in self._decays(rates)])
+        measures = self._decays(rates, ENTRIES_IN_HAND // self.plan.most_held)
+        return np.hstack([self._mixed(self.total(measure)) for measure in measures])
 
     def peak_shares(self, row: int) -> Floats:
         """The part of one payoff's peak in which each event happens."""
@@ -94,7 +99,8 @@ class Elimination:
 
     def vector_shares(self, row: int, rates: Rates) -> tuple[Floats, Floats]:
         """Return the part of each rate's sum in which each event happens, and then those sums."""
-        shares, vectors = zip(*(self._shares(measure, row) for measure in self._decays(rates)), strict=True)
+        measures = self._decays(rates, ENTRIES_AT_ONCE // self.plan.work)
+        shares, vectors = zip(*(self._shares(measure, row) for measure in measures), strict=True)
         return np.hstack(shares), np.hstack(vectors)
 
     def total(self, measure: Measure, fractions: list[Table] | None = None) -> Table:
@@ -131,15 +137,13 @@ class Elimination:
     def _at_peak(self, step: Step, drops: Integers) -> Table:
         return self.weighted(step, (drops == 0).astype(np.float64)[..., None])
 
-    def _decays(self, rates: Rates) -> Iterator[Measure]:
-        """Measure a few rates at a time where the tables are large, which bounds the memory at any width."""
+    def _decays(self, rates: Rates, columns: int) -> Iterator[Measure]:
+        """Measure a few rates at a time, in about so many columns, which bounds the memory at any width."""
 
         def decayed(which: slice, step: Step, drops: Integers) -> Table:
             return self.weighted(step, rates.decays(drops, int(drops.max()), which))
 
-        batches = math.ceil(
-            len(rates) / max(ENTRIES_AT_ONCE // (self.plan.work * len(self._prior.mixture)), FEWEST_RATES_AT_ONCE)
-        )
+        batches = math.ceil(len(rates) / max(columns // len(self._prior.mixture), FEWEST_RATES_AT_ONCE))
         stride = math.ceil(len(rates) / batches)
         return (partial(decayed, slice(first, first + stride)) for first in range(0, len(rates), stride))
 
@@ -165,7 +169,7 @@ class Elimination:
 
 def _read(table: Table, source: Input, *columns: int) -> Table:
     aligned = table.reshape(*source.shape, *columns)
-    return aligned if source.rows is None else aligned[source.rows]
+    return aligned if source.rows is None else aligned.take(source.rows, 0)
 
 
 def _handed_back(belief: Table, source: Input) -> Table:
@@ -192,6 +196,17 @@ def _grouped(combine: np.ufunc, table: Table, starts: Integers) -> Table:
     if table[0].size < 16 or table.dtype == object:
         return np.asarray(combine.reduceat(table, starts))
     lengths = np.append(starts[1:], len(table)) - starts
+    stretches = [0, *(np.flatnonzero(lengths[1:] != lengths[:-1]) + 1).tolist(), len(starts)]
+    if len(stretches) <= FEW_STRETCHES and lengths.max() <= 2:
+        # An event that joins a total pairs nearly all its rows. Those can be combined where they lie, with no copies.
+        combined = np.empty((len(starts), *table.shape[1:]), table.dtype)
+        for first, stop in pairwise(stretches):
+            rows = table[starts[first] : starts[stop - 1] + lengths[first]]
+            if lengths[first] == 1:
+                combined[first:stop] = rows
+            else:
+                combine(rows[::2], rows[1::2], out=combined[first:stop])
+        return combined
     if len(starts) <= lengths.max():
         return np.stack([reduce(combine, rows) for rows in np.split(table, starts[1:])])
     combined = table[starts]

@@ -34,10 +34,10 @@ class OutcomeSets(NamedTuple):
         """Take together the sets in which a formula pays 0, and those in which it pays 1."""
         payoffs, tops, counts, vectors = [], [], [], []
         for payoff in (0, 1):
-            if len(rows := np.flatnonzero(pays == payoff)):
+            if len(rows := (pays == payoff).nonzero()[0]):
                 levels = self.tops[rows]
                 drops = (top := int(levels.max())) - levels
-                terms = self.abridgement.with_peak.decays(drops, int(drops.max())) * self.vectors[rows]
+                terms = self.abridgement.with_peak.decays(drops, int(drops.max())) * self.vectors.take(rows, 0)
                 payoffs.append(payoff)
                 tops.append(top)
                 counts.append(self.counts[rows[drops == 0]].sum())

@@ -77,6 +77,16 @@ class Plan(NamedTuple):
     work: int
     width: int
 
+    @property
+    def most_held(self) -> int:
+        """The most entries that a pass holds at once: those of one step, and the sums that wait for later ones."""
+        sums = [len(step.starts) << len(step.scope) for step in self.steps]
+        waiting = most = 0
+        for step, own in zip(self.steps, sums, strict=True):
+            most = max(most, waiting + (len(step.values) << len(step.scope)))
+            waiting += own - sum(sums[source.step] for source in step.inputs)
+        return most
+
     def grouped_by(self, pays: Integers) -> "Plan":
         """Add a last step that sums the values of a total by what a range of it pays."""
         rows = np.argsort(paid := pays[self.payoffs], kind="stable")

@@ -13,6 +13,7 @@ from core.kinds.events.book import BooleanBook, ExactBook
 from core.kinds.events.notation import spell_formula
 from core.kinds.events.prior import EventPrior
 from core.kinds.events.security import EventForecast, EventSecurity
+from core.kinds.events.sold_formulas import LARGEST_TABLE
 from core.kinds.events.world import EventWorld
 from core.kinds.forecasts import label_legs, read_legs, spell_legs
 from core.kinds.name_list import Names, join_names, split_names
@@ -32,6 +33,7 @@ MAX_EVENTS = 500
 MAX_TOTAL = 10_000
 MAX_SWING = Fraction(8, 10)
 NONE = "none"
+REMEMBERED_FORMULAS = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,18 @@ class EventSpace:
         return self.forecast(legs) if (legs := read_legs(text, self.part)) else self.formula(text)
 
     def formula(self, text: str) -> EventSecurity:
-        return notation.parse(text, self.events, self.weights)
+        if (security := self._small_formulas.get(text)) is None:
+            security = notation.parse(text, self.events, self.weights)
+            if len(self._small_formulas) >= REMEMBERED_FORMULAS:
+                self._small_formulas.clear()
+            if len(security.formula.events) <= LARGEST_TABLE:
+                self._small_formulas[text] = security
+        return security
+
+    @lazy
+    def _small_formulas(self) -> dict[str, EventSecurity]:
+        """The formulas lately read, by their text, since a long list of trades names the same ones again and again."""
+        return {}
 
     def part(self, text: str, unit: str = "") -> EventSecurity:
         return notation.parse(text, self.events, self.weights, is_part=True)
