@@ -146,7 +146,7 @@ def report_waits(options):
 
 
 def report_release(options):
-    totals = [total for _, total in released.now_and_then("0.2.0", "makers.election_seconds", "clum")]
+    totals = [total for _, total in released.now_and_then("0.2.0", "makers.election_seconds", "clum", turns=5)]
     imports = [many for _, many, _ in released.now_and_then("0.2.0", "waits.imports")]
     times = {"`total(>=270)` on `election` under CLUM": totals, "Importing 5,000 formulas": imports}
     rows = [[name, milliseconds(now), milliseconds(then), f"{now / then:.2f}"] for name, (now, then) in times.items()]

@@ -1,7 +1,7 @@
 """Runs one of today's workloads on a released commit, so that a gain is a ratio from one run.
 
-A workload is a function in this package, named as `module.function`. It takes and returns what JSON can hold, or yields
-it, and its module may import only what the release had.
+A workload is a function in this package, named as `module.function`. It takes what JSON can hold, and returns or yields
+numbers. Its module may import only what the release had.
 """
 
 import io
@@ -16,6 +16,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
+
+import numpy as np
 
 ROOT = Path(__file__).parents[2]
 RELEASES = {"0.1.0": "3a88c95", "0.2.0": "83fdddc"}
@@ -48,10 +50,11 @@ def run_in(folder, workload, *arguments):
     return json.loads(printed.splitlines()[-1])
 
 
-def now_and_then(version, workload, *arguments):
-    """Return what a workload gives on this checkout, and what it gives on a release."""
+def now_and_then(version, workload, *arguments, turns=1):
+    """Return a workload's figures on this checkout and on a release, as medians. They take turns, to share noise."""
     with checked_out(version) as folder:
-        return run_in(ROOT, workload, *arguments), run_in(folder, workload, *arguments)
+        runs = [[run_in(own, workload, *arguments) for own in (ROOT, folder)] for _ in range(turns)]
+    return np.median(runs, axis=0).tolist()
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ Measure = Callable[[Step, Integers], Table]
 """Turns a step and its drops into an array with one more axis: the things being added up, side by side."""
 
 ENTRIES_AT_ONCE = 2**22
-ENTRIES_IN_HAND = 2**20
+ENTRIES_IN_HAND = 2**19
 """A pass that keeps no tables is quickest with about this many entries at a time, which the processor can cache."""
 FEWEST_RATES_AT_ONCE = 8
 FEW_STRETCHES = 16

@@ -213,11 +213,19 @@ class _Planner:
             near[first := self._first(scope)].update(scope)
             if scope in scopes:
                 tables[first].append(scope)
+        lone = []
         for variable in order:
+            is_unlinked = not waiting[variable] and near[variable] <= {variable}
+            if self._lightest_first and is_unlinked and self._counted_by.get(variable) == [len(self._tallies) - 1]:
+                lone.append(variable)
+                continue
             piece = self._eliminate(variable, waiting[variable], tables[variable])
             piece = piece._replace(near=(piece.near | near[variable]) - {variable})
             waiting[self._first(piece.near)].append(piece)
         last = self._eliminate(0, waiting[0], tables[0])
+        # An event that only the total links to the others joins it directly, with no table of its own.
+        for variable in sorted(lone, key=lambda variable: max(self._tallies[-1].adds[variable])):
+            last = self._eliminate(variable, [last], tables[variable])
         payoffs = [state >> self._shifts[-1] for state in last.states.tolist()]
         return Plan(self._steps, payoffs, self._work, max(0, math.ceil(math.log2(self._largest)) - 1))
 
