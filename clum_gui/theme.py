@@ -44,6 +44,12 @@ QDialog, #card, QTableView, QScrollArea, QScrollArea > QWidget > TileGrid, #step
 }}
 #practice {{ background: {raised}; border: 1px solid {peak}; border-radius: 4px; }}
 #practice QLabel[role="title"] {{ color: {peak}; }}
+#card[urgent="true"] {{ background: {raised}; border: 1px solid {peak}; }}
+#ticks {{ background: transparent; border: none; outline: none; }}
+#ticks::item {{ padding: 6px 2px; }}
+#ticks::item:selected {{ background: {selected}; color: {text}; }}
+#ticks::indicator {{ width: {usual}px; height: {usual}px; border: 1px solid {muted}; border-radius: 3px; }}
+#ticks::indicator:checked {{ background: {accent}; border-color: {accent}; image: url("{assets}/tick.svg"); }}
 #questions {{ background: transparent; border: none; outline: none; }}
 QPushButton#large {{ font-size: {large}px; padding: 8px 20px; border-radius: 6px; }}
 #tour {{ background: {selected}; margin-top: 4px; border-radius: 4px; }}
@@ -103,6 +109,8 @@ QPushButton[role="sell"] {{ background: {sell}; padding: 7px; }}
 QPushButton[role="primary"]:focus, QPushButton[role="buy"]:focus, QPushButton[role="sell"]:focus {{
     border-color: {text};
 }}
+QPushButton[role="running"] {{ color: {buy_text}; border-color: {buy}; font-weight: 600; }}
+QPushButton[role="running"]:focus {{ border-color: {text}; }}
 QPushButton[role="link"] {{
     color: {accent}; background: transparent; border-color: transparent; padding: 0 4px; min-height: 0;
 }}

@@ -18,6 +18,7 @@ from clum_gui.widgets import paths
 from clum_gui.widgets.waiting import message_box, wait_for
 from core import MarketError
 from core.ledger import Terms
+from core.market.hosted import HostedMarket
 from core.market.meanings import ChanceTable
 from core.views.formatting import sentence
 
@@ -63,6 +64,12 @@ class Files(QObject):
             return
         if market.is_copy and (own := market.own.live.path) and path.resolve() == own.resolve():
             market.alarmed.emit(f"{path.name} is your own market. Save this copy under another name.")
+            return
+        if self._models.room.shares(path) and not (market.path and market.path.resolve() == path.resolve()):
+            market.alarmed.emit(f"{path.name} is shared with your guests. Save this under another name.")
+            return
+        if self._models.room.shares(market.path) and not self._models.room.shares(path):
+            self._save_copy(path)
             return
 
         def saved(_: None) -> None:
@@ -167,6 +174,20 @@ class Files(QObject):
                 self._market.alarmed.emit(f"This question is not saved: {trouble}. File > Save as can keep it.")
 
         wait_for(self._window, "Saving the question", create, adopt, cancellable=False)
+
+    def _save_copy(self, path: Path) -> None:
+        """Save a shared question without moving to the new file, where the window would lose sight of the guests."""
+        state = self._market.present
+
+        def save() -> None:
+            with HostedMarket.starting_at(state) as copy:
+                copy.save_over(path)
+
+        def saved(_: None) -> None:
+            self._models.questions.remember(path)
+            self._market.noticed.emit(f"Saved a copy as {path.name}. You and your guests stay in the shared question.")
+
+        wait_for(self._window, f"Saving {path.name}", save, saved, cancellable=False)
 
     def _hold_still(self) -> None:
         """Pause and go to the present, since an import is previewed on it and it must not move meanwhile."""

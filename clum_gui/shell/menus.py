@@ -32,6 +32,7 @@ and Pennock (AAMAS 2026)."""
 
 class Menus(QMenuBar):
     demo_chosen = Signal(str)
+    invite_asked = Signal()
     panel_wanted = Signal(str)
 
     def __init__(
@@ -87,6 +88,10 @@ class Menus(QMenuBar):
         for name in ("Save as", "Import trades", "Export"):
             self.about_the_market.addAction(self.commands[name])
         menu.addSeparator()
+        self._add(menu, "In&vite…", self.invite_asked.emit, "Ctrl+Shift+I")
+        self._add(menu, "Stop the &room", self._models.room.stop).setEnabled(False)
+        self._models.room.changed.connect(self._follow_room)
+        menu.addSeparator()
         self._add(menu, "&Quit", self._window.close, "Ctrl+Q")
 
     def _add_market_menu(self) -> None:
@@ -134,6 +139,10 @@ class Menus(QMenuBar):
         for name in ("Import trades", "Simulated traders", "Give news", "Change the depth", "Edit question", "Settle"):
             self.commands[name].setEnabled(market.present.settlement is None and not market.is_round)
         self.commands["Play a round"].setEnabled(not market.is_playing)
+
+    @Slot()
+    def _follow_room(self) -> None:
+        self.commands["Stop the room"].setEnabled(self._models.room.is_running)
 
     def _undo(self, *, whole: bool = False) -> None:
         self._models.simulation.pause()

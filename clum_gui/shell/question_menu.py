@@ -16,7 +16,7 @@ from clum_gui.shell.wiring import Models
 from clum_gui.widgets import paths
 from clum_gui.widgets.controls import Field
 from clum_gui.widgets.form import FormDialog
-from clum_gui.widgets.waiting import wait_for
+from clum_gui.widgets.waiting import confirm, wait_for
 from core import Market, MarketError
 from core.support import LONGEST_NAME
 from core.views.formatting import sentence
@@ -46,6 +46,7 @@ class QuestionMenu(QObject):
         super().__init__(grid)
         self._grid, self._files, self._show_market = grid, files, show_market
         self._market, self._questions, self._copies = models.market, models.questions, models.copies
+        self._room = models.room
         grid.chosen.connect(self._open)
         grid.menu_wanted.connect(self._offer)
         for key, action in (("F2", self._ask_to_rename), ("Del", self._discard)):
@@ -146,6 +147,14 @@ class QuestionMenu(QObject):
         """Move a question's file to the system's bin. If it is the open market, a demo first takes its place."""
         if question.trouble == MISSING:
             self._forget(question)
+        elif self._room.shares(question.path):
+            text = (
+                f"“{question.card.title}” is shared with your guests. It will leave their phones and the leaderboard."
+            )
+            unshare = partial(
+                self._room.control, lambda room: room.unshare(question.path), lambda _: self._discard(question)
+            )
+            confirm(self._grid.window(), text, "Move to the bin", unshare)
         elif self._is_open(question):
             self._files.open_demo(sources.FIRST_DEMO, partial(self._discard, question))
         elif paths.move_to_bin(question.path):

@@ -2,6 +2,7 @@
 
 from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer, Slot
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QResizeEvent, QShortcut
@@ -16,6 +17,7 @@ from clum_gui.paper.search.page import SearchPage
 from clum_gui.paper.two_sat.page import TwoSatPage
 from clum_gui.paper.wish.page import WishPanel
 from clum_gui.resources import ASSETS
+from clum_gui.room.invite_button import InviteButton
 from clum_gui.runtime.failures import Failures
 from clum_gui.runtime.interpreter import collect_everything
 from clum_gui.runtime.jobs import Job
@@ -36,9 +38,13 @@ from clum_gui.trading.crowd.practise_button import PractiseBar
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets.controls import STRETCH, button, column, named, restyle, row
 from clum_gui.widgets.screens import keep_on_screen
-from clum_gui.widgets.waiting import Toast, message_box
+from clum_gui.widgets.waiting import Toast, confirm, message_box
 from clum_gui.widgets.wording import PLAIN
 from core.simulation.bots import BotFault
+from core.views.formatting import count
+
+if TYPE_CHECKING:
+    from clum_gui.room.page import RoomPage
 
 PAGES = {
     "Questions": "questions_page",
@@ -50,7 +56,9 @@ PAGES = {
     "Compare": "compare_page",
     "Lab": "lab_page",
 }
-PLAIN_PAGES = ("Questions", "Market")
+TABS = [*PAGES, "Room"]
+"""The room's tab is never shown, since Invite stands for it."""
+PLAIN_PAGES = ("Questions", "Market", "Room")
 """Every other page needs the mathematics. Of those, only the Lab keeps its tab without it."""
 WIDE_TABS_WIDTH = 1400
 LET_GO_MILLISECONDS = 500
@@ -100,6 +108,7 @@ class MainWindow(QMainWindow):
         self.simulation = self.practise_bar.controls
         self.mathematics = MathematicsSwitch(models.market, settings)
         self.practice = PracticePanel(models.copies)
+        self.invite = InviteButton(models.room)
         self.offers = QWidget()
         tour = button("Tour", self.tour.start, role="segment", tip="A guided tour of the paper, on these panels.")
         self.offers.setLayout(row(tour))
@@ -114,6 +123,8 @@ class MainWindow(QMainWindow):
         self.mathematics.turned_off.connect(self._leave_mathematics)
         self.menus.panel_wanted.connect(lambda name: self.shown_market_page.reveal(name))
         self.market_page.search.enlarge.clicked.connect(self._explain_search)
+        for asked in (self.invite.clicked, self.menus.invite_asked):
+            asked.connect(self._invite)
         self.menus.demo_chosen.connect(self._open_demo)
         self.files.created.connect(self._go_to_ticket)
         models.play.started.connect(partial(self.show_page, "Market"))
@@ -181,6 +192,13 @@ class MainWindow(QMainWindow):
         )
         return page
 
+    @cached_property
+    def room_page(self) -> "RoomPage":
+        from clum_gui.room.page import RoomPage  # It would slow the launch.
+
+        models = self.models
+        return RoomPage(models.room, models.questions, models.copies, partial(self.show_page, "Market"))
+
     @property
     def is_settled(self) -> bool:
         """Say whether every panel in view shows the present state: no job is running, and no redraw is due."""
@@ -189,11 +207,19 @@ class MainWindow(QMainWindow):
         )
 
     @property
+    def page_name(self) -> str:
+        return TABS[self.tabs.currentIndex()]
+
+    @property
     def is_home(self) -> bool:
-        return self.tabs.currentIndex() == list(PAGES).index("Questions")
+        return self.page_name == "Questions"
+
+    @property
+    def _hides_market(self) -> bool:
+        return self.page_name in ("Questions", "Room")
 
     def show_page(self, name: str) -> None:
-        self.tabs.setCurrentIndex(list(PAGES).index(name))
+        self.tabs.setCurrentIndex(TABS.index(name))
         self._show_slide(None)
 
     def set_presenting(self, presenting: bool) -> None:
@@ -237,6 +263,14 @@ class MainWindow(QMainWindow):
             self.toast.alarm("No file arrived. Drop it again, or use File > Open.")
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.models.room.is_running and not self._may_close:
+            event.ignore()
+            guests = count(len(self.models.room.here), "guest")
+            question = f"The room is running, with {guests} in it. Closing stops it. Its seats and cash are kept."
+            confirm(
+                self, question, "Stop the room and close", partial(self.files.after_saving, self.close_without_asking)
+            )
+            return
         if self.models.market.would_lose_work and not self._may_close:
             event.ignore()
             self.files.after_saving(self.close_without_asking)
@@ -250,6 +284,7 @@ class MainWindow(QMainWindow):
             job.cancel()
         for job in jobs:
             job.shut_down()
+        self.models.room.close()
         self.models.market.close()
 
     def close_without_asking(self) -> None:
@@ -264,6 +299,7 @@ class MainWindow(QMainWindow):
             self.addAction(turn)
             if _is_papers(name):
                 self.menus.mathematical.append(turn)
+        self.tabs.setTabVisible(self.tabs.addTab("Room"), False)
         self.menus.view.insertAction(self.menus.view.actions()[0], self.mathematics.action)
         self.addAction(self.mathematics.action)
         for text, keys, action in (
@@ -278,7 +314,8 @@ class MainWindow(QMainWindow):
         self.tabs.tabBarClicked.connect(lambda: self._show_slide(None))
         self._turn_to(self.tabs.currentIndex())
         self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, self.practise_bar, self.mathematics, self.leave)
+        on_the_right = self.practise_bar, self.mathematics, self.invite, self.leave
+        bar = row(self.menus, self.offers, STRETCH, self.tabs, STRETCH, *on_the_right)
         self.leave.hide()
         bar.setAlignment(self.menus, Qt.AlignmentFlag.AlignVCenter)
         layout = column(bar, self.practice, self._pages, self.tour, self.toast, spacing=0)
@@ -295,28 +332,26 @@ class MainWindow(QMainWindow):
     def _turn_to(self, index: int) -> None:
         """Show a page, building it when it is first asked for, which keeps the launch short."""
         self._follow_need()
-        name = list(PAGES)[index]
-        page = self.shown_market_page if name == "Market" else getattr(self, PAGES[name])
+        name = TABS[index]
+        page = self.shown_market_page if name == "Market" else getattr(self, PAGES.get(name, "room_page"))
         if self._pages.indexOf(page) < 0:
             self._pages.addWidget(page)
         self._pages.setCurrentWidget(page)
-        self.menus.about_the_market.setDisabled(self.is_home)
-        if self.is_home:
+        self.menus.about_the_market.setDisabled(self._hides_market)
+        if self._hides_market:
             self.models.simulation.pause()  # Its button is hidden here.
         self._arrange_bar()
         self._retitle()
 
     @Slot()
     def _follow_need(self) -> None:
-        self.mathematics.set_needed(
-            list(PAGES)[self.tabs.currentIndex()] not in PLAIN_PAGES or not self.tour.isHidden()
-        )
+        self.mathematics.set_needed(self.page_name not in PLAIN_PAGES or not self.tour.isHidden())
 
     @Slot()
     def _leave_mathematics(self) -> None:
         if not self.tour.isHidden():
             self.tour.finish()
-        if not self.is_home:
+        if not self._hides_market:
             self.show_page("Market")
 
     @Slot()
@@ -328,12 +363,12 @@ class MainWindow(QMainWindow):
             models.timeline.go_to_present()
         models.ticket.set_plain(not is_shown)
         self._arrange_bar()
-        if self.slide is None and list(PAGES)[self.tabs.currentIndex()] == "Market":
+        if self.slide is None and self.page_name == "Market":
             self._turn_to(self.tabs.currentIndex())
 
     def _arrange_bar(self) -> None:
         """Offer the paper's pages only with the mathematics, which the list of questions never shows."""
-        is_shown = self.mathematics.is_shown and not self.is_home
+        is_shown = self.mathematics.is_shown and not self._hides_market
         for index, name in enumerate(PAGES):
             self.tabs.setTabVisible(index, is_shown or not _is_papers(name))
         for action in self.menus.mathematical:
@@ -342,12 +377,13 @@ class MainWindow(QMainWindow):
             policy = control.sizePolicy()
             policy.setRetainSizeWhenHidden(not self.is_presenting)
             control.setSizePolicy(policy)
-            control.setHidden(self.is_home or self.is_presenting)
+            control.setHidden(self._hides_market or self.is_presenting)
+        self.invite.setHidden(self.is_presenting and not self.models.room.is_running)
         self._fit_bar()
 
     def _fit_bar(self) -> None:
         """Without the mathematics or the room, Play and Simulate fold away, and the tour is left to the Help menu."""
-        is_shown = self.mathematics.is_shown and not self.is_home
+        is_shown = self.mathematics.is_shown and not self._hides_market
         is_full = is_shown and self.width() >= ROOMY_SIZE[0]
         self.offers.setVisible(is_full and not self.is_presenting)
         self.practise_bar.set_folded(not is_full)
@@ -390,10 +426,20 @@ class MainWindow(QMainWindow):
         self.shown_market_page.reveal("Ticket")
         self.shown_market_page.ticket.focus_first_field()
 
+    @Slot()
+    def _invite(self) -> None:
+        """Show the room, and start it if it is not running."""
+        is_in_view = not self._hides_market
+        if not self.tour.isHidden():
+            self.tour.finish()
+        self.show_page("Room")
+        if not self.models.room.is_running:
+            self.models.room.start(partial(self.room_page.questions.share_by_default, is_in_view=is_in_view))
+
     @Slot(str)
     def _open_demo(self, name: str) -> None:
-        """Open a demo on the page that is showing, unless that is the list of questions."""
-        self.files.open_demo(name, lambda: self.show_page("Market") if self.is_home else None)
+        """Open a demo on the page that is showing, unless that shows no market."""
+        self.files.open_demo(name, lambda: self.show_page("Market") if self._hides_market else None)
 
     @Slot(object)
     def _count_formula(self, path: Path) -> None:
@@ -448,7 +494,7 @@ class MainWindow(QMainWindow):
         name = market.path.name if market.path and is_elsewhere else market.title
         if market.is_practice:
             name += " (practice copy)"
-        self.setWindowTitle(f"{'Questions' if self.is_home else name} – CLUM")
+        self.setWindowTitle(f"{self.page_name if self._hides_market else name} – CLUM")
 
 
 def _is_papers(page: str) -> bool:

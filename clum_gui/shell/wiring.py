@@ -16,6 +16,7 @@ from clum_gui.paper.search.lesson import LessonModel
 from clum_gui.paper.search.model import SearchModel
 from clum_gui.paper.two_sat.model import ReductionModel
 from clum_gui.paper.wish.model import WishModel
+from clum_gui.room.model import RoomModel
 from clum_gui.trading.accounts.model import AccountsModel
 from clum_gui.trading.accounts.orders import OrdersModel
 from clum_gui.trading.crowd.copies import CopiesModel
@@ -53,6 +54,7 @@ class Models:
         self.reduction = ReductionModel(parent)
         self.wish = WishModel(self.ticket)
         self.compare = CompareModel(self.ticket)
+        self.room = RoomModel(self.market, settings, self.questions.folder)
 
     def kind(self) -> KindModel:
         """Return the model for the open market's kind."""

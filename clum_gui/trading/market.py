@@ -334,9 +334,12 @@ class MarketModel(QObject):
 
     @Slot()
     def _show_changes(self) -> None:
-        news = self.live.snapshot.history.changes - self.present.history.changes
+        latest, shown = self.live.snapshot.history, self.present.history
+        news = latest.changes - shown.changes
         if news > 0 and not self.is_lent and not self.crowd_writing.is_busy:
             self.publish()
+            if len(latest.receipts) > len(shown.receipts):  # Only guests leave these, and their trades are expected.
+                return
             if time.monotonic() - self._announced_at > QUIET_SECONDS:
                 self.noticed.emit(f"Another program made {count(news, 'change')} to this market.")
             self._announced_at = time.monotonic()

@@ -22,8 +22,8 @@ BOTS = "Python files (*.py)"
 FORMULAS = "DIMACS formulas (*.cnf *.dimacs *.txt);;All files (*)"
 
 
-def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
+def ask_to_open(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(folder or ""), kinds)
     return Path(name) if name else None
 
 

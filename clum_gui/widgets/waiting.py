@@ -197,3 +197,12 @@ def message_box(parent: QWidget, title: str, text: str, answers: QMessageBox.Sta
     box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, answers, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
+
+
+def confirm(parent: QWidget, question: str, verb: str, then: Callable[[], object]) -> None:
+    """Ask a question, and call `then` if the button with the `verb` is pressed. Enter and Esc both cancel."""
+    box = message_box(parent, "CLUM", question, QMessageBox.StandardButton.NoButton)
+    box.setDefaultButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
+    box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: then())
+    box.finished.connect(box.deleteLater)
+    box.open()

@@ -14,6 +14,8 @@ from core.support.errors import MarketError, errors_about, excerpt
 from core.support.text import DEFAULT_TRADER, fold_name, trader_name
 
 REMEMBERED_NAMES = 4096
+HOST_NAME = "The host"
+"""What guests see in place of the window's trader, whose name "you" they would take for themselves."""
 
 # Letters, marks and symbols that draw nothing. `fold_name` has already dropped the formatting characters.
 _BLANK = re.compile("[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\ufe00-\ufe0f\U000e0100-\U000e01ef]")
@@ -37,7 +39,7 @@ def likeness(name: str) -> str:
     return folded if folded.isascii() else _BLANK.sub("", unicodedata.normalize("NFKD", folded)).translate(_LOOK_ALIKE)
 
 
-_KEPT = {likeness(name) for name in (DEFAULT_TRADER, OPENING_TRADER, KALSHI_TRADER)}
+_KEPT = {likeness(name) for name in (DEFAULT_TRADER, HOST_NAME, "Host", OPENING_TRADER, KALSHI_TRADER)}
 
 
 def seat_name(typed: str) -> str:

@@ -17,12 +17,13 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from core.room.names import likeness
+from core.room.names import HOST_NAME, likeness
 from core.storage.database import connect, damage_error, database_errors
 from core.storage.waiting import patiently
 from core.support.errors import MarketError, UnavailableError
 from core.support.files import OWNER_ONLY, atomic_write, file_errors
 from core.support.lazy_attribute import lazy
+from core.support.text import DEFAULT_TRADER
 
 APPLICATION_ID = int.from_bytes(b"CLRM")
 FORMAT_VERSION = 1
@@ -102,6 +103,8 @@ class Roster:
 
     def shown_name(self, trader: str) -> str:
         """Give the name under which other guests see a trader."""
+        if likeness(trader) == DEFAULT_TRADER:
+            return HOST_NAME
         seat = self.by_likeness.get(likeness(trader))
         if seat is not None and (self.hides_names or seat.is_removed):
             return f"Guest {seat.number}"

@@ -84,26 +84,37 @@ def stalls(window, dock):
     return gaps[-1], gaps[len(gaps) * 99 // 100], (len(window.models.market.state.trades) - opening) / STALL_SECONDS
 
 
-def hosting(window, folder, pages, seconds):
-    """The longest gap between the ticks of a one-millisecond timer, while guests trade in a room that it serves."""
+def hosting(window, pages, seconds):
+    """The longest gap between the ticks of a one-millisecond timer, while guests join and trade in the window's room.
+
+    The lobby and the leaderboard are on show as they join and through half of their trades, and then the market.
+    """
     from PySide6.QtCore import QEventLoop, QProcess, Qt, QTimer
 
-    from core.room.room import Room
-    from core.room.server import RoomServer
+    from clum_gui import app
+    from tests.benchmarks.room import STEADY_RATE
 
-    market, ticks, loop, guests = window.models.market, [], QEventLoop(), QProcess()
-    opening = len(market.state.trades)
+    market, room, ticks, loop, guests = window.models.market, window.models.room, [], QEventLoop(), QProcess()
+    opening, trades = len(market.state.trades), int(float(seconds) * STEADY_RATE)
+    window.invite.click()
+    window.room_page.tabs.setCurrentIndex(window.room_page.tabs.count() - 1)
+    app.wait_until_settled(window)
+    assert room.shares(market.path) and not room.server.address.is_on_lan
+
+    def beat():
+        ticks.append(time.perf_counter())
+        if window.page_name == "Room" and len(market.state.trades) - opening > trades / 2:
+            window.room_page.back.click()
+
     heartbeat = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
-    heartbeat.timeout.connect(lambda: ticks.append(time.perf_counter()))
-    with Room.create(Path(folder, "window.room")) as room, RoomServer(room, port=0) as server:
-        room.share(market.live.path)
-        guests.setProcessChannelMode(QProcess.ProcessChannelMode.ForwardedErrorChannel)
-        guests.finished.connect(loop.quit)
-        address = str(server.address.port), room.roster.code
-        guests.start(sys.executable, ["-m", "tests.benchmarks.room", *address, seconds, pages])
-        heartbeat.start()
-        loop.exec()
-    assert guests.exitCode() == 0 and len(market.state.trades) > opening
+    heartbeat.timeout.connect(beat)
+    guests.setProcessChannelMode(QProcess.ProcessChannelMode.ForwardedErrorChannel)
+    guests.finished.connect(loop.quit)
+    address = str(room.server.address.port), room.roster.code
+    guests.start(sys.executable, ["-m", "tests.benchmarks.room", *address, seconds, pages])
+    heartbeat.start()
+    loop.exec()
+    assert guests.exitCode() == 0 and len(market.live.snapshot.trades) == opening + trades
     return [max(later - earlier for earlier, later in pairwise(ticks))]
 
 
@@ -145,7 +156,7 @@ def main(measurement, demo="weather", *details):
                 "launch": lambda: [time.time()],
                 "redraws": lambda: redraws(window),
                 "stalls": lambda: stalls(window, *details),
-                "hosting": lambda: hosting(window, folder, *details),
+                "hosting": lambda: hosting(window, *details),
                 "soak": lambda: list(soak(window)),
             }[measurement]()
         )

@@ -100,8 +100,11 @@ def act(user, generator):
 
 
 def is_usable(control):
-    """A button's menu would wait for a person, and the largest demo takes too long to build."""
-    is_slow = control.accessibleName() in ("Spread", "A million pieces")
+    """A button's menu would wait for a person, and the largest demo takes too long to build.
+
+    Invite is left alone too, since a click on its page could open a room to the network.
+    """
+    is_slow = control.accessibleName() in ("Spread", "A million pieces", "Invite")
     return isinstance(control, CONTROLS) and control.isVisible() and control.isEnabled() and not is_slow
 
 
