@@ -18,6 +18,7 @@ from core import MarketError
 from core.room.room import Room
 from core.room.standings import Total
 from core.views.formatting import sentence
+from core.views.plain_headline import shown_profit
 from core.views.table import Column, money_column
 
 EMPTY = "Guests are ranked here by their profit in all the shared questions."
@@ -73,4 +74,5 @@ class LeaderboardPanel(QWidget):
 
 
 def _as_guests_see_it(room: Room) -> list[Total]:
-    return [total._replace(name=room.roster.shown_name(total.name)) for total in room.leaderboard()]
+    totals, shown_name = room.leaderboard(), room.roster.shown_name
+    return [total._replace(name=shown_name(total.name), profit=shown_profit(total.profit)) for total in totals]
