@@ -339,7 +339,8 @@ class MainWindow(QMainWindow):
         self._pages.setCurrentWidget(page)
         self.menus.about_the_market.setDisabled(self._hides_market)
         if self._hides_market:
-            self.models.simulation.pause()  # Its button is hidden here.
+            self.models.simulation.pause()  # Their buttons are hidden here.
+            self.models.news.pause()
         self._arrange_bar()
         self._retitle()
 
