@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from core.kinds.brackets import USUAL_MAKER, Beats, BracketSecurity, BracketSpace, Picks, Reaches, atom_of
+from core.kinds.brackets import Beats, BracketSecurity, BracketSpace, Picks, Reaches, atom_of
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
 from core.views import formatting
 from core.views.kinds.brackets.picture import bracket_book, bracket_space
-from core.views.kinds.kind import Advice, KindView, LabelledSecurity
+from core.views.kinds.kind import KindView, LabelledSecurity
 from core.views.outlook import Outlook, change_today
 from core.views.trend import Trend, chances_trend
 
@@ -81,9 +81,6 @@ class BracketView(KindView):
         space, chances = bracket_space(state), bracket_book(state).left.chances[-1]
         team = int(np.where(chances > 0, chances, math.inf).argmin())
         return LabelledSecurity(space.draw.teams[team], space.wins(team, space.draw.final))
-
-    def advice(self, space: BracketSpace) -> Advice:
-        return Advice(USUAL_MAKER, len(space.draw.games))
 
 
 def _favourites(state: State) -> list[int]:
