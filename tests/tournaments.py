@@ -68,7 +68,8 @@ class Enumerated:
                     (one, self.reaches(one, 1)),
                 ]
             )
-        texts, truths = zip(*(self.random_formula(generator, depth - 1) for _ in range(generator.randint(2, 3))))
+        parts = [self.random_formula(generator, depth - 1) for _ in range(generator.randint(2, 3))]
+        texts, truths = zip(*parts, strict=True)
         count, listed = np.sum(truths, 0), ", ".join(texts)
         return generator.choice(
             [

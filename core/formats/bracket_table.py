@@ -62,9 +62,13 @@ def read_bracket(path: Path, encoding: str | None, decimal: str | None) -> Openi
     with errors_at(str(path)), memory_errors():
         table, notes = without_totals(read_table(data, _LAYOUT, encoding), ("team",), lambda name: False)
         refuse_broken_cells(table, table.columns)
-        places, teams = _places(table.records)
         rounds = [name for name in _ROUNDS if name in table.columns]
         figures = rounds or (["rating"] if "rating" in table.columns else [])
+        rows = list(table.records)
+        while figures and rows and not _is_bye(rows[-1][1]) and not any(map(rows[-1][1].get, table.columns - {"team"})):
+            place, remark = rows.pop()
+            notes.append(f"skipped {place}, {excerpt(remark['team'])}, which has no figures")
+        places, teams = _places(rows)
         cells = (_bare(record[name]) for _, record in teams for name in figures)
         numbers, prior, ratings = NumberReader(cells, table.separator, decimal), None, None
         draw = Draw.checked(places)

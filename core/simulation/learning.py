@@ -42,7 +42,11 @@ class Learner:
         self._known: object = None
 
     def belief(self, state: State, opinion: Opinion, trust: float) -> Cells:
-        """Add to an opinion the evidence that other traders have put into the prices, as far as it is trusted.
+        """Add to an opinion the evidence that other traders have put into the prices, as far as it is trusted."""
+        return opinion.cells(*self.hearsay(state, trust))
+
+    def hearsay(self, state: State, trust: float) -> tuple[Floats, float]:
+        """Return that evidence, and the part of a belief that is to stay with the prior.
 
         By Kelly's rule, someone whose cash is k times the depth puts only `k / (1 + k)` of their evidence there. If
         everyone multiplies what their n peers put there by `1 + 1 / (k n)`, all of it gets in. Any more and they would
@@ -51,7 +55,7 @@ class Learner:
         seen = self._reader.evidence(state)
         allowance = 1 + SHORT_OF_A_BUBBLE * min(self._resistance(state), MOST_RESISTANCE) / self._peers
         doubt = OPEN_MIND + self.boldness(state, trust) * (BOLDEST_OPEN_MIND - OPEN_MIND)
-        return opinion.cells(trust * allowance * (seen - self._impact(state, seen)), doubt)
+        return trust * allowance * (seen - self._impact(state, seen)), doubt
 
     def boldness(self, state: State, trust: float) -> float:
         """Say, from 0 to 1, how much more than usual to risk. That helps in a deep market, and upsets a thin one."""

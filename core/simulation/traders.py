@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.simulation.turn import Turn, boldness
+from core.makers.rates import Floats
+from core.simulation.turn import Turn, boldness, open_wins
 
 STAKE, BOLDEST_STAKE = 0.8, 0.95
 """An informed trader will risk this part of its wealth, or more if it learns from prices that are hard to move."""
@@ -16,9 +17,12 @@ SMALLEST_EDGE = 0.02
 
 def informed(turn: Turn, trust: float = 0) -> None:
     """Trade a belief by Kelly's rule, in place of the last one. With any `trust`, it draws on the prices too."""
+    if turn.kind == "bracket":
+        _trade_one_event(turn, *open_wins(turn, trust), boldness(turn, trust))
+        return
     belief = turn.learned_belief(trust)
     if turn.kind == "events":
-        _trade_one_event(turn, belief, boldness(turn, trust))
+        _trade_one_event(turn, belief, turn.distribution().prices, len(belief), boldness(turn, trust))
     else:
         turn.forecast(belief, stake=(STAKE + boldness(turn, trust) * (BOLDEST_STAKE - STAKE)) * turn.wealth)
 
@@ -36,18 +40,20 @@ def noise(turn: Turn) -> None:
             turn.trade(quote.security, quote.shares)
 
 
-def _trade_one_event(turn: Turn, belief: Mapping[str, float], nerve: float) -> None:
+def _trade_one_event(turn: Turn, belief: Mapping[str, float], prices: Floats, questions: int, nerve: float) -> None:
     """Trade the event furthest from what the trader wants to hold. That takes one pass, and a forecast dozens.
 
     With a bankroll b, Kelly's rule holds `b (belief - price) / (price (1 - price))` shares, and each share moves the
     price by `price (1 - price) / liquidity`. The two meet at a mean of belief and price, weighted by b and liquidity.
     """
+    if not belief:  # News has decided every game.
+        return
     held = turn.positions()
     events, beliefs = list(belief), np.array(list(belief.values()))
-    prices = turn.distribution().prices.clip(0.001, 0.999)
+    prices = prices.clip(0.001, 0.999)
     holdings = np.array([float(held.get(event, 0)) for event in events])
     spare = turn.cash + holdings.clip(max=0).sum()
-    bankroll = max(STAKE * turn.budget / max(len(events) / 2, 1), nerve * spare * min(BOLDEST_SPREAD / len(events), 2))
+    bankroll = max(STAKE * turn.budget / max(questions / 2, 1), nerve * spare * min(BOLDEST_SPREAD / questions, 2))
     committed = holdings * prices * (1 - prices)
     moves = (bankroll * (beliefs - prices) - committed) / (bankroll + turn.liquidity)
     moves[np.isin(beliefs, (0, 1))] = 0  # News has decided those.

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from random import Random
-from typing import Any, cast
+from typing import Any, Protocol, cast
 
 from core.kinds.space import Cells, HasEvents
 from core.ledger.orders.beliefs import Belief, ReadBelief
@@ -20,8 +20,10 @@ from core.ledger.results import Distribution, ForecastQuote, PlacedOrder, Quote
 from core.ledger.state import State
 from core.ledger.trading import fill, offer_on
 from core.makers.book import Security
+from core.makers.rates import Floats
 from core.simulation.beliefs import Opinion, World, checked_trust
 from core.simulation.learning import Learner
+from core.simulation.scores import market_chances
 from core.support.arguments import checked_security
 from core.support.errors import FundsError, MarketError
 from core.support.units import MILLION, Micros, Number, as_decimal, cents_text
@@ -231,3 +233,18 @@ def end_turn(turn: Turn, *, is_cancelled: bool) -> str:
 def result_of(turn: Turn) -> tuple[State, int]:
     """Return the market after a turn, and the number of its own trades, without the fills that those caused."""
     return turn._state, turn._trades
+
+
+class OpinionOfGames(Opinion, Protocol):
+    """An opinion of a tournament. Its `cells` are only of the champion, and it knows about the other games too."""
+
+    def wins(self, prices: Floats, hearsay: Floats | float = 0.0, doubt: float = ...) -> tuple[Cells, Floats]:
+        """Return every win that news has left open with its probability, and then its entry in `World.chances`."""
+
+
+def open_wins(turn: Turn, trust: float) -> tuple[Mapping[str, float], Floats, int]:
+    """Return a trader's belief in each team's winning each game, their prices, and the count of games."""
+    state, seat, world = turn._state, turn._seat, turn._world
+    opinion, prices = cast(OpinionOfGames, seat.opinion), market_chances(world, state)
+    cells, priced = opinion.wins(prices, *seat.learner.hearsay(state, trust)) if trust else opinion.wins(prices)
+    return ReadBelief(cells, are_events=True), priced, world.questions

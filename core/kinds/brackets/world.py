@@ -5,6 +5,7 @@ A signal is a tip on every game. Each names that game's winner with some chance,
 
 from collections import Counter
 from fractions import Fraction
+from itertools import compress
 from random import Random
 from typing import TYPE_CHECKING, ClassVar
 
@@ -15,9 +16,11 @@ from core.kinds.brackets.draw import Game, Winners
 from core.kinds.brackets.known import KnownGames
 from core.kinds.brackets.prior import BracketPrior, going_out
 from core.kinds.brackets.security import BracketSecurity
+from core.kinds.evidence import OPEN_MIND
 from core.makers.lmsr import Lmsr
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
+from core.support.lazy_attribute import lazy
 
 if TYPE_CHECKING:
     from core.kinds.brackets.space import BracketSpace
@@ -25,13 +28,13 @@ if TYPE_CHECKING:
 FALSE_TIPS = 6
 """There are this many false tips for each true one, at the usual noise."""
 MAX_CELLS = 16
-OPEN_MIND = 0.01
-"""The part of a belief that stays with the prior, so that no result ruins its trader."""
 TEAMS_SHOWN = 5
 LEAST_HEEDED = 1e-9
 """A trader who learns from prices takes any smaller chance for this one."""
 _BAYES = Lmsr(Fraction(1000))
 """LMSR's prices are the prior times exp(lots / depth). With log likelihoods as the lots, that is Bayes' rule."""
+
+Wins = list[tuple[BracketSecurity, float]]
 
 
 class BracketWorld:
@@ -44,9 +47,14 @@ class BracketWorld:
         self.left, self.questions = space.no_news, len(space.draw.games)
         drawn = self._drawn()
         self.result: Winners = drawn if result is None else result
-        self._is_played = np.zeros((self.draw.rounds, len(self.draw.teams)), bool)
+        self.is_played = np.zeros((self.draw.rounds, len(self.draw.teams)), bool)
         for game in self.draw.games:
-            self._is_played[game.round, game.start : game.stop] = True
+            self.is_played[game.round, game.start : game.stop] = True
+
+    @lazy
+    def securities(self) -> list[BracketSecurity]:
+        """Every team's winning every game, in the order of a table's entries that `is_played`."""
+        return [self.space.wins(team, game) for game in self.draw.games for team in game.teams]
 
     def follow(self, space: object) -> None:
         """Do nothing, since a draw is fixed."""
@@ -99,7 +107,7 @@ class BracketWorld:
     def judge(self, chances: Floats) -> tuple[Floats, Floats, Floats]:
         truths, wins = np.zeros_like(chances), ([game.round for game in self.draw.games], list(self.result))
         truths[wins] = 1
-        return chances[self._is_played], truths[self._is_played], chances[wins]
+        return chances[self.is_played], truths[self.is_played], chances[wins]
 
     def _any_team(self, game: Game, generator: Random) -> int:
         return generator.choices(game.teams, self.left.chances[game.round, game.start : game.stop].tolist())[0]
@@ -128,16 +136,23 @@ class BracketOpinion:
         sold = self._world.left.unsold.plus_wins(lots)
         return sold.chances(_BAYES, _BAYES.solve(sold.parts(_BAYES.rates)[0].summary))
 
-    def cells(self, hearsay: Floats | float = 0.0) -> list[tuple[BracketSecurity, float]]:
+    def cells(self, hearsay: Floats | float = 0.0, doubt: float = OPEN_MIND) -> Wins:
         """Give a chance to each of the likeliest champions, and one to all the rest together."""
-        cells = self._likeliest(MAX_CELLS, hearsay)
+        cells = self._likeliest(MAX_CELLS, self._doubted(hearsay, doubt))
         if len(cells) < len(self._world.draw.teams):
             rest = self._world.space.part(f"!({' | '.join(security.text for security, _ in cells)})")
             cells.append((rest, max(1 - sum(chance for _, chance in cells), 0)))
         return cells
 
+    def wins(self, prices: Floats, hearsay: Floats | float = 0.0, doubt: float = OPEN_MIND) -> tuple[Wins, Floats]:
+        world, chances = self._world, self._doubted(hearsay, doubt)
+        is_open = world.is_played & (world.left.chances > 0) & (world.left.chances < 1)
+        securities = compress(world.securities, is_open[world.is_played])
+        return list(zip(securities, chances[is_open].tolist(), strict=True)), prices[is_open]
+
     def belief(self) -> str:
-        shown = self._likeliest(min(TEAMS_SHOWN, max(np.count_nonzero(self._world.left.chances[-1]) - 1, 1)))
+        alive = int(np.count_nonzero(self._world.left.chances[-1]))
+        shown = self._likeliest(min(TEAMS_SHOWN, max(alive - 1, 1)), self._doubted(0.0, OPEN_MIND))
         return "; ".join(f"{security.text}: {int(chance * 1000) / 10:g}%" for security, chance in shown)
 
     def summary(self) -> str:
@@ -145,8 +160,9 @@ class BracketOpinion:
         counts = " · ".join(f"{name} ×{count}" for name, count in tips)
         return f"Tips on the champion, of which 1 in {1 + self._world.false_tips:.3g} is inside knowledge: {counts}"
 
-    def _likeliest(self, count: int, hearsay: Floats | float = 0.0) -> list[tuple[BracketSecurity, float]]:
-        world = self._world
-        chances = (1 - OPEN_MIND) * self.chances(hearsay)[-1] + OPEN_MIND * world.left.chances[-1]
-        teams = np.argsort(-chances, kind="stable")[:count].tolist()
-        return [(world.space.wins(team, world.draw.final), float(chances[team])) for team in teams]
+    def _doubted(self, hearsay: Floats | float, doubt: float) -> Floats:
+        return (1 - doubt) * self.chances(hearsay) + doubt * self._world.left.chances
+
+    def _likeliest(self, count: int, chances: Floats) -> Wins:
+        world, teams = self._world, np.argsort(-chances[-1], kind="stable")[:count].tolist()
+        return [(world.space.wins(team, world.draw.final), chances.item(-1, team)) for team in teams]

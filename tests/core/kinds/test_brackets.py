@@ -284,9 +284,18 @@ def test_orders_wake_and_everything_survives_export_import_and_undo(maker, tmp_p
 def test_the_crowd_learns_every_round_and_heeds_the_news():
     market = Market.over_bracket(EIGHT, liquidity=100)
     market.news("beats(A, B)")
-    market.simulate(120, seed=3, result="A, D, E, H, D, H, D", trust=1, signal_noise=0.3)
-    assert market.price("D") > 0.7
+    market.simulate(100, seed=3, result="A, D, E, H, D, H, D", trust=1, signal_noise=0.3)
+    assert min(map(market.price, ("D", "beats(H, E)", "beats(E, F)"))) > 0.7
     assert market.resolve(market.simulate(5, seed=1).result).keys() >= {"Simulated informed 1"}
+
+
+def test_a_bot_can_forecast_the_champion_among_many_teams():
+    def bot(turn):
+        turn.forecast(turn.learned_belief(), stake=turn.wealth / 2)
+
+    market = Market.over_bracket(numbered(32), liquidity=100)
+    market.simulate(3, seed=1, informed=0, noise_traders=0, bots=[bot])
+    assert [text[:9] for text in market.positions("Bot bot")] == ["forecast("]
 
 
 def test_traders_who_learn_from_prices_recover_the_market_s_chances():
