@@ -65,7 +65,7 @@ class KindView:
     BRACKETS_OVERLAP: ClassVar[bool] = False
     NEWS_VERB: ClassVar[str] = "Rule out"
     """What the first of `news_about` does to a thing, for a button that goes on to name it."""
-    NEWS_HINT: ClassVar[str]
+    NEWS_HINT: ClassVar[str] = "What is known to be true, typed as it would be on the ticket."
     """A few examples of news, as it is typed."""
 
     def answers(self, state: State) -> Answers | None:
