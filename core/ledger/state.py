@@ -16,8 +16,7 @@ from core.ledger.house import HOUSE, House, is_house
 from core.ledger.orders.resting import Clock, OrderBook
 from core.ledger.terms import Terms
 from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
-from core.makers.curve import Curve, is_within_limit
-from core.makers.legged_curve import decided_payoff
+from core.makers.curve import Curve, is_within_limit, known_payoff
 from core.makers.maker import Maker, Root
 from core.makers.price_bounds import PriceBounds
 from core.makers.rates import NO_RATES
@@ -153,7 +152,7 @@ class State:
 
     def known_payoff(self, security: Security) -> int | None:
         """Return the lots that a bundle will pay, if news has decided that."""
-        return decided_payoff(self.nothing_sold, security)
+        return known_payoff(self.nothing_sold, security)
 
     def bounds_after(
         self, bounds: PriceBounds, before: Root, after: Root, purchases: Sequence[tuple[Security, Lots]]

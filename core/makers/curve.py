@@ -2,7 +2,7 @@
 
 import math
 
-from core.makers.book import MAX_LOTS, Book, Part, Security
+from core.makers.book import MAX_LOTS, Basket, Book, Part, Security
 from core.makers.maker import Maker, Price, Root
 from core.makers.summary import Summary, union
 
@@ -127,7 +127,7 @@ def known_payoff(book: Book, security: Security) -> int | None:
     """Return what a bundle pays, if news has made that the same in every outcome that is left."""
     if book.known is None:
         return None
-    if security.legs:
+    if security.legs or isinstance(security, Basket):
         alone = book.minus(book).add([(security, 1)])
         return alone.top if alone.top == alone.bottom else None
     return parts[0].payoff if len(parts := book.split(security)) == 1 else None

@@ -8,14 +8,6 @@ from core.makers.curve import Curve, known_payoff
 from core.makers.maker import Maker, Price, Root
 
 
-def decided_payoff(book: Book, security: Security) -> int | None:
-    """Return what a bundle of any security pays, a basket's included, if news has decided that."""
-    if book.known is None or not isinstance(security, Basket):
-        return known_payoff(book, security)
-    alone = book.minus(book).add([(security, 1)])
-    return alone.top if alone.top == alone.bottom else None
-
-
 class LeggedCurve(Curve):
     """The curve of a forecast on events, or of a basket. Each quantity solves a whole book, and a price is a sum."""
 
@@ -33,7 +25,7 @@ class LeggedCurve(Curve):
 
     @property
     def known_payoff(self) -> int | None:
-        return decided_payoff(self.book, self.security)
+        return known_payoff(self.book, self.security)
 
     def root_after(self, bundles: int) -> Root:
         if bundles not in self._roots:
