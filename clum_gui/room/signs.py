@@ -1,6 +1,7 @@
 """What must be read from the back of a room: a QR code, a line of text, and the guests' names. Each fills its space."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import segno
@@ -13,8 +14,9 @@ from clum_gui.widgets.controls import Label, named
 
 QUIET_MODULES = 4
 """A scanner needs this wide a blank border."""
-NAME_SIZES = (36, 28, 22, 18, 15, 13)
-WIDEST_NAME_LETTERS = 14
+NAME_SIZES = (44, 36, 28, 22, 18, 15, 13)
+WIDEST_NAME_EMS = 11
+REMEMBERED_NAMES = 2048
 MEASURING_SIZE = 100
 
 
@@ -110,15 +112,8 @@ class NameWall(QWidget):
             painter.setPen(QColor(colours.muted))
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.empty)
             return
-        for size in NAME_SIZES:
-            painter.setFont(_font(size, bold=True))
-            if len(placed := self._placed(self.badges, painter.fontMetrics())) == len(self.badges):
-                break
-        else:
-            for kept in reversed(range(len(placed))):
-                rest = Badge(f"and {len(self.badges) - kept:,} more", is_here=False)
-                if len(placed := self._placed([*self.badges[:kept], rest], painter.fontMetrics())) > kept:
-                    break
+        size, placed = self._arranged()
+        painter.setFont(_font(size, bold=True))
         for box, badge in placed:
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(colours.selected if badge.is_here else colours.raised))
@@ -126,18 +121,36 @@ class NameWall(QWidget):
             painter.setPen(QColor(colours.text if badge.is_here else colours.muted))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, badge.name)
 
-    def _placed(self, badges: Sequence[Badge], metrics: QFontMetrics) -> list[tuple[QRect, Badge]]:
+    def _arranged(self) -> tuple[int, list[tuple[QRect, Badge]]]:
+        """Find the largest type in which all the names fit, or else make room in the smallest to count the rest."""
+        for size in NAME_SIZES:
+            if len(placed := self._placed(self.badges, size)) == len(self.badges):
+                return size, placed
+        for kept in reversed(range(len(placed))):
+            rest = Badge(f"and {len(self.badges) - kept:,} more", is_here=False)
+            if len(placed := self._placed([*self.badges[:kept], rest], size)) > kept:
+                break
+        return size, placed
+
+    def _placed(self, badges: Sequence[Badge], size: int) -> list[tuple[QRect, Badge]]:
         """Lay out in rows as many of the badges as fit."""
         placed: list[tuple[QRect, Badge]] = []
-        line, x, y = metrics.height(), 0, 0
-        height, gap = line * 4 // 3, line // 4
+        height, gap, x, y, across, down = size * 8 // 5, size // 3, 0, 0, self.width(), self.height()
         for badge in badges:
-            name = metrics.elidedText(badge.name, Qt.TextElideMode.ElideRight, WIDEST_NAME_LETTERS * line * 2 // 3)
-            width = metrics.horizontalAdvance(name) + line
-            if x and x + width > self.width():
+            name, ems = _measured(badge.name)
+            width = round((ems + 1.2) * size)
+            if x and x + width > across:
                 x, y = 0, y + height + gap
-            if y + height > self.height():
+            if y + height > down:
                 break
-            placed.append((QRect(x, y, width, height), badge._replace(name=name)))
+            placed.append((QRect(x, y, width, height), Badge(name, badge.is_here)))
             x += width + gap
         return placed
+
+
+@lru_cache(REMEMBERED_NAMES)
+def _measured(name: str) -> tuple[str, float]:
+    """Cut a long name short, and give its width in ems. Measuring a crowd at every size would stall the window."""
+    metrics = QFontMetrics(_font(MEASURING_SIZE, bold=True))
+    shown = metrics.elidedText(name, Qt.TextElideMode.ElideRight, WIDEST_NAME_EMS * MEASURING_SIZE)
+    return shown, metrics.horizontalAdvance(shown) / MEASURING_SIZE
