@@ -4,6 +4,7 @@ from core.ledger.results import Quote
 from core.market.counting import count_models
 from core.market.experimenting import experiment
 from core.market.market import Market
+from core.simulation.groups import Traders
 from core.support.errors import (
     BusyError,
     ClosedError,
@@ -24,6 +25,7 @@ __all__ = [
     "MarketError",
     "MarketWarning",
     "Quote",
+    "Traders",
     "count_models",
     "experiment",
 ]

@@ -89,6 +89,6 @@ class LabModel(QObject):
 
 def as_market(trial: Trial, title: str) -> OpenedMarket:
     """Make a run again, which gives the same trades, and open it as a market. This is safe on a worker."""
-    state, crowd, _ = trial.traded()
+    state, crowd, *_ = trial.traded()
     named = replace(state.terms, title=f"Run {trial.run} under {trial.arm.label}: {title}"[:LONGEST_NAME])
     return OpenedMarket(HostedMarket.starting_at(replace(state, terms=named)), crowd, has_simulated=True)

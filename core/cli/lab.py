@@ -18,7 +18,23 @@ from core.cli.signatures import Option
 from core.support import excerpt
 
 HEADINGS = {"brier": "Brier", "log_score": "Log score", "maker_profit": "Maker's profit", "volume": "Volume"}
-MONEY_KEYS = ("maker_profit", "volume", "loss_bound", "liquidity", "cash", "profit of ")
+MANIPULATION = {
+    "pushed_from": "False answer's price",
+    "pushed_to": "Pushed to",
+    "recovered": "Share that recovered",
+    "recovery_trades": "Trades that took",
+    "manipulation_cost": "Manipulators' loss",
+}
+MONEY_KEYS = (
+    "maker_profit",
+    "volume",
+    "loss_bound",
+    "liquidity",
+    "cash",
+    "profit of ",
+    "host_budget",
+    "manipulation_cost",
+)
 
 
 def experiment(
@@ -34,6 +50,8 @@ def experiment(
     cash: Annotated[str | None, Option(metavar="X,X,...", help="Each one's cash.")] = None,
     signal_noise: Annotated[str, Option(metavar="X,X,...", help="2 makes signals twice as noisy.")] = "1",
     trust: Annotated[str, Option(metavar="T,T,...", help="How far they learn from prices, from 0 to 1.")] = "0",
+    manipulators: Annotated[str, Option(metavar="N,N,...", help="Traders who push a false answer.")] = "0",
+    host_budget: Annotated[str | None, Option(metavar="X,X,...", help="Deepen when thin, to this loss bound.")] = None,
     bots: Bots = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Processes. One for each core without it.")] = None,
     output: Annotated[Path | None, Option(metavar="OUT", help="A new .csv or .xlsx file for the rows.")] = None,
@@ -57,6 +75,8 @@ def experiment(
             cash=None if cash is None else _amounts(cash),
             signal_noise=_amounts(signal_noise),
             trust=_amounts(trust),
+            manipulators=_counts(manipulators),
+            host_budget=None if host_budget is None else _amounts(host_budget),
             jobs=jobs,
         )
     try:
@@ -86,17 +106,23 @@ def _counts(text: str) -> list[int]:
 
 
 def _with_money(row: dict[str, Any]) -> dict[str, Any]:
-    return {key: Decimal(repr(value)) if key.startswith(MONEY_KEYS) else value for key, value in row.items()}
+    return row | {key: Decimal(repr(row[key])) for key in row if key.startswith(MONEY_KEYS) and row[key] is not None}
 
 
 def _print_means(means: dict[str, dict[str, Any]]) -> None:
     first = next(iter(means.values()))
     bots = {key: key.replace("profit", "Profit", 1) for key in first if key.startswith("profit of Bot ")}
-    columns = HEADINGS | bots | {"reference_brier": "Brier from every signal"}
-    print_table(
-        ("Maker", *columns.values()), ((label, *(str(own[key]) for key in columns)) for label, own in means.items())
-    )
+    columns = HEADINGS | bots | {"reference_brier": "Brier from every signal", "brier_ratio": "Ratio"}
+    _print_columns(means, columns)
+    if pushed := {label: own for label, own in means.items() if "pushed_to" in own}:
+        _print_columns(pushed, MANIPULATION)
     print("\nSimulated. Each ± is a 95% confidence interval.")
+
+
+def _print_columns(means: dict[str, dict[str, Any]], headings: dict[str, str]) -> None:
+    keys = [key for key in headings if any(key in own for own in means.values())]
+    rows = ((label, *(str(own.get(key, "")) for key in keys)) for label, own in means.items())
+    print_table(("Maker", *(headings[key] for key in keys)), rows)
 
 
 def _is_free(path: Path) -> bool:

@@ -7,18 +7,21 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
+from core.lab.own_code import OwnCode
 from core.lab.trials import Arm, Trial
 from core.ledger.entries.addition import Addition
 from core.ledger.state import State
-from core.ledger.terms import Terms
+from core.ledger.terms import MAX_CASH, Terms, positive_amount
 from core.simulation.bots import Bot
-from core.simulation.crowd import Crowd, CrowdSettings, usual_budget
+from core.simulation.crowd import MAX_TRADERS, Crowd, CrowdSettings, cash_of, checked_groups, usual_budget
+from core.simulation.groups import Traders
 from core.storage.rows import terms_text
 from core.support.arguments import checked_choice, checked_count, checked_items, checked_seed
 from core.support.errors import MarketError
 from core.support.units import money_text
 
 MATCHES = {"depth": False, "loss": True}
+NO_CODE = OwnCode()
 MAX_TRIALS = 100_000
 MAX_TRADES = 100_000
 
@@ -32,10 +35,13 @@ def planned(
     bots: Iterable[Bot],
     match: str,
     settings: Mapping[str, Any],
+    traders: Iterable[Traders] = (),
+    code: OwnCode = NO_CODE,
 ) -> list[Trial]:
     """List an experiment's trials run by run, so that one that is stopped early still has pairs.
 
-    Each of `settings` is a value or a list of them: the liquidity, and the arguments of `CrowdSettings.checked`.
+    Each of `settings` is a value or a list of them: the liquidity, the number of manipulators, the host's budget,
+    and the arguments of `CrowdSettings.checked`.
     """
     names = list(checked_items(makers, "makers is a list, such as ['clum', 'lmsr']"))
     bots, matches_loss = list(checked_items(bots, "bots is a list")), bool(checked_choice(match, MATCHES, "match"))
@@ -45,16 +51,21 @@ def planned(
         raise MarketError(f"an experiment needs a maker, and has at most {MAX_TRIALS:,} runs in all", field="makers")
     budget = usual_budget(template, Crowd(template, 0).world)
     added = tuple(entry for entry in template.history.entries if isinstance(entry, Addition))
+    groups = checked_groups(traders)
     arms: dict[str, Arm] = {}
     for values, maker in product(product(*swept.values()), names):
         chosen = dict(zip(swept, values, strict=True))
-        suffix = "".join(f", {name} {value}" for name, value in chosen.items() if len(swept[name]) > 1)
-        liquidity = chosen.pop("liquidity")
-        crowd = CrowdSettings.checked(**chosen, bots=bots)
-        terms = replace(_terms(template.terms, maker, liquidity, matches_loss), cash=crowd.cash or budget, closes=None)
-        if (label := terms.maker_name + suffix) in arms:
+        varied = tuple((name, value) for name, value in chosen.items() if len(swept[name]) > 1)
+        terms = _terms(template.terms, maker, chosen.pop("liquidity"), matches_loss)
+        manipulators = checked_count(chosen.pop("manipulators", 0), "manipulators", MAX_TRADERS, least=0)
+        if (host_budget := chosen.pop("host_budget", None)) is not None:
+            host_budget = positive_amount(host_budget, "the host's budget", "host_budget", MAX_CASH)
+        crowd = CrowdSettings.checked(**chosen, bots=bots, traders=groups)
+        crowd = crowd._replace(cash=crowd.cash or budget)
+        terms = replace(terms, cash=max(cash or 0 for cash in (crowd.cash, *map(cash_of, groups))), closes=None)
+        if (label := terms.maker_name + "".join(f", {name} {value}" for name, value in varied)) in arms:
             raise MarketError(f"{label} is listed twice", field="makers")
-        arms[label] = Arm(label, terms_text(terms), added, crowd)
+        arms[label] = Arm(label, terms_text(terms), added, crowd, varied, manipulators, host_budget, code)
     seed = checked_seed(seed) or 0
     return [Trial(arm, run, seed, trades) for run in range(1, runs + 1) for arm in arms.values()]
 

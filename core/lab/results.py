@@ -1,5 +1,6 @@
 """An experiment's rows, and their summary."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,6 +12,9 @@ from core.simulation.bots import BotFault
 from core.support.arguments import FilePath, checked_path
 
 SCORES = ("brier", "log_score", "maker_profit", "volume", "reference_brier", "reference_log_score")
+MANIPULATION = ("pushed_from", "pushed_to", "false_price", "recovered", "recovery_trades", "manipulation_cost")
+NO_DOUBT = 1e-4
+"""A ratio to an all-signals Brier score below this would say nothing about the market."""
 
 
 class Results(list[dict[str, Any]]):
@@ -20,6 +24,8 @@ class Results(list[dict[str, Any]]):
         super().__init__(found[place].row for place in sorted(found))
         self.is_complete = len(found) == len(trials)
         self._arms: dict[str, dict[int, dict[str, Any]]] = {}
+        self._findings = [(trials[place], found[place]) for place in sorted(found)]
+        self._scores = {*SCORES, *MANIPULATION, *trials[0].arm.code.scores}
         self._idle: dict[tuple[str, int], str] = {}
         for place in sorted(found):
             self._arms.setdefault(trials[place].arm.label, {})[trials[place].run] = found[place].row
@@ -44,36 +50,52 @@ class Results(list[dict[str, Any]]):
         return f"{conclusion({label: rows for label, rows in traded.items() if rows})} {left_out}: {reason}."
 
     def summary(self) -> list[dict[str, Any]]:
-        """Return each maker's mean scores. An `_error` is half the width of a 95% interval, or None for one run."""
+        """Return each maker's mean scores. An `_error` is half the width of a 95% interval, or None for one run.
+
+        A score that no run has is left out.
+        """
+        swept = {trial.arm.label: dict(trial.arm.swept) for trial, _ in self._findings}
         return [
             {"maker": label, "runs": len(self._arms[label])}
+            | swept[label]
             | {
                 name: value
                 for key, mean in means.items()
                 for name, value in (
                     (key, mean.value),
-                    (f"{key}_error", mean.error if len(self._arms[label]) > 1 else None),
+                    (f"{key}_error", mean.error if math.isfinite(mean.error) else None),
                 )
             }
             for label, means in self.means().items()
         ]
 
     def means(self) -> dict[str, dict[str, Mean]]:
-        return {
-            label: {
-                key: Mean.of([row[key] for row in rows.values()])
-                for key in next(iter(rows.values()))
-                if key in SCORES or key.startswith("profit of ")
-            }
-            for label, rows in self._arms.items()
-        }
+        return {label: self._means_of(list(rows.values())) for label, rows in self._arms.items()}
+
+    def curves(self) -> list[dict[str, Any]]:
+        """Return the scores along each run, as a dict for each maker, run and checkpoint."""
+        return [
+            {"maker": trial.arm.label, "run": trial.run, "trades": trades, "brier": moment.brier}
+            | {"reference_brier": moment.reference and moment.reference.brier}
+            | ({} if moment.false_price is None else {"false_price": moment.false_price})
+            for trial, finding in self._findings
+            for trades, moment in zip(trial.checkpoints, finding.curve, strict=True)
+        ]
 
     def save(self, path: FilePath) -> None:
-        """Save the runs to a new CSV file, or with the summary to a new `.xlsx` one."""
+        """Save the runs to a new CSV file, or with the summary and the curves to a new `.xlsx` one."""
         save_sheets(self.sheets(), checked_path(path), overwrite=False)
 
     def sheets(self) -> dict[str, Sheet]:
-        return {"Runs": _sheet(self), "Summary": _sheet(self.summary())}
+        return {"Runs": _sheet(self), "Summary": _sheet(self.summary()), "Curves": _sheet(self.curves())}
+
+    def _means_of(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, Mean]:
+        keys = (key for key in rows[0] if key in self._scores or key.startswith("profit of "))
+        columns = {key: [row[key] for row in rows if row[key] is not None] for key in keys}
+        means = {key: Mean.of(values) for key, values in columns.items() if values}
+        if len(columns["reference_brier"]) == len(rows) and means["reference_brier"].value >= NO_DOUBT:
+            means["brier_ratio"] = Mean.ratio(columns["brier"], columns["reference_brier"])
+        return means
 
 
 def faults_by_bot(found: Mapping[int, Finding]) -> dict[str, list[BotFault]]:

@@ -45,7 +45,9 @@ def findings(
         except BrokenExecutor:
             raise MarketError("a process died during a run; it may have been killed, or used up the memory") from None
         except PicklingError:
-            raise MarketError("a bot cannot be sent to another process; put it in a file, or use one job") from None
+            raise MarketError(
+                "a bot, a world or a score cannot be sent to another process; use one job, or put a bot in a file"
+            ) from None
 
 
 @contextmanager

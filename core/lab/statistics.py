@@ -28,6 +28,12 @@ class Mean(NamedTuple):
             fmean(values), student(len(values) - 1, 0.05 / comparisons) * stdev(values) / math.sqrt(len(values))
         )
 
+    @staticmethod
+    def ratio(above: Sequence[float], below: Sequence[float]) -> "Mean":
+        """Take the ratio of the means of paired values. Its error is right to first order."""
+        ratio, scale = fmean(above) / fmean(below), fmean(below)
+        return Mean(ratio, Mean.of([(a - ratio * b) / scale for a, b in zip(above, below, strict=True)]).error)
+
     def __str__(self) -> str:
         if not 0 < self.error < math.inf:
             return f"{self.value:,.4g}" if abs(self.value) < 1000 else f"{self.value:,.0f}"

@@ -1,13 +1,17 @@
 """`experiment`: the Lab, as Python programs use it."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
-from typing import TYPE_CHECKING
+from functools import partial
+from random import Random
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from core.lab import USUAL_MAKERS
+from core.ledger.state import State
 from core.market.market import Market
 from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS
+from core.simulation.groups import Traders
 from core.support.arguments import checked_count
 from core.support.errors import MarketError, MarketWarning, excerpt
 from core.support.units import Number
@@ -34,15 +38,21 @@ def experiment(
     cash: Number | Iterable[Number] | None = None,
     signal_noise: Number | Iterable[Number] = 1,
     trust: Number | Iterable[Number] = 0,
+    manipulators: int | Iterable[int] = 0,
+    host_budget: Number | Iterable[Number | None] | None = None,
+    world: Callable[[Random], Any] | None = None,
+    traders: Iterable[Traders] = (),
+    scores: Mapping[str, Callable[[Market, str], SupportsFloat]] | None = None,
     jobs: int | None = None,
     executor: "Executor | None" = None,
 ) -> "Results":
     """Run the same crowd against each maker, on fresh copies of `market`. Gives a dict for each maker and run.
 
     Run n has the same result and signals under every maker. `match` is "depth" or "loss", and each argument from
-    `liquidity` to `trust` may be a list to sweep. It costs a simulation for each row, on all the cores unless
-    `jobs` or an `executor` is given. Ctrl-C keeps the finished rows. That, and a bot that fails, give a
-    `MarketWarning`. Raises `MarketError` for a bad argument.
+    `liquidity` to `host_budget` may be a list to sweep. `world`, `traders` and `scores` are one's own: see lab.md.
+    It costs a simulation for each row, on all the cores unless `jobs` or an `executor` is given. Ctrl-C keeps the
+    finished rows. That, and a bot that fails, give a `MarketWarning`. Raises `MarketError` for a bad argument, or if
+    the world or a score fails.
 
     >>> rows = experiment(Market.over_range(0, 9, liquidity=100), makers=["clum", "lmsr"], runs=1, trades=9, jobs=1)
     >>> [(row["maker"], row["run"]) for row in rows], rows[0]["result"] == rows[1]["result"]
@@ -50,6 +60,7 @@ def experiment(
     """
     from concurrent.futures import Executor
 
+    from core.lab.own_code import OwnCode
     from core.lab.planning import planned
     from core.lab.results import Results, faults_by_bot
     from core.lab.running import MAX_JOBS, findings
@@ -61,16 +72,20 @@ def experiment(
         raise MarketError("give jobs or else a concurrent.futures executor, such as Dask's client.get_executor()")
     jobs = None if jobs is None else checked_count(jobs, "jobs", MAX_JOBS)
     crowd = {"informed": informed, "noise_traders": noise_traders, "cash": cash, "signal_noise": signal_noise}
-    trials = planned(
-        market._store.current(),
-        makers,
-        runs,
-        trades,
-        seed,
-        bots,
-        match,
-        {"liquidity": liquidity, **crowd, "trust": trust},
-    )
+    if world is not None and not callable(world):
+        raise MarketError(f"world is a class, which is made anew for each run, not {excerpt(world)}", field="world")
+    scores = {} if scores is None else scores
+    if not isinstance(scores, Mapping) or not all(isinstance(key, str) and callable(scores[key]) for key in scores):
+        raise MarketError("scores is a dict of names, and functions of a market and its result", field="scores")
+    code = OwnCode(world, {name: partial(_scored, score) for name, score in scores.items()})
+    settings = {
+        "liquidity": liquidity,
+        **crowd,
+        "trust": trust,
+        "manipulators": manipulators,
+        "host_budget": host_budget,
+    }
+    trials = planned(market._store.current(), makers, runs, trades, seed, bots, match, settings, traders, code)
     found: dict[int, Finding] = {}
     memories = {name: _memory_of(bot) for name, bot in trials[0].arm.crowd.bots}
     try:
@@ -88,6 +103,12 @@ def experiment(
     for first, *others in faults_by_bot(found).values():
         warnings.warn(f"in {len(others) + 1} of the runs, {first}\n{first.traceback}", MarketWarning, stacklevel=2)
     return Results(trials, found)
+
+
+def _scored(score: Callable[[Market, str], object], closing: State, result: str) -> object:
+    from core.market.hosted import HostedMarket
+
+    return score(HostedMarket.starting_at(closing), result)
 
 
 def _memory_of(bot: "Bot") -> object:

@@ -43,6 +43,8 @@ class World(Protocol):
 
     SCORED: ClassVar[str]
     """These words say what the log score is the logarithm of."""
+    DOUBTFUL_NOISE: ClassVar[float]
+    """At this noise, all the signals of a usual experiment still leave the result in some doubt."""
 
     @property
     def result(self) -> Outcome: ...
@@ -52,6 +54,9 @@ class World(Protocol):
         """Return the number of separate things that a trader must spread their cash over."""
 
     def signal(self, generator: Random) -> Any: ...
+
+    def read_signal(self, given: object) -> Any:
+        """Turn a signal as a bot would see it into one that an opinion can observe. Raises `MarketError`."""
 
     def opinion(self) -> Opinion: ...
 
@@ -69,6 +74,9 @@ class World(Protocol):
 
     def chances(self, book: Any, maker: Maker, root: Root) -> Floats:
         """Return the market's prices in the form that `judge` takes."""
+
+    def chances_from(self, cells: Sequence[tuple[Any, float]]) -> Floats:
+        """Return a belief that has been read, in the form that `judge` takes."""
 
     def evidence(self, chances: Floats) -> Floats:
         """Return the log likelihoods that would turn the prior, given any news, into these chances."""

@@ -10,28 +10,27 @@ from typing import Any, NamedTuple, cast
 
 from core.ledger.draft import Draft
 from core.ledger.entries.addition import Addition
-from core.ledger.entries.placement import Cancellation, Placement
-from core.ledger.entries.trade import Trade
 from core.ledger.entry import Entry
-from core.ledger.orders.limit_orders import LimitOrder, cancel, place
-from core.ledger.orders.order import NewOutcome, Order, Shares
+from core.ledger.orders.order import NewOutcome
 from core.ledger.replay import apply_records, as_one_action
 from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, positive_amount
-from core.ledger.trading import add_outcome, fill
+from core.ledger.trading import add_outcome
 from core.makers.book import Outcome
 from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS, traders
 from core.simulation.beliefs import Opinion, Simulable, World, checked_trust
 from core.simulation.bots import Bot, BotFault, GuardedBot, checked_bots
+from core.simulation.groups import Traders
 from core.simulation.learning import QUESTIONS_PER_LIQUIDITY, Learner, PriceReader
+from core.simulation.resending import sent_again
 from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, result_of
-from core.support.arguments import checked_count
-from core.support.errors import MarketError, errors_about
+from core.support.arguments import checked_count, checked_items
+from core.support.errors import MarketError, errors_about, excerpt
 from core.support.interruption import checkpoint
-from core.support.times import now
+from core.support.text import fold_name, trader_name
 from core.support.units import Micros, Number, cents_text, exact
 
-MAX_TRADERS = 200
+MAX_TRADERS, MAX_SIGNALS = 200, 100
 LEAST_NOISE, MAX_NOISE = Fraction(1, 100), 100
 TICKS_PER_SIGNAL = 6
 """The crowd's clock ticks at each trade, and through an idle spell. Signals and new names go by it alone, and so are
@@ -53,6 +52,7 @@ class CrowdSettings(NamedTuple):
     bots: tuple[tuple[str, Bot], ...] = ()
     trust: float | None = 0.0
     """This is how far informed traders learn from prices, from 0 to 1. None suits it to the market."""
+    groups: tuple[Traders, ...] = ()
 
     @staticmethod
     def checked(
@@ -62,6 +62,7 @@ class CrowdSettings(NamedTuple):
         signal_noise: Number,
         bots: Iterable[Bot],
         trust: Number | None = 0,
+        traders: Iterable[Traders] = (),
     ) -> "CrowdSettings":
         settings = CrowdSettings(
             checked_count(informed, "informed", MAX_TRADERS, least=0),
@@ -70,14 +71,24 @@ class CrowdSettings(NamedTuple):
             _checked_noise(signal_noise),
             tuple(checked_bots(bots).items()),
             None if trust is None else checked_trust(trust),
+            checked_groups(traders),
         )
-        if not (settings.informed or settings.noise_traders or settings.bots):
+        if not (settings.informed or settings.noise_traders or settings.bots or settings.groups):
             raise MarketError("the crowd needs at least one trader", field="informed")
         return settings
 
 
+SignalSource = Callable[[World, int, Random], Any]
+"""This draws a signal for the listener with some number, counted from 0, in the world's stead."""
 USUAL_CROWD = CrowdSettings(trust=None)
 """This is the window's crowd. A script's has no trust unless it asks, so that its seeds give what they always gave."""
+
+
+class _Listener(NamedTuple):
+    number: int
+    opinion: Opinion
+    stream: Random
+    signals: int
 
 
 class Crowd:
@@ -87,9 +98,14 @@ class Crowd:
     """
 
     def __init__(
-        self, state: State, seed: int | str, result: Outcome | None = None, settings: CrowdSettings = USUAL_CROWD
+        self,
+        state: State,
+        seed: int | str,
+        result: Outcome | None = None,
+        settings: CrowdSettings = USUAL_CROWD,
+        source: SignalSource | None = None,
     ) -> None:
-        self.settings, self._seed = settings, seed
+        self.settings, self._seed, self._source = settings, seed, source
         self.world = cast(Simulable, state.space).world(
             self._stream("world"), result, state.book, settings.signal_noise
         )
@@ -105,7 +121,7 @@ class Crowd:
         self.trades = self.ticks = self._idle_turns = 0
         self.trust = suited_trust(state) if settings.trust is None else settings.trust
         self._order, self._reader = self._stream("order"), PriceReader(self.world)
-        self._listeners: list[tuple[Opinion, Random]] = []
+        self._listeners: list[_Listener] = []
         self._faults: list[BotFault] = []
         self._seats: list[tuple[Seat, Callable[[Turn], None]]] = []
         for number in range(1, settings.informed + 1):
@@ -115,6 +131,8 @@ class Crowd:
         for number, (name, bot) in enumerate(settings.bots, 1):
             # Its luck goes by its seat and not its name, so that two versions of a bot can be compared run by run.
             self._seat(name, self.listener(f"bot {number}"), GuardedBot(bot, name), luck=f"bot {number}")
+        for group in settings.groups:
+            self._seat_group(group)
         self._waiting: list[int] = []
 
     @property
@@ -138,7 +156,7 @@ class Crowd:
     def why_idle(self, state: State) -> str:
         """Explain what held back a crowd that has made no trade."""
         reasons = []
-        if self.settings.informed or self.settings.noise_traders:
+        if not all(isinstance(play, GuardedBot) for _, play in self._seats):
             terms = state.terms
             fee = ", given the fee" if terms.fee else ""
             reasons.append(
@@ -156,11 +174,12 @@ class Crowd:
                 reasons.append(f"{seat.name} sent no order that filled")
         return "; ".join(reasons)
 
-    def listener(self, name: str) -> Opinion:
-        """Make an opinion that has one private signal, and gets more from now on."""
-        self._listeners.append((self.world.opinion(), self._stream(f"signals of {name}")))
+    def listener(self, name: str, signals: int = 1) -> Opinion:
+        """Make an opinion that has so many private signals, and gets as many again from time to time."""
+        stream = self._stream(f"signals of {name}")
+        self._listeners.append(_Listener(len(self._listeners), self.world.opinion(), stream, signals))
         self._send_signals(self._listeners[-1:])
-        return self._listeners[-1][0]
+        return self._listeners[-1].opinion
 
     def join(self, name: str) -> None:
         """Seat one more informed trader."""
@@ -203,7 +222,7 @@ class Crowd:
         for done, entry in enumerate(earlier):
             checkpoint(done, len(earlier))
             with suppress(MarketError):  # Any that no longer passes is made up for by a new trade.
-                state, trades_before = _sent_again(state, entry, ids), len(state.trades)
+                state, trades_before = sent_again(state, entry, ids), len(state.trades)
                 sent += len(state.trades) > trades_before
         after = as_one_action(before, self.run(state, trades - sent), "the simulation")
         made = after.history.entries.between(len(before.history.entries), len(after.history.entries))
@@ -232,21 +251,31 @@ class Crowd:
     def _tick(self, state: State) -> State:
         self._send_signals(self._listeners[self.ticks % TICKS_PER_SIGNAL :: TICKS_PER_SIGNAL])
         self.ticks += 1
-        if (name := self.world.new_name()) is not None:
+        if self._source is None and (name := self.world.new_name()) is not None:
             with suppress(MarketError):  # Other has become too rare to split.
                 self.world.follow((state := add_outcome(state, NewOutcome(name))).space)
         return state
 
-    def _seat(self, name: str, opinion: Opinion, play: Callable[[Turn], None], luck: str = "") -> None:
-        learner = Learner(self._reader, name, self.budget, self.settings.informed - 1)
-        self._seats.append(
-            (Seat(name, self.budget, self._stream(f"choices of {luck or name}"), opinion, learner), play)
-        )
+    def _seat_group(self, group: Traders) -> None:
+        built_in = partial(traders.informed, trust=checked_trust(group.trust))
+        for name in group.names:
+            play = built_in if group.play is None else GuardedBot(group.play, name)
+            self._seat(name, self.listener(name, group.signals), play, budget=cash_of(group))
 
-    def _send_signals(self, listeners: list[tuple[Opinion, Random]]) -> None:
-        for opinion, generator in listeners:
-            opinion.observe(signal := self.world.signal(generator))
-            self.all_signals.observe(signal)
+    def _seat(
+        self, name: str, opinion: Opinion, play: Callable[[Turn], None], luck: str = "", budget: Micros | None = None
+    ) -> None:
+        budget, settings = budget or self.budget, self.settings
+        peers = settings.informed + sum(group.number for group in settings.groups if group.play is None) - 1
+        learner = Learner(self._reader, name, budget, peers)
+        self._seats.append((Seat(name, budget, self._stream(f"choices of {luck or name}"), opinion, learner), play))
+
+    def _send_signals(self, listeners: list[_Listener]) -> None:
+        for number, opinion, stream, signals in listeners:
+            for _ in range(signals):
+                signal = self._source(self.world, number, stream) if self._source else self.world.signal(stream)
+                opinion.observe(signal)
+                self.all_signals.observe(signal)
 
     def _stream(self, purpose: str) -> Random:
         return Random(f"{self._seed} {purpose}")
@@ -269,27 +298,31 @@ def afresh(template: State, **changes: Any) -> State:
     return apply_records(State.opened(replace(template.terms, origin=None, closes=None, **changes)), names)
 
 
+def checked_groups(groups: Iterable[Traders]) -> tuple[Traders, ...]:
+    checked = []
+    with errors_about("traders"):
+        for group in checked_items(groups, "traders is a list of Traders"):
+            if not isinstance(group, Traders):
+                raise MarketError(f"traders is a list of Traders, such as Traders('Expert', 2), not {excerpt(group)}")
+            if group.play is not None and (not callable(group.play) or group.trust):
+                raise MarketError("play is a function or a class, which chooses its own trust with learned_belief")
+            checked_count(group.number, "a group's number of traders", MAX_TRADERS)
+            checked_count(group.signals, "a group's signals", MAX_SIGNALS, least=0)
+            checked_trust(group.trust)
+            cash_of(group)
+            checked.append(group._replace(name=trader_name(group.name)))
+        names = [fold_name(group.name) for group in checked]
+        if len(set(names)) < len(names) or any(name.partition(" ")[0] in ("simulated", "bot") for name in names):
+            raise MarketError("each group needs a name of its own, which does not begin with Simulated or Bot")
+    return tuple(checked)
+
+
+def cash_of(group: Traders) -> Micros | None:
+    return None if group.cash is None else positive_amount(group.cash, "a group's cash", "traders", MAX_CASH)
+
+
 def _checked_noise(noise: Number) -> float:
     with errors_about("signal_noise"):
         if not LEAST_NOISE <= (amount := exact(noise, "the signals' noise")) <= MAX_NOISE:
             raise MarketError(f"the signals' noise is from {float(LEAST_NOISE)} to {MAX_NOISE}, and 1 is the usual")
         return float(amount)
-
-
-def _sent_again(state: State, entry: Entry, ids: dict[int, int]) -> State:
-    """Repeat an entry's order on another state. `ids` gains the new id of each limit order, by its old one."""
-    if entry.is_consequence:
-        return state
-    if isinstance(entry, Addition):
-        return add_outcome(state, NewOutcome(entry.name))
-    if isinstance(entry, Cancellation):
-        wanted = {ids.get(number) for number in entry.ids}
-        return cancel(state, [order.id for order in state.orders.resting(now()) if order.id in wanted])
-    assert isinstance(entry, Trade | Placement)
-    shares = state.terms.shares_text(entry.lots)
-    if isinstance(entry, Placement):
-        placed = place(state, LimitOrder(entry.security.text, shares, entry.limit, entry.trader))
-        ids[entry.id] = placed.placement.id
-        return placed.state
-    after = fill(state, Order(entry.security.text, Shares(shares), entry.trader)).state
-    return after if after.is_exact == state.is_exact else state

@@ -24,6 +24,8 @@ RAREST_FOR_CLUM = 0.15
 """Under CLUM, one trader's cash can take a rarer outcome past 95%. Under LMSR, the rarer it is the less far it goes."""
 CASH_PER_QUESTION = 3
 """At a depth of this many times their cash for each question, one trader moves a price by about 15 points."""
+PERCENT_DEPTH_FOR_A_RANGE = 60
+"""At the full depth, six people would run out of cash before they had narrowed down a number or a date."""
 PINNED = 0.985
 """A chance of this much is shown as 99%."""
 DEEPENINGS = (1, 2, 4, 8)
@@ -133,6 +135,8 @@ def _with_suitable_depth(terms: Terms) -> Terms:
     """Choose a depth that a few people can move, and deepen it if one could then pin a strong favourite at 99%."""
     cash = _cash(terms)
     usual = min(max(cash * CASH_PER_QUESTION // view_of(terms.space).questions(terms.space), cash // 2, 1), cash)
+    if terms.space.scale is not None:
+        usual = max(usual * PERCENT_DEPTH_FOR_A_RANGE // 100, 1)
     state = State.opened(terms)
     singles = (own.security for own in view_of(state.space).brackets(state) if own.outcomes == 1)
     chances = [state.curve(single).price.value for single in singles]

@@ -154,9 +154,10 @@ def report_release(options):
 
 
 def report_which(options):
-    keys = ("brier", "log_score", "maker_profit", "reference_brier")
-    for name, results in which_maker.experiments():
-        table([name, *keys], [[maker, *(str(means[key]) for key in keys)] for maker, means in results.means().items()])
+    for name, run in which_maker.experiments().items():
+        means = (results := run()).means()
+        keys = [key for key in next(iter(means.values())) if not key.startswith("profit of ")]
+        table([name, *keys], [[maker, *(str(own.get(key, "")) for key in keys)] for maker, own in means.items()])
         print(results.conclusion, [(row["liquidity"], row["loss_bound"]) for row in results[:3]])
 
 

@@ -1,6 +1,7 @@
 """What simulated traders learn about events. A signal reports on every event, and is right more often than not."""
 
 import math
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from random import Random
 from statistics import NormalDist
@@ -17,6 +18,7 @@ from core.kinds.events.security import EventSecurity
 from core.kinds.evidence import OPEN_MIND
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
+from core.support.errors import MarketError, excerpt
 
 if TYPE_CHECKING:
     from core.kinds.events.space import EventSpace
@@ -35,6 +37,7 @@ class EventWorld:
     """
 
     SCORED: ClassVar[str] = "the typical chance of an event's true answer"
+    DOUBTFUL_NOISE: ClassVar[float] = 5
 
     def __init__(
         self, space: "EventSpace", book: BooleanBook, generator: Random, result: int | None, noise: float
@@ -71,6 +74,13 @@ class EventWorld:
     def signal(self, generator: Random) -> list[bool]:
         return [happened == (generator.random() < self.accuracy) for happened in self._happened.tolist()]
 
+    def read_signal(self, given: object) -> list[bool | None]:
+        if not isinstance(given, Mapping) or not all(
+            event in self.events and report in (True, False) for event, report in given.items()
+        ):
+            raise MarketError(f"a report is a dict of events, each with True or False, not {excerpt(given)}")
+        return [bool(given[event]) if event in given else None for event in self.events]
+
     def opinion(self) -> "EventOpinion":
         return EventOpinion(self)
 
@@ -81,6 +91,12 @@ class EventWorld:
 
     def chances(self, book: BooleanBook, maker: Maker, root: Root) -> Floats:
         return np.array([price.value for price in book.event_prices(maker, root)])
+
+    def chances_from(self, cells: Sequence[tuple[EventSecurity, float]]) -> Floats:
+        given = {security.key: chance for security, chance in cells}
+        if not all(security.key in given for security in self.securities):
+            raise MarketError("give the probability of every event")
+        return np.array([given[security.key] for security in self.securities])
 
     def evidence(self, chances: Floats) -> Floats:
         opening = self.prior.chances if self.known is None else self.known.chances(self.prior)
@@ -93,17 +109,21 @@ class EventWorld:
 class EventOpinion:
     def __init__(self, world: EventWorld) -> None:
         self._world = world
-        self._reports: list[list[bool]] = []
+        self._reports: list[list[bool | None]] = []
         self._lead = np.zeros(world.questions)
         """For each event, the reports of yes less those of no."""
 
     @property
     def signals(self) -> list[dict[str, bool]]:
-        return [dict(zip(self._world.events, report, strict=True)) for report in self._reports]
+        events = self._world.events
+        return [
+            {event: said for event, said in zip(events, report, strict=True) if said is not None}
+            for report in self._reports
+        ]
 
-    def observe(self, signal: list[bool]) -> None:
+    def observe(self, signal: list[bool | None]) -> None:
         self._reports.append(signal)
-        self._lead += np.where(signal, 1, -1)
+        self._lead += [0 if said is None else 2 * said - 1 for said in signal]
 
     def chances(self, hearsay: Floats | float = 0.0) -> Floats:
         """Infer each event's chance. Under a swing, the reports on one also tell of all the others."""

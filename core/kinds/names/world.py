@@ -5,6 +5,7 @@ A signal is a tip. It names the winner with some chance, and is otherwise drawn 
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from random import Random
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
@@ -16,6 +17,7 @@ from core.kinds.ranges.known import KnownSpans
 from core.kinds.ranges.security import RangeSecurity, Span, complement, merge_spans
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
+from core.support.errors import MarketError, excerpt
 
 if TYPE_CHECKING:
     from core.kinds.names.space import NamedSpace
@@ -41,6 +43,7 @@ class NamedWorld:
     """A hidden winner among the names, and the source of tips about it."""
 
     SCORED: ClassVar[str] = "the winner's chance"
+    DOUBTFUL_NOISE: ClassVar[float] = 6
     questions = 1
 
     def __init__(self, space: "NamedSpace", generator: Random, result: int | None, noise: float) -> None:
@@ -77,6 +80,14 @@ class NamedWorld:
 
     def signal(self, generator: Random) -> Tip:
         place = self._place if generator.random() * (1 + self.false_tips) < 1 else self._drawn(generator)
+        return self._tip(place)
+
+    def read_signal(self, given: object) -> Tip:
+        if not isinstance(given, str):
+            raise MarketError(f"a tip is one of the names, not {excerpt(given)}")
+        return self._tip(min(self.space.outcome(given), self.space.size - 1))
+
+    def _tip(self, place: int) -> Tip:
         listing, evidence = self.space.listing, math.log1p(1 / self.false_tips / self.weights[place])
         return Tip(listing.span(place, place), listing.name(place), evidence)
 
@@ -88,6 +99,13 @@ class NamedWorld:
 
     def chances(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
         return np.exp(self.space.log_prices(book, maker, root))
+
+    def chances_from(self, cells: Sequence[tuple[RangeSecurity, float]]) -> Floats:
+        chances = np.zeros(len(self.weights))
+        for security, chance in cells:
+            places = np.concatenate([np.arange(start, min(stop, len(chances))) for start, stop in security.spans])
+            chances[places] = chance * self.weights[places] / self.weights[places].sum()
+        return chances
 
     def evidence(self, chances: Floats) -> Floats:
         return evidence_in(chances, self.weights)

@@ -1,11 +1,12 @@
 """What simulated traders learn about a range. A signal is a reading of the result, with a normal error."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -19,8 +20,10 @@ from core.kinds.ranges.notation import covering
 from core.kinds.ranges.priors import NormalPrior
 from core.kinds.ranges.security import RangeSecurity, Span
 from core.kinds.ranges.survey import Survey, column_edges
+from core.kinds.scale import Value
+from core.kinds.space import LEAST_WEIGHT
 from core.makers.maker import Maker, Root
-from core.makers.rates import Floats
+from core.makers.rates import Floats, Integers
 from core.support.bisection import largest_passing
 from core.support.lazy_attribute import lazy
 from core.support.units import decimal_text
@@ -37,6 +40,7 @@ class RangeWorld:
     """A hidden result on a range, and the source of readings of it."""
 
     SCORED: ClassVar[str] = "the chance of the result's percentile"
+    DOUBTFUL_NOISE: ClassVar[float] = 1
     questions = 1
 
     def __init__(
@@ -95,12 +99,29 @@ class RangeWorld:
     def signal(self, generator: Random) -> float:
         return generator.gauss(self.result - self.start, self.error)
 
+    def read_signal(self, given: object) -> float:
+        value = self.axis.scale.read(cast(Value, given), "a reading")
+        return float((value - self.axis.value(self.start)) / self.axis.tick)
+
     def opinion(self) -> "RangeOpinion":
         return RangeOpinion(self)
 
     def chances(self, book: IntervalBook, maker: Maker, root: Root) -> Floats:
         edges = self.edges.tolist()
         return Survey(book, edges, cuts=edges).forecast(maker, root).mass
+
+    def chances_from(self, cells: Sequence[tuple[RangeSecurity, float]]) -> Floats:
+        chances = np.zeros(len(self.masses))
+        for security, chance in cells:
+            cut = (self.edges.clip(*span) for span in security.spans)
+            masses = sum(self._masses_between(edges) for edges in cut)
+            chances += chance * masses / max(np.sum(masses), LEAST_WEIGHT)
+        return chances
+
+    def _masses_between(self, edges: Integers) -> Floats:
+        masses, widths = np.zeros(len(edges) - 1), np.diff(edges)
+        masses[widths > 0] = prior_masses(self._prior, edges[:-1][widths > 0], widths[widths > 0])
+        return masses
 
     def evidence(self, chances: Floats) -> Floats:
         return evidence_in(chances, self.masses)
