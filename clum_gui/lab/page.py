@@ -1,6 +1,7 @@
 """The Lab page."""
 
 from functools import partial
+from statistics import fmean
 from typing import Any
 
 from PySide6.QtCore import Signal, Slot
@@ -10,7 +11,7 @@ from clum_gui import theme
 from clum_gui.charts.series import ChartCard
 from clum_gui.lab import charts
 from clum_gui.lab.crowd_dialog import CrowdDialog
-from clum_gui.lab.model import Experiment, LabModel, as_market
+from clum_gui.lab.model import SWEEPS, Experiment, LabModel, as_market
 from clum_gui.widgets import paths
 from clum_gui.widgets.controls import (
     STRETCH,
@@ -21,6 +22,7 @@ from clum_gui.widgets.controls import (
     Line,
     Segments,
     button,
+    choice,
     column,
     named,
     row,
@@ -38,6 +40,7 @@ from core.lab.statistics import Mean
 from core.views import formatting
 from core.views.table import Column
 
+PUSH_KEYS = ("pushed_from", "pushed_to", "manipulation_cost")
 INVITATION = (
     "Which maker suits this market? Press Run, and the same simulated traders, with the same signals, meet each one."
 )
@@ -49,9 +52,13 @@ def _number(heading: str, key: str, places: int, tip: str) -> Column:
     )
 
 
+SWEPT = Column(
+    "Value", lambda run: run[1]["swept"], lambda run: f"{run[1]['swept']:,g}", "Of the setting that is swept."
+)
 COLUMNS = (
     _number("Run", "run", 0, "A run has the same result and signals under every maker."),
     Column("Maker", lambda run: run[1]["maker"], is_text=True),
+    SWEPT,
     Column("Result", lambda run: run[1]["result"], is_text=True),
     _number("Brier", "brier", 4, "The closing prices' mean squared error. Lower is better."),
     _number("Log score", "log_score", 2, "The logarithm of the closing price of what happened. Higher is better."),
@@ -73,8 +80,12 @@ class LabPage(QWidget):
         self.match = Segments("Match the makers on", ("Equal depth", "Equal worst loss"))
         self.runs, self.trades = Field("Runs", "20", letters=4), Field("Trades", "300", letters=5)
         self.crowd = button(
-            "Crowd…", lambda: CrowdDialog(self, model).open(), tip="Its size, cash and signals, and your bot."
+            "Crowd…",
+            lambda: CrowdDialog(self, model).open(),
+            tip="Its size, cash, signals and trust, manipulators, and your bot.",
         )
+        self.sweep = choice("Sweep", ["Nothing", *(own.title for own in SWEEPS.values())], tip="A setting to vary.")
+        self.values = Field("Values to sweep", tip="With commas between them.", letters=16)
         self.run = button("Run", self._run_or_cancel, role="primary")
         self.export = button("Export…", self._export, tip="Every run, with each trader's profit.")
         self.conclusion, self.caption, self.error = (
@@ -87,8 +98,10 @@ class LabPage(QWidget):
         self._lay_out()
         for box in self.makers:
             box.setChecked(True)
-        for field in (self.power, self.runs, self.trades):
+        for field in (self.power, self.runs, self.trades, self.values):
             field.returnPressed.connect(self._start)
+        self.values.hide()
+        self.sweep.currentIndexChanged.connect(self._offer_values)
         self.table.chosen.connect(self._open)
         model.demanded.connect(self._start_with)
         model.job.refused.connect(self._refuse)
@@ -101,7 +114,9 @@ class LabPage(QWidget):
         clum, power, lmsr = self.makers
         sizes = (Label("Runs", "muted"), self.runs, Label("Trades", "muted"), self.trades)
         controls = row(clum, power, self.power, lmsr, self.match, STRETCH, *sizes, self.crowd, self.run)
-        heading.fill(column(controls, self.error, self.conclusion, self.caption, Meter(self._model.job), spacing=4), 6)
+        below = row(self.caption, Label("Sweep", "muted"), self.sweep, self.values)
+        below.setStretch(0, 1)
+        heading.fill(column(controls, below, self.error, self.conclusion, Meter(self._model.job), spacing=4), 6)
         listing.fill(
             column(
                 row(Label("Runs", "title"), Line("Click one to open it as a market.", "caption"), self.export),
@@ -121,6 +136,15 @@ class LabPage(QWidget):
         layout = column(heading, grid, spacing=4)
         layout.setStretch(1, 1)
         self.setLayout(layout)
+
+    @property
+    def _sweep(self) -> str:
+        return ["", *SWEEPS][self.sweep.currentIndex()]
+
+    @Slot()
+    def _offer_values(self) -> None:
+        self.values.setText(self._model.usual_values(self._sweep) if self._sweep else "")
+        self.values.setVisible(bool(self._sweep))
 
     @Slot()
     def _run_or_cancel(self) -> None:
@@ -142,13 +166,15 @@ class LabPage(QWidget):
         names = zip(("clum", f"power:{self.power.text()}", "lmsr"), self.makers, strict=True)
         try:
             sizes = whole_number(self.runs, "runs"), whole_number(self.trades, "trades")
-            self._model.start([name for name, box in names if box.isChecked()], *sizes, list(MATCHES)[self.match.index])
+            makers, match = [name for name, box in names if box.isChecked()], list(MATCHES)[self.match.index]
+            self._model.start(makers, *sizes, match, self._sweep, self.values.text())
         except MarketError as error:
             self._refuse(error)
 
     @Slot(object)
     def _refuse(self, error: MarketError) -> None:
         fields: dict[str | None, QWidget] = {"runs": self.runs, "trades": self.trades, "maker": self.power}
+        fields[self._sweep] = self.values
         self.error.report(formatting.sentence(str(error)), fields.get(error.field))
 
     @Slot(object)
@@ -168,27 +194,45 @@ class LabPage(QWidget):
         self.run.setText("Cancel" if is_busy else "Run")
         self.export.setEnabled(bool(found))
         self.table.setColumnHidden(len(COLUMNS) - 1, not (experiment and experiment.trials[0].arm.crowd.bots))
-        self.table.set_rows([(place, finding.row) for place, finding in found])
-        drawn = [charts.ERROR, charts.LOSS, charts.CALIBRATION]
+        self.table.setColumnHidden(COLUMNS.index(SWEPT), not (experiment and experiment.sweep))
+        self.table.set_rows(_listed(experiment) if experiment else [])
         if experiment is None:
             self.conclusion.setText(INVITATION)
-            self.caption.setText(f"Each run starts afresh on the terms of “{self._model.market.title}”.")
+            title = self._model.market.title
+            self.caption.setText(f"Each run starts on the opening terms of “{title}”, with none of its trades or news.")
         else:
             is_early = is_busy and any(len(own) < 2 for own in experiment.by_maker().values())
             self.conclusion.setText("Running…" if is_early else experiment.results.conclusion)
             progress = f"{len(found):,} of {len(experiment.trials):,} runs"
             stopped = ", and then stopped" if not is_busy and len(found) < len(experiment.trials) else ""
             self.caption.setText(
-                f"Simulated, on the terms of “{experiment.title}” · {progress}{stopped} · each ± is a 95% interval"
+                f"Simulated, on the opening terms of “{experiment.title}” · {progress}{stopped} · each ± is a 95% interval"
                 + _bots_means(experiment)
                 + _bots_stopped(experiment)
+                + _manipulation(experiment)
             )
-            if found:
-                drawn = [
-                    chart(experiment) for chart in (charts.error_chart, charts.loss_chart, charts.calibration_chart)
-                ]
-        for card, chart in zip(self.cards, drawn, strict=True):
+        for card, chart in zip(self.cards, charts.charts_of(experiment), strict=True):
             card.display(chart)
+
+
+def _listed(experiment: Experiment) -> list[tuple[int, dict[str, Any]]]:
+    found = sorted(experiment.found.items())
+    return [(place, own.row | {"swept": own.row.get(experiment.sweep, 0)}) for place, own in found]
+
+
+def _manipulation(experiment: Experiment) -> str:
+    """Say under each maker how far manipulators moved the price, how long it took to recover, and what they lost."""
+    lines = []
+    for maker, found in experiment.by_maker().items():
+        if rows := [own.row for own in found if own.row["manipulators"]]:
+            before, after, cost = (fmean(row[key] for row in rows) for key in PUSH_KEYS)
+            waits = [row["recovery_trades"] for row in rows if row["recovered"]]
+            recovery = f"in {len(waits)} of {len(rows)} runs, after {fmean(waits):.0f} trades" if waits else "in no run"
+            lines.append(
+                f"\nUnder {maker}, pushing the price from {before:.0%} to {after:.0%} cost {cost:,.0f}. "
+                f"It recovered {recovery}."
+            )
+    return "".join(lines)
 
 
 def _bot_profit(row: dict[str, Any]) -> float:

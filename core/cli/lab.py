@@ -1,7 +1,6 @@
 """`experiment`."""
 
 import os
-import re
 import sys
 from contextlib import redirect_stdout
 from decimal import Decimal
@@ -15,7 +14,7 @@ from core import Market, MarketError
 from core.cli.arguments import AsJson, Bots, File
 from core.cli.output import INTERRUPTED, print_json, print_table, progress_bar
 from core.cli.signatures import Option
-from core.support import excerpt
+from core.views.sweeps import listed_amounts, listed_counts
 
 HEADINGS = {"brier": "Brier", "log_score": "Log score", "maker_profit": "Maker's profit", "volume": "Volume"}
 MANIPULATION = {
@@ -69,14 +68,14 @@ def experiment(
             seed=seed,
             bots=bots or (),
             match=match,
-            liquidity=None if liquidity is None else _amounts(liquidity),
-            informed=_counts(informed),
-            noise_traders=_counts(noise_traders),
-            cash=None if cash is None else _amounts(cash),
-            signal_noise=_amounts(signal_noise),
-            trust=_amounts(trust),
-            manipulators=_counts(manipulators),
-            host_budget=None if host_budget is None else _amounts(host_budget),
+            liquidity=None if liquidity is None else listed_amounts(liquidity),
+            informed=listed_counts(informed),
+            noise_traders=listed_counts(noise_traders),
+            cash=None if cash is None else listed_amounts(cash),
+            signal_noise=listed_amounts(signal_noise),
+            trust=listed_amounts(trust),
+            manipulators=listed_counts(manipulators),
+            host_budget=None if host_budget is None else listed_amounts(host_budget),
             jobs=jobs,
         )
     try:
@@ -90,19 +89,6 @@ def experiment(
             _print_means(rows.means())
     if not rows.is_complete:
         raise Exit(INTERRUPTED)
-
-
-def _amounts(text: str) -> list[str]:
-    parts = [part.strip() for part in text.split(",")]
-    if any(re.fullmatch("0[0-9]{2}", part) for part in parts[1:]):
-        raise MarketError(f"a comma separates the values to sweep, so write {excerpt(text)} without one in a number")
-    return parts
-
-
-def _counts(text: str) -> list[int]:
-    if not all(re.fullmatch("[0-9]{1,9}", part) for part in _amounts(text)):
-        raise MarketError(f"give whole numbers of traders, with commas between them, not {excerpt(text)}")
-    return list(map(int, _amounts(text)))
 
 
 def _with_money(row: dict[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from core.ledger.pricing.quotes import Pricer
 from core.ledger.state import State
 from core.ledger.trading import fill
 from core.makers.book import Security
-from core.simulation.crowd import Crowd
+from core.simulation.crowd import MAX_TRADERS, Crowd
+from core.support.arguments import checked_count
 from core.support.errors import MarketError
 from core.support.units import MILLION, money_text
 
@@ -59,6 +60,10 @@ class Manipulation:
             "recovery_trades": self._recovery,
             "manipulation_cost": -sum(settled.account(name).realised for name in self._names) / MILLION,
         }
+
+
+def checked_manipulators(count: int) -> int:
+    return checked_count(count, "manipulators", MAX_TRADERS, least=0)
 
 
 def _false_answer(opening: State, crowd: Crowd, generator: Random) -> Security:

@@ -7,13 +7,14 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
+from core.lab.manipulation import checked_manipulators
 from core.lab.own_code import OwnCode
 from core.lab.trials import Arm, Trial
 from core.ledger.entries.addition import Addition
 from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, Terms, positive_amount
 from core.simulation.bots import Bot
-from core.simulation.crowd import MAX_TRADERS, Crowd, CrowdSettings, cash_of, checked_groups, usual_budget
+from core.simulation.crowd import Crowd, CrowdSettings, cash_of, checked_groups, usual_budget
 from core.simulation.groups import Traders
 from core.storage.rows import terms_text
 from core.support.arguments import checked_choice, checked_count, checked_items, checked_seed
@@ -57,15 +58,15 @@ def planned(
         chosen = dict(zip(swept, values, strict=True))
         varied = tuple((name, value) for name, value in chosen.items() if len(swept[name]) > 1)
         terms = _terms(template.terms, maker, chosen.pop("liquidity"), matches_loss)
-        manipulators = checked_count(chosen.pop("manipulators", 0), "manipulators", MAX_TRADERS, least=0)
+        manipulators = checked_manipulators(chosen.pop("manipulators", 0))
         if (host_budget := chosen.pop("host_budget", None)) is not None:
             host_budget = positive_amount(host_budget, "the host's budget", "host_budget", MAX_CASH)
         crowd = CrowdSettings.checked(**chosen, bots=bots, traders=groups)
         crowd = crowd._replace(cash=crowd.cash or budget)
         terms = replace(terms, cash=max(cash or 0 for cash in (crowd.cash, *map(cash_of, groups))), closes=None)
-        if (label := terms.maker_name + "".join(f", {name} {value}" for name, value in varied)) in arms:
-            raise MarketError(f"{label} is listed twice", field="makers")
-        arms[label] = Arm(label, terms_text(terms), added, crowd, varied, manipulators, host_budget, code)
+        arm = Arm(terms.maker_name, terms_text(terms), added, crowd, varied, manipulators, host_budget, code)
+        if arms.setdefault(arm.label, arm) is not arm:
+            raise MarketError(f"{arm.label} is listed twice", field="makers")
     seed = checked_seed(seed) or 0
     return [Trial(arm, run, seed, trades) for run in range(1, runs + 1) for arm in arms.values()]
 

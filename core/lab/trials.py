@@ -29,7 +29,7 @@ CALIBRATION_STEPS = 10
 class Arm(NamedTuple):
     """One maker at one setting of whatever is swept."""
 
-    label: str
+    maker: str
     terms: str
     """The terms are text, as a market file holds them."""
     names: tuple[Addition, ...]
@@ -40,6 +40,10 @@ class Arm(NamedTuple):
     host_budget: Micros | None = None
     """If there is one, a host deepens the market when it is thin, as far as this loss bound."""
     code: OwnCode = OwnCode()
+
+    @property
+    def label(self) -> str:
+        return self.maker + "".join(f", {name} {value}" for name, value in self.swept)
 
     def opening(self) -> State:
         return apply_records(new_state(self.terms, ()), self.names)
