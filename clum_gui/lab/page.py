@@ -206,7 +206,8 @@ class LabPage(QWidget):
             progress = f"{len(found):,} of {len(experiment.trials):,} runs"
             stopped = ", and then stopped" if not is_busy and len(found) < len(experiment.trials) else ""
             self.caption.setText(
-                f"Simulated, on the opening terms of “{experiment.title}” · {progress}{stopped} · each ± is a 95% interval"
+                f"Simulated, on the opening terms of “{experiment.title}” · {progress}{stopped}"
+                " · each ± is a 95% interval"
                 + _bots_means(experiment)
                 + _bots_stopped(experiment)
                 + _manipulation(experiment)

@@ -18,7 +18,7 @@ def deepened(state: State, budget: Micros) -> State:
     with suppress(MarketError):  # It is as deep as a market can be.
         growth = with_depth(state, 2)[0].loss_bound - state.loss_bound
         tenths = 10 + 10 * (budget - state.loss_bound) // max(growth, 1)
-        if (factor := min(Fraction(tenths, 10), thin.factor or MAX_FACTOR)) >= LEAST_FACTOR:
+        if (factor := min(Fraction(tenths, 10), Fraction(thin.factor or MAX_FACTOR))) >= LEAST_FACTOR:
             after, _ = with_depth(state, factor)
             return after if after.loss_bound <= budget else state
     return state

@@ -4,6 +4,7 @@ A signal is a tip on every game. Each names that game's winner with some chance,
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import compress
 from random import Random
@@ -20,6 +21,7 @@ from core.kinds.evidence import OPEN_MIND
 from core.makers.lmsr import Lmsr
 from core.makers.maker import Maker, Root
 from core.makers.rates import Floats
+from core.support.errors import MarketError, excerpt
 from core.support.lazy_attribute import lazy
 
 if TYPE_CHECKING:
@@ -41,6 +43,7 @@ class BracketWorld:
     """A hidden winner of every game, and the source of tips about them. Noise traders never widen the book."""
 
     SCORED: ClassVar[str] = "the typical chance of a game's true winner"
+    DOUBTFUL_NOISE: ClassVar[float] = 6
 
     def __init__(self, space: "BracketSpace", generator: Random, result: Winners | None, noise: float) -> None:
         self.space, self.draw, self._generator, self.false_tips = space, space.draw, generator, FALSE_TIPS * noise
@@ -73,8 +76,18 @@ class BracketWorld:
         tips = []
         for game, winner in zip(self.draw.games, self.result, strict=True):
             team = winner if generator.random() * (1 + self.false_tips) < 1 else self._any_team(game, generator)
-            tips.append((team, float(np.log1p(1 / self.false_tips / self.left.chances[game.round, team]))))
+            tips.append(self._tip(game, team))
         return tips
+
+    def read_signal(self, given: object) -> list[tuple[int, float]]:
+        games, places = self.draw.games, {name: team for team, name in enumerate(self.draw.teams)}
+        teams = [places.get(name, -1) for name in given] if isinstance(given, list | tuple) else []
+        if len(teams) != len(games) or any(team not in game.teams for game, team in zip(games, teams, strict=True)):
+            raise MarketError(f"a signal lists a possible winner of each game, round by round, not {excerpt(given)}")
+        return list(map(self._tip, games, teams))
+
+    def _tip(self, game: Game, team: int) -> tuple[int, float]:
+        return team, float(np.log1p(1 / self.false_tips / self.left.chances[game.round, team]))
 
     def opinion(self) -> "BracketOpinion":
         return BracketOpinion(self)
@@ -88,6 +101,9 @@ class BracketWorld:
 
     def chances(self, book: BracketBook, maker: Maker, root: Root) -> Floats:
         return book.chances(maker, root)
+
+    def chances_from(self, cells: Sequence[tuple[BracketSecurity, float]]) -> Floats:
+        raise MarketError("no one belief gives the chances of every game, so a tournament's world has no posterior")
 
     def evidence(self, chances: Floats) -> Floats:
         """Find the log likelihood of each win. A team's add up to that of its going out where it does."""

@@ -47,4 +47,5 @@ def evidence_for(prior: EventPrior, chances: Floats) -> Floats:
 
 def _log_odds(chances: Floats) -> Floats:
     held = chances.clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
-    return np.log(held / (1 - held))
+    logs: Floats = np.log(held / (1 - held))
+    return logs
