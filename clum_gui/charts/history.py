@@ -173,13 +173,13 @@ def _paint_news(canvas: Canvas, marks: Sequence[tuple[float, NewsMark]], top: fl
     colours, width_of = theme.colours(), QFontMetrics(theme.font(theme.SMALL_SIZE)).horizontalAdvance
     for place, _ in marks:
         canvas.upright(place, pen(theme.tint(colours.muted, 0.6 if len(marks) <= FEW_MARKS else 0.2), dashed=True))
+        canvas.dot(place, top, colours.text, 3)
     free_until = math.inf
     for place, mark in reversed(marks):
         if (right := canvas.x(place)) <= free_until:
             text = _short(mark.label)
             canvas.tag(place, top, text, colours.text, (1.03, 0))
             free_until = right - width_of(text) - 2 * theme.SPACE
-        canvas.dot(place, top, colours.text, 3)
 
 
 def _paint_overlay(canvas: Canvas, overlay: Overlay, stop: float) -> None:

@@ -95,7 +95,10 @@ class KindView:
     def news_about(self, state: State, security: Security) -> list[NewsChoice]:
         """List what could become known of a plain security that was clicked, the most usual first."""
         label, opposite = self.plain_label(state, security), self.opposite(state, security)
-        return [NewsChoice(f"Ruled out: {label}", opposite.text), NewsChoice(f"It is {label}", security.text)]
+        return [
+            NewsChoice(f"Ruled out: {label}", opposite.text),
+            NewsChoice(self._statement(state, security), security.text),
+        ]
 
     def news_label(self, state: State, known: Security) -> str:
         """Put a piece of news in a few plain words, for the history and the activity."""
@@ -104,7 +107,12 @@ class KindView:
             out = self.plain_label(state, self.opposite(state, known))
             if label.startswith("not ") or len(out) < len(label):
                 return f"Ruled out: {out}"
-        return f"It is {label}"
+        return self._statement(state, known)
+
+    def _statement(self, state: State, known: Security) -> str:
+        """Say that a security pays. A name at the start keeps its own case."""
+        condition = self.condition(state, known)
+        return f"It {condition.removeprefix('it ')}" if condition.startswith("it ") else condition
 
     def watched_for_news(self, state: State, known: Security) -> list[LabelledSecurity]:
         """Choose the securities whose prices a preview of some news shows."""
