@@ -27,11 +27,11 @@ NAME_LINES = 10
 QR_SIZE = 260
 LINK_COLUMNS = (
     Column("Name", lambda link: link[0], is_text=True),
-    Column("Link", lambda link: link[1], is_text=True),
+    Column("Link", lambda link: link[1], lambda link: "Click for its QR code", is_text=True),
 )
 INTRODUCTION = "Each person gets a seat, and a link to it. Lock the room as well, and nobody can take two seats."
 ONLY_HERE = "Links made now work only on this computer. Let phones in first."
-SHOWN_ONCE = "Whoever has a link has the seat, so give each only to its own person. It is shown only this once."
+SHOWN_ONCE = "Whoever has a link has the seat, so keep them off the projector. They are shown only this once."
 
 
 class NamesDialog(RoomDialog):
@@ -60,7 +60,10 @@ class NamesDialog(RoomDialog):
 
 
 class LinksDialog(QDialog):
-    """Lists new links, with the QR code of the chosen one, so that its owner can scan it at the host's desk."""
+    """Lists new links, with the QR code of the chosen one, so that its owner can scan it at the host's desk.
+
+    Of a list, no link is on show until it is clicked, since the window may be on a projector.
+    """
 
     def __init__(self, parent: QWidget, model: RoomModel, links: Mapping[str, str]) -> None:
         super().__init__(parent)
@@ -81,7 +84,9 @@ class LinksDialog(QDialog):
         self.setLayout(layout)
         self.resize(3 * QR_SIZE, 0)
         self.finished.connect(self.deleteLater)
-        self.table.selectRow(0)
+        if len(links) == 1:
+            self.table.selectRow(0)
+        self.save.setFocus()
 
     def reject(self) -> None:
         if self._is_kept:

@@ -41,6 +41,8 @@ class RoomModel(QObject):
 
     changed = Signal()
     """The server, the room's settings, its questions or its guests have changed."""
+    toggled = Signal()
+    """`is_running` has changed."""
     traded = Signal()
     """A shared question has a new state."""
 
@@ -203,7 +205,10 @@ class RoomModel(QObject):
             is_changed |= found != (self.server, self.roster, self.here, self.problems)
             for market_id in found[3].keys() - self.problems.keys():
                 self.market.alarmed.emit(sentence(f"guests cannot trade a question: {found[3][market_id]}"))
+            was_running = self.is_running
             self.server, self.roster, self.here, self.problems = found
+            if self.is_running != was_running:
+                self.toggled.emit()
             versions = {own: market.snapshot.history.changes for own, market in room.open_markets.items()}
             if versions != self._versions:
                 self._versions = versions

@@ -20,7 +20,7 @@ from core import MarketError
 from core.room.room import Room
 from core.views.formatting import count
 
-NONE_SHARED = "Guests have nothing to trade yet. Tick a question to share it."
+NONE_SHARED = "Nothing to trade yet. Tick a question to share it."
 
 
 class Choice(NamedTuple):

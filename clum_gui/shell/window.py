@@ -60,7 +60,7 @@ TABS = [*PAGES, "Room"]
 """The room's tab is never shown, since Invite stands for it."""
 PLAIN_PAGES = ("Questions", "Market", "Room")
 """Every other page needs the mathematics. Of those, only the Lab keeps its tab without it."""
-WIDE_TABS_WIDTH = 1400
+WIDE_TABS_WIDTH, CRAMPED_WIDTH = 1400, 1060
 LET_GO_MILLISECONDS = 500
 """A replaced market is collected after this delay, by which time the panels and their workers have dropped it."""
 
@@ -134,6 +134,7 @@ class MainWindow(QMainWindow):
         models.market.alarmed.connect(self.toast.alarm)
         models.market.opened.connect(self.toast.dismiss)  # It was about another market.
         models.market.changed.connect(self._retitle)
+        models.room.toggled.connect(self._arrange_bar)
         self._letting_go = QTimer(self, singleShot=True, interval=LET_GO_MILLISECONDS)
         self._letting_go.timeout.connect(collect_everything)
         ShortcutKeeper(self)
@@ -386,8 +387,9 @@ class MainWindow(QMainWindow):
         """Without the mathematics or the room, Play and Simulate fold away, and the tour is left to the Help menu."""
         is_shown = self.mathematics.is_shown and not self._hides_market
         is_full = is_shown and self.width() >= ROOMY_SIZE[0]
-        self.offers.setVisible(is_full and not self.is_presenting)
-        self.practise_bar.set_folded(not is_full)
+        is_crowded = self.models.room.is_running and self.width() < WIDE_TABS_WIDTH  # Invite then counts the guests.
+        self.offers.setVisible(is_full and not self.is_presenting and not is_crowded)
+        self.practise_bar.set_folded(not is_full, is_cramped=is_shown and self.width() < CRAMPED_WIDTH)
         restyle(self.tabs, "narrow", is_shown and self.width() < WIDE_TABS_WIDTH)
         self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.
 

@@ -17,9 +17,11 @@ from clum_gui import sources
 from clum_gui.room.dialogs import AddressDialog, CashDialog, NewRoomDialog
 from clum_gui.room.links import LinksDialog, NamesDialog
 from clum_gui.shell.question_menu import RenameDialog
+from clum_gui.trading.news.dialog import NewsDialog
+from clum_gui.trading.settle_dialog import SettleDialog
 from core import Market
 from core.room import addresses, server
-from tests.core.room.conftest import Guest, client_of
+from tests.core.room.conftest import Guest, client_of, wait_for
 from tests.gui.conftest import rows
 
 HOSTILE = "<img src=x><b>&"
@@ -178,6 +180,29 @@ def test_the_network_is_one_click_away_and_the_room_comes_back_as_it_was(sit, mo
     assert dialog.url.property("wrong")
     later.user.type(dialog.url, "https://markets.example.org", enter=True)
     assert later.page.lobby.address.text() == "https://markets.example.org" and not later.model.server.address.is_on_lan
+
+
+def test_news_and_the_result_reach_a_guest(host):
+    user, ann = host.user, host.join("Ann")
+    cost = Decimal(buy(ann)["cost"])
+    user.click(host.page.back)
+    with ann.socket() as updates:
+        before = wait_for(updates, lambda message: True)["markets"]
+        user.command("Give news")
+        user.type(user.dialog(NewsDialog).known, "Yes", enter=True)
+        wait_for(updates, lambda message: message["markets"] != before)
+    user.command("Settle")
+    user.click(user.dialog(SettleDialog).confirm)
+    assert ann.get("markets/1").json()["status"] == "settled" and cash(ann) == 1050 - cost
+
+
+def test_the_top_bar_holds_a_crowd_at_every_width(host):
+    host.user.click(host.page.back)
+    host.window.invite.setText("Room: 300 here")
+    for size in ((1280, 720), (1060, 600), (960, 540)):
+        host.window.resize(*size)
+        host.user.wait(lambda: host.window.tabs.width() >= host.window.tabs.sizeHint().width())
+        assert host.window.width() == size[0]
 
 
 def test_a_port_that_is_taken_is_told_of_and_another_is_offered(host):
