@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import accumulate
 from pathlib import Path
 
 from core.formats.tables.any_table import read_table
@@ -205,5 +204,6 @@ def _labels(teams: Rows, column: str) -> list[str] | None:
     """Read the seeds or the regions. A region that is written once, as a merged cell is, holds until the next."""
     labels = [unescape_formula(record.get(column, "")) for _, record in teams]
     if column == "region":
-        labels = list(accumulate(labels, lambda last, own: own or last))
+        for at in range(1, len(labels)):
+            labels[at] = labels[at] or labels[at - 1]
     return labels if any(labels) else None

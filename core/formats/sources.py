@@ -70,7 +70,8 @@ def _opened(space: Space, given: dict[str, Any], notes: list[str]) -> State:
     """Open a market from a table, and add to the notes if its depth had to be chosen."""
     if "liquidity" not in given:
         notes.append(f"no liquidity was given, so it is {USUAL_LIQUIDITY}")
-    return State.opened(Terms.checked(space, **({"liquidity": USUAL_LIQUIDITY} | given)))
+    terms: dict[str, Any] = {"liquidity": USUAL_LIQUIDITY} | given
+    return State.opened(Terms.checked(space, **terms))
 
 
 def makes_a_market(path: Path) -> bool:

@@ -205,9 +205,9 @@ class MarketView:
 
     @property
     def terms(self) -> dict[str, Any]:
-        """The market's `kind` ("range", "events" or "names"), and the arguments that it was made with, but for `sold`.
+        """The market's `kind` ("range", "events", "names" or "bracket"), and the arguments that it was made with.
 
-        An edit does not change them. `report` has the title, description, closing time and starting cash in force.
+        They leave out `sold`, and an edit does not change them. `report` has the terms that are in force.
 
         >>> terms = Market.over_range(0, 9, liquidity=100).terms
         >>> terms["kind"], terms["high"], terms["liquidity"], terms["cash"]

@@ -6,6 +6,7 @@
 
 from core.kinds.brackets.book import BracketBook
 from core.kinds.brackets.draw import BYE, MAX_TEAMS, Draw, Game
+from core.kinds.brackets.formula import Formula
 from core.kinds.brackets.notation import Beats, Reaches, atom_of
 from core.kinds.brackets.security import BracketSecurity, Picks
 from core.kinds.brackets.space import USUAL_MAKER, BracketSpace
@@ -19,6 +20,7 @@ __all__ = [
     "BracketSecurity",
     "BracketSpace",
     "Draw",
+    "Formula",
     "Game",
     "Picks",
     "Reaches",

@@ -38,7 +38,9 @@ class BracketBook(WideningBook):
 
     TOO_WIDE, CAN_ESTIMATE = TOO_WIDE, False
 
-    def __init__(self, opening: KnownGames, rates: Rates, positions: Positions, sold: SoldGames, left: KnownGames):
+    def __init__(
+        self, opening: KnownGames, rates: Rates, positions: Positions, sold: SoldGames, left: KnownGames
+    ) -> None:
         """`opening` stands for no news, and `left` for all that there has been."""
         self._opening, self.rates, self.positions, self.sold, self.left = opening, rates, positions, sold, left
         self._splits: dict[Hashable, list[Part]] = {}
@@ -142,7 +144,8 @@ class BracketBook(WideningBook):
         if security is not None and not new:
             return False
         try:
-            return (self.sold.plus((formula, 1) for formula in new) if new else self.sold).most_rows > MAX_ROWS
+            sold: SoldGames = self.sold.plus((formula, 1) for formula in new) if new else self.sold
+            return sold.most_rows > MAX_ROWS
         except TooWideError:
             return True
 
@@ -161,6 +164,10 @@ class BracketBook(WideningBook):
         if (last := self._last_chances) is None or last[0] is not maker or last[1] is not root:
             last = self._last_chances = maker, root, self.sold.chances(maker, root)
         return last[2]
+
+    def prior_chances(self, given: BracketSecurity | None = None) -> Floats:
+        """Return the same table under the prior. It has a 0 exactly where the news or `given` rules a team out."""
+        return self.left.chances if given is None else self.left.unsold.asking(given.formula).prior_chances()
 
     def rough_prices(self, maker: Maker, root: Root, securities: Sequence[Any]) -> dict[Hashable, tuple[float, float]]:
         """Price the securities that are about one game each, in one pass."""

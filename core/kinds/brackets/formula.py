@@ -59,7 +59,7 @@ class Formula:
     @property
     def pays(self) -> Integers:
         """What a formula on one game pays if each of that game's teams wins it."""
-        return self.steps[self.last.number][0, 0]
+        return np.asarray(self.steps[self.last.number][0, 0])
 
     def is_true(self, winners: Winners) -> bool:
         teams = len(self.draw.teams)

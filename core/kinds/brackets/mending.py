@@ -63,8 +63,9 @@ def _prior(draw: Draw, table: Floats, played: dict[int, Result]) -> tuple[Bracke
         is_in = ~is_out[teams]
         raised.update(np.array(teams)[is_in & (chances <= 0)].tolist())
         positive = np.where(chances > 0, chances, floor)
-        weights = positive / positive[is_in].sum() * boosts[teams]
-        return np.where(is_in, weights, weights[is_in].mean())
+        weights: Floats = positive / positive[is_in].sum() * boosts[teams]
+        weights[~is_in] = weights[is_in].mean()
+        return weights
 
     exits = []
     for game in draw.games:

@@ -7,6 +7,7 @@ picks = "picks" "(" teams {";" teams} ")"
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from core.kinds.brackets.draw import LAST_ROUNDS, Draw, Game
@@ -95,7 +96,7 @@ def _over_wins(draw: Draw, written: Expression) -> Expression:
 class _Parser(FormulaGrammar):
     def __init__(self, text: str, draw: Draw) -> None:
         super().__init__(text, draw.teams, "team")
-        self._draw = draw
+        self._draw, self._allows_signs = draw, False
 
     def atom(self, depth: int) -> Expression | None:
         word = self.peek().lower() if self.peek(1) == "(" else ""
@@ -112,16 +113,21 @@ class _Parser(FormulaGrammar):
             return count
         return None if (champion := self.name()) is None else atom_number(self._draw, Reaches(champion, 0))
 
+    def read(self) -> Expression:
+        """Read the text. If that fails, read it again with signs allowed in names, as in Texas A&M or Miami (FL)."""
+        tokens = self.tokens
+        with suppress(MarketError):
+            return super().read()
+        self.tokens, self.next, self._allows_signs = tokens, 0, True
+        return super().read()
+
     def name(self) -> int | None:
-        """Read the longest run of tokens that spells a team, so that Texas A&M and Miami (FL) need no quotes."""
-        start, plain = self.next, super().name()
-        for stop in range(min(start + MOST_TOKENS_IN_A_NAME, len(self.tokens)), self.next, -1):
-            tokens = self.tokens[start:stop]
-            is_formula = plain is not None and self.peek() in ("|", "&", ",") and self.find(self.peek(1)) is not None
-            if not is_formula and (team := self.find("".join(tokens))) is not None:
-                self.next = stop
-                return team
-        return plain
+        if self._allows_signs:
+            for stop in range(min(self.next + MOST_TOKENS_IN_A_NAME, len(self.tokens)), self.next, -1):
+                if (team := self.find("".join(self.tokens[self.next : stop]))) is not None:
+                    self.next = stop
+                    return team
+        return super().name()
 
     def _team(self) -> int:
         if (team := self.name()) is None:
@@ -136,8 +142,8 @@ class _Parser(FormulaGrammar):
     def _reaches(self, team: int) -> Expression:
         stages = {str(1 << stage): stage for stage in range(self._draw.rounds + 1)}
         named = {name + ending: stage for stage, name in enumerate(LAST_ROUNDS, 1) for ending in ("", "s")}
-        stage = (named | {str(len(self.names)): self._draw.rounds} | stages).get(self.peek().lower().replace("-", ""))
-        if stage is None or stage > self._draw.rounds or self.peek().startswith("-"):
+        stage = (named | {str(len(self.names)): self._draw.rounds} | stages).get(self.peek().lower().replace("-f", "f"))
+        if stage is None or stage > self._draw.rounds:
             choices = ", ".join([*list(stages)[-2:1:-1], "final"])
             raise self.unexpected(f"a round, as the number of teams left in it: {choices}")
         self.next += 1

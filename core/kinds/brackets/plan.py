@@ -87,7 +87,7 @@ class Grouping:
         shares = (weights / self.total(weights)[self.labels])[self._order]
         places = shares.cumsum().searchsorted(groups + generator.random(len(groups)))
         ends = np.append(self._starts[1:], len(shares)) - 1
-        return self._order[np.clip(places, self._starts[groups], ends[groups])]
+        return self._order.take(np.clip(places, self._starts[groups], ends[groups]))
 
 
 class States(NamedTuple):
@@ -127,7 +127,7 @@ class Plan:
                 for side, states in zip(sides, pairs, strict=True)
             ]
             if game.number in formula.steps:
-                return formula.steps[game.number][before[0], before[1], teams]
+                return np.asarray(formula.steps[game.number][before[0], before[1], teams])
             return np.asarray(before[0] + before[1])  # It is decided, and one side brings the verdict.
 
         is_asked = asked is not None and any((game.number in asked.steps, *(asked in own.remainders for own in sides)))

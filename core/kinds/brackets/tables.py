@@ -6,7 +6,8 @@ those drops that turns sums into products can then be added up, in one pass from
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,8 @@ Measure = Callable[[Integers, Floats | None], Sums]
 """Turns drops, and any weights from the prior, into a row each of the things that are being added up."""
 
 
-class Decay(NamedTuple):
+@dataclass(frozen=True)
+class Decay:
     """The measure that gives a summary's vector, with the mass at its peak as one more column."""
 
     rates: Rates
@@ -40,7 +42,7 @@ MASS = Decay(NO_RATES)
 
 def count_at_peak(drops: Integers, weights: Floats | None) -> Sums:
     """The measure that counts outcomes. Its numbers are Python's, since there can be 2^255."""
-    return (drops == 0).astype(np.int64).astype(object)[:, None]
+    return np.where(drops == 0, 1, 0).astype(object)[:, None]
 
 
 class Union:

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from core.formats import Sheet
-from core.kinds.brackets import BracketBook, BracketSecurity, BracketSpace, Draw, Game, Picks
+from core.kinds.brackets import BracketBook, BracketSecurity, BracketSpace, Draw, Formula, Game, Picks
 from core.ledger import State
 from core.makers import Floats, Price, Security
 from core.support import lazy
@@ -56,7 +56,7 @@ class DrawPicture:
     winners: Sequence[int | None]
     """The winner of each game, or None where neither news nor the settlement has said."""
     possible: Floats
-    """A table like `chances`, which has a 0 exactly where news has ruled the team out."""
+    """A table like `chances`, which has a 0 exactly where the team is ruled out, and a 1 where it is sure."""
 
     @staticmethod
     def of(state: State, given: str | None = None) -> "DrawPicture":
@@ -68,7 +68,7 @@ class DrawPicture:
         condition = None if given is None else bracket_space(state).part(given)
         winners = outcome if isinstance(outcome, tuple) else book.left.winners
         chances = book.chances(state.maker, state.root, condition)
-        return DrawPicture(bracket_space(state), chances, winners, book.left.chances)
+        return DrawPicture(bracket_space(state), chances, winners, book.prior_chances(condition))
 
     @property
     def draw(self) -> Draw:
@@ -91,10 +91,8 @@ class DrawPicture:
 
     def chance_text(self, team: int, game: Game) -> str:
         """Write that chance in whole percents. Only what is decided is 0% or 100%."""
-        if not self.possible[game.round, team] or self.possible[game.round, team] == 1:
-            return "100%" if self.possible[game.round, team] else "0%"
-        chance = self.chance(team, game)
-        return formatting.whole_chance(Price(chance, math.log(chance) if chance else -math.inf))
+        chance, is_decided = self.chance(team, game), self.possible.item(game.round, team) in (0, 1)
+        return formatting.whole_chance(Price(chance, math.log(chance) if chance else -math.inf, is_decided=is_decided))
 
     def entrants(self, game: Game, side: int | None = None) -> list[Entrant]:
         """List who can still be in a game, or come from its upper (0) or lower (1) side, the likeliest first."""
@@ -159,14 +157,15 @@ def regions_of(space: BracketSpace) -> list[Region]:
 def games_changed(state: State, security: Security) -> list[Game]:
     """List the games whose summaries a trade in the security makes afresh. For one team's win, that is one path."""
     draw = bracket_space(state).draw
-    parts = [own for own, _ in (security.contents if isinstance(security, Picks) else security.legs)] or [security]
-    formulas = [own.formula for own in parts if isinstance(own, BracketSecurity)]
-    changed = {game for formula in formulas for number in formula.games for game in draw.onward(number)}
+    changed = {game for formula in _formulas(security) for number in formula.games for game in draw.onward(number)}
     return sorted(changed)
 
 
 def wins_named(security: Security) -> list[tuple[int, int]]:
     """List the wins that a security is about, each as a team's number and a game's, so that they can be lit."""
+    return [(team, game) for formula in _formulas(security) for game, teams in formula.wins.items() for team in teams]
+
+
+def _formulas(security: Security) -> list[Formula]:
     parts = [own for own, _ in (security.contents if isinstance(security, Picks) else security.legs)] or [security]
-    formulas = [own.formula for own in parts if isinstance(own, BracketSecurity)]
-    return [(team, game) for formula in formulas for game, teams in formula.wins.items() for team in teams]
+    return [own.formula for own in parts if isinstance(own, BracketSecurity)]

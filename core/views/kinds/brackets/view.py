@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from core.kinds.brackets import Beats, BracketSecurity, BracketSpace, Picks, Reaches, atom_of
+from core.kinds.brackets import Beats, BracketSecurity, BracketSpace, Reaches, atom_of
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
 from core.views import formatting
 from core.views.kinds.brackets.picture import bracket_book, bracket_space
-from core.views.kinds.kind import KindView, LabelledSecurity
+from core.views.kinds.kind import KindView, LabelledSecurity, NewsChoice
 from core.views.outlook import Outlook, change_today
 from core.views.trend import Trend, chances_trend
 
@@ -18,12 +18,15 @@ MAX_WATCHED = 6
 MAX_BRACKETS = 10
 MOST_POINTS = 60
 """Each point of a history prices the whole market again."""
+_TENSES = {"beat": ("beats", "beat"), "reach": ("reaches", "reached"), "win": ("wins", "won")}
 
 
 class BracketView(KindView):
     SPACE, BRACKET = BracketSpace, "Champion"
     RESULT = "The winner of every game, with commas; or give each result as news"
     NOTATION = "A · reaches(A, 16) · reaches(A, final) · beats(A, B) · A | B · atleast(2, …) · picks(A, C; A)"
+    NEWS_VERB = "Confirm"
+    NEWS_HINT = "A result, such as beats(A, B) or reaches(A, 16)."
 
     def outlook(self, state: State) -> Outlook:
         space, (first, second, *_) = bracket_space(state), _favourites(state)
@@ -40,21 +43,13 @@ class BracketView(KindView):
         return chances_trend("The favourites over time", state, leaders, min(points, MOST_POINTS))
 
     def plain_label(self, state: State, security: Security) -> str:
-        if not isinstance(security, BracketSecurity) or not isinstance(security.written, int):
-            return super().plain_label(state, security)
-        draw, is_denied = bracket_space(state).draw, security.written < 0
-        atom = atom_of(draw, abs(security.written))
-        if isinstance(atom, Beats):
-            verb, rest = "beat", draw.teams[atom.loser]
-        elif atom.stage:
-            verb, rest = "reach", f"the {draw.round_name(draw.rounds - atom.stage)}"
-        else:
-            verb, rest = "win", "the tournament"
-        said = f"does not {verb}" if is_denied else "reaches" if verb == "reach" else f"{verb}s"
-        return f"{draw.teams[atom[0]]} {said} {rest}"
+        return _in_words(state, security, is_past=False) or super().plain_label(state, security)
 
-    def condition(self, state: State, security: Security) -> str:
-        return "every pick is right" if isinstance(security, Picks) else self.plain_label(state, security)
+    def news_about(self, state: State, security: Security) -> list[NewsChoice]:
+        return [NewsChoice(self.news_label(state, own), own.text) for own in (security, self.opposite(state, security))]
+
+    def news_label(self, state: State, known: Security) -> str:
+        return _in_words(state, known, is_past=True) or f"Known: {self.plain_label(state, known)}"
 
     def is_single(self, state: State, security: Security) -> bool:
         if not isinstance(security, BracketSecurity) or not isinstance(security.written, int) or security.written < 0:
@@ -81,6 +76,21 @@ class BracketView(KindView):
         space, chances = bracket_space(state), bracket_book(state).left.chances[-1]
         team = int(np.where(chances > 0, chances, math.inf).argmin())
         return LabelledSecurity(space.draw.teams[team], space.wins(team, space.draw.final))
+
+
+def _in_words(state: State, security: Security, *, is_past: bool) -> str:
+    """Put a single atom, or its opposite, as a sentence. Any other security gives empty text."""
+    if not isinstance(security, BracketSecurity) or not isinstance(security.written, int):
+        return ""
+    draw = bracket_space(state).draw
+    if isinstance(atom := atom_of(draw, abs(security.written)), Beats):
+        verb, rest = "beat", draw.teams[atom.loser]
+    elif atom.stage:
+        verb, rest = "reach", f"the {draw.round_name(draw.rounds - atom.stage)}"
+    else:
+        verb, rest = "win", "the tournament"
+    said = _TENSES[verb][is_past] if security.written > 0 else f"{'did' if is_past else 'does'} not {verb}"
+    return f"{draw.teams[atom[0]]} {said} {rest}"
 
 
 def _favourites(state: State) -> list[int]:
