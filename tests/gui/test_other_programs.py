@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from clum_gui import sources
 from clum_gui.trading.imports.import_dialog import ImportDialog
-from clum_gui.trading.ticket.panel import CANCEL
+from clum_gui.trading.ticket.buttons import CANCEL
 from core import Market
 from tests.core.storage.rivals import locked, opened_elsewhere
 from tests.gui.conftest import rows
