@@ -61,7 +61,15 @@ def test_scores_follow_their_definitions():
 def test_no_way_of_running_changes_a_result(market):
     from distributed import Client
 
-    run = partial(small, market, bots=[lambda turn: turn.trade(turn.random_security(), 1)])
+    class World:
+        def __init__(self, random):
+            self.result = random.randrange(40)
+
+        def signal(self, trader, random):
+            return random.gauss(self.result + trader, 5)
+
+    own = {"world": World, "scores": {"low": lambda closing, result: closing.price("<9")}, "trust": 1}
+    run = partial(small, market, bots=[lambda turn: turn.trade(turn.random_security(), 1)], **own)
     alone = run(jobs=1)
     with ThreadPoolExecutor(2) as threads:
         assert run() == run(executor=threads) == alone
