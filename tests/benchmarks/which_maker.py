@@ -13,6 +13,7 @@ from core.views.question_types import ADate, ANumber, OneOfSeveral, SeveralEvent
 
 LIST_NOISE, EVENTS_NOISE = 6, 5
 """These are the Lab page's. At a noise of 1 all the signals together leave no doubt, and there is no ratio to take."""
+BRACKET_TERMS = {"liquidity": 500, "cash": 1000, "lot": "0.01", "maker": "lmsr"}
 
 
 def of_demo(name):
@@ -31,7 +32,7 @@ def names(count):
 
 def experiments(jobs=None):
     """Return each by name, ready to run. Matched on loss, every maker can lose what the market's own can."""
-    learners = partial(experiment, trust=1, jobs=jobs)
+    learners = partial(experiment, trust=1, runs=15, jobs=jobs)
     weather = partial(learners, of_demo("weather"), match="loss")
     on_a_list, on_events = partial(learners, signal_noise=LIST_NOISE), partial(learners, signal_noise=EVENTS_NOISE)
     swung = SeveralEvents(["6"], odds="80 60 50 35 20 10", swing="0.4")
@@ -43,16 +44,17 @@ def experiments(jobs=None):
         "A list of 30": partial(on_a_list, **asked(OneOfSeveral(names(30)))),
         "Yes or no at 30%": partial(on_a_list, **asked(YesOrNo("30%"))),
         "6 events with odds and a swing": partial(on_events, **asked(swung)),
+        "A bracket of 8": partial(on_a_list, Market.over_bracket(names(8), **BRACKET_TERMS), makers=["lmsr"]),
         "A number at a depth of 1,000": partial(learners, **asked(ANumber(), liquidity="1000")),
         "Range": weather,
         "Range, less trust": partial(weather, makers=["clum"], trust=[0, 0.5]),
         "Range, no trust": partial(weather, makers=["lmsr"], trust=0),
-        "Range, no noise traders": partial(weather, makers=["clum"], noise_traders=0, runs=10),
+        "Range, no noise traders": partial(weather, makers=["clum"], noise_traders=0),
         "Range, a host at equal worst loss": partial(weather, makers=["clum"], liquidity=1250, host_budget=5000),
-        "Range, a host with deep pockets": partial(weather, makers=["clum"], host_budget=50_000, runs=10),
-        "List": partial(on_a_list, Market.over_outcomes(names(64), liquidity=1000, cash=1000), match="loss", runs=15),
+        "Range, a host with deep pockets": partial(weather, makers=["clum"], host_budget=50_000),
+        "List": partial(on_a_list, Market.over_outcomes(names(64), liquidity=1000, cash=1000), match="loss"),
         "Election": partial(learners, of_demo("election"), match="loss", runs=8),
-        "A manipulator": partial(learners, **asked(ANumber()), trust=[0, 1], manipulators=1, runs=15),
+        "A manipulator": partial(learners, **asked(ANumber()), trust=[0, 1], manipulators=1),
     }
 
 

@@ -178,11 +178,17 @@ class RangeOpinion:
         return posterior(world.masses, -misfit, hearsay)
 
     def cells(self, hearsay: Floats | float = 0.0, doubt: float = OPEN_MIND) -> list[tuple[RangeSecurity, float]]:
-        """Give a chance to each of the world's cells. A tail that the signals rule out becomes one cell."""
+        """Give a chance to each of the world's cells.
+
+        A tail that the signals rule out becomes one cell, unless there is hearsay. A learner keeps its parts apart, and
+        so can sell just those that someone has bid up.
+        """
         world, edges = self._world, self._world.cell_edges
         firsts = world.edges.searchsorted(edges[:-1])
         believed, prior = (np.add.reduceat(masses, firsts) for masses in (self.chances(hearsay), world.masses))
         first, last = np.cumsum(believed).searchsorted([TAIL, 1 - TAIL]).tolist()
+        if np.any(hearsay):
+            first, last = 0, len(believed)
         starts = sorted({0, *range(first, min(last + 2, len(believed)))})
         chances = np.add.reduceat((1 - doubt) * believed + doubt * prior, starts).tolist()
         return [
