@@ -14,7 +14,7 @@ import numpy as np
 
 from core.paper.reduction.formula import Formula
 from core.paper.reduction.reduction import Reduction
-from tests.benchmarks import kinds, loading, makers, plot, pricing, released, room, waits, which_maker
+from tests.benchmarks import brackets, kinds, loading, makers, plot, pricing, released, room, waits, which_maker
 
 SIZES = [10**power for power in range(2, 7)]
 LAUNCHES = 7
@@ -112,6 +112,15 @@ def report_boolean(options):
     errors = [[str(shares), f"{stated:.4f}", f"{found:.4f}"] for shares, stated, found in kinds.estimate_errors()]
     table(["Shares", "Stated error in the cost, a share", "True error"], errors)
     print("\nConditional prices at the widest: {:.1f} s, {:.0f} MB".format(*in_a_process("kinds", "memory")))
+
+
+def report_brackets(options):
+    rows = []
+    for teams, maker in ((64, "clum"), (64, "lmsr"), (256, "clum")):
+        took = brackets.quote_seconds(teams, maker)
+        figures = (f"{milliseconds(took[own])} = {took[own] / took['range']:.1f}" for own in ("path", "beats", "picks"))
+        rows.append([f"{teams} teams under {maker}", *figures])
+    table(["A quote, against one on 1,000 pieces", "`reaches`", "`beats`", "`picks`"], rows)
 
 
 def report_makers(options):
@@ -246,6 +255,7 @@ PARTS = {
     "sharing": report_sharing,
     "counting": report_counting,
     "boolean": report_boolean,
+    "brackets": report_brackets,
     "makers": report_makers,
     "waits": report_waits,
     "release": report_release,

@@ -5,7 +5,7 @@ import statistics
 import time
 from collections import defaultdict
 
-from core import Market, experiment
+from core import Market
 from tests.benchmarks import pricing
 
 QUOTES = 100
@@ -15,13 +15,6 @@ def rated_market(teams, **terms):
     """The ratings are spread as a league's are, and the draw is at random."""
     generator, names = random.Random(1), [f"T{number}" for number in range(teams)]
     return Market.over_bracket(names, ratings=[round(generator.gauss(1500, 120)) for _ in names], **terms)
-
-
-def experiments():
-    """Compare the makers on 16 teams, with traders who learn from prices. Yield each comparison with its name."""
-    market = rated_market(16, liquidity=100)
-    for match in ("depth", "loss"):
-        yield f"16 teams, equal {match}", experiment(market, runs=12, match=match, trust=1, signal_noise=2, jobs=1)
 
 
 def paths(teams):

@@ -10,6 +10,7 @@ from core.market.hosted import HostedMarket
 from core.storage import terms_from
 from core.views.new_market import NewQuestion, terms_for
 from core.views.question_types import ADate, ANumber, OneOfSeveral, SeveralEvents, YesOrNo
+from tests.benchmarks.brackets import rated_market
 
 LIST_NOISE, EVENTS_NOISE = 6, 5
 """These are the Lab page's. At a noise of 1 all the signals together leave no doubt, and there is no ratio to take."""
@@ -35,6 +36,7 @@ def experiments(jobs=None):
     learners = partial(experiment, trust=1, runs=15, jobs=jobs)
     weather = partial(learners, of_demo("weather"), match="loss")
     on_a_list, on_events = partial(learners, signal_noise=LIST_NOISE), partial(learners, signal_noise=EVENTS_NOISE)
+    on_a_bracket = partial(learners, rated_market(16, liquidity=100), runs=12, signal_noise=2)
     swung = SeveralEvents(["6"], odds="80 60 50 35 20 10", swing="0.4")
     return {
         "A number": partial(learners, **asked(ANumber()), runs=40),
@@ -54,6 +56,8 @@ def experiments(jobs=None):
         "Range, a host with deep pockets": partial(weather, makers=["clum"], host_budget=50_000),
         "List": partial(on_a_list, Market.over_outcomes(names(64), liquidity=1000, cash=1000), match="loss"),
         "Election": partial(learners, of_demo("election"), match="loss", runs=8),
+        "Bracket, equal depth": on_a_bracket,
+        "Bracket, equal worst loss": partial(on_a_bracket, match="loss"),
         "A manipulator": partial(learners, **asked(ANumber()), trust=[0, 1], manipulators=1),
     }
 

@@ -1,5 +1,6 @@
 """The book of a tournament: the lots sold of each security, as the makers' seam asks for them."""
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, cast
@@ -139,15 +140,22 @@ class BracketBook(WideningBook):
         return self
 
     def is_outgrown(self, security: Any | None = None) -> bool:
-        parts = [] if security is None else [own for own, _ in _plain_parts(security)]
-        new = [own.formula for own in parts if not own.formula.is_on_one_game and own.key not in self.positions]
-        if security is not None and not new:
-            return False
+        if security is None:
+            return self.fullness([]) > 1
+        return bool(self._new_links([security])) and self.fullness([security]) > 1
+
+    def fullness(self, securities: Iterable[Any]) -> float:
+        links = self._new_links(securities)
+        sold: SoldGames = self.sold.plus((formula, 1) for formula in links) if links else self.sold
         try:
-            sold: SoldGames = self.sold.plus((formula, 1) for formula in new) if new else self.sold
-            return sold.most_rows > MAX_ROWS
+            return sold.most_rows / MAX_ROWS
         except TooWideError:
-            return True
+            return math.inf
+
+    def _new_links(self, securities: Iterable[Any]) -> list[Formula]:
+        """List the formulas on several games that buying some securities would add. Only those can widen the book."""
+        parts = {own.key: own.formula for security in securities for own, _ in _plain_parts(security)}
+        return [formula for key, formula in parts.items() if not formula.is_on_one_game and key not in self.positions]
 
     def summary(self, *, explicit: bool = False) -> Summary:
         return self._parts(None, explicit)[0].summary

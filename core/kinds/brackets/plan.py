@@ -1,8 +1,11 @@
 """The shape of one game's table, which does not depend on how many lots are sold.
 
 A *state* of a game is a winner, with the remainder of each formula that is still open. With no such formula there is
-one state for each team. The *entrants* are the states of the two games that feed it. Entrants from one side that have
-the same remainders are alike as losers, and are *pooled*. A *row* is an entrant beating a pool from the other side.
+one state for each team. The *entrants* are the states of the two games that feed it.
+
+Entrants from one side that have the same remainders are alike as losers, and form a *pool*. They are alike as winners
+too, and form a *camp*, but for teams that a formula names as this game's winner. A *match* is a camp beating a pool of
+the other side. A camp's matches that leave the same remainders form a *route*. A *row* is an entrant on a route.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -102,61 +105,83 @@ class States(NamedTuple):
 
 
 class Plan:
-    """The rows of one game, and the state to which each leads."""
+    """The matches and rows of one game, and the state to which each row leads."""
 
     def __init__(
         self, game: Game, sides: tuple[States, States], sold: Collection[Formula], rule: Rule, asked: Formula | None
     ) -> None:
         """`sold` has the formulas on several games that have this among them. The one `asked` is never closed."""
-        upper, lower = sides
-        self.upper_entrants = len(upper.winners)
-        self.entrants = np.concatenate([upper.winners, lower.winners]) - game.start
+        self.upper_entrants = len(sides[0].winners)
+        self.entrants = np.concatenate([own.winners for own in sides]) - game.start
         """Each entrant's team, counted from the game's first."""
         above, below = (Grouping.by(np.zeros_like(own.winners), own.remainders.values()) for own in sides)
         self.pools = Grouping(np.concatenate([above.labels, above.count + below.labels]), above.count + below.count)
-        if len(upper.winners) * below.count + len(lower.winners) * above.count > MAX_ROWS_ASKED:
-            raise TooWideError(f"that would make the market {TOO_WIDE}")
-        winners, losers = _rows(len(upper.winners), len(lower.winners), above.count, below.count)
-        beaten = self.pools.examples[losers]
-        pairs = np.minimum(winners, beaten), np.maximum(winners, beaten) - self.upper_entrants
-        teams = self.entrants[winners]
+        formulas = dict.fromkeys((*sold, *rule.required))
+        if asked is not None and (game.number in asked.steps or any(asked in own.remainders for own in sides)):
+            formulas[asked] = None
 
-        def remainder(formula: Formula) -> Integers:
-            before = [
-                side.remainders[formula][states] if formula in side.remainders else 0
-                for side, states in zip(sides, pairs, strict=True)
-            ]
-            if game.number in formula.steps:
-                return np.asarray(formula.steps[game.number][before[0], before[1], teams])
-            return np.asarray(before[0] + before[1])  # It is decided, and one side brings the verdict.
+        contenders = (
+            np.arange(len(self.entrants)) if rule.allowed is None else np.flatnonzero(rule.allowed[self.entrants])
+        )
+        named = np.zeros(len(game.teams), np.int64)
+        for team in {team for formula in formulas for team in formula.wins.get(game.number, ())}:
+            named[team - game.start] = 1 + team
+        camps = Grouping.by(self.pools.labels[contenders], [named[self.entrants[contenders]]])
+        is_upper = (leaders := contenders[camps.examples]) < self.upper_entrants
+        match_camps, beaten = _runs(np.where(is_upper, above.count, 0), np.where(is_upper, below.count, above.count))
+        remainders = self._remainders(game, sides, formulas, leaders[match_camps], self.pools.examples[beaten])
 
-        is_asked = asked is not None and any((game.number in asked.steps, *(asked in own.remainders for own in sides)))
-        formulas = dict.fromkeys((*sold, *rule.required, *([asked] if asked and is_asked else [])))
-        remainders = {formula: remainder(formula) for formula in formulas}
-        kept = np.ones(len(teams), bool) if rule.allowed is None else rule.allowed[teams]
+        kept = np.ones(len(beaten), bool)
         for formula in rule.required:
             if formula.last is game:
                 kept &= remainders[formula] == 1
-        self.winners, self.losers = (
-            Grouping(winners[kept], len(self.entrants)),
-            Grouping(losers[kept], self.pools.count),
-        )
-        """Each row's entrant, and the pool that it beats."""
-        self.teams = teams[kept]
-        """Each row's winner, counted from the game's first team."""
+        self.beaten = Grouping(beaten[kept], self.pools.count)
+        """The pool that loses each match."""
         self.paying = {formula: remainders[formula][kept] == 1 for formula in sold if formula.last is game}
-        """The rows in which each formula that is decided here is true."""
+        """The matches in which each formula that is decided here is true."""
         still_open = {own: column[kept] for own, column in remainders.items() if own is asked or own.last is not game}
+        self.routes = Grouping.by(match_camps[kept], still_open.values())
+        """The route that each match is part of."""
+
+        counts = np.bincount(match_camps[kept][self.routes.examples], minlength=camps.count)
+        winners, taken = _runs((counts.cumsum() - counts)[camps.labels], counts[camps.labels])
+        self.winners, self.taken = Grouping(contenders[winners], len(self.entrants)), Grouping(taken, self.routes.count)
+        """Each row's entrant, and its route."""
+        self.teams = self.entrants[self.winners.labels]
+        """Each row's winner, counted from the game's first team."""
+        still_open = {formula: column[self.routes.examples[taken]] for formula, column in still_open.items()}
         self.results = Grouping.by(self.teams, still_open.values())
         """The state to which each row leads."""
         examples = self.results.examples
         self.states = States(
             self.teams[examples] + game.start, {formula: column[examples] for formula, column in still_open.items()}
         )
+        self.size = max(len(beaten), len(taken))
+        """The number of its matches or of its rows, whichever is greater."""
+
+    def _remainders(
+        self, game: Game, sides: tuple[States, States], formulas: Iterable[Formula], winners: Integers, losers: Integers
+    ) -> dict[Formula, Integers]:
+        """Find what is left of each formula once some entrants have beaten others."""
+        entrants = np.minimum(winners, losers), np.maximum(winners, losers) - self.upper_entrants
+        teams, remainders = self.entrants[winners], {}
+        for formula in formulas:
+            upper, lower = (
+                side.remainders[formula][own] if formula in side.remainders else 0
+                for side, own in zip(sides, entrants, strict=True)
+            )
+            step = formula.steps.get(game.number)  # With none, it is decided, and one side brings the verdict.
+            remainders[formula] = np.asarray(upper + lower if step is None else step[upper, lower, teams])
+        return remainders
 
 
-def _rows(upper: int, lower: int, upper_pools: int, lower_pools: int) -> tuple[Integers, Integers]:
-    """Pair each of so many entrants with each pool of the other side."""
-    upper_winners, lower_losers = np.divmod(np.arange(upper * lower_pools), lower_pools)
-    lower_winners, upper_losers = np.divmod(np.arange(lower * upper_pools), upper_pools)
-    return np.append(upper_winners, upper + lower_winners), np.append(upper_pools + lower_losers, upper_losers)
+def _runs(starts: Integers, lengths: Integers) -> tuple[Integers, Integers]:
+    """Pair each item with each of its own run of numbers, and refuse if there are too many pairs.
+
+    >>> [own.tolist() for own in _runs(np.array([5, 0]), np.array([2, 1]))]
+    [[0, 0, 1], [5, 6, 0]]
+    """
+    if (total := int(lengths.sum())) > MAX_ROWS_ASKED:
+        raise TooWideError(f"that would make the market {TOO_WIDE}")
+    items = np.arange(len(lengths)).repeat(lengths)
+    return items, np.arange(total) + (starts - (lengths.cumsum() - lengths))[items]

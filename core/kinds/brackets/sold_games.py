@@ -114,7 +114,7 @@ class SoldGames:
 
     @property
     def most_rows(self) -> int:
-        return max(len(self.plan_of(game).teams) for game in self.draw.games)
+        return max(self.plan_of(game).size for game in self.draw.games)
 
     @property
     def payoffs(self) -> list[int]:

@@ -80,10 +80,12 @@ class Table:
         self.game, self.plan, self._feeders = game, plan, feeders
         entrants = np.concatenate([np.zeros(1, np.int64) if own is None else own.states.tops for own in feeders])
         self._losers = Union(plan.pools, entrants, exits[plan.entrants])
-        sold = on_wins[plan.teams]
-        for formula, rows in plan.paying.items():
-            sold += rows * on_formulas[formula]
-        tops, _ = product(sold, 1, [(entrants[plan.winners.labels], 1), (self._losers.tops[plan.losers.labels], 1)])
+        matches = self._losers.tops[plan.beaten.labels]
+        for formula, is_true in plan.paying.items():
+            matches += is_true * on_formulas[formula]
+        self._routes = Union(plan.routes, matches)
+        sides = (entrants[plan.winners.labels], 1), (self._routes.tops[plan.taken.labels], 1)
+        tops, _ = product(on_wins[plan.teams], 1, sides)
         self.states: Union = Union(plan.results, tops)
         self._sums: dict[Measure, Sums] = {}
 
@@ -105,9 +107,10 @@ class Table:
         plan, entrants = self.plan, self._entrants(measure)
         by_team = Grouping(plan.states.winners - self.game.start, len(self.game.teams))
         yield self.game, by_team.total(outside * self.sums(measure))
-        rows, losers = self.states.handed_back(measure, outside), self._losers.total(measure, entrants)
-        as_winners = plan.winners.total(rows * losers[plan.losers.labels])
-        as_losers = self._losers.handed_back(measure, plan.losers.total(rows * entrants[plan.winners.labels]))
+        rows, routes = self.states.handed_back(measure, outside), self._opponents(measure, entrants)
+        as_winners = plan.winners.total(rows * routes[plan.taken.labels])
+        matches = self._routes.handed_back(measure, plan.taken.total(rows * entrants[plan.winners.labels]))
+        as_losers = self._losers.handed_back(measure, plan.beaten.total(matches))
         for feeder, own in zip(self._feeders, np.split(as_winners + as_losers, [plan.upper_entrants]), strict=True):
             if feeder is not None:
                 yield from feeder.wins(measure, own)
@@ -120,11 +123,11 @@ class Table:
         checkpoint()
         plan, entrants = self.plan, self._entrants(MASS)
         rows = self.states.drawn(self._rows(MASS, entrants)[:, 0], states, generator)
-        winners, losers = (
-            plan.winners.labels[rows],
-            self._losers.drawn(entrants[:, 0], plan.losers.labels[rows], generator),
-        )
-        yield self.game, plan.states.winners[states], self.states.drops[rows] + self._losers.drops[losers]
+        matches = self._routes.drawn(self._matches(MASS, entrants)[:, 0], plan.taken.labels[rows], generator)
+        winners = plan.winners.labels[rows]
+        losers = self._losers.drawn(entrants[:, 0], plan.beaten.labels[matches], generator)
+        drops = self.states.drops[rows] + self._routes.drops[matches] + self._losers.drops[losers]
+        yield self.game, plan.states.winners[states], drops
         sides = np.minimum(winners, losers), np.maximum(winners, losers) - plan.upper_entrants
         for feeder, own in zip(self._feeders, sides, strict=True):
             if feeder is not None:
@@ -134,6 +137,13 @@ class Table:
         unplayed = np.zeros(1, np.int64)
         return np.concatenate([measure(unplayed, None) if own is None else own.sums(measure) for own in self._feeders])
 
+    def _matches(self, measure: Measure, entrants: Sums) -> Sums:
+        return np.asarray(self._losers.total(measure, entrants)[self.plan.beaten.labels])
+
+    def _opponents(self, measure: Measure, entrants: Sums) -> Sums:
+        """Add up the ways in which the other side can be beaten, for each route."""
+        return self._routes.total(measure, self._matches(measure, entrants))
+
     def _rows(self, measure: Measure, entrants: Sums) -> Sums:
-        losers = self._losers.total(measure, entrants)
-        return np.asarray(product(0, entrants[self.plan.winners.labels], [(0, losers[self.plan.losers.labels])])[1])
+        opponents = self._opponents(measure, entrants)[self.plan.taken.labels]
+        return np.asarray(product(0, entrants[self.plan.winners.labels], [(0, opponents)])[1])

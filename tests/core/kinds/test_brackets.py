@@ -210,6 +210,13 @@ def test_a_trade_past_the_exact_width_is_refused_and_the_market_carries_on(maker
     assert market.exact and market.trade("T7", 5).cost > 0 and market.sell_all(links[0]).cost < 0
 
 
+def test_seven_links_between_first_round_games_fit_across_the_final():
+    links = [f"reaches(T{team}, 32) & reaches(T{63 - team}, 32)" for team in range(0, 14, 2)]
+    market = Market.over_bracket(numbered(64), liquidity=100, sold=[(link, 50) for link in links])
+    assert state_of(market).width == 15
+    assert market.price(links[3]) == pytest.approx(np.exp(0.5) / (3 + np.exp(0.5)))
+
+
 def test_bets_on_pairs_of_finalists_stay_narrow():
     pairs = [(f"reaches(T{team}, final) & reaches(T{63 - team}, final)", 5) for team in range(32)]
     assert state_of(Market.over_bracket(numbered(64), liquidity=100, sold=pairs)).width == 11
