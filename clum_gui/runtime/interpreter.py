@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import time
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -10,6 +11,8 @@ from core.support import BULK_OBJECTS
 # A worker holds the interpreter for this long at a time, and a redraw may have to wait for it many times over.
 SWITCH_SECONDS = 0.00002
 COLLECT_MILLISECONDS = 200
+SLOW_SCAN_SECONDS = 0.008
+"""The survivors of several scans this slow, as while a crowd joins a room, would make one full collection a stall."""
 
 
 def tune_interpreter(application: QObject) -> QTimer:
@@ -38,14 +41,15 @@ def collect_everything() -> None:
 def _collect() -> None:
     """Books and trades live long and form no cycles, and scanning a million of them takes half a second.
 
-    So whatever was made in bulk, or has survived a full collection, is not scanned again. It is still freed when the
-    last reference to it goes.
+    So whatever was made in bulk, or has survived a full or a slow collection, is not scanned again. It is still freed
+    when the last reference to it goes.
     """
     new_objects, young_collections, middle_collections = gc.get_count()
     if new_objects > BULK_OBJECTS:
         gc.freeze()
     elif new_objects > gc.get_threshold()[0]:
         generation = 2 if middle_collections >= 3 else 1 if young_collections >= 5 else 0
+        began = time.thread_time()
         gc.collect(generation)
-        if generation == 2:
+        if generation == 2 or (generation == 1 and time.thread_time() - began > SLOW_SCAN_SECONDS):
             gc.freeze()

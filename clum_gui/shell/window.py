@@ -1,6 +1,7 @@
 """The main window: a bar of menus and pages, and the page that is showing."""
 
 from functools import cached_property, partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,7 +39,7 @@ from clum_gui.trading.crowd.practise_button import PractiseBar
 from clum_gui.trading.market import OpenedMarket
 from clum_gui.widgets.controls import STRETCH, button, column, named, restyle, row
 from clum_gui.widgets.screens import keep_on_screen
-from clum_gui.widgets.waiting import Toast, confirm, message_box
+from clum_gui.widgets.waiting import Toast, confirm, message_box, wait_for
 from clum_gui.widgets.wording import PLAIN
 from core.simulation.bots import BotFault
 from core.views.formatting import count
@@ -431,7 +432,11 @@ class MainWindow(QMainWindow):
 
     @Slot()
     def _invite(self) -> None:
-        """Show the room, and start it if it is not running."""
+        """Show the room. Importing its page would stall the window, so that is first done on a worker."""
+        wait_for(self, "Opening the room", partial(import_module, "clum_gui.room.page"), lambda _: self._show_room())
+
+    def _show_room(self) -> None:
+        """Turn to the room's page, and start the room if it is not running."""
         is_in_view = not self._hides_market
         if not self.tour.isHidden():
             self.tour.finish()
