@@ -28,7 +28,7 @@ from core.ledger import (
     size_from,
     withdrawal_order,
 )
-from core.makers import Price, Security
+from core.makers import Basket, Price, Security
 from core.support import CENT, DEFAULT_TRADER, Lots, Micros, errors_about, lazy, millionths, money_text, proportion
 from core.views.closing import closing_time
 from core.views.formatting import is_probability
@@ -286,8 +286,9 @@ def known_trader(state: State, trader: str) -> str | None:
 
 
 def typed_security(state: State, security: Security) -> str:
-    """Write a security for the ticket's field. A forecast is spelt out, since its label cannot be read back."""
-    return state.space.spelling(security) if security.legs else state.space.label(security)
+    """Write a security for the ticket's field. A forecast or a basket is spelt out: its label does not read back."""
+    is_spelt = security.legs or isinstance(security, Basket)
+    return state.space.spelling(security) if is_spelt else state.space.label(security)
 
 
 def worst_total(state: State, offer: Offer) -> Micros:

@@ -9,6 +9,7 @@ from core.views.kinds.registry import view_of
 from core.views.levels import levels_chart
 from core.views.news import news_choices, news_marks, preview_news
 from core.views.plain_headline import outlook_of, trend_of
+from core.views.ticket import typed_security
 from tests.reference import state_of
 
 A, B, C, D = range(4)
@@ -54,6 +55,7 @@ def test_the_shared_views_speak_of_teams(market):
     view = view_of(state.space)
     labels = [view.plain_label(state, state.security(text)) for text in ("B", "!reaches(B, 2)", "picks(A, C; A)")]
     assert labels == ["B wins the tournament", "B does not reach the final", "a bracket of 3 picks, won by A"]
+    assert typed_security(state, state.security("picks(A, A, C)")) == "picks(A, C; A)"
     choices = news_choices(state, state.security("reaches(B, 2)"))
     assert [own.label for own in choices] == ["B reached the final", "B did not reach the final"]
     assert [line.name for line in trend_of(state).lines] == ["A", "C", "D", "B"]

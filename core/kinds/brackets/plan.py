@@ -21,7 +21,7 @@ from core.makers.sampling import TooWideError
 from core.support.lazy_attribute import lazy
 
 MAX_WIDTH = 15
-MAX_ROWS = 2**MAX_WIDTH
+MAX_ROWS = 1 << MAX_WIDTH
 MAX_ROWS_ASKED = 4 * MAX_ROWS
 """Asking for a price takes more rows, and the widest market must still give them."""
 TOO_WIDE = (
@@ -90,7 +90,7 @@ class Grouping:
         shares = (weights / self.total(weights)[self.labels])[self._order]
         places = shares.cumsum().searchsorted(groups + generator.random(len(groups)))
         ends = np.append(self._starts[1:], len(shares)) - 1
-        return self._order.take(np.clip(places, self._starts[groups], ends[groups]))
+        return np.asarray(self._order[np.clip(places, self._starts[groups], ends[groups])])
 
 
 class States(NamedTuple):

@@ -25,13 +25,7 @@ class BracketSecurity:
     written: Expression = field(compare=False)
     """The formula over the notation's atoms, from which it is spelled."""
 
-    @property
-    def bundle(self) -> int:
-        return 1
-
-    @property
-    def legs(self) -> Legs:
-        return ()
+    bundle, legs = 1, ()
 
     @property
     def payoff_range(self) -> tuple[int, int]:
@@ -58,17 +52,11 @@ class Picks(Basket):
     contents: Legs
     """Each of those wins as a security, with its points."""
 
+    bundle, legs = 1, ()
+
     @lazy
     def key(self) -> Hashable:
         return tuple(self.winners.items())
-
-    @property
-    def bundle(self) -> int:
-        return 1
-
-    @property
-    def legs(self) -> Legs:
-        return ()
 
     @lazy
     def payoff_range(self) -> tuple[int, int]:
