@@ -2,6 +2,7 @@
 
 from core.kinds import Space
 from core.views.kinds.board import Board
+from core.views.kinds.brackets.board import BracketBoard
 from core.views.kinds.brackets.view import BracketView
 from core.views.kinds.events.board import EventsBoard
 from core.views.kinds.events.view import EventsView
@@ -18,6 +19,7 @@ BOARDS: dict[type[KindView], Board] = {
     RangeView: RangeBoard(RangeView()),
     EventsView: EventsBoard(),
     NamesView: NamesBoard(),
+    BracketView: BracketBoard(),
 }
 """What the guests' page shows of each."""
 

@@ -12,6 +12,9 @@ def test_two_guests_stake_brackets_and_are_paid_for_their_right_picks(serve):
     ann, bob = served.join("Ann"), served.join("Bob")
     first = ann.do("trade", POOL, security="picks(A, C; A)", spend="30")
     second = bob.do("trade", POOL, security="picks(B, C; C)", spend="30")
+    for screen in ("questions", "account", "leaderboard"):
+        assert ann.post(f"page/{screen}").status_code == 200
+    assert "a bracket of 3 picks, won by A" in ann.post(f"page/questions/{POOL}").text
     with Market.open(served.paths["pool"]) as market:
         for result in ("beats(A, B)", "beats(C, D)", "beats(C, A)"):
             market.news(result)

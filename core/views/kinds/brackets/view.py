@@ -29,7 +29,7 @@ class BracketView(KindView):
     NEWS_HINT = "A result, such as beats(A, B) or reaches(A, 16)."
 
     def outlook(self, state: State) -> Outlook:
-        space, (first, second, *_) = bracket_space(state), _favourites(state)
+        space, (first, second, *_) = bracket_space(state), favourites_of(state)
         leader, name = space.wins(first, space.draw.final), space.draw.teams[first]
         if bracket_book(state).left.winners[-1] is not None:
             return Outlook(name, "the champion")
@@ -64,7 +64,7 @@ class BracketView(KindView):
         return [own.security for own in self.open_brackets(state)[:MAX_WATCHED]]
 
     def brackets(self, state: State) -> list[LabelledSecurity]:
-        space, favourites = bracket_space(state), _favourites(state)
+        space, favourites = bracket_space(state), favourites_of(state)
         shown = favourites if len(favourites) <= MAX_BRACKETS + 1 else favourites[:MAX_BRACKETS]
         brackets = [LabelledSecurity(space.draw.teams[team], space.wins(team, space.draw.final)) for team in shown]
         if others := len(favourites) - len(shown):
@@ -93,7 +93,7 @@ def _in_words(state: State, security: Security, *, is_past: bool) -> str:
     return f"{draw.teams[atom[0]]} {said} {rest}"
 
 
-def _favourites(state: State) -> list[int]:
+def favourites_of(state: State) -> list[int]:
     """List the teams, with the likeliest champion first."""
     chances = bracket_book(state).chances(state.maker, state.root)[-1]
     return [int(team) for team in np.argsort(-chances.round(12), kind="stable")]
