@@ -16,7 +16,7 @@ from core.makers import Security
 from core.market.hosted import HostedMarket
 from core.market.meanings import ChanceTable, Meanings, meanings_of
 from core.simulation.backdating import backdated
-from core.simulation.crowd import Crowd, CrowdSettings
+from core.simulation.crowd import USUAL_CROWD, Crowd
 from core.storage import terms_from
 from core.support import Lots, excerpt
 from core.views.kinds.registry import view_of
@@ -102,7 +102,7 @@ def from_demo(name: str, maker: str = "") -> OpenedMarket:
     made_up = view_of(terms.space).demo_purchases(terms.space, scenario)
     state = State.opened(terms, chain(sold, made_up))
     result = terms.space.outcome(str(scenario["result"])) if "result" in scenario else None
-    crowd = Crowd(state, scenario["seed"], result, CrowdSettings(**scenario.get("crowd", {})))
+    crowd = Crowd(state, scenario["seed"], result, USUAL_CROWD._replace(**scenario.get("crowd", {})))
     traded = crowd.run(state, scenario["trades"])
     if "days" in scenario:
         traded = backdated(state, traded, scenario["days"], scenario["seed"])

@@ -12,6 +12,8 @@ from core.support.units import Micros
 
 QUESTIONS_PER_LIQUIDITY = 3
 """A trader needs about one depth's worth of cash for every so many questions."""
+MOST_QUESTIONS_HELD = 10
+"""However many questions there are, a trader has the turns to keep up large bets on only about so many."""
 BOLDEST_OPEN_MIND = 0.002
 SHORT_OF_A_BUBBLE = 0.8
 MOST_RESISTANCE = 2.0
@@ -71,7 +73,8 @@ class Learner:
     def _resistance(self, state: State) -> float:
         """Return the depth at the favourite, over the cash that the trader can spare for it."""
         depth = state.maker.depth_at_peak(state.root) * state.terms.lot
-        return depth * max(self._reader.world.questions / QUESTIONS_PER_LIQUIDITY, 1) / self._budget
+        questions = min(self._reader.world.questions, MOST_QUESTIONS_HELD)
+        return depth * max(questions / QUESTIONS_PER_LIQUIDITY, 1) / self._budget
 
     def _impact(self, state: State, seen: Floats) -> Floats:
         """Recall the trader's impact. Where memory does not serve, it is what selling all they hold would undo."""
