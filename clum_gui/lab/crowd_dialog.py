@@ -15,7 +15,7 @@ class CrowdDialog(FormDialog):
         self._model = model
         self.crowd, self.seed = CrowdFields(self, model.crowd), Field("Seed", str(model.seed))
         self.manipulators = Field("Manipulators", str(model.manipulators))
-        note = "Each spends all their cash on the same false answer, early in every run."
+        note = "Each spends all their cash on one false answer."
         self.add_row("Manipulators", self.manipulators, note, manipulators=self.manipulators)
         self.add_row("Seed", self.seed, "Another gives other results and signals.", seed=self.seed)
 

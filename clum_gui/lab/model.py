@@ -13,7 +13,7 @@ from clum_gui.trading.market import MarketModel, OpenedMarket
 from core.lab.planning import planned
 from core.lab.results import Results, faults_by_bot
 from core.lab.running import findings
-from core.lab.trials import Finding, Trial
+from core.lab.trials import Arm, Finding, Trial
 from core.market.hosted import HostedMarket
 from core.simulation.crowd import Crowd, CrowdSettings
 from core.support import LONGEST_NAME, errors_about, money_text
@@ -51,7 +51,7 @@ class Experiment:
 
     @property
     def results(self) -> Results:
-        return Results(self.trials, self.found)
+        return Results(self.trials, self.found, _name_of)
 
     @property
     def sweep(self) -> str:
@@ -148,8 +148,12 @@ class LabModel(QObject):
         self.changed.emit()
 
 
+def _name_of(arm: Arm) -> str:
+    return arm.maker + "".join(f" ({SWEEPS[name].title.lower()}: {value})" for name, value in arm.swept)
+
+
 def as_market(trial: Trial, title: str) -> OpenedMarket:
     """Make a run again, which gives the same trades, and open it as a market. This is safe on a worker."""
     state, crowd, *_ = trial.traded()
-    named = replace(state.terms, title=f"Run {trial.run} under {trial.arm.label}: {title}"[:LONGEST_NAME])
+    named = replace(state.terms, title=f"Run {trial.run} under {_name_of(trial.arm)}: {title}"[:LONGEST_NAME])
     return OpenedMarket(HostedMarket.starting_at(replace(state, terms=named)), crowd, has_simulated=True)

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from core.formats.tables.spreadsheet import Sheet, save_sheets
 from core.lab.statistics import Mean, conclusion
-from core.lab.trials import Finding, Trial
+from core.lab.trials import Arm, Finding, Trial
 from core.simulation.bots import BotFault
 from core.support.arguments import FilePath, checked_path
 
@@ -20,17 +21,20 @@ NO_DOUBT = 1e-4
 class Results(list[dict[str, Any]]):
     """A list with a dict for each maker and run."""
 
-    def __init__(self, trials: Sequence[Trial], found: Mapping[int, Finding]) -> None:
+    def __init__(
+        self, trials: Sequence[Trial], found: Mapping[int, Finding], name: Callable[[Arm], str] = attrgetter("label")
+    ) -> None:
+        """`name` says what to call each arm in the summary and the conclusion."""
         super().__init__(found[place].row for place in sorted(found))
         self.is_complete = len(found) == len(trials)
         self._arms: dict[str, dict[int, dict[str, Any]]] = {}
-        self._findings = [(trials[place], found[place]) for place in sorted(found)]
+        self._findings, self._name = [(trials[place], found[place]) for place in sorted(found)], name
         self._scores = {*SCORES, *MANIPULATION, *trials[0].arm.code.scores}
         self._idle: dict[tuple[str, int], str] = {}
-        for place in sorted(found):
-            self._arms.setdefault(trials[place].arm.label, {})[trials[place].run] = found[place].row
-            if found[place].why_idle:
-                self._idle[trials[place].arm.label, trials[place].run] = found[place].why_idle
+        for trial, finding in self._findings:
+            self._arms.setdefault(name(trial.arm), {})[trial.run] = finding.row
+            if finding.why_idle:
+                self._idle[name(trial.arm), trial.run] = finding.why_idle
 
     @property
     def conclusion(self) -> str:
@@ -54,7 +58,7 @@ class Results(list[dict[str, Any]]):
 
         A score that no run has is left out.
         """
-        swept = {trial.arm.label: dict(trial.arm.swept) for trial, _ in self._findings}
+        swept = {self._name(trial.arm): dict(trial.arm.swept) for trial, _ in self._findings}
         return [
             {"maker": label, "runs": len(self._arms[label])}
             | swept[label]
@@ -75,7 +79,7 @@ class Results(list[dict[str, Any]]):
     def curves(self) -> list[dict[str, Any]]:
         """Return the scores along each run, as a dict for each maker, run and checkpoint."""
         return [
-            {"maker": trial.arm.label, "run": trial.run, "trades": trades, "brier": moment.brier}
+            {"maker": self._name(trial.arm), "run": trial.run, "trades": trades, "brier": moment.brier}
             | {"reference_brier": moment.reference and moment.reference.brier}
             | ({} if moment.false_price is None else {"false_price": moment.false_price})
             for trial, finding in self._findings

@@ -59,6 +59,7 @@ def experiments(jobs=None):
         "Bracket, equal depth": on_a_bracket,
         "Bracket, equal worst loss": partial(on_a_bracket, match="loss"),
         "A manipulator": partial(learners, **asked(ANumber()), trust=[0, 1], manipulators=1),
+        "A manipulator among 18": partial(learners, **asked(ANumber()), informed=18, manipulators=1),
     }
 
 

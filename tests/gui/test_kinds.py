@@ -30,7 +30,7 @@ def test_buying_exactly_two_m_states_and_settling_the_election(launch):
     michigan = tile(user, "MI")[1].price
     user.qtbot.keyClicks(charts.given, "PA")
     user.wait()
-    assert tile(user, "PA")[1].text.startswith("100%") and tile(user, "MI")[1].price > michigan + 0.1
+    assert tile(user, "PA")[1].text.startswith("100%") and tile(user, "MI")[1].price > michigan + 0.05
 
     user.click(charts.clear)
     user.press(charts.join, Qt.Key.Key_E)

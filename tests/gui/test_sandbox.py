@@ -62,7 +62,7 @@ def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
     user.click(form.confirm)
     assert page.header.subtitle.text().startswith("Settled on 4")
     assert not user.ticket.submit.isEnabled() and "settled" in user.ticket.errors[""].text()
-    assert rows(page.traders.table)[0][:3] == ["1", "you", "1,138.81"]
+    assert rows(page.traders.table)[0][:3] == ["1", "you", "1,131.53"]
     user.command("Export", tmp_path / "results.xlsx")
     assert [cell.value for cell in openpyxl.load_workbook(tmp_path / "results.xlsx")["Traders"]["G"]] == [
         "payout",

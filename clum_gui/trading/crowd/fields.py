@@ -31,7 +31,7 @@ class CrowdFields:
         dialog.add_row("Cash of each", self.cash, cash=self.cash)
         note = "1 is the usual, and 2 is twice as noisy."
         dialog.add_row("Noise of signals", self.signal_noise, note, signal_noise=self.signal_noise)
-        note = "At 1 the informed learn all that they can from prices, and at 0 they ignore them."
+        note = "At 1 the informed believe prices, and at 0 ignore them."
         dialog.add_row("Trust in prices", self.trust, note, trust=self.trust)
         note = "Its code is run, and can do all that you can. Choose only a file that you trust."
         dialog.add_row("Bot", row(self.bot, self.browse), note, bots=self.bot)
