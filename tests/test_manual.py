@@ -51,10 +51,16 @@ def test_the_reference_lists_every_command_and_flag(clum):
 
 
 def test_the_manuals_bot_trades_and_its_script_ends_in_a_figure(tmp_path):
-    bot, script = re.findall(r"```python\n(.*?)```", text_of("lab.md"), re.DOTALL)
+    _, bot, script = re.findall(r"```python\n(.*?)```", text_of("lab.md"), re.DOTALL)
     (tmp_path / "average.py").write_text(bot)
     (tmp_path / "figure.py").write_text(
         script + "assert all(row['profit of Bot average'] and not row['stopped'] for row in rows)"
     )
     subprocess.run([sys.executable, "figure.py"], cwd=tmp_path, check=True, env=os.environ | {"MPLBACKEND": "Agg"})
     assert (tmp_path / "profit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_manuals_own_world_runs(capsys):
+    script = re.findall(r"```python\n(.*?)```", text_of("lab.md"), re.DOTALL)[0]
+    exec(script.replace("runs=30, trades=60", "runs=2, trades=10, jobs=1"), {"__name__": "example"})
+    assert re.fullmatch(r"(trust [01]: \d+% ± \d+%, Brier 0\.\d+\n){2}", capsys.readouterr().out)
