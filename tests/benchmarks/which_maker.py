@@ -31,12 +31,20 @@ def names(count):
     return [f"name {number}" for number in range(count)]
 
 
+def throw(market, result):
+    """Return how far a purchase for 25, a small one for a noise trader, raises the lower half of a closing forecast."""
+    outcomes, prices = market.distribution()
+    quote = market.quote(f"<={outcomes[abs(prices.cumsum() - 0.5).argmin()]}", spend=25)
+    return quote.price_after - quote.price
+
+
 def experiments(jobs=None):
     """Return each by name, ready to run. Matched on loss, every maker can lose what the market's own can."""
     learners = partial(experiment, trust=1, runs=15, jobs=jobs)
     weather = partial(learners, of_demo("weather"), match="loss")
     on_a_list, on_events = partial(learners, signal_noise=LIST_NOISE), partial(learners, signal_noise=EVENTS_NOISE)
     on_a_bracket = partial(learners, rated_market(16, liquidity=100), runs=12, signal_noise=2)
+    bracket = partial(learners, Market.over_bracket(names(16), liquidity=100, maker="lmsr"), signal_noise=2, runs=10)
     swung = SeveralEvents(["6"], odds="80 60 50 35 20 10", swing="0.4")
     return {
         "A number": partial(learners, **asked(ANumber()), runs=40),
@@ -52,12 +60,15 @@ def experiments(jobs=None):
         "Range, less trust": partial(weather, makers=["clum"], trust=[0, 0.5]),
         "Range, no trust": partial(weather, makers=["lmsr"], trust=0),
         "Range, no noise traders": partial(weather, makers=["clum"], noise_traders=0),
+        "Range, the peak": partial(weather, makers=["clum", "lmsr"], noise_traders=0, runs=5, scores={"throw": throw}),
         "Range, a host at equal worst loss": partial(weather, makers=["clum"], liquidity=1250, host_budget=5000),
         "Range, a host with deep pockets": partial(weather, makers=["clum"], host_budget=50_000),
         "List": partial(on_a_list, Market.over_outcomes(names(64), liquidity=1000, cash=1000), match="loss"),
         "Election": partial(learners, of_demo("election"), match="loss", runs=8),
         "Bracket, equal depth": on_a_bracket,
         "Bracket, equal worst loss": partial(on_a_bracket, match="loss"),
+        "Bracket, equal worst loss": partial(bracket, match="loss"),
+        "Bracket, equal depth": partial(bracket, makers=["clum", "power:5"]),
         "A manipulator": partial(learners, **asked(ANumber()), trust=[0, 1], manipulators=1),
         "A manipulator among 18": partial(learners, **asked(ANumber()), informed=18, manipulators=1),
     }
