@@ -9,7 +9,8 @@ from core.ledger.pricing.quotes import Pricer
 from core.ledger.state import State
 from core.ledger.trading import fill
 from core.makers.book import Security
-from core.simulation.crowd import MAX_TRADERS, Crowd
+from core.simulation import MAX_TRADERS
+from core.simulation.crowd import Crowd
 from core.support.arguments import checked_count
 from core.support.errors import MarketError
 from core.support.units import MILLION, money_text

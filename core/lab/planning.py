@@ -14,8 +14,8 @@ from core.ledger.entries.addition import Addition
 from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, Terms, positive_amount
 from core.simulation.bots import Bot
-from core.simulation.crowd import Crowd, CrowdSettings, cash_of, checked_groups, usual_budget
-from core.simulation.groups import Traders
+from core.simulation.crowd import Crowd, CrowdSettings, usual_budget
+from core.simulation.groups import Traders, cash_of, checked_groups
 from core.storage.rows import terms_text
 from core.support.arguments import checked_choice, checked_count, checked_items, checked_seed
 from core.support.errors import MarketError

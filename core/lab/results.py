@@ -58,7 +58,9 @@ class Results(list[dict[str, Any]]):
 
         A score that no run has is left out.
         """
-        swept = {self._name(trial.arm): dict(trial.arm.swept) for trial, _ in self._findings}
+        swept = {
+            self._name(trial.arm): {name: own.row[name] for name, _ in trial.arm.swept} for trial, own in self._findings
+        }
         return [
             {"maker": label, "runs": len(self._arms[label])}
             | swept[label]

@@ -17,20 +17,18 @@ from core.ledger.state import State
 from core.ledger.terms import MAX_CASH, positive_amount
 from core.ledger.trading import add_outcome
 from core.makers.book import Outcome
-from core.simulation import USUAL_INFORMED, USUAL_NOISE_TRADERS, traders
+from core.simulation import MAX_TRADERS, USUAL_INFORMED, USUAL_NOISE_TRADERS, traders
 from core.simulation.beliefs import Opinion, Simulable, World, checked_trust
 from core.simulation.bots import Bot, BotFault, GuardedBot, checked_bots
-from core.simulation.groups import Traders
+from core.simulation.groups import Traders, cash_of, checked_groups
 from core.simulation.learning import QUESTIONS_PER_LIQUIDITY, Learner, PriceReader
 from core.simulation.resending import sent_again
 from core.simulation.turn import MAX_TRADES_IN_A_TURN, Seat, Turn, result_of
-from core.support.arguments import checked_count, checked_items
-from core.support.errors import MarketError, errors_about, excerpt
+from core.support.arguments import checked_count
+from core.support.errors import MarketError, errors_about
 from core.support.interruption import checkpoint
-from core.support.text import fold_name, trader_name
 from core.support.units import Micros, Number, cents_text, exact
 
-MAX_TRADERS, MAX_SIGNALS = 200, 100
 LEAST_NOISE, MAX_NOISE = Fraction(1, 100), 100
 TICKS_PER_SIGNAL = 6
 """The crowd's clock ticks at each trade, and through an idle spell. Signals and new names go by it alone, and so are
@@ -296,29 +294,6 @@ def afresh(template: State, **changes: Any) -> State:
     """Open a market with the template's names and terms, and any changes, but none of its trades."""
     names = [entry for entry in template.history.entries if isinstance(entry, Addition)]
     return apply_records(State.opened(replace(template.terms, origin=None, closes=None, **changes)), names)
-
-
-def checked_groups(groups: Iterable[Traders]) -> tuple[Traders, ...]:
-    checked = []
-    with errors_about("traders"):
-        for group in checked_items(groups, "traders is a list of Traders"):
-            if not isinstance(group, Traders):
-                raise MarketError(f"traders is a list of Traders, such as Traders('Expert', 2), not {excerpt(group)}")
-            if group.play is not None and (not callable(group.play) or group.trust):
-                raise MarketError("play is a function or a class, which chooses its own trust with learned_belief")
-            checked_count(group.number, "a group's number of traders", MAX_TRADERS)
-            checked_count(group.signals, "a group's signals", MAX_SIGNALS, least=0)
-            checked_trust(group.trust)
-            cash_of(group)
-            checked.append(group._replace(name=trader_name(group.name)))
-        names = [fold_name(group.name) for group in checked]
-        if len(set(names)) < len(names) or any(name.partition(" ")[0] in ("simulated", "bot") for name in names):
-            raise MarketError("each group needs a name of its own, which does not begin with Simulated or Bot")
-    return tuple(checked)
-
-
-def cash_of(group: Traders) -> Micros | None:
-    return None if group.cash is None else positive_amount(group.cash, "a group's cash", "traders", MAX_CASH)
 
 
 def _checked_noise(noise: Number) -> float:

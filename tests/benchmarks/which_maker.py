@@ -44,7 +44,6 @@ def experiments(jobs=None):
     weather = partial(learners, of_demo("weather"), match="loss")
     on_a_list, on_events = partial(learners, signal_noise=LIST_NOISE), partial(learners, signal_noise=EVENTS_NOISE)
     on_a_bracket = partial(learners, rated_market(16, liquidity=100), runs=12, signal_noise=2)
-    bracket = partial(learners, Market.over_bracket(names(16), liquidity=100, maker="lmsr"), signal_noise=2, runs=10)
     swung = SeveralEvents(["6"], odds="80 60 50 35 20 10", swing="0.4")
     return {
         "A number": partial(learners, **asked(ANumber()), runs=40),
@@ -52,6 +51,7 @@ def experiments(jobs=None):
         "10 events": partial(on_events, **asked(SeveralEvents(["10"])), runs=40),
         "A date with odds": partial(learners, **asked(ADate("2027-01-01", "2027-12-31", "2027-04-01 to 2027-07-01"))),
         "A list of 30": partial(on_a_list, **asked(OneOfSeveral(names(30)))),
+        "A list of 30, half as deep": partial(on_a_list, **asked(OneOfSeveral(names(30)), liquidity="500")),
         "Yes or no at 30%": partial(on_a_list, **asked(YesOrNo("30%"))),
         "6 events with odds and a swing": partial(on_events, **asked(swung)),
         "A bracket of 8": partial(on_a_list, Market.over_bracket(names(8), **BRACKET_TERMS), makers=["lmsr"]),
@@ -67,8 +67,6 @@ def experiments(jobs=None):
         "Election": partial(learners, of_demo("election"), match="loss", runs=8),
         "Bracket, equal depth": on_a_bracket,
         "Bracket, equal worst loss": partial(on_a_bracket, match="loss"),
-        "Bracket, equal worst loss": partial(bracket, match="loss"),
-        "Bracket, equal depth": partial(bracket, makers=["clum", "power:5"]),
         "A manipulator": partial(learners, **asked(ANumber()), trust=[0, 1], manipulators=1),
         "A manipulator among 18": partial(learners, **asked(ANumber()), informed=18, manipulators=1),
     }
