@@ -30,8 +30,8 @@ class Contender(NamedTuple):
 
 
 CONTENDERS = {
-    "clum": Contender("CLUM", "accent", (0.0121, 0.083)),
-    "lmsr": Contender("LMSR", "payoff", (0.0119, 0.022)),
+    "clum": Contender("CLUM", "accent", (0.022, 0.083)),
+    "lmsr": Contender("LMSR", "payoff", (0.0071, 0.0074)),
 }
 
 
@@ -77,7 +77,7 @@ def scores_card() -> ChartCard:
     card.display(
         Chart(
             ERROR_TITLE,
-            "20 simulated runs, for the same worst loss.",
+            "Simulated traders who learn, for the same worst loss.",
             xs=(0, 1),
             series=[Series(own.name, own.colour, own.briers, "bars") for own in CONTENDERS.values()],
             labels=("One number", "51 answers"),

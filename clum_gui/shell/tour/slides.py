@@ -21,7 +21,7 @@ PROBLEM = (
 )
 CROWD = (
     "The same simulated traders, with the same tips on who wins each state, meet two makers.",
-    "Under LMSR the prices move steadily towards the truth.",
+    "Under LMSR the prices move towards the truth.",
     "Under CLUM they stall, or leap to wrong answers. A maker's loss is what pays traders for their knowledge, and "
     "CLUM's is too small to pay for 51 answers.",
 )
@@ -36,8 +36,8 @@ RESULTS = (
     "For bets on ranges of a number, a tree says that quickly. So those markets can be priced, however large.",
 )
 FINDINGS = (
-    "Asking for one number, such as a temperature? CLUM forecasts as well as LMSR.",
-    "Asking many things at once, such as who wins each state? Use LMSR: CLUM's error is several times as large.",
+    "Asking for one number? CLUM grows thin at its peak, so small trades mislead traders who believe its prices.",
+    "Asking many things at once, such as who wins each state? Use LMSR: CLUM's error is about ten times as large.",
     "The manual's “Which maker?” has the figures, and the Lab can test your own market.",
 )
 EVIDENCE = "The slide's evidence"
@@ -96,7 +96,7 @@ def results(state: State) -> QWidget:
 
 
 def findings(state: State) -> QWidget:
-    return _argument("CLUM learns one number well, and many answers badly", FINDINGS, evidence.scores_card())
+    return _argument("CLUM pays for its small loss with a worse forecast", FINDINGS, evidence.scores_card())
 
 
 def _argument(claim: str, reasons: Sequence[str], shown: QWidget) -> QWidget:

@@ -200,7 +200,7 @@ STOPS = (
     ),
     Stop(
         "What the Lab found",
-        "In the ringed chart the two makers' bars are level for one number. For 51 answers, CLUM's is far taller.",
+        "In the ringed chart CLUM's bar is three times LMSR's for one number. For 51 answers it is far taller still.",
         "weather",
         "Lab",
         slide=slides.findings,
