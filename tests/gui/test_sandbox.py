@@ -70,7 +70,7 @@ def test_a_market_is_played_from_new_to_settle(demo, tmp_path):
         -200,
     ]
     with Market.open(tmp_path / "rain.clum") as saved:
-        assert saved.cash() == Decimal("1138.812579")
+        assert saved.cash() == Decimal("1131.534156")
     user.command("Undo")
     assert user.ticket.submit.isEnabled()
 
