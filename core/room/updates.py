@@ -19,6 +19,7 @@ from core.support.times import now
 from core.views.replies import json_text
 
 TICK_SECONDS = 0.25
+WOKEN_AT_ONCE, WOKEN_A_SECOND = 8, 380
 HEARTBEAT_SECONDS = 5.0
 """When nothing has changed for this long, the last message is sent again."""
 SEND_SECONDS = 10.0
@@ -30,10 +31,11 @@ NO_SEAT, TOO_MANY = 4401, 4429
 class Updates:
     def __init__(self, hall: Hall) -> None:
         self._hall = hall
-        self._wakers: set[asyncio.Event] = set()
+        self._wakers: dict[asyncio.Event, None] = {}
+        """One for each socket, in a steady order, so that every page waits about as long for its turn."""
         self._unversioned: object = None
         self._unversioned_changes = 0
-        self._message = self._latest_message()
+        self._message = self._told_to_all = self._latest_message()
 
     async def keep_watch(self) -> None:
         """Look for changes from any program, and wake the sockets, until this is cancelled."""
@@ -42,12 +44,20 @@ class Updates:
             self._hall.start_catching_up(retries=tick % TICKS_BETWEEN_RETRIES == 0)
             for market in self._hall.markets.values():
                 market.start_catching_up()
-            await asyncio.sleep(TICK_SECONDS)
-            message = self._latest_message()
-            if message != self._message or time.monotonic() - sent_at >= HEARTBEAT_SECONDS:
-                self._message, sent_at = message, time.monotonic()
-                for waker in self._wakers:
-                    waker.set()
+            began, message = time.monotonic(), self._latest_message()
+            if message != self._told_to_all or began - sent_at >= HEARTBEAT_SECONDS:
+                self._told_to_all, sent_at = message, began
+                await self._wake_in_turn()
+            await asyncio.sleep(began + TICK_SECONDS - time.monotonic())
+
+    async def _wake_in_turn(self) -> None:
+        """Each page fetches as soon as it is told, and hundreds of fetches at once would hold up a trade."""
+        wakers, began = list(self._wakers), time.monotonic()
+        for first in range(0, len(wakers), WOKEN_AT_ONCE):
+            await asyncio.sleep(max(began + first / WOKEN_A_SECOND - time.monotonic(), 0.001))
+            self._message = self._latest_message()
+            for waker in wakers[first : first + WOKEN_AT_ONCE]:
+                waker.set()
 
     async def serve(self, socket: WebSocket) -> None:
         with suppress(WebSocketDisconnect):
@@ -63,13 +73,14 @@ class Updates:
                 await socket.close(TOO_MANY)
                 return
             usage.sockets += 1
-            self._wakers.add(waker)
+            self._wakers[waker] = None
             try:
                 await socket.accept()
+                self._message = self._latest_message()
                 await self._converse(socket, seat, waker)
             finally:
                 usage.sockets -= 1
-                self._wakers.discard(waker)
+                del self._wakers[waker]
 
     async def _turn_away(self, socket: WebSocket) -> None:
         """A page cannot see why a handshake failed, so one whose seat has gone is let in to be told."""

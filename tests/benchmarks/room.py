@@ -118,7 +118,7 @@ class Guest:
             seen = reply["seen"]
             self.shown.append((time.perf_counter(), reply["screen"]["version"]))
             took = time.perf_counter() - began
-            await asyncio.sleep(max(PAGE_REST, min(10 * took, 6 * PAGE_REST), 4 * took))
+            await asyncio.sleep(max(PAGE_REST, 4 * took))
 
     async def trade(self, order):
         await self.trading.post(f"markets/{CHEAP}/trade", order | {"request_id": str(next(_request_ids))})

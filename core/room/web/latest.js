@@ -22,8 +22,8 @@ export function latestOnly(job, { rest = 500 } = {}) {
         const start = performance.now();
         await job();
         const took = performance.now() - start;
-        // One slow answer must not leave the page stale for long, nor a costly question use up the seat's allowance.
-        restsUntil = performance.now() + Math.max(rest, Math.min(10 * took, 6 * rest), 4 * took);
+        // A costly question must not use up the seat's allowance.
+        restsUntil = performance.now() + Math.max(rest, 4 * took);
       }
     } finally {
       isRunning = false;
