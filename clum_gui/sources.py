@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from clum_gui.resources import ASSETS
 from clum_gui.trading.market import OpenedMarket
 from core import MarketError
-from core.formats import Choice, ImportOptions, ManyMarketsError, UnsureColumnsError, state_from_files
+from core.formats import Choice, ImportOptions, ManyMarketsError, UnsureColumnsError, is_bracket_table, state_from_files
 from core.ledger import State, Terms
 from core.makers import Security
 from core.market.hosted import HostedMarket
@@ -20,6 +20,7 @@ from core.simulation.crowd import USUAL_CROWD, Crowd
 from core.storage import terms_from
 from core.support import Lots, excerpt
 from core.views.kinds.registry import view_of
+from core.views.new_market import USUAL_LOT
 
 FIRST_DEMO = "weather"
 
@@ -48,9 +49,9 @@ def from_file(path: Path) -> OpenedMarket:
 
 
 def from_sources(paths: Sequence[Path]) -> OpenedMarket:
-    """Make a market from a venue's files, or from a table of events."""
+    """Make a market from a venue's files, or from a table of events or teams."""
     with _short_names(paths):
-        state, notes = state_from_files(paths, ImportOptions())
+        state, notes = state_from_files(paths, ImportOptions(), lot=_lot(paths))
     return OpenedMarket(HostedMarket.starting_at(state), notes=notes)
 
 
@@ -68,7 +69,9 @@ def from_venue(paths: Sequence[Path], answers: Answers) -> OpenedMarket | Market
     options = ImportOptions(dates=answers.dates, decimal=answers.decimal)
     with _short_names(paths):
         try:
-            state, notes = state_from_files(paths, options, market=answers.market, columns=answers.columns)
+            state, notes = state_from_files(
+                paths, options, market=answers.market, columns=answers.columns, lot=_lot(paths)
+            )
         except MarketError as error:
             is_unsaid = error.field in ("dates", "decimal") and getattr(answers, error.field) is None
             if is_unsaid or isinstance(error, ManyMarketsError | UnsureColumnsError):
@@ -107,6 +110,11 @@ def from_demo(name: str, maker: str = "") -> OpenedMarket:
     if "days" in scenario:
         traded = backdated(state, traded, scenario["days"], scenario["seed"])
     return OpenedMarket(HostedMarket.starting_at(traded), crowd, name)
+
+
+def _lot(paths: Sequence[Path]) -> str | None:
+    """Give a tournament small lots, since one share of a filled-in bracket can cost more than a usual stake."""
+    return USUAL_LOT if len(paths) == 1 and is_bracket_table(paths[0], None) else None
 
 
 @contextmanager

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QSplitter, QWidget
 
+from clum_gui.kinds.brackets.fields import TournamentFields
+from clum_gui.kinds.brackets.model import BracketModel
+from clum_gui.kinds.brackets.panel import DrawPanel
 from clum_gui.kinds.events.fields import EventFields
 from clum_gui.kinds.events.model import EventsModel
 from clum_gui.kinds.events.panel import EventChartsPanel
@@ -39,8 +42,16 @@ KINDS = (
     Kind(RangeModel, RangeChartsPanel),
     Kind(EventsModel, EventChartsPanel, ResultTiles),
     Kind(NamesModel, NameChartsPanel, ResultButtons),
+    Kind(BracketModel, DrawPanel),
 )
-QUESTION_FIELDS: tuple[type[KindFields], ...] = (YesOrNoFields, NameFields, NumberFields, DateFields, EventFields)
+QUESTION_FIELDS: tuple[type[KindFields], ...] = (
+    YesOrNoFields,
+    NameFields,
+    NumberFields,
+    DateFields,
+    EventFields,
+    TournamentFields,
+)
 """The types of question that New question offers, in its order. A kind of market may have more than one."""
 
 

@@ -52,11 +52,6 @@ class OpenedMarket:
     crowd_settings: CrowdSettings | None = None
     """The crowd that the user last chose, for its copies."""
 
-    def __post_init__(self) -> None:
-        if self.live.snapshot.space.KIND == "bracket":
-            self.live.close()
-            raise MarketError("the window cannot show a tournament yet; trade in it with the clum command")
-
 
 class MarketModel(QObject):
     """The only part of the window that changes a market, which it does through `HostedMarket`.

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _MODULES = {
+    "bracket_table": ("bracket_in", "is_bracket_table"),
     "dimacs": ("parse_formula", "read_formula_text"),
     "importing": ("draft_import",),
     "trade_lists.listed": ("ImportOptions",),
@@ -19,6 +20,7 @@ _MODULES = {
 }
 
 if TYPE_CHECKING:
+    from core.formats.bracket_table import bracket_in, is_bracket_table
     from core.formats.dimacs import parse_formula, read_formula_text
     from core.formats.importing import draft_import
     from core.formats.sources import makes_a_market, state_from_files
@@ -45,8 +47,10 @@ __all__ = [
     "ManyMarketsError",
     "Sheet",
     "UnsureColumnsError",
+    "bracket_in",
     "draft_import",
     "first_prices",
+    "is_bracket_table",
     "makes_a_market",
     "parse_formula",
     "read_formula_text",

@@ -58,7 +58,13 @@ def is_bracket_table(path: Path, encoding: str | None) -> bool:
 def read_bracket(path: Path, encoding: str | None, decimal: str | None) -> Opening:
     """Read a tournament's table, and return the tournament with its results so far and notes on how it was read."""
     data = read_bytes(path)
-    with errors_at(str(path)), memory_errors():
+    with errors_at(str(path)):
+        return bracket_in(data, encoding, decimal)
+
+
+def bracket_in(data: bytes, encoding: str | None, decimal: str | None) -> Opening:
+    """Read a tournament's table from the contents of a file, or from text that was pasted."""
+    with memory_errors():
         table, notes = without_totals(read_table(data, _LAYOUT, encoding), ("team",), lambda name: False)
         refuse_broken_cells(table, table.columns)
         rounds = [name for name in _ROUNDS if name in table.columns]

@@ -93,7 +93,9 @@ def preview_market(question: NewQuestion) -> MarketPreview:
     loss = formatting.exact_amount(terms.liquidity) if is_exact else formatting.money(terms.opening_loss_bound, up=True)
     return MarketPreview(
         odds,
-        f"{_first_bet(state, brackets, prices)} {closing}".strip(),
+        " ".join(
+            [*map(formatting.sentence, question.type.notes()), _first_bet(state, brackets, prices), closing]
+        ).strip(),
         f"{terms.opening_maker.title}, with a liquidity of {formatting.exact_amount(terms.liquidity)}, "
         f"can lose at most {loss}. More liquidity makes prices move less.",
     )
@@ -106,7 +108,7 @@ def _terms(question: NewQuestion) -> Terms:
             "title": question.title,
             "description": question.description,
             "closes": _closes(question.closes),
-            "maker": question.maker or "clum",
+            "maker": question.maker or question.type.MAKER,
             "liquidity": question.liquidity.strip() or USUAL_CASH,
             "cash": question.cash.strip() or None,
             "lot": question.lot.strip() or USUAL_LOT,

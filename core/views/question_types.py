@@ -33,6 +33,12 @@ class QuestionType(ABC):
     INTRODUCTION: ClassVar[str]
     EXAMPLE: ClassVar[str]
     """A question of this type."""
+    MAKER: ClassVar[str] = "clum"
+    """The maker that it has, unless one is chosen or an outcome is rare."""
+
+    def notes(self) -> list[str]:
+        """List whatever had to be mended or assumed to read the answers."""
+        return []
 
     @abstractmethod
     def specification(self) -> dict[str, Any]:

@@ -5,11 +5,11 @@
 """
 
 from core.kinds.brackets.book import BracketBook
-from core.kinds.brackets.draw import BYE, MAX_TEAMS, Draw, Game
+from core.kinds.brackets.draw import BYE, MAX_TEAMS, Draw, Game, is_bye
 from core.kinds.brackets.formula import Formula
 from core.kinds.brackets.notation import Beats, Reaches, atom_of
 from core.kinds.brackets.security import BracketSecurity, Picks
-from core.kinds.brackets.space import USUAL_MAKER, BracketSpace
+from core.kinds.brackets.space import USUAL_MAKER, BracketSpace, Opening
 
 __all__ = [
     "BYE",
@@ -22,7 +22,9 @@ __all__ = [
     "Draw",
     "Formula",
     "Game",
+    "Opening",
     "Picks",
     "Reaches",
     "atom_of",
+    "is_bye",
 ]

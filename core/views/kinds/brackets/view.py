@@ -25,7 +25,7 @@ class BracketView(KindView):
     SPACE, BRACKET = BracketSpace, "Champion"
     RESULT = "The winner of every game, with commas; or give each result as news"
     NOTATION = "A · reaches(A, 16) · reaches(A, final) · beats(A, B) · A | B · atleast(2, …) · picks(A, C; A)"
-    NEWS_VERB = "Confirm"
+    NEWS_VERB = "News of"
     NEWS_HINT = "A result, such as beats(A, B) or reaches(A, 16)."
 
     def outlook(self, state: State) -> Outlook:
@@ -46,7 +46,11 @@ class BracketView(KindView):
         return _in_words(state, security, is_past=False) or super().plain_label(state, security)
 
     def news_about(self, state: State, security: Security) -> list[NewsChoice]:
-        return [NewsChoice(self.news_label(state, own), own.text) for own in (security, self.opposite(state, security))]
+        """Offer the results of a team's next game first, if its opponent is known."""
+        results, label = _next_results(state, security), self.news_label
+        if security.key not in {own.key for own in results}:
+            results += [security, self.opposite(state, security)]
+        return [NewsChoice(label(state, own), own.text) for own in results]
 
     def news_label(self, state: State, known: Security) -> str:
         return _in_words(state, known, is_past=True) or f"Known: {self.plain_label(state, known)}"
@@ -76,6 +80,20 @@ class BracketView(KindView):
         space, chances = bracket_space(state), bracket_book(state).left.chances[-1]
         team = int(np.where(chances > 0, chances, math.inf).argmin())
         return LabelledSecurity(space.draw.teams[team], space.wins(team, space.draw.final))
+
+
+def _next_results(state: State, security: Security) -> list[Security]:
+    """List a win and a loss in the next game of the team that an atom is about, if both its sides are known."""
+    if not isinstance(security, BracketSecurity) or not isinstance(security.written, int) or security.written < 0:
+        return []
+    space, winners = bracket_space(state), bracket_book(state).left.winners
+    team = atom_of(space.draw, security.written)[0]
+    for game in space.draw.paths[team]:
+        sides = zip((game.start, game.middle), game.feeders, strict=True)
+        playing = [own if feeder is None else winners[feeder] for own, feeder in sides]
+        if winners[game.number] is None and team in playing and (other := playing[playing[0] == team]) is not None:
+            return [space.beats(team, other), space.beats(other, team)]
+    return []
 
 
 def _in_words(state: State, security: Security, *, is_past: bool) -> str:
