@@ -15,7 +15,7 @@ from core.ledger.history import History
 from core.ledger.house import HOUSE, House, is_house
 from core.ledger.orders.resting import Clock, OrderBook
 from core.ledger.terms import Terms
-from core.makers.book import TOO_MANY_LOTS, Book, Outcome, Security
+from core.makers.book import TOO_MANY_LOTS, Basket, Book, Outcome, Security
 from core.makers.curve import Curve, is_within_limit, known_payoff
 from core.makers.maker import Maker, Root
 from core.makers.price_bounds import PriceBounds
@@ -153,6 +153,13 @@ class State:
     def known_payoff(self, security: Security) -> int | None:
         """Return the lots that a bundle will pay, if news has decided that."""
         return known_payoff(self.nothing_sold, security)
+
+    def payoff_range(self, security: Security) -> tuple[int, int]:
+        """Return the least and the most lots that a bundle can pay. For a basket, that allows for the news."""
+        if self.book.known is None or not isinstance(security, Basket):
+            return security.payoff_range
+        alone = self.nothing_sold.add([(security, 1)])
+        return alone.bottom, alone.top
 
     def bounds_after(
         self, bounds: PriceBounds, before: Root, after: Root, purchases: Sequence[tuple[Security, Lots]]

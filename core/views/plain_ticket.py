@@ -185,7 +185,7 @@ def _pays(state: State, security: Security, lots: Lots) -> str:
         return ""
     if len(security.legs) == 1:
         security, lots = security.legs[0]
-    most = exact_amount(security.payoff_range[1] * lots // security.bundle * state.terms.lot)
+    most = exact_amount(state.payoff_range(security)[1] * lots // security.bundle * state.terms.lot)
     if security.legs or not is_probability(security):
         return f"Pays up to {most}."
     condition = plain_label if answers_of(state) else view_of(state.space).condition

@@ -80,7 +80,7 @@ class Offer(NamedTuple):
     def profit_range(self) -> tuple[Micros, Micros]:
         """The trade's worst and best result over all outcomes."""
         lot, paid = self.pricer.state.terms.lot, self.total - (self.replaced.total if self.replaced else 0)
-        payoffs = [part.payoff for part in self.pricer.curve.parts] or self.security.payoff_range
+        payoffs = [part.payoff for part in self.pricer.curve.parts] or self.pricer.state.payoff_range(self.security)
         profits = [payoff * self.bundles * lot - paid for payoff in payoffs]
         return min(profits), max(profits)
 

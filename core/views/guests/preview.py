@@ -86,7 +86,7 @@ def _closing_figures(preview: Preview, lots: int, total: Micros, *, is_bound: bo
     security, lot = preview.security, preview.state.terms.lot
     position = preview.state.account(preview.trader).positions[security.key]
     left, banked = (position.lots + lots) // security.bundle, -total - position.basis
-    worst, best = sorted(banked + payoff * left * lot for payoff in security.payoff_range)
+    worst, best = sorted(banked + payoff * left * lot for payoff in preview.state.payoff_range(security))
     if not left:
         return [_payment(total, is_bound=is_bound), _profit(banked)]
     return _opening_figures(total, worst, best, is_bound=is_bound)
@@ -99,6 +99,6 @@ def _limit_figures(preview: Preview, order: RestingOrder) -> list[Data]:
     if order.side < 0 < preview.held:
         return _closing_figures(preview, order.lots, total, is_bound=True)
     worst, best = sorted(
-        payoff * order.side * order.bundles * terms.lot - total for payoff in order.security.payoff_range
+        payoff * order.side * order.bundles * terms.lot - total for payoff in preview.state.payoff_range(order.security)
     )
     return _opening_figures(total, worst, best, is_bound=True)
