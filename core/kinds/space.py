@@ -113,6 +113,14 @@ class PlayedSpace(Space, ABC):
 
 
 @runtime_checkable
+class HasBaskets(Protocol):
+    """A space in which a `Basket` can be written."""
+
+    def is_basket(self, text: str) -> bool:
+        """Say whether some text has the form of a basket, without reading what is in it."""
+
+
+@runtime_checkable
 class HasEvents(Protocol):
     """A space in which a belief may list single events, which can happen together."""
 

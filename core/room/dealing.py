@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from core.kinds.space import HasEvents
+from core.kinds.space import HasBaskets, HasEvents
 from core.ledger.history import Receipt
 from core.ledger.orders.forecasts import forecast_order, withdrawal_order
 from core.ledger.orders.limit_orders import LimitOrder, cancel, own_orders, place
@@ -105,7 +105,8 @@ def carried_out(state: State, deal: Deal, trader: str, body: Body, request_id: s
 
 def allowed_security(state: State, text: str) -> Security:
     """Read a security that a guest has written, and refuse one that guests may not trade."""
-    if len(text) > limits.LONGEST_SECURITY:
+    is_basket = isinstance(state.space, HasBaskets) and state.space.is_basket(text)
+    if len(text) > limits.LONGEST_SECURITY and not is_basket:  # A basket is a plain list, which is quick to read.
         raise MarketError(f"a security can be at most {limits.LONGEST_SECURITY:,} characters long", field="security")
     _check_stays_quick(state, security := state.security(text))
     return security

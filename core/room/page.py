@@ -40,7 +40,7 @@ PROFIT_NOTE = "Profit counts every position at what it would sell for now. Each 
 
 
 def _is_pick(value: Any) -> bool:
-    is_known = isinstance(value, dict) and value.keys() in ({"security"}, {"from", "to"})
+    is_known = isinstance(value, dict) and value.keys() in ({"security"}, {"from", "to"}, {"winners"})
     return is_known and all(map(TEXT.fits, value.values()))
 
 
@@ -64,7 +64,7 @@ SCREEN = {
 }
 TICKET = {
     "mode": Shape(f"one of {', '.join(MODES)}", lambda value: value in MODES),
-    "pick": Shape("a security, or the ends of a range", _is_pick),
+    "pick": Shape("a security, the ends of a range, or the winners of games", _is_pick),
 }
 MORE_OF_A_TICKET = {
     **dict.fromkeys(("against", "selling"), FLAG),

@@ -150,6 +150,10 @@ class _Parser(FormulaGrammar):
         return TRUE if stage == self._draw.rounds else atom_number(self._draw, Reaches(team, stage))
 
 
+def is_picks(text: str) -> bool:
+    return _PICKS.fullmatch(text) is not None
+
+
 def read_picks(text: str, draw: Draw) -> dict[int, int] | None:
     """Read a filled-in bracket as the team that is picked in each game. Any other text gives None."""
     if not (match := _PICKS.fullmatch(text)) or draw.teams.find(text) is not None:

@@ -142,6 +142,9 @@ class BracketSpace(PlayedSpace):
             return self.picks(winners)
         return self._remembered(text, notation.parse(text, self.draw))
 
+    def is_basket(self, text: str) -> bool:
+        return notation.is_picks(text)
+
     def part(self, text: str, unit: str = "") -> BracketSecurity:
         return self._securities.get(text) or notation.parse(text, self.draw, is_part=True)
 

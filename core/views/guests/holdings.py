@@ -7,6 +7,7 @@ from core.ledger import NEVER, Position, State
 from core.support import now
 from core.views import formatting
 from core.views.accounts import PositionRow
+from core.views.guests.boards import board_of
 from core.views.guests.figures import figure, result_figure
 from core.views.kinds.board import Data
 from core.views.orders import OrderRow
@@ -27,9 +28,15 @@ def holdings_of(state: State, trader: str, *, is_priced: bool = True) -> Data:
     orders = [OrderRow(state, own) for own in state.orders.resting(now()) if own.trader == trader]
     profit = [result_figure("Profit", purse_of(state, trader).profit)] if is_priced else []
     more = len(account.open_positions()) - len(rows)
+    breakdowns = board_of(state).breakdowns(state, [row.position.security for row in rows]) if is_priced else {}
+    positions = [
+        _position(row)
+        | {"detail": _worth(row) if is_priced else "", "breakdown": breakdowns.get(row.position.security.key)}
+        for row in rows
+    ]
     return {
         "figures": [figure("Your cash", formatting.money(account.cash)), *profit],
-        "positions": [_position(row) | {"detail": _worth(row) if is_priced else ""} for row in rows],
+        "positions": positions,
         "left_out": f"And {formatting.count(more, 'more position')}." if more else "",
         "orders": list(map(_order, orders)),
     }

@@ -105,8 +105,19 @@ class _Writer:
         """The values that the page should now put in its fields."""
 
     def buy(self) -> None:
-        security = self._chosen()
-        self._show(TicketFields(security.text, mode=Mode.SPEND, amount=self._ticket.spend))
+        if "winners" in self._ticket.pick:
+            self._buy_basket(self._picked(self._ticket.pick))
+        else:
+            self._show(TicketFields(self._chosen().text, mode=Mode.SPEND, amount=self._ticket.spend))
+
+    def _buy_basket(self, basket: Security) -> None:
+        """One share of a basket can cost more than a guest usually spends, so it is bought by the share."""
+        state, terms = self._state, self._state.terms
+        lot_cost = max(state.curve(basket).price.value, 1) * terms.lot
+        usual = max(int(plain_ticket.usual_spends(state)[1] / lot_cost), 1)
+        amounts = [terms.shares_text(usual * times) for times in (1, 2, 5)]
+        self.shown["portions"] = [{"label": amount, "value": amount} for amount in amounts]
+        self._show(TicketFields(basket.text, amount=self._shares(usual)))
 
     def sell(self) -> None:
         state, wanted = self._state, self._ticket.holding
@@ -173,8 +184,11 @@ class _Writer:
         self.shown["belief"] = "You say: " + ", ".join(said)
         return listed_belief((security.text for _, security in chances), percents)
 
+    def _picked(self, pick: Pick) -> Security:
+        return self._read(board_of(self._state).notation(self._state, pick))
+
     def _security(self, pick: Pick) -> Security:
-        security = self._read(board_of(self._state).notation(self._state, pick))
+        security = self._picked(pick)
         if security.legs or not formatting.is_probability(security):
             raise MarketError("pick something that either happens or does not", field="security")
         return security

@@ -1,18 +1,18 @@
 """What the guests' page needs from a kind of market: its picture as plain data, and the meaning of a tap on it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from core import MarketError
 from core.ledger import State
-from core.makers import Price
+from core.makers import Price, Security
 from core.views import formatting
 
 Data = dict[str, Any]
 """Something to show, as values that JSON can hold. A place on a chart runs from 0 to 1."""
 Pick = Mapping[str, str]
-"""What a guest has chosen: a `security` that the page was sent, or a span of values `from` one `to` another."""
+"""What a guest has chosen: a `security` that the page was sent, a span `from` one value `to` another, or `winners`."""
 
 MOST_ROWS = 60
 MOST_SHORTCUTS = 3
@@ -56,6 +56,10 @@ class Board:
 
     def places(self, state: State, pick: Pick, quartiles: Sequence[str]) -> Data:
         """Say where on the picture any typed values lie."""
+        return {}
+
+    def breakdowns(self, state: State, held: Sequence[Security]) -> dict[Hashable, Data]:
+        """Spell out the held securities that are too long for a label, by their keys, as a `summary` and `groups`."""
         return {}
 
 

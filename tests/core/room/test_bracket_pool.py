@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from core import Market
 
 POOL = "1"
@@ -33,3 +35,32 @@ def test_guests_cannot_widen_a_bracket_as_far_as_the_host_can(serve):
     ann.do("trade", POOL, security="T5", shares="1")
     with Market.open(served.paths["pool"]) as market:
         assert market.trade(links[-1], 1).cost > 0
+
+
+def preview_of(guest, winners):
+    return guest.post(f"page/questions/{POOL}/preview", mode="buy", pick={"winners": winners}).json()
+
+
+def test_a_full_bracket_of_128_teams_is_not_too_long_for_a_guest(serve):
+    teams = [f"North State {number}" for number in range(128)]
+    ann = serve({"pool": Market.over_bracket(teams, liquidity=1000, cash=1000)}).join("Ann")
+    games = ann.post(f"page/questions/{POOL}").json()["screen"]["board"]["games"]
+    order = preview_of(ann, ",".join(str(game["start"]) for game in games))["order"]["body"]
+    assert len(order["security"]) > 2000
+    assert Decimal(ann.do("trade", POOL, **order)["shares"]) > 0
+    formula = " | ".join(f'"{team}"' for team in teams[1:])
+    assert "at most 2,000 characters" in ann.ask("trade", POOL, security=formula, shares="1").text
+
+
+def test_a_preview_allows_for_the_picks_that_news_has_ruled_out(serve):
+    market = Market.over_bracket("A,B,C,D", liquidity=100, cash=100)
+    market.news("!A")
+    ann = serve({"pool": market}).join("Ann")
+    shown = preview_of(ann, "0,2,0")
+    made = ann.do("trade", POOL, **shown["order"]["body"])
+    assert shown["note"] == f"Pays up to {2 * Decimal(made['shares'])}."
+    assert float(shown["figures"][1]["text"]) == pytest.approx(
+        2 * float(made["shares"]) - float(made["cost"]), abs=0.01
+    )
+    for winners in ("0,2", "2,2,2", "0,x,0", ",,"):
+        assert preview_of(ann, winners)["error"]["field"] == "pick"

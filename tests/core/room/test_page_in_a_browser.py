@@ -204,3 +204,45 @@ def test_a_personal_link_the_keyboard_and_what_the_host_does(serve, phone):
     maya.page.get_by_label("Your name").fill("Maya B")
     maya.page.keyboard.press("Enter")
     expect(maya.page.get_by_role("alert")).to_have_text("That is not this room's code.")
+
+
+def test_two_guests_fill_in_brackets_and_are_paid_for_their_right_picks(serve, phone):
+    served = serve({"cup": Market.over_bracket(["Ash", "Birch", MARKUP, "Dale"], title="The cup", **TERMS)})
+    [cup] = served.room.markets().values()
+    ann, bob = (phone().join(served.server.join_url, name) for name in ("Ann", "Bob"))
+
+    def win(guest, team, round):
+        return guest.page.get_by_role("button", name=f"{team} wins the {round}:")
+
+    for guest in (ann, bob):
+        guest.open("The cup")
+        guest.page.get_by_role("button", name="Fill in a bracket").tap()
+    win(ann, "Birch", "final").tap()
+    win(ann, "Ash", "semifinal").tap()  # That takes the final from Birch too.
+    expect(ann.ticket).to_contain_text("1 of 3 games picked")
+    win(ann, MARKUP, "semifinal").tap()
+    win(ann, "Ash", "final").tap()
+    win(bob, MARKUP, "final").press("Enter")
+    win(bob, "Birch", "semifinal").press("Enter")
+    for guest in (ann, bob):
+        guest.ticket.get_by_role("button", name="Stake it").tap()
+        guest.send()
+    shares = {"Ann": cup.positions("Ann")[f'picks(Ash, "{MARKUP}"; Ash)']}
+    shares["Bob"] = cup.positions("Bob")[f'picks(Birch, "{MARKUP}"; "{MARKUP}")']
+    cash = {name: cup.cash(name) for name in shares}
+
+    cup.news("beats(Ash, Birch)")
+    expect(win(bob, "Birch", "final")).to_be_disabled()
+    bob.page.get_by_text("0 right, 1 wrong · 0 points, and at most 3").tap()
+    expect(bob.page.get_by_text("Birch (wrong)")).to_be_visible()
+    ann.page.get_by_role("button", name="Back a team").tap()
+    win(ann, "Dale", "semifinal").tap()
+    expect(ann.ticket).to_contain_text("Dale reaches the final")
+
+    cup.news(f'beats("{MARKUP}", Dale)')
+    cup.news(f'beats("{MARKUP}", Ash)')
+    cup.resolve()
+    for guest, name, points in ((ann, "Ann", 2), (bob, "Bob", 3)):
+        assert cup.cash(name) == cash[name] + points * shares[name]
+        expect(guest.page.locator(".ticket")).to_have_text(f"Settled on {MARKUP}.")
+        expect(guest.notices).to_contain_text(f"{points * shares[name]:,.2f}")

@@ -20,8 +20,22 @@ async function cancel(order) {
   cancelling.delete(key);
 }
 
+const FATES = { won: "right", out: "wrong" };
+
+/** The parts of a position that is too long for its label, such as the picks of a bracket. */
+function breakdown({ summary, groups }) {
+  const item = ({ text, fate }) =>
+    h("li", { class: fate }, h("bdi", text), fate && h("span.unseen", ` (${FATES[fate]})`));
+  return h(
+    "details.breakdown",
+    h("summary", summary),
+    groups.map(({ name, items }) => [h("h3", name), h("ul", items.map(item))]),
+  );
+}
+
 function line(key, own, button) {
-  return h("li", { key }, h("p", h("b", own.label), " ", h("small", own.detail)), button);
+  const words = h("p", h("b", own.label), " ", h("small", own.detail));
+  return h("li", { key }, words, button, own.breakdown && breakdown(own.breakdown));
 }
 
 /** List them. `sell` is called with a position whose button is pressed. */

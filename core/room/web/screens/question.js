@@ -28,7 +28,7 @@ export function questionScreen(id, intention) {
     question: id,
     query: () => ({ search: search.text, history: memory.wantsHistory }),
     loaded: (question) => ticket.follow(question, read(intention)),
-    draw: (question) => draw(question, { ticket, search, memory, history: question.history }),
+    draw: (question) => draw(question, { id, ticket, search, memory, history: question.history }),
   };
 }
 

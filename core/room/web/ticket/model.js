@@ -11,7 +11,7 @@ const RETRY_MS = 2000;
 const UNCONFIRMED = "No answer came, so this may or may not have been placed. Trying again cannot place it twice.";
 
 function focusTicket() {
-  (document.querySelector('.modes [aria-pressed="true"]') ?? document.querySelector(".modes button"))?.focus();
+  (document.querySelector('.modes [aria-pressed="true"]') ?? document.querySelector(".ticket button"))?.focus();
 }
 
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
@@ -90,6 +90,20 @@ export class Ticket {
     if (this.#opener) requestAnimationFrame(focusTicket);
     if (this.isPicked(pick)) return;
     this.edit({ pick, against: false, selling: false, mode: this.fields.mode === "sell" ? "buy" : this.fields.mode });
+  }
+
+  /** Change what there is to buy, and leave the ticket out of the way of a guest who has more to tap. */
+  prepare(pick) {
+    this.edit({ pick, against: false, selling: false, mode: "buy" });
+    this.preview = WIDE.matches ? this.preview : null;
+    this.#isUnfolded = false;
+  }
+
+  /** Unfold the ticket from a button that then goes away, and so must hand on the focus. */
+  open(mode) {
+    this.#opener = null;
+    this.edit({ mode });
+    requestAnimationFrame(focusTicket);
   }
 
   fold() {

@@ -41,13 +41,13 @@ export function ticketPanel(ticket, kind, question) {
   return h(
     "form.ticket",
     { "aria-label": "Trade", onsubmit: submit, onkeydown, created },
-    modeButtons(ticket),
+    modeButtons(ticket, kind.modes?.(ticket)),
     ticket.isOpen ? [fields(ticket, kind, question), outcome(ticket)] : kind.folded?.(ticket, question.board),
   );
 }
 
-function modeButtons(ticket) {
-  const button = ([mode, [name]]) =>
+function modeButtons(ticket, offered = Object.keys(MODES)) {
+  const button = (mode) =>
     h(
       "button",
       {
@@ -55,12 +55,12 @@ function modeButtons(ticket) {
         "aria-pressed": ticket.isOpen && mode === ticket.fields.mode,
         onclick: () => ticket.edit({ mode }),
       },
-      name,
+      MODES[mode][0],
     );
   return h(
     "div.modes",
     { class: !ticket.isOpen && "folded" },
-    Object.entries(MODES).map(button),
+    offered.map(button),
     ticket.isOpen && h("button.icon", { type: "button", "aria-label": "Close", onclick: () => ticket.fold() }, "×"),
   );
 }
@@ -70,7 +70,8 @@ function pickFields(ticket, kind, question) {
 }
 
 function buyFields(ticket, kind, question) {
-  return [pickFields(ticket, kind, question), amountField(ticket, "spend", "Spend", question.amounts)];
+  const size = kind.sizeField?.(ticket) || amountField(ticket, "spend", "Spend", question.amounts);
+  return [pickFields(ticket, kind, question), size];
 }
 
 function sellFields(ticket, kind, { mine }) {
