@@ -42,6 +42,10 @@ def likeness(name: str) -> str:
 _KEPT = {likeness(name) for name in (DEFAULT_TRADER, HOST_NAME, "Host", OPENING_TRADER, KALSHI_TRADER)}
 
 
+def is_simulated(name: str) -> bool:
+    return _SIMULATED.fullmatch(likeness(name)) is not None
+
+
 def seat_name(typed: str) -> str:
     """Check and tidy a name for a seat. Those of the host, the house, simulated traders and bots are kept for them."""
     with errors_about("name"):
@@ -51,7 +55,7 @@ def seat_name(typed: str) -> str:
         if not (looks := likeness(name)) or _TURNS_TEXT_AROUND.search(name):
             raise MarketError("a name must be visible, and must not change the direction of the text around it")
     first_word, *others = unicodedata.normalize("NFKC", name).split()
-    if looks in _KEPT or is_house(looks) or _SIMULATED.fullmatch(looks) or (others and likeness(first_word) == "bot"):
+    if looks in _KEPT or is_house(looks) or is_simulated(name) or (others and likeness(first_word) == "bot"):
         raise NameTakenError(name)
     return name
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from core.formats.tables.spreadsheet import Cell
 from core.ledger.reports.valuation import leaderboard
 from core.ledger.state import State
-from core.room.names import likeness
+from core.room.names import is_simulated, likeness
 from core.room.room_file import Roster
 from core.support.units import Micros, as_decimal
 
@@ -34,12 +34,15 @@ def profits_in(state: State) -> dict[str, Micros]:
 
 
 def totals(roster: Roster, profits: Mapping[str, Mapping[str, Micros]]) -> list[Total]:
-    """Rank every seat, and anyone else who has traded, from each market's profits. Removed seats are left out."""
+    """Rank every seat, and anyone else who has traded, from each market's profits.
+
+    Removed seats are left out, and so are a demo's simulated traders, who had their turns before any guest came.
+    """
     parts: dict[str, dict[str, Micros]] = {seat.name: {} for seat in roster.seats}
     for market_id, by_trader in profits.items():
         for trader, profit in by_trader.items():
             seat = roster.by_likeness.get(likeness(trader))
-            if seat is None or not seat.is_removed:
+            if not (seat.is_removed if seat else is_simulated(trader)):
                 own = parts.setdefault(seat.name if seat else trader, {})
                 own[market_id] = own.get(market_id, 0) + profit
     rows: list[Total] = []

@@ -179,6 +179,13 @@ def test_a_room_comes_back_on_its_port_after_its_folder_is_moved(served, tmp_pat
         served.room.leaderboard()
 
 
+def test_a_demos_simulated_traders_are_not_on_the_leaderboard(served):
+    with Market.open(served.folder / "rain.clum") as market:
+        for trader in ("Simulated informed 1", "Simulated noise 2", "Zed"):
+            market.trade(">0", 5, trader=trader)
+    assert [row.name for row in served.room.leaderboard()] == ["Zed"]
+
+
 def test_a_file_that_is_no_room_of_this_version_is_refused_and_left_alone(served, clum):
     (served.folder / "notes.txt").write_text("Some notes, which are no database.")
     assert "clum host class.room" in clum.refused("host")
