@@ -8,7 +8,7 @@ import pytest
 from core import Market
 from core.ledger import moment_after, price_history
 from core.views import accounts, cards, depth, formatting, headline, levels, news, plain_headline, quotes, ticket
-from core.views.activity import ActivityRows, NewsRow
+from core.views.activity import ActivityRows, NoticeRow
 from core.views.kinds.events.prices import price_events
 from core.views.kinds.events.totals import totals_chart
 from core.views.kinds.names import NameRows
@@ -103,7 +103,25 @@ def test_each_trade_and_each_piece_of_news_is_a_step_of_the_past():
     assert [past.curve(chosen).price.value for _, past in sampled_moments(state, 9)] == pytest.approx(prices)
     for near in (None, market_at(0, state), market_at(3, state)):
         assert [market_at(step, state, near).curve(chosen).price.value for step in range(7)] == pytest.approx(prices)
-    assert [isinstance(row, NewsRow) for row in ActivityRows(state)] == [True, False, True, True, False, True]
+    assert [isinstance(row, NoticeRow) for row in ActivityRows(state)] == [True, False, True, True, False, True]
+
+
+def test_the_activity_lists_changes_of_depth_among_the_trades_and_news():
+    market = Market.over_outcomes("A,B,C", liquidity=100)
+    market.trade("A", 10)
+    market.deepen(2)
+    market.news("not C")
+    market.trade("B", 10)
+    market.deepen("0.5")
+    assert [
+        row.text if isinstance(row, NoticeRow) else row.trade.security.text for row in ActivityRows(state_of(market))
+    ] == [
+        "Multiplied by 0.5, so trades move prices more",
+        "B",
+        "Ruled out: C",
+        "Multiplied by 2, so trades move prices less",
+        "A",
+    ]
 
 
 def test_only_news_makes_a_price_exactly_100_percent():

@@ -7,7 +7,7 @@ from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Card, column, named
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
-from core.views.activity import ActivityRows, NewsRow, with_news_rows
+from core.views.activity import ActivityRows, NoticeRow, with_notice_rows
 from core.views.plain_tables import ACTIVITY_COLUMNS
 from core.views.trades import TRADE_COLUMNS, TradeRow, undone_rows
 
@@ -18,7 +18,7 @@ class TradesPanel(Card):
         self._ticket, self._is_plain = ticket, is_plain
         advice = "Be the first." if is_plain else "Buy something, import a file, or press Simulate."
         self.table = Table(
-            "Trades", with_news_rows(ACTIVITY_COLUMNS if is_plain else TRADE_COLUMNS), f"No trades yet. {advice}"
+            "Trades", with_notice_rows(ACTIVITY_COLUMNS if is_plain else TRADE_COLUMNS), f"No trades yet. {advice}"
         )
         self.shows_undone = named(QCheckBox("Show the undone trades instead"), "Show the undone trades")
         self.shows_undone.hide()
@@ -39,6 +39,6 @@ class TradesPanel(Card):
         )
 
     @Slot(object)
-    def _choose(self, row: TradeRow | NewsRow) -> None:
+    def _choose(self, row: TradeRow | NoticeRow) -> None:
         if isinstance(row, TradeRow) and not (self._is_plain and row.trade.security.legs):  # It is all notation.
             self._ticket.choose(row.trade.security)
