@@ -30,7 +30,8 @@ def demos() -> dict[str, dict[str, Any]]:
     scenarios = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in (ASSETS / "demos").glob("*.json")}
     for name, scenario in scenarios.items():
         if base := scenarios.get(scenario.get("based_on")):
-            scenarios[name] = base | scenario | {"market": base["market"] | scenario["market"]}
+            inherited = {key: value for key, value in base.items() if key != "plain_description"}
+            scenarios[name] = inherited | scenario | {"market": base["market"] | scenario["market"]}
     return dict(sorted(scenarios.items(), key=lambda entry: entry[1]["place"]))
 
 

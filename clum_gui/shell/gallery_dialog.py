@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QWidget
 
 from clum_gui import sources, theme
 from clum_gui.widgets.controls import STRETCH, Label, button, column, named, row
+from clum_gui.widgets.wording import is_plain
 
 CARD_SIZE = (340, 78)
 
@@ -21,6 +22,8 @@ class GalleryDialog(QDialog):
         self.cards: dict[str, QPushButton] = {}
         for index, (name, scenario) in enumerate(sources.demos().items()):
             title, description = scenario["market"]["title"], scenario["description"]
+            if is_plain(parent):
+                description = scenario.get("plain_description", description)
             card = self.cards[name] = named(button("", partial(self._choose, name), role="card"), title)
             card.setAccessibleDescription(description)
             card.setAutoDefault(True)
