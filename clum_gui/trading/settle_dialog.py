@@ -54,7 +54,7 @@ class SettleDialog(FormDialog):
         self.unlisted = named(QCheckBox(), "The winner is not listed")
         self.void = named(QCheckBox("Void it: everyone gets their starting cash back, fees included"), "Void")
         self.table, self.summary = (
-            Table("Payouts", PAYOUT_COLUMNS, "Type the result to see who is paid."),
+            Table("Payouts", PAYOUT_COLUMNS, "Give the result to see who is paid."),
             Label(wraps=True),
         )
         self.add_row(

@@ -161,13 +161,21 @@ def holdings(preview: Preview) -> list[Holding]:
     answers = answers_of(state)
     positions = [(answer, account.held(answer)) for answer in answers] if answers else filter(None, [preview.position])
     listed = [
-        Holding(security, lots, f"You {'hold' if lots > 0 else 'owe'} {shares_of(state, security, abs(lots))}")
+        Holding(security, lots, f"You {'hold' if lots > 0 else 'owe'} {_with_unit(state, security, abs(lots))}")
         for security, lots in positions
         if lots and not security.legs
     ]
     if (forecast := preview.held_forecast) is not None:
         listed.append(Holding(forecast, 1, f"You hold {shares_of(state, forecast, 1)}"))
     return listed
+
+
+def _with_unit(state: State, security: Security, lots: Lots) -> str:
+    """Say that a holding is of shares, since "You hold 188 on Ann" would be read as money."""
+    if answers_of(state):
+        return shares_of(state, security, lots)
+    shares = exact_amount(lots * state.terms.lot)
+    return f"{shares} {'share' if shares == '1' else 'shares'} of {plain_label(state, security)}"
 
 
 def shares_of(state: State, security: Security, lots: Lots) -> str:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QLabel, QLineEdit, QMenu, QTabBar
 
 from clum_gui import sources
 from clum_gui.charts.legend import Legend
+from clum_gui.shell.gallery_dialog import GalleryDialog
 from clum_gui.trading.imports.import_dialog import ImportDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from clum_gui.widgets.table import Table
@@ -64,6 +65,32 @@ def switch(user):
 @pytest.fixture
 def asker(launch):
     return launch(plain=True, space=YES_NO, liquidity=100, cash=1000, title="Will it rain?")
+
+
+def test_the_demos_are_described_in_plain_words(asker):
+    asker.command("Demos")
+    texts = [card.accessibleDescription() for card in asker.dialog(GalleryDialog).cards.values()]
+    assert texts and not [text for text in texts if PAPERS_WORDS.search(text) or "2^" in text]
+
+
+def test_three_dates_fit_in_the_belief(launch):
+    user = launch(plain=True, space={"kind": "range", "low": "2040-01-01", "high": "2040-12-31"}, liquidity=100)
+    ticket = user.window.plain_page.ticket
+    user.click(ticket.believe)
+    field = ticket.forecast.belief
+    assert field.text().count("2040") == 3 and field.fontMetrics().horizontalAdvance(field.text()) < field.width()
+
+
+def test_a_holding_is_in_shares_and_a_settled_question_offers_no_news(launch):
+    user = launch(plain=True, space={"kind": "names", "outcomes": "A,B,C"}, liquidity=100, cash=1000)
+    page = user.window.plain_page
+    user.click(page.ticket.submit)
+    assert re.fullmatch(r"You hold [\d.]+ shares of A", page.ticket.holdings[0].text.text())
+    user.command("Settle")
+    user.type(user.dialog(SettleDialog).outcome, "A", enter=True)
+    assert not page.charts.news.isVisible()
+    user.command("Undo")
+    assert page.charts.news.isVisible()
 
 
 def test_buying_and_selling_yes(asker):

@@ -84,7 +84,7 @@ class RangeChartsPanel(QSplitter):
         if self._model.ticket.typed.is_forecast:
             after = colours.buy, "After this forecast"
         self.forecast_legend.display(
-            *([(colours.payoff, "Your belief: drag its quartiles, or use the arrow keys")] if is_believed else []),
+            *([(colours.payoff, "Your belief: drag its three dots, or use the arrow keys")] if is_believed else []),
             *([("", "Drag to choose")] if self._is_plain and not is_believed else []),
             *([(colours.line, RULED_OUT)] if self._model.market.state.known else []),
             (bands[2], "Middle 50%"),

@@ -7,6 +7,7 @@ from clum_gui.widgets.redraws import Redraw
 from core.simulation.round import Place, Verdict
 from core.views import formatting
 
+OPENING = "A fresh start, without the market's trades or news. The result is secret."
 ADOPT_TIP = "Put what Bayes' rule makes of your signals on the ticket. Nothing is traded until you place it."
 
 
@@ -42,7 +43,7 @@ class PlayPanel(Card):
         self.again.setVisible(state.settlement is not None)
         if state.settlement is None:
             signals = formatting.count(len(play.round.opinion.signals), "private signal")
-            self.headline.setText(f"The result is secret. You have {signals}, and so has each informed trader.")
+            self.headline.setText(f"{OPENING} You have {signals}, as has each informed trader.")
             self.signals.setText(play.round.opinion.summary())
         else:
             result = formatting.outcome(state.space, state.settlement.outcome)

@@ -59,6 +59,12 @@ class NewsButton(QPushButton):
         redraw = Redraw(self, self._draw, most_per_second=10)
         ticket.previewed.connect(redraw.request)
         redraw.request()
+        for signal in (self._market.opened, self._market.changed):
+            signal.connect(self._hide_if_settled)
+
+    @Slot()
+    def _hide_if_settled(self) -> None:
+        self.setHidden(self._market.present.settlement is not None)
 
     @Slot()
     def _ask(self) -> None:
@@ -67,6 +73,7 @@ class NewsButton(QPushButton):
     def _draw(self) -> None:
         security, view = ticket_security(self._ticket), self._ticket.view
         self.setEnabled(takes_news(self._market))
+        self._hide_if_settled()
         if security is None or not news_choices(self._market.state, security):
             self.setText("Give news…")
         else:

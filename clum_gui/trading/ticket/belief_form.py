@@ -4,12 +4,12 @@ from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Slot
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
 
 from clum_gui import theme
 from clum_gui.charts.profits import ProfitPlot
 from clum_gui.trading.ticket.model import TicketModel
-from clum_gui.widgets.controls import Field, Label, Line, Scrubber, column, named, row, set_tip
+from clum_gui.widgets.controls import STRETCH, Field, Label, Line, Scrubber, column, named, row, set_tip
 from core.views.beliefs import listed_percentages, plain_name, with_percentage
 from core.views.kinds.registry import view_of
 from core.views.ticket import Preview, TicketFields
@@ -41,8 +41,10 @@ class BeliefForm(QWidget):
         grid.setColumnStretch(0, 3)
         grid.setColumnStretch(1, 3)
         grid.setColumnMinimumWidth(2, theme.scaled(5 * theme.SPACE))
-        fields = row(self.belief, Label("Stake", "muted", STAKE_TIP), self.stake, spacing=4)
-        self.setLayout(column(fields, grid, spacing=2))
+        staking = row(Label("Stake", "muted", STAKE_TIP), self.stake, STRETCH, spacing=4)
+        self._fields = row(self.belief, staking, spacing=4)
+        self._fields.setStretchFactor(self.belief, 1)
+        self.setLayout(column(self._fields, grid, spacing=2))
         self.results = QWidget()
         """The chart of profits, which the ticket places below its figures."""
         self.results.setLayout(column(self.caption, self.profits, spacing=0))
@@ -51,6 +53,8 @@ class BeliefForm(QWidget):
             field.textEdited.connect(lambda text, key=key: model.edit(**{key: text}))
             field.returnPressed.connect(model.submit)
         model.edited.connect(self._show_typed)
+        model.market.opened.connect(self._follow_kind)
+        self._follow_kind()
 
     def draw(self, preview: Preview) -> None:
         offer = preview.offer if preview.typed.is_forecast else None
@@ -66,6 +70,12 @@ class BeliefForm(QWidget):
             self._model.submit()
         else:
             event.ignore()
+
+    @Slot()
+    def _follow_kind(self) -> None:
+        """Give a belief about dates a line of its own, because three of them do not fit beside the stake."""
+        has_dates = self._model.view.calendar(self._model.market.state, "") is not None
+        self._fields.setDirection(QBoxLayout.Direction.TopToBottom if has_dates else QBoxLayout.Direction.LeftToRight)
 
     @Slot()
     def _draw_again(self) -> None:

@@ -17,7 +17,6 @@ from clum_gui.widgets.controls import (
     ErrorLabel,
     Field,
     Label,
-    Line,
     button,
     column,
     named,
@@ -46,7 +45,7 @@ class HoldingRow(QWidget):
         super().__init__()
         self._model = model
         self._holding: Holding | None = None
-        self.text, self.sell = Line(), _toggle("Sell", "Put the sale of all of it on the ticket.")
+        self.text, self.sell = Label(wraps=True), _toggle("Sell", "Put the sale of all of it on the ticket.")
         self.setLayout(row(self.text, self.sell))
         self.sell.clicked.connect(self._choose)
 
@@ -57,7 +56,6 @@ class HoldingRow(QWidget):
             return
         is_chosen = preview.security is not None and preview.security.key == holding.security.key
         self.text.setText(holding.text)
-        set_tip(self.text, holding.text)
         self.sell.setText("Sell" if holding.lots > 0 else "Buy back")
         self.sell.setChecked(is_chosen and typed.is_closing)
         self.sell.setHidden(bool(holding.security.legs) and typed.is_forecast)
