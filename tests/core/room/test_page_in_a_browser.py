@@ -223,7 +223,8 @@ def test_two_guests_fill_in_brackets_and_are_paid_for_their_right_picks(serve, p
     win(ann, MARKUP, "semifinal").tap()
     win(ann, "Ash", "final").tap()
     win(bob, MARKUP, "final").press("Enter")
-    win(bob, "Birch", "semifinal").press("Enter")
+    for key in ("ArrowLeft", "ArrowUp", "Enter"):  # To Birch's semifinal.
+        bob.page.keyboard.press(key)
     for guest in (ann, bob):
         guest.ticket.get_by_role("button", name="Stake it").tap()
         guest.send()

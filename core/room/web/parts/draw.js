@@ -3,6 +3,22 @@
 import { h } from "../dom.js";
 
 const FATES = { won: ["✓", "won"], out: ["–", "ruled out"] };
+const ARROWS = {
+  ArrowUp: ["round", -1],
+  ArrowDown: ["round", 1],
+  ArrowLeft: ["team", -1],
+  ArrowRight: ["team", 1],
+};
+
+/** The arrow keys move along a team's row or a round's column, past whatever is decided. */
+function moveFocus(event) {
+  const [along, step] = ARROWS[event.key] ?? [];
+  const line = event.target.dataset[along];
+  if (line === undefined || event.altKey || event.metaKey) return;
+  event.preventDefault();
+  const wins = [...event.currentTarget.querySelectorAll(`[data-${along}="${line}"]:enabled`)];
+  wins[wins.indexOf(event.target) + step]?.focus();
+}
 
 /**
  * Draw a region's games with the rows of some `teams`, which are in the order of the draw.
@@ -55,6 +71,8 @@ export function drawTable(board, region, teams, { onWin, onTeam, showsPoints }) 
         vars: { share: share ?? 0 },
         class: [fate, isFirstBelow && "below", tap?.isFaint && "faint", tap?.isOn && !showsPoints && "picked"],
         disabled: !tap,
+        "data-team": team,
+        "data-round": game.round,
         "aria-label": `${board.teams[team].name} wins the ${board.rounds[game.round].toLowerCase()}: ${said}`,
         "aria-pressed": tap ? tap.isOn : null,
         onclick: tap?.onclick,
@@ -80,7 +98,13 @@ export function drawTable(board, region, teams, { onWin, onTeam, showsPoints }) 
 
   return h(
     "div.draw",
-    { key: region.name, role: "group", "aria-label": region.name, vars: { rounds: rounds.length } },
+    {
+      key: region.name,
+      role: "group",
+      "aria-label": region.name,
+      vars: { rounds: rounds.length },
+      onkeydown: moveFocus,
+    },
     h("p.round", { vars: { column: 1 } }),
     rounds.map(heading),
     teams.map(name),
