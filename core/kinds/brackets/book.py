@@ -227,7 +227,7 @@ def _listed(sold: SoldGames) -> list[Part] | None:
         return np.asarray(single(drops, 1.0 if weights is None else weights)[:, None])
 
     try:
-        totals = [own.weights for own in sold.total(measure)[:, 0]]
+        totals = [own.finished() for own in sold.total(measure)[:, 0]]
     except TooManyLevelsError:
         return None
     parts = []

@@ -33,7 +33,9 @@ class LevelWeights:
         self.weights, self._budget = weights, budget
 
     def __add__(self, other: "LevelWeights") -> "LevelWeights":
-        self._spend(len(self.weights) + len(other.weights))
+        self._budget[0] -= len(self.weights) + len(other.weights)
+        if self._budget[0] < 0:  # NumPy's `reduceat` carries on past an exception, so it is raised by the next step.
+            return self
         added = self.weights | {drop: weight + self.weights.get(drop, 0) for drop, weight in other.weights.items()}
         return LevelWeights(added, self._budget)
 
@@ -45,6 +47,11 @@ class LevelWeights:
             for further, factor in factors.items():
                 product[drop + further] += weight * factor
         return LevelWeights(product, self._budget)
+
+    def finished(self) -> dict[int, float]:
+        """Return the weights, unless any sum on the way to them was given up."""
+        self._spend(0)
+        return self.weights
 
     def _spend(self, terms: int) -> None:
         self._budget[0] -= terms
@@ -68,7 +75,7 @@ def listed_parts(sold: SoldFormulas, query: EventFormula | None) -> list[Part] |
         return elimination.weighted(step, single(drops)[..., None])
 
     try:
-        totals = [total.weights for total in elimination.total(measure)[:, 0]]
+        totals = [total.finished() for total in elimination.total(measure)[:, 0]]
     except TooManyLevelsError:
         return None
     return [
