@@ -113,3 +113,8 @@ def test_a_dropped_table_has_lots_small_enough_to_stake_a_bracket(tmp_path):
     (path := tmp_path / "cup.csv").write_text("team,rating\nA,1500\nB,1600\n")
     for opened in (sources.from_sources([path]), sources.from_venue([path], sources.Answers())):
         assert opened.live.snapshot.terms.shares_per_lot == 0.01
+
+
+def test_the_demo_can_be_restarted_under_clum_where_its_levels_are_too_many_to_list():
+    state = sources.from_demo("cup", "clum").live.snapshot
+    assert state.trades and DrawPicture.of(state).chances[-1].sum() == pytest.approx(1)

@@ -37,6 +37,8 @@ LEFT, RIGHT = (
 class DrawView(QScrollArea):
     """Fits a draw to the room that there is, and scrolls only if it would be too small to read."""
 
+    resized = Signal()
+
     def __init__(self) -> None:
         super().__init__()
         self.canvas = DrawCanvas(self)
@@ -47,6 +49,7 @@ class DrawView(QScrollArea):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.canvas.lay_out()
+        self.resized.emit()
 
 
 class DrawCanvas(QWidget):

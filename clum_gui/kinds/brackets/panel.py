@@ -19,6 +19,8 @@ from core.views.kinds.brackets.picture import Region
 from core.views.kinds.brackets.scene import MOST_LISTED, Scene, Spot, Tool, parts_of
 
 TOOLS = list(Tool)
+ROOMY_WIDTH = 720
+"""A narrower picture leaves out the buttons that the tool in hand does not need."""
 NO_RESULTS = "Results can be given only in the present, in a market that is not settled or being played."
 
 
@@ -41,10 +43,10 @@ class DrawPanel(BesideLevels):
         self.beside = button("Over time" if self._is_plain else "Share levels", role="segment")
         self.beside.setCheckable(True)
         self.part.setSizeAdjustPolicy(self.part.SizeAdjustPolicy.AdjustToContents)
-        card, side = Card(), history or self.levels
+        self._card, side = Card(), history or self.levels
         heading = row(self.tools, Line(), self.complete, self.clear, self.news, self.part, self.beside, spacing=4)
-        card.fill(column(heading, self.view, self.caption, spacing=2), theme.SPACE // 2)
-        self.place(card, self.canvas, side)
+        self._card.fill(column(heading, self.view, self.caption, spacing=2), theme.SPACE // 2)
+        self.place(self._card, self.canvas, side)
         side.hide()
         self.beside.toggled.connect(side.setVisible)
         redraw = Redraw(self, self._draw, most_per_second=60)
@@ -53,6 +55,7 @@ class DrawPanel(BesideLevels):
         self.canvas.clicked.connect(self._click)
         self.canvas.menu_asked.connect(self._open_menu)
         model.changed.connect(redraw.request)
+        self.view.resized.connect(redraw.request)
         model.team_chosen.connect(self._turn_to)
         model.market.opened.connect(lambda: self.canvas.display(None))
         pricing = Redraw(self, model.refresh, most_per_second=5)
@@ -76,7 +79,9 @@ class DrawPanel(BesideLevels):
         self.tools.choose(TOOLS.index(model.tool))
         self.complete.setVisible(model.tool is Tool.FILL)
         self.clear.setVisible(bool(scene.picks))
-        self.news.setVisible(model.tool is Tool.TRADE)
+        is_roomy = self._card.width() >= theme.scaled(ROOMY_WIDTH)
+        self.news.setVisible(model.tool is Tool.TRADE and is_roomy)
+        self.beside.setVisible(is_roomy or model.tool is Tool.TRADE or self.beside.isChecked())
         is_barred = model.tool is Tool.RESULT and not takes_news(model.market)
         caption = worded(self, model.refusal) or (NO_RESULTS if is_barred else model.caption(scene))
         self.caption.setText(caption)
