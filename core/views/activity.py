@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from core.ledger import Deepening, News, State
-from core.support.units import decimal_text
+from core.support import decimal_text
 from core.views import formatting
 from core.views.news import NewsMark, news_marks
 from core.views.table import Column
