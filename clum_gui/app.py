@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEventLoop, QSettings, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from clum_gui import sources, theme
@@ -121,6 +121,12 @@ def _loaded_in_view(options: argparse.Namespace) -> OpenedMarket | None:
     return next((outcome for outcome in outcomes if isinstance(outcome, OpenedMarket)), None)
 
 
+def _print_unless_about_offscreen(kind: object, context: object, message: str) -> None:
+    """Qt remarks on each thing that a window with no screen cannot do, none of which matters to a screenshot."""
+    if not message.startswith("This plugin does not support"):
+        print(message, file=sys.stderr)
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run the dashboard with these command-line arguments, and return its exit status."""
     failures = Failures()
@@ -136,6 +142,8 @@ def _run(arguments: Sequence[str], failures: Failures) -> int:
         if not options.screenshot and not has_display():
             raise MarketError("there is no display to open a window on; --screenshot OUT.png draws it without one")
         platform = ["-platform", "offscreen"] if options.screenshot and sys.platform not in ("win32", "darwin") else []
+        if platform:
+            qInstallMessageHandler(_print_unless_about_offscreen)
         application = QApplication(["clum-gui", *platform])
         tune_interpreter(application)
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Every confirmed trade is already on disk.

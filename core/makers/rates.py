@@ -17,7 +17,9 @@ NODES = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2
 """Chebyshev's points from 0 to 1. For any x from 0 to 1, the polynomial through them meets exp(-t x) to 1e-17."""
 PEAK_RATE = 1000.0
 """At this rate a drop of one lot decays to exactly 0, which leaves only the peak."""
-KEPT_ABRIDGEMENTS = 4
+KEPT_ABRIDGEMENTS = 16
+FEW_DROPS = 32
+"""For so few, `exp` is as quick as the digit tables, and spares making them."""
 
 
 class Rates:
@@ -37,6 +39,8 @@ class Rates:
 
     def decays(self, drops: Integers, largest: int, which: slice = EVERY_RATE) -> Floats:
         """Return the `decay` of whole numbers up to `largest`, as rows. Digit tables are ten times quicker than exp."""
+        if drops.size <= FEW_DROPS:
+            return np.exp(drops[..., None] * self._falling[which])
         shift = max(largest.bit_length() - 1, 0) // DIGIT_BITS * DIGIT_BITS
         rows: Floats = self._digit_decays(shift)[:, which].take(drops >> shift if shift else drops, 0)
         while shift:

@@ -41,8 +41,10 @@ def test_a_limit_order_rests_is_drawn_is_filled_with_a_notice_and_is_cancelled(l
 
 
 def test_the_header_counts_down_and_then_trading_closes(launch):
-    user = launch(space=NAMES, closes="2s")
-    assert user.page.header.subtitle.text().startswith("Closes in 0:00:0")
+    user = launch(space=NAMES, closes="10m")
+    assert user.page.header.subtitle.text().startswith(("Closes in 0:09:", "Closes in 0:10:00"))
+    user.models.market.live.edit(closes="1s")
+    user.models.market.note_change()
     user.wait(lambda: user.page.header.subtitle.text().startswith("Closed"))
     assert not user.ticket.submit.isEnabled()
     user.command("Settle")

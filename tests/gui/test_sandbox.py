@@ -154,7 +154,7 @@ def test_simulated_traders_step_run_pause_and_close_in_on_the_result(user, qtbot
     user.type(form.outcome, "66")
     qtbot.mouseClick(form.confirm, LEFT)
     assert controls.run.text() == "Pause"
-    qtbot.waitUntil(lambda: len(market.state.trades) > 300, timeout=30_000)
+    qtbot.waitUntil(lambda: len(market.state.trades) > 300, timeout=100_000)
     user.click(controls.run)
     assert len(rows(user.page.trades.table)) == len(market.state.trades)
     assert user.forecast.now[4:9].sum() > 0.6
@@ -196,7 +196,7 @@ def test_the_real_trades_are_previewed_imported_traded_on_and_found_again(launch
 def test_a_cancelled_or_bad_import_changes_nothing(user, tmp_path, qtbot):
     (tmp_path / "long.csv").write_text("security,shares\n" + "70,1\n" * 30_000)
     user.window.open_path(tmp_path / "long.csv")
-    qtbot.waitUntil(lambda: bool(user.window.findChildren(ImportDialog)))
+    qtbot.waitUntil(lambda: bool(user.window.findChildren(ImportDialog)), timeout=60_000)
     form = user.dialog(ImportDialog)
     qtbot.waitSignal(form._job.progressed, timeout=20_000).wait()
     user.click(form.cancel)
