@@ -57,7 +57,7 @@ def test_the_shared_views_speak_of_teams(market):
     assert labels == ["B wins the tournament", "B does not reach the final", "a bracket of 3 picks, won by A"]
     assert typed_security(state, state.security("picks(A, A, C)")) == "picks(A, C; A)"
     choices = news_choices(state, state.security("reaches(B, 2)"))
-    assert [own.label for own in choices] == ["B reached the final", "B did not reach the final"]
+    assert [own.label for own in choices] == ["B beat A", "A beat B"]
     assert [line.name for line in trend_of(state).lines] == ["A", "C", "D", "B"]
     assert sum(levels_chart(state).series[1].values) == pytest.approx(1)
     assert view.markets_view(state, None).count("%") == 4

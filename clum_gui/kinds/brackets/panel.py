@@ -105,11 +105,11 @@ class DrawPanel(BesideLevels):
 
     @Slot(object, object, QPoint)
     def _open_menu(self, scene: Scene, spot: Spot, point: QPoint) -> None:
-        """Offer the news of a box's team, and the likeliest winners of its game."""
+        """Offer the result of a team's next game, and the likeliest winners of the game that was clicked."""
         model, picture, menu = self._model, scene.picture, QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if (team := scene.box(spot).team) is not None:
-            offer_news(menu, self, model.ticket, picture.space.wins(team, picture.draw.final))
+        if (team := scene.box(spot).team) is not None and (coming := scene.next_game(Spot(team))) is not None:
+            offer_news(menu, self, model.ticket, picture.space.wins(team, coming))
         if (game := spot.game) is not None and picture.winners[game.number] is None:
             for own in picture.entrants(game)[:MOST_LISTED]:
                 label = f"Back {own.name.replace('&', '&&')}\t{picture.chance_text(own.team, game)}"
