@@ -96,7 +96,7 @@ class DraftDialog(FormDialog):
         self.confirm.setEnabled(after is not before)
         change = f"C(q) goes from {formatting.real(before.cost_function)} to {formatting.real(after.cost_function)}."
         added = sum(entry.NOUN == "outcome" for entry in draft.entries)
-        names = f" and {formatting.count(added, 'new name')}" * bool(added)
+        names = f" and {formatting.count(added, 'new name')}" if added else ""
         self.summary.setText(worded(self, f"{formatting.count(draft.trades, 'trade')}{names}. {change}"))
         self.notes.setText(worded(self, " ".join(map(formatting.sentence, draft.notes))))
         self.notes.setVisible(bool(draft.notes))
