@@ -20,7 +20,7 @@ from core.simulation.crowd import USUAL_CROWD, Crowd
 from core.storage import terms_from
 from core.support import Lots, excerpt
 from core.views.kinds.registry import view_of
-from core.views.new_market import USUAL_LOT
+from core.views.questions.new_market import USUAL_LOT
 
 FIRST_DEMO = "weather"
 

@@ -15,9 +15,9 @@ from clum_gui.charts.legend import LegendItems
 from clum_gui.charts.plot import TICK_SPACING, Canvas, Plot, Ticks, pen, round_values
 from clum_gui.charts.times import time_ticks
 from core.views import formatting
-from core.views.moments import step_of
-from core.views.news import NewsMark, news_marks
-from core.views.trend import Trend
+from core.views.history.moments import step_of
+from core.views.history.trend import Trend
+from core.views.hosting.news import NewsMark, news_marks
 
 TICK_PIXELS = 70
 MARGIN = 0.02

@@ -18,8 +18,8 @@ from core import BusyError, Market, MarketError
 from core.market.hosted import HostedMarket
 from core.storage import without_waiting
 from core.support import atomic_write, checkpoint, today
-from core.views.cards import QuestionCard, card_of
 from core.views.formatting import sentence
+from core.views.questions.cards import QuestionCard, card_of
 
 CACHE_NAME = ".cards"
 LONGEST_STEM = 48

@@ -13,8 +13,8 @@ from clum_gui.home.model import QuestionsModel
 from clum_gui.home.painting import GAP
 from clum_gui.widgets.controls import STRETCH, Field, Label, button, choice, column, row
 from core.support import now
-from core.views.cards import ORDERS, arranged
 from core.views.formatting import count
+from core.views.questions.cards import ORDERS, arranged
 
 WATCH_MILLISECONDS = 2000
 DEMOS_OFFERED = 5

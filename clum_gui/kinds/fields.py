@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QLayout, QWidget
 
 from clum_gui.widgets.controls import Field, TextBox
-from core.views.question_types import QuestionType
+from core.views.questions.question_types import QuestionType
 
 LONGEST_TEXT = 2**30
 NAMES_SHOWN = 4

@@ -18,7 +18,7 @@ from core import MarketError
 from core.room.room import Room
 from core.room.standings import Total
 from core.views.formatting import sentence
-from core.views.plain_headline import shown_profit
+from core.views.plain.headline import shown_profit
 from core.views.table import Column, money_column
 
 EMPTY = "Guests are ranked here by their profit in all the shared questions."

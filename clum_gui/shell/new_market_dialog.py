@@ -15,10 +15,10 @@ from clum_gui.widgets.day_calendar import DayCalendar
 from clum_gui.widgets.form import FormDialog, new_form
 from core import MarketError
 from core.views.chart import Chart
-from core.views.closing import FORMS
-from core.views.edits import DESCRIPTION_HINT
 from core.views.formatting import sentence
-from core.views.new_market import PREVIEW_TITLE, MarketPreview, NewQuestion, preview_market, terms_for
+from core.views.hosting.edits import DESCRIPTION_HINT
+from core.views.questions.closing import FORMS
+from core.views.questions.new_market import PREVIEW_TITLE, MarketPreview, NewQuestion, preview_market, terms_for
 
 MAKERS = {"Automatic": "", "CLUM": "clum", "Power": "power", "LMSR": "lmsr"}
 SIZE = (880, 460)

@@ -19,7 +19,7 @@ from clum_gui.trading.news.panel import NewsPanel
 from clum_gui.trading.plain_header import PlainHeader
 from clum_gui.trading.ticket.plain_panel import PlainTicket
 from clum_gui.widgets.controls import STRETCH, Card, column, named, row
-from core.views.yes_no import is_yes_or_no
+from core.views.plain.yes_no import is_yes_or_no
 
 TABS = ("Activity", "Your positions and orders", "Leaderboard")
 TAB_OF_PANEL = {"Trades": 0, "Positions": 1, "Orders": 1, "Traders": 2}

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 from clum_gui.trading.history.venue_history_panel import VenueHistoryPanel
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import STRETCH, column, named, row
-from core.views.venue_history import has_venue_history
+from core.views.history.venue_history import has_venue_history
 
 TABS = ("History", "Forecast")
 

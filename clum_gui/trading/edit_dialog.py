@@ -8,9 +8,9 @@ from clum_gui.widgets.day_calendar import DayCalendar
 from clum_gui.widgets.form import FormDialog
 from core.ledger import NEVER, edited
 from core.support import readable_time
-from core.views.closing import FORMS, closing_time
-from core.views.edits import DESCRIPTION_HINT
 from core.views.formatting import sentence
+from core.views.hosting.edits import DESCRIPTION_HINT
+from core.views.questions.closing import FORMS, closing_time
 
 DESCRIPTION_LINES = 7
 

@@ -19,7 +19,7 @@ from core.simulation.round import PlayRound
 from core.storage import without_waiting
 from core.support import now
 from core.views.formatting import count, sentence
-from core.views.moments import market_at, step_of
+from core.views.history.moments import market_at, step_of
 
 WATCH_MILLISECONDS = 100
 QUIET_SECONDS = 5

@@ -16,9 +16,9 @@ from clum_gui.widgets.scaling import follow_scale
 from core.ledger import State
 from core.support import DEFAULT_TRADER
 from core.views import formatting
-from core.views.outlook import Outlook
-from core.views.plain_headline import Purse, outlook_of, purse_of, status_line
-from core.views.plain_words import plain_sentence
+from core.views.plain.headline import Purse, outlook_of, purse_of, status_line
+from core.views.plain.outlook import Outlook
+from core.views.plain.words import plain_sentence
 
 WIDEST_OUTLOOK = 280
 

@@ -18,8 +18,7 @@ from core import MarketError
 from core.kinds import UnlistedError
 from core.ledger import State, result_shares, settled
 from core.views.formatting import sentence
-from core.views.kinds.registry import view_of
-from core.views.settlement import (
+from core.views.hosting.settlement import (
     AS_OF_FORMS,
     PAYOUT_COLUMNS,
     PAYOUT_COLUMNS_WITH_REFUND,
@@ -27,6 +26,7 @@ from core.views.settlement import (
     as_of_time,
     preview_settlement,
 )
+from core.views.kinds.registry import view_of
 
 LONGEST_RESULT = 60_000
 

@@ -7,7 +7,7 @@ from clum_gui.widgets.waiting import message_box
 from clum_gui.widgets.wording import worded
 from core.ledger import Undone, next_undo
 from core.views.formatting import sentence
-from core.views.undoing import undo_question
+from core.views.hosting.undoing import undo_question
 
 
 def undo_last_change(window: QWidget, market: MarketModel, trader: str, *, whole: bool) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 from clum_gui import theme
 from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import STRETCH, Card, Label, Line, button, column, named, row, set_tip
-from core.views.edits import edit_rows, rewording_notice
+from core.views.hosting.edits import edit_rows, rewording_notice
 
 
 class WordingPanel(Card):

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QCalendarWidget, QLineEdit, QMenu, QWidget, QWidge
 from clum_gui import theme
 from clum_gui.widgets.controls import STRETCH, Label, Segments, button, choice, column, named, row
 from core.kinds import MONTHS, NEVER, last_of_month
-from core.views.calendar import LAST_DAY_PROMPT, PROMPTS, Calendar, Choice
+from core.views.questions.calendar import LAST_DAY_PROMPT, PROMPTS, Calendar, Choice
 
 GRID_SIZE = (266, 182)
 

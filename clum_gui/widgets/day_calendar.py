@@ -4,7 +4,7 @@ from functools import partial
 
 from clum_gui.widgets.calendar import FieldCalendar
 from clum_gui.widgets.controls import Field
-from core.views.closing import calendar_for
+from core.views.questions.closing import calendar_for
 
 
 class DayCalendar(FieldCalendar):

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from core.views.plain_words import plainly
+from core.views.plain.words import plainly
 
 PLAIN = "plain"
 """The property that a window sets while it does not show the mathematics."""

@@ -24,9 +24,9 @@ from core.cli.output import (
 )
 from core.cli.signatures import Argument, Option
 from core.support import DEFAULT_TRADER, ChoiceError, millionths, money_text, quote_name, readable_time
-from core.views.edits import EDIT_HEADINGS, edit_row
-from core.views.settlement import refund_text
-from core.views.undoing import undo_question
+from core.views.hosting.edits import EDIT_HEADINGS, edit_row
+from core.views.hosting.settlement import refund_text
+from core.views.hosting.undoing import undo_question
 
 POSITIONS_SHOWN = 12
 FEW_EVENTS = 4

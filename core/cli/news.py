@@ -37,7 +37,7 @@ def deepen(
     as_json: AsJson = False,
 ) -> None:
     """Multiply the market's depth by FACTOR. No price moves, and the house pays."""
-    from core.views.depth import price_move_in  # Importing the views would slow every other command.
+    from core.views.hosting.depth import price_move_in  # Importing the views would slow every other command.
 
     with Market.open(file) as market:
         deepened = market.deepen(factor, preview=preview)

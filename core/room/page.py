@@ -31,7 +31,7 @@ from core.views.guests.history import history_of
 from core.views.guests.notices import notices_since
 from core.views.guests.ticket import MODES, Chance, GuestTicket, previewed, starting_ticket
 from core.views.kinds.board import MOST_ROWS, Data
-from core.views.plain_headline import shown_profit
+from core.views.plain.headline import shown_profit
 
 LEADERS_SHOWN = 100
 FEW_RECORDS = 200

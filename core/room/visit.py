@@ -20,7 +20,7 @@ from core.room.room_file import Roster, Seat
 from core.room.shared_market import Result, SharedMarket, Work
 from core.room.standings import Total
 from core.support.errors import MarketError
-from core.views.plain_words import plain_sentence
+from core.views.plain.words import plain_sentence
 from core.views.replies import json_text
 
 Handler = Callable[["Visit"], Awaitable[Mapping[str, Any] | str | Response]]

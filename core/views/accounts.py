@@ -7,7 +7,7 @@ from core.ledger import Position, Standing, State, ValuedPosition, leaderboard, 
 from core.makers import Book
 from core.support import checkpoint, lazy
 from core.views import formatting
-from core.views.ruled_out import is_ruled_out
+from core.views.hosting.ruled_out import is_ruled_out
 from core.views.table import Column, money_column, shares_column
 from core.views.ticket_text import forecast_contents
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from core import MarketError
 from core.kinds import listed_items, unquote_name
 from core.support import proportion
-from core.views.typed import as_belief
+from core.views.plain.typed import as_belief
 
 MOST_PLACES = 7
 

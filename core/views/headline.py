@@ -8,7 +8,7 @@ from typing import NamedTuple
 from core.ledger import State
 from core.support import now, small_number_text
 from core.views import formatting
-from core.views.settlement import refund_notice
+from core.views.hosting.settlement import refund_notice
 
 
 class Reading(NamedTuple):

@@ -9,7 +9,7 @@ from core.ledger import State
 from core.paper.search import Searchable
 from core.views import formatting
 from core.views.chart import Chart, Mark, Series
-from core.views.ruled_out import left_out_note
+from core.views.hosting.ruled_out import left_out_note
 
 LEVELS_TITLE = "Outcomes by shares sold"
 DRAWS = 2**15

@@ -30,9 +30,9 @@ from core.ledger import (
 )
 from core.makers import Basket, Price, Security
 from core.support import CENT, DEFAULT_TRADER, Lots, Micros, errors_about, lazy, millionths, money_text, proportion
-from core.views.closing import closing_time
 from core.views.formatting import is_probability
-from core.views.typed import as_belief, as_chance
+from core.views.plain.typed import as_belief, as_chance
+from core.views.questions.closing import closing_time
 
 TOLERANCE = Fraction(2, 100)
 """How much worse than its preview an order may be filled, since another program can trade in between."""

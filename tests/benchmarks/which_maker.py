@@ -8,8 +8,8 @@ from core import Market, experiment
 from core.ledger import State
 from core.market.hosted import HostedMarket
 from core.storage import terms_from
-from core.views.new_market import NewQuestion, terms_for
-from core.views.question_types import ADate, ANumber, OneOfSeveral, SeveralEvents, YesOrNo
+from core.views.questions.new_market import NewQuestion, terms_for
+from core.views.questions.question_types import ADate, ANumber, OneOfSeveral, SeveralEvents, YesOrNo
 from tests.benchmarks.brackets import rated_market
 
 LIST_NOISE, EVENTS_NOISE = 6, 5

@@ -3,12 +3,12 @@
 import pytest
 
 from core import Market, MarketError
+from core.views.hosting.news import news_choices, news_marks, preview_news
 from core.views.kinds.brackets.filling import Filling, standing_of
 from core.views.kinds.brackets.picture import DrawPicture, games_changed, wins_named
 from core.views.kinds.registry import view_of
 from core.views.levels import levels_chart
-from core.views.news import news_choices, news_marks, preview_news
-from core.views.plain_headline import outlook_of, trend_of
+from core.views.plain.headline import outlook_of, trend_of
 from core.views.ticket import typed_security
 from tests.reference import state_of
 

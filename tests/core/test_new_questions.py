@@ -11,9 +11,9 @@ import pytest
 from core import MarketError
 from core.ledger import State
 from core.market.hosted import HostedMarket
-from core.views.cards import ORDERS, QuestionCard, arranged, card_of
-from core.views.new_market import NewQuestion, preview_market, terms_for
-from core.views.question_types import ADate, ANumber, OneOfSeveral, SeveralEvents, YesOrNo
+from core.views.questions.cards import ORDERS, QuestionCard, arranged, card_of
+from core.views.questions.new_market import NewQuestion, preview_market, terms_for
+from core.views.questions.question_types import ADate, ANumber, OneOfSeveral, SeveralEvents, YesOrNo
 
 pytestmark = pytest.mark.filterwarnings("ignore::core.MarketWarning")
 

@@ -7,14 +7,17 @@ import pytest
 
 from core import Market
 from core.ledger import moment_after, price_history
-from core.views import accounts, cards, depth, formatting, headline, levels, news, plain_headline, quotes, ticket
-from core.views.activity import ActivityRows, NoticeRow
+from core.views import accounts, formatting, headline, levels, quotes, ticket
+from core.views.history.activity import ActivityRows, NoticeRow
+from core.views.history.moments import market_at, sampled_moments
+from core.views.hosting import depth, news
 from core.views.kinds.events.prices import price_events
 from core.views.kinds.events.totals import totals_chart
 from core.views.kinds.names import NameRows
 from core.views.kinds.ranges.picture import Request, View, make_picture
 from core.views.kinds.registry import view_of
-from core.views.moments import market_at, sampled_moments
+from core.views.plain import headline as plain_headline
+from core.views.questions import cards
 from tests.reference import state_of
 
 STORIES = {

@@ -12,11 +12,11 @@ from core.ledger.orders.limit_orders import place
 from core.ledger.trading import fill
 from core.storage import terms_from
 from core.support.times import time_text
-from core.views import plain_ticket
-from core.views.plain_headline import closing_text, outlook_of, purse_of, trend_of
-from core.views.plain_words import plain_sentence
+from core.views.plain import ticket as plain_ticket
+from core.views.plain.headline import closing_text, outlook_of, purse_of, trend_of
+from core.views.plain.words import plain_sentence
+from core.views.plain.yes_no import is_yes_or_no
 from core.views.ticket import Mode, TicketFields, make_preview
-from core.views.yes_no import is_yes_or_no
 
 
 def opened(space, **terms):

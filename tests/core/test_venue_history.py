@@ -1,5 +1,5 @@
 from core import Market
-from core.views.venue_history import VenueHistory
+from core.views.history.venue_history import VenueHistory
 from tests.reference import state_of
 
 

@@ -12,7 +12,7 @@ from core.ledger import State
 from core.views.kinds.brackets.picture import DrawPicture
 from core.views.kinds.brackets.question import ATournament
 from core.views.kinds.brackets.scene import Spot, parts_of
-from core.views.new_market import NewQuestion, preview_market, terms_for
+from core.views.questions.new_market import NewQuestion, preview_market, terms_for
 
 
 def terms_of(teams):

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject
 
 from clum_gui.kinds.fields import LONGEST_TEXT, FormRow, KindFields, NamesBox, odds_field
 from clum_gui.widgets.controls import Field, Label, row
-from core.views.question_types import SeveralEvents
+from core.views.questions.question_types import SeveralEvents
 
 
 class EventFields(KindFields):

@@ -32,9 +32,9 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from core.support import quote_name
 from core.views import formatting
+from core.views.hosting.ruled_out import RULED_OUT
 from core.views.kinds.events.prices import event_tiles, events_sheet, mean_error_text
 from core.views.kinds.events.view import event_space
-from core.views.ruled_out import RULED_OUT
 
 ONE_EVENT = "One event"
 GIVEN_TIP = "Choose an event, or type any formula, to see each price if that is true. Shift+click a tile does it too."

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from clum_gui.kinds.fields import FormRow, KindFields, NamesBox, odds_field
 from clum_gui.widgets.controls import STRETCH, Field, Label, named, row
-from core.views.question_types import OneOfSeveral, YesOrNo
+from core.views.questions.question_types import OneOfSeveral, YesOrNo
 
 
 class YesOrNoFields(KindFields):

@@ -16,8 +16,8 @@ from clum_gui.widgets.table import Table
 from core import MarketError
 from core.views import formatting
 from core.views.kinds.names import CHANCE_COLUMNS, PRICE_COLUMNS, NameRow, NameRows, named_space
+from core.views.plain.typed import as_chance
 from core.views.table import Column
-from core.views.typed import as_chance
 
 HELP = "Click a name to put it on the ticket. Ctrl+click adds it to those already there, or takes it out."
 SHARE_TIP = "The part of Other's price that the new name takes."

@@ -9,8 +9,8 @@ from clum_gui import theme
 from clum_gui.widgets.controls import Field, button
 from core.ledger import State
 from core.support import fold_name
+from core.views.hosting.ruled_out import is_ruled_out
 from core.views.kinds.names import named_space
-from core.views.ruled_out import is_ruled_out
 
 MOST_BUTTONS, COLUMNS = 12, 3
 WIDEST_NAME = 130

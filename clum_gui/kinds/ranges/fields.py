@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject
 from clum_gui.kinds.fields import FormRow, KindFields, odds_field
 from clum_gui.widgets.controls import Field, Label, row, set_tip
 from clum_gui.widgets.day_calendar import DayCalendar
-from core.views.question_types import ADate, ANumber
+from core.views.questions.question_types import ADate, ANumber
 
 YEARS_BACK = 10
 LIKELY_TIP = "The result is as likely to be inside this range as outside it."

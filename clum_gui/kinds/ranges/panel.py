@@ -15,8 +15,8 @@ from clum_gui.trading.crowd.simulation import SimulationModel
 from clum_gui.trading.news.controls import NewsButton
 from clum_gui.widgets.controls import STRETCH, Card, Label, Segments, column, named, row
 from clum_gui.widgets.redraws import Redraw
+from core.views.hosting.ruled_out import RULED_OUT
 from core.views.kinds.ranges.picture import forecast_caption
-from core.views.ruled_out import RULED_OUT
 
 STREAM_FRAMES_PER_SECOND = 15
 HAND_FRAMES_PER_SECOND = 60

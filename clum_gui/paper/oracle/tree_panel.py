@@ -21,9 +21,9 @@ from core.kinds.ranges import Move, Node, RangeSpace, Survey, column_edges
 from core.makers import Count
 from core.support import Lots, as_decimal
 from core.views import formatting
+from core.views.hosting.ruled_out import RULED_OUT
 from core.views.kinds.ranges.picture import is_stretch_ruled_out, ruled_out_spans
 from core.views.kinds.ranges.sheets import place_cell, shares_sheet
-from core.views.ruled_out import RULED_OUT
 
 WHOLE, THREE = ("The tree",), ("Left of the range", "The range", "Right of the range")
 STEPS = {

@@ -12,7 +12,7 @@ from core.formats import Sheet
 from core.makers import Floats
 from core.paper.search import Round
 from core.views import formatting
-from core.views.ruled_out import left_out_note
+from core.views.hosting.ruled_out import left_out_note
 
 NARROWEST_PEAK = 0.012
 FALL_MILLISECONDS = 700

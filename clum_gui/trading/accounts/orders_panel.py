@@ -8,7 +8,7 @@ from clum_gui.widgets.controls import Card, Line, button, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from core.views.orders import ORDER_COLUMNS, OrderRow, order_rows, reserved_text
-from core.views.plain_tables import WAITING_COLUMNS
+from core.views.plain.tables import WAITING_COLUMNS
 
 
 class OrdersPanel(Card):

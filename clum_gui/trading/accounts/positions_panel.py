@@ -7,7 +7,7 @@ from clum_gui.widgets.controls import Card, Line, column
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from core.views.accounts import POSITION_COLUMNS, PositionRow, account_summary
-from core.views.plain_tables import HOLDING_COLUMNS
+from core.views.plain.tables import HOLDING_COLUMNS
 
 
 class PositionsPanel(Card):

@@ -8,7 +8,7 @@ from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
 from clum_gui.widgets.waiting import Meter
 from core.views.accounts import LEADER_COLUMNS, LeaderRow
-from core.views.plain_tables import RANK_COLUMNS
+from core.views.plain.tables import RANK_COLUMNS
 
 
 class TradersPanel(Card):

@@ -12,9 +12,9 @@ from clum_gui.trading.history.timeline import TimelineModel
 from clum_gui.widgets.controls import Card, Segments, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
-from core.views.moments import Moment
-from core.views.price_history import PriceHistory, points_for, resting_limits
-from core.views.trend import time_at
+from core.views.history.moments import Moment
+from core.views.history.price_history import PriceHistory, points_for, resting_limits
+from core.views.history.trend import time_at
 
 
 class PriceHistoryPanel(Card):

@@ -11,8 +11,8 @@ from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.ledger import State
 from core.makers import Security
-from core.views.moments import step_of
-from core.views.price_history import PriceHistory
+from core.views.history.moments import step_of
+from core.views.history.price_history import PriceHistory
 
 REPLAY_SPEEDS = {"1 a second": 1, "10 a second": 10, "100 a second": 100, "1,000 a second": 1000}
 USUAL_REPLAY_SPEED = "10 a second"

@@ -9,7 +9,7 @@ from clum_gui.widgets.controls import Card, Label, Scrubber, button, choice, nam
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.transport import SymbolButton
 from core.views import formatting
-from core.views.moments import news_moments, step_of
+from core.views.history.moments import news_moments, step_of
 
 WIDEST_CAPTION = "Trade 00,000 of 00,000 · 0000-00-00 00:00:00 UTC"
 

@@ -7,9 +7,9 @@ from clum_gui.trading.ticket.model import TicketModel
 from clum_gui.widgets.controls import Card, column, named
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.table import Table
-from core.views.activity import ActivityRows, NoticeRow, with_notice_rows
-from core.views.plain_tables import ACTIVITY_COLUMNS
-from core.views.trades import TRADE_COLUMNS, TradeRow, undone_rows
+from core.views.history.activity import ActivityRows, NoticeRow, with_notice_rows
+from core.views.history.trades import TRADE_COLUMNS, TradeRow, undone_rows
+from core.views.plain.tables import ACTIVITY_COLUMNS
 
 
 class TradesPanel(Card):

@@ -13,9 +13,9 @@ from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import Card, Label, Line, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
-from core.views.plain_headline import trend_of, waiting_chances
-from core.views.trend import Trend
-from core.views.yes_no import is_yes_or_no
+from core.views.history.trend import Trend
+from core.views.plain.headline import trend_of, waiting_chances
+from core.views.plain.yes_no import is_yes_or_no
 
 
 class TrendPanel(Card):

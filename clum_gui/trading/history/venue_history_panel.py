@@ -12,7 +12,7 @@ from clum_gui.trading.market import MarketModel
 from clum_gui.widgets.controls import Card, Line, column, row
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.waiting import Meter
-from core.views.venue_history import VenueHistory, has_venue_history
+from core.views.history.venue_history import VenueHistory, has_venue_history
 
 
 class VenueHistoryPanel(Card):

@@ -19,8 +19,8 @@ from clum_gui.widgets.wording import is_plain, worded
 from core import MarketError
 from core.ledger import Draft, State
 from core.views import formatting
-from core.views.plain_tables import ACTIVITY_COLUMNS
-from core.views.trades import TRADE_COLUMNS, TradeRows
+from core.views.history.trades import TRADE_COLUMNS, TradeRows
+from core.views.plain.tables import ACTIVITY_COLUMNS
 
 INTRODUCTION = "Nothing changes until you press Import. Then all the trades are made, or none."
 

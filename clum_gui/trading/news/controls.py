@@ -14,7 +14,7 @@ from clum_gui.widgets.controls import named
 from clum_gui.widgets.redraws import Redraw
 from core import MarketError
 from core.makers import Security
-from core.views.news import news_choices
+from core.views.hosting.news import news_choices
 
 TIP = "Tell the market what is now known, with a preview (Ctrl+G). A right click on the picture does it too."
 WIDEST_BUTTON, WIDEST_ENTRY = 120, 320

@@ -13,8 +13,8 @@ from clum_gui.widgets.form import FormDialog
 from clum_gui.widgets.wording import worded
 from core import MarketError
 from core.ledger import with_depth
-from core.views.depth import DepthPreview, preview_deepening, worst_loss
 from core.views.formatting import sentence
+from core.views.hosting.depth import DepthPreview, preview_deepening, worst_loss
 
 INTRODUCTION = "A deeper market moves less with each trade, and can lose more to its traders. Undo takes it back."
 USUAL_FACTOR = 2

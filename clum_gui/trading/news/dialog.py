@@ -19,8 +19,8 @@ from clum_gui.widgets.wording import worded
 from core import MarketError
 from core.ledger import with_news
 from core.views.formatting import sentence
+from core.views.hosting.news import CANCELLED_COLUMNS, PRICE_CHANGE_COLUMNS, NewsPreview, given_notice, preview_news
 from core.views.kinds.kind import NewsChoice
-from core.views.news import CANCELLED_COLUMNS, PRICE_CHANGE_COLUMNS, NewsPreview, given_notice, preview_news
 
 INTRODUCTION = "What it rules out goes to 0%, and the rest keep their proportions."
 HEIGHT, ORDERS_HEIGHT = 540, 96

@@ -10,7 +10,7 @@ from clum_gui.trading.ticket.model import TicketModel
 from core import MarketError
 from core.ledger import with_news
 from core.views.formatting import sentence
-from core.views.prompts import Prompt, calls_left, prompts_of
+from core.views.hosting.prompts import Prompt, calls_left, prompts_of
 
 CALL_MILLISECONDS = 1200
 RECHECK_MILLISECONDS = 60_000

@@ -6,7 +6,7 @@ from clum_gui.trading.news.depth_dialog import DepthDialog
 from clum_gui.trading.news.dialog import NewsDialog
 from clum_gui.trading.news.model import NewsModel
 from clum_gui.widgets.controls import Card, Line, button, row, set_tip
-from core.views.prompts import Topic
+from core.views.hosting.prompts import Topic
 
 
 class NewsPanel(Card):

@@ -14,9 +14,9 @@ from core.ledger import (
 )
 from core.makers import Security
 from core.support import DEFAULT_TRADER, Lots
-from core.views import plain_ticket
 from core.views.kinds.kind import KindView
 from core.views.kinds.registry import view_of
+from core.views.plain import ticket as plain_ticket
 from core.views.ticket import (
     Mode,
     Preview,

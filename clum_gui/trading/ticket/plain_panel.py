@@ -27,12 +27,13 @@ from clum_gui.widgets.controls import (
 from clum_gui.widgets.redraws import Redraw
 from clum_gui.widgets.scaling import follow_scale
 from core.support import money_text
-from core.views import formatting, plain_ticket
+from core.views import formatting
 from core.views.kinds.kind import Answers
-from core.views.plain_ticket import Holding
+from core.views.plain import ticket as plain_ticket
+from core.views.plain.ticket import Holding
+from core.views.plain.typed import in_percent
+from core.views.plain.yes_no import answers_of
 from core.views.ticket import Mode, Preview, TicketFields
-from core.views.typed import in_percent
-from core.views.yes_no import answers_of
 
 MOST_HOLDINGS = 3
 """Yes, No and a forecast."""

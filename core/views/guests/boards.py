@@ -1,11 +1,11 @@
 """Chooses a question's board. A yes-or-no question has its own, whichever kind of market holds it."""
 
 from core.ledger import State
+from core.views.history.trend import chances_trend
 from core.views.kinds.board import THUMBNAIL_POINTS, Board, Data, Pick, choice, rounded
 from core.views.kinds.kind import Answers
 from core.views.kinds.registry import BOARDS, view_of
-from core.views.trend import chances_trend
-from core.views.yes_no import answers_of, is_yes_or_no
+from core.views.plain.yes_no import answers_of, is_yes_or_no
 
 
 class YesNoBoard(Board):

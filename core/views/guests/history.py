@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from core.ledger import State
 from core.views import formatting
+from core.views.history.trend import Trend
+from core.views.hosting.news import news_marks
 from core.views.kinds.board import Data, rounded
-from core.views.news import news_marks
-from core.views.plain_headline import trend_of
-from core.views.trend import Trend
+from core.views.plain.headline import trend_of
 
 POINTS = 80
 LEVELS = 4

@@ -11,9 +11,9 @@ from core.views.guests.boards import board_of
 from core.views.guests.figures import figure, result_figure
 from core.views.kinds.board import Data
 from core.views.orders import OrderRow
-from core.views.plain_headline import purse_of
-from core.views.plain_tables import HOLDING_COLUMNS, WAITING_COLUMNS
-from core.views.plain_ticket import shares_of
+from core.views.plain.headline import purse_of
+from core.views.plain.tables import HOLDING_COLUMNS, WAITING_COLUMNS
+from core.views.plain.ticket import shares_of
 from core.views.table import Column
 
 FORECAST = "(forecast)"

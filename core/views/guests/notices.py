@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from core.ledger import Cancellation, Edit, Entry, News, Placement, Resolution, State, Trade, Undo
 from core.views import formatting
 from core.views.guests.question import ending_text, news_text, trade_text
+from core.views.history.trades import TradeRow
 from core.views.kinds.board import Data
-from core.views.plain_ticket import plain_label
-from core.views.trades import TradeRow
+from core.views.plain.ticket import plain_label
 
 UNDONE = "The host has undone a recent change."
 

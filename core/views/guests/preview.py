@@ -2,12 +2,13 @@
 
 from core.ledger import Position, RestingOrder, State, offer_on, withdrawal_order
 from core.support import Micros, money_text
-from core.views import plain_ticket, ticket_text
+from core.views import ticket_text
 from core.views.formatting import money
 from core.views.guests.figures import figure, result_figure
 from core.views.kinds.board import Data
-from core.views.plain_headline import shown_profit
-from core.views.plain_words import plain_sentence
+from core.views.plain import ticket as plain_ticket
+from core.views.plain.headline import shown_profit
+from core.views.plain.words import plain_sentence
 from core.views.ticket import Mode, Preview, worst_total
 
 PRICE_MOVED = plain_sentence(ticket_text.PRICE_MOVED)

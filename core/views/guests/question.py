@@ -5,15 +5,15 @@ from collections.abc import Callable
 from core.ledger import News, State, edit_records
 from core.support import money_text
 from core.views import formatting
-from core.views.edits import edit_row
 from core.views.guests.boards import board_of
+from core.views.history.trades import TradeRow, TradeRows
+from core.views.hosting.edits import edit_row
 from core.views.kinds.board import Data
 from core.views.kinds.registry import view_of
-from core.views.plain_headline import outlook_of, status_line
-from core.views.plain_tables import ACTIVITY_COLUMNS
-from core.views.plain_ticket import usual_spends
-from core.views.trades import TradeRow, TradeRows
-from core.views.yes_no import answers_of
+from core.views.plain.headline import outlook_of, status_line
+from core.views.plain.tables import ACTIVITY_COLUMNS
+from core.views.plain.ticket import usual_spends
+from core.views.plain.yes_no import answers_of
 
 LATEST_TRADES = 12
 _WHAT = next(column for column in ACTIVITY_COLUMNS if column.heading == "What")

@@ -10,16 +10,17 @@ from core import FundsError, MarketError
 from core.ledger import Position, State
 from core.makers import Price, Security
 from core.support import money_text
-from core.views import formatting, plain_ticket
+from core.views import formatting
 from core.views.beliefs import listed_belief, listed_percentages, with_percentage
 from core.views.guests.boards import board_of
 from core.views.guests.holdings import holding_key
 from core.views.guests.preview import shown_preview, shown_withdrawal
 from core.views.kinds.board import Data, Pick, rounded
 from core.views.kinds.registry import view_of
+from core.views.plain import ticket as plain_ticket
+from core.views.plain.typed import in_percent
+from core.views.plain.yes_no import answers_of
 from core.views.ticket import Mode, Preview, TicketFields, make_preview
-from core.views.typed import in_percent
-from core.views.yes_no import answers_of
 
 MODES = ("buy", "sell", "limit", "forecast")
 NOTHING_HELD = "You hold nothing here yet. To bet against something, buy No on it."

@@ -11,12 +11,12 @@ from core.ledger import Offer, Origin, State
 from core.makers import Security
 from core.support import MILLION, Lots, proportion
 from core.views.beliefs import listed_belief, plain_name, round_percentages
-from core.views.calendar import Calendar
 from core.views.chart import Chart, Series
-from core.views.outlook import Outlook
+from core.views.history.trend import Trend
+from core.views.plain.outlook import Outlook
+from core.views.plain.typed import as_belief
+from core.views.questions.calendar import Calendar
 from core.views.ticket import TicketFields
-from core.views.trend import Trend
-from core.views.typed import as_belief
 
 BELIEFS_SHOWN = 10
 MOST_LABELLED, LABEL_LETTERS = 6, 24

@@ -13,10 +13,10 @@ from core.ledger import State
 from core.makers import Floats, Integers, Outcome, Price, Security
 from core.support import fold_name, quote_name
 from core.views import formatting
+from core.views.history.trend import Trend, chances_trend
 from core.views.kinds.kind import Answers, KindView, LabelledSecurity
-from core.views.outlook import Outlook, change_today
+from core.views.plain.outlook import Outlook, change_today
 from core.views.table import Column, shares_column
-from core.views.trend import Trend, chances_trend
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 10

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from core import ClosedError, FundsError, Market, MarketError, MarketWarning
-from core.views.edits import edit_rows, rewording_notice
+from core.views.hosting.edits import edit_rows, rewording_notice
 from tests.core.storage.rivals import opened_elsewhere
 from tests.reference import state_of
 

@@ -18,9 +18,9 @@ from core.cli import markets
 from core.ledger.replay import moment_after
 from core.support.times import now, past_time
 from core.views.headline import description
-from core.views.plain_headline import closing_text
-from core.views.settlement import as_of_time, preview_settlement
-from core.views.trades import undone_rows
+from core.views.history.trades import undone_rows
+from core.views.hosting.settlement import as_of_time, preview_settlement
+from core.views.plain.headline import closing_text
 from tests.core.storage.rivals import opened_elsewhere
 from tests.reference import state_of
 

@@ -8,7 +8,7 @@ from core import MarketError, formats
 from core.kinds.brackets import BYE, MAX_TEAMS, USUAL_MAKER, BracketSpace, Opening, is_bye
 from core.support import lazy
 from core.views.formatting import count
-from core.views.question_types import QuestionType
+from core.views.questions.question_types import QuestionType
 
 _TABLE = re.compile(r"""\S\t+\S|[,;]\s*[0-9.]+%?\s*$|(^|[,;])\s*"?team(s|[ _]?name)?"?\s*([,;]|$)""", re.IGNORECASE)
 """Matches the first line of a table, which has several cells, a figure or the heading of the teams."""

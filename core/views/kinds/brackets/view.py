@@ -9,10 +9,10 @@ from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
 from core.views import formatting
+from core.views.history.trend import Trend, chances_trend
 from core.views.kinds.brackets.picture import bracket_book, bracket_space
 from core.views.kinds.kind import KindView, LabelledSecurity, NewsChoice
-from core.views.outlook import Outlook, change_today
-from core.views.trend import Trend, chances_trend
+from core.views.plain.outlook import Outlook, change_today
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 10

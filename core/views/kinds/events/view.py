@@ -8,9 +8,9 @@ from core.kinds.events import BooleanBook, EventSecurity, EventSpace
 from core.ledger import State
 from core.makers import Security
 from core.support import quote_name
+from core.views.history.trend import Trend, chances_trend
 from core.views.kinds.kind import Answers, KindView, LabelledSecurity, NewsChoice
-from core.views.outlook import Outlook
-from core.views.trend import Trend, chances_trend
+from core.views.plain.outlook import Outlook
 
 MAX_WATCHED = 6
 MAX_BRACKETS = 16

@@ -9,8 +9,8 @@ from core.ledger import State
 from core.makers import Security
 from core.support import today
 from core.views import formatting
-from core.views.calendar import Calendar
 from core.views.kinds.ranges.view import RangeView
+from core.views.questions.calendar import Calendar
 
 
 class DateView(RangeView):

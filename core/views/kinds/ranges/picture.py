@@ -28,7 +28,7 @@ from core.makers import Book, Floats, Integers
 from core.support import MILLION
 from core.views import formatting
 from core.views.accounts import Payoff
-from core.views.ruled_out import RULED_OUT
+from core.views.hosting.ruled_out import RULED_OUT
 
 BANDS = (0.05, 0.25, 0.5, 0.75, 0.95)
 

@@ -13,11 +13,11 @@ from core.ledger import Offer, State
 from core.makers import Security
 from core.support import MILLION, Lots, checkpoint
 from core.views.chart import Chart, Series
+from core.views.history.moments import sampled_moments
+from core.views.history.trend import Band, Trend
 from core.views.kinds.kind import PROFIT_TITLE, KindView, LabelledSecurity
 from core.views.kinds.ranges.picture import bands_of, interval_book, range_space, worth_showing
-from core.views.moments import sampled_moments
-from core.views.outlook import Outlook
-from core.views.trend import Band, Trend
+from core.views.plain.outlook import Outlook
 
 MAX_BRACKETS = 8
 MAX_STEPS = 45

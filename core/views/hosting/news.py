@@ -11,7 +11,7 @@ from core.views import formatting
 from core.views.kinds.kind import NewsChoice
 from core.views.kinds.registry import view_of
 from core.views.orders import OrderRow
-from core.views.plain_tables import WAITING_COLUMNS
+from core.views.plain.tables import WAITING_COLUMNS
 from core.views.table import Column
 
 LONGEST_RESULT = 60

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from core.ledger import State, Trade
 from core.support import as_decimal
 from core.views import formatting
-from core.views.ruled_out import is_ruled_out
+from core.views.hosting.ruled_out import is_ruled_out
 from core.views.table import Column, shares_column
 
 

@@ -13,9 +13,9 @@ from core.views import ticket_text
 from core.views.beliefs import listed_percentages
 from core.views.formatting import exact_amount, is_probability, limit_price, money, whole_chance
 from core.views.kinds.registry import view_of
-from core.views.plain_words import plain_sentence, plainly
+from core.views.plain.words import plain_sentence, plainly
+from core.views.plain.yes_no import answers_of
 from core.views.ticket import Mode, Preview, TicketFields, starting_fields
-from core.views.yes_no import answers_of
 
 BELIEF_TIP = "Drag on the chart or move the sliders. You can also type a list, such as A: 20%; B: 50%"
 CHANCE_HINT = "Type your own chance. The further it is from the market's, the more you bet."

@@ -9,10 +9,10 @@ from core.ledger import State, past_pricing
 from core.support import checkpoint, lazy
 from core.views.chart import Series
 from core.views.formatting import moment_of
+from core.views.history.moments import Moment
+from core.views.history.price_history import points_for
+from core.views.history.trend import LINE_COLOURS, Trend, time_after
 from core.views.kinds.registry import view_of
-from core.views.moments import Moment
-from core.views.price_history import points_for
-from core.views.trend import LINE_COLOURS, Trend, time_after
 
 Recorded = Sequence[tuple[float, float]]
 AFTERWARDS = 0.03

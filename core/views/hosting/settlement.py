@@ -7,7 +7,7 @@ from core import MarketError
 from core.ledger import State, refunded_trades, refunds_of, settled
 from core.support import DEFAULT_TRADER, Micros, as_decimal, excerpt, past_time, readable_time, today
 from core.views import formatting
-from core.views.closing import closing_time
+from core.views.questions.closing import closing_time
 from core.views.table import Column, money_column
 
 AS_OF_FORMS = "2h ago, yesterday, or a local time such as 2027-05-07 14:30"

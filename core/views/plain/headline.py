@@ -7,12 +7,12 @@ from typing import NamedTuple
 from core.ledger import State, profit_if_sold
 from core.support import Micros, now
 from core.views import formatting
+from core.views.history.price_history import points_for, resting_limits
+from core.views.history.trend import Trend, chances_trend
+from core.views.hosting.settlement import refund_notice
 from core.views.kinds.registry import view_of
-from core.views.outlook import Outlook, change_today
-from core.views.price_history import points_for, resting_limits
-from core.views.settlement import refund_notice
-from core.views.trend import Trend, chances_trend
-from core.views.yes_no import answers_of
+from core.views.plain.outlook import Outlook, change_today
+from core.views.plain.yes_no import answers_of
 
 ROUNDING = 100
 """The most, in millionths, that is put down to the rounding of a few trades."""

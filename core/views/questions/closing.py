@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 from core import MarketError
 from core.kinds import DateScale
 from core.support import errors_about, excerpt, today
-from core.views.calendar import Calendar
+from core.views.questions.calendar import Calendar
 
 FORMS = "a day, a local time such as 2027-05-07 14:30, or a wait such as 2h or 3d"
 YEARS_AHEAD = 30

@@ -4,11 +4,11 @@ from core.ledger import NEVER
 from core.support import as_decimal
 from core.views import formatting
 from core.views.accounts import LEADER_COLUMNS
+from core.views.history.trades import TradeRow
 from core.views.orders import ORDER_COLUMNS, OrderRow
-from core.views.plain_headline import shown_profit
-from core.views.plain_ticket import shares_of
+from core.views.plain.headline import shown_profit
+from core.views.plain.ticket import shares_of
 from core.views.table import Column, money_column
-from core.views.trades import TradeRow
 
 
 def _trade_text(row: TradeRow) -> str:

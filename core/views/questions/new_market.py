@@ -13,11 +13,11 @@ from core.storage import terms_from
 from core.support import MILLION, Micros, checked_time, excerpt, money_text, now
 from core.views import formatting
 from core.views.chart import Chart, Series
-from core.views.closing import FORMS, closing_time
 from core.views.kinds.kind import LabelledSecurity
 from core.views.kinds.registry import view_of
-from core.views.question_types import QuestionType
-from core.views.yes_no import answers_of
+from core.views.plain.yes_no import answers_of
+from core.views.questions.closing import FORMS, closing_time
+from core.views.questions.question_types import QuestionType
 
 USUAL_CASH, USUAL_LOT = 1000, "0.01"
 RAREST_FOR_CLUM = 0.15

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from core.ledger import Deepening, News, State
 from core.support import decimal_text
 from core.views import formatting
-from core.views.news import NewsMark, news_marks
+from core.views.history.trades import TradeRow
+from core.views.hosting.news import NewsMark, news_marks
 from core.views.table import Column
-from core.views.trades import TradeRow
 
 
 class NoticeRow(NamedTuple):

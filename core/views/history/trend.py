@@ -13,8 +13,8 @@ from core.makers import Security
 from core.support import lazy
 from core.views import formatting
 from core.views.chart import Series
-from core.views.moments import Moment, news_moments, sampled_moments, step_of
-from core.views.ruled_out import is_ruled_out
+from core.views.history.moments import Moment, news_moments, sampled_moments, step_of
+from core.views.hosting.ruled_out import is_ruled_out
 
 LINE_COLOURS = ("accent", "peak", "payoff", "buy_text")
 SLICES, FEWEST_SLICES_USED = 200, 20

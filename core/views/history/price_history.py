@@ -12,8 +12,8 @@ from core.makers import Security
 from core.support import lazy
 from core.views.chart import Series
 from core.views.formatting import moment_of, share_price
-from core.views.moments import Moment, sampled_moments
-from core.views.trend import Trend
+from core.views.history.moments import Moment, sampled_moments
+from core.views.history.trend import Trend
 
 HISTORY_POINTS = 500
 

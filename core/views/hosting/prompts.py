@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from core.ledger import State
 from core.views import formatting
-from core.views.depth import thin_notice
+from core.views.hosting.depth import thin_notice
+from core.views.hosting.news import cancellation_notice, choice_of, only_result
 from core.views.kinds.kind import NewsChoice
 from core.views.kinds.registry import view_of
-from core.views.news import cancellation_notice, choice_of, only_result
 
 
 class Topic(Enum):

@@ -8,7 +8,7 @@ from typing import TypeVar
 from core.ledger import State
 from core.support import DEFAULT_TRADER, Micros, fold_name, now
 from core.views import formatting
-from core.views.plain_headline import closing_text, outlook_of, purse_of, trend_of
+from core.views.plain.headline import closing_text, outlook_of, purse_of, trend_of
 
 HISTORY_POINTS = 40
 NEEDS_SETTLING = "Needs settling"

@@ -1,0 +1,1 @@
+"""A market's past, as rows and as lines over time."""

@@ -1,0 +1,1 @@
+"""What a host does to a question: news, a change of depth, edits, undo and settlement."""

@@ -1,0 +1,1 @@
+"""A question in plain words, for people who have not read the paper."""

@@ -1,0 +1,1 @@
+"""Asking a question, and listing it as a card."""
