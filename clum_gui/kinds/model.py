@@ -10,6 +10,7 @@ from clum_gui.runtime.jobs import Job
 from clum_gui.trading.quotes import BoardModel
 from clum_gui.trading.ticket.model import TicketModel
 from core.views.kinds.kind import KindView, venue_suggestions
+from core.views.plain.yes_no import is_yes_or_no
 
 
 class KindModel(QObject):
@@ -68,3 +69,11 @@ class KindModel(QObject):
             if (origin := state.terms.origin) is not None:
                 self.board.suggest(venue_suggestions(state, origin))
                 self.ticket.choose(state.security(origin.busiest))
+            self._choose_holding()
+
+    def _choose_holding(self) -> None:
+        """Start on something that the trader holds, so that its sale is on offer. Yes and No always offer theirs."""
+        state = self.market.state
+        held = [own.security for own in state.account(self.ticket.trader).open_positions() if not own.security.legs]
+        if held and not is_yes_or_no(state):
+            self.ticket.choose(held[-1])

@@ -19,6 +19,7 @@ from core.views.formatting import sentence
 from core.views.hosting.edits import DESCRIPTION_HINT
 from core.views.questions.closing import FORMS
 from core.views.questions.new_market import PREVIEW_TITLE, MarketPreview, NewQuestion, preview_market, terms_for
+from core.views.questions.question_types import suggested_type
 
 MAKERS = {"Automatic": "", "CLUM": "clum", "Power": "power", "LMSR": "lmsr"}
 SIZE = (880, 460)
@@ -53,6 +54,10 @@ class NewMarketDialog(FormDialog):
         self._job = Job(self)
         self._job.finished.connect(self._show)
         self._job.refused.connect(self._explain)
+        self._is_type_picked = False
+        self.title.textEdited.connect(self._suggest_type)
+        for picked in (self.type.activated, self.type.currentIndexChanged, *(own.edited for own in self._types)):
+            picked.connect(self._keep_type)
         for field in self.findChildren(Field):
             field.textEdited.connect(self._follow)
         for signal in (self.type.currentIndexChanged, self.maker.currentIndexChanged):
@@ -133,6 +138,16 @@ class NewMarketDialog(FormDialog):
             lot=self.lot.text(),
             fee=self.fee.text(),
         )
+
+    @Slot()
+    def _keep_type(self) -> None:
+        self._is_type_picked = True
+
+    @Slot(str)
+    def _suggest_type(self, title: str) -> None:
+        if not self._is_type_picked:
+            self.type.setCurrentText(suggested_type(title).NAME)
+            self._is_type_picked = False  # That change was not the user's.
 
     @Slot(bool)
     def _show_more(self, is_shown: bool) -> None:

@@ -61,7 +61,7 @@ TABS = [*PAGES, "Room"]
 """The room's tab is never shown, since Invite stands for it."""
 PLAIN_PAGES = ("Questions", "Market", "Room")
 """Every other page needs the mathematics. Of those, only the Lab keeps its tab without it."""
-WIDE_TABS_WIDTH, CRAMPED_WIDTH = 1400, 1060
+WIDE_TABS_WIDTH, ASK_WIDTH, CRAMPED_WIDTH = 1400, 1260, 1060
 LET_GO_MILLISECONDS = 500
 """A replaced market is collected after this delay, by which time the panels and their workers have dropped it."""
 
@@ -112,7 +112,8 @@ class MainWindow(QMainWindow):
         self.invite = InviteButton(models.room)
         self.offers = QWidget()
         tour = button("Tour", self.tour.start, role="segment", tip="A guided tour of the paper, on these panels.")
-        self.offers.setLayout(row(tour))
+        self.ask = button("+ Ask", self.files.new, role="link", tip="Ask a new question of your own.")
+        self.offers.setLayout(row(self.ask, tour, spacing=0))
         self.tabs = named(QTabBar(), "Pages")
         self.leave = button("Esc to leave", partial(self.set_presenting, False), role="segment")
         QShortcut(Qt.Key.Key_Escape, self.leave).activated.connect(self.leave.click)  # Only while it shows.
@@ -390,6 +391,7 @@ class MainWindow(QMainWindow):
         is_full = is_shown and self.width() >= ROOMY_SIZE[0]
         is_crowded = self.models.room.is_running and self.width() < WIDE_TABS_WIDTH  # Invite then counts the guests.
         self.offers.setVisible(is_full and not self.is_presenting and not is_crowded)
+        self.ask.setVisible(self.width() >= ASK_WIDTH)
         self.practise_bar.set_folded(not is_full, is_cramped=is_shown and self.width() < CRAMPED_WIDTH)
         restyle(self.tabs, "narrow", is_shown and self.width() < WIDE_TABS_WIDTH)
         self.tabs.setIconSize(self.tabs.iconSize())  # Which makes it measure its tabs again.

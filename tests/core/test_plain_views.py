@@ -77,12 +77,12 @@ def test_the_ticket_says_what_an_order_pays_and_risks():
     state = names()
     typed = replace(plain_ticket.buying_fields(state, "Yes"), amount="100.01")
     preview = make_preview(state, typed)
-    assert plain_ticket.payout_text(preview) == "Pays 150 if Yes. Moves it to 80%."
+    assert plain_ticket.payout_text(preview) == "Pays 150.00 if Yes. Moves it to 80%."
     assert plain_ticket.button_text(preview).startswith("Buy Yes for 100.0")
     against = make_preview(state, replace(typed, security="No"))
-    assert plain_ticket.payout_text(against) == "Pays 150 if No. Moves Yes to 20%."
+    assert plain_ticket.payout_text(against) == "Pays 150.00 if No. Moves Yes to 20%."
     limit = make_preview(state, replace(typed, mode=Mode.LIMIT, amount="50", at="40"))
-    assert plain_ticket.payout_text(limit) == "Pays 125 if Yes."
+    assert plain_ticket.payout_text(limit) == "Pays 125.00 if Yes."
     assert plain_ticket.risk_text(limit) == "You can lose 50.00."
 
 

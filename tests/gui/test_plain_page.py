@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QLabel, QLineEdit, QMenu, QTabBar
 from clum_gui import sources
 from clum_gui.charts.legend import Legend
 from clum_gui.shell.gallery_dialog import GalleryDialog
+from clum_gui.shell.new_market_dialog import NewMarketDialog
 from clum_gui.trading.imports.import_dialog import ImportDialog
 from clum_gui.trading.settle_dialog import SettleDialog
 from clum_gui.widgets.table import Table
@@ -99,7 +100,7 @@ def test_buying_and_selling_yes(asker):
     assert (page.header.outlook.text(), ticket.yes.text(), ticket.no.text()) == ("50% chance", "Yes 50%", "No 50%")
     assert ticket.amount.selectedText() == "50"
     asker.type(ticket.amount, "100.01")
-    assert ticket.payout.text() == "Pays 150 if Yes. Moves it to 80%."
+    assert ticket.payout.text() == "Pays 150.00 if Yes. Moves it to 80%."
     asker.click(ticket.submit)
     assert (page.header.outlook.text(), page.header.detail.text()) == ("80% chance", "up 30 today")
     assert page.charts.trend.lines[0].values == pytest.approx([0.5, 0.8])
@@ -130,6 +131,36 @@ def test_a_limit_and_a_forecast_each_take_one_field_in_percent(asker):
     assert 60 < int(page.header.outlook.text()[:2]) <= 70
     asker.click(ticket.withdraw)
     assert page.header.outlook.text() == "50% chance"
+
+
+def test_buy_leads_back_from_a_limit_and_a_forecast(asker):
+    ticket = asker.window.plain_page.ticket
+    for other in (ticket.limit, ticket.believe, ticket.buy):
+        asker.click(other)
+        assert ticket.buy.isChecked() == (other is ticket.buy)
+        asker.click(ticket.buy)
+        assert ticket.buy.isChecked() and ticket.submit.text().startswith("Buy Yes for ")
+
+
+def test_a_question_opens_on_a_holding(launch):
+    user = launch(plain=True, cash=1000)
+    ticket = user.window.plain_page.ticket
+    user.type(ticket.security, "61", enter=True)
+    user.models.market.announce()
+    user.wait()
+    assert ticket.security.text() == "61" and ticket.holdings[0].sell.isVisible()
+
+
+def test_the_title_suggests_a_type_until_one_is_picked(asker):
+    asker.window.files.new()
+    dialog = asker.dialog(NewMarketDialog)
+    for title, name in (("When?", "A date"), ("Whenever", "Yes or no"), ("how many?", "A number")):
+        asker.type(dialog.title, title)
+        assert dialog.type.currentText() == name
+    asker.press(dialog.type, Qt.Key.Key_Home)
+    asker.type(dialog.title, "When?")
+    assert dialog.type.currentText() == "Yes or no"
+    dialog.reject()
 
 
 def test_settling_takes_only_the_mouse(asker):

@@ -89,6 +89,7 @@ class PlainTicket(Card):
         self.error, self.caution = ErrorLabel(), Label(role="warning", wraps=True)
         self.payout, self.risk = Label(role="title", wraps=True), Label(role="muted", wraps=True)
         self.submit, self.withdraw = SubmitButton(model), WithdrawButton(model)
+        self.buy = _toggle("Buy", plain_ticket.BUY_TIP, "segment")
         self.limit = _toggle("Limit", plain_ticket.LIMIT_TIP, "segment")
         self.believe = _toggle("Forecast", plain_ticket.FORECAST_TIP, "segment")
         self.holdings = [HoldingRow(model) for _ in range(MOST_HOLDINGS)]
@@ -115,7 +116,7 @@ class PlainTicket(Card):
             column(
                 *(self._sides, self._subject, self._sizing, self._limiting, self._believing, self.forecast, self.error),
                 *(column(self.payout, self.risk, self.caution, spacing=2), self.submit, self.withdraw),
-                *(row(STRETCH, self.limit, self.believe, STRETCH), self.forecast.results),
+                *(row(STRETCH, self.buy, self.limit, self.believe, STRETCH), self.forecast.results),
             )
         )
         self.closed = Label(role="muted", wraps=True)
@@ -135,6 +136,7 @@ class PlainTicket(Card):
         self.chance.textEdited.connect(self._believe)
         for field in (self.security, self.amount, self.at, self.chance):
             field.returnPressed.connect(model.submit)
+        self.buy.clicked.connect(self._choose_buying)
         self.limit.clicked.connect(self._choose_limit)
         self.believe.clicked.connect(self._choose_forecast)
         model.edited.connect(self._show_typed)
@@ -176,6 +178,12 @@ class PlainTicket(Card):
 
     def _price(self, text: str) -> str:
         return in_percent(text) if self._is_price_a_chance else text
+
+    @Slot()
+    def _choose_buying(self) -> None:
+        self._model.go_back_to_buying()
+        self.buy.setChecked(True)  # A click on it while it is chosen would otherwise leave nothing chosen.
+        self.focus_first_field()
 
     @Slot(bool)
     def _choose_limit(self, is_checked: bool) -> None:
@@ -223,6 +231,7 @@ class PlainTicket(Card):
         for choice in self.amounts:
             choice.setVisible(is_cash)
         self.at_name.setText("Sell at" if typed.selling else "Buy at")
+        self.buy.setChecked(not (typed.selling or typed.is_limit_order or typed.is_forecast))
         self.limit.setChecked(typed.is_limit_order)
         self.believe.setChecked(typed.is_forecast)
 

@@ -18,6 +18,7 @@ from core.views.plain.yes_no import answers_of
 from core.views.ticket import Mode, Preview, TicketFields, starting_fields
 
 BELIEF_TIP = "Drag on the chart or move the sliders. You can also type a list, such as A: 20%; B: 50%"
+BUY_TIP = "Buy now, at the market's price."
 CHANCE_HINT = "Type your own chance. The further it is from the market's, the more you bet."
 FORECAST_TIP = "Say what you believe, and the trade that suits it is worked out for you."
 LIMIT_TIP = "Leave an order that waits for a better price."
@@ -113,7 +114,7 @@ def button_text(preview: Preview) -> str:
 
 
 def payout_text(preview: Preview) -> str:
-    """Say what an order pays and where it moves the chance, as in "Pays 76 if Yes. Moves it to 66%."."""
+    """Say what an order pays and where it moves the chance, as in "Pays 76.00 if Yes. Moves it to 66%."."""
     state, offer = preview.state, preview.offer
     if preview.resting is not None:
         return _pays(state, preview.resting.security, preview.resting.lots) or f"{_order_text(state, preview.resting)}."
@@ -161,7 +162,7 @@ def holdings(preview: Preview) -> list[Holding]:
     answers = answers_of(state)
     positions = [(answer, account.held(answer)) for answer in answers] if answers else filter(None, [preview.position])
     listed = [
-        Holding(security, lots, f"You {'hold' if lots > 0 else 'owe'} {_with_unit(state, security, abs(lots))}")
+        Holding(security, lots, f"You {'hold' if lots > 0 else 'owe'} {shares_of(state, security, abs(lots))}")
         for security, lots in positions
         if lots and not security.legs
     ]
@@ -170,22 +171,16 @@ def holdings(preview: Preview) -> list[Holding]:
     return listed
 
 
-def _with_unit(state: State, security: Security, lots: Lots) -> str:
-    """Say that a holding is of shares, since "You hold 188 on Ann" would be read as money."""
-    if answers_of(state):
-        return shares_of(state, security, lots)
-    shares = exact_amount(lots * state.terms.lot)
-    return f"{shares} {'share' if shares == '1' else 'shares'} of {plain_label(state, security)}"
-
-
 def shares_of(state: State, security: Security, lots: Lots) -> str:
-    """Describe some shares, as in "76 Yes". A forecast with only one thing in it says what that is."""
+    """Describe some shares, as in "76 Yes" or "76 shares of Ann". A forecast of only one thing says what that is."""
     if len(security.legs) == 1:
         return f"a forecast of {shares_of(state, *security.legs[0])}"
     if security.legs:
         return "a forecast"
     shares, label = exact_amount(lots * state.terms.lot), plain_label(state, security)
-    return f"{shares} {label}" if answers_of(state) else f"{shares} on {label}"
+    if answers_of(state):
+        return f"{shares} {label}"
+    return f"{shares} {'share' if shares == '1' else 'shares'} of {label}"  # "188 on Ann" would be read as money.
 
 
 def _pays(state: State, security: Security, lots: Lots) -> str:
@@ -193,7 +188,7 @@ def _pays(state: State, security: Security, lots: Lots) -> str:
         return ""
     if len(security.legs) == 1:
         security, lots = security.legs[0]
-    most = exact_amount(state.payoff_range(security)[1] * lots // security.bundle * state.terms.lot)
+    most = money(state.payoff_range(security)[1] * lots // security.bundle * state.terms.lot)
     if security.legs or not is_probability(security):
         return f"Pays up to {most}."
     condition = plain_label if answers_of(state) else view_of(state.space).condition

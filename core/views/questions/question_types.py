@@ -213,3 +213,11 @@ def _bell_curve(odds: str, scale: Scale, ends: Sequence[Fraction | None], exampl
         if (first is not None and low < first) or (last is not None and high > last):
             raise MarketError("this goes beyond the possible results; narrow it, or widen those")
     return f"normal:{scale.text((low + high) / 2)}, {float(high - low) / MIDDLE_HALF:.3g}"
+
+
+def suggested_type(title: str) -> type[QuestionType]:
+    """Guess the type of a question from its first words."""
+    words = title.casefold().replace("?", " ").split()
+    if words[:1] == ["when"]:
+        return ADate
+    return ANumber if words[:2] in (["how", "many"], ["how", "much"]) else YesOrNo

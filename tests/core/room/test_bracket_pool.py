@@ -58,7 +58,7 @@ def test_a_preview_allows_for_the_picks_that_news_has_ruled_out(serve):
     ann = serve({"pool": market}).join("Ann")
     shown = preview_of(ann, "0,2,0")
     made = ann.do("trade", POOL, **shown["order"]["body"])
-    assert shown["note"] == f"Pays up to {2 * Decimal(made['shares'])}."
+    assert shown["note"] == f"Pays up to {2 * Decimal(made['shares']):.2f}."
     assert float(shown["figures"][1]["text"]) == pytest.approx(
         2 * float(made["shares"]) - float(made["cost"]), abs=0.01
     )

@@ -178,10 +178,10 @@ def test_a_personal_link_the_keyboard_and_what_the_host_does(serve, phone):
 
     for name, percent in (("Ana", "25"), ("Bo", "10"), ("Cy", "5")):
         place_an_order(name, percent)
-    maya.page.get_by_role("button", name="Cancel: Buy 1,000 on Cy").press("Enter")
+    maya.page.get_by_role("button", name="Cancel: Buy 1,000 shares of Cy").press("Enter")
     expect(maya.notices).to_contain_text("Cancelled your order on Cy.")
     who.trade("Ana", -500, trader="Host")
-    expect(maya.notices).to_contain_text("Your order was filled. Bought 200 on Ana for 50.00.")
+    expect(maya.notices).to_contain_text("Your order was filled. Bought 200 shares of Ana for 50.00.")
 
     who.edit(description=f"By the {MARKUP} table.")
     who.news("not Bo")

@@ -215,4 +215,4 @@ def test_a_costly_question_holds_up_neither_the_list_nor_the_positions(served, m
     while (listed := screen(guest, "questions"))["is_late"]:
         pass
     assert [own["label"] for own in listed["questions"][2]["shortcuts"]] == ["PA", "MI", "WI"]
-    assert [own["label"] for own in screen(guest, "account")["questions"][0]["positions"]] == ["10 on Heads"]
+    assert [own["label"] for own in screen(guest, "account")["questions"][0]["positions"]] == ["10 shares of Heads"]
