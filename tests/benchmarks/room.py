@@ -28,6 +28,7 @@ STEADY_RATE = 20
 SECONDS = 10
 WATCH_SECONDS = 600
 GRACE_SECONDS = 120
+IDLE_SECONDS = 3
 CHEAP, COSTLY = "1", "2"
 PAGE_REST = 0.5
 """A page rests this long between fetches, and longer after a slow one, as core/room/web/latest.js has it."""
@@ -71,12 +72,15 @@ class Line:
 
     def __init__(self, port):
         self.port, self.token, self._streams, self._turn = port, "", None, asyncio.Lock()
+        self._used_at = 0.0
 
     async def post(self, path, body):
         data = json.dumps(body).encode()
         head = f"POST /api/{path} HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer {self.token}\r\n"
         async with self._turn:
-            if self._streams is None or self._streams[0].at_eof():
+            # The server may be closing an idle connection just as a request is sent on it.
+            is_idle, self._used_at = time.monotonic() - self._used_at > IDLE_SECONDS, time.monotonic()
+            if self._streams is None or self._streams[0].at_eof() or is_idle:
                 self.close()
                 self._streams = await asyncio.open_connection("127.0.0.1", self.port)
             reader, writer = self._streams

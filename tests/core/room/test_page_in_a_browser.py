@@ -114,7 +114,7 @@ def test_two_guests_join_and_trade_every_kind(serve, phone):
     maya.drag(0.55, 0.999)
     maya.send()
     assert set(states.positions("Maya")) == {"!MI", "total(>=24)"}
-    expect(maya.page.get_by_role("list", name="Positions")).to_contain_text("on a total of 24 or more")
+    expect(maya.page.get_by_role("list", name="Positions")).to_contain_text("shares of a total of 24 or more")
 
     maya.go("Leaderboard")
     expect(maya.page.get_by_role("rowheader", name=MARKUP)).to_be_visible()
@@ -173,7 +173,9 @@ def test_a_personal_link_the_keyboard_and_what_the_host_does(serve, phone):
         maya.figures()
         maya.ticket.get_by_label("in percent").fill(percent)
         maya.page.keyboard.press("Enter")
-        expect(maya.page.get_by_role("list", name="Waiting orders")).to_contain_text(f"on {name} at {percent}% or less")
+        expect(maya.page.get_by_role("list", name="Waiting orders")).to_contain_text(
+            f"shares of {name} at {percent}% or less"
+        )
         expect(maya.page.locator(":focus")).to_contain_text(name)
 
     for name, percent in (("Ana", "25"), ("Bo", "10"), ("Cy", "5")):
